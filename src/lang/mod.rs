@@ -1,0 +1,15 @@
+//! The typed core of Aff: what every front end produces and every later stage reads.
+
+mod morphism;
+mod name;
+mod program;
+mod term;
+mod types;
+mod value;
+
+pub use morphism::{Morphism, MorphismKind, Primitive};
+pub use name::Name;
+pub use program::{Alias, Callee, Claim, ClaimId, Op, OpId, Proc, ProcId, Program, Role, Sides};
+pub use term::{Arm, Body, Term, Var, Variable};
+pub use types::{Type, TypeKind};
+pub use value::{Value, ValueKind};

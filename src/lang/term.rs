@@ -1,0 +1,77 @@
+//! The paper's terms, with calls and `copy`.
+
+use super::{Callee, Name, Type};
+
+/// A variable of one [`Body`]. A name at one type is always the same `Var`, so a context is a set of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(pub u32);
+
+/// What a [`Var`] stands for.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// The user's name, or one made up for a subexpression that clashes with none of the user's.
+    pub name: Name,
+    /// Its closed type.
+    pub ty: Type,
+}
+
+/// One statement. A sequence is a `Vec<Term>`, and `skip` is the empty one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    /// `new unit u`
+    NewUnit(Var),
+    /// `discard x`
+    Discard(Var),
+    /// `to = from`
+    Move { to: Var, from: Var },
+    /// `to = copy from`
+    Copy { to: Var, from: Var },
+    /// `to = left from`
+    Left { to: Var, from: Var },
+    /// `to = right from`
+    Right { to: Var, from: Var },
+    /// `to = (first, second)`
+    Pair { to: Var, first: Var, second: Var },
+    /// `(first, second) = from`
+    Unpair { first: Var, second: Var, from: Var },
+    /// `to = fold from`
+    Fold { to: Var, from: Var },
+    /// `to = unfold from`
+    Unfold { to: Var, from: Var },
+    /// `to = callee<types>(from)`, on the tuples of the arguments and of the outputs.
+    Call { to: Var, callee: Callee, types: Box<[Type]>, from: Var },
+    /// `case on of { left .. | right .. }`
+    Case { on: Var, arms: Box<[Arm; 2]> },
+    /// `while guard do { body }`
+    While { guard: Var, body: Vec<Term> },
+}
+
+/// One arm of a `case`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arm {
+    /// The variable that receives the summand.
+    pub binds: Var,
+    /// What runs then.
+    pub terms: Vec<Term>,
+}
+
+/// A judgement `⊢ ⟨inputs⟩ terms ⟨outputs⟩`.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    /// Indexed by [`Var`].
+    pub variables: Vec<Variable>,
+    /// The input context, in the order of the wires.
+    pub inputs: Vec<Var>,
+    /// The output context, in the order of the wires.
+    pub outputs: Vec<Var>,
+    /// The statements.
+    pub terms: Vec<Term>,
+}
+
+impl std::ops::Index<Var> for Body {
+    type Output = Variable;
+
+    fn index(&self, var: Var) -> &Variable {
+        &self.variables[var.0 as usize]
+    }
+}

@@ -1,0 +1,5 @@
+//! A string-diagram rewriting engine for Aff, the affine language with inductive types.
+
+pub mod budget;
+pub mod lang;
+mod stack;
