@@ -39,6 +39,7 @@ struct Interned {
     /// How many enclosing `mu`s the type needs to be closed.
     open: u32,
     classical: bool,
+    inductive: bool,
     wires: OnceLock<Box<[Type]>>,
     unfolded: OnceLock<Type>,
 }
@@ -60,8 +61,13 @@ impl Type {
                 }
                 TypeKind::Mu(body) => (1, body.0.open.saturating_sub(1), body.0.classical),
             };
+            let inductive = match *kind {
+                TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => a.0.inductive || b.0.inductive,
+                _ => matches!(kind, TypeKind::Mu(_) | TypeKind::Bound(_)),
+            };
             let (hash, wires, unfolded) = (FxBuildHasher.hash_one(kind), OnceLock::new(), OnceLock::new());
-            Type(Box::leak(Box::new(Interned { kind: kind.clone(), hash, width, open, classical, wires, unfolded })))
+            let kind = kind.clone();
+            Type(Box::leak(Box::new(Interned { kind, hash, width, open, classical, inductive, wires, unfolded })))
         })
     }
 
@@ -120,6 +126,11 @@ impl Type {
     /// Whether the type has no atom and no parameter, so that its values can be copied.
     pub fn is_classical(self) -> bool {
         self.0.classical
+    }
+
+    /// Whether a `mu` occurs in the type.
+    pub fn is_inductive(self) -> bool {
+        self.0.inductive
     }
 
     /// The number of wires, saturating. Check it before asking for [`Type::wires`].

@@ -1,0 +1,191 @@
+//! Closes runs of nodes into boxes that have only the ports they need.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{DefKind, Diagram, Draft, Gen, Side, Style, Theory, Wire, Wires};
+use crate::lang::Type;
+
+/// A few wires: what a variable holds, or what a node reads.
+pub(super) type Bundle = SmallVec<[Wire; 4]>;
+
+/// A sequence with at most this many nodes, counting those inside its branches and loops, is never cut into blocks.
+const SHORT: usize = 24;
+
+/// A node that is not yet in a diagram.
+pub(super) struct Loose {
+    generator: Gen,
+    inputs: Bundle,
+    outputs: Wires,
+    /// The number of nodes written for it, its insides included.
+    weight: usize,
+}
+
+/// An arm of a branch, before it is closed.
+pub(super) struct OpenArm {
+    pub summand: Wires,
+    pub nodes: Vec<Loose>,
+    pub outputs: Vec<Wire>,
+}
+
+/// Nodes of several nested diagrams, over one space of wires, so that an inner node can read an outer wire.
+pub(super) struct Sheet<'t> {
+    pub theory: &'t mut Theory,
+    types: Vec<Type>,
+    /// Scratch space, indexed by wire: valid where the stamp is current.
+    marks: Vec<(u32, Wire)>,
+    stamp: u32,
+    nodes: Vec<Loose>,
+}
+
+impl<'t> Sheet<'t> {
+    pub fn new(theory: &'t mut Theory) -> Self {
+        Sheet { theory, types: Vec::new(), marks: Vec::new(), stamp: 0, nodes: Vec::new() }
+    }
+
+    pub fn fresh(&mut self, types: &[Type]) -> Wires {
+        self.types.extend(types);
+        Wires::new(self.types.len() - types.len(), types.len())
+    }
+
+    pub fn types_of(&self, wires: &[Wire]) -> Vec<Type> {
+        wires.iter().map(|wire| self.types[wire.index()]).collect()
+    }
+
+    /// Where the nodes added next begin, for [`Sheet::take`].
+    pub fn position(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn take(&mut self, from: usize) -> Vec<Loose> {
+        if from == 0 { std::mem::take(&mut self.nodes) } else { self.nodes.split_off(from) }
+    }
+
+    pub fn node(&mut self, generator: Gen, inputs: Bundle) -> Bundle {
+        self.weighted(generator, inputs, 1).iter().collect()
+    }
+
+    fn weighted(&mut self, generator: Gen, inputs: Bundle, weight: usize) -> Wires {
+        let types = self.theory.outputs(generator);
+        let outputs = Wires::new(self.types.len(), types.len());
+        self.types.extend(types);
+        self.nodes.push(Loose { generator, inputs, outputs, weight });
+        outputs
+    }
+
+    /// Adds the copair of two arms. A wire that both arms return untouched goes around the box.
+    pub fn case(&mut self, scrutinee: Wire, mut arms: [OpenArm; 2]) -> Vec<Wire> {
+        let around: Vec<_> =
+            arms[0].outputs.iter().zip(&arms[1].outputs).map(|(l, r)| (l == r).then_some(*l)).collect();
+        for arm in &mut arms {
+            let mut around = around.iter();
+            arm.outputs.retain(|_| around.next() == Some(&None));
+        }
+        self.restart();
+        let mut context = Vec::new();
+        for arm in &arms {
+            arm.summand.iter().for_each(|wire| _ = self.mark(wire));
+            self.free_wires(&arm.nodes, &arm.outputs, &mut context);
+        }
+        let weight = 1 + arms.iter().map(|arm| weight(&arm.nodes)).sum::<usize>();
+        let outputs = self.types_of(&arms[Side::Left].outputs);
+        let arms = arms.map(|arm| {
+            let inputs: Vec<Wire> = arm.summand.iter().chain(context.iter().copied()).collect();
+            Arc::new(self.close(&inputs, arm.nodes, &arm.outputs))
+        });
+        let case = self.theory.intern_trusted(DefKind::Case(self.types[scrutinee.index()], arms), outputs);
+        let inner = self.weighted(Gen::Box(case), [scrutinee].into_iter().chain(context).collect(), weight);
+        merge(around, inner)
+    }
+
+    /// Adds the loop whose body takes `carried` to `after`, started on `before`. The guard comes first in each.
+    pub fn while_loop(&mut self, before: &[Wire], carried: Wires, nodes: Vec<Loose>, after: &[Wire]) -> Vec<Wire> {
+        let mut reads = vec![0_u32; carried.len()];
+        for &wire in nodes.iter().flat_map(|node| &node.inputs).chain(after) {
+            carried.port(wire).into_iter().for_each(|port| reads[port] += 1);
+        }
+        let idle = |port: usize| port > 0 && after[port] == carried.at(port) && reads[port] == 1;
+        let ports: Vec<usize> = (0..carried.len()).filter(|&port| !idle(port)).collect();
+        let inputs: Vec<Wire> = ports.iter().map(|&port| carried.at(port)).collect();
+        let weight = 1 + weight(&nodes);
+        let body = self.close(&inputs, nodes, &ports.iter().map(|&port| after[port]).collect::<Vec<_>>());
+        let the_loop = self.theory.intern_trusted(DefKind::While(Arc::new(body)), self.types_of(&inputs));
+        let inner = self.weighted(Gen::Box(the_loop), ports.iter().map(|&port| before[port]).collect(), weight);
+        merge((0..carried.len()).map(|port| idle(port).then_some(before[port])).collect(), inner)
+    }
+
+    /// The diagram of `nodes`, which read nothing but `inputs` and each other.
+    pub fn close(&mut self, inputs: &[Wire], mut nodes: Vec<Loose>, outputs: &[Wire]) -> Diagram {
+        if self.theory.style == Style::Compact && weight(&nodes) > SHORT {
+            let control: Vec<usize> = (0..nodes.len()).filter(|&at| nodes[at].weight > 1).collect();
+            let mut outputs = outputs.to_vec();
+            for &at in control.iter().rev() {
+                if nodes.len() - at > 2 {
+                    let rest = nodes.split_off(at + 1);
+                    nodes.push(self.block(rest, &mut outputs));
+                }
+            }
+            return self.diagram(inputs, &nodes, &outputs);
+        }
+        self.diagram(inputs, &nodes, outputs)
+    }
+
+    /// One node for the last nodes of a sequence. `outputs` is updated to read from it.
+    fn block(&mut self, nodes: Vec<Loose>, outputs: &mut [Wire]) -> Loose {
+        self.restart();
+        let mut inputs = Vec::new();
+        self.free_wires(&nodes, &[], &mut inputs);
+        self.restart();
+        nodes.iter().flat_map(|node| node.outputs.iter()).for_each(|wire| _ = self.mark(wire));
+        let inside: Vec<&mut Wire> =
+            outputs.iter_mut().filter(|wire| self.marks[wire.index()].0 == self.stamp).collect();
+        let results: Vec<Wire> = inside.iter().map(|wire| **wire).collect();
+        let (body, types) = (self.diagram(&inputs, &nodes, &results), self.types_of(&results));
+        let fresh = self.fresh(&types);
+        inside.into_iter().zip(fresh.iter()).for_each(|(output, wire)| *output = wire);
+        let block = self.theory.intern_trusted(DefKind::Block(Arc::new(body)), types);
+        Loose { generator: Gen::Box(block), inputs: inputs.into(), outputs: fresh, weight: 1 }
+    }
+
+    fn diagram(&mut self, inputs: &[Wire], nodes: &[Loose], outputs: &[Wire]) -> Diagram {
+        self.restart();
+        let mut draft = Draft::new(self.types_of(inputs));
+        inputs.iter().zip(draft.input_wires().iter()).for_each(|(old, new)| self.marks[old.index()].1 = new);
+        for node in nodes {
+            let inputs = node.inputs.iter().map(|wire| self.marks[wire.index()].1);
+            let new = draft.push(node.generator, inputs, node.outputs.len());
+            node.outputs.iter().zip(new.iter()).for_each(|(old, new)| self.marks[old.index()].1 = new);
+        }
+        draft.finish(outputs.iter().map(|wire| self.marks[wire.index()].1).collect())
+    }
+
+    /// Appends the unmarked wires that `nodes` and `outputs` read from outside, in order of first use.
+    fn free_wires(&mut self, nodes: &[Loose], outputs: &[Wire], free: &mut Vec<Wire>) {
+        for node in nodes {
+            free.extend(node.inputs.iter().filter(|&&wire| self.mark(wire)));
+            node.outputs.iter().for_each(|wire| _ = self.mark(wire));
+        }
+        free.extend(outputs.iter().filter(|&&wire| self.mark(wire)));
+    }
+
+    fn restart(&mut self) {
+        self.stamp += 1;
+        self.marks.resize(self.types.len(), (0, Wire(0)));
+    }
+
+    /// Marks a wire, and tells whether it was unmarked.
+    fn mark(&mut self, wire: Wire) -> bool {
+        std::mem::replace(&mut self.marks[wire.index()].0, self.stamp) != self.stamp
+    }
+}
+
+fn weight(nodes: &[Loose]) -> usize {
+    nodes.iter().map(|node| node.weight).sum()
+}
+
+/// Fills the gaps in `around` with the outputs of a box, in order.
+fn merge(around: Vec<Option<Wire>>, inner: Wires) -> Vec<Wire> {
+    let mut inner = inner.iter();
+    around.into_iter().filter_map(|wire| wire.or_else(|| inner.next())).collect()
+}

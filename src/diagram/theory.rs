@@ -1,0 +1,308 @@
+//! The contents of boxes: every copair, loop and procedure instance of one file.
+
+use std::sync::Arc;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Diagram, Draft, Equation, Gen, IllFormed, Side};
+use crate::lang::{ClaimId, ProcId, Program, Type};
+
+/// A box of a [`Theory`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct DefId(u32);
+
+/// A goal or an axiom, with some of its atoms replaced by types.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    pub claim: ClaimId,
+    pub atoms: Vec<(Type, Type)>,
+}
+
+impl From<ClaimId> for Instance {
+    fn from(claim: ClaimId) -> Instance {
+        Instance { claim, atoms: Vec::new() }
+    }
+}
+
+/// What a box is. Boxes of the same kind are one box.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum DefKind {
+    /// `d ; [left arm, right arm]`. The first input is a sum; an arm reads its summand's wires, then the other inputs.
+    Case(Type, [Arc<Diagram>; 2]),
+    /// A diagram put in a box only to keep the diagram around it small.
+    Block(Arc<Diagram>),
+    /// `lfp(W_f)` for this `f`. The first wire is the guard.
+    While(Arc<Diagram>),
+    /// A procedure at these type arguments.
+    Proc(ProcId, Box<[Type]>),
+    /// An `lfp` of this claim, counting from 0 in the order written.
+    Lfp(Instance, u32),
+}
+
+/// A box, and what can be read off its contents.
+#[derive(Clone, Debug)]
+pub struct Def {
+    pub kind: DefKind,
+    pub inputs: Box<[Type]>,
+    pub outputs: Box<[Type]>,
+    /// What the box unfolds to; a `Case` has arms instead. Recursive boxes denote the least solution.
+    pub body: Option<Arc<Diagram>>,
+    /// It is a loop, procedure or `lfp` that can reach itself.
+    pub recursive: bool,
+    /// It can reach a recursive box.
+    pub loops: bool,
+    /// It can reach no op.
+    pub op_free: bool,
+    /// It is op-free and all its ports are classical.
+    pub pure: bool,
+    /// It is built from affine generators alone, with no recursion.
+    pub affine: bool,
+}
+
+impl Def {
+    /// The arms of a `Case`, or else the body.
+    pub fn contents(&self) -> &[Arc<Diagram>] {
+        match &self.kind {
+            DefKind::Case(_, arms) => arms,
+            _ => self.body.as_slice(),
+        }
+    }
+}
+
+/// How programs become diagrams.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// One node for each statement that is not wiring.
+    AsWritten,
+    /// For proofs: procedures that are only wiring are inlined, and in a long sequence the remainder after each
+    /// branch or loop is a [`DefKind::Block`], so that the states of a search stay small and are shared.
+    Compact,
+}
+
+/// A program, and the boxes of the diagrams built from it so far. Boxes are only ever added.
+#[derive(Clone, Debug)]
+pub struct Theory {
+    program: Arc<Program>,
+    pub(super) style: Style,
+    defs: Vec<Def>,
+    known: FxHashMap<DefKind, DefId>,
+    pub(super) claims: FxHashMap<Instance, Equation>,
+    /// Boxes below this index have been analysed.
+    analysed: usize,
+}
+
+impl Theory {
+    pub fn new(program: Arc<Program>, style: Style) -> Theory {
+        Theory {
+            program,
+            style,
+            defs: Vec::new(),
+            known: FxHashMap::default(),
+            claims: FxHashMap::default(),
+            analysed: 0,
+        }
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    pub(super) fn contains(&self, def: DefId) -> bool {
+        (def.0 as usize) < self.defs.len()
+    }
+
+    /// The box of this kind, if it has been built.
+    pub fn find(&self, kind: &DefKind) -> Option<DefId> {
+        self.known.get(kind).copied()
+    }
+
+    /// The types of a generator's input ports.
+    pub fn inputs(&self, generator: Gen) -> &[Type] {
+        match generator {
+            Gen::Inject(side, ty) => ty.summands().map_or(&[], |summands| summands[side].wires()),
+            Gen::Fold(ty) => ty.unfolded().map_or(&[], Type::wires),
+            Gen::Unfold(ty) | Gen::Assume(_, ty) => ty.wires(),
+            Gen::Bottom(_) => &[],
+            Gen::Op(op) => self.program[op].source.wires(),
+            Gen::Box(def) => &self[def].inputs,
+        }
+    }
+
+    /// The types of a generator's output ports.
+    pub fn outputs(&self, generator: Gen) -> &[Type] {
+        match generator {
+            Gen::Inject(_, ty) | Gen::Fold(ty) | Gen::Bottom(ty) => ty.wires(),
+            Gen::Unfold(ty) => self.inputs(Gen::Fold(ty)),
+            Gen::Assume(side, ty) => self.inputs(Gen::Inject(side, ty)),
+            Gen::Op(op) => self.program[op].target.wires(),
+            Gen::Box(def) => &self[def].outputs,
+        }
+    }
+
+    /// Whether `generator ; ⋄ = ⋄` follows from its form alone.
+    pub fn is_affine(&self, generator: Gen) -> bool {
+        match generator {
+            Gen::Inject(..) | Gen::Fold(_) | Gen::Unfold(_) => true,
+            Gen::Assume(..) | Gen::Bottom(_) => false,
+            Gen::Op(op) => self.program[op].total,
+            Gen::Box(def) => self[def].affine,
+        }
+    }
+
+    /// Whether `copy` is natural for the generator: on classical wires and with no op, it is a partial function.
+    pub fn is_pure(&self, generator: Gen) -> bool {
+        match generator {
+            Gen::Inject(_, ty) | Gen::Fold(ty) | Gen::Unfold(ty) | Gen::Assume(_, ty) | Gen::Bottom(ty) => {
+                ty.is_classical()
+            }
+            Gen::Op(_) => false,
+            Gen::Box(def) => self[def].pure,
+        }
+    }
+
+    /// Whether the generator can reach no op.
+    pub fn is_op_free(&self, generator: Gen) -> bool {
+        generator.def().map_or(!matches!(generator, Gen::Op(_)), |def| self[def].op_free)
+    }
+
+    /// Whether the generator can reach a recursive box.
+    pub fn loops(&self, generator: Gen) -> bool {
+        generator.def().is_some_and(|def| self[def].loops)
+    }
+
+    /// Every generator in these diagrams or, at any depth, in their boxes, once each.
+    pub fn reachable<'a>(&'a self, diagrams: impl IntoIterator<Item = &'a Diagram>) -> Vec<Gen> {
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending: Vec<&Diagram> = diagrams.into_iter().collect();
+        while let Some(diagram) = pending.pop() {
+            for node in diagram.nodes().filter(|node| seen.insert(node.generator)) {
+                found.push(node.generator);
+                pending.extend(node.generator.def().iter().flat_map(|&def| self[def].contents()).map(|inner| &**inner));
+            }
+        }
+        found
+    }
+
+    /// The box for a copair, a block or a loop, after checking its contents.
+    pub fn intern(&mut self, kind: DefKind) -> Result<DefId, IllFormed> {
+        let outputs = match &kind {
+            DefKind::Case(ty, arms) => {
+                let summands = ty.summands().filter(|_| ty.is_closed()).ok_or(IllFormed::Generator)?;
+                let [left, right] = Side::BOTH.map(|side| arms[side].inputs().strip_prefix(summands[side].wires()));
+                let outputs = arms[0].validate(self)?;
+                (left.is_some() && left == right && outputs == arms[1].validate(self)?).then_some(outputs)
+            }
+            DefKind::Block(body) => Some(body.validate(self)?),
+            DefKind::While(body) => Some(body.validate(self)?)
+                .filter(|outputs| outputs == body.inputs() && outputs.first() == Some(&Type::bit())),
+            DefKind::Proc(..) | DefKind::Lfp(..) => return self.find(&kind).ok_or(IllFormed::Generator),
+        };
+        let def = self.intern_trusted(kind, outputs.ok_or(IllFormed::Mistyped)?);
+        self.analyse();
+        Ok(def)
+    }
+
+    /// [`Theory::intern`] for contents that are well formed by construction. The caller runs [`Theory::analyse`].
+    pub(super) fn intern_trusted(&mut self, kind: DefKind, outputs: Vec<Type>) -> DefId {
+        let inputs = match &kind {
+            DefKind::Case(ty, arms) => {
+                let summand = self.inputs(Gen::Inject(Side::Left, *ty)).len();
+                [ty].into_iter().chain(&arms[0].inputs()[summand..]).copied().collect()
+            }
+            DefKind::Block(body) | DefKind::While(body) => body.inputs().to_vec(),
+            DefKind::Proc(..) | DefKind::Lfp(..) => Vec::new(),
+        };
+        let (def, new) = self.declare(kind, inputs, outputs);
+        match self[def].kind.clone() {
+            DefKind::Block(body) if new => self.define(def, body),
+            DefKind::While(body) if new => {
+                let unrolled = self.unrolled(def, &body);
+                self.define(def, Arc::new(unrolled));
+            }
+            _ => {}
+        }
+        def
+    }
+
+    /// The box of this kind, and whether it is new and so still needs its body.
+    pub(super) fn declare(&mut self, kind: DefKind, inputs: Vec<Type>, outputs: Vec<Type>) -> (DefId, bool) {
+        let next = DefId(self.defs.len() as u32);
+        let def = *self.known.entry(kind.clone()).or_insert(next);
+        if def == next {
+            let (inputs, outputs) = (inputs.into(), outputs.into());
+            let (recursive, loops, op_free, pure, affine) = (false, true, false, false, false);
+            self.defs.push(Def { kind, inputs, outputs, body: None, recursive, loops, op_free, pure, affine });
+        }
+        (def, def == next)
+    }
+
+    pub(super) fn define(&mut self, def: DefId, body: Arc<Diagram>) {
+        self.defs[def.0 as usize].body = Some(body);
+    }
+
+    /// The paper's `W_f(g) = d ; [id ⊗ left, id ⊗ right ; f ; g]`, where `g` is the loop itself.
+    fn unrolled(&mut self, the_loop: DefId, body: &Diagram) -> Diagram {
+        let width = body.inputs().len();
+        let arms = Side::BOTH.map(|side| {
+            let mut arm = Draft::new(body.inputs()[1..].to_vec());
+            let guard = arm.push(Gen::Inject(side, Type::bit()), [], 1);
+            let mut wires: Vec<_> = guard.iter().chain(arm.input_wires().iter()).collect();
+            if side == Side::Right {
+                let after = arm.inline(body, wires);
+                wires = arm.push(Gen::Box(the_loop), after, width).iter().collect();
+            }
+            Arc::new(arm.finish(wires))
+        });
+        let case = self.intern_trusted(DefKind::Case(Type::bit(), arms), body.inputs().to_vec());
+        self.alone(Gen::Box(case))
+    }
+
+    /// The diagram that is just this generator.
+    pub fn alone(&self, generator: Gen) -> Diagram {
+        let mut draft = Draft::new(self.inputs(generator).to_vec());
+        let outputs = draft.push(generator, draft.input_wires().iter(), self.outputs(generator).len());
+        draft.finish(outputs.iter().collect())
+    }
+
+    /// Works out the properties of the new boxes, callees first.
+    pub(super) fn analyse(&mut self) {
+        let first = std::mem::replace(&mut self.analysed, self.defs.len());
+        let inside = |def: &Def| -> Vec<Gen> {
+            def.contents().iter().flat_map(|diagram| diagram.actions()).map(|node| node.generator).collect()
+        };
+        let mut calls = DiGraph::<Vec<Gen>, ()>::new();
+        self.defs[first..].iter().for_each(|def| _ = calls.add_node(inside(def)));
+        for caller in calls.node_indices() {
+            let callees = calls[caller].iter().filter_map(|inner| (inner.def()?.0 as usize).checked_sub(first));
+            for callee in callees.collect::<Vec<_>>() {
+                calls.add_edge(caller, NodeIndex::new(callee), ());
+            }
+        }
+        for component in kosaraju_scc(&calls) {
+            let cyclic = component.len() > 1 || calls.contains_edge(component[0], component[0]);
+            // A call within the component adds no op that its own contents do not show.
+            component.iter().for_each(|member| self.defs[first + member.index()].op_free = true);
+            let generators = || component.iter().flat_map(|&member| &calls[member]).copied();
+            let op_free = generators().all(|inner| self.is_op_free(inner));
+            let loops = cyclic || generators().any(|inner| self.loops(inner));
+            let affine = !loops && generators().all(|inner| self.is_affine(inner));
+            for member in &component {
+                let def = &mut self.defs[first + member.index()];
+                let pure = op_free && def.inputs.iter().chain(&def.outputs).all(|ty| ty.is_classical());
+                let recursive = cyclic && !matches!(def.kind, DefKind::Case(..) | DefKind::Block(_));
+                (def.recursive, def.loops, def.op_free, def.pure, def.affine) =
+                    (recursive, loops, op_free, pure, affine);
+            }
+        }
+    }
+}
+
+impl std::ops::Index<DefId> for Theory {
+    type Output = Def;
+
+    fn index(&self, def: DefId) -> &Def {
+        &self.defs[def.0 as usize]
+    }
+}

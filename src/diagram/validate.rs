@@ -1,0 +1,64 @@
+//! Whether a diagram denotes a morphism at all.
+
+use super::{Diagram, Equation, Gen, Side, Theory, Wire};
+use crate::lang::Type;
+
+/// Why a diagram is not well formed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum IllFormed {
+    #[error("a node is not a generator of this file")]
+    Generator,
+    #[error("a wire is read before it is produced")]
+    Dangling,
+    #[error("a wire has the wrong type, or a node the wrong number of ports")]
+    Mistyped,
+    #[error("a wire that is not classical is read twice")]
+    Copied,
+}
+
+impl Diagram {
+    /// Checks types, order and linearity, and returns the types of the outputs.
+    pub fn validate(&self, theory: &Theory) -> Result<Vec<Type>, IllFormed> {
+        if !self.inputs().iter().all(|&ty| ty.is_closed() && ty.width() == 1 && ty.wires() == [ty]) {
+            return Err(IllFormed::Mistyped);
+        }
+        let mut wires: Vec<(Type, bool)> = Vec::with_capacity(self.wire_count());
+        wires.extend(self.inputs().iter().map(|&ty| (ty, false)));
+        let read = |wires: &mut [(Type, bool)], wire: Wire| {
+            let (ty, taken) = wires.get_mut(wire.index()).ok_or(IllFormed::Dangling)?;
+            if std::mem::replace(taken, true) && !ty.is_classical() { Err(IllFormed::Copied) } else { Ok(*ty) }
+        };
+        for node in self.nodes() {
+            let known = match node.generator {
+                Gen::Inject(_, ty) | Gen::Assume(_, ty) => ty.is_closed() && ty.summands().is_some(),
+                Gen::Fold(ty) | Gen::Unfold(ty) => ty.unfolded().is_some(),
+                Gen::Bottom(ty) => ty.is_closed(),
+                Gen::Op(op) => (op.0 as usize) < theory.program().ops.len(),
+                Gen::Box(def) => theory.contains(def),
+            };
+            if !known {
+                return Err(IllFormed::Generator);
+            }
+            let (inputs, outputs) = (theory.inputs(node.generator), theory.outputs(node.generator));
+            if inputs.len() != node.inputs.len() || outputs.len() != node.outputs.len() {
+                return Err(IllFormed::Mistyped);
+            }
+            for (&wire, &ty) in node.inputs.iter().zip(inputs) {
+                if read(&mut wires, wire)? != ty {
+                    return Err(IllFormed::Mistyped);
+                }
+            }
+            wires.extend(outputs.iter().map(|&ty| (ty, false)));
+        }
+        self.outputs().iter().map(|&wire| read(&mut wires, wire)).collect()
+    }
+}
+
+impl Equation {
+    /// Checks that both sides are well formed, and parallel.
+    pub fn validate(&self, theory: &Theory) -> Result<(), IllFormed> {
+        let (left, right) = (&self[Side::Left], &self[Side::Right]);
+        let parallel = left.validate(theory)? == right.validate(theory)? && left.inputs() == right.inputs();
+        if parallel { Ok(()) } else { Err(IllFormed::Mistyped) }
+    }
+}
