@@ -1,6 +1,10 @@
 //! A string-diagram rewriting engine for Aff, the affine language with inductive types.
 
 pub mod budget;
+pub mod cli;
 pub mod diagram;
 pub mod lang;
+pub mod source;
 mod stack;
+pub mod syntax;
+pub mod typing;

@@ -2,7 +2,10 @@
 
 mod morphism;
 mod name;
+mod primitive;
 mod program;
+mod show_type;
+mod show_value;
 mod term;
 mod types;
 mod value;

@@ -36,6 +36,7 @@ struct Interned {
     /// Depends on the structure alone, so that no output depends on the order of interning.
     hash: u64,
     width: usize,
+    size: usize,
     /// How many enclosing `mu`s the type needs to be closed.
     open: u32,
     classical: bool,
@@ -61,13 +62,18 @@ impl Type {
                 }
                 TypeKind::Mu(body) => (1, body.0.open.saturating_sub(1), body.0.classical),
             };
+            let size = match *kind {
+                TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => a.0.size.saturating_add(b.0.size).saturating_add(1),
+                TypeKind::Mu(body) => body.0.size.saturating_add(1),
+                _ => 1,
+            };
             let inductive = match *kind {
                 TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => a.0.inductive || b.0.inductive,
                 _ => matches!(kind, TypeKind::Mu(_) | TypeKind::Bound(_)),
             };
             let (hash, wires, unfolded) = (FxBuildHasher.hash_one(kind), OnceLock::new(), OnceLock::new());
             let kind = kind.clone();
-            Type(Box::leak(Box::new(Interned { kind, hash, width, open, classical, inductive, wires, unfolded })))
+            Type(Box::leak(Box::new(Interned { kind, hash, width, size, open, classical, inductive, wires, unfolded })))
         })
     }
 
@@ -121,6 +127,16 @@ impl Type {
     /// Whether every bound variable has its `mu`.
     pub fn is_closed(self) -> bool {
         self.0.open == 0
+    }
+
+    /// How many enclosing `mu`s the type needs to be closed.
+    pub fn open(self) -> u32 {
+        self.0.open
+    }
+
+    /// The number of constructors when the type is written out in full, saturating.
+    pub fn size(self) -> usize {
+        self.0.size
     }
 
     /// Whether the type has no atom and no parameter, so that its values can be copied.

@@ -1,0 +1,57 @@
+//! How a command ends.
+
+use std::io::{ErrorKind, IsTerminal, Write};
+
+use crate::source::Diagnostic;
+
+/// The exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Success = 0,
+    /// A goal was refuted, or a certificate rejected.
+    Refuted = 1,
+    BadInput = 2,
+    /// Something is unknown or ran out of fuel.
+    Unknown = 3,
+}
+
+impl Status {
+    /// The status of doing both things: bad input outweighs a refutation, which outweighs an unknown.
+    pub fn and(self, other: Status) -> Status {
+        [Status::BadInput, Status::Refuted, Status::Unknown]
+            .into_iter()
+            .find(|&grave| self == grave || other == grave)
+            .unwrap_or(Status::Success)
+    }
+}
+
+/// What stopped a command.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// Bad input or usage.
+    #[error(transparent)]
+    Input(#[from] Diagnostic),
+    /// Standard output could not be written.
+    #[error("cannot write the output: {0}")]
+    Output(#[from] std::io::Error),
+}
+
+/// What every command returns.
+pub type Outcome = Result<Status, Failure>;
+
+impl Failure {
+    /// Says on standard error what went wrong.
+    pub fn report(self) -> Status {
+        let diagnostic = match self {
+            // The reader has seen enough, so there is nothing to say; but the work is unfinished, so it is no success.
+            Failure::Output(error) if error.kind() == ErrorKind::BrokenPipe => return Status::Unknown,
+            Failure::Output(_) => Diagnostic::new(self.to_string()),
+            Failure::Input(diagnostic) => diagnostic,
+        };
+        let mut stderr = std::io::stderr();
+        let colour = stderr.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        // There is nowhere left to report a failure to write this.
+        let _ = stderr.write_all(diagnostic.render(colour).as_bytes());
+        Status::BadInput
+    }
+}

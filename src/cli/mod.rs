@@ -1,0 +1,47 @@
+//! The command line.
+
+mod check;
+mod failure;
+mod input;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+pub use failure::{Failure, Outcome, Status};
+pub use input::{Target, find, load};
+pub use output::{print, write_file};
+
+/// Proves affine programs equal by rewriting string diagrams.
+#[derive(Parser)]
+#[command(name = "aff", version, arg_required_else_help = true, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 success; 1 a goal refuted or a certificate rejected; 2 bad input or usage; \
+                           3 something unknown or out of fuel.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Parse and type-check files
+    Check(check::Arguments),
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Command::Check(arguments) => check::run(&arguments),
+        }
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    // Only the pages that are touched cost anything. Derived code, such as a drop, cannot grow the stack itself.
+    const STACK_BYTES: usize = 256 << 20;
+    let command = Cli::parse().command;
+    let status = stacker::grow(STACK_BYTES, || command.run().unwrap_or_else(Failure::report));
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,39 @@
+//! Where results go.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::source::Diagnostic;
+
+/// Writes a line of the result. Unlike `println!`, it does not panic on a closed pipe.
+pub fn print(line: impl Display) -> io::Result<()> {
+    io::stdout().lock().write_all(format!("{line}\n").as_bytes())
+}
+
+/// Replaces a file all at once, so that a failed write leaves the old one intact. `-` is standard output.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), super::Failure> {
+    if path == Path::new("-") {
+        return Ok(io::stdout().lock().write_all(bytes)?);
+    }
+    Ok(replace(path, bytes).map_err(|why| Diagnostic::new(format!("cannot write {}: {why}", path.display())))?)
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = std::fs::metadata(path).ok();
+    // A device or a pipe is written to, and never replaced.
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return std::fs::write(path, bytes);
+    }
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut draft = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+    draft.as_file_mut().write_all(bytes)?;
+    if let Some(old) = old {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.persist(&path).map(drop).map_err(|failed| failed.error)
+}

@@ -1,0 +1,164 @@
+//! Types as the user would write them.
+
+use std::cell::Cell;
+
+use rustc_hash::FxHashMap;
+
+use super::{Alias, Program, Type, TypeKind};
+use crate::stack::deep;
+
+/// What may stand in a position without parentheses.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Room {
+    Simple,
+    Tensor,
+    Sum,
+    Anything,
+}
+
+impl Program {
+    /// A type by the file's aliases, in a form that parses back.
+    pub fn show_type(&self, ty: Type) -> String {
+        let mut printer = Printer { program: self, text: String::new(), binders: Vec::new(), tried: 0 };
+        printer.write(ty, Room::Anything);
+        printer.text
+    }
+
+    /// [`Program::show_type`], cut short to fit in a message.
+    pub fn quote_type(&self, ty: Type) -> String {
+        let text = self.show_type(ty);
+        match text.char_indices().nth(160) {
+            Some((end, _)) => format!("`{} …`", &text[..end]),
+            None => format!("`{text}`"),
+        }
+    }
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    text: String,
+    binders: Vec<String>,
+    /// How many names for binders have been used or passed over.
+    tried: usize,
+}
+
+impl Printer<'_> {
+    fn write(&mut self, ty: Type, room: Room) {
+        match *ty.kind() {
+            TypeKind::Unit => self.text.push('I'),
+            TypeKind::Atom(ref name) | TypeKind::Param(ref name) => self.text.push_str(name),
+            TypeKind::Bound(index) => {
+                self.text.push_str(self.binders.iter().rev().nth(index as usize).map_or("_", |name| name));
+            }
+            _ if ty == Type::bit() => self.text.push_str("bit"),
+            _ if deep(|| self.write_alias(ty)) => {}
+            TypeKind::Sum(a, b) => {
+                self.within(room, Room::Sum, |this| this.infix(a, Room::Tensor, " + ", b, Room::Sum))
+            }
+            TypeKind::Tensor(a, b) => {
+                self.within(room, Room::Tensor, |this| this.infix(a, Room::Simple, " * ", b, Room::Tensor));
+            }
+            TypeKind::Mu(body) => self.within(room, Room::Anything, |this| {
+                let (tried, name) = (this.tried, this.fresh_binder());
+                this.text.extend(["mu ", &name, ". "]);
+                this.binders.push(name);
+                this.write(body, Room::Anything);
+                this.binders.pop();
+                this.tried = tried;
+            }),
+        }
+    }
+
+    fn infix(&mut self, a: Type, room_a: Room, operator: &str, b: Type, room_b: Room) {
+        self.write(a, room_a);
+        self.text.push_str(operator);
+        self.write(b, room_b);
+    }
+
+    fn within(&mut self, room: Room, needs: Room, write: impl FnOnce(&mut Self)) {
+        self.text.extend((room < needs).then_some('('));
+        deep(|| write(self));
+        self.text.extend((room < needs).then_some(')'));
+    }
+
+    fn fresh_binder(&mut self) -> String {
+        let Program { atoms, aliases, procs, .. } = self.program;
+        loop {
+            let (letter, round) = (["X", "Y", "Z"][self.tried % 3], self.tried / 3);
+            let name = if round == 0 { letter.to_owned() } else { format!("{letter}{round}") };
+            self.tried += 1;
+            let param = Type::new(TypeKind::Param(name.as_str().into()));
+            if !atoms.iter().chain(aliases.iter().map(|alias| &alias.name)).any(|taken| **taken == name)
+                && !procs.iter().any(|proc| proc.params.contains(&param))
+            {
+                return name;
+            }
+        }
+    }
+
+    /// Writes the type as an instance of the alias that accounts for most of it, if there is one.
+    fn write_alias(&mut self, ty: Type) -> bool {
+        let Program { aliases, procs, .. } = self.program;
+        let hidden = |alias: &Alias| {
+            let hides = |param: &Type| matches!(param.kind(), TypeKind::Param(name) if *name == alias.name);
+            procs.iter().any(|proc| proc.params.iter().any(hides))
+        };
+        let fits = aliases.iter().filter_map(|alias| Some((alias, alias.arguments(ty)?))).filter(|fit| !hidden(fit.0));
+        let Some((alias, arguments)) = fits.min_by_key(|(_, args)| args.iter().map(|arg| arg.size()).sum::<usize>())
+        else {
+            return false;
+        };
+        self.text.push_str(&alias.name);
+        for (at, &argument) in arguments.iter().enumerate() {
+            self.text.push_str(if at == 0 { "(" } else { ", " });
+            self.write(argument, Room::Anything);
+        }
+        self.text.extend((!arguments.is_empty()).then_some(')'));
+        true
+    }
+}
+
+impl Alias {
+    /// The arguments at which this alias is `ty`. An alias such as `Pair(A, B) = A * B` says nothing, and never fits.
+    fn arguments(&self, ty: Type) -> Option<Vec<Type>> {
+        if self.params.is_empty() {
+            return (self.ty == ty).then(Vec::new);
+        }
+        if self.ty.size() < 2 * self.params.len() || self.ty.size() > ty.size() {
+            return None;
+        }
+        let (mut found, mut pending) = (vec![None; self.params.len()], vec![(self.ty, ty, 0)]);
+        while let Some((pattern, ty, depth)) = pending.pop() {
+            match (pattern.kind(), ty.kind()) {
+                (TypeKind::Param(_), _) => {
+                    let (at, argument) = (self.params.iter().position(|&p| p == pattern)?, ty.shifted(-depth)?);
+                    (*found[at].get_or_insert(argument) == argument).then_some(())?;
+                }
+                (&TypeKind::Sum(a, b), &TypeKind::Sum(c, d)) | (&TypeKind::Tensor(a, b), &TypeKind::Tensor(c, d)) => {
+                    pending.extend([(b, d, depth), (a, c, depth)]);
+                }
+                (&TypeKind::Mu(a), &TypeKind::Mu(b)) => pending.push((a, b, depth + 1)),
+                _ => (pattern == ty).then_some(())?,
+            }
+        }
+        found.into_iter().collect()
+    }
+}
+
+impl Type {
+    /// The same type under `by` more binders. Under fewer, it is `None` if it names one that is taken away.
+    pub fn shifted(self, by: i32) -> Option<Type> {
+        let escaped = Cell::new(false);
+        let leaf = |ty: Type, depth: u32| match *ty.kind() {
+            _ if by == 0 || ty.open() <= depth => Some(ty),
+            TypeKind::Bound(index) => {
+                let moved = index.checked_add_signed(by).filter(|&moved| moved >= depth);
+                escaped.set(escaped.get() || moved.is_none());
+                Some(Type::new(TypeKind::Bound(moved.unwrap_or(0))))
+            }
+            _ => None,
+        };
+        let moved = self.map(0, &leaf, &mut FxHashMap::default());
+        (!escaped.get()).then_some(moved)
+    }
+}

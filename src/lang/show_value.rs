@@ -1,0 +1,89 @@
+//! Values as people write them.
+
+use super::{Type, TypeKind, Value, ValueKind};
+
+/// Sharing lets a small value have an astronomical text, which is cut short at this many bytes.
+const LONGEST: usize = 64 << 20;
+
+enum Piece<'a> {
+    Text(&'static str),
+    Value(&'a Value, Type),
+    /// What follows the first component of a tuple.
+    TupleRest(&'a Value, Type),
+    /// What is left of a list of this element type, after the given separator.
+    ListRest(&'a Value, Type, &'static str),
+}
+
+impl Value {
+    /// The value at its type: `3`, `[tt, ff]`, `(*, left 0)`. `atom` names an atomic type's element by its position.
+    pub fn show(&self, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
+        let (mut text, mut pending, nat) = (String::new(), vec![Piece::Value(self, ty)], Type::nat());
+        while let Some(piece) = pending.pop() {
+            if text.len() > LONGEST {
+                return text + " …";
+            }
+            match piece {
+                Piece::Text(literal) => text.push_str(literal),
+                Piece::TupleRest(value, ty) => {
+                    text.push_str(", ");
+                    match (value.kind(), ty.kind()) {
+                        (ValueKind::Pair(v, w), &TypeKind::Tensor(a, b)) => {
+                            pending.extend([Piece::TupleRest(w, b), Piece::Value(v, a)]);
+                        }
+                        _ => pending.extend([Piece::Text(")"), Piece::Value(value, ty)]),
+                    }
+                }
+                Piece::ListRest(list, element, separator) => match list.successor_of().map(Value::kind) {
+                    Some(ValueKind::Pair(head, tail)) => {
+                        text.push_str(separator);
+                        pending.extend([Piece::ListRest(tail, element, ", "), Piece::Value(head, element)]);
+                    }
+                    _ => text.push(']'),
+                },
+                Piece::Value(value, ty) => {
+                    let (start, rest) = match (value.kind(), ty.kind()) {
+                        (ValueKind::Unit, _) => ("*", None),
+                        (&ValueKind::Atom(element), _) => (&*atom(ty, element), None),
+                        (ValueKind::Left(_), _) if ty == Type::bit() => ("ff", None),
+                        (ValueKind::Right(_), _) if ty == Type::bit() => ("tt", None),
+                        (ValueKind::Left(v), &TypeKind::Sum(a, _)) => ("left ", Some(Piece::Value(v, a))),
+                        (ValueKind::Right(v), &TypeKind::Sum(_, b)) => ("right ", Some(Piece::Value(v, b))),
+                        (ValueKind::Pair(v, w), &TypeKind::Tensor(a, b)) => {
+                            pending.push(Piece::TupleRest(w, b));
+                            ("(", Some(Piece::Value(v, a)))
+                        }
+                        (ValueKind::Fold(_), _) if ty == nat => {
+                            let smaller = std::iter::successors(value.successor_of(), |n| n.successor_of());
+                            (&*smaller.count().to_string(), None)
+                        }
+                        (ValueKind::Fold(v), _) => match ty.list_element() {
+                            Some(element) => ("[", Some(Piece::ListRest(value, element, ""))),
+                            None => ("fold ", ty.unfolded().map(|unfolded| Piece::Value(v, unfolded))),
+                        },
+                        _ => ("?", None),
+                    };
+                    text.push_str(start);
+                    pending.extend(rest);
+                }
+            }
+        }
+        text
+    }
+
+    /// The `v` of `fold right v`.
+    fn successor_of(&self) -> Option<&Value> {
+        let ValueKind::Fold(layer) = self.kind() else { return None };
+        let ValueKind::Right(rest) = layer.kind() else { return None };
+        Some(rest)
+    }
+}
+
+impl Type {
+    /// The `A` of the predefined `List(A)`.
+    pub fn list_element(self) -> Option<Type> {
+        let TypeKind::Mu(body) = self.kind() else { return None };
+        let [nil, cons] = body.summands()?;
+        let TypeKind::Tensor(element, rest) = *cons.kind() else { return None };
+        (nil == Type::unit() && element.is_closed() && *rest.kind() == TypeKind::Bound(0)).then_some(element)
+    }
+}

@@ -1,0 +1,16 @@
+//! The limits on input. `docs/language.md` lists them, and each error names the one that was passed.
+
+/// Bytes in one file.
+pub const FILE_BYTES: usize = 128 << 20;
+/// Levels of blocks, brackets and prefix operators inside one another, and of aliases or imports through one another.
+pub const NESTING: usize = 5_000;
+/// The largest numeral.
+pub const NUMERAL: u32 = 2_000_000;
+/// Constructors in one type once its aliases are written out. This bounds the wires of every part of it too.
+pub const TYPE_SIZE: usize = 1_000_000;
+/// Parts of types built while aliases, polymorphic calls and folds are expanded.
+pub const TYPE_WORK: usize = 4_000_000;
+/// Core statements that the numerals of one program stand for.
+pub const NUMERAL_STATEMENTS: usize = 10_000_000;
+/// Instances of polymorphic procedures in one program.
+pub const INSTANCES: usize = 20_000;

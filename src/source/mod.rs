@@ -1,0 +1,92 @@
+//! Input text, places in it, and errors that point at those places.
+
+mod decode;
+mod diagnostic;
+mod excerpt;
+pub mod limits;
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, suggest};
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The bytes from `start` up to `end`.
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    /// The span as an index into the text.
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A decoded text with the name that messages call it by. Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Source(Arc<(String, String)>);
+
+impl Source {
+    /// A text that is already in memory.
+    pub fn new(name: &str, text: &str) -> Source {
+        Source(Arc::new((name.to_owned(), decode::normalise(text.to_owned()))))
+    }
+
+    /// Reads a file in any encoding that [`decode`] knows. `-` is standard input.
+    pub fn read(path: &Path) -> Result<Source, Diagnostic> {
+        Source::read_up_to(path, limits::FILE_BYTES)
+    }
+
+    /// Like [`Source::read`], with another limit on the size.
+    pub fn read_up_to(path: &Path, limit: usize) -> Result<Source, Diagnostic> {
+        let piped = path == Path::new("-");
+        let name = if piped { "<stdin>".to_owned() } else { path.display().to_string() };
+        let unreadable = |why: std::io::Error| Diagnostic::new(format!("cannot read {name}: {why}"));
+        let too_large = || Diagnostic::new(format!("{name} is over the file size limit of {} MiB", limit >> 20));
+        let (reader, expected): (Box<dyn Read>, u64) = if piped {
+            (Box::new(std::io::stdin()), 0)
+        } else {
+            let file = std::fs::File::open(path).map_err(unreadable)?;
+            let size = file.metadata().map_or(0, |metadata| metadata.len());
+            (Box::new(file), size)
+        };
+        if expected > limit as u64 {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::with_capacity(expected as usize);
+        reader.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() > limit {
+            return Err(too_large());
+        }
+        Ok(Source(Arc::new((name, decode(bytes)))))
+    }
+
+    /// The file's name, as it was given.
+    pub fn name(&self) -> &str {
+        &self.0.0
+    }
+
+    /// The text, with `\n` for every line end.
+    pub fn text(&self) -> &str {
+        &self.0.1
+    }
+
+    /// The line on which a span starts, counted from 1.
+    pub fn line(&self, span: Span) -> usize {
+        1 + self.text().bytes().take(span.start as usize).filter(|&byte| byte == b'\n').count()
+    }
+}

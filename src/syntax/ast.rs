@@ -1,0 +1,155 @@
+//! The syntax tree. Whatever a file can repeat without nesting is a flat list here, so the tree stays shallow.
+
+use super::Symbol;
+use crate::lang::Role;
+use crate::source::Span;
+
+/// A name where it was written.
+#[derive(Clone, Copy, Debug)]
+pub struct Ident {
+    pub symbol: Symbol,
+    pub span: Span,
+}
+
+/// A piece of syntax with its place.
+#[derive(Debug)]
+pub struct Spanned<Kind> {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+pub type TypeExpr = Spanned<TypeExprKind>;
+pub type Pattern = Spanned<PatternKind>;
+pub type Expr = Spanned<ExprKind>;
+pub type Morph = Spanned<MorphKind>;
+
+#[derive(Debug)]
+pub enum Item {
+    Import(Spanned<Import>),
+    Atoms(Vec<Ident>),
+    Alias { name: Ident, params: Vec<Ident>, ty: TypeExpr },
+    Op { name: Ident, total: bool, source: TypeExpr, target: TypeExpr },
+    Proc(Proc),
+    Claim { name: Ident, role: Role, sides: Box<Sides> },
+}
+
+#[derive(Debug)]
+pub enum Import {
+    Library(Symbol),
+    File(String),
+}
+
+#[derive(Debug)]
+pub struct Proc {
+    pub name: Ident,
+    pub params: Vec<Ident>,
+    pub signature: Signature,
+    pub body: Block,
+    /// The name of every call in the body.
+    pub calls: Vec<Symbol>,
+}
+
+#[derive(Debug)]
+pub enum Sides {
+    Programs { signature: Signature, bodies: [Block; 2] },
+    Morphisms { source: TypeExpr, target: TypeExpr, terms: [Morph; 2] },
+}
+
+#[derive(Debug)]
+pub struct Signature {
+    pub inputs: Vec<(Ident, TypeExpr)>,
+    /// Absent when the outputs are the inputs.
+    pub outputs: Option<Vec<(Ident, TypeExpr)>>,
+}
+
+#[derive(Debug)]
+pub enum TypeExprKind {
+    Unit,
+    Bit,
+    Named(Symbol, Box<[TypeExpr]>),
+    /// Two or more, grouped to the right.
+    Sum(Box<[TypeExpr]>),
+    /// Two or more, grouped to the right.
+    Tensor(Box<[TypeExpr]>),
+    Mu(Symbol, Box<TypeExpr>),
+}
+
+/// Statements in a row.
+#[derive(Debug)]
+pub struct Block {
+    pub statements: Box<[Statement]>,
+    /// Where a message about the final context points.
+    pub end: Span,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    NewUnit(Ident),
+    Discard(Ident),
+    Assign(Pattern, Expr),
+    /// A call that returns `I`.
+    Call(Expr),
+    While(Ident, Block),
+    /// The blocks for `ff` and for `tt`.
+    If(Ident, Box<[Block; 2]>),
+    Case(Expr, Box<[(Pattern, Block); 2]>),
+}
+
+#[derive(Debug)]
+pub enum PatternKind {
+    Name(Symbol),
+    Ignore,
+    Unit,
+    /// Two or more.
+    Tuple(Box<[Pattern]>),
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Name(Symbol),
+    Copy(Ident),
+    Unit,
+    Bit(bool),
+    Numeral(u32),
+    List(Box<[Expr]>),
+    /// Two or more.
+    Tuple(Box<[Expr]>),
+    Call(Box<Call>),
+    Prefix(Prefix, Box<Operand>),
+}
+
+#[derive(Debug)]
+pub struct Call {
+    pub callee: Ident,
+    pub types: Box<[TypeExpr]>,
+    /// The tuple of the arguments.
+    pub argument: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prefix {
+    Left,
+    Right,
+    Fold,
+    Unfold,
+}
+
+/// What follows a [`Prefix`]: the annotation, if any, and the expression.
+#[derive(Debug)]
+pub struct Operand {
+    pub types: Box<[TypeExpr]>,
+    pub expr: Expr,
+}
+
+#[derive(Debug)]
+pub enum MorphKind {
+    Named(Symbol, Box<[TypeExpr]>),
+    /// A structure map in a spelling that nothing can shadow.
+    Primitive(crate::lang::Primitive, Box<[TypeExpr]>),
+    /// Two or more, in the order in which they run.
+    Compose(Vec<Morph>),
+    Sum(Box<[Morph; 2]>),
+    Tensor(Box<[Morph; 2]>),
+    Copair(Box<[Morph; 2]>),
+    Lfp(Symbol, Box<Morph>),
+}

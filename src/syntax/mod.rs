@@ -1,0 +1,13 @@
+//! From text to a syntax tree.
+
+pub mod ast;
+mod items;
+mod lexer;
+mod morphisms;
+mod parser;
+mod statements;
+mod symbols;
+
+pub use lexer::Token;
+pub use parser::{Parsed, Parser};
+pub use symbols::{Symbol, Symbols};

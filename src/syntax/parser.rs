@@ -1,0 +1,159 @@
+//! A cursor over tokens, and the pieces that every part of the grammar uses.
+
+use smallvec::SmallVec;
+
+use super::ast::{Ident, Spanned};
+use super::lexer::next_token;
+use super::{Symbol, Symbols, Token};
+use crate::source::{Diagnostic, Span, limits};
+use crate::stack::deep;
+
+/// The result of parsing. The caller says which source an error is [`within`](Diagnostic::within).
+pub type Parsed<T> = Result<T, Diagnostic>;
+
+/// A recursive-descent parser. Other formats in Aff's style build on its public methods.
+pub struct Parser<'a> {
+    text: &'a str,
+    pub(super) symbols: &'a mut Symbols,
+    token: Token,
+    span: Span,
+    previous: (Token, Span),
+    depth: usize,
+    /// The callees met since the procedure began.
+    pub(super) calls: Vec<Symbol>,
+}
+
+impl<'a> Parser<'a> {
+    /// A parser at the start of `text`.
+    pub fn new(text: &'a str, symbols: &'a mut Symbols) -> Self {
+        let (token, span) = next_token(text, 0);
+        Parser { text, symbols, token, span, previous: (Token::End, Span::default()), depth: 0, calls: Vec::new() }
+    }
+
+    /// Parses all of `text` by one rule.
+    pub fn whole<T>(text: &'a str, symbols: &'a mut Symbols, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let mut parser = Parser::new(text, symbols);
+        let parsed = rule(&mut parser)?;
+        parser.expect(Token::End).map(|_| parsed)
+    }
+
+    /// The next token.
+    pub fn peek(&self) -> Token {
+        self.token
+    }
+
+    /// The token after the next.
+    pub fn peek_second(&self) -> Token {
+        next_token(self.text, self.span.end as usize).0
+    }
+
+    /// Where the next token is.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// How the next token is spelt.
+    pub fn spelling(&self) -> &'a str {
+        &self.text[self.span.range()]
+    }
+
+    /// The last token taken, and where it was.
+    pub fn previous(&self) -> (Token, Span) {
+        self.previous
+    }
+
+    /// Takes the next token.
+    pub fn advance(&mut self) -> Span {
+        self.previous = (self.token, self.span);
+        (self.token, self.span) = next_token(self.text, self.span.end as usize);
+        self.previous.1
+    }
+
+    /// Takes the next token if it is this one.
+    pub fn eat(&mut self, token: Token) -> bool {
+        let found = self.token == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    /// Takes the next token, which must be this one.
+    pub fn expect(&mut self, token: Token) -> Parsed<Span> {
+        if self.token == token { Ok(self.advance()) } else { Err(self.expected(token.describe())) }
+    }
+
+    /// The error for finding the next token in place of `wanted`.
+    #[cold]
+    pub fn expected(&self, wanted: &str) -> Diagnostic {
+        let spelling: String = self.spelling().chars().take(40).collect();
+        let (found, span) = match self.token {
+            Token::End => (Token::End.describe().to_owned(), self.previous.1),
+            Token::Invalid if spelling == "\"" => ("a quote that is never closed".to_owned(), self.span),
+            Token::Invalid => (format!("the character `{}`", spelling.escape_debug()), self.span),
+            _ => (format!("`{spelling}`"), self.span),
+        };
+        let label = if self.token == Token::End { "the input ends after this" } else { "here" };
+        let error = Diagnostic::new(format!("expected {wanted}, found {found}")).at(span, label);
+        match self.token {
+            Token::Slash | Token::Invalid if matches!(&*spelling, "/" | "#" | "%") => {
+                error.help("a comment starts with `//`")
+            }
+            _ => error,
+        }
+    }
+
+    /// Takes a name.
+    pub fn name(&mut self) -> Parsed<Ident> {
+        if self.token != Token::Name {
+            let (error, word) = (self.expected("a name"), self.spelling());
+            let reserved = Token::WORDS.contains(&word);
+            return Err(if reserved { error.help(format!("`{word}` is reserved; `{word}'` is free")) } else { error });
+        }
+        let symbol = self.symbols.intern(self.spelling());
+        Ok(Ident { symbol, span: self.advance() })
+    }
+
+    /// Parses `open element, ... close`, with none or more elements and perhaps a last comma.
+    pub fn listed<T>(
+        &mut self,
+        [open, close]: [Token; 2],
+        mut element: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<SmallVec<[T; 2]>> {
+        let opening = self.expect(open)?;
+        self.nested(|parser| {
+            let mut elements = SmallVec::new();
+            while !parser.eat(close) {
+                elements.push(element(parser)?);
+                if !parser.eat(Token::Comma) && parser.token != close {
+                    let error = parser.expected(&format!("`,` or {}", close.describe()));
+                    return Err(error.at(opening, "opened here"));
+                }
+            }
+            Ok(elements)
+        })
+    }
+
+    /// Runs a rule one level further in.
+    pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth >= limits::NESTING {
+            let message = format!("this is past the nesting limit of {} levels", limits::NESTING);
+            return Err(Diagnostic::new(message)
+                .at(self.span, "here")
+                .help("move the inner part to an item of its own"));
+        }
+        self.depth += 1;
+        let parsed = deep(|| rule(self));
+        self.depth -= 1;
+        parsed
+    }
+
+    /// Gives `kind` the span from `start` to the last token taken.
+    pub(super) fn since<Kind>(&self, start: Span, kind: Kind) -> Spanned<Kind> {
+        Spanned { kind, span: start.to(self.previous.1) }
+    }
+}
+
+pub(super) const PARENS: [Token; 2] = [Token::OpenParen, Token::CloseParen];
+pub(super) const BRACKETS: [Token; 2] = [Token::OpenBracket, Token::CloseBracket];
+pub(super) const ANGLES: [Token; 2] = [Token::Less, Token::Greater];

@@ -1,0 +1,53 @@
+//! Names, numbered so that a table over them is a vector.
+
+use rustc_hash::FxHashMap;
+
+use crate::lang::Name;
+
+/// A name in [`Symbols`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol(u32);
+
+impl Symbol {
+    /// Its position, below [`Symbols::count`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Every name that was read.
+#[derive(Debug, Default)]
+pub struct Symbols {
+    names: Vec<Name>,
+    numbers: FxHashMap<Name, Symbol>,
+}
+
+impl Symbols {
+    /// The symbol for this name, made if it is new.
+    pub fn intern(&mut self, name: &str) -> Symbol {
+        self.find(name).unwrap_or_else(|| {
+            let (symbol, name) = (Symbol(self.names.len() as u32), Name::from(name));
+            self.names.push(name.clone());
+            self.numbers.insert(name, symbol);
+            symbol
+        })
+    }
+
+    /// The symbol for this name, if it was read.
+    pub fn find(&self, name: &str) -> Option<Symbol> {
+        self.numbers.get(name).copied()
+    }
+
+    /// How many names there are.
+    pub fn count(&self) -> usize {
+        self.names.len()
+    }
+}
+
+impl std::ops::Index<Symbol> for Symbols {
+    type Output = Name;
+
+    fn index(&self, symbol: Symbol) -> &Name {
+        &self.names[symbol.index()]
+    }
+}

@@ -1,0 +1,364 @@
+//! The judgement `⊢ ⟨Γ⟩ M ⟨Σ⟩`: statements and patterns are checked and turned into core terms.
+
+use super::Checked;
+use super::callables::{Callable, Globals};
+use super::context::{Context, State};
+use super::inference::{Inference, Shape, Ty};
+use super::variables::{Operand, Variables};
+use crate::lang::{Arm, Body, Term, Type, Var};
+use crate::source::{Diagnostic, Span};
+use crate::stack::deep;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{Block, Expr, Ident, Pattern, PatternKind, Statement};
+
+/// The two contexts of a signature.
+pub(super) struct Interface {
+    pub inputs: Vec<(Ident, Type)>,
+    /// Absent when the outputs are the inputs.
+    pub outputs: Option<Vec<(Ident, Type)>>,
+}
+
+impl Interface {
+    pub fn outputs(&self) -> &[(Ident, Type)] {
+        self.outputs.as_ref().unwrap_or(&self.inputs)
+    }
+}
+
+/// The state of checking one body.
+pub(super) struct Elaborator<'a> {
+    pub globals: &'a Globals<'a>,
+    /// The procedure whose body this is.
+    pub owner: Option<&'a Callable>,
+    pub context: &'a mut Context,
+    pub inference: Inference<'a>,
+    pub variables: Variables,
+    /// The terms so far, those of the innermost open block last.
+    pub terms: Vec<Term>,
+    /// Copies whose type was not yet known.
+    pub copies: Vec<(Ty, Span)>,
+}
+
+/// How each name that an arm touched has ended.
+type Ending = Vec<(Symbol, State)>;
+
+pub(super) fn check(
+    globals: &Globals,
+    context: &mut Context,
+    owner: Option<&Callable>,
+    interface: &Interface,
+    block: &Block,
+) -> Checked<Body> {
+    let (inference, (variables, terms, copies)) = (Inference::new(globals.program), Default::default());
+    Elaborator { globals, owner, context, inference, variables, terms, copies }.body(interface, block)
+}
+
+impl<'a> Elaborator<'a> {
+    fn body(mut self, interface: &Interface, block: &Block) -> Checked<Body> {
+        let (mut body, start) = (Body::default(), self.context.mark());
+        for &(name, ty) in &interface.inputs {
+            body.inputs.push(self.bind(Some(name), Ty::Known(ty), name.span)?.var);
+        }
+        self.block(block)?;
+        for &(name, ty) in interface.outputs() {
+            body.outputs.push(self.output(name, ty, interface, block.end)?);
+        }
+        let left_over =
+            self.context.rewind(start).into_iter().filter_map(|(name, state)| Some((name, state.live()?.1)));
+        if let Some((name, bound)) = left_over.min_by_key(|left| left.1.start) {
+            let name = self.spell(name);
+            return Err(Diagnostic::new(format!("`{name}` is left over"))
+                .at(bound, "bound here")
+                .at(block.end, "still live at the end")
+                .help(format!("add `discard {name}`, or list `{name}` among the outputs")));
+        }
+        self.inference.finish()?;
+        for (ty, span) in self.copies {
+            self.globals.copyable(self.inference.resolve(ty, span)?, span)?;
+        }
+        body.terms = self.terms;
+        body.terms.shrink_to_fit();
+        self.variables.finish(&mut body, &mut self.inference, self.globals)?;
+        Ok(body)
+    }
+
+    fn output(&mut self, name: Ident, ty: Type, interface: &Interface, end: Span) -> Checked<Var> {
+        let (spelling, state) = (self.spell(name.symbol), self.context.get(name.symbol));
+        let State::Live(operand, bound) = state else {
+            let error = Diagnostic::new(format!("the output `{spelling}` is missing at the end"));
+            let error = match state {
+                State::Gone(used) => error.at(used, format!("`{spelling}` was used here, so it is gone")),
+                _ => error.at(end, format!("`{spelling}` is not bound by here")),
+            };
+            let spare = self.context.live().map(|live| self.spell(live));
+            let help = match crate::source::suggest(spelling, spare) {
+                Some(near) => format!("`{near}` is live; is it meant to be `{spelling}`?"),
+                None if interface.outputs.is_none() => {
+                    format!(
+                        "without `-> (...)` the outputs are the inputs; bind `{spelling}` again, or list the outputs"
+                    )
+                }
+                None => format!("bind it with `{spelling} = ...`"),
+            };
+            return Err(error.at(name.span, "promised here").help(help));
+        };
+        self.inference.equate(operand.ty, Ty::Known(ty), |found, wanted| {
+            Diagnostic::new(format!("the output `{spelling}` has type {found}, but the signature says {wanted}"))
+                .at(bound, format!("bound here at {found}"))
+                .at(name.span, format!("promised here at {wanted}"))
+        })?;
+        self.context.set(name.symbol, State::Unbound);
+        Ok(operand.var)
+    }
+
+    pub fn spell(&self, name: Symbol) -> &'a str {
+        &self.globals.symbols[name]
+    }
+
+    /// A variable for a new value: the written name if there is one, else a temporary for what stands at `span`.
+    pub fn bind(&mut self, name: Option<Ident>, ty: Ty, span: Span) -> Checked<Operand> {
+        let ty = self.inference.find(ty);
+        let Some(Ident { symbol, span }) = name else { return Ok(self.variables.make(None, ty, span)) };
+        if let State::Live(_, bound) = self.context.get(symbol) {
+            let name = self.spell(symbol);
+            return Err(Diagnostic::new(format!("`{name}` is bound again while it is still live"))
+                .at(span, "this would lose its value")
+                .at(bound, "bound here, and not used since")
+                .help(format!("add `discard {name}` before this, or choose another name")));
+        }
+        let operand = self.variables.make(Some(symbol), ty, span);
+        self.context.set(symbol, State::Live(operand, span));
+        Ok(operand)
+    }
+
+    /// A live variable, which stays live.
+    pub fn look(&mut self, name: Ident) -> Checked<Operand> {
+        let spelling = || self.spell(name.symbol);
+        match self.context.get(name.symbol) {
+            State::Live(operand, _) => Ok(operand),
+            State::Gone(used) => {
+                let name_text = spelling();
+                Err(Diagnostic::new(format!("`{name_text}` was already used, so it is gone"))
+                    .at(name.span, "so it is gone here")
+                    .at(used, format!("`{name_text}` was used here"))
+                    .help(format!(
+                        "`copy {name_text}` at the first use keeps it, if its type has no atom or parameter"
+                    )))
+            }
+            State::Unbound => {
+                let error = Diagnostic::new(format!("there is no variable `{}` here", spelling()));
+                let error = error.at(name.span, "not bound");
+                Err(match self.globals.callables.contains_key(&name.symbol) {
+                    true => error.help(format!("to call it, write `{}(...)`", spelling())),
+                    false if matches!(spelling(), "true" | "false") => error.help("the bits are `tt` and `ff`"),
+                    false => error.suggesting(spelling(), self.context.live().map(|live| self.spell(live))),
+                })
+            }
+        }
+    }
+
+    /// A live variable, which is consumed.
+    pub fn take(&mut self, name: Ident) -> Checked<Operand> {
+        let operand = self.look(name)?;
+        self.context.set(name.symbol, State::Gone(name.span));
+        Ok(operand)
+    }
+
+    fn block(&mut self, block: &Block) -> Checked<()> {
+        deep(|| block.statements.iter().try_for_each(|statement| self.statement(statement)))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Checked<()> {
+        match statement {
+            Statement::NewUnit(name) => self.unit(Some(*name), name.span).map(drop),
+            Statement::Discard(name) => self.take(*name).map(|operand| self.discard(operand)),
+            Statement::Assign(pattern, expr) => {
+                let value = self.expr(expr, name_of(pattern))?;
+                self.destructure(pattern, value)
+            }
+            Statement::Call(call) => {
+                let result = self.expr(call, None)?;
+                self.discard(result);
+                self.inference.equate(result.ty, Ty::Known(Type::unit()), |found, _| {
+                    Diagnostic::new(format!("a call as a statement must return `I`, and this one returns {found}"))
+                        .at(call.span, "its result would be lost")
+                        .help("bind the result with `x = ...`, or discard it with `_ = ...`")
+                })
+            }
+            Statement::While(guard, body) => self.repeat(*guard, body),
+            Statement::If(guard, blocks) => self.conditional(*guard, blocks),
+            Statement::Case(scrutinee, arms) => self.case(scrutinee, arms),
+        }
+    }
+
+    fn discard(&mut self, operand: Operand) {
+        self.terms.push(Term::Discard(self.variables.spend(operand)));
+    }
+
+    /// Takes `value` apart. Where the pattern is a name, the value is already in it.
+    fn destructure(&mut self, pattern: &Pattern, mut value: Operand) -> Checked<()> {
+        let parts = match &pattern.kind {
+            PatternKind::Name(_) => return Ok(()),
+            PatternKind::Ignore => {
+                self.discard(value);
+                return Ok(());
+            }
+            PatternKind::Unit => {
+                self.discard(value);
+                return self.inference.equate(value.ty, Ty::Known(Type::unit()), |found, _| {
+                    Diagnostic::new(format!("the pattern `*` matches `I`, but the value has type {found}"))
+                        .at(pattern.span, "here")
+                        .help("`_` discards a value of any type")
+                });
+            }
+            PatternKind::Tuple(parts) => parts,
+        };
+        let (whole, last) = (value.ty, &parts[parts.len() - 1]);
+        for (at, part) in parts[..parts.len() - 1].iter().enumerate() {
+            if !matches!(self.inference.shape(value.ty), Shape::Tensor(..) | Shape::Unknown) {
+                let (count, found) = (parts.len(), self.inference.quote(whole));
+                let has = if at == 0 { "is not a tuple".into() } else { format!("has only {}", at + 1) };
+                let message = format!("this pattern has {count} parts, but a value of type {found} {has}");
+                return Err(self.offer_unfold(Diagnostic::new(message).at(pattern.span, "here"), value.ty));
+            }
+            let [a, b] = self.inference.factors(value.ty, |_| Diagnostic::new("expected a pair"))?;
+            let from = self.variables.spend(value);
+            let first = self.bind(name_of(part), a, part.span)?;
+            value = self.bind(name_of(last).filter(|_| at + 2 == parts.len()), b, pattern.span)?;
+            self.terms.push(Term::Unpair { first: first.var, second: value.var, from });
+            deep(|| self.destructure(part, first))?;
+        }
+        deep(|| self.destructure(last, value))
+    }
+
+    fn offer_unfold(&mut self, error: Diagnostic, ty: Ty) -> Diagnostic {
+        match self.inference.shape(ty) {
+            Shape::Mu(_) => error.help("an inductive value is opened with `unfold` first"),
+            _ => error,
+        }
+    }
+
+    fn guard(&mut self, name: Ident) -> Checked<Operand> {
+        let (guard, spelling) = (self.look(name)?, self.spell(name.symbol));
+        self.inference.equate(guard.ty, Ty::Known(Type::bit()), |found, _| {
+            Diagnostic::new(format!("the guard `{spelling}` must be a `bit`"))
+                .at(name.span, format!("this has type {found}"))
+                .help("`case` branches on any sum")
+        })?;
+        Ok(guard)
+    }
+
+    /// Runs `check` aside: its terms and its changes to the context are returned, and not kept.
+    fn aside<T>(&mut self, check: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<(T, Vec<Term>, Ending)> {
+        let (first, mark) = (self.terms.len(), self.context.mark());
+        let result = check(self)?;
+        Ok((result, self.terms.drain(first..).collect(), self.context.rewind(mark)))
+    }
+
+    fn repeat(&mut self, name: Ident, block: &Block) -> Checked<()> {
+        let guard = self.guard(name)?.var;
+        let ((), body, ending) = self.aside(|this| this.block(block))?;
+        for (symbol, after) in ending {
+            let spelling = self.spell(symbol);
+            let rule = "a loop body ends in the context where it began";
+            match (self.context.get(symbol).live(), after) {
+                (Some((before, first)), State::Live(after, last)) => {
+                    self.inference.equate(after.ty, before.ty, |found, wanted| {
+                        Diagnostic::new(format!(
+                            "the loop body changes the type of `{spelling}` from {wanted} to {found}"
+                        ))
+                        .at(last, format!("bound here at {found}"))
+                        .at(first, format!("bound here at {wanted}"))
+                        .help(rule)
+                    })?;
+                }
+                (Some(_), State::Gone(used)) => {
+                    return Err(Diagnostic::new(format!("the loop body uses up `{spelling}`"))
+                        .at(used, "used here, so it is gone in the next round")
+                        .help(format!("{rule}: bind `{spelling}` again, or use `copy {spelling}`")));
+                }
+                (None, State::Live(_, bound)) => {
+                    return Err(Diagnostic::new(format!("`{spelling}` is left over at the end of the loop body"))
+                        .at(bound, "bound here")
+                        .help(format!("{rule}: add `discard {spelling}`, or bind `{spelling}` before the loop")));
+                }
+                _ => {}
+            }
+        }
+        self.terms.push(Term::While { guard, body });
+        Ok(())
+    }
+
+    /// `case b of { left u -> b = left u; otherwise | right u -> b = right u; then }`
+    fn conditional(&mut self, name: Ident, blocks: &[Block; 2]) -> Checked<()> {
+        let guard = self.guard(name)?.var;
+        self.branch(guard, [blocks[0].end, blocks[1].end], |this, side| {
+            let unit = this.bind(None, Ty::Known(Type::unit()), name.span)?;
+            let (to, from) = (guard, this.variables.spend(unit));
+            this.terms.push(if side == 0 { Term::Left { to, from } } else { Term::Right { to, from } });
+            this.block(&blocks[side]).map(|()| from)
+        })
+    }
+
+    fn case(&mut self, scrutinee: &Expr, arms: &[(Pattern, Block); 2]) -> Checked<()> {
+        let value = self.expr(scrutinee, None)?;
+        let not_a_sum = |found: &str| {
+            Diagnostic::new("`case` needs a value of a sum type").at(scrutinee.span, format!("this has type {found}"))
+        };
+        let summands =
+            self.inference.summands(value.ty, not_a_sum).map_err(|error| self.offer_unfold(error, value.ty))?;
+        let on = self.variables.spend(value);
+        self.branch(on, [arms[0].1.end, arms[1].1.end], |this, side| {
+            let (pattern, block) = &arms[side];
+            let summand = this.bind(name_of(pattern), summands[side], pattern.span)?;
+            this.destructure(pattern, summand)?;
+            this.block(block).map(|()| summand.var)
+        })
+    }
+
+    /// Checks both arms from the same context, and that they end in the same one.
+    fn branch(&mut self, on: Var, places: [Span; 2], arm: impl Fn(&mut Self, usize) -> Checked<Var>) -> Checked<()> {
+        let mut side = |side| self.aside(|this| arm(this, side)).map(|(binds, terms, end)| (Arm { binds, terms }, end));
+        let ((left, left_ending), (right, right_ending)) = (side(0)?, side(1)?);
+        // Each name that either arm touched, with how it ends in the left arm.
+        let mark = self.context.mark();
+        right_ending.iter().for_each(|&(name, _)| self.context.set(name, self.context.get(name)));
+        left_ending.into_iter().for_each(|(name, state)| self.context.set(name, state));
+        let touched = self.context.rewind(mark);
+        right_ending.into_iter().for_each(|(name, state)| self.context.set(name, state));
+        for (name, left_state) in touched {
+            self.agree(name, [left_state, self.context.get(name)], places)?;
+        }
+        self.terms.push(Term::Case { on, arms: Box::new([left, right]) });
+        Ok(())
+    }
+
+    fn agree(&mut self, symbol: Symbol, states: [State; 2], places: [Span; 2]) -> Checked<()> {
+        let (name, rule) = (self.spell(symbol), "both arms end in the same context");
+        let has = match states.map(State::live) {
+            [None, None] => return Ok(()),
+            [Some((left, left_span)), Some((right, right_span))] => {
+                return self.inference.equate(right.ty, left.ty, |right, left| {
+                    Diagnostic::new(format!("`{name}` ends one arm with type {left}, and the other with {right}"))
+                        .at(right_span, format!("bound here at {right}"))
+                        .at(left_span, format!("bound here at {left}"))
+                        .help(rule)
+                });
+            }
+            [left, _] => usize::from(left.is_none()),
+        };
+        let error = Diagnostic::new(format!("one arm ends with `{name}`, the other does not"))
+            .at(places[has], format!("this arm ends with `{name}`"))
+            .help(format!("{rule}: add `discard {name}` to the one, or bind `{name}` in the other"));
+        Err(match states[1 - has] {
+            State::Gone(used) => error.at(used, format!("the other lacks it, since `{name}` was used here")),
+            _ => error.at(places[1 - has], "this one does not"),
+        })
+    }
+}
+
+fn name_of(pattern: &Pattern) -> Option<Ident> {
+    match pattern.kind {
+        PatternKind::Name(symbol) => Some(Ident { symbol, span: pattern.span }),
+        _ => None,
+    }
+}

@@ -1,0 +1,150 @@
+//! What is declared, as the bodies see it, and the type of a call.
+
+use std::cell::{Cell, OnceCell, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use super::inference::{Inference, Ty};
+use super::scope::TypeNames;
+use super::{Checked, counted};
+use crate::lang::{Callee, Name, Program, Type, TypeKind};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::ast::{Ident, TypeExpr};
+use crate::syntax::{Symbol, Symbols};
+
+/// An op or a procedure.
+pub(super) struct Callable {
+    pub callee: Callee,
+    pub params: Vec<Type>,
+    pub inputs: Vec<Type>,
+    pub outputs: Vec<Type>,
+    /// The tuples of the inputs and of the outputs, formed at the first call.
+    pub ends: OnceCell<[Type; 2]>,
+    /// Procedures that can call one another share a number.
+    pub component: Option<usize>,
+}
+
+/// Everything that a body can mention.
+pub(super) struct Globals<'a> {
+    pub symbols: &'a Symbols,
+    pub names: TypeNames<'a>,
+    /// The atoms, aliases and ops.
+    pub program: &'a Program,
+    pub callables: FxHashMap<Symbol, Callable>,
+    /// How many core statements numerals have stood for so far.
+    pub numeral_statements: Cell<usize>,
+    /// The names made up so far for temporaries.
+    pub temporaries: RefCell<Vec<Name>>,
+}
+
+/// A callee at one call.
+pub(super) struct Instance {
+    pub callee: Callee,
+    pub arguments: Vec<Ty>,
+    pub source: Ty,
+    pub target: Ty,
+}
+
+impl Globals<'_> {
+    /// The error for a name that is neither an op nor a procedure nor one of `others`.
+    pub fn no_callee<'a>(&'a self, name: Ident, others: impl Iterator<Item = &'a str>) -> Diagnostic {
+        let spelling = &self.symbols[name.symbol];
+        Diagnostic::new(format!("there is no op or procedure `{spelling}`"))
+            .at(name.span, "not declared")
+            .help(format!("declare it with `op {spelling} : A -> B` or `proc {spelling}(...) {{ ... }}`"))
+            .suggesting(spelling, self.callables.keys().map(|&known| &*self.symbols[known]).chain(others))
+    }
+
+    /// The written type arguments of `name`, which takes `count`, or unknowns if none is written.
+    pub fn arguments(
+        &self,
+        inference: &mut Inference,
+        (name, span): (&str, Span),
+        count: usize,
+        written: &[TypeExpr],
+        params: &[Type],
+    ) -> Checked<Vec<Ty>> {
+        match written.len() {
+            0 => Ok((0..count).map(|_| inference.unknown()).collect()),
+            given if given == count => {
+                Ok(self.names.resolve_all(written, params)?.into_iter().map(Ty::Known).collect())
+            }
+            given => Err(Diagnostic::new(format!("`{name}` takes {}", counted(count, "type argument")))
+                .at(span, format!("given {given}"))
+                .help("give them all, or leave them all to be inferred")),
+        }
+    }
+
+    /// The type of a call of `name` from the body of `caller`.
+    pub fn instance(
+        &self,
+        inference: &mut Inference,
+        name: Ident,
+        written: &[TypeExpr],
+        caller: Option<&Callable>,
+    ) -> Checked<Instance> {
+        let callable = self.callables.get(&name.symbol).ok_or_else(|| self.no_callee(name, std::iter::empty()))?;
+        let (spelling, params) = (&*self.symbols[name.symbol], &callable.params);
+        let own = caller.map_or(&[][..], |caller| &caller.params);
+        let mut arguments = self.arguments(inference, (spelling, name.span), params.len(), written, own)?;
+        if !params.is_empty() && callable.is_recursive_from(caller) {
+            let kept = if params.iter().all(|param| own.contains(param)) { params } else { own };
+            let fits = |(&given, &kept): (&Ty, &Type)| written.is_empty() || given == Ty::Known(kept);
+            if kept.len() != params.len() || !arguments.iter().zip(kept).all(fits) {
+                return Err(Diagnostic::new(format!(
+                    "this recursive call cannot keep the type parameters of `{spelling}`"
+                ))
+                .at(name.span, "called here")
+                .help("procedures that call one another have the same type parameters, and pass them on unchanged"));
+            }
+            arguments = kept.iter().copied().map(Ty::Known).collect();
+        }
+        let ends = *callable.ends.get_or_init(|| [Type::tuple(&callable.inputs), Type::tuple(&callable.outputs)]);
+        let [source, target] = inference.instantiate(ends, params, &arguments, name.span)?;
+        Ok(Instance { callee: callable.callee, arguments, source, target })
+    }
+
+    /// Why the values of a type that is not classical cannot be copied.
+    fn why_not_copied(&self, mut ty: Type) -> String {
+        loop {
+            ty = match *ty.kind() {
+                TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) if a.is_classical() => b,
+                TypeKind::Sum(a, _) | TypeKind::Tensor(a, _) | TypeKind::Mu(a) => a,
+                TypeKind::Atom(ref name) if self.program.quantum && &**name == "qbit" => {
+                    return "no physical process clones an unknown qubit (the no-cloning theorem)".into();
+                }
+                TypeKind::Param(ref name) => return format!("the type parameter `{name}` may stand for an atom"),
+                _ => return format!("{} is an atom, whose values can be used only once", self.program.quote_type(ty)),
+            };
+        }
+    }
+
+    /// Fails unless values of this type can be copied.
+    pub fn copyable(&self, ty: Type, span: Span) -> Checked<()> {
+        if ty.is_classical() {
+            return Ok(());
+        }
+        Err(Diagnostic::new(format!("{} cannot be copied: {}", self.program.quote_type(ty), self.why_not_copied(ty)))
+            .at(span, "copied here")
+            .help("only classical data can be copied: types built from `I`, `+`, `*` and `mu` alone"))
+    }
+
+    /// The name of the temporary with this number, which no name in any of the files equals.
+    pub fn temporary(&self, number: usize) -> Name {
+        let mut names = self.temporaries.borrow_mut();
+        while names.len() <= number {
+            let mut name = format!("_{}", names.len());
+            while self.symbols.find(&name).is_some() {
+                name.push('\'');
+            }
+            names.push(name.into());
+        }
+        names[number].clone()
+    }
+}
+
+impl Callable {
+    pub fn is_recursive_from(&self, caller: Option<&Callable>) -> bool {
+        self.component.is_some() && caller.is_some_and(|caller| caller.component == self.component)
+    }
+}

@@ -1,0 +1,192 @@
+//! A file's items, in three passes since they may come in any order: type names, then signatures, then bodies.
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::body::{self, Interface};
+use super::callables::{Callable, Globals};
+use super::context::Context;
+use super::imports::{Gathered, Placed};
+use super::instances::Instances;
+use super::scope::{TypeNames, predefined};
+use super::{Checked, morphism};
+use crate::lang::{Callee, Claim, Op, OpId, Proc, ProcId, Program, Sides, Type};
+use crate::source::{Diagnostic, Source, Span};
+use crate::syntax::ast::{self, Ident, Item, Signature, TypeExpr};
+use crate::syntax::{Symbol, Symbols};
+
+pub(super) fn check(gathered: Gathered) -> Checked<Program> {
+    let Gathered { symbols, items, quantum, .. } = &gathered;
+    let mut program = Program { quantum: *quantum, ..Program::default() };
+    no_duplicates(items, symbols)?;
+    let names = declare_types(items, symbols, &mut program)?;
+    let (mut callables, mut interfaces) = (FxHashMap::default(), Vec::new());
+    each(items, |placed| declare_callable(&placed.item, &names, &mut program, &mut callables, &mut interfaces))?;
+    find_components(items, &mut callables);
+
+    let (numeral_statements, temporaries) = Default::default();
+    let globals = Globals { symbols, names, program: &program, callables, numeral_statements, temporaries };
+    let (mut procs, mut claims, mut context) = (Vec::new(), Vec::new(), Context::new(symbols.count()));
+    each(items, |placed| {
+        match &placed.item {
+            Item::Proc(proc) => {
+                let owner = &globals.callables[&proc.name.symbol];
+                let body = body::check(&globals, &mut context, Some(owner), &interfaces[procs.len()], &proc.body)?;
+                procs.push(Proc { name: symbols[proc.name.symbol].clone(), params: owner.params.clone(), body });
+            }
+            Item::Claim { name, role, sides } => {
+                let (name, sides) = (symbols[name.symbol].clone(), check_sides(&globals, &mut context, sides)?);
+                claims.push(Claim { name, role: *role, imported: placed.imported, sides });
+            }
+            _ => {}
+        }
+        Ok(())
+    })?;
+    drop(globals);
+    let program = Program { procs, claims, ..program };
+    limit_instances(items, &program)?;
+    Ok(program)
+}
+
+fn each<'a>(items: &'a [Placed], mut check: impl FnMut(&'a Placed) -> Checked<()>) -> Checked<()> {
+    items.iter().try_for_each(|placed| check(placed).map_err(|error| error.within(&placed.source)))
+}
+
+fn no_duplicates(items: &[Placed], symbols: &Symbols) -> Checked<()> {
+    let mut first: FxHashMap<(&str, Symbol), (&Source, Span)> = FxHashMap::default();
+    each(items, |Placed { item, source, .. }| {
+        let (space, names) = match item {
+            Item::Import(_) => return Ok(()),
+            Item::Atoms(names) => ("type", &names[..]),
+            Item::Alias { name, .. } => ("type", std::slice::from_ref(name)),
+            Item::Op { name, .. } | Item::Proc(ast::Proc { name, .. }) => {
+                ("op or procedure", std::slice::from_ref(name))
+            }
+            Item::Claim { name, .. } => ("goal or axiom", std::slice::from_ref(name)),
+        };
+        names.iter().try_for_each(|name| {
+            let Some((file, span)) = first.insert((space, name.symbol), (source, name.span)) else { return Ok(()) };
+            let error = Diagnostic::new(format!("the {space} `{}` is declared twice", symbols[name.symbol]));
+            Err(match file.name() == source.name() {
+                true => error.at(name.span, "again here").at(span, "first here").help("rename one"),
+                false => error.at(name.span, "again here").help(format!(
+                    "the first is at {}:{}",
+                    file.name(),
+                    file.line(span)
+                )),
+            })
+        })
+    })
+}
+
+fn declare_types<'a>(items: &'a [Placed], symbols: &'a Symbols, program: &mut Program) -> Checked<TypeNames<'a>> {
+    let mut kept = predefined().to_vec();
+    for Placed { item, .. } in items {
+        match item {
+            Item::Atoms(names) => program.atoms.extend(names.iter().map(|name| symbols[name.symbol].clone())),
+            Item::Alias { name, .. } => kept.retain(|alias| alias.name != symbols[name.symbol]),
+            _ => {}
+        }
+    }
+    kept.retain(|alias| !program.atoms.contains(&alias.name));
+    program.aliases = kept;
+    let mut names = TypeNames::of(program, symbols);
+    for Placed { item, source, .. } in items {
+        if let Item::Alias { name, params, ty } = item {
+            names.declare(name.symbol, params, ty, source);
+        }
+    }
+    let kept = program.aliases.len();
+    each(items, |placed| match placed.item {
+        Item::Alias { name, .. } => names.alias(name).map(|alias| program.aliases.push(alias.clone())),
+        _ => Ok(()),
+    })?;
+    // Where two aliases fit equally well, the first is printed, and that should be the user's.
+    program.aliases.rotate_left(kept);
+    Ok(names)
+}
+
+fn declare_callable(
+    item: &Item,
+    names: &TypeNames,
+    program: &mut Program,
+    callables: &mut FxHashMap<Symbol, Callable>,
+    interfaces: &mut Vec<Interface>,
+) -> Checked<()> {
+    let (name, callee, params, inputs, outputs) = match item {
+        Item::Op { name, total, source, target } => {
+            let (source, target) = (names.resolve(source, &[])?, names.resolve(target, &[])?);
+            program.ops.push(Op { name: names.symbols[name.symbol].clone(), source, target, total: *total });
+            (name, Callee::Op(OpId(program.ops.len() as u32 - 1)), Vec::new(), vec![source], vec![target])
+        }
+        Item::Proc(proc) => {
+            let params = names.parameters(&proc.params)?;
+            let interface = interface(names, &proc.signature, &params)?;
+            let [inputs, outputs] =
+                [&interface.inputs, interface.outputs()].map(|side| side.iter().map(|v| v.1).collect());
+            interfaces.push(interface);
+            (&proc.name, Callee::Proc(ProcId(interfaces.len() as u32 - 1)), params, inputs, outputs)
+        }
+        _ => return Ok(()),
+    };
+    let callable = Callable { callee, params, inputs, outputs, ends: Default::default(), component: None };
+    callables.insert(name.symbol, callable);
+    Ok(())
+}
+
+fn interface(names: &TypeNames, signature: &Signature, params: &[Type]) -> Checked<Interface> {
+    let side = |variables: &[(Ident, TypeExpr)], what| {
+        names.distinct(variables.iter().map(|variable| variable.0), what)?;
+        variables.iter().map(|(name, ty)| Ok((*name, names.resolve(ty, params)?))).collect::<Checked<Vec<_>>>()
+    };
+    let inputs = side(&signature.inputs, "input")?;
+    Ok(Interface { inputs, outputs: signature.outputs.as_ref().map(|outputs| side(outputs, "output")).transpose()? })
+}
+
+fn procedures(items: &[Placed]) -> impl Iterator<Item = &ast::Proc> {
+    items.iter().filter_map(|placed| if let Item::Proc(proc) = &placed.item { Some(proc) } else { None })
+}
+
+fn find_components(items: &[Placed], callables: &mut FxHashMap<Symbol, Callable>) {
+    let mut graph = DiGraph::<Symbol, ()>::new();
+    let callers: Vec<_> = procedures(items).map(|proc| (graph.add_node(proc.name.symbol), proc)).collect();
+    for (caller, proc) in callers {
+        for callable in proc.calls.iter().filter_map(|name| callables.get(name)) {
+            if let Callee::Proc(ProcId(callee)) = callable.callee {
+                graph.add_edge(caller, NodeIndex::new(callee as usize), ());
+            }
+        }
+    }
+    for (number, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
+        for member in members {
+            callables.entry(graph[member]).and_modify(|callable| callable.component = Some(number));
+        }
+    }
+}
+
+fn check_sides(globals: &Globals, context: &mut Context, sides: &ast::Sides) -> Checked<Sides> {
+    Ok(match sides {
+        ast::Sides::Programs { signature, bodies: [left, right] } => {
+            let interface = interface(&globals.names, signature, &[])?;
+            let mut side = |block| body::check(globals, context, None, &interface, block);
+            Sides::Programs(Box::new([side(left)?, side(right)?]))
+        }
+        ast::Sides::Morphisms { source, target, terms: [left, right] } => {
+            let (source, target) = (globals.names.resolve(source, &[])?, globals.names.resolve(target, &[])?);
+            let side = |morph| morphism::check(globals, morph, source, target);
+            Sides::Morphisms(Box::new([side(left)?, side(right)?]))
+        }
+    })
+}
+
+fn limit_instances(items: &[Placed], program: &Program) -> Checked<()> {
+    if program.procs.iter().all(|proc| proc.params.is_empty()) {
+        return Ok(());
+    }
+    let (mut instances, mut procs, mut claims) = (Instances::new(program), program.procs.iter(), program.claims.iter());
+    each(items, |placed| match placed.item {
+        Item::Proc(ast::Proc { name, .. }) => procs.next().map_or(Ok(()), |proc| instances.of_proc(proc, name.span)),
+        Item::Claim { name, .. } => claims.next().map_or(Ok(()), |claim| instances.of_claim(claim, name.span)),
+        _ => Ok(()),
+    })
+}

@@ -1,0 +1,51 @@
+//! From syntax to the typed core: names are resolved, types inferred, affinity checked and sugar expanded.
+
+mod body;
+mod callables;
+mod context;
+mod expression;
+mod imports;
+mod inference;
+mod instances;
+mod items;
+mod morphism;
+mod scope;
+mod value;
+mod variables;
+
+use std::path::Path;
+
+use crate::lang::{Program, Type};
+use crate::source::{Diagnostic, Source};
+use crate::syntax::{Parser, Symbols};
+pub use scope::TypeNames;
+pub use value::{Elements, parse_value, value_of};
+
+type Checked<T> = Result<T, Diagnostic>;
+
+/// Reads and checks a file with its imports. `-` is standard input.
+pub fn load(path: &Path) -> Checked<Program> {
+    load_source(&Source::read(path)?, path)
+}
+
+/// Checks a text as if it were the file `name`, which is where its imports are looked for.
+pub fn load_text(name: &str, text: &str) -> Checked<Program> {
+    load_source(&Source::new(name, text), Path::new(name))
+}
+
+fn load_source(source: &Source, path: &Path) -> Checked<Program> {
+    items::check(imports::gather(source, path)?)
+}
+
+/// Reads a closed type over the program's atoms and aliases. Errors call the text `name`.
+pub fn parse_type(program: &Program, name: &str, text: &str) -> Checked<Type> {
+    let (source, mut symbols) = (Source::new(name, text), Symbols::default());
+    Parser::whole(source.text(), &mut symbols, Parser::ty)
+        .and_then(|ty| TypeNames::of(program, &symbols).resolve(&ty, &[]))
+        .map_err(|error| error.within(&source))
+}
+
+/// "1 thing" or "3 things".
+fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}

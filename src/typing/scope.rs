@@ -1,0 +1,192 @@
+//! The names of types, and the types that type expressions stand for.
+
+use std::cell::{Cell, OnceCell};
+
+use rustc_hash::FxHashMap;
+
+use super::{Checked, counted};
+use crate::lang::{Alias, Name, Program, Type, TypeKind};
+use crate::source::{Diagnostic, Source, Span, limits};
+use crate::stack::deep;
+use crate::syntax::ast::{Ident, TypeExpr, TypeExprKind};
+use crate::syntax::{Symbol, Symbols};
+
+/// The atoms and aliases in scope.
+pub struct TypeNames<'a> {
+    pub(super) symbols: &'a Symbols,
+    meanings: FxHashMap<Name, Meaning<'a>>,
+    work: Cell<usize>,
+}
+
+enum Meaning<'a> {
+    Atom(Type),
+    Alias(Alias),
+    /// An alias of the file, resolved when it is first needed since items come in any order.
+    Written {
+        params: &'a [Ident],
+        ty: &'a TypeExpr,
+        source: &'a Source,
+        entered: Cell<bool>,
+        alias: OnceCell<Alias>,
+    },
+}
+
+/// `Nat` and `List`.
+pub(super) fn predefined() -> [Alias; 2] {
+    let element = Type::new(TypeKind::Param("A".into()));
+    [
+        Alias { name: "Nat".into(), params: Vec::new(), ty: Type::nat() },
+        Alias { name: "List".into(), params: vec![element], ty: Type::list(element) },
+    ]
+}
+
+/// Refuses a type that later stages could not write out or flatten into wires.
+pub(super) fn within_size(ty: Type, span: Span) -> Checked<Type> {
+    if ty.size() <= limits::TYPE_SIZE {
+        return Ok(ty);
+    }
+    let message = format!("this type is past the type size limit of {} constructors", limits::TYPE_SIZE);
+    Err(Diagnostic::new(message).at(span, "too large once written out in full"))
+}
+
+pub(super) fn too_much_work(span: Span) -> Diagnostic {
+    let message = format!("the types here are past the type expansion limit of {} parts", limits::TYPE_WORK);
+    Diagnostic::new(message).at(span, "the limit was reached here")
+}
+
+impl<'a> TypeNames<'a> {
+    /// The names that a checked program declares.
+    pub fn of(program: &Program, symbols: &'a Symbols) -> Self {
+        let atoms = program.atoms.iter().map(|name| (name.clone(), Meaning::Atom(Type::atom(name))));
+        let aliases = program.aliases.iter().map(|alias| (alias.name.clone(), Meaning::Alias(alias.clone())));
+        TypeNames { symbols, meanings: atoms.chain(aliases).collect(), work: Cell::new(0) }
+    }
+
+    pub(super) fn declare(&mut self, name: Symbol, params: &'a [Ident], ty: &'a TypeExpr, source: &'a Source) {
+        let meaning = Meaning::Written { params, ty, source, entered: Cell::new(false), alias: OnceCell::new() };
+        self.meanings.insert(self.symbols[name].clone(), meaning);
+    }
+
+    /// The type parameters that these names declare.
+    pub(super) fn parameters(&self, names: &[Ident]) -> Checked<Vec<Type>> {
+        self.distinct(names.iter().copied(), "type parameter")?;
+        Ok(names.iter().map(|name| Type::new(TypeKind::Param(self.symbols[name.symbol].clone()))).collect())
+    }
+
+    pub(super) fn distinct(&self, names: impl Iterator<Item = Ident>, what: &str) -> Checked<()> {
+        let mut seen = FxHashMap::with_capacity_and_hasher(names.size_hint().0, Default::default());
+        for Ident { symbol, span } in names {
+            if let Some(first) = seen.insert(symbol, span) {
+                let message = format!("the {what} `{}` is listed twice", self.symbols[symbol]);
+                return Err(Diagnostic::new(message).at(span, "again here").at(first, "first here").help("rename one"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The closed type that `expr` stands for, where these type parameters are in scope.
+    pub fn resolve(&self, expr: &TypeExpr, params: &[Type]) -> Checked<Type> {
+        self.under(expr, params, &mut Vec::new())
+    }
+
+    pub(super) fn resolve_all(&self, exprs: &[TypeExpr], params: &[Type]) -> Checked<Vec<Type>> {
+        exprs.iter().map(|expr| self.resolve(expr, params)).collect()
+    }
+
+    fn under(&self, expr: &TypeExpr, params: &[Type], binders: &mut Vec<Symbol>) -> Checked<Type> {
+        let mut all = |parts: &[TypeExpr]| -> Checked<Vec<Type>> {
+            parts.iter().map(|part| deep(|| self.under(part, params, binders))).collect()
+        };
+        let ty = match &expr.kind {
+            TypeExprKind::Unit => Type::unit(),
+            TypeExprKind::Bit => Type::bit(),
+            TypeExprKind::Tensor(parts) => Type::tuple(&all(parts)?),
+            TypeExprKind::Sum(parts) => {
+                all(parts)?.into_iter().rev().reduce(|rest, part| Type::sum(part, rest)).unwrap_or_else(Type::unit)
+            }
+            TypeExprKind::Named(name, arguments) => {
+                let arguments = all(arguments)?;
+                self.named(Ident { symbol: *name, span: expr.span }, &arguments, params, binders)?
+            }
+            TypeExprKind::Mu(bound, body) => {
+                binders.push(*bound);
+                let body = deep(|| self.under(body, params, binders))?;
+                binders.pop();
+                Type::new(TypeKind::Mu(body))
+            }
+        };
+        within_size(ty, expr.span)
+    }
+
+    fn named(&self, ident: Ident, arguments: &[Type], params: &[Type], binders: &[Symbol]) -> Checked<Type> {
+        let name = &self.symbols[ident.symbol];
+        let bound = binders.iter().rev().position(|&binder| binder == ident.symbol);
+        let local = bound
+            .map(|index| Type::new(TypeKind::Bound(index as u32)))
+            .or_else(|| params.iter().copied().find(|&param| param_name(param) == &**name));
+        let (formals, body) = match (local, self.meanings.get(name)) {
+            (Some(ty), _) | (_, Some(&Meaning::Atom(ty))) => (&[][..], ty),
+            (_, Some(_)) => self.alias(ident).map(|alias| (&alias.params[..], alias.ty))?,
+            (None, None) => {
+                let known = (self.meanings.keys().map(|name| &**name).chain(["bit", "I"]))
+                    .chain(params.iter().map(|&param| param_name(param)))
+                    .chain(binders.iter().map(|&binder| &*self.symbols[binder]));
+                return Err(Diagnostic::new(format!("there is no type `{name}`"))
+                    .at(ident.span, "not declared")
+                    .help(format!("declare it with `atom {name}` or `type {name} = ...`"))
+                    .suggesting(name, known));
+            }
+        };
+        if formals.len() != arguments.len() {
+            let message = format!("`{name}` takes {}", counted(formals.len(), "type argument"));
+            return Err(Diagnostic::new(message).at(ident.span, format!("given {}", arguments.len())));
+        }
+        if formals.is_empty() {
+            return Ok(body);
+        }
+        let exhausted = || self.work.get() > limits::TYPE_WORK;
+        let leaf = |ty: Type, depth: u32| {
+            self.work.set(self.work.get() + 1);
+            match ty.kind() {
+                _ if ty.is_classical() || exhausted() => Some(ty),
+                TypeKind::Param(_) => {
+                    let argument = arguments[formals.iter().position(|&formal| formal == ty)?];
+                    self.work.set(self.work.get() + if argument.is_closed() { 0 } else { argument.size() });
+                    argument.shifted(depth as i32)
+                }
+                _ => None,
+            }
+        };
+        let instance = body.map(0, &leaf, &mut FxHashMap::default());
+        if exhausted() { Err(too_much_work(ident.span)) } else { Ok(instance) }
+    }
+
+    /// The alias that `used` names.
+    pub(super) fn alias(&self, used: Ident) -> Checked<&Alias> {
+        let name = &self.symbols[used.symbol];
+        match self.meanings.get(name) {
+            Some(Meaning::Alias(alias)) => Ok(alias),
+            Some(Meaning::Written { params, ty, source, entered, alias }) => {
+                if let Some(alias) = alias.get() {
+                    return Ok(alias);
+                }
+                if entered.replace(true) {
+                    return Err(Diagnostic::new(format!("the alias `{name}` is defined in terms of itself"))
+                        .at(used.span, "used here, inside its own definition")
+                        .help(format!("recursion goes through `mu`: `type {name} = mu X. ...`, with `X` here")));
+                }
+                let params = self.parameters(params).map_err(|error| error.within(source))?;
+                let ty = deep(|| self.resolve(ty, &params)).map_err(|error| error.within(source))?;
+                Ok(alias.get_or_init(|| Alias { name: name.clone(), params, ty }))
+            }
+            _ => Err(Diagnostic::new(format!("`{name}` is not an alias")).at(used.span, "here")),
+        }
+    }
+}
+
+fn param_name<'a>(param: Type) -> &'a str {
+    match param.kind() {
+        TypeKind::Param(name) => name,
+        _ => "",
+    }
+}

@@ -1,0 +1,107 @@
+//! Values, read at a type that is already known.
+
+use super::{Checked, TypeNames};
+use crate::lang::{Program, Type, TypeKind, Value, ValueKind};
+use crate::source::{Diagnostic, Source};
+use crate::stack::deep;
+use crate::syntax::ast::{Expr, ExprKind, Prefix};
+use crate::syntax::{Parser, Symbols};
+
+/// Finds the position of an atomic type's element from its name, which may be a numeral.
+pub type Elements<'a> = &'a dyn Fn(Type, &str) -> Option<u32>;
+
+/// Reads a value of type `ty`, written as [`Value::show`] writes it. Errors call the text `name`.
+pub fn parse_value(program: &Program, name: &str, text: &str, ty: Type, elements: Elements) -> Checked<Value> {
+    let (source, mut symbols) = (Source::new(name, text), Symbols::default());
+    Parser::whole(source.text(), &mut symbols, Parser::expr)
+        .and_then(|expr| value_of(program, &symbols, &expr, ty, elements))
+        .map_err(|error| error.within(&source))
+}
+
+/// The value of type `ty` that an expression spells.
+pub fn value_of(program: &Program, symbols: &Symbols, expr: &Expr, ty: Type, elements: Elements) -> Checked<Value> {
+    Reader { program, symbols, elements, names: None, numerals: Vec::new() }.read(expr, ty)
+}
+
+struct Reader<'a> {
+    program: &'a Program,
+    symbols: &'a Symbols,
+    elements: Elements<'a>,
+    names: Option<TypeNames<'a>>,
+    /// Every number up to the largest so far, so that all the numerals share one chain.
+    numerals: Vec<Value>,
+}
+
+fn nil() -> Value {
+    Value::new(ValueKind::Fold(Value::bit(false)))
+}
+
+fn extended(rest: Value) -> Value {
+    Value::new(ValueKind::Fold(Value::new(ValueKind::Right(rest))))
+}
+
+impl Reader<'_> {
+    fn read(&mut self, expr: &Expr, ty: Type) -> Checked<Value> {
+        let program = self.program;
+        let mismatch = || {
+            let form = match ty.kind() {
+                TypeKind::Unit => "`*`",
+                TypeKind::Sum(..) if ty == Type::bit() => "`tt` or `ff`",
+                TypeKind::Sum(..) => "`left v` or `right v`",
+                TypeKind::Tensor(..) => "a tuple `(v, w, ...)`, with a part for each factor",
+                TypeKind::Mu(_) if ty == Type::nat() => "a numeral",
+                TypeKind::Mu(_) if ty.list_element().is_some() => "a list `[v, ...]`",
+                TypeKind::Mu(_) => "`fold v`",
+                _ => "the name of one of its elements, which a model gives",
+            };
+            Diagnostic::new(format!("this is not a value of type {}", program.quote_type(ty)))
+                .at(expr.span, "here")
+                .help(format!("write {form}"))
+        };
+        let element =
+            |name: &str| (self.elements)(ty, name).map(|at| Value::new(ValueKind::Atom(at))).ok_or_else(mismatch);
+        match (&expr.kind, ty.kind()) {
+            (ExprKind::Unit, TypeKind::Unit) => Ok(Value::UNIT),
+            (ExprKind::Bit(truth), _) if ty == Type::bit() => Ok(Value::bit(*truth)),
+            (ExprKind::Name(name), TypeKind::Atom(_) | TypeKind::Param(_)) => element(&self.symbols[*name]),
+            (ExprKind::Numeral(number), TypeKind::Atom(_) | TypeKind::Param(_)) => element(&number.to_string()),
+            (&ExprKind::Numeral(number), _) if ty == Type::nat() => {
+                while self.numerals.len() <= number as usize {
+                    self.numerals.push(self.numerals.last().cloned().map_or_else(nil, extended));
+                }
+                Ok(self.numerals[number as usize].clone())
+            }
+            (ExprKind::List(items), _) => {
+                let element = ty.list_element().ok_or_else(mismatch)?;
+                let heads: Checked<Vec<_>> = items.iter().map(|item| deep(|| self.read(item, element))).collect();
+                Ok(heads?.into_iter().rfold(nil(), |tail, head| extended(Value::new(ValueKind::Pair(head, tail)))))
+            }
+            (ExprKind::Tuple(parts), _) => {
+                let (mut firsts, mut rest) = (Vec::new(), ty);
+                for part in &parts[..parts.len() - 1] {
+                    let TypeKind::Tensor(first, second) = *rest.kind() else { return Err(mismatch()) };
+                    firsts.push(deep(|| self.read(part, first))?);
+                    rest = second;
+                }
+                let last = deep(|| self.read(&parts[parts.len() - 1], rest))?;
+                Ok(firsts.into_iter().rfold(last, |second, first| Value::new(ValueKind::Pair(first, second))))
+            }
+            (ExprKind::Prefix(prefix, operand), kind) => {
+                let (wrap, inner, annotation): (fn(Value) -> ValueKind, _, _) = match (prefix, kind, ty.unfolded()) {
+                    (Prefix::Left, &TypeKind::Sum(a, b), _) => (ValueKind::Left, a, vec![a, b]),
+                    (Prefix::Right, &TypeKind::Sum(a, b), _) => (ValueKind::Right, b, vec![a, b]),
+                    (Prefix::Fold, _, Some(layer)) => (ValueKind::Fold, layer, vec![ty]),
+                    _ => return Err(mismatch()),
+                };
+                if !operand.types.is_empty() {
+                    let names = self.names.get_or_insert_with(|| TypeNames::of(program, self.symbols));
+                    if names.resolve_all(&operand.types, &[])? != annotation {
+                        return Err(mismatch().help("its annotation says another type"));
+                    }
+                }
+                Ok(Value::new(wrap(deep(|| self.read(&operand.expr, inner))?)))
+            }
+            _ => Err(mismatch()),
+        }
+    }
+}
