@@ -2,8 +2,10 @@
 
 pub mod budget;
 pub mod cli;
+pub mod denote;
 pub mod diagram;
 pub mod lang;
+pub mod run;
 pub mod source;
 mod stack;
 pub mod syntax;

@@ -1,9 +1,12 @@
 //! The command line.
 
+mod assignment;
 mod check;
+mod denote;
 mod failure;
 mod input;
 mod output;
+mod run;
 
 use std::process::ExitCode;
 
@@ -27,12 +30,18 @@ const EXIT_STATUS: &str = "Exit status: 0 success; 1 a goal refuted or a certifi
 enum Command {
     /// Parse and type-check files
     Check(check::Arguments),
+    /// Run a procedure by the small-step semantics
+    Run(run::Arguments),
+    /// Print the morphism that a program, a value or a type denotes
+    Denote(denote::Arguments),
 }
 
 impl Command {
     fn run(self) -> Outcome {
         match self {
             Command::Check(arguments) => check::run(&arguments),
+            Command::Run(arguments) => run::run(&arguments),
+            Command::Denote(arguments) => denote::run(&arguments),
         }
     }
 }

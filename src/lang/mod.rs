@@ -4,6 +4,8 @@ mod morphism;
 mod name;
 mod primitive;
 mod program;
+mod show_morphism;
+mod show_term;
 mod show_type;
 mod show_value;
 mod term;

@@ -1,6 +1,7 @@
 //! The paper's terms, with calls and `copy`.
 
 use super::{Callee, Name, Type};
+use crate::stack::deep;
 
 /// A variable of one [`Body`]. A name at one type is always the same `Var`, so a context is a set of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,5 +74,41 @@ impl std::ops::Index<Var> for Body {
 
     fn index(&self, var: Var) -> &Variable {
         &self.variables[var.0 as usize]
+    }
+}
+
+impl Term {
+    /// Replaces every variable, and every type argument of a call in the order of the terms.
+    pub fn rename_all(terms: &mut [Term], var: &mut impl FnMut(Var) -> Var, ty: &mut impl FnMut(Type) -> Type) {
+        for term in terms {
+            let mut all = |places: &mut [&mut Var]| places.iter_mut().for_each(|place| **place = var(**place));
+            match term {
+                Term::NewUnit(only) | Term::Discard(only) => all(&mut [only]),
+                Term::Move { to, from }
+                | Term::Copy { to, from }
+                | Term::Left { to, from }
+                | Term::Right { to, from }
+                | Term::Fold { to, from }
+                | Term::Unfold { to, from } => all(&mut [to, from]),
+                Term::Pair { to: whole, first, second } | Term::Unpair { first, second, from: whole } => {
+                    all(&mut [whole, first, second]);
+                }
+                Term::Call { to, types, from, .. } => {
+                    all(&mut [to, from]);
+                    types.iter_mut().for_each(|argument| *argument = ty(*argument));
+                }
+                Term::Case { on, arms } => {
+                    all(&mut [on]);
+                    for arm in arms.iter_mut() {
+                        arm.binds = var(arm.binds);
+                        deep(|| Term::rename_all(&mut arm.terms, var, ty));
+                    }
+                }
+                Term::While { guard, body } => {
+                    all(&mut [guard]);
+                    deep(|| Term::rename_all(body, var, ty));
+                }
+            }
+        }
     }
 }

@@ -14,3 +14,7 @@ pub const TYPE_WORK: usize = 4_000_000;
 pub const NUMERAL_STATEMENTS: usize = 10_000_000;
 /// Instances of polymorphic procedures in one program.
 pub const INSTANCES: usize = 20_000;
+/// Calls in progress during a run.
+pub const CALL_DEPTH: usize = 5_000_000;
+/// Parts of one denotation. The paper's term moves a variable past the whole context for each statement.
+pub const DENOTATION: usize = 5_000_000;

@@ -1,5 +1,6 @@
 //! From syntax to the typed core: names are resolved, types inferred, affinity checked and sugar expanded.
 
+mod arguments;
 mod body;
 mod callables;
 mod context;
@@ -18,6 +19,7 @@ use std::path::Path;
 use crate::lang::{Program, Type};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::{Parser, Symbols};
+pub use arguments::type_arguments;
 pub use scope::TypeNames;
 pub use value::{Elements, parse_value, value_of};
 

@@ -8,9 +8,8 @@ use rustc_hash::FxHashMap;
 use super::Checked;
 use super::callables::Globals;
 use super::inference::{Inference, Ty};
-use crate::lang::{Body, Term, Type, Var, Variable};
+use crate::lang::{Body, Term, Var, Variable};
 use crate::source::Span;
-use crate::stack::deep;
 use crate::syntax::Symbol;
 
 /// A variable that holds a value.
@@ -83,41 +82,9 @@ impl Variables {
             let types: Checked<Vec<_>> =
                 self.type_arguments.iter().map(|&(ty, at)| inference.resolve(ty, at)).collect();
             body.inputs.iter_mut().chain(&mut body.outputs).for_each(|var| *var = renamed[var.0 as usize]);
-            rename(&mut body.terms, &renamed, &mut types?.into_iter());
+            let mut types = types?.into_iter();
+            Term::rename_all(&mut body.terms, &mut |var| renamed[var.0 as usize], &mut |ty| types.next().unwrap_or(ty));
         }
         Ok(())
-    }
-}
-
-fn rename(terms: &mut [Term], renamed: &[Var], arguments: &mut impl Iterator<Item = Type>) {
-    let all = |vars: &mut [&mut Var]| vars.iter_mut().for_each(|var| **var = renamed[var.0 as usize]);
-    for term in terms {
-        match term {
-            Term::NewUnit(var) | Term::Discard(var) => all(&mut [var]),
-            Term::Move { to, from }
-            | Term::Copy { to, from }
-            | Term::Left { to, from }
-            | Term::Right { to, from }
-            | Term::Fold { to, from }
-            | Term::Unfold { to, from } => all(&mut [to, from]),
-            Term::Pair { to: whole, first, second } | Term::Unpair { first, second, from: whole } => {
-                all(&mut [whole, first, second]);
-            }
-            Term::Call { to, types, from, .. } => {
-                all(&mut [to, from]);
-                types.iter_mut().zip(&mut *arguments).for_each(|(slot, ty)| *slot = ty);
-            }
-            Term::Case { on, arms } => {
-                all(&mut [on]);
-                for arm in arms.iter_mut() {
-                    all(&mut [&mut arm.binds]);
-                    deep(|| rename(&mut arm.terms, renamed, arguments));
-                }
-            }
-            Term::While { guard, body } => {
-                all(&mut [guard]);
-                deep(|| rename(body, renamed, arguments));
-            }
-        }
     }
 }

@@ -1,0 +1,59 @@
+//! The `x=VALUE` arguments that give a body its inputs.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use crate::lang::{Body, Program, Type, Value};
+use crate::source::{Diagnostic, Source};
+use crate::typing::{Elements, parse_value, type_arguments};
+
+/// Values for the inputs of a body.
+#[derive(Clone)]
+pub struct Assignment {
+    /// Each type parameter, with the type that the values show it to be.
+    pub types: Vec<(Type, Type)>,
+    /// In the order of the signature.
+    pub values: Vec<Value>,
+}
+
+/// Reads `x=VALUE`, or `x=@PATH` for a value in a file, for each input of `body`.
+pub fn assign(
+    program: &Program,
+    body: &Body,
+    params: &[Type],
+    arguments: &[String],
+    elements: Elements,
+) -> Result<Assignment, Diagnostic> {
+    let names = || body.inputs.iter().map(|&var| &*body[var].name);
+    let signature = || format!("the signature is `{}`", program.show_signature(body));
+    let mut given: FxHashMap<&str, Option<Source>> = names().map(|name| (name, None)).collect();
+    for argument in arguments {
+        let malformed = || Diagnostic::new(format!("expected `NAME=VALUE`, found `{argument}`")).help(signature());
+        let (name, text) = argument.split_once('=').map(|(name, text)| (name.trim(), text)).ok_or_else(malformed)?;
+        let unknown =
+            || Diagnostic::new(format!("there is no input `{name}`")).help(signature()).suggesting(name, names());
+        let slot = given.get_mut(name).ok_or_else(unknown)?;
+        let source = match text.strip_prefix('@') {
+            Some(path) => Source::read(Path::new(path))?,
+            None => Source::new(&format!("<value of {name}>"), text),
+        };
+        if slot.replace(source).is_some() {
+            return Err(Diagnostic::new(format!("the input `{name}` is given twice")));
+        }
+    }
+    let mut written = Vec::new();
+    for variable in body.inputs.iter().map(|&var| &body[var]) {
+        let (name, ty) = (&variable.name, variable.ty);
+        let missing = || {
+            let help = format!("add `{name}=VALUE`, with a value of type {}", program.quote_type(ty));
+            Diagnostic::new(format!("the input `{name}` has no value")).help(help)
+        };
+        written.push((ty, given.remove(&**name).flatten().ok_or_else(missing)?));
+    }
+    let types: Vec<_> = params.iter().copied().zip(type_arguments(program, params, &written)).collect();
+    let read = |(ty, source): &(Type, Source)| {
+        parse_value(program, source.name(), source.text(), ty.substitute(&types), elements)
+    };
+    Ok(Assignment { values: written.iter().map(read).collect::<Result<_, _>>()?, types })
+}

@@ -1,0 +1,88 @@
+//! `aff denote`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::assignment::assign;
+use super::{Outcome, Status, Target, find, load, print};
+use crate::denote::{self, Undenoted};
+use crate::lang::{Body, Callee, Morphism, MorphismKind, Program, Sides, Type};
+use crate::run::Machine;
+use crate::source::Diagnostic;
+use crate::typing::{parse_type, parse_value};
+
+const EXAMPLES: &str = "Examples:
+  aff denote lists.aff add
+  aff denote lists.aff add m=2 n=1
+  aff denote lists.aff --type 'List(bit)'
+  aff denote lists.aff --type 'List(bit)' --value '[tt]'";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The file; `-` is standard input
+    file: PathBuf,
+    /// A procedure or an op, or a goal or axiom, whose sides are printed one a line
+    #[arg(required_unless_present = "ty", conflicts_with = "ty")]
+    name: Option<String>,
+    /// With a value for each input, the denotation of that configuration
+    #[arg(value_name = "x=VALUE")]
+    inputs: Vec<String>,
+    /// Print the discarding map of this type
+    #[arg(long = "type", value_name = "TYPE")]
+    ty: Option<String>,
+    /// With --type, print the denotation of this value
+    #[arg(long, requires = "ty", conflicts_with = "name")]
+    value: Option<String>,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let program = load(&arguments.file)?;
+    let morphisms = match &arguments.ty {
+        Some(ty) => vec![of_type(&program, parse_type(&program, "<type>", ty)?, arguments.value.as_deref())?],
+        None => of_name(&program, arguments.name.as_deref().unwrap_or_default(), &arguments.inputs)?,
+    };
+    // The type is a remark, and not part of what must parse back.
+    let [source, target] = [morphisms[0].source, morphisms[0].target].map(|ty| program.show_type(ty));
+    let _ = writeln!(std::io::stderr(), "{source} -> {target}");
+    morphisms.iter().try_for_each(|morphism| print(program.show_morphism(morphism)))?;
+    Ok(Status::Success)
+}
+
+fn refused(why: Undenoted) -> Diagnostic {
+    Diagnostic::new(format!("cannot write the denotation: {why}"))
+}
+
+fn of_type(program: &Program, ty: Type, value: Option<&str>) -> Result<Morphism, Diagnostic> {
+    match value {
+        Some(text) => denote::value(&parse_value(program, "<value>", text, ty, &|_, _| None)?, ty),
+        None => denote::discarding(ty),
+    }
+    .map_err(refused)
+}
+
+fn of_name(program: &Program, name: &str, inputs: &[String]) -> Result<Vec<Morphism>, Diagnostic> {
+    let of_body = |body: &Body, params: &[Type]| {
+        if inputs.is_empty() {
+            return denote::term(body).map_err(refused);
+        }
+        let assignment = assign(program, body, params, inputs, &|_, _| None)?;
+        let start = Machine::new(program, body, assignment.types, assignment.values).configuration();
+        denote::configuration(&start.body, &start.values).map_err(refused)
+    };
+    let written = match find(program, name)? {
+        Target::Callee(Callee::Proc(proc)) => return Ok(vec![of_body(&program[proc].body, &program[proc].params)?]),
+        Target::Callee(callee @ Callee::Op(op)) => {
+            let kind = MorphismKind::Call(callee, Box::new([]));
+            vec![Morphism { source: program[op].source, target: program[op].target, kind }]
+        }
+        Target::Claim(claim) => match &program[claim].sides {
+            Sides::Programs(sides) => return sides.iter().map(|side| of_body(side, &[])).collect(),
+            Sides::Morphisms(sides) => sides.to_vec(),
+        },
+    };
+    match inputs {
+        [] => Ok(written),
+        _ => Err(Diagnostic::new(format!("`{name}` is not a program, so it has no variables to give values to"))),
+    }
+}

@@ -1,0 +1,65 @@
+//! The type arguments at which a polymorphic procedure takes some written values.
+
+use super::inference::{Inference, Ty, Unfolding};
+use super::{Checked, TypeNames};
+use crate::lang::{Program, Type};
+use crate::source::{Diagnostic, Source, Span};
+use crate::stack::deep;
+use crate::syntax::ast::{Expr, ExprKind, Prefix};
+use crate::syntax::{Parser, Symbols};
+
+/// The types for `params` at which each text is a value of the type beside it. One that no value shows is `I`.
+/// A text that fits at no types is passed over here, since reading it as a value gives the better message.
+pub fn type_arguments(program: &Program, params: &[Type], values: &[(Type, Source)]) -> Vec<Type> {
+    let (mut inference, span) = (Inference::new(program), Span::default());
+    let arguments: Vec<_> = params.iter().map(|_| inference.unknown()).collect();
+    for (ty, source) in values.iter().filter(|value| !params.is_empty() && !value.0.is_classical()) {
+        let mut symbols = Symbols::default();
+        let _ = Parser::whole(source.text(), &mut symbols, Parser::expr).and_then(|expr| {
+            let [wanted, _] = inference.instantiate([*ty; 2], params, &arguments, span)?;
+            constrain(&mut inference, &TypeNames::of(program, &symbols), &expr, wanted)
+        });
+    }
+    arguments.into_iter().map(|ty| inference.resolve(ty, span).unwrap_or_else(|_| Type::unit())).collect()
+}
+
+fn constrain(inference: &mut Inference, names: &TypeNames, expr: &Expr, ty: Ty) -> Checked<()> {
+    let misfit = |_: &str| Diagnostic::new("this value does not fit");
+    let mut is = |known: Ty| inference.equate(ty, known, |found, _| misfit(found));
+    let parts: Vec<(&Expr, Ty)> = match &expr.kind {
+        ExprKind::Unit => return is(Ty::Known(Type::unit())),
+        ExprKind::Bit(_) => return is(Ty::Known(Type::bit())),
+        ExprKind::Numeral(_) => return is(Ty::Known(Type::nat())),
+        ExprKind::List(items) => {
+            let element = inference.unknown();
+            let list = inference.list(element);
+            inference.equate(ty, list, |found, _| misfit(found))?;
+            items.iter().map(|item| (item, element)).collect()
+        }
+        ExprKind::Tuple(items) => {
+            let (mut parts, mut rest) = (Vec::new(), ty);
+            for item in &items[..items.len() - 1] {
+                let [first, second] = inference.factors(rest, misfit)?;
+                parts.push((item, first));
+                rest = second;
+            }
+            parts.into_iter().chain(items.last().map(|last| (last, rest))).collect()
+        }
+        ExprKind::Prefix(prefix, operand) => {
+            match names.resolve_all(&operand.types, &[])?[..] {
+                [mu] => is(Ty::Known(mu))?,
+                [left, right] => is(Ty::Known(Type::sum(left, right)))?,
+                _ => {}
+            }
+            let inner = if *prefix == Prefix::Fold {
+                let layer = inference.unknown();
+                inference.demand(Unfolding { mu: ty, layer, word: "fold", span: expr.span }).map(|()| layer)?
+            } else {
+                inference.summands(ty, misfit)?[usize::from(*prefix == Prefix::Right)]
+            };
+            vec![(&operand.expr, inner)]
+        }
+        ExprKind::Name(_) | ExprKind::Copy(_) | ExprKind::Call(_) => Vec::new(),
+    };
+    parts.into_iter().try_for_each(|(part, ty)| deep(|| constrain(inference, names, part, ty)))
+}
