@@ -5,6 +5,8 @@ pub mod cli;
 pub mod denote;
 pub mod diagram;
 pub mod lang;
+pub mod model;
+pub mod refuter;
 pub mod run;
 pub mod source;
 mod stack;

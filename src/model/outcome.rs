@@ -1,0 +1,51 @@
+//! What a diagram gives on one input.
+
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Weight;
+use crate::lang::Value;
+
+/// A weighted sum of results, with a bound on the part that was not computed.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// Each result has a value for each output wire, and is listed once. With none, the diagram diverges.
+    pub results: Vec<(Vec<Value>, Weight)>,
+    /// No result's true weight is further than this from the one given. With positive weights, it is the
+    /// probability of the runs that were not followed to their end.
+    pub missing: Weight,
+}
+
+impl Outcome {
+    pub fn is_exact(&self) -> bool {
+        self.missing.is_zero()
+    }
+
+    /// Whether the true outcomes differ, whatever the missing parts are.
+    pub fn certainly_differs(&self, other: &Outcome) -> bool {
+        if self.results == other.results {
+            return false;
+        }
+        let mut gaps: FxHashMap<&[Value], Weight> = self.results.iter().map(|(row, w)| (&row[..], w.clone())).collect();
+        for (row, weight) in &other.results {
+            let gap = gaps.entry(row).or_insert(Weight::ZERO);
+            *gap = &*gap - weight;
+        }
+        let doubt = &self.missing + &other.missing;
+        gaps.values().any(|gap| gap.abs() > doubt)
+    }
+}
+
+/// Adds up the weights of equal terms and drops those that cancel. The rest keep their order.
+pub(crate) fn collect<Term: Hash + Eq>(
+    terms: impl IntoIterator<Item = (Term, Weight)>,
+) -> impl Iterator<Item = (Term, Weight)> {
+    let terms = terms.into_iter();
+    let mut sums = IndexMap::with_capacity_and_hasher(terms.size_hint().0, FxBuildHasher);
+    for (term, weight) in terms {
+        sums.entry(term).and_modify(|sum| *sum = &*sum + &weight).or_insert(weight);
+    }
+    sums.into_iter().filter(|(_, weight)| !weight.is_zero())
+}

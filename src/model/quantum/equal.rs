@@ -1,0 +1,75 @@
+//! Exact equality of two quantum diagrams.
+
+use super::circuit::{Circuit, WIDEST};
+use super::{Channels, QBIT, is_builtin};
+use crate::budget::{Budget, Exhausted};
+use crate::diagram::{Equation, Gen, Side, Theory};
+use crate::lang::Type;
+use crate::model::values::all_on;
+use crate::model::{Evaluator, Limits, Stop, Tables, Weight};
+
+/// The most basis values that the inputs may have. A qubit has 4, and a bit 2.
+const INPUTS: usize = 1 << 12;
+
+/// For all inputs together. None of it depends on the clock, so the checker repeats what the prover found.
+const LIMITS: Limits = Limits { fuel: 30_000_000, terms: 1 << 16, rounds: 1 << 14, states: 1 << 10 };
+
+/// Why [`equal`] has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Undecided {
+    #[error("it has an atom or an op that `import quantum` does not declare")]
+    NotQuantum,
+    #[error("an input has an inductive type")]
+    Infinite,
+    #[error(
+        "it is too wide to evaluate: the limit is 6 input qubits, or for gates alone 7, and {WIDEST} with few T gates"
+    )]
+    TooWide,
+    #[error("it takes too many steps to evaluate, or a loop in it has too many states")]
+    Inexact,
+    #[error(transparent)]
+    Budget(#[from] Exhausted),
+}
+
+/// Whether the sides of a well-formed equation are the same channel.
+pub fn equal(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bool, Undecided> {
+    if !theory.program().quantum {
+        return Err(Undecided::NotQuantum);
+    }
+    match Side::BOTH.map(|side| Circuit::of(&equation[side], theory)) {
+        [Some(left), Some(right)] => left.equals(&right, budget),
+        _ => equal_on_basis(theory, equation, budget),
+    }
+}
+
+pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bool, Undecided> {
+    let (program, types, measured) = (theory.program(), equation.inputs(), [(Type::atom(QBIT), Type::bit())]);
+    let foreign = |generator: &Gen| matches!(*generator, Gen::Op(op) if !is_builtin(program, &program[op]));
+    if theory.reachable(Side::BOTH.map(|side| &equation[side])).iter().any(foreign)
+        || !types.iter().all(|ty| ty.substitute(&measured).is_classical())
+    {
+        return Err(Undecided::NotQuantum);
+    }
+    if types.iter().any(|ty| ty.is_inductive()) {
+        return Err(Undecided::Infinite);
+    }
+    let (nothing, mut evaluator) = (Tables::default(), Evaluator::new(theory, budget));
+    let (model, mut exact) = (Channels::new(program, &nothing), true);
+    for input in all_on(types, &model, INPUTS).ok_or(Undecided::TooWide)? {
+        let mut evaluate = |side| {
+            let limits = Limits { fuel: LIMITS.fuel.saturating_sub(evaluator.spent()), ..LIMITS };
+            let outcome = evaluator.evaluate_sum(&equation[side], vec![(input.clone(), Weight::ONE)], &model, limits);
+            outcome.map_err(|stop| match stop {
+                Stop::Budget(exhausted) => Undecided::Budget(exhausted),
+                Stop::Terms(_) => Undecided::TooWide,
+                _ => Undecided::Inexact,
+            })
+        };
+        let (left, right) = (evaluate(Side::Left)?, evaluate(Side::Right)?);
+        if left.certainly_differs(&right) {
+            return Ok(false);
+        }
+        exact &= left.is_exact() && right.is_exact();
+    }
+    if exact { Ok(true) } else { Err(Undecided::Inexact) }
+}

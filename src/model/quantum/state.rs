@@ -1,0 +1,100 @@
+//! Quantum outcomes as people read them: classical results with probabilities, and states.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::gate::{I, Pauli, X, Y};
+use super::{AXES, MIXED, STATES, is_qubit, sign};
+use crate::lang::{Type, Value};
+use crate::model::values::{elements, map_elements};
+use crate::model::{Outcome, Weight};
+
+/// A state of at most this many qubits is written as a matrix, and a wider one by its Pauli terms.
+const MATRIX_QUBITS: usize = 2;
+
+/// Products of Pauli matrices with their weights, sorted.
+type Terms = Vec<(Vec<Pauli>, Weight)>;
+
+/// Each classical result with its probability. If its qubits are each in one of [`STATES`], they are given as those.
+/// If not, they are numbered from `STATES.len()` on, and their joint state is written out.
+pub(in crate::model) fn branches(outcome: &Outcome, types: &[Type]) -> Vec<(Vec<Value>, Weight, Option<String>)> {
+    let relabel = |row: &[Value], label: &dyn Fn(usize) -> u32| -> Vec<Value> {
+        let mut qubits = 0..;
+        let mut replace = |atom, old| if is_qubit(atom) { qubits.next().map_or(old, label) } else { old };
+        types.iter().zip(row).map(|(&ty, value)| map_elements(ty, value, &mut replace)).collect()
+    };
+    let mut shapes = IndexMap::<Vec<Value>, Terms, FxBuildHasher>::default();
+    for (row, weight) in &outcome.results {
+        let qubits = types.iter().zip(row).flat_map(|(&ty, value)| elements(ty, value)).filter(|at| is_qubit(at.0));
+        shapes.entry(relabel(row, &|_| I)).or_default().push((qubits.map(|at| at.1).collect(), weight.clone()));
+    }
+    let branch = |(shape, mut terms): (Vec<Value>, Terms)| {
+        terms.sort_by(|a, b| a.0.cmp(&b.0));
+        let trace = terms.first().filter(|term| term.0.iter().all(|&pauli| pauli == I));
+        let probability = trace.map_or(Weight::ZERO, |term| term.1.clone());
+        let scale = if probability.is_zero() { Weight::ONE } else { probability.inverse() };
+        terms.iter_mut().for_each(|term| term.1 = &term.1 * &scale);
+        match product(&terms) {
+            Some(states) => (relabel(&shape, &|qubit| states[qubit]), probability, None),
+            None => (relabel(&shape, &|qubit| (STATES.len() + qubit) as u32), probability, Some(written(&terms))),
+        }
+    };
+    shapes.into_iter().map(branch).collect()
+}
+
+/// The state of each qubit, if the whole is a product of [`STATES`].
+fn product(terms: &Terms) -> Option<Vec<u32>> {
+    let mut states = vec![MIXED; terms.first()?.0.len()];
+    for (paulis, weight) in terms {
+        let mut active = paulis.iter().enumerate().filter(|at| *at.1 != I);
+        if let (Some((qubit, &pauli)), None) = (active.next(), active.next()) {
+            states[qubit] = AXES.iter().position(|&axis| axis == (pauli, weight.is_negative()))? as u32;
+        }
+    }
+    let expected = |paulis: &[Pauli]| {
+        paulis.iter().zip(&states).filter(|at| *at.0 != I).try_fold(Weight::ONE, |weight, (&pauli, &state)| {
+            AXES.get(state as usize).filter(|axis| axis.0 == pauli).map(|axis| sign(axis.1, weight))
+        })
+    };
+    let count = 1_usize.checked_shl(states.iter().filter(|&&state| state != MIXED).count() as u32)?;
+    (terms.len() == count && terms.iter().all(|term| expected(&term.0).as_ref() == Some(&term.1))).then_some(states)
+}
+
+fn written(terms: &Terms) -> String {
+    let qubits = terms.first().map_or(0, |term| term.0.len());
+    if qubits > MATRIX_QUBITS {
+        let letters = |paulis: &[Pauli]| paulis.iter().map(|&pauli| ['I', 'X', 'Z', 'Y'][pauli as usize & 3]).collect();
+        return format!("({}) / 2^{qubits}", sum(terms.iter().map(|term| (term.1.clone(), letters(&term.0)))));
+    }
+    let row = |row| (0..1 << qubits).map(|column| entry(terms, row, column)).collect::<Vec<_>>().join(", ");
+    format!("[[{}]]", (0..1 << qubits).map(row).collect::<Vec<_>>().join("], ["))
+}
+
+/// An entry of the density matrix. The first qubit is the most significant bit.
+fn entry(terms: &Terms, row: usize, column: usize) -> String {
+    let mut parts = [Weight::ZERO, Weight::ZERO];
+    for (paulis, weight) in terms {
+        let (mut weight, mut quarter_turns) = (weight.clone(), 0);
+        for (bit, &pauli) in paulis.iter().rev().enumerate() {
+            let (row, column) = (row >> bit & 1, column >> bit & 1);
+            weight = &weight * if (row != column) == (pauli & X != 0) { &Weight::HALF } else { &Weight::ZERO };
+            quarter_turns += usize::from(pauli == Y) + 2 * (pauli as usize >> 1 & column);
+        }
+        parts[quarter_turns % 2] = &parts[quarter_turns % 2] + &sign(quarter_turns % 4 >= 2, weight);
+    }
+    sum(parts.into_iter().zip([String::new(), "i".into()]))
+}
+
+/// `a x + b y - ...`
+fn sum(terms: impl Iterator<Item = (Weight, String)>) -> String {
+    let mut text = String::new();
+    for (weight, symbol) in terms.filter(|term| !term.0.is_zero()) {
+        text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(weight.is_negative())];
+        text += &match weight.abs() {
+            size if symbol.is_empty() => size.to_string(),
+            size if size == Weight::ONE => symbol,
+            size => format!("{size} {symbol}"),
+        };
+    }
+    if text.is_empty() { "0".into() } else { text }
+}

@@ -1,0 +1,110 @@
+//! Inputs and outcomes under the names that the user gave them.
+
+use super::values::{pack, unpack};
+use super::{Outcome, Tables, Weight, quantum};
+use crate::lang::{Body, Claim, Name, Sides, Type, Value, Var};
+
+/// A named input or output.
+pub type Port = (Name, Type);
+
+/// The inputs and outputs of something that can run.
+#[derive(Clone, Debug)]
+pub struct Ports {
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<Port>,
+}
+
+impl Ports {
+    pub fn of_body(body: &Body) -> Ports {
+        let ports = |vars: &[Var]| vars.iter().map(|&var| (body[var].name.clone(), body[var].ty)).collect();
+        Ports { inputs: ports(&body.inputs), outputs: ports(&body.outputs) }
+    }
+
+    /// A morphism takes `x` to `y`. It has no `x` if its source is `I`, and no `y` if its target is.
+    pub fn of_morphism(source: Type, target: Type) -> Ports {
+        let port = |name: &str, ty| (ty != Type::unit()).then(|| (name.into(), ty)).into_iter().collect();
+        Ports { inputs: port("x", source), outputs: port("y", target) }
+    }
+
+    pub fn of_claim(claim: &Claim) -> Ports {
+        match &claim.sides {
+            Sides::Programs(bodies) => Ports::of_body(&bodies[0]),
+            Sides::Morphisms(terms) => Ports::of_morphism(terms[0].source, terms[0].target),
+        }
+    }
+
+    /// The values on the input wires, given one for each input.
+    pub fn spread(&self, values: &[Value]) -> Option<Vec<Value>> {
+        let mut wires = Vec::new();
+        self.inputs.iter().zip(values).try_for_each(|(port, value)| unpack(port.1, value, &mut wires))?;
+        Some(wires)
+    }
+}
+
+/// One way for a run to end.
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub probability: Weight,
+    /// The text of each output.
+    pub values: Vec<String>,
+    /// The joint state of the qubits `#1`, `#2` and so on, if they are not each in a named state.
+    pub state: Option<String>,
+}
+
+/// An [`Outcome`] as text.
+#[derive(Clone, Debug)]
+pub struct Shown {
+    /// In the order of their text.
+    pub branches: Vec<Branch>,
+    /// The probability of divergence, as far as it was shown.
+    pub diverges: Weight,
+    /// The probability that is not accounted for.
+    pub missing: Weight,
+}
+
+impl Tables {
+    /// The text of each port's value, given the values on the wires.
+    pub fn show_ports(&self, ports: &[Port], wires: &[Value]) -> Vec<String> {
+        let mut wires = wires.iter().cloned();
+        ports.iter().map(|&(_, ty)| self.show(&pack(ty, &mut wires), ty)).collect()
+    }
+
+    pub fn show_outcome(&self, outcome: &Outcome, outputs: &[Port], quantum: bool) -> Shown {
+        let rows = if quantum {
+            quantum::branches(outcome, &outputs.iter().flat_map(|port| port.1.wires()).copied().collect::<Vec<_>>())
+        } else {
+            outcome.results.iter().map(|(row, weight)| (row.clone(), weight.clone(), None)).collect()
+        };
+        let branch = |(row, probability, state): (Vec<Value>, _, _)| Branch {
+            probability,
+            values: self.show_ports(outputs, &row),
+            state,
+        };
+        let mut branches: Vec<Branch> = rows.into_iter().map(branch).collect();
+        branches.sort_by_cached_key(|branch| {
+            branch.values.iter().map(|text| (text.len(), text.clone())).collect::<Vec<_>>()
+        });
+        let ends: Weight = branches.iter().map(|branch| &branch.probability).chain([&outcome.missing]).sum();
+        Shown { branches, diverges: (&Weight::ONE - &ends).max(Weight::ZERO), missing: outcome.missing.clone() }
+    }
+}
+
+impl Shown {
+    /// A line for each way to end. `assignments` writes the outputs of a branch.
+    pub fn lines(&self, assignments: impl Fn(&[String]) -> String) -> Vec<String> {
+        let chance = |text: String, probability: &Weight| match *probability == Weight::ONE {
+            true => text,
+            false => format!("with probability {probability}: {text}"),
+        };
+        let mut lines = Vec::new();
+        for Branch { probability, values, state } in &self.branches {
+            let text = if values.is_empty() { "terminates".into() } else { assignments(values) };
+            let state = state.as_ref().map_or(String::new(), |state| format!(", in the state {state}"));
+            lines.push(chance(text + &state, probability));
+        }
+        for (text, probability) in [("diverges", &self.diverges), ("not followed to the end", &self.missing)] {
+            lines.extend((!probability.is_zero()).then(|| chance(text.into(), probability)));
+        }
+        lines
+    }
+}

@@ -1,0 +1,90 @@
+//! Whether a model satisfies the file's axioms.
+
+use std::sync::Arc;
+
+use super::Inadmissible;
+use crate::budget::Budget;
+use crate::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
+use crate::lang::{ClaimId, OpId, Program, Role, Value};
+use crate::model::quantum::{self, SPANNING, Sizes};
+use crate::model::values::all_on;
+use crate::model::{Evaluator, Limits, Model};
+
+/// The most inputs on which one axiom is checked.
+const INPUTS: usize = 1 << 18;
+
+pub(super) struct Axioms {
+    pub theory: Theory,
+    /// Those that the quantum model does not satisfy by itself.
+    pub equations: Vec<(ClaimId, Equation)>,
+}
+
+/// Inputs that span all others, if they are finitely many and at most `most`.
+pub(super) fn spanning(
+    program: &Program,
+    equation: &Equation,
+    model: &dyn Model,
+    most: usize,
+) -> Option<Vec<Vec<Value>>> {
+    all_on(equation.inputs(), &Sizes { model, qubit: program.quantum.then_some(SPANNING) }, most)
+}
+
+/// The ops that a diagram calls whatever its input. If one of them is `⊥`, so is the diagram.
+pub(super) fn unconditional_ops(diagram: &Diagram) -> impl Iterator<Item = OpId> {
+    diagram.nodes().filter_map(|node| match node.generator {
+        Gen::Op(op) => Some(op),
+        _ => None,
+    })
+}
+
+impl Axioms {
+    pub fn of(program: &Arc<Program>) -> Axioms {
+        let mut theory = Theory::new(program.clone(), Style::AsWritten);
+        let mut equations: Vec<_> = program.with_role(Role::Axiom).map(|axiom| (axiom, theory.claim(axiom))).collect();
+        equations.retain(|(axiom, equation)| {
+            !program[*axiom].imported || quantum::equal(&theory, equation, &Budget::unlimited()) != Ok(true)
+        });
+        Axioms { theory, equations }
+    }
+
+    /// Checks every axiom exactly, on every input. One with too many inputs holds only if both its sides are `⊥`
+    /// through an op that `is_bottom`. The fuel used is added to `spent`.
+    pub fn confirm(
+        &self,
+        model: &dyn Model,
+        is_bottom: &dyn Fn(&str) -> bool,
+        fuel: u64,
+        budget: &Budget,
+        spent: &mut u64,
+    ) -> Result<(), Inadmissible> {
+        let (program, mut evaluator) = (self.theory.program(), Evaluator::new(&self.theory, budget));
+        let vanishes =
+            |side: &Diagram| side.is_bottom() || unconditional_ops(side).any(|op| is_bottom(&program[op].name));
+        let verdict = self.equations.iter().try_for_each(|(axiom, equation)| {
+            let claim = &program[*axiom];
+            if equation.0.iter().all(|side| vanishes(side)) {
+                return Ok(());
+            }
+            let inputs = spanning(program, equation, model, INPUTS.min(fuel as usize));
+            let inputs = inputs.ok_or_else(|| Inadmissible::TooManyInputs(claim.name.clone()))?;
+            *spent += inputs.len() as u64;
+            for input in inputs {
+                let mut run = |side| {
+                    let fuel = fuel.saturating_sub(evaluator.spent());
+                    let limits = Limits { fuel, terms: 1 << 14, rounds: 1 << 14, states: 1 << 10 };
+                    let outcome = evaluator.evaluate(&equation[side], &input, model, limits);
+                    outcome.map_err(|stop| Inadmissible::Stopped(claim.name.clone(), stop))
+                };
+                let (left, right) = (run(Side::Left)?, run(Side::Right)?);
+                if left.certainly_differs(&right) {
+                    return Err(Inadmissible::Fails { axiom: claim.name.clone(), input });
+                } else if !left.is_exact() || !right.is_exact() {
+                    return Err(Inadmissible::Inexact(claim.name.clone()));
+                }
+            }
+            Ok(())
+        });
+        *spent += evaluator.spent();
+        verdict
+    }
+}

@@ -1,0 +1,150 @@
+//! A counterexample, as text, as JSON, and as what replays it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde_json::{Map, Value as Json, json};
+
+use super::trial::Difference;
+use crate::diagram::Side;
+use crate::lang::{ClaimId, Program};
+use crate::model::{Port, Ports, Shown, Tables};
+
+/// The text lists at most this many variables, rows or ways to end.
+const LISTED: usize = 12;
+
+/// The text cuts a value short at this many characters.
+const LONGEST: usize = 240;
+
+/// A model that satisfies the file's axioms, and an input on which the sides of a goal certainly differ.
+#[derive(Clone)]
+pub struct Counterexample {
+    pub(super) program: Arc<Program>,
+    pub(super) claim: ClaimId,
+    pub(super) model: Tables,
+    /// The rows that the two sides used, if the model has many more.
+    pub(super) used: Option<Tables>,
+    pub(super) difference: Arc<Difference>,
+}
+
+impl Counterexample {
+    /// The text of a model file for `aff run --model`, unless the replay needs none.
+    pub fn model_file(&self) -> Option<String> {
+        let own_atoms = self.program.atoms.len() > usize::from(self.program.quantum);
+        (own_atoms || !self.model.tables.is_empty()).then(|| self.model.write(&self.program))
+    }
+
+    /// The arguments that follow `aff run FILE` in the replay: the goal, then `x=VALUE` for each input.
+    pub fn arguments(&self) -> Vec<String> {
+        let ports = self.ports().inputs;
+        let inputs = ports.iter().zip(self.input(&ports)).map(|(port, value)| format!("{}={value}", port.0));
+        std::iter::once(self.program[self.claim].name.to_string()).chain(inputs).collect()
+    }
+
+    /// An object with the fields `input`, `ops`, `left`, `right` and `model`. Nothing in it is abbreviated.
+    pub fn to_json(&self) -> Json {
+        let Ports { inputs, outputs } = self.ports();
+        let object = |ports: &[Port], values: Vec<String>| -> Map<_, _> {
+            ports.iter().map(|port| port.0.to_string()).zip(values.into_iter().map(Json::String)).collect()
+        };
+        let [left, right] = self.shown(&outputs).map(|Shown { branches, diverges, missing }| {
+            let results = branches.into_iter().map(|branch| {
+                let mut result = json!({ "probability": branch.probability.to_string() });
+                result["output"] = object(&outputs, branch.values).into();
+                branch.state.into_iter().for_each(|state| result["state"] = state.into());
+                result
+            });
+            let mut side = json!({ "diverges": diverges.to_string(), "missing": missing.to_string() });
+            side["results"] = results.collect();
+            side
+        });
+        let ops = self.rows().map(|[op, input, answer]| json!({ "op": op, "input": input, "answer": answer }));
+        let input = object(&inputs, self.input(&inputs)).into();
+        let fields = [("input", input), ("ops", ops.collect()), ("left", left), ("right", right)];
+        fields.into_iter().chain([("model", self.model_file().into())]).collect()
+    }
+
+    fn ports(&self) -> Ports {
+        Ports::of_claim(&self.program[self.claim])
+    }
+
+    fn input(&self, ports: &[Port]) -> Vec<String> {
+        self.model.show_ports(ports, &self.difference.input)
+    }
+
+    fn shown(&self, outputs: &[Port]) -> [Shown; 2] {
+        let outcomes = self.difference.outcomes.each_ref();
+        outcomes.map(|outcome| self.model.show_outcome(outcome, outputs, self.program.quantum))
+    }
+
+    fn used(&self) -> &Tables {
+        self.used.as_ref().unwrap_or(&self.model)
+    }
+
+    /// The op, input and answer of each row that was used.
+    fn rows(&self) -> impl Iterator<Item = [String; 3]> {
+        let tables = self.program.ops.iter().filter_map(|op| Some((op, self.used().tables.get(&op.name)?)));
+        let rows = tables.flat_map(|(op, table)| table.rows.iter().map(move |row| (op, row)));
+        rows.map(|(op, row)| [op.name.to_string(), self.model.show(row.0, op.source), self.model.answer(op, row.1)])
+    }
+}
+
+fn shortened(text: &str) -> String {
+    text.char_indices().nth(LONGEST).map_or_else(|| text.into(), |(end, _)| format!("{} …", &text[..end]))
+}
+
+/// The first few of `count` items, and how many are left out.
+fn abridged(items: impl Iterator<Item = String>, count: usize) -> Vec<String> {
+    items.take(LISTED).chain((count > LISTED).then(|| format!("… and {} more", count - LISTED))).collect()
+}
+
+/// `x = v, ...` for the ports at `chosen`, or as many of them as are listed.
+fn assignments(ports: &[Port], values: &[String], chosen: &[usize]) -> String {
+    let items = chosen.iter().map(|&at| format!("{} = {}", ports[at].0, shortened(&values[at])));
+    abridged(items, ports.len()).join(", ")
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Ports { inputs, outputs } = self.ports();
+        let mut sections = Vec::new();
+        if !inputs.is_empty() {
+            let first: Vec<usize> = (0..inputs.len().min(LISTED)).collect();
+            sections.push(("input", vec![assignments(&inputs, &self.input(&inputs[..first.len()]), &first)]));
+        }
+        let row = |[op, input, answer]: [String; 3]| {
+            let (input, answer) = (shortened(&input), shortened(&answer));
+            match &*input {
+                "*" => format!("{op}() = {answer}"),
+                _ if input.starts_with('(') => format!("{op}{input} = {answer}"),
+                _ => format!("{op}({input}) = {answer}"),
+            }
+        };
+        let rows = self.used().tables.values().map(|table| table.rows.len()).sum();
+        sections.push(("ops", abridged(self.rows().map(row), rows)));
+        let shown = self.shown(&outputs);
+        // Of many outputs, those on which the sides differ come first.
+        let mut chosen: Vec<usize> = (0..outputs.len()).collect();
+        if outputs.len() > LISTED {
+            let mut branches = shown.iter().flat_map(|side| &side.branches);
+            let first = branches.next().map_or(&[][..], |branch| &branch.values);
+            chosen.sort_by_cached_key(|&at| branches.clone().all(|branch| branch.values[at] == first[at]));
+        }
+        for (label, side) in ["left", "right"].into_iter().zip(Side::BOTH) {
+            let lines = shown[side].lines(|values| assignments(&outputs, values, &chosen));
+            let cut = |line: &String| if line.len() > 20 * LONGEST { shortened(line) } else { line.clone() };
+            sections.push((label, abridged(lines.iter().map(cut), lines.len())));
+        }
+        let lines = sections.iter().flat_map(|(label, lines)| {
+            let labels = std::iter::once(format!("{label}:")).chain(std::iter::repeat(String::new()));
+            labels.zip(lines).map(|(label, line)| format!("{label:<7}{line}"))
+        });
+        f.write_str(&lines.collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl fmt::Debug for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

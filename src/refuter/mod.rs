@@ -1,0 +1,24 @@
+//! Counterexamples: a model that satisfies the axioms, and an input, on which the sides certainly differ.
+//!
+//! The searches only propose. A proposal counts once both sides have been evaluated in it, and its `total` ops and
+//! the file's axioms have been confirmed. Every search is seeded, and bounded by fuel as well as by the budget.
+//!
+//! Each entry point takes the claim for its names, and that claim's equation in `theory`.
+
+mod axioms;
+mod counterexample;
+mod generate;
+mod given;
+mod lazy;
+mod sample;
+mod search;
+mod trail;
+mod trial;
+
+pub use counterexample::Counterexample;
+pub use given::{Inadmissible, in_model, in_tables};
+pub use sample::{quick, thorough};
+pub use trail::{Answer, Trail, from_trail};
+
+#[cfg(test)]
+mod tests;

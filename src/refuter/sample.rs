@@ -1,0 +1,192 @@
+//! Tries small inputs in small models that are made up as the sides run.
+
+use fastrand::Rng;
+
+use super::generate::{Bias, Generator};
+use super::lazy::{Lazy, OpIds, op_ids};
+use super::trial::Trial;
+use super::{Counterexample, search};
+use crate::budget::Budget;
+use crate::diagram::{Equation, Theory};
+use crate::lang::{ClaimId, Op, OpId, Program, Type, Value};
+use crate::model::values::{atom_name, elements};
+use crate::model::{Carrier, Limits, Mixture, Stop, Tables, Weight, quantum};
+
+/// What one family of attempts may spend.
+#[derive(Clone, Copy)]
+struct Effort {
+    attempts: u32,
+    /// No new attempt starts once this much fuel is gone.
+    fuel: u64,
+    each: Limits,
+}
+
+/// A cheap attempt, to be made before any proof search. A goal of over a few hundred nodes gets just one evaluation
+/// of each side.
+pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
+    let mut sampler = Sampler::new(Trial::new(theory, claim, equation, budget));
+    let each = Limits { fuel: 1000 + sampler.trial.pass(), terms: 64, rounds: 40, states: 12 };
+    sampler.sample(Effort { attempts: 24, fuel: 1000, each })
+}
+
+/// A longer search, for a goal that could not be proved.
+pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
+    let mut sampler = Sampler::new(Trial::new(theory, claim, equation, budget));
+    let pass = sampler.trial.pass();
+    let each = Limits { fuel: 20_000 + pass, terms: 1 << 10, rounds: 200, states: 32 };
+    let longer = Limits { fuel: 500_000 + pass, terms: 1 << 13, rounds: 10_000, states: 200 };
+    (sampler.sample(Effort { attempts: 300, fuel: 100_000 + pass, each }))
+        .or_else(|| search::small_model(&mut sampler.trial))
+        .or_else(|| sampler.sample(Effort { attempts: 3000, fuel: 600_000 + 2 * pass, each }))
+        .or_else(|| sampler.sample(Effort { attempts: 60, fuel: 800_000, each: longer }))
+}
+
+/// How an attempt fills in its tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Style {
+    /// Every op is injective in each element that it reads, and ops declared one after another never agree. So one
+    /// changed op shows at the outputs however long the program is.
+    Injective,
+    Total,
+    /// This many rows in 8 are `⊥`.
+    Partial(u8),
+    /// Rows toss a coin, or lose half their weight.
+    Probabilistic,
+}
+
+/// One attempt's choices.
+#[derive(Clone, Copy)]
+struct Plan {
+    style: Style,
+    elements: u32,
+    /// The longest numeral or list of the input.
+    size: u32,
+    input_bias: Bias,
+    answer_bias: Bias,
+}
+
+struct Sampler<'t> {
+    trial: Trial<'t>,
+    ops: OpIds<'t>,
+    generator: Generator,
+    attempts: u32,
+    /// The last attempt had too many terms, so qubits start mixed, which takes one term and not two.
+    crowded: bool,
+}
+
+impl<'t> Sampler<'t> {
+    fn new(trial: Trial<'t>) -> Self {
+        Sampler { ops: op_ids(trial.program), trial, generator: Generator::new(), attempts: 0, crowded: false }
+    }
+
+    fn sample(&mut self, effort: Effort) -> Option<Counterexample> {
+        let start = self.trial.spent();
+        for _ in 0..effort.attempts {
+            if self.trial.spent() - start > effort.fuel || self.trial.budget.check().is_err() {
+                break;
+            }
+            let plan = self.plan();
+            match self.attempt(plan, effort.each) {
+                Ok(Some(found)) => return Some(found),
+                Err(Stop::Terms(_)) if effort.each.terms < 1 << 10 && self.trial.program.quantum => break,
+                Err(Stop::Terms(_)) => self.crowded = true,
+                _ => {}
+            }
+        }
+        None
+    }
+
+    fn plan(&mut self) -> Plan {
+        let (number, rng) = (self.attempts, &mut self.generator.rng);
+        self.attempts += 1;
+        if number == 0 {
+            return Plan {
+                style: Style::Injective,
+                elements: 3,
+                size: 0,
+                input_bias: Bias::Left,
+                answer_bias: Bias::Left,
+            };
+        }
+        let styles = [Style::Injective, Style::Total, Style::Partial(3), Style::Probabilistic, Style::Partial(1)];
+        let (style, round) = (styles[number as usize % styles.len()], number / styles.len() as u32);
+        let widest = match style {
+            Style::Probabilistic => 1 + round.min(2),
+            _ => 2 + (round / 2).min(10),
+        };
+        let size =
+            if number > 1000 && rng.u8(0..16) == 0 { 250 } else { (number / 4 + 1).min(8 + number / 16).min(40) };
+        let mut bias = || Bias::Eighths(if round < 4 { 4 } else { [1, 4, 4, 6, 7][rng.usize(0..5)] });
+        let (input_bias, answer_bias) = (bias(), bias());
+        let size = if number > 40 { rng.u32(1..=size) } else { size };
+        Plan { style, elements: rng.u32(widest.min(2)..=widest), size, input_bias, answer_bias }
+    }
+
+    fn attempt(&mut self, plan: Plan, limits: Limits) -> Result<Option<Counterexample>, Stop> {
+        let (program, types) = (&**self.trial.program, self.trial.equation.inputs());
+        let (generator, crowded) = (&mut self.generator, self.crowded);
+        let mut count = 0;
+        let mut pick = |atom: Type, rng: &mut Rng| {
+            count += 1;
+            match plan.style {
+                _ if crowded && is_qubit(program, atom) && rng.usize(0..=types.len()) > 1 => quantum::MIXED,
+                Style::Injective if !is_qubit(program, atom) => (count - 1) % plan.elements,
+                _ => rng.u32(0..carrier(program, atom, plan)),
+            }
+        };
+        generator.bias = plan.input_bias;
+        let value = |&ty: &Type| {
+            let size = if ty.is_inductive() { generator.rng.u32(0..=plan.size) } else { 0 };
+            generator.value(ty, size, &mut pick)
+        };
+        let Some(input) = types.iter().map(value).collect() else { return Ok(None) };
+        let mut tables = Tables::empty(program.quantum);
+        for atom in &program.atoms {
+            tables.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(plan.elements));
+        }
+        generator.bias = plan.answer_bias;
+        let salt = if plan.answer_bias == Bias::Left { 0 } else { generator.rng.u32(0..plan.elements) };
+        let model = Lazy::new(&self.ops, tables, |op, input| Some(answer(program, op, input, plan, salt, generator)));
+        let Some(difference) = self.trial.compare(input, &model, limits)? else { return Ok(None) };
+        Ok(self.trial.confirm(model.into_tables(), difference, limits.fuel))
+    }
+}
+
+pub(super) fn is_qubit(program: &Program, atom: Type) -> bool {
+    program.quantum && atom_name(atom) == Some(quantum::QBIT)
+}
+
+fn carrier(program: &Program, atom: Type, plan: Plan) -> u32 {
+    if is_qubit(program, atom) { quantum::SPANNING } else { plan.elements }
+}
+
+/// Makes up one row.
+fn answer(program: &Program, id: OpId, input: &Value, plan: Plan, salt: u32, generator: &mut Generator) -> Mixture {
+    let Op { source, target, total, .. } = program[id];
+    let (size, dice) = (generator.rng.u32(0..=plan.size.min(3)), generator.rng.u8(0..8));
+    let mut draw = || generator.value(target, size, &mut |atom, rng| rng.u32(0..carrier(program, atom, plan)));
+    let values = match plan.style {
+        Style::Injective => {
+            // Output `j` is a sum of the inputs from `j` on, with 0 and 1 then exchanged so that ops do not commute.
+            let read: Vec<u32> = elements(source, input).map(|element| element.1).collect();
+            let mut starts = (0..read.len().max(1)).cycle().zip(0_u32..);
+            let mut pick = |atom: Type, _: &mut Rng| {
+                let ((start, port), modulus) = (starts.next().unwrap_or_default(), carrier(program, atom, plan));
+                let sum = read[start..].iter().take(64).fold(port * salt, |sum, next| (sum + next) % modulus) % modulus;
+                (if sum < 2 { 1 - sum } else { sum } + id.0 + salt) % modulus
+            };
+            [generator.value(target, size, &mut pick), None]
+        }
+        Style::Partial(chance) if !total && dice < chance => [None, None],
+        Style::Probabilistic if !total && dice < 3 => return draw().map(|v| (v, Weight::HALF)).into_iter().collect(),
+        Style::Probabilistic if dice < 7 => [draw(), draw()],
+        _ => [draw(), None],
+    };
+    match values {
+        [Some(first), Some(second)] if first != second => {
+            let weight = Weight::ratio(1, 2 + i64::from(dice & 1)).unwrap_or(Weight::HALF);
+            vec![(first, weight.clone()), (second, &Weight::ONE - &weight)]
+        }
+        [first, _] => first.map(|value| (value, Weight::ONE)).into_iter().collect(),
+    }
+}

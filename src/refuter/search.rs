@@ -1,0 +1,242 @@
+//! Searches for a small model of the axioms in which the goal fails.
+//!
+//! A constraint is an axiom on one input, or the goal on one input. Evaluating it chooses the rows that it needs. When
+//! it fails, the search jumps back to the latest row that it read, as in conflict-directed backjumping.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Counterexample;
+use super::axioms::{Axioms, spanning, unconditional_ops};
+use super::lazy::{OpIds, op_ids};
+use super::trial::{Difference, Trial};
+use crate::diagram::{Diagram, Equation, Gen, Side};
+use crate::lang::{OpId, Program, Type, Value};
+use crate::model::quantum::{self, Sizes};
+use crate::model::values::{Least, elements, unpack, up_to_depth};
+use crate::model::{Carrier, Evaluator, Limits, Mixture, Model, Tables, Weight};
+
+/// The sizes of the carriers that are tried, and whether with probabilities.
+const SHAPES: [(u32, bool); 9] =
+    [(1, false), (2, false), (1, true), (2, true), (3, false), (4, false), (3, true), (5, false), (6, false)];
+
+/// The fuel for each shape. A first pass over all shapes has a twentieth of it.
+const FUEL: u64 = 400_000;
+
+/// The most inputs of an axiom, or answers of an op.
+const VALUES: usize = 1 << 12;
+
+/// The most inputs of the goal that are tried in one shape.
+const GOAL_INPUTS: usize = 24;
+
+const LIMITS: Limits = Limits { fuel: 20_000, terms: 256, rounds: 200, states: 32 };
+
+pub(super) fn small_model(trial: &mut Trial) -> Option<Counterexample> {
+    let (program, axioms) = (trial.program, Axioms::of(trial.program));
+    if axioms.equations.is_empty() {
+        return None;
+    }
+    let (ops, mut evaluator) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget));
+    let needed: FxHashSet<Gen> = trial.generators().into_iter().collect();
+    for (fuel, (size, random)) in [FUEL / 20, FUEL].into_iter().flat_map(|fuel| SHAPES.map(|shape| (fuel, shape))) {
+        let mut carriers = Tables::empty(program.quantum);
+        program
+            .atoms
+            .iter()
+            .for_each(|atom| _ = carriers.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(size)));
+        let mut model =
+            Choices { program, ops: &ops, carriers, random, bottom: FxHashSet::default(), state: <_>::default() };
+        let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };
+        let inputs = goal_inputs(trial.equation, &model);
+        for input in &inputs {
+            let until = trial.spent() + evaluator.spent() + fuel / inputs.len().isqrt() as u64;
+            let found = backjump(trial, &mut evaluator, &mut model, input, &instances, until);
+            if let Some(found) = found.and_then(|difference| trial.confirm(model.tables(), difference, 10 * FUEL)) {
+                let used = trial.used(&found.model, found.model.carriers.clone(), &found.difference, LIMITS);
+                return Some(Counterexample { used: Some(used), ..found });
+            }
+            trial.budget.check().ok()?;
+        }
+    }
+    None
+}
+
+/// An axiom, and one of its inputs.
+type Instance<'a> = (&'a Equation, Vec<Value>);
+
+/// Every axiom on every input. An axiom with too many is met by making an op on each side `⊥`, if it can be.
+fn instances<'a>(axioms: &'a Axioms, needed: &FxHashSet<Gen>, model: &mut Choices) -> Option<Vec<Instance<'a>>> {
+    let (program, mut instances) = (model.program, Vec::new());
+    for (_, equation) in &axioms.equations {
+        if let Some(inputs) = spanning(program, equation, model, VALUES) {
+            instances.extend(inputs.into_iter().map(|input| (equation, input)));
+            continue;
+        }
+        for side in equation.0.iter().filter(|side| !side.is_bottom()) {
+            let partial = unconditional_ops(side).filter(|&op| !program[op].total);
+            model.bottom.insert(partial.min_by_key(|&op| needed.contains(&Gen::Op(op)))?);
+        }
+    }
+    // Small axioms, such as units, fix rows at once. Among the rest, those on early elements share the most rows.
+    let weight = |side: &Diagram| side.nodes().len() + side.inputs().len();
+    instances.sort_by_cached_key(|(equation, input)| {
+        let typed = equation.inputs().iter().zip(input);
+        let latest = typed.flat_map(|(&ty, value)| elements(ty, value)).map(|at| at.1).max();
+        let weight = weight(&equation[Side::Left]) + weight(&equation[Side::Right]);
+        (input.len() > 1, latest, weight)
+    });
+    Some(instances)
+}
+
+/// A few inputs of the goal, spread over all the small ones.
+fn goal_inputs(equation: &Equation, model: &Choices) -> Vec<Vec<Value>> {
+    let (ty, sizes) = (Type::tuple(equation.inputs()), model.sizes());
+    let values = (1..=4).rev().find_map(|depth| up_to_depth(ty, depth, &sizes, VALUES));
+    let mut values = values.unwrap_or_else(|| Least::default().of(ty).into_iter().collect());
+    // Elements have no identity before any row is chosen, so of inputs that differ by renaming one is enough.
+    values.retain(|value| {
+        let mut next = FxHashMap::default();
+        elements(ty, value).all(|(atom, element)| {
+            let next = next.entry(atom).or_insert(0);
+            *next += u32::from(element == *next);
+            element < *next || super::sample::is_qubit(model.program, atom)
+        })
+    });
+    let spread = values.iter().rev().step_by(values.len().div_ceil(GOAL_INPUTS).max(1));
+    let wires = |value| {
+        let mut wires = Vec::new();
+        unpack(ty, value, &mut wires).map(|()| wires)
+    };
+    spread.filter_map(wires).collect()
+}
+
+/// Chooses rows so that the sides differ on `input` and every instance holds.
+fn backjump<'a>(
+    trial: &mut Trial,
+    evaluator: &mut Evaluator<'a>,
+    model: &mut Choices,
+    input: &[Value],
+    instances: &[Instance<'a>],
+    until: u64,
+) -> Option<Difference> {
+    model.state.get_mut().rows.clear();
+    let (mut constraint, mut difference, mut visits) = (0, None, 0);
+    while trial.spent() + evaluator.spent() + visits < until && trial.budget.check().is_ok() {
+        visits += 2;
+        let state = model.state.get_mut();
+        (state.constraint, state.read) = (constraint, BTreeSet::new());
+        let holds = match constraint.checked_sub(1).map(|at| instances.get(at)) {
+            None => {
+                difference = trial.compare(input.to_vec(), model, LIMITS).ok().flatten();
+                difference.is_some()
+            }
+            Some(None) => return difference,
+            Some(Some((equation, input))) => {
+                let mut run = |side| evaluator.evaluate(&equation[side], input, model, LIMITS).ok();
+                let sides = run(Side::Left).and_then(|left| Some((left, run(Side::Right)?)));
+                sides
+                    .is_some_and(|(left, right)| left.is_exact() && right.is_exact() && !left.certainly_differs(&right))
+            }
+        };
+        constraint = if holds { constraint + 1 } else { model.state.get_mut().jump_back()? };
+    }
+    None
+}
+
+/// A model whose rows are chosen as they are asked for, and can be taken back.
+struct Choices<'a> {
+    program: &'a Program,
+    ops: &'a OpIds<'a>,
+    carriers: Tables,
+    random: bool,
+    /// Ops that are `⊥` everywhere.
+    bottom: FxHashSet<OpId>,
+    state: RefCell<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The answers that a row of each op can have.
+    options: FxHashMap<OpId, Vec<Mixture>>,
+    /// In the order in which they were chosen.
+    rows: IndexMap<(OpId, Value), Row, FxBuildHasher>,
+    /// The constraint being evaluated, and the rows that it has read.
+    constraint: usize,
+    read: BTreeSet<usize>,
+}
+
+struct Row {
+    option: usize,
+    /// The constraint that first asked for it.
+    constraint: usize,
+    /// The earlier rows that had a part in ruling out its earlier options.
+    conflicts: BTreeSet<usize>,
+}
+
+impl State {
+    /// Changes the latest row to blame for a failure, and returns the constraint to go on from.
+    fn jump_back(&mut self) -> Option<usize> {
+        let mut blamed = std::mem::take(&mut self.read);
+        loop {
+            self.rows.truncate(blamed.pop_last()? + 1);
+            let ((op, _), row) = self.rows.last_mut()?;
+            row.conflicts.append(&mut blamed);
+            row.option += 1;
+            if row.option < self.options.get(op)?.len() {
+                return Some(row.constraint);
+            }
+            blamed = std::mem::take(&mut row.conflicts);
+        }
+    }
+}
+
+impl Choices<'_> {
+    fn sizes(&self) -> Sizes<'_> {
+        Sizes { model: &self.carriers, qubit: self.program.quantum.then_some(quantum::SPANNING) }
+    }
+
+    fn options(&self, id: OpId) -> Vec<Mixture> {
+        let op = &self.program[id];
+        let values = (1..=3).rev().find_map(|depth| up_to_depth(op.target, depth, &self.sizes(), VALUES));
+        let values = values.unwrap_or_else(|| Least::default().of(op.target).into_iter().collect());
+        let mut options: Vec<Mixture> = values.iter().map(|value| vec![(value.clone(), Weight::ONE)]).collect();
+        if !op.total || options.is_empty() {
+            options.push(Vec::new());
+        }
+        let halves = values.iter().take(if self.random { 16 } else { 0 }).map(|value| (value.clone(), Weight::HALF));
+        for (at, half) in halves.clone().enumerate() {
+            options.extend(halves.clone().take(at).map(|other| vec![other, half.clone()]));
+            options.extend((!op.total).then(|| vec![half]));
+        }
+        options
+    }
+
+    fn tables(&self) -> Tables {
+        let (mut tables, state) = (self.carriers.clone(), self.state.borrow());
+        for ((op, input), row) in &state.rows {
+            let table = tables.tables.entry(self.program[*op].name.clone()).or_default();
+            table.rows.insert(input.clone(), state.options[op][row.option].clone());
+        }
+        tables
+    }
+}
+
+impl Model for Choices<'_> {
+    fn size(&self, atom: &str) -> u32 {
+        self.carriers.size(atom)
+    }
+
+    fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {
+        let (op, state) = (*self.ops.get(op)?, &mut *self.state.borrow_mut());
+        if self.bottom.contains(&op) {
+            return Some(Vec::new());
+        }
+        let (entry, constraint) = (state.rows.entry((op, input.clone())), state.constraint);
+        state.read.insert(entry.index());
+        let row = entry.or_insert(Row { option: 0, constraint, conflicts: BTreeSet::new() });
+        state.options.entry(op).or_insert_with(|| self.options(op)).get(row.option).cloned()
+    }
+}

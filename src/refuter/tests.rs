@@ -1,0 +1,201 @@
+use std::path::Path;
+use std::sync::Arc;
+
+use super::*;
+use crate::budget::Budget;
+use crate::diagram::{Equation, Style, Theory};
+use crate::lang::{ClaimId, OpId, Role, Value};
+use crate::model::values::element;
+use crate::model::{Mixture, Model, Tables, Weight};
+use crate::source::Source;
+use crate::typing::{load, load_text};
+
+fn goal(text: &str) -> (Theory, ClaimId, Equation) {
+    let program = load_text("test.aff", text).unwrap_or_else(|error| panic!("{}", error.render(false)));
+    let claim = program.with_role(Role::Goal).next().unwrap();
+    let mut theory = Theory::new(Arc::new(program), Style::Compact);
+    let equation = theory.claim(claim);
+    (theory, claim, equation)
+}
+
+fn refute(text: &str) -> Option<String> {
+    let (theory, claim, equation) = goal(text);
+    thorough(&theory, claim, &equation, &Budget::unlimited()).map(|found| found.to_string())
+}
+
+fn files(folder: &str) -> Vec<std::path::PathBuf> {
+    let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "aff"));
+    paths.sort();
+    paths
+}
+
+#[test]
+fn exactly_the_false_sample_goals_are_refuted() {
+    let (mut refuted, budget) = (0, Budget::unlimited());
+    for path in files("tests/goals") {
+        let program = Arc::new(load(&path).unwrap());
+        let mut theory = Theory::new(program.clone(), Style::Compact);
+        for claim in program.with_role(Role::Goal) {
+            let (name, equation) = (&program[claim].name, theory.claim(claim));
+            let early = quick(&theory, claim, &equation, &budget);
+            let found = thorough(&theory, claim, &equation, &budget);
+            assert_eq!(found.is_some(), name.starts_with("not_"), "{name}: {found:?}");
+            assert!(found.is_some() || early.is_none(), "{name}: {early:?}");
+            refuted += usize::from(found.is_some());
+        }
+    }
+    assert!(refuted >= 38, "only {refuted} goals were refuted");
+}
+
+#[test]
+fn a_counterexample_uses_the_goals_names() {
+    let text = refute("atom S op p : S -> S op q : S -> S goal g (s: S) -> (t: S) { t = p(s) } = { t = q(s) }");
+    let expected = "input: s = s0\nops:   p(s0) = s1\n       q(s0) = s2\nleft:  t = s1\nright: t = s2";
+    assert_eq!(text.as_deref(), Some(expected));
+}
+
+#[test]
+fn running_out_of_fuel_is_not_divergence() {
+    let slow =
+        "proc double(n: Nat) { case unfold n of { left * -> n = 0 | right k -> n = fold right fold right double(k) } }
+        proc power(n: Nat) { case unfold n of { left * -> n = 1 | right k -> n = double(power(k)) } }
+        goal g () { _ = power(40) } = { skip }";
+    assert_eq!(refute(slow), None);
+}
+
+#[test]
+fn a_counter_that_nothing_reads_does_not_hide_divergence() {
+    let text = refute("goal g (n: Nat, b: bit) { while b do { n = fold right n } } = { skip }").unwrap();
+    assert!(text.contains("left:  diverges"), "{text}");
+}
+
+#[test]
+fn a_counterexample_satisfies_the_axioms() {
+    let header = "atom S op p : S -> S op q : S -> S op f : List(S) -> List(S) ";
+    let refute = |rest: &str| refute(&format!("{header}{rest} goal g : S -> S {{ p }} = {{ q }}")).is_some();
+    assert!(!refute("axiom a : S -> S { p } = { q }"));
+    assert!(refute("axiom a : S -> S { p ; q } = { q ; p }"));
+    assert!(refute("axiom a : List(S) -> List(S) { f ; f } = { f }"), "it holds where f is ⊥");
+    assert!(!refute("axiom a : List(S) -> List(S) { f ; f } = { id }"), "its inputs cannot all be checked");
+    assert!(!refute("axiom a : I -> I { id } = { bot }"), "it has no model");
+    assert!(!refute("total op never : I -> mu X. X"), "it has no model");
+}
+
+#[test]
+fn the_search_finds_a_group_that_does_not_commute() {
+    let found = refute(
+        "atom G total op mul : G * G -> G total op one : I -> G
+        axiom associates : (G * G) * G -> G { mul * id ; mul } = { assoc ; id * mul ; mul }
+        axiom left_unit (a: G) { a = mul(one(), a) } = { skip }
+        axiom right_unit (a: G) { a = mul(a, one()) } = { skip }
+        goal g : G * G -> G { swap ; mul } = { mul }",
+    );
+    assert!(found.is_some());
+}
+
+/// The sides differ only if 40 tests in a row alternate.
+fn deep_goal(left: &str, right: &str) -> (Theory, ClaimId, Equation) {
+    let side = |last: &str| {
+        (0..40).fold(last.to_owned(), |inner, depth| {
+            let [taken, other] = if depth % 2 == 0 { ["right", "left"] } else { ["left", "right"] };
+            let arms = [format!("{taken} * -> {inner}"), format!("{other} * -> skip")];
+            format!("(s, b) = test(s); case b of {{ {} | {} }}", arms[1 - depth % 2], arms[depth % 2])
+        })
+    };
+    let header = "atom S op test : S -> S * bit op p : S -> S total op tick : S -> S op noise : I -> I";
+    goal(&format!("{header} goal g (s: S) {{ {} }} = {{ {} }}", side(left), side(right)))
+}
+
+#[test]
+fn a_trail_is_completed() {
+    let answer = |at: u32| Answer {
+        op: OpId(0),
+        arguments: vec![element(1000 - 7 * at)],
+        results: vec![element(993 - 7 * at), Value::bit(at % 2 == 1)],
+    };
+    let trail = Trail { inputs: vec![element(1000)], answers: (0..40).map(answer).collect() };
+    for (left, right, differ) in [
+        ("s = p(s)", "skip", true),
+        ("skip", "s = p(s)", true),
+        ("s = tick(s)", "s = tick(tick(s))", true),
+        ("noise()", "noise(); noise()", true),
+        ("s = p(s); noise()", "noise(); s = p(s)", false),
+    ] {
+        let (theory, claim, equation) = deep_goal(left, right);
+        let found = from_trail(&theory, claim, &equation, &trail, &Budget::unlimited());
+        assert_eq!(found.is_some(), differ, "{left} against {right}");
+    }
+}
+
+#[test]
+fn a_trail_with_two_answers_to_one_call_is_probabilistic() {
+    let (theory, claim, equation) = goal(
+        "total op coin : I -> bit goal g () -> (a: bit, b: bit) { a = coin(); b = coin() } = { a = coin(); b = copy a }",
+    );
+    let answers = [false, true].map(|bit| Answer { op: OpId(0), arguments: vec![], results: vec![Value::bit(bit)] });
+    let trail = Trail { inputs: vec![], answers: answers.into() };
+    let found = from_trail(&theory, claim, &equation, &trail, &Budget::unlimited()).unwrap();
+    assert_eq!(found.model_file().unwrap(), "model 1\nop coin { * -> ff @ 1/2 + tt @ 1/2 | _ -> ff }\n");
+    assert_eq!(found.to_json()["left"]["results"][3]["probability"], "1/4");
+}
+
+#[test]
+fn an_ill_typed_trail_is_ignored() {
+    let (theory, claim, equation) = goal("goal g (b: bit) { skip } = { discard b; b = ff }");
+    for inputs in [vec![], vec![element(3)], vec![Value::UNIT], vec![Value::bit(true); 2]] {
+        let trail = Trail { inputs, answers: vec![] };
+        assert!(from_trail(&theory, claim, &equation, &trail, &Budget::unlimited()).is_none());
+    }
+}
+
+const INVOLUTION: &str = "atom S total op flip : S -> S axiom twice : S -> S { flip ; flip } = { id }
+    goal g : S -> S { flip } = { id }";
+
+#[test]
+fn a_model_file_is_confirmed_before_it_is_used() {
+    let (theory, claim, equation) = goal(INVOLUTION);
+    let verdict = |rows: &str| {
+        let source = Source::new("m", &format!("model 1 atom S = {{ a, b, c }} op flip {{ {rows} }}"));
+        let tables = Tables::read(theory.program(), &source).unwrap();
+        let found = in_tables(&theory, claim, &equation, &tables, &Budget::unlimited());
+        found
+            .map(|found| found.map(|found| found.arguments().join(" ")))
+            .map_err(|why| why.explain(theory.program(), &tables))
+    };
+    assert_eq!(verdict("a -> a | b -> c | c -> b"), Ok(Some("g x=b".into())));
+    assert_eq!(verdict("a -> a | b -> b | c -> c"), Ok(None));
+    assert_eq!(verdict("_ -> a"), Err("the axiom `twice` does not hold in the model, on x = b".into()));
+    assert!(verdict("a -> b | b -> a").unwrap_err().contains("`flip` is declared total"));
+}
+
+#[test]
+fn any_implementation_of_the_trait_can_refute() {
+    struct Shift(u32);
+    impl Model for Shift {
+        fn size(&self, _: &str) -> u32 {
+            self.0
+        }
+
+        fn apply(&self, _: &str, input: &Value) -> Option<Mixture> {
+            let at = (0..self.0).find(|&at| element(at) == *input)?;
+            Some(vec![(element((at + 1) % self.0), Weight::ONE)])
+        }
+    }
+    let (theory, claim, equation) = goal(INVOLUTION);
+    let verdict =
+        |size| in_model(&theory, claim, &equation, &Shift(size), &Budget::unlimited()).map(|found| found.is_some());
+    assert_eq!((verdict(1), verdict(2)), (Ok(false), Ok(true)));
+    assert!(matches!(verdict(3), Err(Inadmissible::Fails { .. })));
+    assert_eq!(verdict(0), Err(Inadmissible::Empty("S".into())));
+}
+
+#[test]
+fn ops_on_qubits_are_channels() {
+    let header = "import quantum atom A total op U : qbit -> qbit total op store : qbit -> A ";
+    assert!(refute(&format!("{header} goal g : qbit -> qbit {{ U ; H }} = {{ H ; U }}")).is_some());
+    assert!(refute(&format!("{header} goal g : qbit -> A {{ X ; store }} = {{ store }}")).is_some());
+    let silent = "goal g () -> (b: qbit) { (a, b) = CNOT(H(ket0()), ket0()); _ = store(U(a)) } = { (_, b) = CNOT(H(ket0()), ket0()) }";
+    assert_eq!(refute(&format!("{header}{silent}")), None);
+}

@@ -1,0 +1,105 @@
+//! What all searches share: evaluating both sides in a proposed model, and confirming that model.
+
+use std::sync::Arc;
+
+use super::Counterexample;
+use super::axioms::Axioms;
+use super::lazy::{Lazy, op_ids};
+use crate::budget::Budget;
+use crate::diagram::{Equation, Gen, Side, Theory};
+use crate::lang::{ClaimId, Program, Value};
+use crate::model::values::Least;
+use crate::model::{Carriers, Evaluator, Limits, Model, Outcome, Stop, Tables, Weight, quantum};
+
+pub(super) struct Trial<'t> {
+    pub program: &'t Arc<Program>,
+    pub theory: &'t Theory,
+    pub equation: &'t Equation,
+    pub budget: &'t Budget,
+    pub evaluator: Evaluator<'t>,
+    claim: ClaimId,
+    /// Translated when first needed, since most trials find no difference.
+    axioms: Option<Axioms>,
+    /// The fuel that confirming models has used.
+    confirming: u64,
+}
+
+/// An input, and what the two sides give on it.
+pub(super) struct Difference {
+    pub input: Vec<Value>,
+    pub outcomes: [Outcome; 2],
+}
+
+impl<'t> Trial<'t> {
+    pub fn new(theory: &'t Theory, claim: ClaimId, equation: &'t Equation, budget: &'t Budget) -> Self {
+        let (program, evaluator) = (theory.program(), Evaluator::new(theory, budget));
+        Trial { program, theory, equation, budget, evaluator, claim, axioms: None, confirming: 0 }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.evaluator.spent() + self.confirming
+    }
+
+    /// The generators of both sides, at any depth.
+    pub fn generators(&self) -> Vec<Gen> {
+        self.theory.reachable(self.equation.0.iter().map(|side| &**side))
+    }
+
+    /// Ample fuel for running once through both sides and their boxes.
+    pub fn pass(&self) -> u64 {
+        let boxes = self.generators().into_iter().filter_map(Gen::def).flat_map(|def| self.theory[def].contents());
+        boxes.chain(&self.equation.0).map(|diagram| 8 * diagram.nodes().len() + diagram.wire_count()).sum::<usize>()
+            as u64
+    }
+
+    pub fn run(&mut self, side: Side, input: &[Value], model: &dyn Model, limits: Limits) -> Result<Outcome, Stop> {
+        self.evaluator.evaluate(&self.equation[side], input, model, limits)
+    }
+
+    /// The outcomes of the two sides, if they certainly differ.
+    pub fn compare(
+        &mut self,
+        input: Vec<Value>,
+        model: &dyn Model,
+        limits: Limits,
+    ) -> Result<Option<Difference>, Stop> {
+        let left = self.run(Side::Left, &input, model, limits)?;
+        if left.results.is_empty() && left.missing >= Weight::ONE {
+            return Ok(None);
+        }
+        let right = self.run(Side::Right, &input, model, limits)?;
+        Ok(left.certainly_differs(&right).then_some(Difference { input, outcomes: [left, right] }))
+    }
+
+    /// Completes the rows that a difference used to a model, and accepts it if it satisfies the file.
+    pub fn confirm(&mut self, mut tables: Tables, difference: Difference, fuel: u64) -> Option<Counterexample> {
+        let (program, mut least) = (self.program, Least::default());
+        for op in program.ops.iter().filter(|op| !quantum::is_builtin(program, op)) {
+            let table = tables.tables.entry(op.name.clone()).or_default();
+            if op.total {
+                table.default = least.of(op.target).map(|value| (value, Weight::ONE)).into_iter().collect();
+                if !tables.is_total(op, program.quantum) && least.of(op.source).is_some() {
+                    return None;
+                }
+            }
+        }
+        let axioms = self.axioms.get_or_insert_with(|| Axioms::of(program));
+        let is_bottom = |op: &str| tables.tables.get(op).is_some_and(|table| table.is_bottom());
+        axioms.confirm(&tables, &is_bottom, fuel, self.budget, &mut self.confirming).ok()?;
+        Some(self.accept(tables, None, difference))
+    }
+
+    /// The rows of `model` that a difference uses.
+    pub fn used(&mut self, model: &dyn Model, carriers: Carriers, difference: &Difference, limits: Limits) -> Tables {
+        let (program, ops) = (self.program, op_ids(self.program));
+        let empty = Tables { carriers, ..Tables::default() };
+        let recorder = Lazy::new(&ops, empty, |op, input| model.apply(&program[op].name, input));
+        _ = self.compare(difference.input.clone(), &recorder, limits);
+        recorder.into_tables()
+    }
+
+    /// The counterexample of a difference in a model that is already confirmed.
+    pub fn accept(&self, model: Tables, used: Option<Tables>, difference: Difference) -> Counterexample {
+        Counterexample { program: self.program.clone(), claim: self.claim, model, used, difference: difference.into() }
+    }
+}
