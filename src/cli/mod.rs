@@ -3,6 +3,7 @@
 mod assignment;
 mod check;
 mod denote;
+mod draw;
 mod failure;
 mod input;
 mod output;
@@ -34,6 +35,8 @@ enum Command {
     Run(run::Arguments),
     /// Print the morphism that a program, a value or a type denotes
     Denote(denote::Arguments),
+    /// Draw a procedure, op, goal or axiom as a string diagram
+    Draw(draw::Arguments),
 }
 
 impl Command {
@@ -42,6 +45,7 @@ impl Command {
             Command::Check(arguments) => check::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),
+            Command::Draw(arguments) => draw::run(&arguments),
         }
     }
 }

@@ -1,0 +1,59 @@
+//! `aff draw`
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::ValueEnum;
+
+use super::{Outcome, Status, Target, find, load, write_file};
+use crate::draw::{Direction, Format, Options, Picture, Procedures};
+use crate::source::Diagnostic;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  aff draw quantum.aff teleport -o teleport.svg\n  \
+                        aff draw loops.aff unroll --direction down --format tikz")]
+pub(super) struct Arguments {
+    /// The file to read; `-` is standard input
+    file: PathBuf,
+    /// A procedure, op, goal or axiom
+    name: String,
+    /// The file to write, instead of standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The format [default: by OUT's extension, or else dot]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Which way the wires run
+    #[arg(long, value_enum, default_value_t)]
+    direction: Direction,
+    /// How to show a call of a procedure
+    #[arg(long, value_enum, default_value_t)]
+    procedures: Procedures,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let output = arguments.output.as_deref().unwrap_or(Path::new("-"));
+    let format = arguments.format.map_or_else(|| format_of(output), Ok)?;
+    if matches!(format, Format::Png | Format::Pdf) && output == Path::new("-") && std::io::stdout().is_terminal() {
+        return Err(Diagnostic::new("this format is not text").help("name a file with `-o OUT`").into());
+    }
+    let program = Arc::new(load(&arguments.file)?);
+    let options = Options { direction: arguments.direction, procedures: arguments.procedures, ..Options::default() };
+    let picture = match find(&program, &arguments.name)? {
+        Target::Callee(callee) => Picture::of_callee(&program, callee, &options),
+        Target::Claim(claim) => Picture::of_claim(&program, claim, &options),
+    };
+    let bytes = picture.and_then(|picture| picture.render(format));
+    write_file(output, &bytes.map_err(|error| Diagnostic::new(error.to_string()))?)?;
+    Ok(Status::Success)
+}
+
+/// The format that a file's extension names; dot if it has none.
+pub(super) fn format_of(path: &Path) -> Result<Format, Diagnostic> {
+    let Some(extension) = path.extension().map(|extension| extension.to_string_lossy()) else { return Ok(Format::Dot) };
+    Format::from_str(&extension, true).map_err(|_| {
+        Diagnostic::new(format!("`.{extension}` is not a picture format"))
+            .help("use .dot, .svg, .png, .pdf, .tikz or .tex, or choose with `--format`")
+    })
+}

@@ -1,0 +1,131 @@
+//! A picture as Graphviz source, and its rendering by Graphviz.
+//!
+//! Graphviz's own layouts reorder ports and route wires across clusters, so every position is given, and the graph asks
+//! for the engine `nop2`, which keeps them.
+
+use graphviz_rust::cmd::CommandArg;
+use graphviz_rust::dot_structures::{Attribute, Edge, EdgeTy, Graph, GraphAttributes, Id, Node, NodeId, Stmt, Vertex};
+use graphviz_rust::printer::{DotPrinter, PrinterContext};
+
+use super::scene::{Form, Pen, Point, Shape, number};
+use super::{DrawError, Picture};
+
+/// Old versions of Graphviz read no string over 16 kB, so a long wire is several edges.
+const CURVES_PER_EDGE: usize = 200;
+const MAX_PIXELS: f64 = 40e6;
+const MAX_SIDE: f64 = 30_000.0;
+
+impl Picture {
+    /// The picture as Graphviz source.
+    pub fn dot(&self) -> String {
+        let graph = attributes([("layout", "nop2"), ("outputorder", "nodesfirst"), ("pad", "0.11")]);
+        let node =
+            [("fixedsize", "shape"), ("margin", "0"), ("label", ""), ("fontname", "Times,Times New Roman,serif")];
+        let mut stmts = vec![
+            Stmt::GAttribute(GraphAttributes::Graph(graph)),
+            Stmt::GAttribute(GraphAttributes::Node(attributes(node))),
+            Stmt::GAttribute(GraphAttributes::Edge([attributes([("dir", "none")]), pen(Pen::WIRE)].concat())),
+        ];
+        for (index, shape) in self.scene.shapes.iter().enumerate() {
+            stmts.push(Stmt::Node(Node::new(id(index), self.node(shape))));
+        }
+        for stroke in &self.scene.strokes {
+            for start in (0..stroke.points.len() - 1).step_by(3 * CURVES_PER_EDGE) {
+                let points = stroke.points[start..].iter().take(3 * CURVES_PER_EDGE + 1);
+                let points: Vec<String> = points.map(|&point| self.position(point)).collect();
+                let mut attributes = vec![attribute("pos", &points.join(" "))];
+                attributes.extend(if stroke.pen == Pen::WIRE { Vec::new() } else { pen(stroke.pen) });
+                let [from, to] = stroke.ends.map(|end| Vertex::N(id(end)));
+                stmts.push(Stmt::Edge(Edge { ty: EdgeTy::Pair(from, to), attributes }));
+            }
+        }
+        let graph = Graph::DiGraph { id: Id::Plain("aff".into()), strict: false, stmts };
+        graph.print(&mut PrinterContext::default()) + "\n"
+    }
+
+    fn position(&self, point: Point) -> String {
+        format!("{},{}", number(point.x), number(self.size.y - point.y))
+    }
+
+    fn node(&self, shape: &Shape) -> Vec<Attribute> {
+        let mut list = Vec::new();
+        if let Some(label) = &shape.label {
+            list.push(if label.font.is_italic() && !label.text.is_empty() {
+                // An italic font name would make Graphviz fall back to a wider face.
+                Attribute(
+                    Id::Plain("label".into()),
+                    Id::Html(format!("<<I>{}</I>>", label.markup().replace('\\', "\\\\"))),
+                )
+            } else {
+                attribute("label", &label.text)
+            });
+            list.push(attribute("fontsize", &number(label.font.size())));
+            list.push(attribute("fontcolor", &label.font.colour().to_string()));
+        }
+        let (outline, style) = match shape.form {
+            Form::Bare => ("none", None),
+            Form::Square => ("box", Some("filled")),
+            Form::Rounded => ("box", Some("filled,rounded")),
+            Form::Circle => ("ellipse", Some("filled")),
+            Form::Diamond => ("diamond", Some("filled")),
+        };
+        let [width, height] = [shape.size.x, shape.size.y].map(|length| format!("{:.4}", length / 72.0));
+        let pos = self.position(shape.centre);
+        list.extend(attributes([("shape", outline), ("pos", &pos), ("width", &width), ("height", &height)]));
+        if let Some(style) = style {
+            list.extend(attributes([("style", style), ("fillcolor", &shape.fill.to_string())]));
+            list.extend(pen(shape.pen));
+        }
+        list
+    }
+
+    /// Runs Graphviz for one of its output formats.
+    pub(super) fn through_graphviz(&self, format: &'static str) -> Result<Vec<u8>, DrawError> {
+        let mut arguments = vec![format!("-T{format}")];
+        if format == "png" {
+            let Point { x, y } = self.size;
+            let scale = (MAX_PIXELS / (x * y)).sqrt().min(MAX_SIDE / x.max(y)).min(2.0);
+            arguments.push(format!("-Gdpi={}", number(72.0 * scale)));
+        }
+        let arguments = arguments.into_iter().map(CommandArg::Custom).collect();
+        let mut bytes = graphviz_rust::exec_dot(self.dot(), arguments).map_err(|error| {
+            // The error of a missing temporary directory is also `NotFound`, but has no code of its own.
+            match (error.kind(), error.raw_os_error()) {
+                (std::io::ErrorKind::NotFound, Some(_)) => DrawError::NoGraphviz(format),
+                _ => DrawError::Graphviz(error.to_string().trim().into()),
+            }
+        })?;
+        if format == "pdf" {
+            undate(&mut bytes);
+        }
+        Ok(bytes)
+    }
+}
+
+/// Blanks a PDF's creation date in place, which keeps its table of offsets right.
+fn undate(pdf: &mut [u8]) {
+    let key = b"/CreationDate (";
+    if let Some(start) = pdf.windows(key.len()).rposition(|window| window == key)
+        && let Some(length) = pdf[start..].iter().position(|&byte| byte == b')')
+    {
+        pdf[start..=start + length].fill(b' ');
+    }
+}
+
+fn id(shape: usize) -> NodeId {
+    NodeId(Id::Plain(format!("n{shape}")), None)
+}
+
+fn pen(pen: Pen) -> Vec<Attribute> {
+    attributes([("color", &*pen.colour.to_string()), ("penwidth", &number(pen.width))])
+}
+
+fn attributes<const N: usize>(pairs: [(&str, &str); N]) -> Vec<Attribute> {
+    pairs.into_iter().map(|(key, value)| attribute(key, value)).collect()
+}
+
+/// The printer escapes nothing, and Graphviz reads both backslash codes and HTML entities in a string.
+fn attribute(key: &str, value: &str) -> Attribute {
+    let value = value.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    Attribute(Id::Plain(key.into()), Id::Escaped(format!("\"{value}\"")))
+}

@@ -1,0 +1,229 @@
+//! How each figure looks. Everything here flows along `x`; the finished scene is turned afterwards.
+
+use super::Direction;
+use super::scene::{Colour, Font, Form, Label, Pen, Point, Scene, Shape, Stroke, at};
+
+/// The room that a wire needs below it, and half the least distance between wires.
+const HALF: f64 = 14.0;
+/// How far a frame's contents are from its ends.
+const INSET: f64 = 8.0;
+
+/// Something drawn, with wires that arrive at `x = 0` and leave at `x = length`. Its first shape stands for it.
+#[derive(Debug, Default)]
+pub struct Piece {
+    pub scene: Scene,
+    pub length: f64,
+    /// The room that it takes across the flow, margins included.
+    pub top: f64,
+    pub bottom: f64,
+    pub ins: Vec<f64>,
+    pub outs: Vec<f64>,
+}
+
+/// The measures of one picture.
+#[derive(Clone, Copy, Debug)]
+pub struct Ruler {
+    direction: Direction,
+    /// The distance between the ports of a box.
+    pitch: f64,
+}
+
+impl Ruler {
+    pub fn new(direction: Direction, widest_label: f64) -> Ruler {
+        // Text is never turned, so a label lies between two wires when they are upright.
+        let label = if direction == Direction::Right { 0.0 } else { widest_label + 4.0 };
+        Ruler { direction, pitch: 2.0 * ((label.max(HALF) + HALF) / 2.0).ceil() }
+    }
+
+    /// The size of a text, along the flow and across it.
+    pub fn extent(self, label: &Label) -> Point {
+        let (width, height) = (label.width(), label.font.size());
+        if self.direction == Direction::Right { at(width, height) } else { at(height, width) }
+    }
+
+    /// A text whose first corner is at `corner`.
+    pub fn text(self, label: Label, corner: Point) -> Shape {
+        let size = self.extent(&label);
+        Shape::bare(at(corner.x + size.x / 2.0, corner.y + size.y / 2.0), size, Some(label))
+    }
+
+    fn ports(self, count: usize) -> Vec<f64> {
+        (0..count).map(|port| (port as f64 - (count - 1) as f64 / 2.0) * self.pitch).collect()
+    }
+
+    /// An empty piece with evenly spaced ports, and room for something `breadth` across.
+    pub fn blank(self, length: f64, breadth: f64, [ins, outs]: [usize; 2]) -> Piece {
+        let span = (ins.max(outs).max(1) - 1) as f64 * self.pitch / 2.0;
+        let (top, bottom) =
+            (-(span + self.pitch - HALF).max(breadth / 2.0 + 3.0), (span + HALF).max(breadth / 2.0 + 3.0));
+        Piece { scene: Scene::default(), length, top, bottom, ins: self.ports(ins), outs: self.ports(outs) }
+    }
+
+    /// The end of a wire on the boundary, with its name beyond it.
+    pub fn end(self, name: Option<&str>, input: bool) -> Piece {
+        let label = name.map(|name| Label::new(name, Font::Variable));
+        let size = label.as_ref().map_or(at(0.0, 0.0), |label| self.extent(label));
+        let mut piece = self.blank(0.0, size.y, [usize::from(!input), usize::from(input)]);
+        let away = if label.is_some() { size.x / 2.0 + 5.0 } else { 0.0 };
+        piece.scene.shapes.push(Shape::bare(at(if input { -away } else { away }, 0.0), size, label));
+        piece
+    }
+
+    /// An op or a procedure: rounded if it is affine, square if it may diverge.
+    pub fn boxed(self, name: &str, affine: bool, ports: [usize; 2], lit: bool) -> Piece {
+        let label = Label::new(name, Font::Name);
+        let (text, span) = (self.extent(&label), (ports[0].max(ports[1]).max(1) - 1) as f64 * self.pitch);
+        let size = at((text.x + 12.0).max(24.0), (text.y + 9.0).max(span + 22.0));
+        let (form, fill) = if affine { (Form::Rounded, Colour::AFFINE) } else { (Form::Square, Colour::PARTIAL) };
+        self.labelled(form, size, Some(label), fill, ports, lit)
+    }
+
+    /// A literal value.
+    pub fn constant(self, text: &str, lit: bool) -> Piece {
+        let label = Label::new(text, Font::Mark);
+        let text = self.extent(&label);
+        let size = at((text.x + 7.0).max(16.0), (text.y + 6.0).max(16.0));
+        self.labelled(Form::Rounded, size, Some(label), Colour::PAPER, [0, 1], lit)
+    }
+
+    fn labelled(
+        self,
+        form: Form,
+        size: Point,
+        label: Option<Label>,
+        fill: Colour,
+        ports: [usize; 2],
+        lit: bool,
+    ) -> Piece {
+        let (mut piece, (pen, fill)) = (self.blank(size.x, size.y, ports), paint(lit, Pen::WIRE, fill));
+        piece.scene.shapes.push(Shape { label, ..Shape::new(form, at(size.x / 2.0, 0.0), size, pen, fill) });
+        piece
+    }
+
+    /// A small shape that wires curve into.
+    pub fn mark(self, form: Form, text: Option<&str>, ports: [usize; 2], lit: bool) -> Piece {
+        let (radius, fill) = match (form, text) {
+            (_, None) => (2.5, Colour::INK),
+            (Form::Circle, _) => (7.0, Colour::PAPER),
+            _ => (10.0, Colour::PARTIAL),
+        };
+        let reach = |count: usize| if count > 1 { (10.0 + 4.0 * count as f64).min(40.0) } else { radius };
+        let (centre, length) = (reach(ports[0]), reach(ports[0]) + reach(ports[1]));
+        let (mut piece, (pen, fill)) = (self.blank(length, 2.0 * radius, ports), paint(lit, Pen::WIRE, fill));
+        let shape = Shape::new(form, at(centre, 0.0), at(2.0 * radius, 2.0 * radius), pen, fill);
+        piece.scene.shapes.push(Shape { label: text.map(|text| Label::new(text, Font::Mark)), ..shape });
+        for (x, ys) in [(0.0, &piece.ins), (length, &piece.outs)].into_iter().filter(|side| side.1.len() > 1) {
+            for &y in ys {
+                let leg = Stroke::from(at(x, y), Pen::WIRE);
+                piece.scene.strokes.push(if y == 0.0 {
+                    leg.line(at(centre + radius.copysign(x - centre), 0.0))
+                } else {
+                    leg.turn(at(centre, radius.copysign(y)))
+                });
+            }
+        }
+        piece
+    }
+
+    /// `fold` or `unfold`: a triangle whose tip is on the inductive type's wire.
+    pub fn wedge(self, folds: bool, ports: [usize; 2], lit: bool) -> Piece {
+        let count = ports[usize::from(!folds)];
+        let (legs, side) = (if count > 1 { 22.0 } else { 0.0 }, 7.0);
+        let mut piece = self.blank(legs + 12.0, 2.0 * side, ports);
+        let along = |x: f64| if folds { x } else { legs + 12.0 - x };
+        piece.scene.shapes.push(Shape::bare(at(along(legs + 6.0), 0.0), at(12.0, 2.0 * side), None));
+        let (tip, pen) = (at(along(legs + 12.0), 0.0), if lit { Pen::LIT } else { Pen::WIRE });
+        let [upper, lower] = [-side, side].map(|y| at(along(legs), y));
+        piece.scene.strokes.push(Stroke::from(tip, pen).line(upper).line(lower).line(tip));
+        for &y in self.ports(count).iter().filter(|_| count > 1) {
+            let end = at(along(legs), 8.0 * y / ((count - 1) as f64 * self.pitch));
+            piece.scene.strokes.push(Stroke::from(at(along(0.0), y), Pen::WIRE).bend(end));
+        }
+        piece
+    }
+
+    /// `⋄`.
+    pub fn ground(self) -> Piece {
+        let mut piece = self.blank(7.0, 16.0, [1, 0]);
+        piece.scene.shapes.push(Shape::bare(at(3.5, 0.0), at(7.0, 16.0), None));
+        for (x, half) in [(0.0, 8.0), (3.5, 5.0), (7.0, 2.0)] {
+            piece.scene.strokes.push(Stroke::from(at(x, -half), Pen::WIRE).line(at(x, half)));
+        }
+        piece
+    }
+
+    /// `inside` on a titled panel at least `length` long. Its wires run on to the panel's edges.
+    fn panel(self, inside: Piece, title: &str, length: f64, mut shape: Shape) -> Piece {
+        let title = Label::new(title, Font::Title);
+        let text = self.extent(&title);
+        let length = length.max(inside.length + INSET).max(text.x + 12.0);
+        let band = if self.direction == Direction::Right { text.y + 3.0 } else { text.y + 6.0 };
+        let (top, bottom) = ((inside.top - band).floor(), (inside.bottom + 2.0).ceil());
+        (shape.centre, shape.size) = (at(length / 2.0, (top + bottom) / 2.0), at(length, bottom - top));
+        let mut scene = Scene { shapes: vec![shape, self.text(title, at(5.0, top + 3.0))], strokes: Vec::new() };
+        let start = (length - inside.length) / 2.0;
+        scene.insert(inside.scene, at(start, 0.0));
+        for (from, to, ys) in [(0.0, start, &inside.ins), (start + inside.length, length, &inside.outs)] {
+            scene.strokes.extend(ys.iter().map(|&y| Stroke::from(at(from, y), Pen::WIRE).line(at(to, y))));
+        }
+        Piece { scene, length, top, bottom, ins: inside.ins, outs: inside.outs }
+    }
+
+    /// A loop or a fixpoint around its body. The guard of a loop is marked where it enters and leaves.
+    pub fn frame(self, body: Piece, title: &str, guard: Option<usize>, lit: bool) -> Piece {
+        let (pen, fill) = paint(lit, Pen { width: 1.3, ..Pen::FRAME }, Colour::LOOP);
+        let length = body.length + 1.5 * INSET;
+        let mut piece =
+            self.panel(body, title, length, Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), pen, fill));
+        for centre in guard.into_iter().flat_map(|port| [at(0.0, piece.ins[port]), at(piece.length, piece.outs[port])])
+        {
+            piece.scene.shapes.push(Shape::new(Form::Diamond, centre, at(8.0, 8.0), Pen::WIRE, Colour::INK));
+        }
+        self.spaced(piece)
+    }
+
+    /// A copair: one sheet for each arm. The wire at `scrutinee` ends in a `⊕`, and the others go on to both sheets.
+    pub fn case(self, arms: [Piece; 2], titles: [&str; 2], ins: usize, scrutinee: usize, lit: bool) -> Piece {
+        let length = arms[0].length.max(arms[1].length).max(28.0) + INSET;
+        let paper = Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), Pen::FAINT, Colour::PAPER);
+        let [left, right] = arms;
+        let sheets =
+            [(left, titles[0]), (right, titles[1])].map(|(arm, title)| self.panel(arm, title, length, paper.clone()));
+        let stack = sheets.iter().map(|sheet| sheet.bottom - sheet.top).sum::<f64>() + 6.0;
+        let (gutter, outs) = ((stack / 6.0).clamp(24.0, 56.0).round(), sheets[0].outs.len());
+        let breadth = (stack + 14.0).max((ins - 1) as f64 * self.pitch + 28.0);
+        let size = at(gutter + length + if outs > 0 { gutter } else { 7.0 }, breadth);
+        let mut piece = self.labelled(Form::Rounded, size, None, Colour::CASE, [ins, outs], lit);
+        piece.scene.shapes[0].pen = if lit { Pen::LIT } else { Pen::FRAME };
+        let mut edge = -stack / 2.0;
+        for sheet in sheets {
+            let down = edge - sheet.top;
+            edge += sheet.bottom - sheet.top + 6.0;
+            let summand = sheet.ins.len() + 1 - ins;
+            for (place, y) in sheet.ins.iter().enumerate() {
+                let port = if place < scrutinee + summand { place.min(scrutinee) } else { place + 1 - summand };
+                let start = at(if port == scrutinee { 5.5 } else { 0.0 }, piece.ins[port]);
+                piece.scene.strokes.push(Stroke::from(start, Pen::FAINT).bend(at(gutter, y + down)));
+            }
+            for (y, &out) in sheet.outs.iter().zip(&piece.outs) {
+                piece.scene.strokes.push(Stroke::from(at(gutter + length, y + down), Pen::FAINT).bend(at(size.x, out)));
+            }
+            piece.scene.insert(sheet.scene, at(gutter, down));
+        }
+        let plus = Shape::new(Form::Circle, at(0.0, piece.ins[scrutinee]), at(11.0, 11.0), Pen::WIRE, Colour::PAPER);
+        let [west, north, east, south] = plus.compass();
+        piece.scene.shapes.push(plus);
+        piece.scene.strokes.extend([(west, east), (north, south)].map(|(a, b)| Stroke::from(a, Pen::WIRE).line(b)));
+        (piece.top, piece.bottom) = (-breadth / 2.0, breadth / 2.0);
+        self.spaced(piece)
+    }
+
+    fn spaced(self, piece: Piece) -> Piece {
+        let label = piece.outs.first().map_or(piece.top, |y| y + HALF - self.pitch);
+        Piece { top: label.min(piece.top - 4.0), bottom: piece.bottom + 4.0, ..piece }
+    }
+}
+
+fn paint(lit: bool, pen: Pen, fill: Colour) -> (Pen, Colour) {
+    if lit { (Pen::LIT, Colour::LIT_FILL) } else { (pen, fill) }
+}

@@ -1,0 +1,277 @@
+//! What a picture shows, before anything has a place: figures, and the cords between their ports.
+
+use petgraph::visit::EdgeRef;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::scene::{Font, Label};
+use super::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures};
+use crate::diagram::{Def, DefId, DefKind, Diagram, Gen, Side, Theory, Vertex};
+use crate::lang::{Type, TypeKind};
+use crate::readback::{Literal, dissolve, lfp_name, literals};
+use crate::stack::deep;
+
+/// The most nodes that are visited for one picture. A numeral is one figure and many nodes.
+const MAX_NODES: usize = 100 * MAX_FIGURES;
+
+#[derive(Debug)]
+pub enum Figure {
+    /// The input at this position.
+    Input(usize),
+    /// The output at this position.
+    Output(usize),
+    Box {
+        name: String,
+        affine: bool,
+    },
+    Constant(String),
+    Inject(Side),
+    Assume(Side),
+    Fold,
+    Unfold,
+    Copy,
+    Discard,
+    Case {
+        arms: Box<[Net; 2]>,
+        on_bit: bool,
+    },
+    While(Box<Net>),
+    Lfp {
+        name: String,
+        body: Box<Net>,
+    },
+}
+
+#[derive(Debug)]
+pub struct Part {
+    pub figure: Figure,
+    /// Its cords, in the order in which they are drawn.
+    pub ins: Vec<usize>,
+    pub outs: Vec<usize>,
+    /// Pairs of an input and an output cord that carry the same thing.
+    pub threads: Vec<(usize, usize)>,
+    pub lit: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Port {
+    pub part: usize,
+    pub index: usize,
+}
+
+#[derive(Debug)]
+pub struct Cord {
+    pub from: Port,
+    pub to: Port,
+    pub ty: Type,
+    pub label: Label,
+}
+
+/// Parts are in an order in which they can run.
+#[derive(Debug, Default)]
+pub struct Net {
+    pub parts: Vec<Part>,
+    pub cords: Vec<Cord>,
+    /// The parts on the two edges, in the order in which they are drawn.
+    pub inputs: Vec<usize>,
+    pub outputs: Vec<usize>,
+    /// Its input wires continue wires that already show their types.
+    pub continued: bool,
+}
+
+impl Net {
+    /// For each output, the input that a reader would say it continues.
+    fn lineage(&self) -> Vec<Option<usize>> {
+        let mut origin = vec![None; self.cords.len()];
+        for part in &self.parts {
+            match part.figure {
+                Figure::Input(position) => origin[part.outs[0]] = Some(position),
+                _ => part.threads.iter().for_each(|&(before, after)| origin[after] = origin[before]),
+            }
+        }
+        self.outputs.iter().map(|&output| origin[self.parts[output].ins[0]]).collect()
+    }
+
+    fn threads(&self, part: &Part) -> Vec<(usize, usize)> {
+        let mut from: Vec<Option<usize>> = vec![None; part.outs.len()];
+        if let Figure::Case { arms, .. } = &part.figure {
+            for arm in arms.iter() {
+                let shift = |input: usize| (input + part.ins.len()).saturating_sub(arm.inputs.len());
+                from.iter_mut().zip(arm.lineage()).for_each(|(port, input)| *port = port.or(input.map(shift)));
+            }
+        }
+        let mut spare: FxHashMap<Type, Vec<usize>> = FxHashMap::default();
+        for port in (0..part.ins.len()).rev().filter(|&port| !from.contains(&Some(port))) {
+            spare.entry(self.cords[part.ins[port]].ty).or_default().push(port);
+        }
+        let only = (part.ins.len() == 1).then_some(0);
+        let thread = |(&out, port): (&usize, Option<usize>)| {
+            Some((part.ins[port.or_else(|| spare.get_mut(&self.cords[out].ty)?.pop()).or(only)?], out))
+        };
+        part.outs.iter().zip(from).filter_map(thread).collect()
+    }
+}
+
+/// Builds the nets of one picture.
+pub struct Weaver<'a> {
+    theory: &'a Theory,
+    procedures: Procedures,
+    /// The fixpoints whose frames we are in: inside them they are plain boxes.
+    open: Vec<DefId>,
+    labels: FxHashMap<Type, Label>,
+    depth: usize,
+    room: usize,
+    figures: usize,
+}
+
+impl<'a> Weaver<'a> {
+    pub fn new(theory: &'a Theory, procedures: Procedures) -> Self {
+        Weaver {
+            theory,
+            procedures,
+            open: Vec::new(),
+            labels: FxHashMap::default(),
+            depth: 0,
+            room: MAX_NODES,
+            figures: 0,
+        }
+    }
+
+    /// The widest type that any cord so far carries.
+    pub fn widest_label(&self) -> f64 {
+        self.labels.values().map(Label::width).fold(0.0, f64::max)
+    }
+
+    /// The net of a diagram. With `opened`, its own calls are framed even if procedures are boxed.
+    pub fn net(&mut self, diagram: &Diagram, lit: &[usize], opened: bool) -> Result<Net, DrawError> {
+        if self.depth > MAX_DEPTH {
+            return Err(DrawError::TooDeep);
+        }
+        let inline = self.procedures == Procedures::Inline;
+        let chosen = |def: &Def| match def.kind {
+            DefKind::Proc(..) => inline && !def.recursive,
+            _ => matches!(def.kind, DefKind::Block(_)),
+        };
+        let (diagram, origins) = dissolve(self.theory, diagram, &chosen, &mut self.room).ok_or(DrawError::TooLarge)?;
+        let lit = FxHashSet::from_iter(lit);
+        let lit = origins.iter().map(|origin| lit.contains(origin)).collect();
+        self.depth += 1;
+        let net = deep(|| self.weave(&diagram, lit, opened));
+        self.depth -= 1;
+        net
+    }
+
+    fn weave(&mut self, diagram: &Diagram, mut lit: Vec<bool>, opened: bool) -> Result<Net, DrawError> {
+        let (graph, literals) = (diagram.port_graph(self.theory), literals(diagram));
+        let literal = |vertex: Vertex| match vertex {
+            Vertex::Node(index, generator) if generator.is_constructor() => {
+                literals[diagram.node(index).outputs.at(0).index()]
+            }
+            _ => None,
+        };
+        // A numeral is one figure: it takes in the constructors that only it reads.
+        let (mut net, mut part_of) = (Net::default(), vec![None; graph.node_count()]);
+        let mut whole = vec![false; graph.node_count()];
+        for vertex in graph.node_indices() {
+            whole[vertex.index()] = literal(graph[vertex]).is_some()
+                && graph.neighbors_directed(vertex, petgraph::Incoming).all(|source| whole[source.index()]);
+        }
+        for vertex in graph.node_indices() {
+            let reader = graph.neighbors(vertex).next().filter(|reader| whole[reader.index()]);
+            if let (Vertex::Node(index, _), Some(Vertex::Node(next, _))) = (graph[vertex], reader.map(|r| graph[r])) {
+                lit[next] |= lit[index];
+                continue;
+            }
+            let constant = literal(graph[vertex]).filter(|_| whole[vertex.index()]).and_then(Literal::text);
+            let figure = match (graph[vertex], constant) {
+                (_, Some(text)) => Figure::Constant(text),
+                (Vertex::Input(position), _) => Figure::Input(position),
+                (Vertex::Output(position), _) => Figure::Output(position),
+                (Vertex::Copy, _) => Figure::Copy,
+                (Vertex::Discard, _) => Figure::Discard,
+                (Vertex::Node(_, generator), _) => self.figure(generator, opened)?,
+            };
+            match figure {
+                Figure::Input(_) => net.inputs.push(net.parts.len()),
+                Figure::Output(_) => net.outputs.push(net.parts.len()),
+                _ => {}
+            }
+            self.figures += 1;
+            if self.figures > MAX_FIGURES {
+                return Err(DrawError::TooLarge);
+            }
+            part_of[vertex.index()] = Some(net.parts.len());
+            let lit = matches!(graph[vertex], Vertex::Node(index, _) if lit[index]);
+            net.parts.push(Part { figure, ins: Vec::new(), outs: Vec::new(), threads: Vec::new(), lit });
+        }
+        for edge in graph.edge_references() {
+            let (Some(from), Some(to)) = (part_of[edge.source().index()], part_of[edge.target().index()]) else {
+                continue;
+            };
+            let link = edge.weight();
+            net.parts[from].outs.push(net.cords.len());
+            net.parts[to].ins.push(net.cords.len());
+            let (from, to) = (Port { part: from, index: link.from }, Port { part: to, index: link.to });
+            net.cords.push(Cord { from, to, ty: link.ty, label: self.label(link.ty) });
+        }
+        for index in 0..net.parts.len() {
+            net.parts[index].ins.sort_by_key(|&cord| net.cords[cord].to.index);
+            net.parts[index].outs.sort_by_key(|&cord| net.cords[cord].from.index);
+            net.parts[index].threads = net.threads(&net.parts[index]);
+        }
+        Ok(net)
+    }
+
+    fn label(&mut self, ty: Type) -> Label {
+        let program = self.theory.program();
+        let label = || {
+            let text = program.show_type(ty).replace('*', "⊗");
+            let binds = |word: &str| word.trim_start_matches('(').rsplit('(').next() == Some("mu");
+            let word =
+                |word: &str| if binds(word) { format!("{}μ", &word[..word.len() - 2]) } else { format!("{word} ") };
+            let text = if matches!(ty.kind(), TypeKind::Atom(_)) { text } else { text.split(' ').map(word).collect() };
+            Label::new(text.trim_end(), Font::Type)
+        };
+        self.labels.entry(ty).or_insert_with(label).clone()
+    }
+
+    fn framed(&mut self, body: &Diagram) -> Result<Box<Net>, DrawError> {
+        Ok(Box::new(Net { continued: true, ..self.net(body, &[], false)? }))
+    }
+
+    fn figure(&mut self, generator: Gen, opened: bool) -> Result<Figure, DrawError> {
+        let (theory, program) = (self.theory, self.theory.program());
+        let boxed = |name: &str| Figure::Box { name: name.into(), affine: theory.is_affine(generator) };
+        let def = match generator {
+            Gen::Inject(side, _) => return Ok(Figure::Inject(side)),
+            Gen::Assume(side, _) => return Ok(Figure::Assume(side)),
+            Gen::Fold(_) => return Ok(Figure::Fold),
+            Gen::Unfold(_) => return Ok(Figure::Unfold),
+            Gen::Bottom(_) => return Ok(boxed("⊥")),
+            Gen::Op(op) => return Ok(boxed(&program[op].name)),
+            Gen::Box(def) => def,
+        };
+        let (name, framed) = match &theory[def].kind {
+            DefKind::Case(ty, [left, right]) => {
+                let arms = Box::new([self.net(left, &[], false)?, self.net(right, &[], false)?]);
+                return Ok(Figure::Case { arms, on_bit: *ty == Type::bit() });
+            }
+            DefKind::While(body) => return Ok(Figure::While(self.framed(body)?)),
+            DefKind::Proc(proc, _) => {
+                (program[*proc].name.to_string(), opened || self.procedures == Procedures::Inline)
+            }
+            DefKind::Lfp(..) | DefKind::Block(_) => {
+                let lfps = self.open.iter().filter(|&&outer| matches!(theory[outer].kind, DefKind::Lfp(..)));
+                (lfp_name(program, lfps.take_while(|&&outer| outer != def).count()), true)
+            }
+        };
+        match &theory[def].body {
+            Some(body) if framed && !self.open.contains(&def) => {
+                self.open.push(def);
+                let body = self.framed(body)?;
+                self.open.pop();
+                Ok(Figure::Lfp { name, body })
+            }
+            _ => Ok(boxed(&name)),
+        }
+    }
+}

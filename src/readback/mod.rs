@@ -1,0 +1,57 @@
+//! From diagrams back to text: source that parses and type-checks, and a short form for people.
+
+mod dissolve;
+mod expression;
+mod hints;
+mod line;
+mod literal;
+mod morphism;
+mod names;
+mod scope;
+mod signature;
+mod statements;
+mod term;
+#[cfg(test)]
+mod tests;
+mod wiring;
+
+pub use dissolve::dissolve;
+pub use line::{OneLine, wire_names};
+pub use literal::{Literal, literals};
+use morphism::morphism;
+pub use signature::Signature;
+use statements::statements;
+
+use crate::diagram::{DefKind, Diagram, Theory};
+use crate::lang::Program;
+
+/// The most nodes that are printed as source, counting a shared box each time that it occurs.
+const MAX_NODES: usize = 2_000_000;
+/// The deepest nesting that is printed, which the parser's own limit must exceed.
+const MAX_DEPTH: usize = 2_000;
+
+/// Why a diagram was not printed as source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ReadbackError {
+    #[error("the diagram is ill formed, or does not have the type of the signature")]
+    Mistyped,
+    #[error("the diagram is too large or too deeply nested to print as source")]
+    TooLarge,
+    /// It holds an `lfp`, or a `⊥` at a type that has no value at hand.
+    #[error("the diagram cannot be written as statements")]
+    NeedsMorphism,
+}
+
+fn without_blocks(theory: &Theory, diagram: &Diagram, room: &mut usize) -> Result<Diagram, ReadbackError> {
+    let plain = dissolve(theory, diagram, &|def| matches!(def.kind, DefKind::Block(_)), room);
+    plain.map(|(diagram, _)| diagram).ok_or(ReadbackError::TooLarge)
+}
+
+/// The variable of an `lfp` that lies inside `depth` others. It hides no op or procedure.
+pub fn lfp_name(program: &Program, depth: usize) -> String {
+    let mut name = if depth == 0 { "g".into() } else { format!("g{depth}") };
+    while program.callee(&name).is_some() {
+        name.push('\'');
+    }
+    name
+}
