@@ -13,4 +13,6 @@ pub mod run;
 pub mod source;
 mod stack;
 pub mod syntax;
+#[cfg(test)]
+mod testing;
 pub mod typing;

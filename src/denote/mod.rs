@@ -35,3 +35,6 @@ impl Allowance {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -18,3 +18,6 @@ pub use program::{Alias, Callee, Claim, ClaimId, Op, OpId, Proc, ProcId, Program
 pub use term::{Arm, Body, Term, Var, Variable};
 pub use types::{Type, TypeKind};
 pub use value::{Value, ValueKind};
+
+#[cfg(test)]
+mod tests;

@@ -5,3 +5,6 @@ mod machine;
 
 pub use configuration::Configuration;
 pub use machine::{Machine, Ops, Stop, uninterpreted};
+
+#[cfg(test)]
+mod tests;

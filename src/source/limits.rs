@@ -2,7 +2,7 @@
 
 /// Bytes in one file.
 pub const FILE_BYTES: usize = 128 << 20;
-/// Levels of blocks, brackets and prefix operators inside one another, and of aliases or imports through one another.
+/// Levels of blocks, brackets and operators inside one another.
 pub const NESTING: usize = 5_000;
 /// The largest numeral.
 pub const NUMERAL: u32 = 2_000_000;

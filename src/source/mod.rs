@@ -90,3 +90,6 @@ impl Source {
         1 + self.text().bytes().take(span.start as usize).filter(|&byte| byte == b'\n').count()
     }
 }
+
+#[cfg(test)]
+mod tests;

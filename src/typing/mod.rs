@@ -51,3 +51,6 @@ pub fn parse_type(program: &Program, name: &str, text: &str) -> Checked<Type> {
 fn counted(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
+
+#[cfg(test)]
+mod tests;

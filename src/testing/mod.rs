@@ -1,0 +1,36 @@
+//! Random programs and independent checks, for the property tests.
+
+mod evaluate;
+mod generate;
+mod judgement;
+mod recursive;
+mod rewrite;
+mod semantics;
+mod shape;
+
+pub use evaluate::World;
+pub use generate::{Features, Generator};
+pub use judgement::{has_type, is_well_formed};
+pub use rewrite::Relation;
+
+use crate::lang::{Body, Program, Sides};
+
+/// The program of a text that must be well-typed.
+pub fn program(text: &str) -> Program {
+    crate::typing::load_text("test.aff", text).unwrap_or_else(|error| panic!("{}\n{text}", error.render(false)))
+}
+
+/// The sides of the last goal, which are programs.
+pub fn sides(program: &Program) -> &[Body; 2] {
+    match &program.claims.last().expect("a goal").sides {
+        Sides::Programs(sides) => sides,
+        Sides::Morphisms(_) => panic!("the sides are morphisms"),
+    }
+}
+
+/// The seeds of a property test: `quick` of them, or `AFF_CASES`, from `AFF_SEED` on.
+pub fn seeds(quick: u64) -> std::ops::Range<u64> {
+    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
+    let first = setting("AFF_SEED").unwrap_or(0);
+    first..first + setting("AFF_CASES").unwrap_or(quick)
+}
