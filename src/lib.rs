@@ -3,6 +3,7 @@
 pub mod budget;
 pub mod cli;
 pub mod denote;
+pub mod checker;
 pub mod diagram;
 pub mod draw;
 pub mod lang;

@@ -1,0 +1,67 @@
+//! Why a certificate is rejected.
+
+use super::LemmaId;
+use crate::budget::Exhausted;
+use crate::diagram::IllFormed;
+
+/// What is wrong with a step or a lemma.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    #[error("it names a node that is not there")]
+    NoSuchNode,
+    #[error("it names a wire that is not there")]
+    NoSuchWire,
+    #[error("it names a lemma that is not there")]
+    NoSuchLemma,
+    #[error("the rule does not apply at that place")]
+    Inapplicable,
+    #[error("a node is not on the side where the rule needs it")]
+    WrongSide,
+    #[error("what should be the same differs")]
+    Different,
+    #[error("the lemma does not match at that place")]
+    Mismatch,
+    #[error("the match is not convex")]
+    NotConvex,
+    #[error("a wire inside the match is read outside it")]
+    Escapes,
+    #[error("a wire is still read after its source is gone")]
+    Dangling,
+    #[error("a wire that is not classical would be used twice")]
+    Copied,
+    #[error("the node is not affine")]
+    NotAffine,
+    #[error("the node uses an op or an atom, so it cannot be copied")]
+    NotPure,
+    #[error("a wire is not one that both sides share")]
+    NotCommon,
+    #[error("the steps end before every case is closed")]
+    Unfinished,
+    #[error("every case is already closed")]
+    Finished,
+    #[error("it does not state the file's goal")]
+    OtherGoal,
+    #[error("it is not what the file's `{0}` states")]
+    OtherClaim(String),
+    #[error("it uses `{0}`, which is neither an axiom nor an earlier goal that has been checked")]
+    Unproved(String),
+    #[error("it uses `{0}` at other types, but that rests on an op or an axiom")]
+    NotParametric(String),
+    #[error("evaluation does not confirm it: {0}")]
+    Evaluation(String),
+    #[error("it lies on a cycle in which no input shrinks, and no loop is unrolled on both sides")]
+    Unfounded,
+    #[error("its statement is ill-formed: {0}")]
+    IllFormed(#[from] IllFormed),
+    #[error("{0}")]
+    Exhausted(#[from] Exhausted),
+}
+
+/// A fault, and where it is. Lemmas and steps count from 0.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("lemma {}{}: {fault}", lemma.0, step.map(|step| format!(", step {step}")).unwrap_or_default())]
+pub struct Rejection {
+    pub lemma: LemmaId,
+    pub step: Option<usize>,
+    pub fault: Fault,
+}

@@ -1,0 +1,17 @@
+//! The checker: replays a [`Certificate`], with no e-graph, no matcher and no search.
+//!
+//! The prover takes its steps on the same [`State`], but nothing here relies on that.
+
+mod certificate;
+mod descent;
+mod fault;
+mod laws;
+mod lemmas;
+mod replay;
+mod state;
+
+pub use certificate::{Alignment, Certificate, Lemma, LemmaId, NodeId, Place, Reason, Rewrite, Scope, Step};
+pub use descent::{Change, Dependency, Inequality, Measure, unfounded};
+pub use fault::{Fault, Rejection};
+pub use replay::{Checker, Replay};
+pub use state::{Mark, Origin, State};

@@ -1,0 +1,164 @@
+//! Checks whole certificates, and remembers the goals that they prove.
+
+use rustc_hash::FxHashMap;
+
+use super::laws::require;
+use super::{Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, unfounded};
+use crate::budget::Budget;
+use crate::diagram::{Equation, Instance, Side, Theory, Wire};
+use crate::lang::{ClaimId, Role};
+
+/// The goals of one file that have been checked so far.
+#[derive(Clone, Debug, Default)]
+pub struct Checker {
+    /// For each, whether its proof uses no op and no axiom, and so holds whatever its atoms stand for.
+    proved: FxHashMap<ClaimId, bool>,
+}
+
+impl Checker {
+    pub fn has_proved(&self, goal: ClaimId) -> bool {
+        self.proved.contains_key(&goal)
+    }
+
+    /// Whether a goal has been proved in a way that holds with any types for its atoms.
+    pub fn is_parametric(&self, goal: ClaimId) -> bool {
+        self.proved.get(&goal) == Some(&true)
+    }
+
+    /// Accepts `goal` if the certificate proves it.
+    pub fn check(
+        &mut self,
+        theory: &mut Theory,
+        goal: ClaimId,
+        proof: &Certificate,
+        budget: &Budget,
+    ) -> Result<(), Rejection> {
+        let lemmas = &proof.lemmas;
+        let at = |lemma: usize| move |fault| Rejection { lemma: LemmaId(lemma as u32), step: None, fault };
+        let stated = lemmas.first().is_some_and(|first| first.statement == theory.claim(goal));
+        require(stated, Fault::OtherGoal).map_err(at(0))?;
+        for (index, lemma) in lemmas.iter().enumerate() {
+            lemma.statement.validate(theory).map_err(Fault::from).map_err(at(index))?;
+        }
+        let sides = lemmas.iter().flat_map(|lemma| Side::BOTH.map(|side| &lemma.statement[side]));
+        let mut parametric = sides.flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
+        let mut edges = Vec::new();
+        for (index, Lemma { statement, reason }) in lemmas.iter().enumerate() {
+            let id = LemmaId(index as u32);
+            let needs = match reason {
+                Reason::Steps(steps) => replay(theory, lemmas, id, steps, budget)?,
+                Reason::Chain(links) => chain(lemmas, statement, links).map_err(at(index))?,
+                Reason::Claim(instance) => {
+                    self.assume(theory, goal, instance, statement).map_err(at(index))?;
+                    parametric &= self.is_parametric(instance.claim);
+                    Vec::new()
+                }
+                Reason::Evaluation => {
+                    evaluate(theory, statement, budget).map_err(at(index))?;
+                    parametric = false;
+                    Vec::new()
+                }
+            };
+            edges.extend(needs.into_iter().map(|dependency| (id, dependency)));
+        }
+        let edges = edges.iter().map(|(lemma, dependency)| (*lemma, dependency)).collect();
+        if let Some(lemma) = unfounded(edges, budget).map_err(Fault::from).map_err(at(0))? {
+            return Err(at(lemma.index())(Fault::Unfounded));
+        }
+        self.proved.insert(goal, parametric);
+        Ok(())
+    }
+
+    fn assume(
+        &self,
+        theory: &mut Theory,
+        goal: ClaimId,
+        instance: &Instance,
+        statement: &Equation,
+    ) -> Result<(), Fault> {
+        let claim = theory.program().claims.get(instance.claim.0 as usize).ok_or(Fault::NoSuchLemma)?;
+        let name = claim.name.to_string();
+        let known = claim.role == Role::Axiom || (instance.claim < goal && self.has_proved(instance.claim));
+        require(known, Fault::Unproved(name.clone()))?;
+        require(instance.atoms.is_empty() || self.is_parametric(instance.claim), Fault::NotParametric(name.clone()))?;
+        require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))
+    }
+}
+
+fn chain(lemmas: &[Lemma], statement: &Equation, links: &[(LemmaId, Side)]) -> Result<Vec<Dependency>, Fault> {
+    let (mut reached, mut needs) = (&statement[Side::Left], Vec::new());
+    for &(lemma, from) in links {
+        let link = &lemmas.get(lemma.index()).ok_or(Fault::NoSuchLemma)?.statement;
+        require(link[from] == *reached, Fault::Different)?;
+        reached = &link[from.other()];
+        needs.push(Dependency { side: Side::Left, on: (lemma, from), changes: Vec::new() });
+        needs.push(Dependency { side: Side::Right, on: (lemma, from.other()), changes: Vec::new() });
+    }
+    require(*reached == statement[Side::Right], Fault::Different).map(|()| needs)
+}
+
+fn evaluate(theory: &Theory, _statement: &Equation, _budget: &Budget) -> Result<(), Fault> {
+    require(theory.program().quantum, Fault::Evaluation("the file does not import quantum".into()))?;
+    Err(Fault::Evaluation("no model".into()))
+}
+
+fn replay(
+    theory: &Theory,
+    lemmas: &[Lemma],
+    lemma: LemmaId,
+    steps: &[Step],
+    budget: &Budget,
+) -> Result<Vec<Dependency>, Rejection> {
+    let (mut replay, mut needs) = (Replay::new(theory, lemmas, &lemmas[lemma.index()].statement), Vec::new());
+    let at = |step: usize| move |fault| Rejection { lemma, step: Some(step), fault };
+    for (index, step) in steps.iter().enumerate() {
+        // Only a step that uses a lemma or recalls a fact can take long.
+        if index % 64 == 0 || matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Recall { .. }) {
+            budget.check().map_err(Fault::from).map_err(at(index))?;
+        }
+        needs.extend(replay.step(step).map_err(at(index))?);
+    }
+    require(replay.finished, Fault::Unfinished).map_err(at(steps.len())).map(|()| needs)
+}
+
+/// The steps of one lemma, taken one at a time.
+pub struct Replay<'a> {
+    theory: &'a Theory,
+    lemmas: &'a [Lemma],
+    state: State,
+    /// The right cases that are still to come.
+    cases: Vec<(Mark, Wire)>,
+    finished: bool,
+}
+
+impl<'a> Replay<'a> {
+    /// Starts on a statement. It and the lemmas must be well formed.
+    pub fn new(theory: &'a Theory, lemmas: &'a [Lemma], statement: &Equation) -> Self {
+        Replay { theory, lemmas, state: State::new(theory, statement), cases: Vec::new(), finished: false }
+    }
+
+    /// What the next step acts on.
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    /// Takes a step, moves to the next case if it closes this one, and returns what the step depends on.
+    pub fn step(&mut self, step: &Step) -> Result<Vec<Dependency>, Fault> {
+        require(!self.finished, Fault::Finished)?;
+        if let Step::CaseEta { wire } = *step {
+            self.cases.push((self.state.mark(), wire));
+        }
+        self.state.apply(self.theory, self.lemmas, step)?;
+        let needs = std::mem::take(&mut self.state.dependencies);
+        if step.closes() {
+            match self.cases.pop() {
+                Some((mark, wire)) => {
+                    self.state.rewind(mark);
+                    self.state.take_case(self.theory, wire, Side::Right)?;
+                }
+                None => self.finished = true,
+            }
+        }
+        Ok(needs)
+    }
+}
