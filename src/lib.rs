@@ -1,13 +1,14 @@
 //! A string-diagram rewriting engine for Aff, the affine language with inductive types.
 
 pub mod budget;
+pub mod checker;
 pub mod cli;
 pub mod denote;
-pub mod checker;
 pub mod diagram;
 pub mod draw;
 pub mod lang;
 pub mod model;
+pub mod prover;
 pub mod readback;
 pub mod refuter;
 pub mod run;

@@ -177,7 +177,7 @@ impl State {
         let inductive = |wire: &Wire| self.ty(*wire).is_inductive();
         let (mut owners, mut changes) = (FxHashMap::default(), Vec::new());
         if arguments.iter().any(inductive) {
-            for input in (0..self.arity as u32).map(Wire).filter(inductive) {
+            for input in (0..self.arity() as u32).map(Wire).filter(inductive) {
                 let (folds, leaves) = self.shape(self.find(input)).unwrap_or_default();
                 owners.extend(leaves.into_iter().map(|leaf| (leaf, (input, folds))));
             }

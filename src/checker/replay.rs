@@ -7,6 +7,7 @@ use super::{Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Reject
 use crate::budget::Budget;
 use crate::diagram::{Equation, Instance, Side, Theory, Wire};
 use crate::lang::{ClaimId, Role};
+use crate::model::quantum;
 
 /// The goals of one file that have been checked so far.
 #[derive(Clone, Debug, Default)]
@@ -97,9 +98,11 @@ fn chain(lemmas: &[Lemma], statement: &Equation, links: &[(LemmaId, Side)]) -> R
     require(*reached == statement[Side::Right], Fault::Different).map(|()| needs)
 }
 
-fn evaluate(theory: &Theory, _statement: &Equation, _budget: &Budget) -> Result<(), Fault> {
+fn evaluate(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {
     require(theory.program().quantum, Fault::Evaluation("the file does not import quantum".into()))?;
-    Err(Fault::Evaluation("no model".into()))
+    let equal = quantum::equal(theory, statement, budget);
+    budget.check()?;
+    require(equal.map_err(|why| Fault::Evaluation(why.to_string()))?, Fault::Evaluation("the channels differ".into()))
 }
 
 fn replay(

@@ -67,7 +67,7 @@ pub struct State {
     outputs: [Vec<Wire>; 2],
     undo: Vec<Undo>,
     /// How many inputs the statement has.
-    pub(super) arity: usize,
+    arity: usize,
     pub(super) bottom: [bool; 2],
     /// For each side: a box of the statement that reaches a loop has been opened.
     pub(super) progress: [bool; 2],
@@ -117,6 +117,10 @@ impl State {
     /// How many nodes there have been, values and removed ones included.
     pub fn node_count(&self) -> usize {
         self.cells.len()
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
     }
 
     pub fn wire_count(&self) -> usize {

@@ -7,6 +7,7 @@ mod draw;
 mod failure;
 mod input;
 mod output;
+mod prove;
 mod run;
 
 use std::process::ExitCode;
@@ -31,6 +32,8 @@ const EXIT_STATUS: &str = "Exit status: 0 success; 1 a goal refuted or a certifi
 enum Command {
     /// Parse and type-check files
     Check(check::Arguments),
+    /// Decide every goal
+    Prove(prove::Arguments),
     /// Run a procedure by the small-step semantics
     Run(run::Arguments),
     /// Print the morphism that a program, a value or a type denotes
@@ -43,6 +46,7 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Command::Check(arguments) => check::run(&arguments),
+            Command::Prove(arguments) => prove::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),
             Command::Draw(arguments) => draw::run(&arguments),

@@ -18,7 +18,13 @@ const ROOTS: usize = 32;
 impl Diagram {
     /// The canonical form. Values that nothing reads are dropped, and equal classical values are shared.
     pub fn canonical(&self) -> Diagram {
-        let tidy = self.in_order((0..self.nodes().len()).filter(|&node| !self.node(node).generator.is_constructor()));
+        self.canonical_with_order().0
+    }
+
+    /// The canonical form, and for each of its [actions](Diagram::actions), which of this diagram's it is.
+    pub fn canonical_with_order(&self) -> (Diagram, Vec<usize>) {
+        let (tidy, first) =
+            self.in_order((0..self.nodes().len()).filter(|&node| !self.node(node).generator.is_constructor()));
         let mut walk = Walk::new(&tidy);
         let boundary = tidy.outputs().iter().copied().chain(tidy.input_wires().iter());
         let mut order = Vec::new();
@@ -31,11 +37,17 @@ impl Diagram {
             }
         }
         closed.sort_by_key(|component| component.0);
-        tidy.in_order(order.into_iter().chain(closed.into_iter().flat_map(|component| component.1)))
+        let (canonical, second) =
+            tidy.in_order(order.into_iter().chain(closed.into_iter().flat_map(|component| component.1)));
+        (canonical, second.into_iter().map(|action| first[action]).collect())
     }
 
     /// The diagram with these nodes, each after all that it reads, and with the values that the outputs read.
-    fn in_order(&self, roots: impl Iterator<Item = usize>) -> Diagram {
+    /// Also the old position of each action among the actions.
+    fn in_order(&self, roots: impl Iterator<Item = usize>) -> (Diagram, Vec<usize>) {
+        let is_action = |node: super::Node| usize::from(!node.generator.is_constructor());
+        let counts = self.nodes().scan(0, |count, node| Some(std::mem::replace(count, *count + is_action(node))));
+        let (positions, mut order): (Vec<usize>, _) = (counts.collect(), Vec::new());
         let (sources, mut draft) = (self.sources(), Draft::new(self.inputs().to_vec()));
         let mut image: Vec<Wire> = (0..self.wire_count() as u32).map(Wire).collect();
         let (mut done, mut stack) = (vec![false; self.nodes().len()], Vec::new());
@@ -52,10 +64,11 @@ impl Diagram {
                     let new = draft.push_shared(node.generator, inputs, node.outputs.len());
                     node.outputs.iter().zip(new.iter()).for_each(|(old, new)| image[old.index()] = new);
                     done[index] = true;
+                    order.extend((!node.generator.is_constructor()).then_some(positions[index]));
                 }
             }
         }
-        draft.finish(self.outputs().iter().map(|wire| image[wire.index()]).collect())
+        (draft.finish(self.outputs().iter().map(|wire| image[wire.index()]).collect()), order)
     }
 
     /// For each wire, the index of the node that produces it.

@@ -55,6 +55,8 @@ pub struct Def {
     pub loops: bool,
     /// It can reach no op.
     pub op_free: bool,
+    /// Every op that it can reach is total.
+    pub ops_total: bool,
     /// It is op-free and all its ports are classical.
     pub pure: bool,
     /// It is built from affine generators alone, with no recursion.
@@ -232,8 +234,19 @@ impl Theory {
         let def = *self.known.entry(kind.clone()).or_insert(next);
         if def == next {
             let (inputs, outputs) = (inputs.into(), outputs.into());
-            let (recursive, loops, op_free, pure, affine) = (false, true, false, false, false);
-            self.defs.push(Def { kind, inputs, outputs, body: None, recursive, loops, op_free, pure, affine });
+            let (recursive, loops, op_free, ops_total, pure, affine) = (false, true, true, true, false, false);
+            self.defs.push(Def {
+                kind,
+                inputs,
+                outputs,
+                body: None,
+                recursive,
+                loops,
+                op_free,
+                ops_total,
+                pure,
+                affine,
+            });
         }
         (def, def == next)
     }
@@ -282,15 +295,19 @@ impl Theory {
         }
         for component in kosaraju_scc(&calls) {
             let cyclic = component.len() > 1 || calls.contains_edge(component[0], component[0]);
-            // A call within the component adds no op that its own contents do not show.
-            component.iter().for_each(|member| self.defs[first + member.index()].op_free = true);
+            // A new box starts as op-free: a call within the component adds no op that its contents do not show.
             let generators = || component.iter().flat_map(|&member| &calls[member]).copied();
             let op_free = generators().all(|inner| self.is_op_free(inner));
+            let ops_total = generators().all(|inner| match inner {
+                Gen::Op(op) => self.program[op].total,
+                _ => inner.def().is_none_or(|def| self[def].ops_total),
+            });
             let loops = cyclic || generators().any(|inner| self.loops(inner));
             let affine = !loops && generators().all(|inner| self.is_affine(inner));
             for member in &component {
                 let def = &mut self.defs[first + member.index()];
                 let pure = op_free && def.inputs.iter().chain(&def.outputs).all(|ty| ty.is_classical());
+                def.ops_total = ops_total;
                 let recursive = cyclic && !matches!(def.kind, DefKind::Case(..) | DefKind::Block(_));
                 (def.recursive, def.loops, def.op_free, def.pure, def.affine) =
                     (recursive, loops, op_free, pure, affine);

@@ -93,3 +93,6 @@ impl Source {
 
 #[cfg(test)]
 mod tests;
+
+/// The files of `rules/`, as name and text, embedded when aff was built.
+pub const RULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));

@@ -10,8 +10,6 @@ use crate::stack::deep;
 use crate::syntax::ast::{Import, Item};
 use crate::syntax::{Parser, Symbols};
 
-const QUANTUM: &str = include_str!("../../rules/quantum.aff");
-
 /// An item and where it comes from.
 pub(super) struct Placed {
     pub item: Item,
@@ -67,7 +65,10 @@ impl Gathered {
                     .suggesting(name, ["quantum"]));
             }
             Import::Library(_) if std::mem::replace(&mut self.quantum, true) => return Ok(()),
-            Import::Library(_) => return self.file(&Source::new("<quantum>", QUANTUM), importer, PathBuf::new()),
+            Import::Library(_) => {
+                let text = crate::source::RULES.iter().find(|file| file.0 == "quantum.aff").map_or("", |file| file.1);
+                return self.file(&Source::new("<quantum>", text), importer, PathBuf::new());
+            }
             // An import is never standard input.
             Import::File(name) if name == "-" => importer.with_file_name("./-"),
             Import::File(name) => importer.parent().unwrap_or(Path::new("")).join(name),

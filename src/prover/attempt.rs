@@ -1,0 +1,104 @@
+//! A proof in progress: the checker's state, and the steps that led to it.
+
+use rustc_hash::FxHashMap;
+
+use super::laws::Laws;
+use super::reduce::Demand;
+use super::search::Search;
+use crate::checker::{LemmaId, Mark, NodeId, State, Step};
+use crate::diagram::{Gen, Side};
+
+/// What has happened on this branch since the lemma was stated.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct History {
+    /// The sides moved on together, so this is a good moment to look for a state seen before.
+    pub synchronised: bool,
+    /// The state is more than a simplification of the lemma's statement.
+    pub changed: bool,
+    pub splits: u32,
+    pub unrolls: u32,
+    /// The hypotheses used to rewrite since the last induction.
+    pub used: [Option<(LemmaId, Side)>; 3],
+}
+
+/// The proof of one lemma, on its current branch.
+pub struct Attempt {
+    pub lemma: LemmaId,
+    pub state: State,
+    pub steps: Vec<Step>,
+    pub history: History,
+    /// The ops peeled on this branch, in order.
+    pub peeled: Vec<NodeId>,
+    /// What each recursive call waits for, as of the last [`Search::reduce`].
+    pub demands: FxHashMap<NodeId, Demand>,
+}
+
+/// A point of an [`Attempt`] to come back to.
+#[derive(Clone, Copy)]
+pub struct Snapshot {
+    mark: Mark,
+    history: History,
+    peeled: usize,
+    steps: usize,
+    edges: usize,
+}
+
+impl Attempt {
+    /// Returns to a snapshot's state but keeps the steps, to prove another case.
+    pub fn next_case(&mut self, snapshot: Snapshot) {
+        self.state.rewind(snapshot.mark);
+        self.history = snapshot.history;
+        self.peeled.truncate(snapshot.peeled);
+    }
+}
+
+impl Search<'_> {
+    pub fn begin(&self, lemma: LemmaId) -> Attempt {
+        let state = State::new(self.theory, self.book.statement(lemma));
+        Attempt {
+            lemma,
+            state,
+            steps: Vec::new(),
+            history: History::default(),
+            peeled: Vec::new(),
+            demands: FxHashMap::default(),
+        }
+    }
+
+    pub fn snapshot(&self, attempt: &Attempt) -> Snapshot {
+        let (steps, edges) = (attempt.steps.len(), self.book.edge_count(attempt.lemma));
+        Snapshot { mark: attempt.state.mark(), history: attempt.history, peeled: attempt.peeled.len(), steps, edges }
+    }
+
+    /// Forgets everything since a snapshot.
+    pub fn restore(&mut self, attempt: &mut Attempt, snapshot: Snapshot) {
+        attempt.next_case(snapshot);
+        attempt.steps.truncate(snapshot.steps);
+        self.book.truncate_edges(attempt.lemma, snapshot.edges);
+    }
+
+    /// Takes a step if a loaded law permits it, the checker accepts it, and it closes no unfounded cycle.
+    pub fn take(&mut self, attempt: &mut Attempt, step: Step) -> bool {
+        let state = &mut attempt.state;
+        let laws = Laws::of_step(self.theory, state, &step);
+        if !self.laws.contains(laws) {
+            return false;
+        }
+        let (mark, known) = (state.mark(), state.dependencies().len());
+        let taken = state.apply(self.theory, self.book.lemmas(), &step).is_ok() && {
+            let new = &state.dependencies()[known..];
+            new.is_empty() || self.book.depend(attempt.lemma, new, &self.budget)
+        };
+        if !taken {
+            state.rewind(mark);
+            return false;
+        }
+        if let Step::Peel { nodes: [left, right] } = step {
+            attempt.peeled.extend(left.or(right).filter(|&node| matches!(state.generator(node), Gen::Op(_))));
+            (attempt.history.synchronised, attempt.history.changed) = (true, true);
+        }
+        self.used = self.used | laws;
+        attempt.steps.push(step);
+        true
+    }
+}

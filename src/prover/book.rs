@@ -1,0 +1,234 @@
+//! Every lemma that a search has stated, and how far each has got.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::matcher::Pattern;
+use crate::budget::Budget;
+use crate::checker::{Certificate, Dependency, Inequality, Lemma, LemmaId, Reason, unfounded};
+use crate::diagram::{Equation, Side, Theory};
+
+/// How far a lemma has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Untried,
+    /// It is being proved, at this height of the stack, and may serve as a hypothesis.
+    Open(usize),
+    /// It has a proof that rests on this lemma, which was open at the time.
+    Pending(LemmaId),
+    Proved,
+    /// No proof was found in this round, with this much depth.
+    Failed {
+        round: u32,
+        depth: u32,
+    },
+    /// A sample told its sides apart.
+    False,
+}
+
+struct Entry {
+    standing: Standing,
+    /// What its proof so far depends on.
+    edges: Vec<Dependency>,
+    patterns: [OnceCell<Rc<Pattern>>; 2],
+    tested: bool,
+}
+
+/// The lemmas of one search.
+#[derive(Default)]
+pub struct Book {
+    lemmas: Vec<Lemma>,
+    entries: Vec<Entry>,
+    known: FxHashMap<Equation, LemmaId>,
+    /// The open lemmas, outermost first, each with the length that `pending` had when it was opened.
+    stack: Vec<(LemmaId, usize)>,
+    pending: Vec<LemmaId>,
+    /// Some dependency between unfinished lemmas lets the fuel rise, so fuel alone cannot vouch for a cycle.
+    unfuelled: bool,
+}
+
+impl Book {
+    pub fn lemmas(&self) -> &[Lemma] {
+        &self.lemmas
+    }
+
+    pub fn statement(&self, lemma: LemmaId) -> &Equation {
+        &self.lemmas[lemma.index()].statement
+    }
+
+    pub fn standing(&self, lemma: LemmaId) -> Standing {
+        self.entries[lemma.index()].standing
+    }
+
+    pub fn pattern(&self, theory: &Theory, lemma: LemmaId, from: Side) -> Rc<Pattern> {
+        let cell = &self.entries[lemma.index()].patterns[from];
+        cell.get_or_init(|| Rc::new(Pattern::new(theory, self.statement(lemma), from))).clone()
+    }
+
+    /// The open lemmas, innermost first.
+    pub fn hypotheses(&self) -> impl Iterator<Item = LemmaId> + '_ {
+        self.stack.iter().rev().map(|open| open.0)
+    }
+
+    /// The lemma with this statement, new if need be.
+    pub fn state(&mut self, statement: &Equation) -> LemmaId {
+        let next = LemmaId(self.lemmas.len() as u32);
+        let lemma = *self.known.entry(statement.clone()).or_insert(next);
+        if lemma == next { self.add(statement.clone()) } else { lemma }
+    }
+
+    /// A new lemma that [`Book::state`] will not find.
+    pub fn add(&mut self, statement: Equation) -> LemmaId {
+        self.lemmas.push(Lemma { statement, reason: Reason::Steps(Vec::new()) });
+        let patterns = Default::default();
+        self.entries.push(Entry { standing: Standing::Untried, edges: Vec::new(), patterns, tested: false });
+        LemmaId(self.lemmas.len() as u32 - 1)
+    }
+
+    /// Records a proof that uses only proved lemmas. A lemma that is proved, or is being proved, keeps its own.
+    pub fn establish(&mut self, statement: &Equation, reason: Reason) -> LemmaId {
+        let mut lemma = self.state(statement);
+        match self.standing(lemma) {
+            Standing::Proved => return lemma,
+            Standing::Open(_) | Standing::Pending(_) => lemma = self.add(statement.clone()),
+            _ => {}
+        }
+        self.lemmas[lemma.index()].reason = reason;
+        self.entries[lemma.index()].standing = Standing::Proved;
+        lemma
+    }
+
+    /// Runs `test` on a lemma unless it has been run or is needless, and tells whether the lemma may be true.
+    pub fn is_plausible(&mut self, lemma: LemmaId, test: impl FnOnce(&Equation) -> bool) -> bool {
+        let entry = &mut self.entries[lemma.index()];
+        let undecided = matches!(entry.standing, Standing::Untried | Standing::Failed { .. });
+        if undecided && !std::mem::replace(&mut entry.tested, true) && !test(&self.lemmas[lemma.index()].statement) {
+            entry.standing = Standing::False;
+        }
+        entry.standing != Standing::False
+    }
+
+    pub fn open(&mut self, lemma: LemmaId) {
+        self.unfuelled &= !self.stack.is_empty();
+        self.entries[lemma.index()].standing = Standing::Open(self.stack.len());
+        self.entries[lemma.index()].edges.clear();
+        self.stack.push((lemma, self.pending.len()));
+    }
+
+    /// Closes the innermost open lemma with a proof.
+    pub fn close(&mut self, reason: Reason) {
+        let Some((lemma, pending)) = self.stack.pop() else { return };
+        self.lemmas[lemma.index()].reason = reason;
+        let rests_on = self.entries[lemma.index()].edges.iter().filter_map(|edge| self.anchor(edge.on.0));
+        // Lemmas proved on the way may rest on an outer lemma though this proof, in the end, did not use them.
+        match rests_on.min().filter(|&height| height < self.stack.len()) {
+            Some(height) => {
+                self.entries[lemma.index()].standing = Standing::Pending(self.stack[height].0);
+                self.pending.push(lemma);
+            }
+            None => {
+                let inner = self.pending.split_off(pending);
+                let outer: Vec<bool> = inner
+                    .iter()
+                    .map(|&other| self.anchor(other).is_some_and(|height| height < self.stack.len()))
+                    .collect();
+                for (other, outer) in inner.into_iter().zip(outer) {
+                    self.entries[other.index()].standing = if outer { Standing::Untried } else { Standing::Proved };
+                }
+                self.entries[lemma.index()].standing = Standing::Proved;
+            }
+        }
+    }
+
+    /// Gives up the innermost open lemma, and every proof that may have rested on it.
+    pub fn abandon(&mut self, standing: Standing) {
+        let Some((lemma, pending)) = self.stack.pop() else { return };
+        self.pending.drain(pending..).for_each(|other| self.entries[other.index()].standing = Standing::Untried);
+        self.entries[lemma.index()].standing = standing;
+    }
+
+    /// The height of the outermost open lemma that `lemma` rests on.
+    fn anchor(&self, mut lemma: LemmaId) -> Option<usize> {
+        loop {
+            match self.standing(lemma) {
+                Standing::Open(height) => return Some(height),
+                Standing::Pending(other) => lemma = other,
+                _ => return None,
+            }
+        }
+    }
+
+    pub fn edge_count(&self, lemma: LemmaId) -> usize {
+        self.entries[lemma.index()].edges.len()
+    }
+
+    pub fn truncate_edges(&mut self, lemma: LemmaId, count: usize) {
+        self.entries[lemma.index()].edges.truncate(count);
+    }
+
+    /// Adds dependencies to an open lemma, unless they close a cycle that the checker would reject.
+    pub fn depend(&mut self, lemma: LemmaId, edges: &[Dependency], budget: &Budget) -> bool {
+        let count = self.edge_count(lemma);
+        let unfinished: Vec<&Dependency> =
+            edges.iter().filter(|edge| self.standing(edge.on.0) != Standing::Proved).collect();
+        self.entries[lemma.index()].edges.extend(unfinished.iter().copied().cloned());
+        self.unfuelled |= unfinished.iter().any(|edge| edge.fuel().is_none());
+        let idle = |edge: &Dependency| edge.fuel() != Some(true);
+        let suspect = |edge: &&Dependency| {
+            self.anchor(edge.on.0).is_some()
+                && (self.unfuelled
+                    || (idle(edge)
+                        && self.reachable(edge.on, idle).iter().any(|(_, next)| next.on == (lemma, edge.side))))
+        };
+        let founded = unfinished
+            .into_iter()
+            .filter(suspect)
+            .all(|edge| unfounded(self.reachable(edge.on, |_| true), budget) == Ok(None));
+        if !founded {
+            self.truncate_edges(lemma, count);
+        }
+        founded
+    }
+
+    /// The dependencies between unfinished lemmas that can be reached from `start`, along those that `follow` likes.
+    fn reachable(&self, start: Inequality, follow: impl Fn(&Dependency) -> bool) -> Vec<(LemmaId, &Dependency)> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![start], FxHashSet::from_iter([start]));
+        while let Some((lemma, side)) = pending.pop() {
+            for edge in &self.entries[lemma.index()].edges {
+                if edge.side == side
+                    && follow(edge)
+                    && matches!(self.standing(edge.on.0), Standing::Open(_) | Standing::Pending(_))
+                {
+                    found.push((lemma, edge));
+                    pending.extend(seen.insert(edge.on).then_some(edge.on));
+                }
+            }
+        }
+        found
+    }
+
+    /// The lemmas that the proof of `goal` uses, numbered in order of first use.
+    pub fn into_certificate(mut self, goal: LemmaId) -> Certificate {
+        let mut numbers = vec![None; self.lemmas.len()];
+        numbers[goal.index()] = Some(LemmaId(0));
+        let (mut order, mut lemmas) = (vec![goal], Vec::new());
+        while let Some(&next) = order.get(lemmas.len()) {
+            let mut reason = std::mem::replace(&mut self.lemmas[next.index()].reason, Reason::Evaluation);
+            let mut renumber = |lemma: &mut LemmaId| {
+                *lemma = *numbers[lemma.index()].get_or_insert_with(|| {
+                    order.push(*lemma);
+                    LemmaId(order.len() as u32 - 1)
+                });
+            };
+            match &mut reason {
+                Reason::Steps(steps) => steps.iter_mut().filter_map(|step| step.lemma_mut()).for_each(renumber),
+                Reason::Chain(links) => links.iter_mut().for_each(|link| renumber(&mut link.0)),
+                Reason::Claim(_) | Reason::Evaluation => {}
+            }
+            lemmas.push(Lemma { statement: self.statement(next).clone(), reason });
+        }
+        Certificate { lemmas }
+    }
+}

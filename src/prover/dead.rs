@@ -1,0 +1,142 @@
+//! Discards what nothing reads, when it is affine by its form or can be proved total.
+
+use super::attempt::Attempt;
+use super::laws::Laws;
+use super::search::{Search, Stop};
+use crate::budget::Exhausted;
+use crate::checker::{LemmaId, NodeId, Place, Rewrite, Scope, State, Step};
+use crate::diagram::{Draft, Equation, Gen, Side, Theory};
+
+/// `generator ; ⋄ = ⋄`.
+pub fn totality(theory: &Theory, generator: Gen) -> Equation {
+    let [mut left, right] = Side::BOTH.map(|_| Draft::new(theory.inputs(generator).to_vec()));
+    left.push(generator, left.input_wires().iter(), theory.outputs(generator).len());
+    Equation::new(left.finish(Vec::new()), right.finish(Vec::new()))
+}
+
+/// For each node, whether it is among `roots`, or an output or one of them depends on it.
+pub fn needed(state: &State, roots: impl Iterator<Item = NodeId>, outputs: bool) -> Vec<bool> {
+    let mut needed = vec![false; state.node_count()];
+    let sides = Side::BOTH.into_iter().filter(|&side| outputs && !state.is_bottom(side));
+    let mut pending = Vec::new();
+    let mut reach = |node: NodeId, pending: &mut Vec<NodeId>| {
+        if !std::mem::replace(&mut needed[node.index()], true) {
+            pending.push(node);
+        }
+    };
+    roots
+        .chain(sides.flat_map(|side| state.outputs(side)).filter_map(|wire| state.source(wire)))
+        .for_each(|node| reach(node, &mut pending));
+    while let Some(node) = pending.pop() {
+        state.reads(node).filter_map(|wire| state.source(wire)).for_each(|source| reach(source, &mut pending));
+    }
+    needed
+}
+
+impl Search<'_> {
+    /// Removes dead code, and tells whether there was any.
+    pub fn discard_dead(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
+        let before = attempt.steps.len();
+        loop {
+            let state = &attempt.state;
+            let removable = |node: NodeId| {
+                self.theory.is_affine(state.generator(node))
+                    && self.laws.contains(Laws::to_discard(self.theory, state.generator(node)))
+            };
+            if state.nodes().any(|(node, _)| removable(node)) {
+                let needed = needed(state, state.nodes().map(|(node, _)| node).filter(|&node| !removable(node)), true);
+                let nodes: Box<[NodeId]> =
+                    state.nodes().map(|(node, _)| node).filter(|node| !needed[node.index()]).collect();
+                if !nodes.is_empty() {
+                    self.take(attempt, Step::Discard { nodes });
+                }
+            }
+            if !self.discard_total_call(attempt)? {
+                return Ok(attempt.steps.len() > before);
+            }
+        }
+    }
+
+    fn discard_total_call(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
+        let state = &attempt.state;
+        let mut calls: Vec<(NodeId, Scope)> =
+            state.nodes().filter(|&(node, _)| self.may_be_total(state.generator(node))).collect();
+        if calls.is_empty() {
+            return Ok(false);
+        }
+        let readers = state.nodes().flat_map(|(node, _)| state.reads(node)).filter_map(|wire| state.source(wire));
+        let read = needed(state, readers, true);
+        calls.retain(|(node, _)| !read[node.index()]);
+        for (node, on) in calls.into_iter().rev() {
+            let state = &attempt.state;
+            let on = Side::BOTH.into_iter().find(|&side| state.is_bottom(side)).map_or(on, |side| side.other().into());
+            let (generator, arguments) = (state.generator(node), state.reads(node).collect());
+            let rewrite = |lemma| Rewrite {
+                lemma,
+                from: Side::Left,
+                on,
+                arguments,
+                place: Place { nodes: vec![node], outputs: Vec::new() },
+            };
+            if state.scope(node) == Some(on) && self.by_totality(attempt, generator, rewrite)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the generator is a box that is not affine by its form, but reaches only total ops.
+    pub fn may_be_total(&mut self, generator: Gen) -> bool {
+        let Some(def) = generator.def().filter(|&def| self.theory[def].loops) else { return false };
+        self.theory[def].ops_total && !self.partial.contains(&def)
+    }
+
+    /// Takes a step that uses the totality of `generator`, and proves that if it is new.
+    pub fn by_totality(
+        &mut self,
+        attempt: &mut Attempt,
+        generator: Gen,
+        rewrite: impl FnOnce(LemmaId) -> Rewrite,
+    ) -> Result<bool, Exhausted> {
+        let lemma = self.book.state(&totality(self.theory, generator));
+        let (outermost, cut_off) = (self.totalities == 0, std::mem::take(&mut self.cut_off));
+        self.totalities += 1;
+        let outcome = self.using(attempt, lemma, Step::Rewrite(Box::new(rewrite(lemma))), self.round + 3);
+        self.totalities -= 1;
+        if outermost && matches!(outcome, Err(Stop::Stuck(_))) && !self.cut_off {
+            self.partial.extend(generator.def());
+        }
+        self.cut_off |= cut_off;
+        match outcome {
+            Err(Stop::Exhausted(limit)) => Err(limit),
+            outcome => Ok(outcome.is_ok()),
+        }
+    }
+
+    /// Puts a pure node, and all that it depends on, on both sides.
+    pub fn share(&mut self, attempt: &mut Attempt, node: NodeId) -> Result<bool, Exhausted> {
+        let state = &attempt.state;
+        let (generator, arguments): (_, Vec<_>) = (state.generator(node), state.reads(node).collect());
+        let on = match state.scope(node) {
+            Some(Scope::Both) => return Ok(true),
+            Some(Scope::Left) if self.theory.is_pure(generator) => Scope::Right,
+            Some(Scope::Right) if self.theory.is_pure(generator) => Scope::Left,
+            _ => return Ok(false),
+        };
+        for leaf in state.leaves(arguments.iter().copied()) {
+            let source = attempt.state.source(leaf);
+            if !source.map_or(Ok(true), |source| crate::stack::deep(|| self.share(attempt, source)))? {
+                return Ok(false);
+            }
+        }
+        if self.take(attempt, Step::Share { node }) {
+            return Ok(true);
+        }
+        let rewrite = |lemma| Rewrite { lemma, from: Side::Right, on, arguments, place: Place::default() };
+        if !self.may_be_total(generator) || !self.by_totality(attempt, generator, rewrite)? {
+            return Ok(false);
+        }
+        let copy = NodeId(attempt.state.node_count() as u32 - 1);
+        Ok(self.take(attempt, Step::Merge { node: copy, into: node }))
+    }
+}

@@ -1,0 +1,26 @@
+//! The prover: searches for a [`Certificate`](crate::checker::Certificate), which only the checker can accept.
+
+mod attempt;
+mod book;
+mod dead;
+mod decide;
+mod generalise;
+mod hoist;
+mod hypothesis;
+mod instances;
+mod laws;
+mod matcher;
+mod peel;
+mod premises;
+mod reduce;
+mod rounds;
+mod sample;
+mod search;
+mod statement;
+mod stuck;
+mod survey;
+mod trail;
+
+pub use decide::{Limit, Prover, Unsound, Verdict};
+pub use laws::Laws;
+pub use statement::{Part, Selection};

@@ -1,0 +1,207 @@
+//! Applies the shrinking laws in place, until none applies.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::SmallVec;
+
+use super::attempt::Attempt;
+use super::search::Search;
+use crate::budget::Exhausted;
+use crate::checker::{NodeId, State, Step};
+use crate::diagram::{DefKind, Gen, Side, Wire};
+
+/// Why a recursive call was left as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    /// It begins by testing this wire.
+    Blocked(Wire),
+    /// It could be unrolled, but nothing says that unrolling ends.
+    Free,
+}
+
+impl Search<'_> {
+    /// Cases of injections, `fold ; unfold`, inlining, `⊥`, calls that consume their argument, and sharing.
+    pub fn reduce(&mut self, attempt: &mut Attempt) -> Result<(), Exhausted> {
+        let mut fuel = (200 + 20 * attempt.state.node_count()) << (2 * self.round.min(8));
+        loop {
+            attempt.demands.clear();
+            let before = attempt.steps.len();
+            self.sweep(attempt, 0, Some(&mut fuel))?;
+            if attempt.steps.len() == before && !self.merge(attempt) {
+                return Ok(());
+            }
+        }
+    }
+
+    /// One pass over the nodes from `first` on. What a node opens into is handled before the next, so that values
+    /// flow forward. Without fuel, recursive calls are left alone.
+    fn sweep(&mut self, attempt: &mut Attempt, first: usize, mut fuel: Option<&mut usize>) -> Result<(), Exhausted> {
+        let mut ranges: SmallVec<[_; 8]> = SmallVec::from_iter(std::iter::once(first..attempt.state.node_count()));
+        while let Some(range) = ranges.last_mut() {
+            let Some(node) = range.map(|index| NodeId(index as u32)).find(|&node| attempt.state.scope(node).is_some())
+            else {
+                ranges.pop();
+                continue;
+            };
+            let count = attempt.state.node_count();
+            if let Some(step) = self.shrinking_step(&attempt.state, node) {
+                self.tick()?;
+                self.take(attempt, step);
+            } else if let Some(fuel) = fuel.as_deref_mut().filter(|_| self.is_recursive(attempt.state.generator(node)))
+            {
+                self.evaluate_call(attempt, node, fuel)?;
+            }
+            if attempt.state.node_count() > count {
+                ranges.push(count..attempt.state.node_count());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn is_recursive(&self, generator: Gen) -> bool {
+        generator.def().is_some_and(|def| self.theory[def].recursive)
+    }
+
+    pub fn kind(&self, generator: Gen) -> Option<&DefKind> {
+        generator.def().map(|def| &self.theory[def].kind)
+    }
+
+    fn shrinking_step(&self, state: &State, node: NodeId) -> Option<Step> {
+        let generator = state.generator(node);
+        let constructor = || Some(state.generator(state.value(state.reads(node).next()?)?));
+        match (generator, self.kind(generator)) {
+            (Gen::Bottom(_), _) => Some(Step::Absorb { node }),
+            (Gen::Unfold(_), _) => constructor().map(|_| Step::FoldUnfold { node }),
+            (Gen::Assume(..), _) | (_, Some(DefKind::Case(..))) => match constructor()? {
+                Gen::Inject(Side::Left, _) => Some(Step::CaseLeft { node }),
+                _ => Some(Step::CaseRight { node }),
+            },
+            (_, Some(DefKind::Proc(..) | DefKind::Lfp(..))) if !self.is_recursive(generator) => {
+                Some(Step::Inline { node })
+            }
+            _ => None,
+        }
+    }
+
+    /// Unrolls a call if that ends it or consumes a `fold`; else records its demand.
+    fn evaluate_call(&mut self, attempt: &mut Attempt, node: NodeId, fuel: &mut usize) -> Result<(), Exhausted> {
+        let state = &attempt.state;
+        if let (Some(DefKind::While(body)), Some(guard)) = (self.kind(state.generator(node)), state.reads(node).next())
+        {
+            let demand = match state.value(guard).map(|value| state.generator(value)) {
+                None => Some(Demand::Blocked(guard)),
+                Some(Gen::Inject(Side::Right, _)) if !body.inputs().iter().any(|ty| ty.is_inductive()) => {
+                    Some(Demand::Free)
+                }
+                Some(_) => None,
+            };
+            if let Some(demand) = demand {
+                attempt.demands.insert(node, demand);
+                return Ok(());
+            }
+        }
+        let (snapshot, nodes, wires, steps) =
+            (self.snapshot(attempt), state.node_count(), state.wire_count(), attempt.steps.len());
+        if !self.take(attempt, Step::Unroll { node }) {
+            return Ok(());
+        }
+        self.sweep(attempt, nodes, None)?;
+        let state = &attempt.state;
+        let new = (nodes..state.node_count()).map(|index| NodeId(index as u32));
+        let looping: SmallVec<[NodeId; 4]> =
+            new.filter(|&new| state.scope(new).is_some() && self.theory.loops(state.generator(new))).collect();
+        let tests =
+            |&new: &NodeId| matches!(self.kind(state.generator(new)), Some(DefKind::Case(..) | DefKind::While(_)));
+        let blocked = looping.iter().copied().filter(tests).find_map(|new| self.tested_wire(state, new, wires));
+        let consumed = attempt.steps[steps..].iter().any(|step| matches!(step, Step::FoldUnfold { .. }));
+        let demand = match blocked {
+            Some(wire) => Demand::Blocked(wire),
+            None if looping.is_empty() => return Ok(()),
+            None if consumed && *fuel > 0 => {
+                *fuel -= 1;
+                self.cut_off |= *fuel == 0;
+                return Ok(());
+            }
+            None => Demand::Free,
+        };
+        self.restore(attempt, snapshot);
+        attempt.demands.insert(node, demand);
+        Ok(())
+    }
+
+    /// The wire below `old` that `node` waits for, if only `unfold`s and cases lie between them.
+    fn tested_wire(&self, state: &State, mut node: NodeId, old: usize) -> Option<Wire> {
+        loop {
+            let wire = state.reads(node).next().filter(|&wire| state.value(wire).is_none())?;
+            if wire.index() < old {
+                return Some(wire);
+            }
+            node = state.source(wire).filter(|&source| self.is_test(state.generator(source)))?;
+        }
+    }
+
+    /// Whether the generator takes its first input apart.
+    pub fn is_test(&self, generator: Gen) -> bool {
+        matches!(generator, Gen::Unfold(_) | Gen::Assume(..)) || matches!(self.kind(generator), Some(DefKind::Case(..)))
+    }
+
+    /// Makes one node of pure nodes that read the same values, and lets tests inform the other readers of a wire.
+    fn merge(&mut self, attempt: &mut Attempt) -> bool {
+        if !self.shares {
+            return false;
+        }
+        let before = attempt.steps.len();
+        let pure = attempt
+            .state
+            .nodes()
+            .map(|(node, _)| node)
+            .filter(|&node| self.theory.is_pure(attempt.state.generator(node)));
+        let pure: Vec<NodeId> = pure.collect();
+        let mut seen = FxHashMap::<u64, SmallVec<[NodeId; 1]>>::default();
+        for &node in &pure {
+            let alike = seen.entry(digest(&attempt.state, node)).or_default();
+            match alike.iter().copied().find(|&other| attempt.state.twins(node, other)) {
+                Some(into) => _ = self.take(attempt, Step::Merge { node, into }),
+                None => alike.push(node),
+            }
+        }
+        for node in pure {
+            if attempt.steps.len() == before && informs_others(&attempt.state, node) {
+                self.take(attempt, Step::Recall { node });
+            }
+        }
+        attempt.steps.len() > before
+    }
+}
+
+/// A hash that twins share. It looks only a little way into values.
+fn digest(state: &State, node: NodeId) -> u64 {
+    let mut hasher = FxHasher::default();
+    state.generator(node).hash(&mut hasher);
+    for mut wire in state.reads(node) {
+        for _ in 0..4 {
+            let Some(value) = state.value(wire) else {
+                wire.hash(&mut hasher);
+                break;
+            };
+            state.generator(value).hash(&mut hasher);
+            let Some(part) = state.reads(value).next_back() else { break };
+            wire = part;
+        }
+    }
+    hasher.finish()
+}
+
+/// Whether `node` takes apart the result of a computation that something else reads too.
+fn informs_others(state: &State, node: NodeId) -> bool {
+    let (Gen::Unfold(_) | Gen::Assume(..), Some(scope)) = (state.generator(node), state.scope(node)) else {
+        return false;
+    };
+    let Some(wire) = state.reads(node).find(|&wire| state.source(wire).is_some() && state.value(wire).is_none()) else {
+        return false;
+    };
+    let others = state.nodes().filter(|&(other, own)| other != node && scope.covers(own));
+    let outputs = scope.sides().filter(|&side| !state.is_bottom(side)).flat_map(|side| state.outputs(side));
+    state.leaves(others.flat_map(|(other, _)| state.reads(other)).chain(outputs)).contains(&wire)
+}

@@ -1,0 +1,70 @@
+//! The whole search for one goal: gather what bears on it, then search in rounds that are allowed more and more.
+
+use rustc_hash::FxHashSet;
+
+use super::premises::symbols;
+use super::search::{Outcome, Search};
+use crate::budget::Exhausted;
+use crate::checker::LemmaId;
+use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
+use crate::lang::ClaimId;
+
+impl Search<'_> {
+    /// Adds the goal, and those of these axioms and earlier goals that are about what it uses.
+    pub fn pose(&mut self, goal: &Equation, axioms: &[ClaimId], earlier: Vec<Instance>) -> Result<LemmaId, Exhausted> {
+        let root = self.book.add(goal.clone());
+        let reached = self.theory.reachable(Side::BOTH.map(|side| &goal[side]));
+        let loops = reached.iter().any(|&generator| self.theory.loops(generator));
+        self.inductive = reached.iter().any(|&generator| match self.kind(generator) {
+            Some(DefKind::Proc(..) | DefKind::Lfp(..)) => self.is_recursive(generator),
+            _ => loops && matches!(generator, Gen::Fold(_) | Gen::Unfold(_)),
+        });
+        if axioms.is_empty() && (!loops || earlier.is_empty()) {
+            return Ok(root);
+        }
+        let mut about = symbols(self.theory, Side::BOTH.map(|side| &goal[side]));
+        let mut axioms: Vec<(ClaimId, [FxHashSet<Gen>; 2])> =
+            axioms.iter().map(|&axiom| (axiom, self.symbols_of(&axiom.into()))).collect();
+        // An axiom applies once everything on one of its sides is about, and then brings in its other side.
+        while let Some(next) = axioms.iter().position(|(_, sides)| sides.iter().any(|side| side.is_subset(&about))) {
+            let (axiom, sides) = axioms.remove(next);
+            about.extend(sides.into_iter().flatten());
+            let premise = self.assume(axiom.into())?;
+            self.premises.extend(premise);
+        }
+        self.axiomatic = !self.premises.is_empty();
+        self.rules = self.premises.iter().filter_map(|&premise| self.orient(premise)).collect();
+        for instance in earlier {
+            let sides = self.symbols_of(&instance);
+            let recursive = sides.iter().flatten().any(|generator| generator.def().is_some());
+            if (self.axiomatic || recursive) && sides.iter().any(|side| !side.is_empty() && side.is_subset(&about)) {
+                let lemma = self.assume(instance)?;
+                self.helpers.extend(lemma);
+                self.premises.extend(lemma);
+            }
+        }
+        Ok(root)
+    }
+
+    fn symbols_of(&mut self, instance: &Instance) -> [FxHashSet<Gen>; 2] {
+        let equation = self.theory.instance(instance);
+        Side::BOTH
+            .map(|side| equation.as_ref().map(|equation| symbols(self.theory, [&equation[side]])).unwrap_or_default())
+    }
+
+    /// Searches once, within the limits of round `round`.
+    pub fn round(&mut self, root: LemmaId, round: u32) -> Outcome {
+        self.round = round;
+        self.effort = 300 * 3_u64.pow(round);
+        self.lazy = self.axiomatic && round % 2 == 1;
+        self.wary = self.guessed && round > 0;
+        (self.cut_off, self.residue) = (false, None);
+        self.undecidable.clear();
+        self.prove(root, 2 + round)
+    }
+
+    /// Whether another round could end differently.
+    pub fn may_go_on(&self) -> bool {
+        self.cut_off || (self.round == 0 && (self.axiomatic || self.guessed))
+    }
+}

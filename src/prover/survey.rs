@@ -1,0 +1,152 @@
+//! Looks at a reduced state, and says what could move it on.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::attempt::Attempt;
+use super::peel::{is_ready, linear_leaves};
+use super::reduce::Demand;
+use super::search::Search;
+use crate::checker::{NodeId, Origin, Scope};
+use crate::diagram::{DefKind, Gen, Side, Wire};
+
+/// The next step of a symbolic run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    /// Consider both cases of an input of sum type.
+    Split(Wire),
+    /// Consider both results of a pure call, and remember which.
+    Decide(Wire),
+    /// Open a block.
+    Inline(NodeId),
+    /// Unroll a loop that can run.
+    Unroll(NodeId),
+}
+
+/// What a test is waiting for in the end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Need {
+    Input(Wire),
+    /// The result of a pure call that is itself blocked.
+    Result(Wire),
+    Nothing,
+}
+
+/// What could be done to a state.
+#[derive(Debug, Default)]
+pub struct Survey {
+    pub next: Option<Move>,
+    /// The inputs of inductive type that something waits for, the most wanted first.
+    pub inductions: Vec<Wire>,
+    /// The results of pure calls that other calls wait for.
+    pub awaited: Vec<Wire>,
+    /// The ops of each side that could run now.
+    pub heads: [SmallVec<[NodeId; 2]>; 2],
+    pub loops: bool,
+    /// The two sides pass one wire to ops that differ.
+    pub clash: bool,
+}
+
+impl Search<'_> {
+    pub fn survey(&self, attempt: &Attempt) -> Survey {
+        let (state, mut survey) = (&attempt.state, Survey::default());
+        // For each side, the wires that its first ops read, and whether a total op does.
+        let mut wanted: [FxHashMap<Wire, bool>; 2] = Default::default();
+        for (node, scope) in state.nodes() {
+            let generator = state.generator(node);
+            survey.loops |= self.theory.loops(generator);
+            if matches!(generator, Gen::Op(_)) && is_ready(state, node) {
+                let side = if scope == Scope::Left { Side::Left } else { Side::Right };
+                survey.heads[side].push(node);
+                wanted[side].extend(
+                    linear_leaves(state, node).into_iter().map(|leaf| (leaf, self.theory.is_affine(generator))),
+                );
+            }
+        }
+        survey.clash =
+            wanted[0].iter().any(|(leaf, &total)| wanted[1].get(leaf).is_some_and(|&theirs| !(total && theirs)));
+        let (mut needs, mut best, mut votes) = (FxHashMap::default(), None, Vec::<(Wire, usize)>::new());
+        for (node, scope) in state.nodes() {
+            let generator = state.generator(node);
+            let waits_for = match attempt.demands.get(&node) {
+                Some(&Demand::Blocked(wire)) => Some(wire),
+                _ => state.reads(node).next().filter(|_| self.is_test(generator)),
+            };
+            let is_case = matches!(self.kind(generator), Some(DefKind::Case(..)));
+            let next = match waits_for.map(|wire| self.need(attempt, wire, &mut needs)) {
+                Some(Need::Input(wire)) if state.ty(wire).summands().is_some() => Move::Split(wire),
+                Some(Need::Input(wire)) => {
+                    let weight = if self.is_test(generator) { 100 } else { 1 };
+                    match votes.iter_mut().take(32).find(|vote| vote.0 == wire) {
+                        Some(vote) => vote.1 += weight,
+                        None => votes.push((wire, weight)),
+                    }
+                    continue;
+                }
+                Some(Need::Result(wire)) if !self.undecidable.contains(&self.decided_by(attempt, wire)) => {
+                    let tests_bit = attempt.demands.contains_key(&node) && !state.ty(wire).is_inductive();
+                    if (is_case || tests_bit) && state.ty(wire).summands().is_some() {
+                        Move::Decide(wire)
+                    } else {
+                        survey
+                            .awaited
+                            .extend((!self.is_test(generator) && !survey.awaited.contains(&wire)).then_some(wire));
+                        continue;
+                    }
+                }
+                Some(_) => continue,
+                None if attempt.demands.contains_key(&node) => Move::Unroll(node),
+                None if matches!(self.kind(generator), Some(DefKind::Block(_))) => Move::Inline(node),
+                None => continue,
+            };
+            // Control flow at the front of a side comes first, most of all if the other side is waiting for it.
+            let leaves = linear_leaves(state, node);
+            let controls = !(self.theory.is_pure(generator) && self.theory.is_affine(generator));
+            let at_front = controls && leaves.iter().all(|&leaf| state.origin(leaf) == Origin::Input);
+            let awaited = scope.sides().any(|side| leaves.iter().any(|leaf| wanted[side.other()].contains_key(leaf)));
+            let idle = scope.sides().all(|side| survey.heads[side].is_empty());
+            let ready = matches!(next, Move::Split(_) | Move::Decide(_)) || is_ready(state, node);
+            let urgency = match next {
+                Move::Unroll(_) if self.theory.is_op_free(generator) && ready => 1,
+                Move::Split(_) if awaited || (at_front && idle) => 0,
+                Move::Inline(_) if awaited || (ready && idle) => 2,
+                Move::Unroll(_) if awaited => 3,
+                Move::Split(_) if controls && !survey.loops => 4,
+                Move::Split(_) if scope != Scope::Both => 5,
+                Move::Split(_) | Move::Decide(_) => 6,
+                Move::Unroll(_) if ready && idle => 7,
+                Move::Inline(_) => 8,
+                Move::Unroll(_) => 9 + u8::from(!ready),
+            };
+            if best.is_none_or(|(least, _)| urgency < least) {
+                best = Some((urgency, next));
+            }
+        }
+        votes.sort_by_key(|vote| std::cmp::Reverse(vote.1));
+        survey.inductions = votes.into_iter().map(|vote| vote.0).collect();
+        // A loop that is only free to run waits, if a test at the front of it needs an input taken apart.
+        survey.next = best.filter(|&(urgency, _)| urgency < 10 || survey.inductions.is_empty()).map(|(_, next)| next);
+        survey
+    }
+
+    /// The generator whose result `wire` is.
+    pub fn decided_by(&self, attempt: &Attempt, wire: Wire) -> Option<Gen> {
+        attempt.state.source(wire).map(|node| attempt.state.generator(node))
+    }
+
+    fn need(&self, attempt: &Attempt, wire: Wire, known: &mut FxHashMap<NodeId, Need>) -> Need {
+        let state = &attempt.state;
+        let Some(node) = state.source(wire) else { return Need::Input(wire) };
+        let generator = state.generator(node);
+        if !self.is_test(generator) {
+            let blocked = matches!(attempt.demands.get(&node), Some(Demand::Blocked(_)));
+            return if blocked && self.theory.is_pure(generator) { Need::Result(wire) } else { Need::Nothing };
+        }
+        let Some(tested) = state.reads(node).next() else { return Need::Nothing };
+        let need =
+            known.get(&node).copied().unwrap_or_else(|| crate::stack::deep(|| self.need(attempt, tested, known)));
+        known.insert(node, need);
+        // The parts of a result are results too.
+        if need == Need::Result(tested) && generator.def().is_none() { Need::Result(wire) } else { need }
+    }
+}
