@@ -4,6 +4,7 @@ mod assignment;
 mod check;
 mod denote;
 mod draw;
+mod evaluate;
 mod failure;
 mod input;
 mod output;
@@ -35,6 +36,7 @@ enum Command {
     /// Decide every goal
     Prove(prove::Arguments),
     /// Run a procedure by the small-step semantics
+    /// Run a procedure, or the sides of a goal
     Run(run::Arguments),
     /// Print the morphism that a program, a value or a type denotes
     Denote(denote::Arguments),

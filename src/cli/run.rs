@@ -3,24 +3,30 @@
 use std::path::PathBuf;
 
 use super::assignment::{Assignment, assign};
+use super::evaluate::evaluate;
 use super::{Failure, Outcome, Status, Target, find, load, print};
 use crate::budget::Budget;
-use crate::lang::{Body, Callee, OpId, Program, Sides, Type};
+use crate::lang::{Body, Callee, OpId, Program, Sides, Type, Value};
+use crate::model::{Model, Tables, Weight, quantum};
 use crate::run::{Machine, Stop, uninterpreted};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Source};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  aff run lists.aff reverse 'xs=[1, 2, 3]'\n  aff run lists.aff add m=2 n=1 --trace"
+    after_help = "Examples:\n  aff run lists.aff reverse 'xs=[1, 2, 3]'\n  aff run lists.aff add m=2 n=1 --trace\n  \
+                  aff run loops.aff rotate s=s0 --model coin.model\n  aff run quantum.aff teleport q=plus"
 )]
 pub(super) struct Arguments {
     /// The file; `-` is standard input
     file: PathBuf,
-    /// A procedure, or a goal or axiom whose two sides are to run
+    /// A procedure or an op, or a goal or axiom whose two sides are to run
     name: String,
     /// A value for each input; `x=@PATH` reads it from a file
     #[arg(value_name = "x=VALUE")]
     inputs: Vec<String>,
+    /// A model file, with elements for the atoms and tables for the ops
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
     /// Print each configuration `(M | V)`
     #[arg(long)]
     trace: bool,
@@ -31,43 +37,47 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let program = load(&arguments.file)?;
-    let (bodies, params) = match find(&program, &arguments.name)? {
-        Target::Callee(Callee::Op(op)) => return Err(no_interpretation(&program, op).into()),
-        Target::Callee(Callee::Proc(proc)) => (std::slice::from_ref(&program[proc].body), &program[proc].params[..]),
-        Target::Claim(claim) => match &program[claim].sides {
-            Sides::Programs(sides) => (&sides[..], &[][..]),
-            Sides::Morphisms(_) => {
-                let message = format!("the sides of `{}` are morphism terms, which take no steps", arguments.name);
-                return Err(Diagnostic::new(message).help("only programs can be run").into());
-            }
-        },
+    let target = find(&program, &arguments.name)?;
+    let model = match &arguments.model {
+        Some(path) => Tables::read(&program, &Source::read(path)?)?,
+        None => Tables::empty(program.quantum),
     };
-    let assignment = assign(&program, &bodies[0], params, &arguments.inputs, &|_, _| None)?;
+    let plain = arguments.model.is_none() && !program.quantum;
+    let (bodies, params) = match target {
+        Target::Callee(Callee::Op(op)) if plain => return Err(no_interpretation(&program[op].name).into()),
+        Target::Callee(Callee::Proc(proc)) if plain || arguments.trace => {
+            (std::slice::from_ref(&program[proc].body), &program[proc].params[..])
+        }
+        _ if !arguments.trace => return evaluate(program, target, &arguments.inputs, &model, arguments.fuel),
+        _ => (sides(&program, target).ok_or_else(|| takes_no_steps(&arguments.name))?, &[][..]),
+    };
+    let assignment = model.reading(|elements| assign(&program, &bodies[0], params, &arguments.inputs, elements))?;
     let mut status = Status::Success;
     for (body, side) in bodies.iter().zip(["left", "right"]) {
         if bodies.len() > 1 {
             print(format_args!("{side}:"))?;
         }
-        status = status.and(run_body(&program, body, assignment.clone(), arguments)?);
+        status = status.and(run_body(&program, &model, body, assignment.clone(), arguments)?);
     }
     Ok(status)
 }
 
 fn run_body(
     program: &Program,
+    model: &Tables,
     body: &Body,
     Assignment { types, values }: Assignment,
     arguments: &Arguments,
 ) -> Outcome {
     let (mut machine, budget) = (Machine::new(program, body, types.clone(), values), Budget::unlimited());
-    let element = |_: Type, position: u32| position.to_string();
+    let element = |atom: Type, position: u32| model.name(atom, position);
     let ended = loop {
         if arguments.trace {
             print(machine.configuration().show(program, &element))?;
         }
         let before = machine.steps();
         let fuel = if arguments.trace { arguments.fuel.min(before + 1) } else { arguments.fuel };
-        let result = machine.run(&mut uninterpreted, fuel, &budget);
+        let result = machine.run(&mut |op, input| answer(program, model, op, input), fuel, &budget);
         if !arguments.trace || machine.steps() == before {
             break result;
         }
@@ -79,7 +89,17 @@ fn run_body(
             }
             Ok(Status::Success)
         }
-        Err(Stop::Uninterpreted(op)) => Ok(Failure::from(no_interpretation(program, op)).report()),
+        Err(Stop::Undefined(_)) => Ok(print("diverges").map(|()| Status::Success)?),
+        Err(Stop::Uninterpreted(op)) => {
+            let op = &program[op];
+            let error = if quantum::is_builtin(program, op) || model.tables.contains_key(&op.name) {
+                let message = format!("the run reached the op `{}`, which gives no single value here", op.name);
+                Diagnostic::new(message).help("a trace follows one run; leave out `--trace` to get every outcome")
+            } else {
+                no_interpretation(&op.name)
+            };
+            Ok(Failure::from(error).report())
+        }
         Err(stop) => {
             let error = Diagnostic::new(format!("the run stopped after {} steps: {stop}", machine.steps()));
             let help = "it may never end; `--fuel N` allows more steps";
@@ -89,7 +109,26 @@ fn run_body(
     }
 }
 
-fn no_interpretation(program: &Program, op: OpId) -> Diagnostic {
-    Diagnostic::new(format!("the run reached the op `{}`, which has no interpretation", program[op].name))
-        .help("an op stands for any morphism of its type; make it a `proc` to run it")
+fn sides(program: &Program, target: Target) -> Option<&[Body]> {
+    let Target::Claim(claim) = target else { return None };
+    let Sides::Programs(sides) = &program[claim].sides else { return None };
+    Some(&sides[..])
+}
+
+fn takes_no_steps(name: &str) -> Diagnostic {
+    Diagnostic::new(format!("`{name}` is made of morphisms, which take no steps")).help("run it without `--trace`")
+}
+
+/// The one value that a model's op gives. Under `import quantum` a value is not a state, so there is none.
+fn answer(program: &Program, model: &Tables, op: OpId, input: &Value) -> Result<Value, Stop> {
+    match model.apply(&program[op].name, input).filter(|_| !program.quantum).as_deref() {
+        Some([]) => Err(Stop::Undefined(op)),
+        Some([(value, weight)]) if *weight == Weight::ONE => Ok(value.clone()),
+        _ => uninterpreted(op, input),
+    }
+}
+
+pub(super) fn no_interpretation(op: &str) -> Diagnostic {
+    Diagnostic::new(format!("the run reached the op `{op}`, which has no interpretation"))
+        .help("an op stands for any morphism of its type; give it a table with `--model`, or make it a `proc`")
 }

@@ -12,16 +12,15 @@ use crate::lang::TypeKind;
 /// Calls that are not tail calls nest at most this deep, which bounds the stack.
 const DEEPEST: usize = 200_000;
 
-/// How often a call that branches at random is unrolled inside itself. Each level can square the denominators.
-const UNROLLINGS: u32 = 10;
-
 /// The recursive calls that are under way.
 #[derive(Default)]
 pub(super) struct Calls {
     depth: usize,
     /// The calls at depths 1, 2, 4 and so on, each with the count of forks before it.
     marks: Vec<(Exit, u64)>,
-    /// The states being explored by the loops that branch at random, and how often each is nested.
+    /// The count of forks before the innermost call.
+    forks: u64,
+    /// The calls that were reached through a fork, and how often each is nested in itself.
     exploring: FxHashMap<Exit, u32>,
     /// Inductive values are placeholders, which nothing may look into.
     pub blind: bool,
@@ -65,7 +64,14 @@ impl Run<'_, '_> {
             }
         }
         self.calls.depth += 1;
-        let flow = self.iterate(flow);
+        let outer_forks = std::mem::replace(&mut self.calls.forks, self.forks);
+        let flow = match flow.only_call().filter(|_| outer_forks != self.forks).cloned() {
+            Some((call, weight)) => self
+                .explore(&call, |run| run.iterate(flow))
+                .unwrap_or_else(|| Ok(Flow { missing: weight.abs(), ..Flow::bottom() })),
+            None => self.iterate(flow),
+        };
+        self.calls.forks = outer_forks;
         self.calls.depth -= 1;
         self.calls.marks.truncate(marks);
         flow
@@ -135,7 +141,9 @@ impl Run<'_, '_> {
             edges.push(calls.into_iter().map(|(call, weight)| (states.insert_full(call).0 + 1, weight)).collect());
             next = match states.get_index(ends.len() - 1) {
                 Some(_) if ends.len() > self.limits.states => Some(Flow::unknown()),
-                Some(state) => Some(self.explore(state)?),
+                Some(state) => {
+                    Some(self.explore(state, |run| run.round(state.clone())).unwrap_or(Ok(Flow::unknown()))?)
+                }
                 None => None,
             };
         }
@@ -152,18 +160,21 @@ impl Run<'_, '_> {
         Ok(flow.merged())
     }
 
-    fn explore(&mut self, state: &Exit) -> Result<Flow, Stop> {
+    /// Does the work of a call that was reached through a fork, unless too many such are under way.
+    fn explore<T>(&mut self, state: &Exit, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        // Each unrolling of a call inside itself can square the denominators.
+        let unrollings = 2 * self.limits.states.max(2).ilog2();
         let nested = self.calls.exploring.get(state).copied().unwrap_or(0);
-        if nested >= UNROLLINGS || self.calls.exploring.len() > self.limits.states {
-            return Ok(Flow::unknown());
+        if nested >= unrollings || self.calls.exploring.len() > self.limits.states {
+            return None;
         }
         self.calls.exploring.insert(state.clone(), nested + 1);
-        let flow = self.round(state.clone());
+        let done = work(self);
         match nested {
             0 => self.calls.exploring.remove(state),
             _ => self.calls.exploring.insert(state.clone(), nested),
         };
-        flow
+        Some(done)
     }
 }
 

@@ -12,6 +12,8 @@ mod outcome;
 pub mod quantum;
 mod show;
 mod tables;
+#[cfg(test)]
+mod tests;
 pub mod values;
 mod weight;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use super::*;
 use crate::budget::Budget;
 use crate::diagram::{Equation, Style, Theory};
-use crate::lang::{ClaimId, OpId, Role, Value};
+use crate::lang::{ClaimId, OpId, Program, Role, Value};
 use crate::model::values::element;
 use crate::model::{Mixture, Model, Tables, Weight};
 use crate::source::Source;
@@ -47,6 +47,39 @@ fn exactly_the_false_sample_goals_are_refuted() {
         }
     }
     assert!(refuted >= 38, "only {refuted} goals were refuted");
+}
+
+/// The laws of a file that fail in some model, each taken by itself as a goal.
+fn false_laws(mut program: Program) -> Vec<String> {
+    program.claims.iter_mut().for_each(|claim| claim.role = Role::Goal);
+    let (program, budget) = (Arc::new(program), Budget::unlimited());
+    let mut theory = Theory::new(program.clone(), Style::AsWritten);
+    let fails = |&claim: &ClaimId| {
+        let equation = theory.claim(claim);
+        thorough(&theory, claim, &equation, &budget).is_some()
+    };
+    program.with_role(Role::Goal).filter(fails).map(|claim| program[claim].name.to_string()).collect()
+}
+
+#[test]
+fn every_law_holds_in_random_models() {
+    let mut laws = 0;
+    for path in files("rules") {
+        let mut program = load(&path).unwrap();
+        program.quantum = path.ends_with("quantum.aff");
+        laws += program.claims.len();
+        assert_eq!(false_laws(program), [""; 0], "in {}", path.display());
+    }
+    assert!(laws > 0);
+}
+
+#[test]
+fn a_false_law_fails_in_random_models() {
+    let laws = "atom A op f : A -> A op c : I -> bit total op t : A -> A
+        axiom affine : A -> I { t ; discard } = { discard }
+        axiom natural : A -> I { f ; discard } = { discard }
+        axiom copyable : I -> bit * bit { c ; copy } = { lambda_inv ; c * c }";
+    assert_eq!(false_laws(load_text("laws.aff", laws).unwrap()), ["natural", "copyable"]);
 }
 
 #[test]

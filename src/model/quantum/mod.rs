@@ -7,6 +7,8 @@ mod circuit;
 mod equal;
 mod gate;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub use equal::{Undecided, equal};
 pub(super) use state::branches;

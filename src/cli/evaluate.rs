@@ -1,0 +1,155 @@
+//! `aff run` in a model: what a diagram gives, exactly.
+
+use std::sync::Arc;
+
+use super::assignment::assign;
+use super::run::no_interpretation;
+use super::{Failure, Outcome, Status, Target, print};
+use crate::budget::Budget;
+use crate::diagram::{Diagram, Gen, Style, Theory};
+use crate::lang::{Body, Callee, Program, Value, Var, Variable};
+use crate::model::{self, Evaluator, Limits, Port, Ports, Shown, Stop, Tables, Weight};
+use crate::source::Diagnostic;
+
+/// The rounds and the states that a loop is given, in turn, until the outcome is exact.
+const LEVELS: [(usize, usize); 3] = [(10_000, 32), (500_000, 256), (10_000_000, 2048)];
+
+/// The most terms of a state, which 10 qubits never pass.
+const TERMS: usize = 1 << 20;
+
+/// What a procedure gives, or each side of a claim.
+type Results = Vec<Result<model::Outcome, Stop>>;
+
+pub(super) fn evaluate(program: Program, target: Target, inputs: &[String], model: &Tables, fuel: u64) -> Outcome {
+    let program = Arc::new(program);
+    let (outputs, results) = results(&program, target, inputs, model, fuel)?;
+    let mut status = Status::Success;
+    for (result, label) in results.iter().zip(["left:", "right:"]) {
+        if results.len() > 1 {
+            print(label)?;
+        }
+        status = status.and(match result {
+            Ok(outcome) => report(&model.show_outcome(outcome, &outputs, program.quantum), &outputs)?,
+            Err(stop) => stopped(&program, stop),
+        });
+    }
+    Ok(status)
+}
+
+fn results(
+    program: &Arc<Program>,
+    target: Target,
+    inputs: &[String],
+    model: &Tables,
+    fuel: u64,
+) -> Result<(Vec<Port>, Results), Diagnostic> {
+    let (mut ports, params) = match target {
+        Target::Callee(Callee::Op(op)) => (Ports::of_morphism(program[op].source, program[op].target), &[][..]),
+        Target::Callee(Callee::Proc(proc)) => (Ports::of_body(&program[proc].body), &program[proc].params[..]),
+        Target::Claim(claim) => (Ports::of_claim(&program[claim]), &[][..]),
+    };
+    let assignment = model.reading(|elements| assign(program, &signature(&ports), params, inputs, elements))?;
+    ports.inputs.iter_mut().chain(&mut ports.outputs).for_each(|port| port.1 = port.1.substitute(&assignment.types));
+    let input = ports.spread(&assignment.values).ok_or_else(|| Diagnostic::new(Stop::Mistyped.to_string()))?;
+    let mut theory = Theory::new(program.clone(), Style::AsWritten);
+    let sides = match target {
+        Target::Callee(Callee::Op(op)) => vec![Arc::new(theory.alone(Gen::Op(op)))],
+        Target::Callee(Callee::Proc(proc)) => {
+            let def = theory.proc(proc, &assignment.types.iter().map(|pair| pair.1).collect::<Vec<_>>());
+            vec![Arc::new(theory.alone(Gen::Box(def)))]
+        }
+        Target::Claim(claim) => theory.claim(claim).0.into(),
+    };
+    Ok((ports.outputs, outcomes(&theory, &sides, &input, model, fuel)))
+}
+
+/// A body with these ports and no statement.
+fn signature(Ports { inputs, outputs }: &Ports) -> Body {
+    let variables: Vec<_> = inputs.iter().chain(outputs).cloned().map(|(name, ty)| Variable { name, ty }).collect();
+    let (split, end) = (inputs.len() as u32, variables.len() as u32);
+    Body { variables, inputs: (0..split).map(Var).collect(), outputs: (split..end).map(Var).collect(), terms: vec![] }
+}
+
+/// The exact outcomes if some level gives them. Otherwise the shortest that say enough, or else the fullest.
+fn outcomes(theory: &Theory, sides: &[Arc<Diagram>], input: &[Value], model: &Tables, fuel: u64) -> Results {
+    let (budget, negligible) = (Budget::unlimited(), Weight::ratio(1, 1 << 20).unwrap_or(Weight::ZERO));
+    let (mut evaluator, mut best) = (Evaluator::new(theory, &budget), Results::new());
+    for (rounds, states) in LEVELS {
+        let enough = match &best[..] {
+            [Ok(only)] => only.missing < negligible,
+            [Ok(left), Ok(right)] => left.certainly_differs(right),
+            _ => false,
+        };
+        for (at, side) in sides.iter().enumerate() {
+            let mut evaluate = || evaluator.evaluate(side, input, model, Limits { fuel, terms: TERMS, rounds, states });
+            match best.get(at) {
+                None => best.push(evaluate()),
+                Some(Ok(old)) if !old.is_exact() => match evaluate() {
+                    Ok(new) if new.is_exact() || !enough => best[at] = Ok(new),
+                    Err(stop) if old.results.is_empty() => best[at] = Err(stop),
+                    _ => {}
+                },
+                Some(_) => {}
+            }
+        }
+    }
+    best
+}
+
+fn report(shown: &Shown, outputs: &[Port]) -> Outcome {
+    let certain = matches!(&shown.branches[..], [only] if only.probability == Weight::ONE && only.state.is_none());
+    let assignments = |values: &[String]| {
+        let items: Vec<String> =
+            outputs.iter().zip(values).map(|(port, value)| format!("{} = {value}", port.0)).collect();
+        items.join(if certain { "\n" } else { ", " })
+    };
+    shown.lines(assignments).into_iter().try_for_each(print)?;
+    Ok(if shown.missing == Weight::ZERO { Status::Success } else { Status::Unknown })
+}
+
+fn stopped(program: &Program, stop: &Stop) -> Status {
+    let error = Diagnostic::new(format!("the run stopped: {stop}"));
+    let error = match stop {
+        Stop::Uninterpreted(op) => return Failure::from(no_interpretation(op)).report(),
+        Stop::Fuel => error.help("it may never end; `--fuel N` allows more steps"),
+        Stop::Terms(_) if program.quantum => error.help("each qubit in play multiplies the terms by up to 4"),
+        _ => error,
+    };
+    Failure::from(error).report();
+    Status::Unknown
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lang::Role;
+    use crate::source::Source;
+
+    #[test]
+    fn every_counterexample_replays() {
+        let mut replayed = 0;
+        for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/goals")).unwrap() {
+            let program = Arc::new(crate::cli::load(&file.unwrap().path()).unwrap());
+            let (mut theory, budget) = (Theory::new(program.clone(), Style::Compact), Budget::unlimited());
+            for claim in program.with_role(Role::Goal).filter(|&claim| program[claim].name.starts_with("not_")) {
+                let equation = theory.claim(claim);
+                let found = crate::refuter::thorough(&theory, claim, &equation, &budget).unwrap();
+                let read = |text: String| Tables::read(&program, &Source::new("replay", &text)).unwrap();
+                let model = found.model_file().map_or(Tables::empty(program.quantum), read);
+                let inputs = &found.arguments()[1..];
+                let (outputs, results) = results(&program, Target::Claim(claim), inputs, &model, 1 << 20).unwrap();
+                let [Ok(left), Ok(right)] = &results[..] else { panic!("{found}") };
+                assert!(left.certainly_differs(right), "{found}");
+                for (outcome, side) in [(left, "left"), (right, "right")] {
+                    let shown = model.show_outcome(outcome, &outputs, program.quantum);
+                    assert_eq!(found.to_json()[side]["diverges"], shown.diverges.to_string());
+                    assert_eq!(found.to_json()[side]["results"].as_array().unwrap().len(), shown.branches.len());
+                }
+                let again = crate::refuter::in_tables(&theory, claim, &equation, &model, &budget);
+                assert!(matches!(again, Ok(Some(_))), "{found}\n{again:?}");
+                replayed += 1;
+            }
+        }
+        assert!(replayed >= 38);
+    }
+}
