@@ -1,6 +1,7 @@
 //! A string-diagram rewriting engine for Aff, the affine language with inductive types.
 
 pub mod budget;
+pub mod certificate;
 pub mod checker;
 pub mod cli;
 pub mod denote;
@@ -11,6 +12,7 @@ pub mod model;
 pub mod prover;
 pub mod readback;
 pub mod refuter;
+pub mod report;
 pub mod run;
 pub mod source;
 mod stack;

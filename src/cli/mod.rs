@@ -2,14 +2,19 @@
 
 mod assignment;
 mod check;
+mod deciding;
 mod denote;
 mod draw;
+mod equal;
 mod evaluate;
 mod failure;
 mod input;
+mod limits;
 mod output;
 mod prove;
+mod rules;
 mod run;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -35,6 +40,12 @@ enum Command {
     Check(check::Arguments),
     /// Decide every goal
     Prove(prove::Arguments),
+    /// Decide whether two procedures are equal
+    Equal(equal::Arguments),
+    /// Check a certificate against a file, with no search
+    Verify(verify::Arguments),
+    /// List the laws that proofs use
+    Rules(rules::Arguments),
     /// Run a procedure by the small-step semantics
     /// Run a procedure, or the sides of a goal
     Run(run::Arguments),
@@ -49,6 +60,9 @@ impl Command {
         match self {
             Command::Check(arguments) => check::run(&arguments),
             Command::Prove(arguments) => prove::run(&arguments),
+            Command::Equal(arguments) => equal::run(&arguments),
+            Command::Verify(arguments) => verify::run(&arguments),
+            Command::Rules(arguments) => rules::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),
             Command::Draw(arguments) => draw::run(&arguments),

@@ -2,6 +2,8 @@
 
 /// Bytes in one file.
 pub const FILE_BYTES: usize = 128 << 20;
+/// Bytes in one certificate file.
+pub const CERTIFICATE_BYTES: usize = 256 << 20;
 /// Levels of blocks, brackets and operators inside one another.
 pub const NESTING: usize = 5_000;
 /// The largest numeral.

@@ -10,7 +10,8 @@ use crate::stack::deep;
 
 type Use = (ProcId, Box<[Type]>);
 
-pub(super) struct Instances<'a> {
+/// The instances of a program's procedures so far.
+pub struct Instances<'a> {
     program: &'a Program,
     /// By procedure: its distinct polymorphic calls, and the distinct types of its variables that are not classical.
     summaries: Vec<(Vec<Use>, Vec<Type>)>,
@@ -34,19 +35,53 @@ impl<'a> Instances<'a> {
         }
     }
 
-    pub fn of_proc(&mut self, proc: &Proc, span: Span) -> Checked<()> {
+    pub(super) fn of_proc(&mut self, proc: &Proc, span: Span) -> Checked<()> {
         let mut uses = FxHashSet::default();
         uses_in_terms(&proc.body.terms, &mut uses);
         self.follow(uses, span)
     }
 
-    pub fn of_claim(&mut self, claim: &Claim, span: Span) -> Checked<()> {
+    pub(super) fn of_claim(&mut self, claim: &Claim, span: Span) -> Checked<()> {
         let mut uses = FxHashSet::default();
         match &claim.sides {
             Sides::Programs(sides) => sides.iter().for_each(|side| uses_in_terms(&side.terms, &mut uses)),
             Sides::Morphisms(sides) => sides.iter().for_each(|side| uses_in_morphism(side, &mut uses)),
         }
         self.follow(uses, span)
+    }
+
+    /// Admits a call that the file does not make itself.
+    pub fn call(&mut self, proc: ProcId, types: &[Type]) -> Checked<()> {
+        let mut uses = FxHashSet::default();
+        note(Callee::Proc(proc), types, &mut uses);
+        self.follow(uses, Span::default())
+    }
+
+    /// Admits a claim with types for some of its atoms.
+    pub fn claim_at(&mut self, claim: &Claim, atoms: &[(Type, Type)]) -> Checked<()> {
+        let (mut uses, mut types, span) = (FxHashSet::default(), FxHashSet::default(), Span::default());
+        match &claim.sides {
+            Sides::Programs(sides) => sides.iter().for_each(|side| {
+                uses_in_terms(&side.terms, &mut uses);
+                types.extend(side.variables.iter().map(|variable| variable.ty));
+            }),
+            Sides::Morphisms(sides) => {
+                sides.iter().for_each(|side| uses_in_morphism(side, &mut uses));
+                let mut pending: Vec<&Morphism> = sides.iter().collect();
+                while let Some(morphism) = pending.pop() {
+                    types.extend([morphism.source, morphism.target]);
+                    pending.extend(parts(morphism));
+                }
+            }
+        }
+        for ty in types.into_iter().filter(|ty| !ty.is_classical()) {
+            self.work += within_size(ty.substitute(atoms), span)?.size().saturating_sub(64);
+            if self.work > limits::TYPE_WORK {
+                return Err(too_much_work(span));
+            }
+        }
+        let at_atoms = |(proc, types): Use| (proc, types.iter().map(|ty| ty.substitute(atoms)).collect());
+        self.follow(uses.into_iter().map(at_atoms).collect(), span)
     }
 
     fn follow(&mut self, uses: FxHashSet<Use>, span: Span) -> Checked<()> {
@@ -97,12 +132,17 @@ fn uses_in_terms(terms: &[Term], uses: &mut FxHashSet<Use>) {
 }
 
 fn uses_in_morphism(morphism: &Morphism, uses: &mut FxHashSet<Use>) {
-    let parts = match &morphism.kind {
-        MorphismKind::Call(callee, types) => return note(*callee, types, uses),
-        MorphismKind::Primitive(_) | MorphismKind::Bound(_) => return,
-        MorphismKind::Compose(steps) => &steps[..],
+    if let MorphismKind::Call(callee, types) = &morphism.kind {
+        note(*callee, types, uses);
+    }
+    parts(morphism).iter().for_each(|part| deep(|| uses_in_morphism(part, uses)));
+}
+
+fn parts(morphism: &Morphism) -> &[Morphism] {
+    match &morphism.kind {
+        MorphismKind::Call(..) | MorphismKind::Primitive(_) | MorphismKind::Bound(_) => &[],
+        MorphismKind::Compose(steps) => steps,
         MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &sides[..],
         MorphismKind::Lfp(body) => std::slice::from_ref(&**body),
-    };
-    parts.iter().for_each(|part| deep(|| uses_in_morphism(part, uses)));
+    }
 }

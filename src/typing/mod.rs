@@ -10,6 +10,7 @@ mod inference;
 mod instances;
 mod items;
 mod morphism;
+mod pair;
 mod scope;
 mod value;
 mod variables;
@@ -20,6 +21,8 @@ use crate::lang::{Program, Type};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
+pub use instances::Instances;
+pub use pair::{PAIR_SEPARATOR, pose_pair};
 pub use scope::TypeNames;
 pub use value::{Elements, parse_value, value_of};
 

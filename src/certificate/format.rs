@@ -1,0 +1,108 @@
+//! The JSON. Items of the Aff file appear by name, and boxes by their contents, so no number refers to that file.
+
+use serde::{Deserialize, Serialize};
+
+use crate::checker::LemmaId;
+use crate::diagram::{Side, Wire};
+use crate::lang::Name;
+
+pub const FORMAT: &str = "aff-certificate";
+pub const VERSION: u64 = 1;
+
+/// An index into [`Document::types`].
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct TypeRef(pub u32);
+
+/// An index into [`Document::generators`].
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct GenRef(pub u32);
+
+/// What every version begins with.
+#[derive(Deserialize)]
+pub struct Header {
+    pub format: String,
+    pub version: u64,
+}
+
+/// A whole file. An entry of a table refers only to earlier entries, so there are no cycles.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Document<L> {
+    pub format: String,
+    pub version: u64,
+    pub types: Vec<Type>,
+    pub generators: Vec<Generator>,
+    pub goals: Vec<Goal<L>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Type {
+    Unit,
+    Atom(Name),
+    Bound(u32),
+    Sum(TypeRef, TypeRef),
+    Tensor(TypeRef, TypeRef),
+    Mu(TypeRef),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Generator {
+    Inject(Side, TypeRef),
+    Fold(TypeRef),
+    Unfold(TypeRef),
+    Assume(Side, TypeRef),
+    Bottom(TypeRef),
+    Op(Name),
+    Case { sum: TypeRef, arms: Box<[Diagram; 2]> },
+    Block(Box<Diagram>),
+    While(Box<Diagram>),
+    Proc { name: Name, types: Vec<TypeRef> },
+    Lfp { claim: Claim, ordinal: u32 },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Diagram {
+    pub inputs: Vec<TypeRef>,
+    /// Each with the wires that it reads.
+    pub nodes: Vec<(GenRef, Vec<Wire>)>,
+    pub outputs: Vec<Wire>,
+}
+
+/// A goal or an axiom of the file, with types for some of its atoms.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Claim {
+    pub name: Name,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub atoms: Vec<(TypeRef, TypeRef)>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Goal<L> {
+    pub goal: Name,
+    pub lemmas: Vec<L>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lemma<S> {
+    /// Left out of the first lemma, which states the goal, and of one that quotes a claim.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub states: Option<[Diagram; 2]>,
+    pub by: Reason<S>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Reason<S> {
+    Steps(Vec<S>),
+    Claim(Claim),
+    Chain(Vec<(LemmaId, Side)>),
+    Evaluation,
+}

@@ -1,0 +1,160 @@
+//! From a file that anyone may have written to checked goals.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::format::{self, Document, FORMAT, Header, VERSION};
+use super::tables::{Invalid, Tables};
+use crate::budget::{Budget, Exhausted};
+use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, Step};
+use crate::diagram::{Equation, Style, Theory};
+use crate::lang::{ClaimId, Name, Program, Role};
+
+/// The longest step, in bytes. Reading one takes many times its size.
+const STEP_BYTES: usize = 16 << 20;
+
+/// A message that quotes the file is cut at this many characters.
+const QUOTED: usize = 300;
+
+/// Why a text is no certificate file.
+#[derive(Debug, thiserror::Error)]
+pub enum Unreadable {
+    #[error("it is cut short")]
+    Truncated,
+    #[error("it is not a certificate: {0}")]
+    Malformed(String),
+    #[error("it has version {0} of the format, and this release of aff reads version {VERSION}")]
+    Version(u64),
+}
+
+impl From<serde_json::Error> for Unreadable {
+    fn from(error: serde_json::Error) -> Self {
+        if error.is_eof() { Unreadable::Truncated } else { Unreadable::Malformed(quoted(&error.to_string())) }
+    }
+}
+
+/// Why the proof of one goal is rejected. Lemmas and steps count from 0.
+#[derive(Debug, thiserror::Error)]
+pub enum Flaw {
+    #[error("the file has no such goal")]
+    NoSuchGoal,
+    #[error("lemma {lemma}{}: {why}", step.map(|step| format!(", step {step}")).unwrap_or_default())]
+    Malformed { lemma: usize, step: Option<usize>, why: String },
+    #[error("lemma {0}: {1}")]
+    Invalid(usize, Invalid),
+    #[error("{0}")]
+    Rejected(#[from] Rejection),
+}
+
+impl Flaw {
+    /// The limit that stopped the check, if that is all that is wrong.
+    pub fn limit(&self) -> Option<Exhausted> {
+        match *self {
+            Flaw::Invalid(_, Invalid::Exhausted(limit))
+            | Flaw::Rejected(Rejection { fault: Fault::Exhausted(limit), .. }) => Some(limit),
+            _ => None,
+        }
+    }
+}
+
+/// A certificate file whose lemmas are still text, so that a flaw in one can be given its place.
+pub struct Stored<'a> {
+    document: Document<&'a RawValue>,
+    bytes: usize,
+}
+
+impl<'a> Stored<'a> {
+    pub fn parse(text: &'a str) -> Result<Stored<'a>, Unreadable> {
+        let document = serde_json::from_str::<Document<_>>(text);
+        let Header { format, version } = match &document {
+            Ok(document) => Header { format: document.format.clone(), version: document.version },
+            Err(_) => serde_json::from_str(text)?,
+        };
+        match (&*format, version) {
+            (FORMAT, VERSION) => Ok(Stored { document: document?, bytes: text.len() }),
+            (FORMAT, _) => Err(Unreadable::Version(version)),
+            _ => Err(Unreadable::Malformed(format!("its `format` is not \"{FORMAT}\""))),
+        }
+    }
+
+    /// The goals that it says it proves, in order.
+    pub fn goals(&self) -> impl ExactSizeIterator<Item = &Name> {
+        self.document.goals.iter().map(|goal| &goal.goal)
+    }
+}
+
+/// Checks the proofs of a certificate file against a program, in order.
+pub struct Verifier<'a> {
+    stored: &'a Stored<'a>,
+    theory: Theory,
+    tables: Tables<'a>,
+    checker: Checker,
+}
+
+impl<'a> Verifier<'a> {
+    pub fn new(program: &'a Arc<Program>, stored: &'a Stored<'a>, budget: &Budget) -> Self {
+        let (mut theory, mut tables) =
+            (Theory::new(program.clone(), Style::Compact), Tables::new(program, stored.bytes));
+        tables.fill(&mut theory, &stored.document, budget);
+        Verifier { stored, theory, tables, checker: Checker::default() }
+    }
+
+    /// Checks the proof at this position of [`Stored::goals`]. It may use the goals that have been accepted.
+    pub fn check(&mut self, position: usize, budget: &Budget) -> Result<(), Flaw> {
+        let entry = self.stored.document.goals.get(position).ok_or(Flaw::NoSuchGoal)?;
+        let goal = self.tables.claim(&entry.goal).filter(|&goal| self.theory.program()[goal].role == Role::Goal);
+        let (goal, mut lemmas) = (goal.ok_or(Flaw::NoSuchGoal)?, Vec::new());
+        for (index, text) in entry.lemmas.iter().enumerate() {
+            budget.check().map_err(|limit| Flaw::Invalid(index, limit.into()))?;
+            lemmas.push(self.lemma(goal, index, text)?);
+        }
+        Ok(self.checker.check(&mut self.theory, goal, &Certificate { lemmas }, budget)?)
+    }
+
+    fn lemma(&mut self, goal: ClaimId, index: usize, text: &RawValue) -> Result<Lemma, Flaw> {
+        let malformed = |step, why| Flaw::Malformed { lemma: index, step, why };
+        let invalid = |why| Flaw::Invalid(index, why);
+        let format::Lemma::<&RawValue> { states, by } = parse(text).map_err(|why| malformed(None, why))?;
+        let reason = match by {
+            format::Reason::Steps(steps) => {
+                let steps =
+                    steps.iter().enumerate().map(|(at, text)| step(text).map_err(|why| malformed(Some(at), why)));
+                Reason::Steps(steps.collect::<Result<_, _>>()?)
+            }
+            format::Reason::Claim(claim) => Reason::Claim(self.tables.instance(&claim).map_err(invalid)?),
+            format::Reason::Chain(links) => Reason::Chain(links),
+            format::Reason::Evaluation => Reason::Evaluation,
+        };
+        let statement = match (states, &reason) {
+            (Some([left, right]), _) => {
+                let mut side = |side| self.tables.diagram(&self.theory, side).map_err(invalid);
+                Equation::new(side(&left)?, side(&right)?)
+            }
+            (None, _) if index == 0 => self.theory.claim(goal),
+            (None, Reason::Claim(instance)) => self.theory.instance(instance).map_err(|why| invalid(why.into()))?,
+            (None, _) => return Err(malformed(None, "it states nothing".into())),
+        };
+        Ok(Lemma { statement, reason })
+    }
+}
+
+fn step(text: &RawValue) -> Result<Step, String> {
+    if text.get().len() > STEP_BYTES {
+        return Err(format!("it is past the limit of {} MiB for a step", STEP_BYTES >> 20));
+    }
+    parse(text)
+}
+
+/// Reads a part of the file. A line and a column within that part would only mislead.
+fn parse<'a, T: Deserialize<'a>>(text: &'a RawValue) -> Result<T, String> {
+    serde_json::from_str(text.get()).map_err(|error| {
+        let message = error.to_string();
+        quoted(message.rsplit_once(" at line ").map_or(&message, |parts| parts.0))
+    })
+}
+
+fn quoted(message: &str) -> String {
+    message.char_indices().nth(QUOTED).map_or_else(|| message.into(), |(end, _)| format!("{} …", &message[..end]))
+}

@@ -1,0 +1,181 @@
+//! What `prove` and `equal` share: their options, and the work on one file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::limits::Limits;
+use super::{Failure, Status, rules, write_file};
+use crate::budget::Budget;
+use crate::certificate;
+use crate::diagram::{Style, Theory};
+use crate::lang::{ClaimId, Program, Role};
+use crate::model::Tables;
+use crate::prover::{Prover, Verdict};
+use crate::refuter::{self, Counterexample};
+use crate::report::{Finding, Tally};
+use crate::source::{Diagnostic, Source};
+use crate::typing::PAIR_SEPARATOR;
+
+/// A longer command is no help on a screen.
+const LONGEST_REPLAY: usize = 400;
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Print one JSON object a goal
+    #[arg(long)]
+    pub json: bool,
+    /// Write the proofs to this file, for `aff verify`
+    #[arg(long, value_name = "OUT")]
+    pub cert: Option<PathBuf>,
+    /// Do not use this law or axiom; may be repeated
+    #[arg(long, value_name = "RULE")]
+    without: Vec<String>,
+    /// Look for a counterexample in this model first
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// Write the model of each counterexample to this folder, for `aff run --model`
+    #[arg(long, value_name = "DIR")]
+    save_models: Option<PathBuf>,
+}
+
+/// Some goals of a file.
+pub(super) struct Task<'a> {
+    pub path: &'a Path,
+    pub program: Arc<Program>,
+    /// In file order. An imported one is decided only to serve as a lemma, unless `asked` says otherwise.
+    pub goals: Vec<ClaimId>,
+    /// The goals were named one by one.
+    pub asked: bool,
+}
+
+/// Where a task's results go, as they are found.
+pub(super) type Sink<'a> = dyn FnMut(String) -> std::io::Result<()> + 'a;
+
+impl From<Tally> for Status {
+    fn from(tally: Tally) -> Status {
+        match tally {
+            Tally { refuted: 1.., .. } => Status::Refuted,
+            Tally { unknown: 1.., .. } => Status::Unknown,
+            _ => Status::Success,
+        }
+    }
+}
+
+impl Options {
+    /// Decides the goals, and writes the files that were asked for.
+    pub fn decide(&self, task: &Task, sink: &mut Sink) -> Result<Tally, Failure> {
+        let program = &task.program;
+        let mut prover = self.prover(program)?;
+        let model = self.model.as_deref().map(|path| Given::read(program, path)).transpose()?;
+        let (mut tally, mut findings) = (Tally::default(), Vec::new());
+        for &goal in &task.goals {
+            let (start, budget) = (Instant::now(), self.limits.budget());
+            let verdict = match model.as_ref().map(|model| model.refute(program, goal, &budget)).transpose()?.flatten()
+            {
+                Some(counterexample) => Ok(Verdict::Refuted(counterexample.into())),
+                None => prover.decide(goal, &budget),
+            };
+            let mut finding = Finding { goal, verdict, time: start.elapsed(), replay: Vec::new() };
+            if let Err(unsound) = &finding.verdict {
+                let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
+                Failure::from(Diagnostic::new(unsound.to_string()).help(help)).report();
+            }
+            if task.asked || !program[goal].imported {
+                if let Ok(Verdict::Refuted(counterexample)) = &finding.verdict {
+                    finding.replay = self.replay(task, goal, counterexample)?;
+                }
+                tally.count(&finding);
+                sink(self.show(task, prover.theory(), &finding)?)?;
+            }
+            findings.extend(self.cert.is_some().then_some(finding));
+        }
+        if let Some(path) = &self.cert {
+            let proofs = findings.iter().filter_map(|finding| Some((finding.goal, finding.proof()?)));
+            write_file(path, &certificate::write(prover.theory(), proofs).map_err(std::io::Error::from)?)?;
+        }
+        Ok(tally)
+    }
+
+    fn prover(&self, program: &Arc<Program>) -> Result<Prover, Diagnostic> {
+        let mut prover = Prover::new(program.clone());
+        if let Some(name) = self.without.iter().find(|name| !prover.without(name)) {
+            let axioms = program.with_role(Role::Axiom).map(|axiom| &*program[axiom].name);
+            let error =
+                Diagnostic::new(format!("there is no law or axiom `{name}`")).help("`aff rules` lists the laws");
+            return Err(error.suggesting(name, rules::names().chain(axioms)));
+        }
+        Ok(prover)
+    }
+
+    fn show(&self, task: &Task, theory: &Theory, finding: &Finding) -> std::io::Result<String> {
+        if self.json {
+            Ok(finding.json(theory, &task.path.display().to_string(), None)?)
+        } else {
+            Ok(finding.text(theory, None))
+        }
+    }
+
+    /// The commands that run the sides on the counterexample. Saves its model if that was asked for.
+    fn replay(&self, task: &Task, goal: ClaimId, counterexample: &Counterexample) -> Result<Vec<String>, Failure> {
+        let name = &task.program[goal].name;
+        let model = match (counterexample.model_file(), &self.save_models) {
+            (None, _) => String::new(),
+            (Some(_), None) => " --model MODEL  # `--save-models DIR` writes MODEL".into(),
+            (Some(text), Some(folder)) => {
+                let stem = task.path.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref());
+                let path = folder.join(format!("{}.{}.model", stem.display(), name.replace(PAIR_SEPARATOR, ".")));
+                std::fs::create_dir_all(folder)
+                    .map_err(|why| Diagnostic::new(format!("cannot make {}: {why}", folder.display())))?;
+                write_file(&path, text.as_bytes())?;
+                format!(" --model {}", shell_word(&path.display().to_string()))
+            }
+        };
+        let arguments = counterexample.arguments();
+        let runs = super::equal::runs(&task.program, &arguments).unwrap_or_else(|| vec![arguments]);
+        let command = |arguments: Vec<String>| {
+            let words = [task.path.display().to_string()].into_iter().chain(arguments).map(|word| shell_word(&word));
+            let line = words.collect::<Vec<_>>().join(" ");
+            let shown = self.json || self.save_models.is_some() || line.len() <= LONGEST_REPLAY;
+            if shown { format!("aff run {line}{model}") } else { "too long to show; `--json` gives it".into() }
+        };
+        Ok(runs.into_iter().map(command).collect())
+    }
+}
+
+/// A word that a POSIX shell leaves as it is.
+fn shell_word(word: &str) -> String {
+    let plain = word.chars().all(|c| c.is_alphanumeric() || "_-./=,:+@".contains(c));
+    if plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+/// The user's model.
+struct Given<'a> {
+    path: &'a Path,
+    tables: Tables,
+}
+
+impl<'a> Given<'a> {
+    fn read(program: &Program, path: &'a Path) -> Result<Self, Diagnostic> {
+        Ok(Given { path, tables: Tables::read(program, &Source::read(path)?)? })
+    }
+
+    fn refute(
+        &self,
+        program: &Arc<Program>,
+        goal: ClaimId,
+        budget: &Budget,
+    ) -> Result<Option<Counterexample>, Diagnostic> {
+        let mut theory = Theory::new(program.clone(), Style::Compact);
+        let equation = theory.claim(goal);
+        match refuter::in_tables(&theory, goal, &equation, &self.tables, budget) {
+            // Running out of time says nothing about the model.
+            Err(_) if budget.check().is_err() => Ok(None),
+            found => found.map_err(|why| {
+                Diagnostic::new(format!("{}: {}", self.path.display(), why.explain(program, &self.tables)))
+            }),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! One goal's verdict, as text and as JSON.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::Serialize;
+use serde_json::Value as Json;
+
+use super::counted;
+use crate::checker::Certificate;
+use crate::diagram::{Equation, Side, Theory};
+use crate::lang::ClaimId;
+use crate::prover::{Unsound, Verdict};
+use crate::readback::{OneLine, wire_names};
+
+/// The characters for each side of what is left to prove.
+const LEFT_OVER: usize = 400;
+
+/// What became of a goal.
+#[derive(Debug)]
+pub struct Finding {
+    pub goal: ClaimId,
+    pub verdict: Result<Verdict, Unsound>,
+    pub time: Duration,
+    /// The commands that replay a counterexample.
+    pub replay: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    goal: &'a str,
+    verdict: &'a str,
+    seconds: f64,
+    file: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<Json>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    replay: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remaining: Option<[String; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<&'a [String]>,
+}
+
+impl Finding {
+    pub fn word(&self) -> &'static str {
+        match self.verdict {
+            Ok(Verdict::Proved(_)) => "proved",
+            Ok(Verdict::Refuted(_)) => "refuted",
+            Ok(Verdict::Unknown(..)) | Err(_) => "unknown",
+        }
+    }
+
+    /// The proof that the checker accepted.
+    pub fn proof(&self) -> Option<&Certificate> {
+        if let Ok(Verdict::Proved(proof)) = &self.verdict { Some(proof) } else { None }
+    }
+
+    /// The lines that say why the goal is not proved.
+    pub fn details(&self, theory: &Theory) -> Vec<String> {
+        match &self.verdict {
+            Ok(Verdict::Proved(_)) => Vec::new(),
+            Ok(Verdict::Refuted(counterexample)) => {
+                let replay = self.replay.iter().map(|command| format!("replay: {command}"));
+                counterexample.to_string().lines().map(String::from).chain(replay).collect()
+            }
+            Ok(Verdict::Unknown(limit, remaining)) => {
+                let [left, right] = sides(theory, remaining);
+                vec![format!("{limit}; left to prove:"), format!("  {left}"), format!("= {right}")]
+            }
+            Err(unsound) => vec![unsound.to_string()],
+        }
+    }
+
+    /// The verdict, and under it the details and the lines of an explanation.
+    pub fn text(&self, theory: &Theory, explanation: Option<&[String]>) -> String {
+        let mut text = format!("{}: {}", theory.program()[self.goal].name, self.word());
+        for line in self.details(theory).iter().chain(explanation.unwrap_or_default()) {
+            text += if line.is_empty() { "\n" } else { "\n  " };
+            text += line;
+        }
+        text
+    }
+
+    /// One object, on one line.
+    pub fn json(&self, theory: &Theory, file: &str, explanation: Option<&[String]>) -> serde_json::Result<String> {
+        let mut row = Row {
+            goal: &theory.program()[self.goal].name,
+            verdict: self.word(),
+            seconds: self.time.as_micros() as f64 / 1e6,
+            file,
+            counterexample: None,
+            replay: &self.replay,
+            limit: None,
+            remaining: None,
+            error: None,
+            explanation,
+        };
+        match &self.verdict {
+            Ok(Verdict::Proved(_)) => {}
+            Ok(Verdict::Refuted(counterexample)) => row.counterexample = Some(counterexample.to_json()),
+            Ok(Verdict::Unknown(limit, remaining)) => {
+                (row.limit, row.remaining) = (Some(limit.to_string()), Some(sides(theory, remaining)));
+            }
+            Err(unsound) => row.error = Some(unsound.to_string()),
+        }
+        serde_json::to_string(&row)
+    }
+}
+
+fn sides(theory: &Theory, equation: &Equation) -> [String; 2] {
+    let line = OneLine { theory, names: &wire_names(equation.inputs()), cap: LEFT_OVER };
+    Side::BOTH.map(|side| line.diagram(&equation[side]))
+}
+
+/// How many goals got each verdict.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub proved: usize,
+    pub refuted: usize,
+    pub unknown: usize,
+}
+
+impl Tally {
+    pub fn count(&mut self, finding: &Finding) {
+        match finding.verdict {
+            Ok(Verdict::Proved(_)) => self.proved += 1,
+            Ok(Verdict::Refuted(_)) => self.refuted += 1,
+            Ok(Verdict::Unknown(..)) | Err(_) => self.unknown += 1,
+        }
+    }
+
+    pub fn total(self) -> usize {
+        self.proved + self.refuted + self.unknown
+    }
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Tally) {
+        self.proved += other.proved;
+        self.refuted += other.refuted;
+        self.unknown += other.unknown;
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Tally { proved, refuted, unknown } = self;
+        write!(f, "{}: {proved} proved, {refuted} refuted, {unknown} unknown", counted(self.total(), "goal"))
+    }
+}
