@@ -163,6 +163,12 @@ impl Chain<'_> {
             Term::Case { on, ref arms } => return self.case(on, arms),
             Term::While { guard, ref body } => return self.repeat(guard, body),
         };
+        // These are printed with their types, which can be far larger than the statement.
+        let annotated = match &kind {
+            MorphismKind::Call(_, types) => types.iter().map(|ty| ty.size()).sum(),
+            _ => self.ty(to).size(),
+        };
+        self.allowance.spend(annotated / 16)?;
         self.consume(&[from])?;
         self.steps.push(self.whiskered(Morphism { source: self.ty(from), target: self.ty(to), kind }));
         self.add(to);

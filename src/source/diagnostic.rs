@@ -56,12 +56,18 @@ impl Diagnostic {
         let Details { message, labels, help, source } = &*self.0;
         let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
         let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false);
-        let mut text = String::new();
-        match handler.render_report(&mut text, &Excerpt::new(message, help.as_deref(), source.as_ref(), labels)) {
+        let (mut text, message, help) = (String::new(), shortened(message), help.as_deref().map(shortened));
+        let labels: Vec<_> = labels.iter().map(|(span, label)| (*span, shortened(label))).collect();
+        match handler.render_report(&mut text, &Excerpt::new(&message, help.as_deref(), source.as_ref(), &labels)) {
             Ok(()) => text,
             Err(_) => format!("{message}\n"),
         }
     }
+}
+
+/// Messages quote the input, which may be megabytes of one name or signature.
+fn shortened(text: &str) -> String {
+    text.char_indices().nth(2_000).map_or_else(|| text.to_owned(), |(end, _)| format!("{} …", &text[..end]))
 }
 
 /// The one of `known` that `name` is most likely a misspelling of.

@@ -10,6 +10,8 @@ pub const NESTING: usize = 5_000;
 pub const NUMERAL: u32 = 2_000_000;
 /// Constructors in one type once its aliases are written out. This bounds the wires of every part of it too.
 pub const TYPE_SIZE: usize = 1_000_000;
+/// Type parameters of one alias or procedure.
+pub const TYPE_PARAMETERS: usize = 256;
 /// Parts of types built while aliases, polymorphic calls and folds are expanded.
 pub const TYPE_WORK: usize = 4_000_000;
 /// Core statements that the numerals of one program stand for.

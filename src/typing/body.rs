@@ -251,7 +251,10 @@ impl<'a> Elaborator<'a> {
     fn aside<T>(&mut self, check: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<(T, Vec<Term>, Ending)> {
         let (first, mark) = (self.terms.len(), self.context.mark());
         let result = check(self)?;
-        Ok((result, self.terms.drain(first..).collect(), self.context.rewind(mark)))
+        // A variable that ends as it began is not reported, or every enclosing block would pay for it again.
+        let (mut ending, holder) = (self.context.rewind(mark), |state: State| state.live().map(|live| live.0.var));
+        ending.retain(|&(name, state)| holder(state).is_none() || holder(state) != holder(self.context.get(name)));
+        Ok((result, self.terms.drain(first..).collect(), ending))
     }
 
     fn repeat(&mut self, name: Ident, block: &Block) -> Checked<()> {

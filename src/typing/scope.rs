@@ -69,6 +69,10 @@ impl<'a> TypeNames<'a> {
 
     /// The type parameters that these names declare.
     pub(super) fn parameters(&self, names: &[Ident]) -> Checked<Vec<Type>> {
+        if let Some(extra) = names.get(limits::TYPE_PARAMETERS) {
+            let message = format!("this is past the limit of {} type parameters", limits::TYPE_PARAMETERS);
+            return Err(Diagnostic::new(message).at(extra.span, "here"));
+        }
         self.distinct(names.iter().copied(), "type parameter")?;
         Ok(names.iter().map(|name| Type::new(TypeKind::Param(self.symbols[name.symbol].clone()))).collect())
     }

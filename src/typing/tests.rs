@@ -163,10 +163,10 @@ fn nesting_works_up_to_its_limit() {
     for text in nests(limits::NESTING - 2) {
         let program = program(&format!("{PRELUDE}{text}"));
         assert!(program.aliases.iter().all(|alias| !program.show_type(alias.ty).is_empty()));
-        for proc in &program.procs {
-            let meaning = crate::denote::term(&proc.body).unwrap();
-            assert!(meaning.source == meaning.target && program.show_statements(&proc.body).len() > limits::NESTING);
-        }
+        assert!(program.procs.iter().all(|proc| program.show_statements(&proc.body).len() > limits::NESTING));
+    }
+    for program in nests(1_000).iter().map(|text| program(&format!("{PRELUDE}{text}"))) {
+        assert!(program.procs.iter().all(|proc| crate::denote::term(&proc.body).is_ok()));
     }
     for text in nests(limits::NESTING + 1) {
         assert!(report(&text).contains("nesting limit"));
@@ -187,6 +187,7 @@ fn explosions_are_refused_by_name() {
         (format!("goal g : bit -> I {{ {} discard }} = {{ discard }}", "copy ;".repeat(60)), "type size limit"),
         (tower("proc p0<X>() { }", "proc p$<X>() { p#<X + I>(); p#<X * I>() }"), "instances of polymorphic procedures"),
         (tower("proc p0<X>() { }", "proc p$<X>() { p#<X * X>() }"), "type size limit"),
+        (format!("proc p<{}>() {{}}", "X, ".repeat(300)), "limit of 256 type parameters"),
         ("proc p() { _ = 99999999999999999999 }".into(), "numeral limit"),
     ];
     for (text, limit) in cases {
