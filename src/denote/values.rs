@@ -13,8 +13,7 @@ pub fn value(value: &Value, ty: Type) -> Result<Morphism, Undenoted> {
 /// `⟦(M | V)⟧ : I -> ⟦Σ⟧`, where `V` gives these values to the inputs of the body `M`.
 pub fn configuration(body: &Body, values: &[Value]) -> Result<Morphism, Undenoted> {
     let meaning = term(body)?;
-    let tuple = values.iter().cloned().rev().reduce(|rest, first| Value::new(ValueKind::Pair(first, rest)));
-    Ok(compose(Type::unit(), [value(&tuple.unwrap_or(Value::UNIT), meaning.source)?, meaning]))
+    Ok(compose(Type::unit(), [value(&Value::tuple(values), meaning.source)?, meaning]))
 }
 
 fn point(mut value: &Value, mut ty: Type, allowance: &mut Allowance) -> Result<Morphism, Undenoted> {

@@ -48,6 +48,11 @@ impl Value {
         Value::new(if truth { ValueKind::Right(Value::UNIT) } else { ValueKind::Left(Value::UNIT) })
     }
 
+    /// A tuple: grouped to the right, and `*` when empty.
+    pub fn tuple(parts: &[Value]) -> Value {
+        parts.iter().rev().cloned().reduce(|rest, part| Value::new(ValueKind::Pair(part, rest))).unwrap_or(Value::UNIT)
+    }
+
     /// The outermost constructor.
     pub fn kind(&self) -> &ValueKind {
         self.0.as_ref().map_or(&ValueKind::Unit, |cell| &cell.kind)

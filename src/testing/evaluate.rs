@@ -1,5 +1,6 @@
-//! Running programs in a random model of partial functions, by the small-step semantics alone.
+//! Running programs in random models, by the small-step semantics alone.
 
+use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
 use fastrand::Rng;
@@ -7,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::budget::Budget;
 use crate::lang::{Body, OpId, Program, Type, TypeKind, Value, ValueKind};
+use crate::model::{Mixture, Outcome, Weight};
 use crate::run::{Machine, Stop};
 
 /// A value in which each atom has three elements. Each inductive type must have a base case on its left.
@@ -21,6 +23,46 @@ fn random_value(rng: &mut Rng, ty: Type, depth: u32) -> Value {
         TypeKind::Mu(_) => ValueKind::Fold(random_value(rng, ty.unfolded().expect("closed"), depth)),
         _ => ValueKind::Atom(rng.u32(..3)),
     })
+}
+
+/// The results of every way in which the ops may answer, as far as `fuel` steps in all can follow them.
+pub fn distribution(
+    program: &Program,
+    body: &Body,
+    inputs: Vec<Value>,
+    answers: &dyn Fn(OpId, &Value) -> Mixture,
+    mut fuel: u64,
+) -> Outcome {
+    let mut outcome = Outcome { results: Vec::new(), missing: Weight::ZERO };
+    let mut runs = VecDeque::from([(Machine::new(program, body, Vec::new(), inputs), Weight::ONE)]);
+    while let Some((mut machine, weight)) = runs.pop_front() {
+        let (mut choices, before) = (Vec::new(), machine.steps());
+        let mut ask = |op, argument: &Value| {
+            choices = answers(op, argument);
+            match &choices[..] {
+                [(only, certain)] if *certain == Weight::ONE => Ok(only.clone()),
+                _ => Err(Stop::Uninterpreted(op)),
+            }
+        };
+        // A run that never asks again must not take the fuel of all the others.
+        let ending = machine.run(&mut ask, before + fuel / 4, &Budget::unlimited());
+        fuel -= machine.steps() - before;
+        match ending {
+            Ok(outputs) => match outcome.results.iter_mut().find(|result| result.0 == outputs) {
+                Some(result) => result.1 = &result.1 + &weight,
+                None => outcome.results.push((outputs, weight)),
+            },
+            Err(Stop::Uninterpreted(_)) => runs.extend(choices.into_iter().map(|(answer, chance)| {
+                let mut fork = machine.clone();
+                fork.step(&mut |_, _| Ok(answer.clone())).expect("an op is next");
+                fuel = fuel.saturating_sub(10);
+                (fork, &weight * &chance)
+            })),
+            Err(Stop::OutOfFuel) => outcome.missing = &outcome.missing + &weight,
+            Err(stop) => panic!("{stop}"),
+        }
+    }
+    outcome
 }
 
 /// How a run ended.
@@ -61,6 +103,18 @@ impl World<'_> {
             Err(Stop::OutOfFuel) => Ending::OutOfFuel,
             Err(stop) => panic!("{stop}"),
         }
+    }
+
+    /// Whether the sides certainly differ when each call tosses a coin between this world and another.
+    pub fn tells_apart_at_random(self, sides: &[Body; 2]) -> bool {
+        let half = Weight::ratio(1, 2).expect("a ratio");
+        let answers = |op, argument: &Value| {
+            let both = [self, World { seed: !self.seed, ..self }].map(|world| world.answer(op, argument));
+            both.into_iter().flatten().map(|answer| (answer, half.clone())).collect()
+        };
+        let [left, right] =
+            sides.each_ref().map(|side| distribution(self.program, side, self.inputs(side), &answers, 4_000));
+        left.certainly_differs(&right)
     }
 
     /// Whether the sides end differently. When only one ends, the other gets so much more fuel that, for programs of

@@ -1,5 +1,6 @@
 //! Random programs and independent checks, for the property tests.
 
+mod differential;
 mod evaluate;
 mod generate;
 mod judgement;
@@ -7,6 +8,7 @@ mod recursive;
 mod rewrite;
 mod semantics;
 mod shape;
+mod theorems;
 
 pub use evaluate::World;
 pub use generate::{Features, Generator};

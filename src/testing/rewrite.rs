@@ -1,6 +1,6 @@
 //! Goals that set a random program against a rewritten copy, which means the same, or a mutant, which may not.
 
-use super::generate::{Generator, Procedure, negation, without};
+use super::generate::{Features, Generator, Procedure, negation, without};
 use super::recursive::call;
 use super::shape::{Block, Register, Statement, commas};
 use crate::lang::Type;
@@ -54,7 +54,11 @@ impl Generator {
         let more = if self.features.recursion { self.rng.u32(..=2) } else { self.rng.u32(1..=4) };
         types.extend((0..more).map(|_| self.random_type(2)));
         let inputs: Vec<_> = types.into_iter().map(|ty| self.register(ty)).collect();
-        let (depth, most) = if self.features.recursion { (1, 2) } else { (self.rng.u32(1..=3), 4) };
+        let (depth, most) = match self.features {
+            Features { recursion: false, .. } => (self.rng.u32(1..=3), 4),
+            Features { loops: false, .. } => (1, 2),
+            _ => (2, 4),
+        };
         let mut body = self.block(&inputs, depth, most);
         let at = self.rng.usize(..=body.0.len());
         body.0.splice(at..at, (0..9).find_map(|_| self.procedure_call(&inputs)));

@@ -1,0 +1,106 @@
+//! The prover against evaluation, on random pairs. `AFF_CASES` sets how many, and `AFF_KEEP` names a folder in which
+//! to leave those that were not settled rightly. The counts are printed, so pass `--nocapture` to see them.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::evaluate::distribution;
+use super::{Features, Generator, Relation, World, program, seeds, sides};
+use crate::budget::Budget;
+use crate::lang::{ClaimId, OpId, Program};
+use crate::model::{Model, Tables};
+use crate::prover::{Prover, Verdict};
+use crate::refuter::Counterexample;
+use crate::source::Source;
+use crate::typing::parse_value;
+
+#[derive(Debug, Default)]
+struct Counts {
+    proved: u64,
+    refuted: u64,
+    unknown: Vec<u64>,
+    wrong: Vec<(u64, String)>,
+}
+
+/// Whether the sides differ on the counterexample as the user would replay it, by the small-step semantics.
+fn replays(program: &Program, counterexample: &Counterexample) -> bool {
+    let file = Source::new("model", &counterexample.model_file().unwrap_or_default());
+    let (model, sides) = (Tables::read(program, &file).expect("a model file"), sides(program));
+    let read = |(&var, argument): (_, &String)| {
+        let text = argument.split_once('=').expect("x=VALUE").1;
+        parse_value(program, "input", text, sides[0][var].ty, &|atom, name| model.element(atom, name)).expect("a value")
+    };
+    let inputs: Vec<_> = sides[0].inputs.iter().zip(&counterexample.arguments()[1..]).map(read).collect();
+    let [left, right] = sides.each_ref().map(|side| {
+        let answers = |op: OpId, argument: &_| model.apply(&program[op].name, argument).expect("a table");
+        distribution(program, side, inputs.clone(), &answers, 20_000).results
+    });
+    left.len() != right.len() || left.iter().any(|result| !right.contains(result))
+}
+
+fn compare(name: &str, features: Features, quick: u64, patience: Duration) -> Counts {
+    let mut counts = Counts::default();
+    for seed in seeds(quick) {
+        let relation = if seed % 2 == 0 { Relation::Rewritten } else { Relation::Mutant };
+        let text = Generator::new(seed, features).goal(relation);
+        let program = Arc::new(program(&text));
+        let differ = |seed| {
+            let world = World { program: &program, seed };
+            world.tells_apart(sides(&program)) || (seed < 2 && world.tells_apart_at_random(sides(&program)))
+        };
+        let fault = match Prover::new(program.clone()).decide(ClaimId(0), &Budget::lasting(patience)) {
+            Ok(Verdict::Proved(_)) if (0..8).any(differ) => Some("proved, but the sides differ".into()),
+            Ok(Verdict::Refuted(_)) if relation == Relation::Rewritten => Some("refuted, but true".into()),
+            Ok(Verdict::Refuted(found)) if !replays(&program, &found) => Some("the witness does not replay".into()),
+            Err(unsound) => Some(unsound.to_string()),
+            Ok(Verdict::Proved(_)) => {
+                counts.proved += 1;
+                continue;
+            }
+            Ok(Verdict::Refuted(_)) => {
+                counts.refuted += 1;
+                continue;
+            }
+            Ok(Verdict::Unknown(..)) => None,
+        };
+        if let Some(folder) = std::env::var_os("AFF_KEEP") {
+            let (kind, remark) = fault.as_ref().map_or(("unknown", "unknown"), |fault| ("wrong", fault));
+            let path = std::path::Path::new(&folder).join(format!("{kind}_{name}_{seed}.aff"));
+            std::fs::write(path, format!("// {relation:?}: {remark}\n{text}")).expect("a folder to write in");
+        }
+        match fault {
+            Some(fault) => counts.wrong.push((seed, fault)),
+            None => counts.unknown.push(seed),
+        }
+    }
+    println!("{name}: {} proved, {} refuted, {} unknown", counts.proved, counts.refuted, counts.unknown.len());
+    assert!(counts.wrong.is_empty() && counts.proved > 0 && counts.refuted > 0, "{counts:?}");
+    counts
+}
+
+impl Counts {
+    fn assert_settled(&self, percent: u64) {
+        let settled = self.proved + self.refuted;
+        assert!(100 * settled >= percent * (settled + self.unknown.len() as u64), "{self:?}");
+    }
+}
+
+#[test]
+fn loop_free_pairs_are_all_settled() {
+    compare("loop_free", Features::LOOP_FREE, 300, Duration::from_secs(10)).assert_settled(100);
+}
+
+#[test]
+fn pairs_with_loops_are_nearly_all_settled() {
+    compare("loops", Features::LOOPS, 200, Duration::from_secs(1)).assert_settled(95);
+}
+
+#[test]
+fn pairs_with_recursion_are_never_wrong() {
+    compare("recursion", Features::RECURSION, 40, Duration::from_millis(300)).assert_settled(50);
+}
+
+#[test]
+fn pairs_with_everything_are_never_wrong() {
+    compare("all", Features::ALL, 40, Duration::from_millis(300)).assert_settled(50);
+}
