@@ -157,13 +157,14 @@ impl Ruler {
         let title = Label::new(title, Font::Title);
         let text = self.extent(&title);
         let length = length.max(inside.length + INSET).max(text.x + 12.0);
-        let band = if self.direction == Direction::Right { text.y + 3.0 } else { text.y + 6.0 };
+        let band = text.y + 6.0;
         let (top, bottom) = ((inside.top - band).floor(), (inside.bottom + 2.0).ceil());
         (shape.centre, shape.size) = (at(length / 2.0, (top + bottom) / 2.0), at(length, bottom - top));
         let mut scene = Scene { shapes: vec![shape, self.text(title, at(5.0, top + 3.0))], strokes: Vec::new() };
         let start = (length - inside.length) / 2.0;
         scene.insert(inside.scene, at(start, 0.0));
-        for (from, to, ys) in [(0.0, start, &inside.ins), (start + inside.length, length, &inside.outs)] {
+        // They overlap the wires inside a little, or a seam shows.
+        for (from, to, ys) in [(0.0, start + 0.4, &inside.ins), (start + inside.length - 0.4, length, &inside.outs)] {
             scene.strokes.extend(ys.iter().map(|&y| Stroke::from(at(from, y), Pen::WIRE).line(at(to, y))));
         }
         Piece { scene, length, top, bottom, ins: inside.ins, outs: inside.outs }

@@ -1,5 +1,7 @@
 //! What a picture shows, before anything has a place: figures, and the cords between their ports.
 
+use std::collections::BTreeSet;
+
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -49,7 +51,27 @@ pub struct Part {
     pub outs: Vec<usize>,
     /// Pairs of an input and an output cord that carry the same thing.
     pub threads: Vec<(usize, usize)>,
+    /// Pairs of input cords, or of output cords, that a box inside this frame wants in this order.
+    pub precedences: Vec<(usize, usize)>,
     pub lit: bool,
+}
+
+impl Part {
+    fn wanted_order(&self) -> Vec<(usize, usize)> {
+        let inner = match &self.figure {
+            Figure::Case { arms, .. } => &arms[..],
+            Figure::While(body) => std::slice::from_ref(&**body),
+            _ => &[],
+        };
+        let mut pairs = BTreeSet::new();
+        for net in inner {
+            let cord = |input: usize| self.ins[(input + self.ins.len()).saturating_sub(net.inputs.len())];
+            let [ins, outs] = net.precedences();
+            pairs.extend(ins.into_iter().map(|(upper, lower)| (cord(upper), cord(lower))));
+            pairs.extend(outs.into_iter().map(|(upper, lower)| (self.outs[upper], self.outs[lower])));
+        }
+        pairs.into_iter().collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -79,8 +101,8 @@ pub struct Net {
 }
 
 impl Net {
-    /// For each output, the input that a reader would say it continues.
-    fn lineage(&self) -> Vec<Option<usize>> {
+    /// For each cord, the input that a reader would say it continues.
+    fn origins(&self) -> Vec<Option<usize>> {
         let mut origin = vec![None; self.cords.len()];
         for part in &self.parts {
             match part.figure {
@@ -88,7 +110,38 @@ impl Net {
                 _ => part.threads.iter().for_each(|&(before, after)| origin[after] = origin[before]),
             }
         }
-        self.outputs.iter().map(|&output| origin[self.parts[output].ins[0]]).collect()
+        origin
+    }
+
+    /// The same for each output.
+    fn lineage(&self) -> Vec<Option<usize>> {
+        let origins = self.origins();
+        self.outputs.iter().map(|&output| origins[self.parts[output].ins[0]]).collect()
+    }
+
+    /// For each cord, the output that continues it.
+    fn destinations(&self) -> Vec<Option<usize>> {
+        let mut destination = vec![None; self.cords.len()];
+        for part in self.parts.iter().rev() {
+            match part.figure {
+                Figure::Output(position) => destination[part.ins[0]] = Some(position),
+                _ => part.threads.iter().for_each(|&(before, after)| destination[before] = destination[after]),
+            }
+        }
+        destination
+    }
+
+    /// Pairs of inputs, and pairs of outputs, that cross unless they come in this order.
+    fn precedences(&self) -> [Vec<(usize, usize)>; 2] {
+        let mut pairs: Vec<(usize, usize)> = Vec::new();
+        for part in &self.parts {
+            match part.figure {
+                Figure::Case { .. } | Figure::While(_) | Figure::Copy => pairs.extend(&part.precedences),
+                _ => pairs.extend(part.ins.windows(2).chain(part.outs.windows(2)).map(|pair| (pair[0], pair[1]))),
+            }
+        }
+        [self.origins(), self.destinations()]
+            .map(|ends| pairs.iter().filter_map(|&(upper, lower)| ends[upper].zip(ends[lower])).collect())
     }
 
     fn threads(&self, part: &Part) -> Vec<(usize, usize)> {
@@ -100,7 +153,8 @@ impl Net {
             }
         }
         let mut spare: FxHashMap<Type, Vec<usize>> = FxHashMap::default();
-        for port in (0..part.ins.len()).rev().filter(|&port| !from.contains(&Some(port))) {
+        let taken: FxHashSet<usize> = from.iter().flatten().copied().collect();
+        for port in (0..part.ins.len()).rev().filter(|port| !taken.contains(port)) {
             spare.entry(self.cords[part.ins[port]].ty).or_default().push(port);
         }
         let only = (part.ins.len() == 1).then_some(0);
@@ -195,13 +249,20 @@ impl<'a> Weaver<'a> {
                 Figure::Output(_) => net.outputs.push(net.parts.len()),
                 _ => {}
             }
-            self.figures += 1;
+            self.figures += 1 + graph.neighbors_undirected(vertex).count() / 16;
             if self.figures > MAX_FIGURES {
                 return Err(DrawError::TooLarge);
             }
             part_of[vertex.index()] = Some(net.parts.len());
             let lit = matches!(graph[vertex], Vertex::Node(index, _) if lit[index]);
-            net.parts.push(Part { figure, ins: Vec::new(), outs: Vec::new(), threads: Vec::new(), lit });
+            net.parts.push(Part {
+                figure,
+                ins: Vec::new(),
+                outs: Vec::new(),
+                threads: Vec::new(),
+                precedences: Vec::new(),
+                lit,
+            });
         }
         for edge in graph.edge_references() {
             let (Some(from), Some(to)) = (part_of[edge.source().index()], part_of[edge.target().index()]) else {
@@ -217,6 +278,7 @@ impl<'a> Weaver<'a> {
             net.parts[index].ins.sort_by_key(|&cord| net.cords[cord].to.index);
             net.parts[index].outs.sort_by_key(|&cord| net.cords[cord].from.index);
             net.parts[index].threads = net.threads(&net.parts[index]);
+            net.parts[index].precedences = net.parts[index].wanted_order();
         }
         Ok(net)
     }

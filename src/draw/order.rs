@@ -209,7 +209,11 @@ impl Search<'_> {
         };
         for _ in 0..3 {
             for at in (1..column.len()).chain((1..column.len()).rev()) {
-                if cost(column[at], column[at - 1]) < cost(column[at - 1], column[at]) {
+                let ports = |slot: Slot| slot.ins(net).len() + slot.outs(net).len();
+                // Comparing costs the product of the ports, so two huge boxes are left as the sweep put them.
+                if ports(column[at]).min(ports(column[at - 1])) <= 64
+                    && cost(column[at], column[at - 1]) < cost(column[at - 1], column[at])
+                {
                     column.swap(at - 1, at);
                 }
             }
@@ -223,12 +227,15 @@ impl Search<'_> {
             let entering = self.columns[rank].iter().flat_map(|slot| slot.ins(self.net));
             total += inversions(entering.map(|&cord| self.before[cord]));
         }
-        // Threads that change places inside a `case` cross on both sheets.
-        for part in self.net.parts.iter().filter(|part| matches!(part.figure, Figure::Case { .. })) {
+        // What the order of a frame's ports costs inside it. Threads that trade places cross on both sheets.
+        for part in self.net.parts.iter().filter(|part| matches!(part.figure, Figure::Case { .. } | Figure::While(_))) {
             part.ins.iter().enumerate().for_each(|(place, &cord)| self.before[cord] = place);
+            part.outs.iter().for_each(|&cord| self.after[cord] = usize::MAX);
             part.threads.iter().for_each(|&(from, to)| self.after[to] = self.before[from]);
-            let threaded = part.outs.iter().filter(|&&out| part.threads.iter().any(|thread| thread.1 == out));
-            total += 2 * inversions(threaded.map(|&cord| self.after[cord]));
+            total +=
+                2 * inversions(part.outs.iter().map(|&cord| self.after[cord]).filter(|&place| place != usize::MAX));
+            part.outs.iter().enumerate().for_each(|(place, &cord)| self.before[cord] = place);
+            total += part.precedences.iter().filter(|&&(upper, lower)| self.before[upper] > self.before[lower]).count();
         }
         total
     }

@@ -141,6 +141,7 @@ fn wires_cross_only_where_they_must() {
     assert_eq!(count("proc main(x: A, y: A) { (y, x) = mix(y, x) }"), 2);
     assert_eq!(count("proc main(x: A, y: A, z: A) { (x, y, z) = (z, y, x) }"), 3);
     assert_eq!(count("proc main(x: A, b: bit, y: A) { while b do { y = f(y); discard b; (x, b) = probe(x) } }"), 0);
+    assert_eq!(count("proc main(x: A) { b = tt; while b do { discard b; (x, b) = probe(f(x)) }; discard b }"), 0);
     for seed in 0..20 {
         let text = random_circuit(seed, 40, true);
         assert_eq!(count(&text), 0, "{text}");

@@ -7,6 +7,8 @@ mod line;
 mod literal;
 mod morphism;
 mod names;
+#[cfg(test)]
+mod round_trip;
 mod scope;
 mod signature;
 mod statements;

@@ -82,6 +82,11 @@ impl Scope {
             self.spellings.push(spelling);
             results.push(call.map(|call| call.target).or(result(node.generator)));
         }
+        for &wire in diagram.outputs().iter().filter(|wire| self.reads[wire.index()] == 1) {
+            if let Some(source) = diagram.source(wire) {
+                self.nested[source] = results[source] == Some(self.types[wire.index()]);
+            }
+        }
     }
 
     fn spelling(&self, diagram: &Diagram, node: Node, literals: &[Option<Literal>]) -> Spelling {

@@ -58,12 +58,16 @@ impl Signature {
             Signature::Objects(source, target) => morphism(theory, diagram, *source, *target),
         };
         match (diagrams.iter().map(print).collect(), self) {
-            (Err(ReadbackError::NeedsMorphism), Signature::Variables(inputs, outputs)) => {
-                let tuple = |vars: &[Variable]| Type::tuple(&vars.iter().map(|var| var.ty).collect::<Vec<_>>());
-                Signature::Objects(tuple(inputs), tuple(outputs)).read_back(theory, diagrams)
-            }
+            (Err(ReadbackError::NeedsMorphism), Signature::Variables(..)) => self.objects().read_back(theory, diagrams),
             (bodies, _) => Ok((self.clone(), bodies?)),
         }
+    }
+
+    /// The same type, for a morphism term.
+    pub fn objects(&self) -> Signature {
+        let Signature::Variables(inputs, outputs) = self else { return self.clone() };
+        let tuple = |vars: &[Variable]| Type::tuple(&vars.iter().map(|var| var.ty).collect::<Vec<_>>());
+        Signature::Objects(tuple(inputs), tuple(outputs))
     }
 
     /// A `goal` item that claims the equation.

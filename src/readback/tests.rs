@@ -1,12 +1,11 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::diagram::{Diagram, Draft, Gen, Side, Style, Theory};
+use crate::diagram::{Diagram, Draft, Equation, Gen, Side, Style, Theory};
 use crate::lang::{ClaimId, Type};
 use crate::typing::load_text;
 
-const OPS: &str =
-    "atom S\nop p : S -> S\nop test : S -> S * bit\nop next : S * bit -> S * bit\nop add : Nat * Nat -> Nat\n";
+const OPS: &str = "atom S\nop p : S -> S\nop test : S -> S * bit\nop next : S * bit -> S * bit\nop fresh : I -> S\nop add : Nat * Nat -> Nat\n";
 
 /// The left side of a goal with this signature and this body on both sides.
 fn side(signature: &str, body: &str) -> (Theory, Arc<Diagram>) {
@@ -56,4 +55,50 @@ fn a_line_shows_chosen_nodes() {
     let mut draft = Draft::new(vec![Type::bit()]);
     draft.push(Gen::Assume(Side::Right, Type::bit()), draft.input_wires().iter(), 0);
     assert_eq!(OneLine { names: &[], ..printer }.diagram(&draft.finish(Vec::new())), "assume b1 is tt");
+}
+
+#[test]
+fn natural_source_reads_back_as_it_was_written() {
+    let cases = [
+        ("(m: Nat, n: Nat) -> (r: Nat)", "r = add(add(copy m, 2), add(m, n))"),
+        ("(s: S, n: Nat) -> (xs: List(S * Nat))", "xs = [(p(s), n)]"),
+        ("(s: S, t: S)", "(s, t) = (t, p(s))"),
+        ("(s: S, b: bit)", "if b then { s = p(s) }"),
+        ("(s: S, b: bit)", "while b do { (s, b) = next(p(s), b) }"),
+        ("(s: S, b: bit) -> (s: S)", "discard b; (s, _) = next(test(s))"),
+        ("(n: Nat)", "case unfold n of { left * -> n = 7 | right n -> skip }"),
+        (": S * S -> S * S", "p * p ; swap"),
+        (": S * bit -> S * bit", "next ; p * id ; next"),
+        (": S -> I", "lfp g. p ; g"),
+    ];
+    for (signature, body) in cases {
+        let (theory, diagram) = side(signature, body);
+        let (form, text) = Signature::of_claim(theory.program(), ClaimId(0)).read_back(&theory, &[&diagram]).unwrap();
+        assert_eq!((&*form.show(theory.program()), text), (signature, vec![format!("{{ {body} }}")]));
+    }
+}
+
+#[test]
+fn bottom_is_a_loop_while_there_are_values_for_its_outputs() {
+    let read = |signature: &str, body: &str| {
+        let (theory, diagram) = side(signature, body);
+        let bottom = Diagram::bottom(diagram.inputs().to_vec(), &diagram.output_types(&theory));
+        Signature::of_claim(theory.program(), ClaimId(0)).read_back(&theory, &[&bottom]).unwrap().1.concat()
+    };
+    assert_eq!(read("(s: S) -> (s: S, n: Nat)", "n = 1"), "{ b1 = tt; while b1 do { skip }; discard b1; n = 0 }");
+    assert_eq!(read("() -> (s: S)", "s = fresh()"), "{ bot }");
+}
+
+#[test]
+fn a_long_program_reads_back_and_a_wrong_signature_does_not() {
+    let (theory, diagram) = side("(s: S)", &"s = p(s);".repeat(20_000));
+    let signature = Signature::of_claim(theory.program(), ClaimId(0));
+    for signature in [signature.objects(), signature] {
+        let goal = signature.goal(&theory, "long", &Equation([diagram.clone(), diagram.clone()])).unwrap();
+        let mut again =
+            Theory::new(Arc::new(load_text("test.aff", &format!("{OPS}{goal}")).unwrap()), Style::AsWritten);
+        assert!(again.claim(ClaimId(0)).0[0] == diagram);
+    }
+    let wrong = Signature::Objects(Type::bit(), Type::bit());
+    assert_eq!(wrong.read_back(&theory, &[&diagram]).unwrap_err(), ReadbackError::Mistyped);
 }

@@ -1,5 +1,6 @@
 //! Tests that drive the `aff` binary, a module for each topic.
 
+mod draw;
 mod language;
 
 use std::io::Write;
