@@ -106,7 +106,8 @@ impl Run<'_, '_> {
         let (def, ports) = call.ok_or(Stop::Mistyped)?;
         let mut flow = self.enter(def, values)?;
         flow.exits.iter_mut().for_each(|(exit, _)| exit.select(&ports));
-        Ok(flow)
+        // Exits that differed only in a dropped output are now equal.
+        Ok(flow.merged())
     }
 
     /// Whether the loop comes back to a state but for inductive values, such as a counter, that it never looks into.

@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::Weight;
 use crate::lang::Value;
@@ -28,13 +28,10 @@ impl Outcome {
         if self.results == other.results {
             return false;
         }
-        let mut gaps: FxHashMap<&[Value], Weight> = self.results.iter().map(|(row, w)| (&row[..], w.clone())).collect();
-        for (row, weight) in &other.results {
-            let gap = gaps.entry(row).or_insert(Weight::ZERO);
-            *gap = &*gap - weight;
-        }
+        let mine = self.results.iter().map(|(row, weight)| (row, weight.clone()));
+        let gaps = mine.chain(other.results.iter().map(|(row, weight)| (row, -weight)));
         let doubt = &self.missing + &other.missing;
-        gaps.values().any(|gap| gap.abs() > doubt)
+        collect(gaps).any(|(_, gap)| gap.abs() > doubt)
     }
 }
 

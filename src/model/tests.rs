@@ -2,16 +2,14 @@ use std::sync::Arc;
 
 use super::*;
 use crate::budget::Budget;
-use crate::diagram::{Gen, Style, Theory};
-use crate::lang::{Callee, Program};
+use crate::diagram::{Gen, Side, Style, Theory};
+use crate::lang::{Body, Callee, ClaimId, Program};
+use crate::run::{self, Machine};
 use crate::source::Source;
-use crate::typing::{load_text, parse_value};
+use crate::testing::{Ending, Features, Generator, Relation, World, program, seeds, sides};
+use crate::typing::parse_value;
 
 const LIMITS: Limits = Limits { fuel: 10_000_000, terms: 1 << 12, rounds: 100_000, states: 64 };
-
-fn program(text: &str) -> Program {
-    load_text("test.aff", text).unwrap_or_else(|error| panic!("{}", error.render(false)))
-}
 
 fn read(program: &Program, model: &str) -> Result<Tables, String> {
     Tables::read(program, &Source::new("test.model", model)).map_err(|error| error.render(false))
@@ -62,6 +60,13 @@ fn tail_recursion_is_solved_through_a_change_of_wires() {
     // The number of exchanges is even with probability (2/3) / (1 - 1/9).
     let text = "op coin : I -> bit proc main(a: bit, b: bit) { case coin() of { left * -> skip | right * -> (b, a) = main(a, b) } }";
     assert_eq!(run(text, COIN, &["ff", "tt"]), ["with probability 3/4: ff, tt", "with probability 1/4: tt, ff"]);
+}
+
+#[test]
+fn results_that_differ_in_a_dropped_output_are_one_result() {
+    let text = "op coin : I -> bit proc main(n: Nat) { (n, _) = last(n) }
+        proc last(n: Nat) -> (n: Nat, b: bit) { case unfold n of { left * -> n = 0; b = coin() | right k -> (n, b) = last(k) } }";
+    assert_eq!(run(text, COIN, &["2"]), ["0"]);
 }
 
 #[test]
@@ -162,4 +167,111 @@ fn a_bad_model_file_is_explained() {
         assert!(error.contains(cause), "{text}\n{error}");
         assert!(text.is_empty() || error.contains("test.model:1:"), "{error}");
     }
+}
+
+impl Model for World<'_> {
+    fn size(&self, _: &str) -> u32 {
+        3
+    }
+
+    fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {
+        let Callee::Op(op) = self.program.callee(op)? else { return None };
+        Some(self.answer(op, input).into_iter().map(|value| (value, Weight::ONE)).collect())
+    }
+}
+
+/// Adequacy, for a program closed by its inputs: it terminates exactly when its denotation is not `⊥`.
+#[test]
+fn the_domain_model_agrees_with_the_small_step_semantics() {
+    let (budget, mut counts) = (Budget::unlimited(), [0; 3]);
+    for seed in seeds(300) {
+        let text = Generator::new(seed, Features::ALL).goal(Relation::Mutant);
+        let program = Arc::new(program(&text));
+        let mut theory = Theory::new(program.clone(), [Style::Compact, Style::AsWritten][seed as usize % 2]);
+        let equation = theory.claim(ClaimId(program.claims.len() as u32 - 1));
+        for (side, seed) in Side::BOTH.into_iter().flat_map(|side| [(side, seed), (side, !seed)]) {
+            let (world, body) = (World { program: &program, seed }, &sides(&program)[side]);
+            let Ports { inputs, outputs } = Ports::of_body(body);
+            let spread = |inputs, values: &[Value]| Ports { inputs, outputs: vec![] }.spread(values).unwrap();
+            let (input, limits) = (spread(inputs, &world.inputs(body)), Limits { fuel: 5_000, rounds: 200, ..LIMITS });
+            let outcome = Evaluator::new(&theory, &budget).evaluate(&equation[side], &input, &world, limits);
+            let Some(Outcome { results, .. }) = outcome.ok().filter(Outcome::is_exact) else {
+                assert!(!matches!(world.run(body, 500), Ending::Outputs(_)), "{text}");
+                continue;
+            };
+            let (kind, expected) = match world.run(body, if results.is_empty() { 10_000 } else { 1_000_000 }) {
+                Ending::Outputs(values) => (0, vec![(spread(outputs, &values), Weight::ONE)]),
+                Ending::Undefined => (1, vec![]),
+                Ending::OutOfFuel => (2, vec![]),
+            };
+            assert_eq!(results, expected, "{text}");
+            counts[kind] += 1;
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 0), "{counts:?}");
+}
+
+/// Each call of an op is answered by one of two worlds, on a fair toss.
+struct Either<'a>([World<'a>; 2]);
+
+impl Model for Either<'_> {
+    fn size(&self, _: &str) -> u32 {
+        3
+    }
+
+    fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {
+        let answers = self.0.iter().flat_map(|world| world.apply(op, input)).flatten();
+        Some(answers.map(|(value, _)| (value, Weight::HALF)).collect())
+    }
+}
+
+impl Either<'_> {
+    /// The outcome by the small-step semantics, over every sequence of at most 7 tosses.
+    fn by_paths(&self, body: &Body) -> Outcome {
+        let outputs = Ports { inputs: Ports::of_body(body).outputs, outputs: vec![] };
+        let (mut results, mut missing, mut pending) = (Vec::new(), Weight::ZERO, vec![vec![]]);
+        while let Some(tosses) = pending.pop() {
+            let (mut next, chance) = (tosses.iter(), Weight::ratio(1, 1 << tosses.len()).unwrap());
+            let mut answer = |op, input: &Value| match next.next() {
+                Some(&toss) => World::answer(self.0[toss], op, input),
+                None => Err(run::Stop::Uninterpreted(op)),
+            };
+            let mut machine = Machine::new(self.0[0].program, body, Vec::new(), self.0[0].inputs(body));
+            match machine.run(&mut answer, 2_000, &Budget::unlimited()) {
+                Ok(values) => results.push((outputs.spread(&values).unwrap(), chance)),
+                Err(run::Stop::Undefined(_)) => {}
+                Err(run::Stop::Uninterpreted(_)) if tosses.len() < 7 => {
+                    pending.extend([0, 1].map(|toss| [&tosses[..], &[toss]].concat()));
+                }
+                Err(_) => missing = &missing + &chance,
+            }
+        }
+        Outcome { results, missing }
+    }
+}
+
+#[test]
+fn the_probabilistic_model_agrees_with_the_sum_over_paths() {
+    let (budget, mut mixed) = (Budget::unlimited(), 0);
+    for seed in seeds(200) {
+        let text = Generator::new(seed, Features::ALL).goal(Relation::Rewritten);
+        let program = Arc::new(program(&text));
+        let mut theory = Theory::new(program.clone(), [Style::Compact, Style::AsWritten][seed as usize % 2]);
+        let equation = theory.claim(ClaimId(program.claims.len() as u32 - 1));
+        let (model, body) = (Either([seed, !seed].map(|seed| World { program: &program, seed })), &sides(&program)[0]);
+        let (input, expected) = (Ports::of_body(body).spread(&model.0[0].inputs(body)).unwrap(), model.by_paths(body));
+        let limits = Limits { fuel: 20_000, rounds: 200, states: 2 + seed as usize % 30, ..LIMITS };
+        let evaluate = |side| Evaluator::new(&theory, &budget).evaluate(&equation[side], &input, &model, limits).ok();
+        let [Some(left), Some(right)] = Side::BOTH.map(evaluate) else { continue };
+        assert!(!left.certainly_differs(&right), "{text}");
+        for outcome in [left, right] {
+            assert!(!outcome.certainly_differs(&expected), "{text}");
+            assert_eq!(outcome::collect(outcome.results.clone()).count(), outcome.results.len(), "{text}");
+            assert!(
+                outcome.results.iter().map(|result| &result.1).chain([&outcome.missing]).sum::<Weight>() <= Weight::ONE
+            );
+            mixed += usize::from(outcome.results.len() > 1);
+        }
+    }
+    assert!(mixed > 0);
 }

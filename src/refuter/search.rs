@@ -23,8 +23,8 @@ use crate::model::{Carrier, Evaluator, Limits, Mixture, Model, Tables, Weight};
 const SHAPES: [(u32, bool); 9] =
     [(1, false), (2, false), (1, true), (2, true), (3, false), (4, false), (3, true), (5, false), (6, false)];
 
-/// The fuel for each shape. A first pass over all shapes has a twentieth of it.
-const FUEL: u64 = 400_000;
+/// The fuel for one input of the goal in one shape; many inputs share twice this. A first pass over all shapes has a twentieth of it.
+const FUEL: u64 = 250_000;
 
 /// The most inputs of an axiom, or answers of an op.
 const VALUES: usize = 1 << 12;
@@ -52,7 +52,7 @@ pub(super) fn small_model(trial: &mut Trial) -> Option<Counterexample> {
         let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };
         let inputs = goal_inputs(trial.equation, &model);
         for input in &inputs {
-            let until = trial.spent() + evaluator.spent() + fuel / inputs.len().isqrt() as u64;
+            let until = trial.spent() + evaluator.spent() + 2 * fuel / inputs.len().max(2) as u64;
             let found = backjump(trial, &mut evaluator, &mut model, input, &instances, until);
             if let Some(found) = found.and_then(|difference| trial.confirm(model.tables(), difference, 10 * FUEL)) {
                 let used = trial.used(&found.model, found.model.carriers.clone(), &found.difference, LIMITS);

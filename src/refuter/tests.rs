@@ -8,10 +8,11 @@ use crate::lang::{ClaimId, OpId, Program, Role, Value};
 use crate::model::values::element;
 use crate::model::{Mixture, Model, Tables, Weight};
 use crate::source::Source;
-use crate::typing::{load, load_text};
+use crate::testing::{Features, Generator, Relation, program, seeds};
+use crate::typing::load;
 
 fn goal(text: &str) -> (Theory, ClaimId, Equation) {
-    let program = load_text("test.aff", text).unwrap_or_else(|error| panic!("{}", error.render(false)));
+    let program = program(text);
     let claim = program.with_role(Role::Goal).next().unwrap();
     let mut theory = Theory::new(Arc::new(program), Style::Compact);
     let equation = theory.claim(claim);
@@ -79,7 +80,7 @@ fn a_false_law_fails_in_random_models() {
         axiom affine : A -> I { t ; discard } = { discard }
         axiom natural : A -> I { f ; discard } = { discard }
         axiom copyable : I -> bit * bit { c ; copy } = { lambda_inv ; c * c }";
-    assert_eq!(false_laws(load_text("laws.aff", laws).unwrap()), ["natural", "copyable"]);
+    assert_eq!(false_laws(program(laws)), ["natural", "copyable"]);
 }
 
 #[test]
@@ -231,4 +232,12 @@ fn ops_on_qubits_are_channels() {
     assert!(refute(&format!("{header} goal g : qbit -> A {{ X ; store }} = {{ store }}")).is_some());
     let silent = "goal g () -> (b: qbit) { (a, b) = CNOT(H(ket0()), ket0()); _ = store(U(a)) } = { (_, b) = CNOT(H(ket0()), ket0()) }";
     assert_eq!(refute(&format!("{header}{silent}")), None);
+}
+
+#[test]
+fn a_program_and_its_rewritten_copy_are_never_told_apart() {
+    for seed in seeds(12) {
+        let text = Generator::new(seed, Features::ALL).goal(Relation::Rewritten);
+        assert_eq!(refute(&text), None, "{text}");
+    }
 }

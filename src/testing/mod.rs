@@ -10,7 +10,7 @@ mod semantics;
 mod shape;
 mod theorems;
 
-pub use evaluate::World;
+pub use evaluate::{Ending, World};
 pub use generate::{Features, Generator};
 pub use judgement::{has_type, is_well_formed};
 pub use rewrite::Relation;

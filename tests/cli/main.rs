@@ -2,6 +2,7 @@
 
 mod draw;
 mod language;
+mod models;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
