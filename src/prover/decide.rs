@@ -9,6 +9,7 @@ use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, Rejection};
 use crate::diagram::{Equation, Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
+use crate::model::quantum::Undecided;
 use crate::refuter::{self, Counterexample};
 
 /// The round after which the refuter gets its long turn. Most true goals are proved by then.
@@ -35,6 +36,9 @@ pub enum Limit {
     /// More time would not help.
     #[error("the search has nothing more to try")]
     NoMoves,
+    /// What is left of a quantum goal is beyond exact evaluation.
+    #[error("rewriting does not close the goal, and {0}")]
+    Evaluation(Undecided),
 }
 
 /// The checker rejected the prover's own proof. This is a defect in aff, and says nothing about the goal.
@@ -131,7 +135,8 @@ impl Prover {
                 return Verdict::Refuted(Box::new(counterexample));
             }
             if last {
-                limit = budget.check().map_or_else(Limit::Exhausted, |()| Limit::NoMoves);
+                let beyond = search.evaluations.beyond.map_or(Limit::NoMoves, Limit::Evaluation);
+                limit = budget.check().map_or_else(Limit::Exhausted, |()| beyond);
                 break;
             }
         }

@@ -20,6 +20,7 @@ mod statement;
 mod stuck;
 mod survey;
 mod trail;
+mod windows;
 
 pub use decide::{Limit, Prover, Unsound, Verdict};
 pub use laws::Laws;

@@ -15,6 +15,7 @@ use super::sample::Sampler;
 use super::statement::{Part, Selection, Statement};
 use super::survey::{Move, Survey};
 use super::trail::Witness;
+use super::windows::Evaluations;
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{LemmaId, Reason, Rewrite, Step};
 use crate::diagram::{DefId, Equation, Gen, Side, Theory, Wire};
@@ -48,6 +49,7 @@ pub struct Search<'a> {
     pub budget: Budget,
     pub book: Book,
     pub sampler: Sampler,
+    pub evaluations: Evaluations,
     /// The axioms and earlier goals that may apply.
     pub premises: Vec<LemmaId>,
     /// Those that shrink a diagram, in that direction.
@@ -100,6 +102,7 @@ impl<'a> Search<'a> {
             budget,
             book: Book::default(),
             sampler: Sampler::default(),
+            evaluations: Evaluations::default(),
             premises: Vec::new(),
             rules: Vec::new(),
             round: 0,
@@ -257,6 +260,9 @@ impl<'a> Search<'a> {
     /// Closes the current branch.
     pub fn solve(&mut self, attempt: &mut Attempt, depth: u32) -> Outcome {
         loop {
+            if let Some(outcome) = self.by_evaluating(attempt)? {
+                return outcome;
+            }
             self.simplify(attempt)?;
             if attempt.state.is_trivial() && self.take(attempt, Step::Reflexivity) {
                 return Ok(());

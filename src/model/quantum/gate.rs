@@ -8,8 +8,9 @@ pub(super) const X: Pauli = 1;
 pub(super) const Z: Pauli = 2;
 pub(super) const Y: Pauli = 3;
 
+/// A unitary gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Gate {
+pub enum Gate {
     H,
     X,
     Y,
@@ -57,7 +58,7 @@ impl Gate {
         !matches!(self, Gate::T | Gate::Tdg)
     }
 
-    pub fn conjugate(self, [p, q]: [Pauli; 2]) -> Image {
+    pub(super) fn conjugate(self, [p, q]: [Pauli; 2]) -> Image {
         let ([px, qx], [pz, qz]) = ([p & X, q & X], [p >> 1, q >> 1]);
         let (negative, paulis) = match self {
             Gate::H => (p == Y, [px << 1 | pz, q]),

@@ -6,11 +6,14 @@
 mod circuit;
 mod equal;
 mod gate;
+mod sketch;
 mod state;
 #[cfg(test)]
 mod tests;
 
 pub use equal::{Undecided, equal};
+pub use gate::Gate;
+pub use sketch::Sketch;
 pub(super) use state::branches;
 
 use rustc_hash::FxHashMap;
@@ -19,7 +22,7 @@ use super::outcome::collect;
 use super::values::{atom_name, element, elements, map_elements};
 use super::{Mixture, Model, Stop, Weight};
 use crate::lang::{Op, Program, Type, Value, ValueKind};
-use gate::{Gate, I, Image, Pauli, Signed, X, Y, Z};
+use gate::{I, Image, Pauli, Signed, X, Y, Z};
 
 /// The name of the atom of qubits.
 pub const QBIT: &str = "qbit";
