@@ -1,6 +1,7 @@
 //! Finds one side of an equation in a state. A match is only a candidate: the checker's step decides convexity.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -105,17 +106,25 @@ struct Index {
     read: Vec<bool>,
 }
 
+/// The index of one side of a state that does not change, for several matchers.
+#[derive(Default)]
+pub struct SharedIndex(Rc<OnceCell<Index>>);
+
 /// Matches patterns in one side of a state.
 pub struct Matcher<'a> {
     state: &'a State,
     theory: &'a Theory,
     side: Side,
-    index: OnceCell<Index>,
+    index: Rc<OnceCell<Index>>,
 }
 
 impl<'a> Matcher<'a> {
     pub fn new(state: &'a State, theory: &'a Theory, side: Side) -> Self {
-        Matcher { state, theory, side, index: OnceCell::new() }
+        Matcher::sharing(state, theory, side, &SharedIndex::default())
+    }
+
+    pub fn sharing(state: &'a State, theory: &'a Theory, side: Side, index: &SharedIndex) -> Self {
+        Matcher { state, theory, side, index: index.0.clone() }
     }
 
     pub fn find(&self, pattern: &Pattern, query: Query) -> Vec<Match> {

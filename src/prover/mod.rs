@@ -15,6 +15,7 @@ mod premises;
 mod reduce;
 mod rounds;
 mod sample;
+mod saturate;
 mod search;
 mod statement;
 mod stuck;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::attempt::Attempt;
 use super::matcher::{Match, Matcher, Query};
-use super::search::{Search, Stop};
+use super::search::Search;
 use super::statement::Selection;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Reason, Rewrite, Scope, State, Step};
@@ -77,13 +77,17 @@ impl Search<'_> {
         let mut attempt = self.begin(lemma);
         self.reduce(&mut attempt)?;
         self.discard_dead(&mut attempt)?;
-        let closed = self.attempt(&mut attempt, |search, attempt| {
-            let statement = Selection::differing(&attempt.state).statement(&attempt.state, search.theory);
-            let closed = search.take(attempt, Step::Reflexivity) || search.peel_everything(attempt, &statement);
-            if closed { Ok(()) } else { Err(Stop::Stuck(None)) }
-        })?;
+        let closed = self.close_as_same(&mut attempt);
         let founded = self.book.edge_count(lemma) == 0;
         Ok((closed && founded).then(|| self.book.establish(&equation, Reason::Steps(attempt.steps))))
+    }
+
+    /// Closes a case whose sides differ only by the monoidal laws.
+    pub fn close_as_same(&mut self, attempt: &mut Attempt) -> bool {
+        self.take(attempt, Step::Reflexivity) || {
+            let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
+            self.peel_everything(attempt, &statement)
+        }
     }
 
     /// The direction in which a lemma shrinks a diagram, or else the one written, unless that could go on for ever.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::premises::symbols;
-use super::search::{Outcome, Search};
+use super::search::{Outcome, Search, Stop};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
@@ -32,8 +32,16 @@ impl Search<'_> {
             let premise = self.assume(axiom.into())?;
             self.premises.extend(premise);
         }
-        self.axiomatic = !self.premises.is_empty();
-        self.rules = self.premises.iter().filter_map(|&premise| self.orient(premise)).collect();
+        for premise in self.premises.clone() {
+            let cases = self.cases_of(premise)?;
+            self.premises.extend(cases);
+        }
+        if !self.premises.is_empty() {
+            self.rules = self.contractions(goal)?;
+            self.axiomatic = true;
+        }
+        let oriented: Vec<_> = self.premises.iter().filter_map(|&premise| self.orient(premise)).collect();
+        self.rules.extend(oriented);
         for instance in earlier {
             let sides = self.symbols_of(&instance);
             let recursive = sides.iter().flatten().any(|generator| generator.def().is_some());
@@ -60,7 +68,10 @@ impl Search<'_> {
         self.wary = self.guessed && round > 0;
         (self.cut_off, self.residue) = (false, None);
         self.undecidable.clear();
-        self.prove(root, 2 + round)
+        match self.prove(root, 2 + round) {
+            Err(Stop::Stuck(_)) if self.lazy && self.saturate_goal(root)? => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Whether another round could end differently.

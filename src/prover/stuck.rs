@@ -43,8 +43,8 @@ impl Search<'_> {
     }
 
     /// Saturation with the premises, and exact evaluation.
-    fn by_equations(&mut self, _attempt: &mut Attempt, _depth: u32) -> Result<bool, crate::budget::Exhausted> {
-        Ok(false)
+    fn by_equations(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, crate::budget::Exhausted> {
+        self.by_saturating(attempt, depth)
     }
 
     /// An op that reads nothing linear has many possible twins, and if it is total it needs none: tries each.

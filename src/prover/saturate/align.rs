@@ -1,0 +1,223 @@
+//! Rewrites the two sides until they begin alike, where they cannot be made equal at once.
+//!
+//! Only a window of ops around the first differences is saturated. So a large goal costs what differs in it, and
+//! the loops and branches that follow are left to the search.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::graph::{Form, Forms};
+use super::replay::Explainer;
+use super::runner::{Ending, Limits, Runner};
+use crate::budget::Exhausted;
+use crate::checker::{NodeId, Rewrite, Scope, State, Step};
+use crate::diagram::{Diagram, Side, Wire};
+use crate::prover::attempt::Attempt;
+use crate::prover::search::Search;
+use crate::prover::statement::{Part, Selection};
+
+/// How many nodes before a difference stay unpeeled in a lazy round, for an axiom that reaches back.
+const MARGIN: u32 = 3;
+/// The number of differing ops in the first window.
+const WINDOW: usize = 4;
+
+/// For each action, a digest of it and of all that it depends on. Ops that can be peeled together look alike.
+fn looks(diagram: &Diagram) -> Vec<u64> {
+    let (mut wires, mut looks): (Vec<u64>, _) = ((0..diagram.inputs().len() as u64).collect(), Vec::new());
+    for node in diagram.nodes() {
+        let start = FxBuildHasher.hash_one(node.generator);
+        let look = node.inputs.iter().fold(start, |look, wire| FxBuildHasher.hash_one((look, wires[wire.index()])));
+        wires.extend((0..node.outputs.len()).map(|port| FxBuildHasher.hash_one((look, port))));
+        looks.extend((!node.generator.is_constructor()).then_some(look));
+    }
+    looks
+}
+
+/// How many of the looks of each list are left once those in both are paired off.
+fn unpaired(left: &[u64], right: &[u64]) -> usize {
+    let mut counts = FxHashMap::<u64, isize>::default();
+    left.iter().for_each(|&look| *counts.entry(look).or_default() += 1);
+    right.iter().for_each(|&look| *counts.entry(look).or_default() -= 1);
+    counts.values().map(|count| count.unsigned_abs()).sum()
+}
+
+/// The nodes whose results `node` reads.
+fn feeders(state: &State, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+    state.leaves(state.reads(node)).into_iter().filter_map(|leaf| state.source(leaf))
+}
+
+/// The ops that each side begins with.
+struct Fronts {
+    /// Those that the other side begins with too, in order, and the others, nearest to those first.
+    common: [Vec<NodeId>; 2],
+    differing: [Vec<NodeId>; 2],
+    /// How many nodes have no twin.
+    distance: usize,
+}
+
+impl Search<'_> {
+    /// Makes the sides begin with more in common, for as long as that works, and peels it. Tells whether it did.
+    pub fn align(&mut self, attempt: &mut Attempt, limits: Limits) -> Result<bool, Exhausted> {
+        let (mut moved, mut width, mut work) = (false, WINDOW, 0);
+        let mut fronts = self.fronts(&attempt.state);
+        while fronts.distance > 0 {
+            let snapshot = self.snapshot(attempt);
+            let limit = work.max(40 * width.pow(2) as u64).min(limits.work);
+            let ending = self.align_window(attempt, &fronts, width, Limits { work: limit, ..limits })?;
+            if ending == Ending::Met {
+                let after = self.fronts(&attempt.state);
+                let longer = after.common[0].len() > fronts.common[0].len();
+                if after.distance < fronts.distance || (longer && !moved && self.spend_effort()) {
+                    (moved, width, work) = (true, WINDOW, 0);
+                    fronts = if self.peel_common(attempt, &after) { self.fronts(&attempt.state) } else { after };
+                    continue;
+                }
+            }
+            self.restore(attempt, snapshot);
+            let whole = fronts.differing.iter().all(|ops| ops.len() <= width);
+            if limit == limits.work || (whole && ending == Ending::Saturated) {
+                self.cut_off |= !whole || ending == Ending::OutOfWork;
+                break;
+            }
+            (width, work) = (if whole { width } else { 2 * width }, 4 * limit);
+        }
+        if moved {
+            self.peel_ops(attempt, None);
+        }
+        Ok(moved)
+    }
+
+    fn fronts(&self, state: &State) -> Fronts {
+        let statement = Selection::whole(state).statement(state, self.theory);
+        let looks = statement.equation.0.each_ref().map(|side| looks(side));
+        let (mut common, mut differing) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
+        for side in Side::BOTH {
+            let theirs: FxHashSet<u64> = looks[side.other()].iter().copied().collect();
+            // How far each op of the front is beyond the common part.
+            let mut depths: Vec<Option<u32>> = vec![None; state.node_count()];
+            for (&node, look) in statement.nodes[side].iter().zip(&looks[side]) {
+                let (generator, shared) = (state.generator(node), state.scope(node) == Some(Scope::Both));
+                let before = feeders(state, node).try_fold(0, |most, feeder| Some(depths[feeder.index()]?.max(most)));
+                let Some(before) = before.filter(|_| shared || !self.theory.loops(generator)) else { continue };
+                let twinned = shared || theirs.contains(look);
+                depths[node.index()] = Some(if twinned { 0 } else { before + 1 });
+                if !shared {
+                    if twinned { &mut common[side] } else { &mut differing[side] }.push(node)
+                }
+            }
+            differing[side].sort_by_key(|node| depths[node.index()]);
+        }
+        let crossed = state.outputs(Side::Left).zip(state.outputs(Side::Right)).filter(|&(l, r)| !state.same(l, r));
+        let distance = unpaired(&looks[0], &looks[1]);
+        let distance = if distance == 0
+            && statement.equation[Side::Left].canonical() == statement.equation[Side::Right].canonical()
+        {
+            0
+        } else {
+            distance + crossed.count().min(1)
+        };
+        Fronts { common, differing, distance }
+    }
+
+    /// Peels the common ops, but in a lazy round not the last few before a difference.
+    fn peel_common(&mut self, attempt: &mut Attempt, fronts: &Fronts) -> bool {
+        let state = &attempt.state;
+        let mut room = vec![0; state.node_count()];
+        let mut only = vec![false; state.node_count()];
+        fronts.common[Side::Left].iter().for_each(|&node| room[node.index()] = u32::MAX);
+        let ends = state.nodes().filter(|&(node, scope)| scope.has(Side::Left) && room[node.index()] == 0);
+        let last: Vec<NodeId> = ends.flat_map(|(node, _)| feeders(state, node)).collect();
+        last.into_iter().for_each(|node| room[node.index()] = room[node.index()].min(1));
+        for &node in fronts.common[Side::Left].iter().rev() {
+            let own = room[node.index()];
+            only[node.index()] = own > MARGIN;
+            feeders(state, node)
+                .for_each(|feeder| room[feeder.index()] = room[feeder.index()].min(own.saturating_add(1)));
+        }
+        self.peel_ops(attempt, self.lazy.then_some(&only))
+    }
+
+    /// Saturates the common ops and the first `width` others of each side, and takes the most alike results.
+    fn align_window(
+        &mut self,
+        attempt: &mut Attempt,
+        fronts: &Fronts,
+        width: usize,
+        limits: Limits,
+    ) -> Result<Ending, Exhausted> {
+        let state = &attempt.state;
+        let selection = Selection {
+            parts: Side::BOTH.map(|side| {
+                let nodes = fronts.common[side].iter().chain(fronts.differing[side].iter().take(width));
+                Some(window(state, side, nodes.copied().collect()))
+            }),
+            ..Selection::default()
+        };
+        let statement = selection.statement(state, self.theory);
+        let rules = self.both_ways();
+        let mut runner = Runner::new(self, &rules, &statement.equation.0, Limits { depth: 0, ..limits })?.apart();
+        let ending = runner.run()?;
+        let Some(best) = most_alike(&runner) else { return Ok(ending) };
+        let roots = runner.roots.clone();
+        let mut explainer = Explainer::new(&mut runner.graph);
+        let lemmas = Side::BOTH.map(|side| explainer.explain([roots[side as usize], best[side]]));
+        drop(runner);
+        for side in Side::BOTH {
+            let Some(lemma) = lemmas[side] else { return Ok(ending) };
+            let (arguments, place) = (statement.arguments.clone(), selection.place(&statement, side));
+            let rewrite = Rewrite { lemma, from: Side::Left, on: side.into(), arguments, place };
+            let [before, after] = &self.book.statement(lemma).0;
+            if before.canonical() != **after && !self.take(attempt, Step::Rewrite(Box::new(rewrite))) {
+                return Ok(ending);
+            }
+        }
+        Ok(Ending::Met)
+    }
+}
+
+/// Nodes at the front of a side, with the wires that the rest of the side reads from them or past them.
+fn window(state: &State, side: Side, nodes: Vec<NodeId>) -> Part {
+    let inside: FxHashSet<NodeId> = nodes.iter().copied().collect();
+    let rest = state.nodes().filter(|(node, scope)| scope.has(side) && !inside.contains(node));
+    let read = state.leaves(rest.flat_map(|(node, _)| state.reads(node)).chain(state.outputs(side)));
+    let mut seen = FxHashSet::default();
+    let leaves = |&wire: &Wire| match state.source(wire) {
+        Some(source) => inside.contains(&source),
+        None => !state.ty(wire).is_classical(),
+    };
+    Part { outputs: read.into_iter().filter(leaves).filter(|&wire| seen.insert(wire)).collect(), nodes }
+}
+
+/// A form from each root, such that few nodes of either lack a twin in the other. None if the roots are best.
+fn most_alike(runner: &Runner) -> Option<[Form; 2]> {
+    let graph = &runner.graph;
+    let forms = [0, 1].map(|root| {
+        let own = runner.reached(root).iter().filter(|&&form| graph.class(form) == graph.class(runner.roots[root]));
+        own.map(|&form| (form, looks(graph.diagram(form)))).collect::<Vec<_>>()
+    });
+    // Each look suggests the smallest form of either side that has it.
+    let holders = forms.each_ref().map(|forms| {
+        let mut holders = FxHashMap::<u64, usize>::default();
+        for (index, (_, looks)) in forms.iter().enumerate() {
+            for &look in looks {
+                let holder = holders.entry(look).or_insert(index);
+                *holder = if looks.len() < forms[*holder].1.len() { index } else { *holder };
+            }
+        }
+        holders
+    });
+    let shared = holders[0].iter().filter_map(|(look, &left)| Some([left, *holders[1].get(look)?]));
+    let one_sided = (1..forms[0].len()).map(|left| [left, 0]).chain((1..forms[1].len()).map(|right| [0, right]));
+    let score = |[left, right]: [usize; 2]| {
+        let (left, right) = (&forms[0][left].1, &forms[1][right].1);
+        let distance = unpaired(left, right);
+        (distance, left.len() + right.len() - distance)
+    };
+    let (distance, paired) = score([0, 0]);
+    let scored = shared.chain(one_sided).map(|pair| (score(pair), pair));
+    // A side may also grow, to begin as the other already does.
+    let gains = scored.filter(|&((far, near), pair)| far < distance || (near > paired && pair.contains(&0)));
+    let (_, best) = gains.min_by_key(|&((far, near), [left, right])| ((far, near, left + right), left))?;
+    Some([forms[0][best[0]].0, forms[1][best[1]].0])
+}

@@ -1,0 +1,142 @@
+//! A premise as an egg rewrite: the searcher finds subdiagrams, and the applier replaces the convex ones.
+
+use std::cell::RefCell;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use egg::{Applier, Id, PatternAst, SearchMatches, Searcher, Subst, Symbol, Var};
+use rustc_hash::FxBuildHasher;
+
+use super::graph::{Form, Forms, Graph, REWRITE, Store, Why};
+use super::language::Morphism;
+use super::splice::splice;
+use crate::checker::State;
+use crate::diagram::{Diagram, Draft, Equation, Side, Theory};
+use crate::prover::matcher::{Match, Matcher, Pattern, Query, SharedIndex};
+use crate::prover::premises::Rule;
+use crate::prover::search::Search;
+
+/// The most matches of one rule in one form.
+const MATCHES: usize = 1024;
+
+/// One form of a class, ready for every searcher. A class has too many forms to search them all each time.
+pub struct Focus {
+    form: Form,
+    /// Its nodes and wires are numbered as the form's.
+    state: State,
+    index: SharedIndex,
+    generators: u64,
+    /// The matches of the last search, which its substitutions point into.
+    sites: RefCell<Vec<Match>>,
+}
+
+impl Focus {
+    pub fn on(graph: &Graph, form: Form) -> Focus {
+        let diagram = graph.diagram(form);
+        let nothing = Draft::new(diagram.inputs().to_vec()).finish(Vec::new());
+        let state = State::new(graph.analysis.search.theory, &Equation([diagram.clone(), Arc::new(nothing)]));
+        Focus { form, state, index: SharedIndex::default(), generators: digest(diagram), sites: RefCell::default() }
+    }
+
+    pub fn matches(&self, theory: &Theory, pattern: &Pattern) -> Vec<Match> {
+        let query = Query { open: true, limit: MATCHES, ..Query::default() };
+        Matcher::sharing(&self.state, theory, Side::Left, &self.index).find(pattern, query)
+    }
+}
+
+/// One bit for each generator of a diagram.
+fn digest(diagram: &Diagram) -> u64 {
+    diagram.actions().fold(0, |bits, node| bits | 1 << (FxBuildHasher.hash_one(node.generator) % 64))
+}
+
+/// The variable that a search binds to the number of a match.
+fn site() -> Var {
+    Var::from_u32(0)
+}
+
+struct Subdiagram {
+    pattern: Pattern,
+    generators: u64,
+}
+
+impl<'s, 'a> Searcher<Morphism, Store<'s, 'a>> for Subdiagram {
+    fn search_eclass_with_limit(
+        &self,
+        graph: &Graph<'s, 'a>,
+        eclass: Id,
+        limit: usize,
+    ) -> Option<SearchMatches<'_, Morphism>> {
+        let Store { focus, search, .. } = &graph.analysis;
+        let focus = focus.as_ref().filter(|focus| self.generators & !focus.generators == 0)?;
+        (graph.class(focus.form) == graph.find(eclass)).then_some(())?;
+        let sites = focus.matches(search.theory, &self.pattern);
+        let bind = |number: usize| {
+            let mut subst = Subst::default();
+            subst.insert(site(), number.into());
+            subst
+        };
+        let substs: Vec<Subst> = (0..sites.len().min(limit)).map(bind).collect();
+        focus.sites.replace(sites);
+        (!substs.is_empty()).then_some(SearchMatches { eclass, substs, ast: None })
+    }
+
+    fn vars(&self) -> Vec<Var> {
+        vec![site()]
+    }
+}
+
+struct Replace {
+    rule: Rule,
+    replacement: Arc<Diagram>,
+}
+
+impl Replace {
+    fn at(&self, graph: &mut Graph, number: usize) -> Option<()> {
+        let focus = graph.analysis.focus.as_ref()?;
+        let (form, theory) = (focus.form, &*graph.analysis.search.theory);
+        let result = splice(theory, graph.diagram(form), &focus.sites.borrow()[number], &self.replacement)?;
+        let known = graph.analysis.forms.len();
+        let result = graph.derive(form, Arc::new(result.canonical()), Why::Rewrite(self.rule, number as u32));
+        graph.analysis.results.extend((result.index() >= known).then_some(result));
+        Some(())
+    }
+}
+
+impl<'s, 'a> Applier<Morphism, Store<'s, 'a>> for Replace {
+    fn apply_matches(&self, graph: &mut Graph<'s, 'a>, matches: &[SearchMatches<Morphism>], name: Symbol) -> Vec<Id> {
+        let mut changed = Vec::new();
+        for found in matches {
+            // egg looks at its limits only between rules.
+            for batch in found.substs.chunks(16) {
+                batch.iter().for_each(|subst| changed.extend(self.apply_one(graph, found.eclass, subst, None, name)));
+                if batch.len() == 16 && graph.analysis.search.budget.check().is_err() {
+                    return changed;
+                }
+            }
+        }
+        changed
+    }
+
+    fn apply_one(
+        &self,
+        graph: &mut Graph<'s, 'a>,
+        eclass: Id,
+        subst: &Subst,
+        _: Option<&PatternAst<Morphism>>,
+        _: Symbol,
+    ) -> Vec<Id> {
+        self.at(graph, subst[site()].into()).map(|()| eclass).into_iter().collect()
+    }
+}
+
+pub type Rewrite<'s, 'a> = egg::Rewrite<Morphism, Store<'s, 'a>>;
+
+/// The rewrite for a rule, and how many nodes it adds. None if it would have to guess what `⊥` was.
+pub fn rewrite<'s, 'a>(search: &Search, rule: Rule) -> Option<(i32, Rewrite<'s, 'a>)> {
+    let equation = search.book.statement(rule.lemma);
+    let (from, to) = (&equation[rule.from], &equation.0[rule.from.other()]);
+    let searcher = Subdiagram { pattern: Pattern::new(search.theory, equation, rule.from), generators: digest(from) };
+    let rewrite = egg::Rewrite::new(*REWRITE, searcher, Replace { rule, replacement: to.clone() }).ok()?;
+    let growth = if to.is_bottom() { 0 } else { to.nodes().len() as i32 - from.nodes().len() as i32 };
+    (!from.is_bottom()).then_some((growth, rewrite))
+}
