@@ -16,7 +16,8 @@ pub struct History {
     /// The state is more than a simplification of the lemma's statement.
     pub changed: bool,
     pub splits: u32,
-    pub unrolls: u32,
+    /// For each side.
+    pub unrolls: [u32; 2],
     /// The hypotheses used to rewrite since the last induction.
     pub used: [Option<(LemmaId, Side)>; 3],
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matcher::Pattern;
+use super::sample::Evidence;
 use crate::budget::Budget;
 use crate::checker::{Certificate, Dependency, Inequality, Lemma, LemmaId, Reason, unfounded};
 use crate::diagram::{Equation, Side, Theory};
@@ -19,9 +20,9 @@ pub enum Standing {
     /// It has a proof that rests on this lemma, which was open at the time.
     Pending(LemmaId),
     Proved,
-    /// No proof was found in this round, with this much depth.
+    /// No proof was found with the limits and rules of this epoch, and this much depth.
     Failed {
-        round: u32,
+        epoch: u32,
         depth: u32,
     },
     /// A sample told its sides apart.
@@ -33,7 +34,8 @@ struct Entry {
     /// What its proof so far depends on.
     edges: Vec<Dependency>,
     patterns: [OnceCell<Rc<Pattern>>; 2],
-    tested: bool,
+    /// What the samples said, once they have been asked.
+    plausible: Option<bool>,
 }
 
 /// The lemmas of one search.
@@ -83,7 +85,7 @@ impl Book {
     pub fn add(&mut self, statement: Equation) -> LemmaId {
         self.lemmas.push(Lemma { statement, reason: Reason::Steps(Vec::new()) });
         let patterns = Default::default();
-        self.entries.push(Entry { standing: Standing::Untried, edges: Vec::new(), patterns, tested: false });
+        self.entries.push(Entry { standing: Standing::Untried, edges: Vec::new(), patterns, plausible: None });
         LemmaId(self.lemmas.len() as u32 - 1)
     }
 
@@ -100,14 +102,19 @@ impl Book {
         lemma
     }
 
-    /// Runs `test` on a lemma unless it has been run or is needless, and tells whether the lemma may be true.
-    pub fn is_plausible(&mut self, lemma: LemmaId, test: impl FnOnce(&Equation) -> bool) -> bool {
+    /// Runs `test` on a lemma unless it has been run or is needless, and tells whether the lemma is worth a guess.
+    pub fn is_plausible(&mut self, lemma: LemmaId, test: impl FnOnce(&Equation) -> Evidence) -> bool {
         let entry = &mut self.entries[lemma.index()];
-        let undecided = matches!(entry.standing, Standing::Untried | Standing::Failed { .. });
-        if undecided && !std::mem::replace(&mut entry.tested, true) && !test(&self.lemmas[lemma.index()].statement) {
-            entry.standing = Standing::False;
+        if !matches!(entry.standing, Standing::Untried | Standing::Failed { .. } | Standing::False) {
+            return true;
         }
-        entry.standing != Standing::False
+        *entry.plausible.get_or_insert_with(|| {
+            let evidence = test(&self.lemmas[lemma.index()].statement);
+            if evidence == Evidence::Differs {
+                entry.standing = Standing::False;
+            }
+            evidence == Evidence::Agrees
+        })
     }
 
     pub fn open(&mut self, lemma: LemmaId) {

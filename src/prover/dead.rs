@@ -1,8 +1,10 @@
 //! Discards what nothing reads, when it is affine by its form or can be proved total.
 
 use super::attempt::Attempt;
+use super::book::Standing;
 use super::laws::Laws;
 use super::search::{Search, Stop};
+use super::statement::Selection;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Place, Rewrite, Scope, State, Step};
 use crate::diagram::{Draft, Equation, Gen, Side, Theory};
@@ -34,6 +36,22 @@ pub fn needed(state: &State, roots: impl Iterator<Item = NodeId>, outputs: bool)
 }
 
 impl Search<'_> {
+    /// All that differs between the sides. A shared node that is total is left out of a side that does not read it.
+    pub fn differing(&self, attempt: &Attempt) -> Selection {
+        let (state, mut selection) = (&attempt.state, Selection::differing(&attempt.state));
+        let optional = |node: NodeId| {
+            let generator = state.generator(node);
+            state.scope(node) == Some(Scope::Both)
+                && (self.theory.is_affine(generator) || generator.def().is_some_and(|def| self.total.contains(&def)))
+        };
+        for part in selection.parts.iter_mut().flatten().filter(|part| part.nodes.iter().any(|&node| optional(node))) {
+            let roots = part.nodes.iter().copied().filter(|&node| !optional(node));
+            let needed = needed(state, roots.chain(part.outputs.iter().filter_map(|&wire| state.source(wire))), false);
+            part.nodes.retain(|node| needed[node.index()]);
+        }
+        selection
+    }
+
     /// Removes dead code, and tells whether there was any.
     pub fn discard_dead(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
         let before = attempt.steps.len();
@@ -107,6 +125,7 @@ impl Search<'_> {
             self.partial.extend(generator.def());
         }
         self.cut_off |= cut_off;
+        self.total.extend(generator.def().filter(|_| self.book.standing(lemma) == Standing::Proved));
         match outcome {
             Err(Stop::Exhausted(limit)) => Err(limit),
             outcome => Ok(outcome.is_ok()),

@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 use super::attempt::Attempt;
 use super::book::Standing;
 use super::peel::is_ready;
+use super::sample::Evidence;
 use super::search::{Outcome, Search};
 use super::statement::{Part, Selection};
 use crate::budget::Exhausted;
-use crate::checker::{Alignment, NodeId, Scope, State, Step};
+use crate::checker::{Alignment, LemmaId, NodeId, Scope, State, Step};
 use crate::diagram::{Gen, Side, Wire};
 
 /// States with more nodes than this are not generalised, since each guess costs a test of the whole state.
@@ -19,12 +20,21 @@ impl Search<'_> {
     /// Whether no sample tells the two parts apart.
     pub fn is_plausible(&mut self, attempt: &Attempt, selection: &Selection) -> bool {
         let lemma = self.book.state(&selection.statement(&attempt.state, self.theory).equation);
+        self.is_plausible_lemma(lemma)
+    }
+
+    pub fn is_still_plausible(&mut self, attempt: &Attempt) -> bool {
+        let selection = self.differing(attempt);
+        self.is_plausible(attempt, &selection)
+    }
+
+    pub fn is_plausible_lemma(&mut self, lemma: LemmaId) -> bool {
         let (theory, sampler, axiomatic) = (&*self.theory, &mut self.sampler, self.axiomatic);
         self.book.is_plausible(lemma, |equation| {
             // A random model need not satisfy the axioms.
             let constrained = axiomatic
                 && equation.0.iter().flat_map(|side| side.nodes()).any(|node| !theory.is_op_free(node.generator));
-            constrained || sampler.agrees(theory, equation)
+            if constrained { Evidence::Agrees } else { sampler.test(theory, equation) }
         })
     }
 
@@ -39,14 +49,14 @@ impl Search<'_> {
         if forgot {
             self.simplify(attempt)?;
         }
-        let mut selection = under_constructors(&attempt.state, Selection::differing(&attempt.state));
+        let mut selection = under_constructors(&attempt.state, self.differing(attempt));
         let guessed = self.drop_common_suffix(attempt, &mut selection) | self.abstract_values(attempt, &mut selection);
         if (forgot || guessed) && self.attempt(attempt, |search, attempt| search.by_part(attempt, &selection, depth))? {
             return Ok(Some(Ok(())));
         }
         self.restore(attempt, snapshot);
         // Constructors are injective, so this one is no guess.
-        let whole = Selection::differing(&attempt.state);
+        let whole = self.differing(attempt);
         let inner = under_constructors(&attempt.state, whole.clone());
         Ok((outputs(&inner) != outputs(&whole)).then(|| self.by_part(attempt, &inner, depth)))
     }
@@ -60,12 +70,13 @@ impl Search<'_> {
             self.side_diverges(attempt, side, selection.clone(), depth)?;
             return self.solve(attempt, depth);
         }
-        let (statement, whole) =
-            (selection.statement(&attempt.state, self.theory), Selection::differing(&attempt.state));
+        let (statement, whole) = (selection.statement(&attempt.state, self.theory), self.differing(attempt));
         let lemma = self.book.state(&statement.equation);
-        let nodes =
-            |selection: &Selection| selection.parts.iter().flatten().map(|part| part.nodes.len()).sum::<usize>();
-        if outputs(selection) == outputs(&whole) && nodes(selection) == nodes(&whole) {
+        let own = |selection: &Selection| {
+            let nodes = selection.parts.iter().flatten().flat_map(|part| &part.nodes);
+            nodes.filter(|&&node| attempt.state.scope(node) != Some(Scope::Both)).count()
+        };
+        if outputs(selection) == outputs(&whole) && own(selection) == own(&whole) {
             self.using(attempt, lemma, Step::Instance(statement.alignment(lemma)), depth)?;
         } else {
             let places = Side::BOTH.map(|side| selection.place(&statement, side));
@@ -86,16 +97,27 @@ impl Search<'_> {
 
     /// Turns the results of calls into inputs, and drops remembered tests, as long as the state stays plausible.
     fn forget_common_calls(&mut self, attempt: &mut Attempt) -> Result<(), Exhausted> {
-        let is_fact = |node: NodeId| matches!(attempt.state.generator(node), Gen::Assume(..));
-        let mut nodes: Vec<NodeId> = attempt.state.nodes().map(|(node, _)| node).rev().collect();
-        nodes.sort_by_key(|&node| !is_fact(node));
-        // Forgetting one call can bring the next to the front.
-        for node in nodes
-            .iter()
-            .chain(nodes.iter().rev().filter(|_| !self.shares_everything(attempt)))
-            .copied()
-            .collect::<Vec<_>>()
-        {
+        let state = &attempt.state;
+        let facts =
+            state.nodes().map(|(node, _)| node).filter(|&node| matches!(state.generator(node), Gen::Assume(..)));
+        let mut tests = Vec::new();
+        for fact in facts {
+            let mut next = Some(fact);
+            while let Some(node) = next {
+                tests.push(node);
+                next = state
+                    .reads(node)
+                    .next()
+                    .and_then(|wire| state.source(wire))
+                    .filter(|_| self.is_test(state.generator(node)));
+            }
+        }
+        // What a test says of a call may be what makes it safe to forget that call, so the tests go last.
+        let mut nodes: Vec<NodeId> =
+            state.nodes().map(|(node, _)| node).rev().filter(|node| !tests.contains(node)).collect();
+        // Forgetting a call that cannot be copied may bring the next to the front.
+        nodes.extend(state.nodes().map(|(node, _)| node).filter(|&node| !self.theory.is_pure(state.generator(node))));
+        for node in nodes.into_iter().chain(tests) {
             self.budget.check()?;
             let (state, snapshot) = (&attempt.state, self.snapshot(attempt));
             let (generator, Some(scope)) = (state.generator(node), state.scope(node)) else { continue };
@@ -103,7 +125,7 @@ impl Search<'_> {
                 Scope::Both => Some(node),
                 _ if !self.theory.loops(generator) => continue,
                 _ if self.theory.is_pure(generator) => {
-                    let mut without = Selection::differing(state);
+                    let mut without = self.differing(attempt);
                     without.parts.iter_mut().flatten().for_each(|part| part.nodes.retain(|&other| other != node));
                     let alone = Side::BOTH.into_iter().any(|side| state.is_bottom(side));
                     (!alone
@@ -120,7 +142,7 @@ impl Search<'_> {
             };
             if twin.is_some()
                 && self.take(attempt, Step::Peel { nodes: [Some(node), twin] })
-                && self.is_plausible(attempt, &Selection::differing(&attempt.state))
+                && self.is_still_plausible(attempt)
             {
                 self.discard_dead(attempt)?;
             } else {
@@ -128,10 +150,6 @@ impl Search<'_> {
             }
         }
         Ok(())
-    }
-
-    fn shares_everything(&self, attempt: &Attempt) -> bool {
-        attempt.state.nodes().all(|(node, _)| self.theory.is_pure(attempt.state.generator(node)))
     }
 
     /// Leaves out the nodes that both sides end with.

@@ -13,6 +13,7 @@ use super::survey::{Move, Survey};
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Rewrite, State, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
+use crate::lang::Type;
 use crate::stack::deep;
 
 /// How many states one hoist may look at, in the first round.
@@ -133,10 +134,14 @@ impl Search<'_> {
                     sketch.inline(state, &statement.equation[Side::Left], &statement.arguments, &[])
                 }
                 (Some(Move::Split(wire)), _) => {
-                    let Some(case) = self.pull_from_cases(&mut attempt, wire, &inputs, op, effort)? else {
+                    let consumed = linear_leaves(state, wanted);
+                    let context =
+                        sketch.draft.input_wires().iter().filter(|other| *other != wire && !consumed.contains(other));
+                    let context: Vec<(Wire, Type)> = context.map(|other| (other, inputs[other.index()])).collect();
+                    let Some(case) = self.pull_from_cases(&mut attempt, wire, &context, op, effort)? else {
                         return Ok(None);
                     };
-                    let context = sketch.draft.input_wires().iter().filter(|&other| other != wire);
+                    let context = context.into_iter().map(|(other, _)| other);
                     sketch
                         .draft
                         .push(case, [wire].into_iter().chain(context), self.theory.outputs(case).len())
@@ -163,12 +168,12 @@ impl Search<'_> {
         }
     }
 
-    /// The copair of what is left in each case of the input `wire`. It reads that wire, then the other `inputs`.
+    /// The copair of what is left in each case of the input `wire`. It reads that wire, then `context`.
     fn pull_from_cases(
         &mut self,
         attempt: &mut Attempt,
         wire: Wire,
-        inputs: &[crate::lang::Type],
+        context: &[(Wire, Type)],
         op: Gen,
         effort: &mut usize,
     ) -> Result<Option<Gen>, Exhausted> {
@@ -179,10 +184,10 @@ impl Search<'_> {
                 return Ok(None);
             }
             let summand = self.theory.inputs(Gen::Inject(side, ty));
-            let context = (0..inputs.len()).filter(|&other| other != wire.index());
-            let draft = Draft::new(summand.iter().copied().chain(context.clone().map(|other| inputs[other])).collect());
+
+            let draft = Draft::new(summand.iter().copied().chain(context.iter().map(|other| other.1)).collect());
             let (count, width) = (draft.input_wires().len(), summand.len());
-            let old = (first..first + width).chain(context).take(count - results);
+            let old = (first..first + width).chain(context.iter().map(|other| other.0.index())).take(count - results);
             let mut sketch = Sketch::new(draft, old.map(|wire| Wire(wire as u32)));
             let results: Vec<Wire> = sketch.draft.input_wires().iter().skip(count - results).collect();
             let statement = Selection::whole(&attempt.state).statement(&attempt.state, self.theory);

@@ -2,13 +2,14 @@
 
 use super::attempt::Attempt;
 use super::book::Standing;
-use super::matcher::{Match, Matcher, Query};
+use super::matcher::{Matcher, Query};
+use super::peel::is_ready;
 use super::premises::{Rule, rewrite_step};
-use super::search::{Search, Stop};
-use super::statement::Selection;
+use super::search::{Outcome, Search, Stop};
 use crate::budget::Exhausted;
-use crate::checker::{Alignment, LemmaId, Step};
-use crate::diagram::Side;
+use crate::checker::{Alignment, LemmaId, Place, Step};
+use crate::diagram::{Equation, Side};
+use crate::stack::deep;
 
 /// How many enclosing lemmas are tried, and how large one may be.
 const HYPOTHESES: usize = 12;
@@ -16,10 +17,20 @@ const NODES: usize = 200;
 
 impl Search<'_> {
     pub fn by_hypothesis(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
-        let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
+        let statement = self.differing(attempt).statement(&attempt.state, self.theory);
         let itself = self.book.state(&statement.equation);
         if self.book.standing(itself) == Standing::Proved {
             return Ok(self.using(attempt, itself, Step::Instance(statement.alignment(itself)), depth).is_ok());
+        }
+        if !self.discovery.swaps.is_empty() && self.attempt(attempt, Self::by_sorting)? {
+            return Ok(true);
+        }
+        // A state that is the open lemma over again needs no matching.
+        if matches!(self.book.standing(itself), Standing::Open(_) | Standing::Pending(_))
+            && !statement.equation.0.iter().any(|side| side.is_bottom())
+            && self.take(attempt, Step::Instance(statement.alignment(itself)))
+        {
+            return Ok(true);
         }
         let usable = |&lemma: &LemmaId| {
             let equation = self.book.statement(lemma);
@@ -31,7 +42,7 @@ impl Search<'_> {
         let proved: Vec<LemmaId> = self.helpers.iter().copied().filter(usable).collect();
         // A proved lemma is worth a rewrite only if that ends the matter; a hypothesis is worth a search.
         for (lemmas, depth) in
-            [(&proved, None), (&open, Some(0)), (&open, Some(depth)), (&proved, (self.round > 1).then_some(depth / 2))]
+            [(&proved, None), (&open, None), (&open, Some(depth)), (&proved, (self.round > 1).then_some(depth / 2))]
         {
             for &lemma in lemmas {
                 for (from, side) in [
@@ -46,7 +57,64 @@ impl Search<'_> {
                 }
             }
         }
+        for lemma in open {
+            if self.by_cut(attempt, lemma, depth)? || self.by_assuming(attempt, lemma, depth)? {
+                return Ok(true);
+            }
+        }
+        self.by_pairing_calls(attempt, depth)
+    }
+
+    /// Where the sides call different procedures on the same values, guesses that the procedures are equal.
+    fn by_pairing_calls(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
+        let state = &attempt.state;
+        let [lefts, rights] = Side::BOTH.map(|side| {
+            let calls = state.nodes().filter(|&(node, scope)| {
+                scope == side.into() && self.is_recursive(state.generator(node)) && is_ready(state, node)
+            });
+            calls.map(|(node, _)| node).take(4).collect::<Vec<_>>()
+        });
+        let mut selections = Vec::new();
+        for (left, right) in lefts.iter().flat_map(|&left| rights.iter().map(move |&right| (left, right))) {
+            let (ours, theirs) = (state.generator(left), state.generator(right));
+            let parallel = self.theory.inputs(ours) == self.theory.inputs(theirs)
+                && self.theory.outputs(ours) == self.theory.outputs(theirs);
+            if ours != theirs
+                && parallel
+                && state.reads(left).zip(state.reads(right)).all(|(l, r)| state.same(l, r))
+                && state.nodes().count() > 2
+            {
+                let places = [left, right]
+                    .map(|node| Place { nodes: vec![node], outputs: state.results(node).iter().map(Some).collect() });
+                selections.push((
+                    Equation::new(self.theory.alone(ours), self.theory.alone(theirs)),
+                    state.reads(left).collect(),
+                    places,
+                ));
+            }
+        }
+        for (equation, arguments, places) in selections {
+            let lemma = self.book.state(&equation);
+            let cut = |search: &mut Self, attempt: &mut Attempt| {
+                search.using(
+                    attempt,
+                    lemma,
+                    Step::Cut(Box::new(Alignment { lemma, arguments, places })),
+                    depth.max(1),
+                )?;
+                search.after_cut(attempt, depth)
+            };
+            if self.is_plausible_lemma(lemma) && self.spend_effort() && self.attempt(attempt, cut)? {
+                return Ok(true);
+            }
+        }
         Ok(false)
+    }
+
+    /// Goes on, unless making the results of the cut arbitrary has made the equation false.
+    fn after_cut(&mut self, attempt: &mut Attempt, depth: u32) -> Outcome {
+        (attempt.history.synchronised, attempt.history.changed) = (true, true);
+        if self.is_still_plausible(attempt) { deep(|| self.solve(attempt, depth)) } else { Err(Stop::Stuck(None)) }
     }
 
     /// Rewrites one side with a lemma and goes on; with no depth, only as far as simplifying.
@@ -74,16 +142,14 @@ impl Search<'_> {
         found.retain(|found| absorbs || found.place.outputs.iter().any(Option::is_some));
         let steps: Vec<Step> =
             found.iter().filter_map(|found| rewrite_step(&attempt.state, rule, side, found.clone())).collect();
-        let mut taken = 0;
-        let mut rewrite = |search: &mut Self, attempt: &mut Attempt, steps: &[Step]| {
+        let rewrite = |search: &mut Self, attempt: &mut Attempt, steps: &[Step]| {
             search.attempt(attempt, |search, attempt| {
                 let count = steps.iter().filter(|&step| search.take(attempt, step.clone())).count();
-                taken = taken.max(count);
                 attempt.history.used[slot] = Some((rule.lemma, side));
                 match depth {
                     _ if count == 0 => Err(Stop::Stuck(None)),
                     Some(_) if !search.spend_effort() => Err(Stop::Stuck(None)),
-                    Some(depth) => crate::stack::deep(|| search.solve(attempt, depth)),
+                    Some(depth) => deep(|| search.solve(attempt, depth)),
                     None => search.by_simplifying(attempt),
                 }
             })
@@ -96,17 +162,12 @@ impl Search<'_> {
                 return Ok(true);
             }
         }
-        match depth {
-            Some(depth) if taken == 0 && rule.from == Side::Left && side == Side::Left => {
-                self.by_cut(attempt, rule.lemma, found, depth)
-            }
-            _ => Ok(false),
-        }
+        Ok(false)
     }
 
-    fn by_simplifying(&mut self, attempt: &mut Attempt) -> Result<(), Stop> {
+    pub fn by_simplifying(&mut self, attempt: &mut Attempt) -> Result<(), Stop> {
         self.simplify(attempt)?;
-        let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
+        let statement = self.differing(attempt).statement(&attempt.state, self.theory);
         if self.take(attempt, Step::Reflexivity) || self.peel_everything(attempt, &statement) {
             Ok(())
         } else {
@@ -115,28 +176,29 @@ impl Search<'_> {
     }
 
     /// Uses a hypothesis on both sides at once. Unlike a rewrite, that is sound by fixpoint induction.
-    fn by_cut(
-        &mut self,
-        attempt: &mut Attempt,
-        lemma: LemmaId,
-        lefts: Vec<Match>,
-        depth: u32,
-    ) -> Result<bool, Exhausted> {
-        let pattern = self.book.pattern(self.theory, lemma, Side::Right);
-        for left in lefts {
-            let query = Query { arguments: &left.arguments, open: true, limit: 2, anchor: None };
-            for right in Matcher::new(&attempt.state, self.theory, Side::Right).find(&pattern, query) {
-                let Some(arguments) = right.complete_arguments() else { continue };
-                let step =
-                    Step::Cut(Box::new(Alignment { lemma, arguments, places: [left.place.clone(), right.place] }));
-                let closed = self.attempt(attempt, |search, attempt| {
-                    let plausible = search.take(attempt, step)
-                        && search.is_plausible(attempt, &Selection::differing(&attempt.state));
-                    if plausible { crate::stack::deep(|| search.solve(attempt, depth)) } else { Err(Stop::Stuck(None)) }
-                })?;
-                if closed {
-                    return Ok(true);
+    fn by_cut(&mut self, attempt: &mut Attempt, lemma: LemmaId, depth: u32) -> Result<bool, Exhausted> {
+        let patterns = Side::BOTH.map(|side| self.book.pattern(self.theory, lemma, side));
+        let [lefts, rights] = Side::BOTH.map(|side| Matcher::new(&attempt.state, self.theory, side));
+        let mut steps = Vec::new();
+        for left in lefts.find(&patterns[0], Query { open: true, limit: 4, ..Query::default() }) {
+            for right in
+                rights.find(&patterns[1], Query { arguments: &left.arguments, open: true, limit: 2, anchor: None })
+            {
+                let alignment =
+                    |arguments| Alignment { lemma, arguments, places: [left.place.clone(), right.place.clone()] };
+                steps.extend(right.complete_arguments().map(|arguments| Step::Cut(Box::new(alignment(arguments)))));
+            }
+        }
+        for step in steps {
+            let cut = |search: &mut Self, attempt: &mut Attempt| {
+                if search.take(attempt, step) && search.spend_effort() {
+                    search.after_cut(attempt, depth)
+                } else {
+                    Err(Stop::Stuck(None))
                 }
+            };
+            if self.attempt(attempt, cut)? {
+                return Ok(true);
             }
         }
         Ok(false)

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::attempt::Attempt;
 use super::search::Search;
 use super::statement::Statement;
+use super::survey::Survey;
 use crate::checker::{NodeId, Scope, State, Step};
 use crate::diagram::{Gen, Side, Wire};
 
@@ -123,6 +124,30 @@ impl Search<'_> {
                     && !leaves.iter().any(|leaf| read.contains(leaf))
                 {
                     self.take(attempt, peel_step(side, node, None));
+                }
+            }
+        }
+        attempt.steps.len() > before
+    }
+
+    /// Before a loop runs on, peels the total ops that read nothing linear and that the other side has no use for.
+    pub fn peel_sources(&mut self, attempt: &mut Attempt, survey: &Survey) -> bool {
+        let before = attempt.steps.len();
+        for side in Side::BOTH {
+            for &node in &survey.heads[side] {
+                let (state, op) = (&attempt.state, attempt.state.generator(node));
+                if self.theory.is_affine(op) && linear_leaves(state, node).is_empty() {
+                    let theirs = state
+                        .nodes()
+                        .filter(|(_, scope)| scope.has(side.other()))
+                        .map(|(other, _)| self.theory.alone(state.generator(other)));
+                    let theirs: Vec<_> = theirs.collect();
+                    let rival = self.theory.reachable(&theirs).contains(&op);
+                    self.guessed |= rival;
+                    if !rival || (self.wary && !survey.heads[side.other()].iter().any(|&twin| state.twins(node, twin)))
+                    {
+                        self.take(attempt, peel_step(side, node, None));
+                    }
                 }
             }
         }

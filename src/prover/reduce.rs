@@ -114,7 +114,21 @@ impl Search<'_> {
         let tests =
             |&new: &NodeId| matches!(self.kind(state.generator(new)), Some(DefKind::Case(..) | DefKind::While(_)));
         let blocked = looping.iter().copied().filter(tests).find_map(|new| self.tested_wire(state, new, wires));
-        let consumed = attempt.steps[steps..].iter().any(|step| matches!(step, Step::FoldUnfold { .. }));
+        // A call of the same box must be given a part of an argument: a value that was rebuilt may be no smaller.
+        let is_part = |wire: Wire| {
+            wire.index() < wires && state.ty(wire).is_inductive() && !state.reads(node).any(|whole| whole == wire)
+        };
+        let descends = |&new: &NodeId| {
+            let ended = state
+                .reads(new)
+                .next()
+                .and_then(|guard| state.value(guard))
+                .is_some_and(|guard| matches!(state.generator(guard), Gen::Inject(Side::Left, _)));
+            let is_loop = matches!(self.kind(state.generator(new)), Some(DefKind::While(_)));
+            state.generator(new) != state.generator(node) || (is_loop && ended) || state.reads(new).any(is_part)
+        };
+        let consumed = looping.iter().all(descends)
+            && attempt.steps[steps..].iter().any(|step| matches!(step, Step::FoldUnfold { .. }));
         let demand = match blocked {
             Some(wire) => Demand::Blocked(wire),
             None if looping.is_empty() => return Ok(()),

@@ -14,6 +14,7 @@ impl Search<'_> {
     pub fn pose(&mut self, goal: &Equation, axioms: &[ClaimId], earlier: Vec<Instance>) -> Result<LemmaId, Exhausted> {
         let root = self.book.add(goal.clone());
         let reached = self.theory.reachable(Side::BOTH.map(|side| &goal[side]));
+        self.allowance = reached.len() as u64;
         let loops = reached.iter().any(|&generator| self.theory.loops(generator));
         self.inductive = reached.iter().any(|&generator| match self.kind(generator) {
             Some(DefKind::Proc(..) | DefKind::Lfp(..)) => self.is_recursive(generator),
@@ -63,14 +64,43 @@ impl Search<'_> {
     /// Searches once, within the limits of round `round`.
     pub fn round(&mut self, root: LemmaId, round: u32) -> Outcome {
         self.round = round;
-        self.effort = 300 * 3_u64.pow(round);
+
         self.lazy = self.axiomatic && round % 2 == 1;
         self.wary = self.guessed && round > 0;
-        (self.cut_off, self.residue) = (false, None);
         self.undecidable.clear();
-        match self.prove(root, 2 + round) {
+        let discovered = self.discovery.rules.clone();
+        self.rules.retain(|rule| !discovered.contains(rule));
+        // A rule can hide a hypothesis, or spoil a fixpoint induction, so now and then a round does without.
+        if round % 4 != 3 {
+            self.rules.extend(discovered);
+            if self.inductive && round > 0 {
+                self.discover(root)?;
+            }
+        }
+        self.residue = None;
+        let outcome = self.prove_deepening(root, 3 + round, 40 << round);
+        self.cut_off |= self.inductive && (round == 0 || self.discovery.is_busy());
+        match outcome {
             Err(Stop::Stuck(_)) if self.lazy && self.saturate_goal(root)? => Ok(()),
             outcome => outcome,
+        }
+    }
+
+    /// Allows one more nested induction at a time, so that a bad guess cannot use up the effort of a short proof.
+    pub fn prove_deepening(&mut self, lemma: LemmaId, deepest: u32, effort: u64) -> Outcome {
+        let mut depth = if self.inductive { 1 } else { deepest };
+        loop {
+            self.epoch += 1;
+            (self.cut_off, self.effort) = (false, effort + self.allowance);
+            let outcome = self.prove(lemma, depth);
+            if depth == deepest
+                || !self.cut_off
+                || !matches!(outcome, Err(Stop::Stuck(_)))
+                || (self.effort == 0 && depth > 2)
+            {
+                return outcome;
+            }
+            depth += 1;
         }
     }
 

@@ -32,6 +32,15 @@ enum Tag {
     Atom(u32),
 }
 
+/// What samples say of an equation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    Agrees,
+    /// On a small input only one side ended.
+    Doubtful,
+    Differs,
+}
+
 /// Why a run has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
@@ -43,12 +52,18 @@ pub enum Halt {
 pub struct Run {
     seed: u64,
     fuel: u32,
-    effects: u64,
+    /// A digest of the multiset of partial ops called.
+    pub effects: u64,
 }
 
 impl Run {
     pub fn new(seed: u64) -> Run {
         Run { seed, fuel: FUEL, effects: 0 }
+    }
+
+    /// A run that gives up early, for trying many terms.
+    pub fn brief(seed: u64) -> Run {
+        Run { fuel: FUEL / 8, ..Run::new(seed) }
     }
 }
 
@@ -63,28 +78,31 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    pub fn agrees(&mut self, theory: &Theory, equation: &Equation) -> bool {
+    pub fn test(&mut self, theory: &Theory, equation: &Equation) -> Evidence {
         if self.values.len() > VALUES {
             *self = Sampler::default();
         }
         let (mut agreed, mut starved) = (0, 0);
         for seed in 0..DRAWS {
             let inputs = equation.inputs().iter().enumerate().map(|(position, &ty)| self.input(ty, seed, position));
-            let Some(inputs) = inputs.collect::<Option<Data>>() else { return true };
+            let Some(inputs) = inputs.collect::<Option<Data>>() else { return Evidence::Agrees };
             let [left, right] = Side::BOTH.map(|side| {
                 let mut run = Run::new(seed);
                 self.diagram(theory, &equation[side], &inputs, &mut run).map(|outputs| (outputs, run.effects))
             });
             match (left, right) {
+                (Err(Halt::OutOfFuel), Ok(_)) | (Ok(_), Err(Halt::OutOfFuel)) if depth(seed) <= 2 => {
+                    return Evidence::Doubtful;
+                }
                 (Err(Halt::OutOfFuel), _) | (_, Err(Halt::OutOfFuel)) => starved += 1,
-                (left, right) if left != right => return false,
+                (left, right) if left != right => return Evidence::Differs,
                 (left, _) => agreed += usize::from(left.is_ok()),
             }
             if agreed + 4 * starved >= ENOUGH {
                 break;
             }
         }
-        true
+        Evidence::Agrees
     }
 
     /// The value of the input at `position` in sample `seed`. Early samples are small.
@@ -93,7 +111,7 @@ impl Sampler {
             return known;
         }
         let mut rng = Rng::with_seed(FxBuildHasher.hash_one((seed, position)));
-        let size = rng.u32(..=[2, 3, 4, 6][(seed % 4).min(seed / 3) as usize]);
+        let size = rng.u32(..=depth(seed));
         let value = self.random(ty, size, &mut rng);
         self.inputs.insert((ty, seed, position), value);
         value
@@ -231,4 +249,9 @@ fn is_flat(ty: Type) -> bool {
     ty.unfolded().and_then(Type::summands).is_some_and(|summands| {
         summands.iter().all(|summand| summand.wires().iter().all(|&part| part == ty) && summand.width() < 2)
     })
+}
+
+/// How deep the inputs of a sample may be.
+fn depth(seed: u64) -> u32 {
+    [2, 3, 4, 6][(seed % 4).min(seed / 3) as usize]
 }

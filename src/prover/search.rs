@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::attempt::Attempt;
 use super::book::{Book, Standing};
+use super::discover::Discovery;
 use super::laws::Laws;
 use super::premises::Rule;
 use super::sample::Sampler;
@@ -17,7 +18,7 @@ use super::survey::{Move, Survey};
 use super::trail::Witness;
 use super::windows::Evaluations;
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{LemmaId, Reason, Rewrite, Step};
+use crate::checker::{LemmaId, NodeId, Reason, Rewrite, Scope, Step};
 use crate::diagram::{DefId, Equation, Gen, Side, Theory, Wire};
 use crate::stack::deep;
 
@@ -62,7 +63,12 @@ pub struct Search<'a> {
     pub hoisting: bool,
     /// How many more guesses this round may make.
     pub effort: u64,
+    /// Further guesses, for the size of the goal.
+    pub allowance: u64,
     pub round: u32,
+    /// Advances with each round and each new rule, after which a failed lemma is worth another try.
+    pub epoch: u32,
+    pub discovery: Discovery,
     /// The goal has recursion that a finite set of states may not cover.
     pub inductive: bool,
     /// Pure nodes are worth merging.
@@ -79,6 +85,10 @@ pub struct Search<'a> {
     pub residue: Option<Equation>,
     /// How many totality proofs are open.
     pub totalities: u32,
+    /// Boxes that have been proved total.
+    pub total: FxHashSet<DefId>,
+    /// A slice is being proved, which must not be sliced in turn.
+    pub slicing: bool,
     /// Boxes that could not be proved total, and tests that therefore cannot be decided.
     pub partial: FxHashSet<DefId>,
     pub undecidable: FxHashSet<Option<Gen>>,
@@ -99,6 +109,7 @@ impl<'a> Search<'a> {
             axiomatic: false,
             hoisting: false,
             effort: 0,
+            allowance: 0,
             budget,
             book: Book::default(),
             sampler: Sampler::default(),
@@ -106,6 +117,8 @@ impl<'a> Search<'a> {
             premises: Vec::new(),
             rules: Vec::new(),
             round: 0,
+            epoch: 0,
+            discovery: Discovery::default(),
             inductive: false,
             shares: true,
             lazy: false,
@@ -114,6 +127,8 @@ impl<'a> Search<'a> {
             guessed: false,
             residue: None,
             totalities: 0,
+            total: FxHashSet::default(),
+            slicing: false,
             partial: FxHashSet::default(),
             undecidable: FxHashSet::default(),
             growth: FxHashMap::default(),
@@ -157,7 +172,7 @@ impl<'a> Search<'a> {
         self.growth.entry(family).or_default().pop();
         match outcome {
             Ok(()) => self.book.close(Reason::Steps(attempt.steps)),
-            Err(_) => self.book.abandon(Standing::Failed { round: self.round, depth }),
+            Err(_) => self.book.abandon(Standing::Failed { epoch: self.epoch, depth }),
         }
         outcome.map_err(|stop| match stop {
             Stop::Stuck(Some(witness)) => Stop::Stuck(Some(self.witness_at_start(
@@ -188,7 +203,7 @@ impl<'a> Search<'a> {
     pub fn using(&mut self, attempt: &mut Attempt, lemma: LemmaId, step: Step, depth: u32) -> Outcome {
         let settled = match self.book.standing(lemma) {
             Standing::False => return Err(Stop::Stuck(None)),
-            Standing::Failed { round, depth: tried } if round == self.round && tried >= depth => {
+            Standing::Failed { epoch, depth: tried } if epoch == self.epoch && tried >= depth => {
                 return Err(Stop::Stuck(None));
             }
             Standing::Untried | Standing::Failed { .. } => false,
@@ -273,11 +288,29 @@ impl<'a> Search<'a> {
             }
             let history = attempt.history;
             let inducts = survey.next.is_none() && survey.loops;
-            let recurs = inducts || matches!(survey.next, Some(Move::Unroll(_)));
-            if recurs && self.inductive && history.changed && self.by_hypothesis(attempt, depth)? {
-                return Ok(());
+            // A side that has yet to catch up with the other is not at a point worth comparing.
+            let lags = |node| {
+                !history.synchronised
+                    && history.unrolls != [0, 0]
+                    && attempt
+                        .state
+                        .scope(node)
+                        .is_some_and(|scope| scope.sides().all(|side| history.unrolls[side] == 0))
+            };
+            let recurs = inducts || matches!(survey.next, Some(Move::Unroll(node)) if !lags(node));
+            if recurs && self.inductive && history.changed {
+                if self.by_hypothesis(attempt, depth)? {
+                    return Ok(());
+                }
+                if self.round > 0 && self.identify_arguments(attempt)? {
+                    continue;
+                }
             }
-            let silent = history.splits + history.unrolls >= SILENT_RUN;
+            if recurs && (self.round > 0 && self.slice_loops(attempt, depth)? || self.peel_sources(attempt, &survey)) {
+                attempt.history.synchronised = true;
+                continue;
+            }
+            let silent = history.splits + history.unrolls[0] + history.unrolls[1] >= SILENT_RUN;
             let moves = survey.next.is_some() || !survey.inductions.is_empty();
             let remember = match survey.next {
                 Some(Move::Decide(_)) => false,
@@ -300,15 +333,23 @@ impl<'a> Search<'a> {
                 }
                 Some(Move::Inline(node)) if self.take(attempt, Step::Inline { node }) => {}
                 Some(Move::Unroll(node)) if self.spins(attempt, node, depth)? => {}
-                Some(Move::Unroll(node)) if self.take(attempt, Step::Unroll { node }) => {
-                    attempt.history.unrolls += 1;
-                    attempt.history.changed = true;
-                }
+                Some(Move::Unroll(node)) if self.unroll(attempt, node) => {}
                 None if inducts && moves => return self.induct(attempt, &survey, depth),
                 None if moves && self.take(attempt, Step::UnfoldFold { wire: survey.inductions[0] }) => {}
                 _ => return self.stuck(attempt, &survey, depth),
             }
         }
+    }
+
+    fn unroll(&mut self, attempt: &mut Attempt, node: NodeId) -> bool {
+        attempt
+            .state
+            .scope(node)
+            .into_iter()
+            .flat_map(Scope::sides)
+            .for_each(|side| attempt.history.unrolls[side] += 1);
+        attempt.history.changed = true;
+        self.take(attempt, Step::Unroll { node })
     }
 
     pub fn share_source(&mut self, attempt: &mut Attempt, wire: Wire) -> Result<bool, Exhausted> {
@@ -336,7 +377,7 @@ impl<'a> Search<'a> {
 
     /// Makes the state a lemma, or finds that it is one. None if it is the open lemma still, with nothing gained.
     fn remember(&mut self, attempt: &mut Attempt, recurs: bool, depth: u32) -> Option<Outcome> {
-        let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
+        let statement = self.differing(attempt).statement(&attempt.state, self.theory);
         let lemma = self.book.state(&statement.equation);
         let known = matches!(self.book.standing(lemma), Standing::Open(_) | Standing::Pending(_) | Standing::Proved);
         if !known {
@@ -353,7 +394,9 @@ impl<'a> Search<'a> {
         }
         match self.as_lemma(attempt, &statement, lemma, depth) {
             // A cycle that only one side goes round: that side never returns.
-            Err(Stop::Stuck(_)) if known && attempt.history.unrolls > 0 => Some(self.both_diverge(attempt, depth)),
+            Err(Stop::Stuck(_)) if known && attempt.history.unrolls != [0, 0] => {
+                Some(self.both_diverge(attempt, depth))
+            }
             Err(Stop::Stuck(_)) if known => {
                 (attempt.history.synchronised, attempt.history.splits) = (false, 0);
                 None
@@ -393,7 +436,7 @@ impl<'a> Search<'a> {
     }
 
     /// Replaces an op-free loop over finitely many states by `⊥`, if it never ends.
-    fn spins(&mut self, attempt: &mut Attempt, node: crate::checker::NodeId, depth: u32) -> Result<bool, Exhausted> {
+    fn spins(&mut self, attempt: &mut Attempt, node: NodeId, depth: u32) -> Result<bool, Exhausted> {
         let (state, generator) = (&attempt.state, attempt.state.generator(node));
         let finite =
             self.theory.is_op_free(generator) && !self.theory.inputs(generator).iter().any(|ty| ty.is_inductive());
@@ -429,7 +472,7 @@ impl<'a> Search<'a> {
     /// The failure of the current branch.
     pub fn give_up(&mut self, attempt: &Attempt) -> Stop {
         if self.residue.is_none() && self.totalities == 0 {
-            self.residue = Some(Selection::differing(&attempt.state).statement(&attempt.state, self.theory).equation);
+            self.residue = Some(self.differing(attempt).statement(&attempt.state, self.theory).equation);
         }
         Stop::Stuck((self.round == 0 && self.totalities == 0).then(Box::default))
     }

@@ -1,0 +1,223 @@
+//! Lemma discovery, between rounds: take the small terms that the search got stuck on, look for simpler terms that
+//! agree with them on samples, and prove those equations. Each becomes a directed rule for the next round.
+
+mod enumerate;
+mod shapes;
+mod term;
+
+use rustc_hash::FxHashSet;
+
+use self::shapes::{Shape, shapes};
+use self::term::{Precedence, Symbol, Term};
+use super::book::Standing;
+use super::premises::Rule;
+use super::search::{Search, Stop};
+use super::sort::Swap;
+use crate::budget::Exhausted;
+use crate::checker::{LemmaId, Step};
+use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side};
+use crate::lang::Type;
+
+/// A goal that reaches more recursive boxes than this has too many terms.
+const BOXES: usize = 40;
+/// How often one call goes back to the shapes that its own failed proofs left.
+const PASSES: u32 = 3;
+
+/// What discovery remembers from round to round.
+#[derive(Default)]
+pub struct Discovery {
+    /// Lemmas below this index have been searched for shapes of this size.
+    mined: (usize, usize),
+    seen: FxHashSet<Shape>,
+    waiting: Vec<Shape>,
+    /// Those that passed their tests and are not proved yet.
+    conjectures: Vec<Conjecture>,
+    pub rules: Vec<Rule>,
+    pub swaps: Vec<Swap>,
+}
+
+struct Conjecture {
+    shape: Shape,
+    lemma: LemmaId,
+    /// The inputs that it exchanges, if it only permutes.
+    swaps: Option<[usize; 2]>,
+    /// The round and the number of lemmas found, when it was last tried.
+    tried: Option<(u32, usize)>,
+}
+
+impl Discovery {
+    /// Whether there is anything left to look into.
+    pub fn is_busy(&self) -> bool {
+        !self.waiting.is_empty() || !self.conjectures.is_empty()
+    }
+}
+
+impl Search<'_> {
+    /// Adds to the discovered rules and swaps.
+    pub fn discover(&mut self, goal: LemmaId) -> Result<(), Exhausted> {
+        let reached = self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(goal)[side]));
+        let boxes: Vec<DefId> = reached
+            .iter()
+            .filter(|&&generator| self.is_recursive(generator))
+            .filter_map(|generator| generator.def())
+            .collect();
+        if boxes.len() > BOXES {
+            return Ok(());
+        }
+        self.compare_procedures(&boxes)?;
+        let (precedence, symbols) = (Precedence::new(self.theory, &boxes), self.symbols(&boxes));
+        for _ in 0..PASSES {
+            self.mine();
+            let count = self.discovery.waiting.len().min(30 << self.round.min(6));
+            for shape in self.discovery.waiting.drain(..count).collect::<Vec<_>>() {
+                // What a conjecture would rewrite needs no lemma of its own.
+                let covered = self
+                    .discovery
+                    .conjectures
+                    .iter()
+                    .any(|other| other.swaps.is_none() && shape.term.contains_instance(&other.shape.term));
+                if !covered && let Some(conjecture) = self.conjecture(shape, &symbols, &precedence)? {
+                    self.settle(conjecture)?;
+                }
+            }
+            let mut conjectures = std::mem::take(&mut self.discovery.conjectures);
+            conjectures.sort_by_key(|conjecture| conjecture.shape.term.size());
+            for conjecture in conjectures {
+                if self.is_normal(&conjecture.shape)? {
+                    self.settle(conjecture)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks for procedures that never return, and for pairs that are equal.
+    fn compare_procedures(&mut self, boxes: &[DefId]) -> Result<(), Exhausted> {
+        let procedures: Vec<Gen> = boxes
+            .iter()
+            .filter(|&&def| !matches!(self.theory[def].kind, DefKind::While(_)))
+            .map(|&def| Gen::Box(def))
+            .collect();
+        for (index, &procedure) in procedures.iter().enumerate() {
+            let (inputs, outputs) = (self.theory.inputs(procedure), self.theory.outputs(procedure));
+            let parallel = procedures[..index]
+                .iter()
+                .filter(|&&other| self.theory.inputs(other) == inputs && self.theory.outputs(other) == outputs);
+            let guesses: Vec<Diagram> = [Diagram::bottom(inputs.to_vec(), outputs)]
+                .into_iter()
+                .chain(parallel.map(|&other| self.theory.alone(other)))
+                .collect();
+            for guess in guesses {
+                let lemma = self.book.state(&Equation::new(self.theory.alone(procedure), guess));
+                let rule = Rule { lemma, from: Side::Left };
+                if self.discovery.rules.contains(&rule) {
+                    break;
+                }
+                if self.is_plausible_lemma(lemma) && self.try_to_prove(lemma)? {
+                    self.discovery.rules.push(rule);
+                    self.rules.push(rule);
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn try_to_prove(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
+        if self.book.standing(lemma) == Standing::Proved {
+            return Ok(true);
+        }
+        match self.prove_deepening(lemma, 2 + self.round, 10 << self.round.min(20)) {
+            Err(Stop::Exhausted(limit)) => Err(limit),
+            outcome => Ok(outcome.is_ok()),
+        }
+    }
+
+    fn symbols(&self, boxes: &[DefId]) -> Vec<Symbol> {
+        let (mut symbols, mut types) = (Vec::new(), Vec::<Type>::new());
+        for def in boxes.iter().map(|&def| (def, &self.theory[def])).filter(|(_, def)| def.inputs.len() <= 4) {
+            for &ty in def.1.inputs.iter().chain(&def.1.outputs) {
+                if !types.contains(&ty) {
+                    types.push(ty);
+                }
+            }
+            symbols.extend((0..def.1.outputs.len()).map(|port| Symbol::call(Gen::Box(def.0), port)));
+        }
+        types.into_iter().flat_map(|ty| Symbol::constructors(self.theory, ty)).chain(symbols).collect()
+    }
+
+    fn mine(&mut self) {
+        let size = if self.round < 2 { 3 } else { 4 };
+        let discovery = &mut self.discovery;
+        let first = if discovery.mined.1 == size { discovery.mined.0 } else { 0 };
+        discovery.mined = (self.book.lemmas().len(), size);
+        let failed = (first..self.book.lemmas().len())
+            .map(|index| LemmaId(index as u32))
+            .filter(|&lemma| matches!(self.book.standing(lemma), Standing::Failed { .. }));
+        for side in
+            failed.take(500).flat_map(|lemma| &self.book.statement(lemma).0).filter(|side| side.nodes().len() < 200)
+        {
+            discovery.waiting.extend(
+                shapes(self.theory, side, size).into_iter().filter(|shape| discovery.seen.insert(shape.clone())),
+            );
+        }
+        discovery.waiting.sort_by_key(|shape| shape.term.size());
+    }
+
+    /// Whether neither the definitions nor the rules so far simplify the shape.
+    fn is_normal(&mut self, shape: &Shape) -> Result<bool, Exhausted> {
+        let diagram = shape.term.diagram(self.theory, &shape.variables);
+        let bottom = Diagram::bottom(shape.variables.clone(), &diagram.output_types(self.theory));
+        let scratch = self.book.add(Equation::new(diagram, bottom));
+        let mut attempt = self.begin(scratch);
+        self.simplify(&mut attempt)?;
+        Ok(!attempt.steps.iter().any(|step| matches!(step, Step::Unroll { .. } | Step::Rewrite(_))))
+    }
+
+    fn conjecture(
+        &mut self,
+        shape: Shape,
+        symbols: &[Symbol],
+        precedence: &Precedence,
+    ) -> Result<Option<Conjecture>, Exhausted> {
+        if !self.is_normal(&shape)? {
+            return Ok(None);
+        }
+        let equals = enumerate::equals(self.theory, &mut self.sampler, symbols, &shape);
+        let mut simpler: Vec<&Term> =
+            equals.iter().filter(|term| precedence.is_above(&shape.term, term)).take(64).collect();
+        let all = simpler.clone();
+        simpler.sort_by_key(|term| all.iter().filter(|other| precedence.is_above(term, other)).count());
+        let swaps = equals
+            .iter()
+            .filter(|_| shape.term.is_nest())
+            .filter_map(|term| Some((term, Some(shape.term.swap_to(term)?))));
+        for (term, swaps) in simpler.into_iter().take(4).map(|term| (term, None)).chain(swaps) {
+            let [left, right] = [&shape.term, term].map(|term| term.diagram(self.theory, &shape.variables));
+            let lemma = self.book.state(&Equation::new(left, right));
+            if self.is_plausible_lemma(lemma) {
+                return Ok(Some(Conjecture { shape, lemma, swaps, tried: None }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries to prove a conjecture, unless nothing has changed since it last failed.
+    fn settle(&mut self, mut conjecture: Conjecture) -> Result<(), Exhausted> {
+        let (lemma, now) = (conjecture.lemma, (self.round, self.discovery.rules.len() + self.discovery.swaps.len()));
+        let proved = conjecture.tried.replace(now) != Some(now) && self.try_to_prove(lemma)?;
+        match (proved, conjecture.swaps) {
+            (false, _) => self.discovery.conjectures.push(conjecture),
+            (true, Some(inputs)) => {
+                self.discovery.swaps.push(Swap { lemma, inputs });
+                self.helpers.push(lemma);
+            }
+            (true, None) => {
+                let rule = Rule { lemma, from: Side::Left };
+                self.discovery.rules.push(rule);
+                self.rules.push(rule);
+            }
+        }
+        Ok(())
+    }
+}

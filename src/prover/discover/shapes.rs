@@ -1,0 +1,94 @@
+//! The small terms that a search got stuck on: the left sides of the lemmas worth looking for.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::term::{Symbol, Term};
+use crate::diagram::{Diagram, Gen, Theory, Wire};
+use crate::lang::Type;
+
+/// Shapes with more variables than this have too many possible right sides.
+const VARIABLES: usize = 5;
+
+/// A term, and the types of its variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Shape {
+    pub term: Term,
+    pub variables: Vec<Type>,
+}
+
+/// Every piece of `diagram` with a recursive call on top and at most `size` symbols. Each comes first with its
+/// variables all different, then as they are.
+pub fn shapes(theory: &Theory, diagram: &Diagram, size: usize) -> Vec<Shape> {
+    let (reader, types) = (Reader { theory, diagram, sources: diagram.sources() }, diagram.wire_types(theory));
+    let calls = diagram.nodes().filter(|node| is_call(theory, node.generator) && node.inputs.len() <= VARIABLES);
+    let (reads, mut found) = (diagram.reads(), Vec::new());
+    for wire in calls.flat_map(|node| node.outputs.iter()).filter(|wire| reads[wire.index()] > 0) {
+        for (term, _) in reader.pieces(wire, size).into_iter().skip(1) {
+            for shared in [false, true] {
+                let (mut variables, mut numbers) = (Vec::new(), FxHashMap::default());
+                let term = term.rename(&mut |wire| {
+                    if !shared || !numbers.contains_key(&wire) {
+                        numbers.insert(wire, variables.len() as u32);
+                        variables.push(types[wire as usize]);
+                    }
+                    numbers[&wire]
+                });
+                found.extend((variables.len() <= VARIABLES).then_some(Shape { term, variables }));
+            }
+        }
+    }
+    found
+}
+
+fn is_call(theory: &Theory, generator: Gen) -> bool {
+    generator.def().is_some_and(|def| theory[def].recursive)
+}
+
+struct Reader<'a> {
+    theory: &'a Theory,
+    diagram: &'a Diagram,
+    sources: Vec<Option<usize>>,
+}
+
+impl Reader<'_> {
+    /// The ways to cut off the term at `wire`, each with its size. A variable is numbered by its wire, and is first.
+    fn pieces(&self, wire: Wire, size: usize) -> Vec<(Term, usize)> {
+        let mut found = vec![(Term::Variable(wire.0), 0)];
+        let Some((symbol, arguments)) = self.symbol(wire) else { return found };
+        // A flag costs nothing, and is better kept: a loop is of little interest unless its guard is set.
+        let flag = arguments.is_empty() && symbol.is_constructor() && !symbol.output(self.theory).is_inductive();
+        if flag {
+            return vec![(Term::Apply(symbol, [].into()), 0)];
+        }
+        let Some(room) = size.checked_sub(1).filter(|_| arguments.len() <= VARIABLES) else { return found };
+        let mut lists = vec![(Vec::new(), 0)];
+        for &argument in arguments {
+            let pieces = self.pieces(argument, room);
+            let longer = |(list, used): (Vec<Term>, usize)| {
+                let fitting = pieces.iter().filter(move |piece| used + piece.1 <= room);
+                fitting.map(move |(term, more)| (list.iter().chain([term]).cloned().collect(), used + more))
+            };
+            lists = lists.into_iter().flat_map(longer).collect();
+        }
+        found.extend(lists.into_iter().map(|(list, used)| (Term::Apply(symbol.clone(), list.into()), used + 1)));
+        found
+    }
+
+    fn symbol(&self, wire: Wire) -> Option<(Symbol, &[Wire])> {
+        let mut node = self.diagram.node(self.sources[wire.index()]?);
+        if !node.generator.is_constructor() {
+            return is_call(self.theory, node.generator)
+                .then_some((Symbol::call(node.generator, node.outputs.port(wire)?), node.inputs));
+        }
+        let mut chain = SmallVec::from_elem(node.generator, 1);
+        while let [only] = node.inputs
+            && let Some(inner) = self.sources[only.index()].map(|source| self.diagram.node(source))
+            && matches!(inner.generator, Gen::Inject(..))
+        {
+            chain.insert(0, inner.generator);
+            node = inner;
+        }
+        Some((Symbol { chain, port: 0 }, node.inputs))
+    }
+}
