@@ -15,6 +15,8 @@ pub struct History {
     pub synchronised: bool,
     /// The state is more than a simplification of the lemma's statement.
     pub changed: bool,
+    /// A hypothesis was assumed, which is of use only in a more general lemma.
+    pub must_generalise: bool,
     pub splits: u32,
     /// For each side.
     pub unrolls: [u32; 2],

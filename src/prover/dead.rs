@@ -119,7 +119,7 @@ impl Search<'_> {
         let lemma = self.book.state(&totality(self.theory, generator));
         let (outermost, cut_off) = (self.totalities == 0, std::mem::take(&mut self.cut_off));
         self.totalities += 1;
-        let outcome = self.using(attempt, lemma, Step::Rewrite(Box::new(rewrite(lemma))), self.round + 3);
+        let outcome = self.using(attempt, lemma, Step::Rewrite(Box::new(rewrite(lemma))), 2 * self.round + 7);
         self.totalities -= 1;
         if outermost && matches!(outcome, Err(Stop::Stuck(_))) && !self.cut_off {
             self.partial.extend(generator.def());

@@ -47,7 +47,7 @@ impl Search<'_> {
             let rewrite = Rewrite { lemma, from: Side::Left, on: Scope::Both, arguments: statement.arguments, place };
             if self.is_plausible_lemma(lemma)
                 && self.attempt(attempt, |search, attempt| {
-                    search.using(attempt, lemma, Step::Rewrite(Box::new(rewrite)), 3)
+                    search.using(attempt, lemma, Step::Rewrite(Box::new(rewrite)), 5)
                 })?
             {
                 return Ok(true);
@@ -83,7 +83,7 @@ impl Search<'_> {
             return Ok(false);
         }
         self.attempt(attempt, |search, attempt| {
-            attempt.history.used[slot] = Some((lemma, from));
+            (attempt.history.used[slot], attempt.history.must_generalise) = (Some((lemma, from)), true);
             let mut assumed = false;
             for arguments in instances {
                 assumed |= search

@@ -11,7 +11,7 @@ use super::search::{Outcome, Search};
 use super::statement::{Part, Selection};
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, NodeId, Scope, State, Step};
-use crate::diagram::{Gen, Side, Wire};
+use crate::diagram::{Equation, Gen, Side, Wire};
 
 /// States with more nodes than this are not generalised, since each guess costs a test of the whole state.
 const NODES: usize = 100;
@@ -58,7 +58,8 @@ impl Search<'_> {
         // Constructors are injective, so this one is no guess.
         let whole = self.differing(attempt);
         let inner = under_constructors(&attempt.state, whole.clone());
-        Ok((outputs(&inner) != outputs(&whole)).then(|| self.by_part(attempt, &inner, depth)))
+        Ok((outputs(&inner) != outputs(&whole) && !attempt.history.must_generalise)
+            .then(|| self.by_part(attempt, &inner, depth)))
     }
 
     /// Proves that two parts are equal, and closes what is left.
@@ -72,6 +73,10 @@ impl Search<'_> {
         }
         let (statement, whole) = (selection.statement(&attempt.state, self.theory), self.differing(attempt));
         let lemma = self.book.state(&statement.equation);
+        // A smaller lemma is a new problem, and there cannot be ever smaller ones, so its depth starts afresh.
+        let size = |equation: &Equation| equation.0.iter().map(|side| side.actions().count()).sum::<usize>();
+        let smallest = self.book.hypotheses().take(32).map(|open| size(self.book.statement(open))).min();
+        let depth = if Some(size(&statement.equation)) < smallest { depth.max(self.depth) } else { depth };
         let own = |selection: &Selection| {
             let nodes = selection.parts.iter().flatten().flat_map(|part| &part.nodes);
             nodes.filter(|&&node| attempt.state.scope(node) != Some(Scope::Both)).count()

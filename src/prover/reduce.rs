@@ -14,8 +14,8 @@ use crate::diagram::{DefKind, Gen, Side, Wire};
 /// Why a recursive call was left as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Demand {
-    /// It begins by testing this wire.
-    Blocked(Wire),
+    /// It tests this wire, having `begun` by taking some other value apart or not.
+    Blocked { wire: Wire, begun: bool },
     /// It could be unrolled, but nothing says that unrolling ends.
     Free,
 }
@@ -90,7 +90,7 @@ impl Search<'_> {
         if let (Some(DefKind::While(body)), Some(guard)) = (self.kind(state.generator(node)), state.reads(node).next())
         {
             let demand = match state.value(guard).map(|value| state.generator(value)) {
-                None => Some(Demand::Blocked(guard)),
+                None => Some(Demand::Blocked { wire: guard, begun: false }),
                 Some(Gen::Inject(Side::Right, _)) if !body.inputs().iter().any(|ty| ty.is_inductive()) => {
                     Some(Demand::Free)
                 }
@@ -127,12 +127,11 @@ impl Search<'_> {
             let is_loop = matches!(self.kind(state.generator(new)), Some(DefKind::While(_)));
             state.generator(new) != state.generator(node) || (is_loop && ended) || state.reads(new).any(is_part)
         };
-        let consumed = looping.iter().all(descends)
-            && attempt.steps[steps..].iter().any(|step| matches!(step, Step::FoldUnfold { .. }));
+        let begun = attempt.steps[steps..].iter().any(|step| matches!(step, Step::FoldUnfold { .. }));
         let demand = match blocked {
-            Some(wire) => Demand::Blocked(wire),
+            Some(wire) => Demand::Blocked { wire, begun },
             None if looping.is_empty() => return Ok(()),
-            None if consumed && *fuel > 0 => {
+            None if begun && looping.iter().all(descends) && *fuel > 0 => {
                 *fuel -= 1;
                 self.cut_off |= *fuel == 0;
                 return Ok(());

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::premises::symbols;
-use super::search::{Outcome, Search, Stop};
+use super::search::{INDUCTION, Outcome, Search, Stop};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
@@ -92,7 +92,8 @@ impl Search<'_> {
         loop {
             self.epoch += 1;
             (self.cut_off, self.effort) = (false, effort + self.allowance);
-            let outcome = self.prove(lemma, depth);
+            self.depth = INDUCTION * depth + 1;
+            let outcome = self.prove(lemma, self.depth);
             if depth == deepest
                 || !self.cut_off
                 || !matches!(outcome, Err(Stop::Stuck(_)))

@@ -25,6 +25,9 @@ use crate::stack::deep;
 /// Case splits, or unrollings, after which a state is worth remembering though no op was peeled.
 const SILENT_RUN: u32 = 6;
 
+/// The depth that an induction costs. A further split that only completes a pattern costs 1.
+pub const INDUCTION: u32 = 2;
+
 /// Why a branch was not closed.
 #[derive(Debug)]
 pub enum Stop {
@@ -65,6 +68,8 @@ pub struct Search<'a> {
     pub effort: u64,
     /// Further guesses, for the size of the goal.
     pub allowance: u64,
+    /// The depth that this pass began with.
+    pub depth: u32,
     pub round: u32,
     /// Advances with each round and each new rule, after which a failed lemma is worth another try.
     pub epoch: u32,
@@ -110,6 +115,7 @@ impl<'a> Search<'a> {
             hoisting: false,
             effort: 0,
             allowance: 0,
+            depth: 0,
             budget,
             book: Book::default(),
             sampler: Sampler::default(),
@@ -150,7 +156,7 @@ impl<'a> Search<'a> {
         self.effort > 0
     }
 
-    /// Proves a lemma, with at most `depth` nested inductions.
+    /// Proves a lemma, with inductions nested at most to `depth`.
     pub fn prove(&mut self, lemma: LemmaId, depth: u32) -> Outcome {
         let (family, size) = self.measure(lemma);
         let sizes = self.growth.entry(family).or_default();
@@ -386,6 +392,7 @@ impl<'a> Search<'a> {
             }
             if recurs && self.inductive {
                 match self.by_generalising(attempt, depth) {
+                    Ok(None) if attempt.history.must_generalise => return Some(Err(Stop::Stuck(None))),
                     Ok(None) => {}
                     Ok(outcome) => return outcome,
                     Err(limit) => return Some(Err(limit.into())),
@@ -479,10 +486,6 @@ impl<'a> Search<'a> {
 
     /// Tries each input that something waits for.
     fn induct(&mut self, attempt: &mut Attempt, survey: &Survey, depth: u32) -> Outcome {
-        let Some(depth) = depth.checked_sub(1).filter(|_| self.spend_effort()) else {
-            self.cut_off = true;
-            return Err(self.give_up(attempt));
-        };
         // An `unfold` of an input will have to be dealt with whatever else is.
         let state = &attempt.state;
         let unfolded = |wire: Wire| {
@@ -494,13 +497,17 @@ impl<'a> Search<'a> {
         for &wire in
             survey.inductions.iter().take(choices).chain(survey.awaited.iter().take(if self.round > 0 { 2 } else { 0 }))
         {
+            let cost = if survey.begun.contains(&wire) { 1 } else { INDUCTION };
+            let Some(depth) = depth.checked_sub(cost).filter(|_| self.spend_effort()) else {
+                self.cut_off = true;
+                continue;
+            };
             let closed = self.attempt(attempt, |search, attempt| {
-                let first = attempt.state.wire_count();
                 if !search.share_source(attempt, wire)? {
                     return Err(Stop::Stuck(None));
                 }
                 (attempt.history.changed, attempt.history.used) = (true, Default::default());
-                let first = first.max(attempt.state.wire_count());
+                let first = attempt.state.wire_count();
                 if attempt.state.ty(wire).summands().is_some() {
                     return search.split(attempt, wire, depth);
                 }

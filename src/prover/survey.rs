@@ -38,6 +38,8 @@ pub struct Survey {
     pub next: Option<Move>,
     /// The inputs of inductive type that something waits for, the most wanted first.
     pub inductions: Vec<Wire>,
+    /// Those wanted by a test, or by a call that has matched part of its arguments already.
+    pub begun: Vec<Wire>,
     /// The results of pure calls that other calls wait for.
     pub awaited: Vec<Wire>,
     /// The ops of each side that could run now.
@@ -69,14 +71,16 @@ impl Search<'_> {
         for (node, scope) in state.nodes() {
             let generator = state.generator(node);
             let waits_for = match attempt.demands.get(&node) {
-                Some(&Demand::Blocked(wire)) => Some(wire),
+                Some(&Demand::Blocked { wire, .. }) => Some(wire),
                 _ => state.reads(node).next().filter(|_| self.is_test(generator)),
             };
             let is_case = matches!(self.kind(generator), Some(DefKind::Case(..)));
             let next = match waits_for.map(|wire| self.need(attempt, wire, &mut needs)) {
                 Some(Need::Input(wire)) if state.ty(wire).summands().is_some() => Move::Split(wire),
                 Some(Need::Input(wire)) => {
-                    let weight = if self.is_test(generator) { 100 } else { 1 };
+                    let begun = matches!(attempt.demands.get(&node), Some(Demand::Blocked { begun: true, .. }));
+                    survey.begun.extend((begun || self.is_test(generator)).then_some(wire));
+                    let weight = if self.is_test(generator) { 100 } else { 2 + usize::from(begun) };
                     match votes.iter_mut().take(32).find(|vote| vote.0 == wire) {
                         Some(vote) => vote.1 += weight,
                         None => votes.push((wire, weight)),
@@ -106,18 +110,21 @@ impl Search<'_> {
             let awaited = scope.sides().any(|side| leaves.iter().any(|leaf| wanted[side.other()].contains_key(leaf)));
             let idle = scope.sides().all(|side| survey.heads[side].is_empty());
             let ready = matches!(next, Move::Split(_) | Move::Decide(_)) || is_ready(state, node);
+            let opens = self.theory.loops(generator) || matches!(next, Move::Inline(_));
             let urgency = match next {
-                Move::Unroll(_) if self.theory.is_op_free(generator) && ready => 1,
-                Move::Split(_) if awaited || (at_front && idle) => 0,
-                Move::Inline(_) if awaited || (ready && idle) => 2,
-                Move::Unroll(_) if awaited => 3,
+                Move::Decide(_) => 6,
+                Move::Split(_) if !opens && (awaited || (at_front && idle)) => 0,
+                Move::Split(_) | Move::Unroll(_) if opens && ready && self.theory.is_op_free(generator) => 1,
+                _ if awaited => 2,
+                _ if ready && at_front && idle => 3,
                 Move::Split(_) if controls && !survey.loops => 4,
-                Move::Split(_) if scope != Scope::Both => 5,
-                Move::Split(_) | Move::Decide(_) => 6,
-                Move::Unroll(_) if ready && idle => 7,
-                Move::Inline(_) => 8,
+                Move::Split(_) if !opens => 5 + u8::from(scope == Scope::Both),
+                Move::Split(_) | Move::Inline(_) => 8,
                 Move::Unroll(_) => 9 + u8::from(!ready),
             };
+            // Boxes are numbered inner before outer and earlier before later. A loop that ran ahead of one that it
+            // does not depend on would leave unfinished loops to pile up.
+            let urgency = (urgency, generator.def().filter(|_| opens));
             if best.is_none_or(|(least, _)| urgency < least) {
                 best = Some((urgency, next));
             }
@@ -125,7 +132,7 @@ impl Search<'_> {
         votes.sort_by_key(|vote| std::cmp::Reverse(vote.1));
         survey.inductions = votes.into_iter().map(|vote| vote.0).collect();
         // A loop that is only free to run waits, if a test at the front of it needs an input taken apart.
-        survey.next = best.filter(|&(urgency, _)| urgency < 10 || survey.inductions.is_empty()).map(|(_, next)| next);
+        survey.next = best.filter(|&(urgency, _)| urgency.0 < 10 || survey.inductions.is_empty()).map(|(_, next)| next);
         survey
     }
 
@@ -139,7 +146,7 @@ impl Search<'_> {
         let Some(node) = state.source(wire) else { return Need::Input(wire) };
         let generator = state.generator(node);
         if !self.is_test(generator) {
-            let blocked = matches!(attempt.demands.get(&node), Some(Demand::Blocked(_)));
+            let blocked = matches!(attempt.demands.get(&node), Some(Demand::Blocked { .. }));
             return if blocked && self.theory.is_pure(generator) { Need::Result(wire) } else { Need::Nothing };
         }
         let Some(tested) = state.reads(node).next() else { return Need::Nothing };
