@@ -74,7 +74,9 @@ impl Search<'_> {
         let (statement, whole) = (selection.statement(&attempt.state, self.theory), self.differing(attempt));
         let lemma = self.book.state(&statement.equation);
         // A smaller lemma is a new problem, and there cannot be ever smaller ones, so its depth starts afresh.
-        let size = |equation: &Equation| equation.0.iter().map(|side| side.actions().count()).sum::<usize>();
+        let size = |equation: &Equation| {
+            equation.0.iter().flat_map(|side| side.nodes()).filter(|node| self.theory.loops(node.generator)).count()
+        };
         let smallest = self.book.hypotheses().take(32).map(|open| size(self.book.statement(open))).min();
         let depth = if Some(size(&statement.equation)) < smallest { depth.max(self.depth) } else { depth };
         let own = |selection: &Selection| {

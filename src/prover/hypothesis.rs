@@ -44,7 +44,7 @@ impl Search<'_> {
         for (lemmas, depth) in
             [(&proved, None), (&open, None), (&open, Some(depth)), (&proved, (self.round > 1).then_some(depth / 2))]
         {
-            for &lemma in lemmas {
+            for &lemma in if self.lockstep { &[][..] } else { lemmas } {
                 for (from, side) in [
                     (Side::Left, Side::Left),
                     (Side::Right, Side::Right),
@@ -58,7 +58,7 @@ impl Search<'_> {
             }
         }
         for lemma in open {
-            if self.by_cut(attempt, lemma, depth)? || self.by_assuming(attempt, lemma, depth)? {
+            if self.by_cut(attempt, lemma, depth)? || (!self.lockstep && self.by_assuming(attempt, lemma, depth)?) {
                 return Ok(true);
             }
         }

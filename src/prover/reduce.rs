@@ -91,7 +91,9 @@ impl Search<'_> {
         {
             let demand = match state.value(guard).map(|value| state.generator(value)) {
                 None => Some(Demand::Blocked { wire: guard, begun: false }),
-                Some(Gen::Inject(Side::Right, _)) if !body.inputs().iter().any(|ty| ty.is_inductive()) => {
+                Some(Gen::Inject(Side::Right, _))
+                    if self.lockstep || !body.inputs().iter().any(|ty| ty.is_inductive()) =>
+                {
                     Some(Demand::Free)
                 }
                 Some(_) => None,
@@ -131,7 +133,7 @@ impl Search<'_> {
         let demand = match blocked {
             Some(wire) => Demand::Blocked { wire, begun },
             None if looping.is_empty() => return Ok(()),
-            None if begun && looping.iter().all(descends) && *fuel > 0 => {
+            None if begun && !self.lockstep && looping.iter().all(descends) && *fuel > 0 => {
                 *fuel -= 1;
                 self.cut_off |= *fuel == 0;
                 return Ok(());

@@ -14,6 +14,9 @@ impl Search<'_> {
     pub fn pose(&mut self, goal: &Equation, axioms: &[ClaimId], earlier: Vec<Instance>) -> Result<LemmaId, Exhausted> {
         let root = self.book.add(goal.clone());
         let reached = self.theory.reachable(Side::BOTH.map(|side| &goal[side]));
+        self.imperative = reached.iter().any(|&generator| {
+            matches!(generator, Gen::Op(_)) || matches!(self.kind(generator), Some(DefKind::While(_)))
+        });
         self.allowance = reached.len() as u64;
         let loops = reached.iter().any(|&generator| self.theory.loops(generator));
         self.inductive = reached.iter().any(|&generator| match self.kind(generator) {
@@ -70,6 +73,14 @@ impl Search<'_> {
         self.undecidable.clear();
         let discovered = self.discovery.rules.clone();
         self.rules.retain(|rule| !discovered.contains(rule));
+        if self.inductive && self.imperative {
+            (self.lockstep, self.epoch, self.effort) = (true, self.epoch + 1, (self.allowance + 20) << round);
+            let outcome = self.prove(root, 1);
+            self.lockstep = false;
+            if !matches!(outcome, Err(Stop::Stuck(_))) {
+                return outcome;
+            }
+        }
         // A rule can hide a hypothesis, or spoil a fixpoint induction, so now and then a round does without.
         if round % 4 != 3 {
             self.rules.extend(discovered);

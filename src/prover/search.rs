@@ -80,6 +80,10 @@ pub struct Search<'a> {
     pub shares: bool,
     /// Peel an op only when a test needs its result: an axiom may want the rest.
     pub lazy: bool,
+    /// Rely on fixpoint induction alone: run a loop only when the other side needs it, whatever it consumes.
+    pub lockstep: bool,
+    /// The goal has loops or ops, for which that is worth a try.
+    pub imperative: bool,
     /// Do not take the only twin in sight of an op that reads nothing linear for the right one.
     pub wary: bool,
     /// A limit of this round was reached, so a later one may do better.
@@ -128,6 +132,8 @@ impl<'a> Search<'a> {
             inductive: false,
             shares: true,
             lazy: false,
+            lockstep: false,
+            imperative: false,
             wary: false,
             cut_off: false,
             guessed: false,
@@ -304,6 +310,14 @@ impl<'a> Search<'a> {
                         .is_some_and(|scope| scope.sides().all(|side| history.unrolls[side] == 0))
             };
             let recurs = inducts || matches!(survey.next, Some(Move::Unroll(node)) if !lags(node));
+            // Ops that have twins are paired before a loop runs on and makes more of them.
+            let paired = |&node: &NodeId| survey.heads[1].iter().any(|&twin| attempt.state.twins(node, twin));
+            if (inducts || matches!(survey.next, Some(Move::Unroll(_))))
+                && !self.lazy
+                && survey.heads[0].iter().take(16).any(paired)
+            {
+                return if self.by_pairing(attempt, &survey, depth)? { Ok(()) } else { Err(self.give_up(attempt)) };
+            }
             if recurs && self.inductive && history.changed {
                 if self.by_hypothesis(attempt, depth)? {
                     return Ok(());
@@ -493,11 +507,20 @@ impl<'a> Search<'a> {
                 .nodes()
                 .any(|(node, _)| matches!(state.generator(node), Gen::Unfold(_)) && state.reads(node).eq([wire]))
         };
-        let choices = if unfolded(survey.inductions[0]) { 1 } else { 3 };
-        for &wire in
-            survey.inductions.iter().take(choices).chain(survey.awaited.iter().take(if self.round > 0 { 2 } else { 0 }))
+        let choices = if self.lockstep || unfolded(survey.inductions[0]) { 1 } else { 3 };
+        for &wire in survey
+            .inductions
+            .iter()
+            .take(choices)
+            .chain(survey.awaited.iter().take(if self.round > 0 && !self.lockstep { 2 } else { 0 }))
         {
-            let cost = if survey.begun.contains(&wire) { 1 } else { INDUCTION };
+            let cost = if self.lockstep {
+                0
+            } else if survey.begun.contains(&wire) {
+                1
+            } else {
+                INDUCTION
+            };
             let Some(depth) = depth.checked_sub(cost).filter(|_| self.spend_effort()) else {
                 self.cut_off = true;
                 continue;

@@ -7,7 +7,7 @@ use super::search::{Outcome, Search, Stop};
 use super::statement::Selection;
 use super::survey::Survey;
 use crate::checker::{NodeId, Origin, Step};
-use crate::diagram::{Side, Wire};
+use crate::diagram::{Gen, Side, Wire};
 
 impl Search<'_> {
     pub fn stuck(&mut self, attempt: &mut Attempt, survey: &Survey, depth: u32) -> Outcome {
@@ -48,7 +48,7 @@ impl Search<'_> {
     }
 
     /// An op that reads nothing linear has many possible twins, and if it is total it needs none: tries each.
-    fn by_pairing(
+    pub fn by_pairing(
         &mut self,
         attempt: &mut Attempt,
         survey: &Survey,
@@ -61,11 +61,26 @@ impl Search<'_> {
                 .filter(|&(test, _)| self.is_test(state.generator(test)) || attempt.demands.contains_key(&test));
             tests.filter_map(|(test, _)| state.reads(test).next()).any(|wire| state.source(wire) == Some(node))
         };
+        // The likeliest twin is one whose results go to the same places.
+        let readers = |node: NodeId| -> Vec<(Option<Gen>, usize)> {
+            let from = |(_, wire): &(usize, Wire)| state.source(*wire) == Some(node);
+            let read = state.nodes().flat_map(|(reader, _)| {
+                state.reads(reader).enumerate().filter(from).map(move |(port, _)| (Some(state.generator(reader)), port))
+            });
+            let returned = Side::BOTH
+                .into_iter()
+                .flat_map(|side| state.outputs(side).enumerate().filter(from))
+                .map(|(position, _)| (None, position));
+            read.chain(returned).collect()
+        };
         let mut choices = Vec::new();
         for side in Side::BOTH {
             for &node in survey.heads[side].iter().filter(|&&node| linear_leaves(state, node).is_empty()).take(16) {
-                let twins =
-                    survey.heads[side.other()].iter().filter(|&&twin| state.twins(node, twin)).map(|&twin| Some(twin));
+                let mut twins: Vec<NodeId> =
+                    survey.heads[side.other()].iter().copied().filter(|&twin| state.twins(node, twin)).collect();
+                let ours = readers(node);
+                twins.sort_by_cached_key(|&twin| readers(twin) != ours);
+                let twins = twins.into_iter().map(Some);
                 let alone = self.theory.is_affine(state.generator(node)).then_some(None);
                 let steps: Vec<Step> = twins.chain(alone).map(|twin| peel_step(side, node, twin)).collect();
                 choices.extend((!steps.is_empty()).then(|| (!tested(node), steps)));

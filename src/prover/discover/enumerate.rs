@@ -114,9 +114,9 @@ impl Enumeration<'_> {
         self.tries += 1;
         let (size, ty, mut samples) = (self.levels.len() - 1, symbol.output(self.theory), [None; SEEDS.len()]);
         let mut equal = ty == wanted;
-        for at in 0..SEEDS.len() {
-            samples[at] = self.sample(symbol, chosen, at);
-            equal &= agree((&samples[at], &self.target[at])) || (samples[at].is_none() && at > 0);
+        for (at, sample) in samples.iter_mut().enumerate() {
+            *sample = self.sample(symbol, chosen, at);
+            equal &= agree((sample, &self.target[at])) || (sample.is_none() && at > 0);
             // The largest terms are parts of no others, so one difference is enough.
             if size == SIZE && !equal {
                 return;
