@@ -7,7 +7,7 @@ use super::peel::is_ready;
 use super::premises::{Rule, rewrite_step};
 use super::search::{Outcome, Search, Stop};
 use crate::budget::Exhausted;
-use crate::checker::{Alignment, LemmaId, Place, Step};
+use crate::checker::{Alignment, LemmaId, Place, Scope, Step};
 use crate::diagram::{Equation, Side};
 use crate::stack::deep;
 
@@ -184,6 +184,12 @@ impl Search<'_> {
             for right in
                 rights.find(&patterns[1], Query { arguments: &left.arguments, open: true, limit: 2, anchor: None })
             {
+                // A cut must take something away from each side, or it could be made again and again.
+                let own =
+                    |place: &Place| place.nodes.iter().any(|&node| attempt.state.scope(node) != Some(Scope::Both));
+                if !own(&left.place) || !(own(&right.place) || right.place.nodes.is_empty()) {
+                    continue;
+                }
                 let alignment =
                     |arguments| Alignment { lemma, arguments, places: [left.place.clone(), right.place.clone()] };
                 steps.extend(right.complete_arguments().map(|arguments| Step::Cut(Box::new(alignment(arguments)))));
