@@ -2,15 +2,22 @@
 
 use std::path::PathBuf;
 
+use super::limits::Limits;
 use super::{Failure, Outcome, Status, load, print};
-use crate::lang::Role;
+use crate::lang::{ProcId, Program, Role};
+use crate::prover::{Affinities, Affinity};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  aff check lists.aff loops.aff")]
+#[command(after_help = "Examples:\n  aff check lists.aff loops.aff\n  aff check lists.aff --affine --timeout 1")]
 pub(super) struct Arguments {
     /// The files to check; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Say of each procedure whether it is affine: whether `f ; discard = discard`
+    #[arg(long)]
+    affine: bool,
+    #[command(flatten)]
+    limits: Limits,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
@@ -20,8 +27,28 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             Ok(program) => {
                 let goals = program.with_role(Role::Goal).filter(|&goal| !program[goal].imported).count();
                 print(format_args!("{}: ok, {goals} goal{}", path.display(), if goals == 1 { "" } else { "s" }))?;
+                if arguments.affine {
+                    status = status.and(list_affinities(program, &arguments.limits)?);
+                }
             }
             Err(error) => status = status.and(Failure::from(error).report()),
+        }
+    }
+    Ok(status)
+}
+
+/// A procedure that is not affine is no fault of the file, so only an unknown one changes the status.
+fn list_affinities(program: Program, limits: &Limits) -> Outcome {
+    let names: Vec<_> = program.procs.iter().map(|proc| proc.name.clone()).collect();
+    let (affinities, mut status) = (Affinities::new(program), Status::Success);
+    for (proc, name) in (0..).map(ProcId).zip(names) {
+        let affinity = affinities.decide(proc, &limits.budget());
+        if matches!(affinity, Ok(Affinity::Unknown(_)) | Err(_)) {
+            status = Status::Unknown;
+        }
+        match affinity {
+            Ok(affinity) => print(format_args!("  {name}: {affinity}"))?,
+            Err(unsound) => print(format_args!("  {name}: unknown: {unsound}"))?,
         }
     }
     Ok(status)

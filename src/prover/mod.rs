@@ -1,5 +1,6 @@
 //! The prover: searches for a [`Certificate`](crate::checker::Certificate), which only the checker can accept.
 
+mod affinity;
 mod attempt;
 mod book;
 mod dead;
@@ -27,6 +28,7 @@ mod survey;
 mod trail;
 mod windows;
 
+pub use affinity::{Affinities, Affinity};
 pub use decide::{Limit, Prover, Unsound, Verdict};
 pub use laws::Laws;
 pub use statement::{Part, Selection};

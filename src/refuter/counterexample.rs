@@ -104,8 +104,9 @@ fn assignments(ports: &[Port], values: &[String], chosen: &[usize]) -> String {
     abridged(items, ports.len()).join(", ")
 }
 
-impl fmt::Display for Counterexample {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Counterexample {
+    /// The abridged lines of text for `input`, `ops`, `left` and `right`. The first two may have none.
+    pub fn sections(&self) -> Vec<(&'static str, Vec<String>)> {
         let Ports { inputs, outputs } = self.ports();
         let mut sections = Vec::new();
         if !inputs.is_empty() {
@@ -135,7 +136,13 @@ impl fmt::Display for Counterexample {
             let cut = |line: &String| if line.len() > 20 * LONGEST { shortened(line) } else { line.clone() };
             sections.push((label, abridged(lines.iter().map(cut), lines.len())));
         }
-        let lines = sections.iter().flat_map(|(label, lines)| {
+        sections
+    }
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = self.sections().into_iter().flat_map(|(label, lines)| {
             let labels = std::iter::once(format!("{label}:")).chain(std::iter::repeat(String::new()));
             labels.zip(lines).map(|(label, line)| format!("{label:<7}{line}"))
         });

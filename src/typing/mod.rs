@@ -22,7 +22,7 @@ use crate::source::{Diagnostic, Source};
 use crate::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
 pub use instances::Instances;
-pub use pair::{PAIR_SEPARATOR, pose_pair};
+pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair};
 pub use scope::TypeNames;
 pub use value::{Elements, parse_value, value_of};
 

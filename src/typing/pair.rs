@@ -1,7 +1,11 @@
-//! The goal that two procedures are equal, which no file needs to write.
+//! Goals that no file needs to write: that two procedures are equal, and that one is affine.
+
+use rustc_hash::FxHashMap;
 
 use super::Checked;
-use crate::lang::{Body, Callee, Claim, ClaimId, Name, Program, Role, Sides, Term, Type, TypeKind, Var, Variable};
+use crate::lang::{
+    Body, Callee, Claim, ClaimId, Name, ProcId, Program, Role, Sides, Term, Type, TypeKind, Var, Variable,
+};
 use crate::source::Diagnostic;
 
 /// What stands between the two names in the name of such a goal. No goal of a file has it in its name.
@@ -30,6 +34,25 @@ pub fn pose_pair(program: &mut Program, names: [&str; 2]) -> Checked<ClaimId> {
     let (name, sides) = (names.join(PAIR_SEPARATOR).into(), Sides::Programs(Box::new(sides)));
     program.claims.push(Claim { name, role: Role::Goal, imported: false, sides });
     Ok(ClaimId(program.claims.len() as u32 - 1))
+}
+
+/// Adds the goal `f ; discard = discard` for each procedure `f`. Type parameters become new atoms.
+pub fn pose_affinities(program: &mut Program) -> Vec<ClaimId> {
+    let mut atoms = FxHashMap::default();
+    (0..program.procs.len() as u32).map(|proc| pose_affinity(program, ProcId(proc), &mut atoms)).collect()
+}
+
+fn pose_affinity(program: &mut Program, proc: ProcId, atoms: &mut FxHashMap<Type, Type>) -> ClaimId {
+    let parameters = program[proc].params.clone().into_iter();
+    let pairs: Vec<_> =
+        parameters.map(|param| (param, *atoms.entry(param).or_insert_with(|| new_atom(program, param)))).collect();
+    let (callee, types) = (Callee::Proc(proc), pairs.iter().map(|pair| pair.1).collect());
+    let mut left = calling(callee, types, &signature(program, callee, &pairs));
+    left.terms.extend(left.outputs.drain(..).map(Term::Discard));
+    let right = Body { terms: left.inputs.iter().copied().map(Term::Discard).collect(), ..left.clone() };
+    let (name, sides) = (format!("{} ; discard", program[proc].name).into(), Sides::Programs(Box::new([left, right])));
+    program.claims.push(Claim { name, role: Role::Goal, imported: false, sides });
+    ClaimId(program.claims.len() as u32 - 1)
 }
 
 fn find(program: &Program, name: &str) -> Checked<Callee> {

@@ -1,5 +1,6 @@
 //! Tests that drive the `aff` binary, a module for each topic.
 
+mod affine;
 mod draw;
 mod language;
 mod models;
