@@ -6,6 +6,8 @@
 mod format;
 mod read;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use read::{Stored, Unreadable, Verifier};

@@ -110,7 +110,8 @@ fn size_change(edges: &[Edge], budget: &Budget) -> Result<Option<LemmaId>, Exhau
     Ok(None)
 }
 
-fn compose(first: &[Change], second: &[Change]) -> Vec<Change> {
+/// The changes along one path and then another.
+pub fn compose(first: &[Change], second: &[Change]) -> Vec<Change> {
     let through = |a: Change| {
         second.iter().filter(move |b| a.to == b.from).map(move |b| Change {
             to: b.to,

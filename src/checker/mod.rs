@@ -9,9 +9,11 @@ mod laws;
 mod lemmas;
 mod replay;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub use certificate::{Alignment, Certificate, Lemma, LemmaId, NodeId, Place, Reason, Rewrite, Scope, Step};
-pub use descent::{Change, Dependency, Inequality, Measure, unfounded};
+pub use descent::{Change, Dependency, Inequality, Measure, compose, unfounded};
 pub use fault::{Fault, Rejection};
 pub use replay::{Checker, Replay};
 pub use state::{Mark, Origin, State};

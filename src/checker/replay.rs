@@ -113,10 +113,12 @@ fn replay(
     budget: &Budget,
 ) -> Result<Vec<Dependency>, Rejection> {
     let (mut replay, mut needs) = (Replay::new(theory, lemmas, &lemmas[lemma.index()].statement), Vec::new());
+    let mut wires = 0_usize;
     let at = |step: usize| move |fault| Rejection { lemma, step: Some(step), fault };
     for (index, step) in steps.iter().enumerate() {
-        // Only a step that uses a lemma or recalls a fact can take long.
-        if index % 64 == 0 || matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Recall { .. }) {
+        // Only a step that uses a lemma, recalls a fact or follows a great growth can take long.
+        let grown = std::mem::replace(&mut wires, replay.state.wire_count()).abs_diff(wires) > 1 << 12;
+        if index % 64 == 0 || grown || matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Recall { .. }) {
             budget.check().map_err(Fault::from).map_err(at(index))?;
         }
         needs.extend(replay.step(step).map_err(at(index))?);

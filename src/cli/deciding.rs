@@ -5,15 +5,16 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::limits::Limits;
-use super::{Failure, Status, rules, write_file};
-use crate::budget::Budget;
+use super::{Failure, Status, jobs, make_folder, progress, rules, write_file};
+use crate::budget::{Budget, Exhausted};
 use crate::certificate;
 use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
 use crate::model::Tables;
-use crate::prover::{Prover, Verdict};
+use crate::prover::{Limit, Prover, Verdict};
 use crate::refuter::{self, Counterexample};
-use crate::report::{Finding, Tally};
+use crate::report::page::{Section, page};
+use crate::report::{Finding, Tally, explanation, walk};
 use crate::source::{Diagnostic, Source};
 use crate::typing::PAIR_SEPARATOR;
 
@@ -27,6 +28,12 @@ pub(super) struct Options {
     /// Print one JSON object a goal
     #[arg(long)]
     pub json: bool,
+    /// Show each proof as a calculation
+    #[arg(long)]
+    explain: bool,
+    /// Write a page on which to step through the proofs
+    #[arg(long, value_name = "OUT")]
+    html: Option<PathBuf>,
     /// Write the proofs to this file, for `aff verify`
     #[arg(long, value_name = "OUT")]
     pub cert: Option<PathBuf>,
@@ -51,6 +58,14 @@ pub(super) struct Task<'a> {
     pub asked: bool,
 }
 
+/// What became of some goals.
+#[derive(Default)]
+pub(super) struct Decided {
+    pub tally: Tally,
+    /// One for each goal, if a page was asked for.
+    pub sections: Vec<Section>,
+}
+
 /// Where a task's results go, as they are found.
 pub(super) type Sink<'a> = dyn FnMut(String) -> std::io::Result<()> + 'a;
 
@@ -65,19 +80,23 @@ impl From<Tally> for Status {
 }
 
 impl Options {
-    /// Decides the goals, and writes the files that were asked for.
-    pub fn decide(&self, task: &Task, sink: &mut Sink) -> Result<Tally, Failure> {
-        let program = &task.program;
+    /// Decides the goals, and writes their certificate if that was asked for.
+    pub fn decide(&self, task: &Task, sink: &mut Sink) -> Result<Decided, Failure> {
+        let (program, file) = (&task.program, task.path.display().to_string());
         let mut prover = self.prover(program)?;
         let model = self.model.as_deref().map(|path| Given::read(program, path)).transpose()?;
-        let (mut tally, mut findings) = (Tally::default(), Vec::new());
-        for &goal in &task.goals {
-            let (start, budget) = (Instant::now(), self.limits.budget());
-            let verdict = match model.as_ref().map(|model| model.refute(program, goal, &budget)).transpose()?.flatten()
-            {
-                Some(counterexample) => Ok(Verdict::Refuted(counterexample.into())),
-                None => prover.decide(goal, &budget),
+        let (mut decided, mut findings) = (Decided::default(), Vec::new());
+        for (position, &goal) in task.goals.iter().enumerate() {
+            progress::say(|| format!("{file}: {} ({} of {})", program[goal].name, position + 1, task.goals.len()));
+            let start = Instant::now();
+            let attempt = || -> Result<_, Diagnostic> {
+                let budget = self.limits.budget();
+                let refuted = model.as_ref().map(|model| model.refute(program, goal, &budget)).transpose()?.flatten();
+                Ok(refuted.map_or_else(|| prover.decide(goal, &budget), |found| Ok(Verdict::Refuted(found.into()))))
             };
+            let verdict = jobs::sharing_memory(attempt, |verdict| {
+                matches!(verdict, Ok(Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _))))
+            })?;
             let mut finding = Finding { goal, verdict, time: start.elapsed(), replay: Vec::new() };
             if let Err(unsound) = &finding.verdict {
                 let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
@@ -87,8 +106,12 @@ impl Options {
                 if let Ok(Verdict::Refuted(counterexample)) = &finding.verdict {
                     finding.replay = self.replay(task, goal, counterexample)?;
                 }
-                tally.count(&finding);
-                sink(self.show(task, prover.theory(), &finding)?)?;
+                decided.tally.count(&finding);
+                sink(self.show(&file, prover.theory(), &finding)?)?;
+                if self.html.is_some() {
+                    let statement = prover.statement(goal);
+                    decided.sections.push(Section::new(prover.theory(), &file, &finding, statement));
+                }
             }
             findings.extend(self.cert.is_some().then_some(finding));
         }
@@ -96,7 +119,27 @@ impl Options {
             let proofs = findings.iter().filter_map(|finding| Some((finding.goal, finding.proof()?)));
             write_file(path, &certificate::write(prover.theory(), proofs).map_err(std::io::Error::from)?)?;
         }
-        Ok(tally)
+        Ok(decided)
+    }
+
+    /// Writes the page, if one was asked for and there is anything to show.
+    pub fn write_page(&self, decided: &Decided) -> Result<(), Failure> {
+        let path = self.html.as_ref().filter(|_| !decided.sections.is_empty());
+        path.map_or(Ok(()), |path| write_file(path, page(&decided.sections, decided.tally).as_bytes()))
+    }
+
+    /// The files that are read beside the program.
+    pub fn inputs(&self) -> impl Iterator<Item = PathBuf> {
+        self.model.iter().cloned()
+    }
+
+    /// Refuses to write over a file that is being read.
+    pub fn spare(&self, files: &[PathBuf]) -> Result<(), Diagnostic> {
+        let read: Vec<_> = files.iter().cloned().chain(self.inputs()).flat_map(|path| path.canonicalize()).collect();
+        let is_read = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| read.contains(&path));
+        let clash = self.cert.iter().chain(&self.html).find(is_read);
+        clash
+            .map_or(Ok(()), |path| Err(Diagnostic::new(format!("{} is an input, so it cannot be OUT", path.display()))))
     }
 
     fn prover(&self, program: &Arc<Program>) -> Result<Prover, Diagnostic> {
@@ -110,12 +153,14 @@ impl Options {
         Ok(prover)
     }
 
-    fn show(&self, task: &Task, theory: &Theory, finding: &Finding) -> std::io::Result<String> {
-        if self.json {
-            Ok(finding.json(theory, &task.path.display().to_string(), None)?)
+    fn show(&self, file: &str, theory: &Theory, finding: &Finding) -> std::io::Result<String> {
+        let proof = finding.proof().filter(|_| self.explain);
+        let lines = proof.map(|proof| explanation(&walk(theory, finding.goal, proof, false)));
+        Ok(if self.json {
+            finding.json(theory, file, lines.as_deref())?
         } else {
-            Ok(finding.text(theory, None))
-        }
+            finding.text(theory, lines.as_deref())
+        })
     }
 
     /// The commands that run the sides on the counterexample. Saves its model if that was asked for.
@@ -127,8 +172,7 @@ impl Options {
             (Some(text), Some(folder)) => {
                 let stem = task.path.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref());
                 let path = folder.join(format!("{}.{}.model", stem.display(), name.replace(PAIR_SEPARATOR, ".")));
-                std::fs::create_dir_all(folder)
-                    .map_err(|why| Diagnostic::new(format!("cannot make {}: {why}", folder.display())))?;
+                make_folder(folder)?;
                 write_file(&path, text.as_bytes())?;
                 format!(" --model {}", shell_word(&path.display().to_string()))
             }

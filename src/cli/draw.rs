@@ -6,13 +6,15 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
+use super::limits::Limits;
 use super::{Outcome, Status, Target, find, load, write_file};
 use crate::draw::{Direction, Format, Options, Picture, Procedures};
 use crate::source::Diagnostic;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  aff draw quantum.aff teleport -o teleport.svg\n  \
-                        aff draw loops.aff unroll --direction down --format tikz")]
+                        aff draw loops.aff unroll --direction down --format tikz\n  \
+                        aff draw loops.aff unroll --steps unroll --format svg")]
 pub(super) struct Arguments {
     /// The file to read; `-` is standard input
     file: PathBuf,
@@ -21,6 +23,11 @@ pub(super) struct Arguments {
     /// The file to write, instead of standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Prove the goal, and write a picture of each step to this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "output")]
+    steps: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
     /// The format [default: by OUT's extension, or else dot]
     #[arg(long)]
     format: Option<Format>,
@@ -35,11 +42,15 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let output = arguments.output.as_deref().unwrap_or(Path::new("-"));
     let format = arguments.format.map_or_else(|| format_of(output), Ok)?;
-    if matches!(format, Format::Png | Format::Pdf) && output == Path::new("-") && std::io::stdout().is_terminal() {
+    let to_stdout = output == Path::new("-") && arguments.steps.is_none();
+    if matches!(format, Format::Png | Format::Pdf) && to_stdout && std::io::stdout().is_terminal() {
         return Err(Diagnostic::new("this format is not text").help("name a file with `-o OUT`").into());
     }
     let program = Arc::new(load(&arguments.file)?);
     let options = Options { direction: arguments.direction, procedures: arguments.procedures, ..Options::default() };
+    if let Some(folder) = &arguments.steps {
+        return super::steps::draw(&program, &arguments.name, &arguments.limits, folder, format, &options);
+    }
     let picture = match find(&program, &arguments.name)? {
         Target::Callee(callee) => Picture::of_callee(&program, callee, &options),
         Target::Claim(claim) => Picture::of_claim(&program, claim, &options),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::deciding::{Options, Task};
-use super::{Outcome, load, print};
+use super::{Outcome, load, print, progress};
 use crate::lang::{Callee, Program};
 use crate::model::Ports;
 use crate::typing::{PAIR_SEPARATOR, pose_pair};
@@ -25,10 +25,13 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
+    arguments.options.spare(std::slice::from_ref(&arguments.file))?;
     let mut program = load(&arguments.file)?;
     let goal = pose_pair(&mut program, [&arguments.left, &arguments.right])?;
     let task = Task { path: &arguments.file, program: Arc::new(program), goals: vec![goal], asked: true };
-    Ok(arguments.options.decide(&task, &mut print)?.into())
+    let decided = progress::during(|| arguments.options.decide(&task, &mut print))?;
+    arguments.options.write_page(&decided)?;
+    Ok(decided.tally.into())
 }
 
 /// The file has no goal to run for a pair. Turns the arguments for such a goal into those for each procedure.

@@ -20,9 +20,16 @@ const TERMS: usize = 1 << 20;
 /// What a procedure gives, or each side of a claim.
 type Results = Vec<Result<model::Outcome, Stop>>;
 
-pub(super) fn evaluate(program: Program, target: Target, inputs: &[String], model: &Tables, fuel: u64) -> Outcome {
+pub(super) fn evaluate(
+    program: Program,
+    target: Target,
+    inputs: &[String],
+    model: &Tables,
+    fuel: u64,
+    budget: &Budget,
+) -> Outcome {
     let program = Arc::new(program);
-    let (outputs, results) = results(&program, target, inputs, model, fuel)?;
+    let (outputs, results) = results(&program, target, inputs, model, fuel, budget)?;
     let mut status = Status::Success;
     for (result, label) in results.iter().zip(["left:", "right:"]) {
         if results.len() > 1 {
@@ -42,6 +49,7 @@ fn results(
     inputs: &[String],
     model: &Tables,
     fuel: u64,
+    budget: &Budget,
 ) -> Result<(Vec<Port>, Results), Diagnostic> {
     let (mut ports, params) = match target {
         Target::Callee(Callee::Op(op)) => (Ports::of_morphism(program[op].source, program[op].target), &[][..]),
@@ -60,7 +68,7 @@ fn results(
         }
         Target::Claim(claim) => theory.claim(claim).0.into(),
     };
-    Ok((ports.outputs, outcomes(&theory, &sides, &input, model, fuel)))
+    Ok((ports.outputs, outcomes(&theory, &sides, &input, model, fuel, budget)))
 }
 
 /// A body with these ports and no statement.
@@ -71,9 +79,16 @@ fn signature(Ports { inputs, outputs }: &Ports) -> Body {
 }
 
 /// The exact outcomes if some level gives them. Otherwise the shortest that say enough, or else the fullest.
-fn outcomes(theory: &Theory, sides: &[Arc<Diagram>], input: &[Value], model: &Tables, fuel: u64) -> Results {
-    let (budget, negligible) = (Budget::unlimited(), Weight::ratio(1, 1 << 20).unwrap_or(Weight::ZERO));
-    let (mut evaluator, mut best) = (Evaluator::new(theory, &budget), Results::new());
+fn outcomes(
+    theory: &Theory,
+    sides: &[Arc<Diagram>],
+    input: &[Value],
+    model: &Tables,
+    fuel: u64,
+    budget: &Budget,
+) -> Results {
+    let negligible = Weight::ratio(1, 1 << 20).unwrap_or(Weight::ZERO);
+    let (mut evaluator, mut best) = (Evaluator::new(theory, budget), Results::new());
     for (rounds, states) in LEVELS {
         let enough = match &best[..] {
             [Ok(only)] => only.missing < negligible,
@@ -137,7 +152,8 @@ mod tests {
                 let read = |text: String| Tables::read(&program, &Source::new("replay", &text)).unwrap();
                 let model = found.model_file().map_or(Tables::empty(program.quantum), read);
                 let inputs = &found.arguments()[1..];
-                let (outputs, results) = results(&program, Target::Claim(claim), inputs, &model, 1 << 20).unwrap();
+                let (outputs, results) =
+                    results(&program, Target::Claim(claim), inputs, &model, 1 << 20, &budget).unwrap();
                 let [Ok(left), Ok(right)] = &results[..] else { panic!("{found}") };
                 assert!(left.certainly_differs(right), "{found}");
                 for (outcome, side) in [(left, "left"), (right, "right")] {

@@ -51,7 +51,7 @@ impl Failure {
         let mut stderr = std::io::stderr();
         let colour = stderr.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         // There is nowhere left to report a failure to write this.
-        let _ = stderr.write_all(diagnostic.render(colour).as_bytes());
+        let _ = super::progress::aside(|| stderr.write_all(diagnostic.render(colour).as_bytes()));
         Status::BadInput
     }
 }

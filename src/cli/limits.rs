@@ -9,12 +9,32 @@ pub(super) struct Limits {
     /// The time allowed for each goal
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
+    #[command(flatten)]
+    memory: Memory,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Memory {
+    /// Give up when the process has grown to this many MiB
+    #[arg(long, value_name = "MIB", default_value_t = 2048, value_parser = clap::value_parser!(u32).range(1..))]
+    memory: u32,
+}
+
+impl Memory {
+    /// A budget of memory alone.
+    pub fn budget(&self) -> Budget {
+        Budget::unlimited().within(self.bytes())
+    }
+
+    fn bytes(&self) -> usize {
+        (self.memory as usize).saturating_mul(1 << 20)
+    }
 }
 
 impl Limits {
     /// The budget of a goal that starts now.
     pub fn budget(&self) -> Budget {
-        Budget::lasting(self.timeout)
+        Budget::lasting(self.timeout).within(self.memory.bytes())
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod check;
+mod completions;
 mod deciding;
 mod denote;
 mod draw;
@@ -9,30 +10,40 @@ mod equal;
 mod evaluate;
 mod failure;
 mod input;
+mod jobs;
 mod limits;
 mod output;
+mod progress;
 mod prove;
 mod rules;
 mod run;
+mod steps;
 mod verify;
+mod watch;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 pub use failure::{Failure, Outcome, Status};
 pub use input::{Target, find, load};
-pub use output::{print, write_file};
+pub use output::{make_folder, print, write_file};
 
 /// Proves affine programs equal by rewriting string diagrams.
 #[derive(Parser)]
-#[command(name = "aff", version, arg_required_else_help = true, after_help = EXIT_STATUS)]
+#[command(name = "aff", version, arg_required_else_help = true, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 success; 1 a goal refuted or a certificate rejected; 2 bad input or usage; \
-                           3 something unknown or out of fuel.";
+/// The stack of each thread. Only the pages that are touched cost anything, and derived code, such as a drop, cannot
+/// grow the stack itself.
+const STACK_BYTES: usize = 256 << 20;
+
+const AFTER_HELP: &str = "Examples:\n  aff prove loops.aff --explain\n  aff run lists.aff reverse 'xs=[1, 2, 3]'\n  \
+                          aff draw quantum.aff teleport -o teleport.svg\n\n\
+                          Exit status: 0 success; 1 a goal refuted or a certificate rejected; 2 bad input or usage; \
+                          3 something unknown or out of fuel.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -46,13 +57,14 @@ enum Command {
     Verify(verify::Arguments),
     /// List the laws that proofs use
     Rules(rules::Arguments),
-    /// Run a procedure by the small-step semantics
     /// Run a procedure, or the sides of a goal
     Run(run::Arguments),
     /// Print the morphism that a program, a value or a type denotes
     Denote(denote::Arguments),
     /// Draw a procedure, op, goal or axiom as a string diagram
     Draw(draw::Arguments),
+    /// Print the completion script for a shell
+    Completions(completions::Arguments),
 }
 
 impl Command {
@@ -63,6 +75,7 @@ impl Command {
             Command::Equal(arguments) => equal::run(&arguments),
             Command::Verify(arguments) => verify::run(&arguments),
             Command::Rules(arguments) => rules::run(&arguments),
+            Command::Completions(arguments) => completions::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),
             Command::Draw(arguments) => draw::run(&arguments),
@@ -72,8 +85,6 @@ impl Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    // Only the pages that are touched cost anything. Derived code, such as a drop, cannot grow the stack itself.
-    const STACK_BYTES: usize = 256 << 20;
     let command = Cli::parse().command;
     let status = stacker::grow(STACK_BYTES, || command.run().unwrap_or_else(Failure::report));
     ExitCode::from(status as u8)

@@ -8,7 +8,7 @@ use crate::source::Diagnostic;
 
 /// Writes a line of the result. Unlike `println!`, it does not panic on a closed pipe.
 pub fn print(line: impl Display) -> io::Result<()> {
-    io::stdout().lock().write_all(format!("{line}\n").as_bytes())
+    super::progress::aside(|| io::stdout().lock().write_all(format!("{line}\n").as_bytes()))
 }
 
 /// Replaces a file all at once, so that a failed write leaves the old one intact. `-` is standard output.
@@ -17,6 +17,11 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), super::Failure> {
         return Ok(io::stdout().lock().write_all(bytes)?);
     }
     Ok(replace(path, bytes).map_err(|why| Diagnostic::new(format!("cannot write {}: {why}", path.display())))?)
+}
+
+/// Makes a folder for output files, unless it is there.
+pub fn make_folder(path: &Path) -> Result<(), Diagnostic> {
+    std::fs::create_dir_all(path).map_err(|why| Diagnostic::new(format!("cannot make {}: {why}", path.display())))
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {

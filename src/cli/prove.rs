@@ -1,13 +1,14 @@
 //! `aff prove`
 
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::deciding::{Options, Sink, Task};
-use super::{Failure, Outcome, Status, load, print};
+use super::deciding::{Decided, Options, Sink, Task};
+use super::{Failure, Outcome, Status, jobs, load, print, progress, watch};
 use crate::lang::{Name, Role};
-use crate::report::Tally;
 use crate::source::Diagnostic;
+use crate::typing;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  aff prove loops.aff\n  \
@@ -23,12 +24,18 @@ pub(super) struct Arguments {
     goal: Vec<String>,
     #[command(flatten)]
     options: Options,
+    /// How many files to work on at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+    /// Decide the goals again whenever a file is saved
+    #[arg(long)]
+    watch: bool,
 }
 
 /// What became of one file.
 #[derive(Default)]
 struct Done {
-    tally: Tally,
+    decided: Decided,
     /// The names of all its goals.
     goals: Vec<Name>,
 }
@@ -37,24 +44,44 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.files.len() > 1 && arguments.options.cert.is_some() {
         return Err(Diagnostic::new("`--cert` takes the proofs of one file").help("give only one FILE").into());
     }
+    arguments.options.spare(&arguments.files)?;
+    let once = || progress::during(|| once(arguments));
+    if !arguments.watch {
+        return once();
+    }
+    if arguments.files.iter().any(|path| path == Path::new("-")) {
+        return Err(Diagnostic::new("`--watch` cannot watch standard input").into());
+    }
+    let watched =
+        || arguments.files.iter().flat_map(|path| typing::files(path)).chain(arguments.options.inputs()).collect();
+    watch::rerun(watched, once)
+}
+
+fn once(arguments: &Arguments) -> Outcome {
     let (mut status, mut all) = (Status::Success, Done::default());
-    for path in &arguments.files {
-        match arguments.file(path, &mut print) {
-            Ok(done) => {
-                all.tally += done.tally;
-                all.goals.extend(done.goals);
+    let threads = arguments.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let gather = |done: Result<Done, Failure>| {
+        match done {
+            Ok(Done { decided, goals }) => {
+                all.decided.tally += decided.tally;
+                all.decided.sections.extend(decided.sections);
+                all.goals.extend(goals);
             }
             Err(failure @ Failure::Input(_)) => status = status.and(failure.report()),
             Err(failure) => return Err(failure),
         }
-    }
-    if !arguments.options.json && all.tally.total() > 0 {
-        print(all.tally)?;
+        Ok(())
+    };
+    jobs::in_order(&arguments.files, threads, |path, sink| arguments.file(path, sink), gather)?;
+    arguments.options.write_page(&all.decided)?;
+    let tally = all.decided.tally;
+    if !arguments.options.json && tally.total() > 0 {
+        print(tally)?;
     }
     let known = || all.goals.iter().map(|name| &**name);
     match arguments.goal.iter().find(|&name| !known().any(|goal| goal == name)) {
         Some(name) if status != Status::BadInput => Err(no_such_goal(name, &all.goals).into()),
-        _ => Ok(status.and(all.tally.into())),
+        _ => Ok(status.and(tally.into())),
     }
 }
 
@@ -71,6 +98,7 @@ fn no_such_goal(name: &str, goals: &[Name]) -> Diagnostic {
 
 impl Arguments {
     fn file(&self, path: &Path, sink: &mut Sink) -> Result<Done, Failure> {
+        progress::say(|| path.display().to_string());
         let (program, asked) = (Arc::new(load(path)?), !self.goal.is_empty());
         let names = program.with_role(Role::Goal).map(|goal| program[goal].name.clone()).collect();
         let wanted = |name: &str| !asked || self.goal.iter().any(|goal| goal == name);
@@ -85,6 +113,6 @@ impl Arguments {
         if self.files.len() > 1 && !self.options.json {
             sink(format!("== {}", path.display()))?;
         }
-        Ok(Done { tally: self.options.decide(&Task { path, program, goals, asked }, sink)?, goals: names })
+        Ok(Done { decided: self.options.decide(&Task { path, program, goals, asked }, sink)?, goals: names })
     }
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::assignment::{Assignment, assign};
 use super::evaluate::evaluate;
+use super::limits::Memory;
 use super::{Failure, Outcome, Status, Target, find, load, print};
-use crate::budget::Budget;
 use crate::lang::{Body, Callee, OpId, Program, Sides, Type, Value};
 use crate::model::{Model, Tables, Weight, quantum};
 use crate::run::{Machine, Stop, uninterpreted};
@@ -33,6 +33,8 @@ pub(super) struct Arguments {
     /// Give up after this many steps
     #[arg(long, value_name = "N", default_value_t = 100_000_000)]
     fuel: u64,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
@@ -48,7 +50,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Target::Callee(Callee::Proc(proc)) if plain || arguments.trace => {
             (std::slice::from_ref(&program[proc].body), &program[proc].params[..])
         }
-        _ if !arguments.trace => return evaluate(program, target, &arguments.inputs, &model, arguments.fuel),
+        _ if !arguments.trace => {
+            return evaluate(program, target, &arguments.inputs, &model, arguments.fuel, &arguments.memory.budget());
+        }
         _ => (sides(&program, target).ok_or_else(|| takes_no_steps(&arguments.name))?, &[][..]),
     };
     let assignment = model.reading(|elements| assign(&program, &bodies[0], params, &arguments.inputs, elements))?;
@@ -69,7 +73,7 @@ fn run_body(
     Assignment { types, values }: Assignment,
     arguments: &Arguments,
 ) -> Outcome {
-    let (mut machine, budget) = (Machine::new(program, body, types.clone(), values), Budget::unlimited());
+    let (mut machine, budget) = (Machine::new(program, body, types.clone(), values), arguments.memory.budget());
     let element = |atom: Type, position: u32| model.name(atom, position);
     let ended = loop {
         if arguments.trace {

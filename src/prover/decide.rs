@@ -74,6 +74,11 @@ impl Prover {
         &self.theory
     }
 
+    /// The two sides of a goal, over the boxes of [`Prover::theory`].
+    pub fn statement(&mut self, goal: ClaimId) -> Equation {
+        self.theory.claim(goal)
+    }
+
     /// Stops using a law of `rules/` or an axiom. False if there is none of this name.
     pub fn without(&mut self, name: &str) -> bool {
         let program = self.theory.program();

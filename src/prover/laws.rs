@@ -73,6 +73,11 @@ impl Laws {
         NAMED.iter().find(|law| law.0 == name).map(|law| law.1)
     }
 
+    /// The name of each law in the set.
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        NAMED.iter().filter(move |law| self.contains(law.1)).map(|law| law.0)
+    }
+
     pub fn without(self, laws: Laws) -> Laws {
         Laws(self.0 & !laws.0)
     }
@@ -82,7 +87,7 @@ impl Laws {
     }
 
     /// The laws that a step is an instance of. The others are rules of equational logic.
-    pub(super) fn of_step(theory: &Theory, state: &State, step: &Step) -> Laws {
+    pub fn of_step(theory: &Theory, state: &State, step: &Step) -> Laws {
         let case = |node, side: Side| {
             let in_context = state.scope(node).is_some() && state.reads(node).len() > 1;
             [CASE_LEFT, CASE_RIGHT][side] | if in_context { [D_LEFT, D_RIGHT][side] } else { Laws::NONE }

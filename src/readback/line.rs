@@ -1,8 +1,12 @@
 //! A diagram on one line, for people. It is close to Aff, but leaves out copies, types and whatever does not fit.
 
+use std::cell::RefCell;
+
+use indexmap::IndexSet;
+
 use super::names::Namer;
 use super::{Literal, literals};
-use crate::diagram::{DefKind, Diagram, Gen, Node, Side, Theory, Wire};
+use crate::diagram::{DefId, DefKind, Diagram, Gen, Node, Side, Theory, Wire};
 use crate::lang::Type;
 use crate::stack::deep;
 
@@ -13,6 +17,22 @@ const DETAIL: usize = 3;
 pub fn wire_names(types: &[Type]) -> Vec<String> {
     let mut namer = Namer::default();
     types.iter().map(|&ty| namer.fresh(ty)).collect()
+}
+
+/// The loops that have been printed as calls, `while#1(b, s)`, in the order of their numbers.
+#[derive(Default)]
+pub struct Loops(RefCell<IndexSet<DefId>>);
+
+impl Loops {
+    /// The loop with this many before it, and its name.
+    pub fn get(&self, position: usize) -> Option<(DefId, String)> {
+        self.0.borrow().get_index(position).map(|&def| (def, format!("while#{}", position + 1)))
+    }
+
+    fn name(&self, def: DefId) -> String {
+        let position = self.0.borrow_mut().insert_full(def).0;
+        self.get(position).map(|named| named.1).unwrap_or_default()
+    }
 }
 
 /// Prints diagrams, or some of their nodes, in at most `cap` characters.
@@ -27,22 +47,28 @@ pub struct OneLine<'a> {
 impl OneLine<'_> {
     /// The whole diagram: `(s1, b1) = test(p(s)); return (s1, tt)`.
     pub fn diagram(&self, diagram: &Diagram) -> String {
-        self.fit(diagram, &vec![true; diagram.nodes().len()], true)
+        self.fit(diagram, &vec![true; diagram.nodes().len()], true, None)
+    }
+
+    /// The same, with a name in place of each loop.
+    pub fn naming_loops(&self, diagram: &Diagram, loops: &Loops) -> String {
+        self.fit(diagram, &vec![true; diagram.nodes().len()], true, Some(loops))
     }
 
     /// The nodes at these indices, as statements. A value that they read is spelled out unless its wire has a name.
     pub fn nodes(&self, diagram: &Diagram, nodes: &[usize]) -> String {
         let mut chosen = vec![false; diagram.nodes().len()];
         nodes.iter().for_each(|&node| chosen.get_mut(node).into_iter().for_each(|it| *it = true));
-        self.fit(diagram, &chosen, false)
+        self.fit(diagram, &chosen, false, None)
     }
 
     /// Closes boxes, innermost first, until the line fits, and then cuts it.
-    fn fit(&self, diagram: &Diagram, chosen: &[bool], whole: bool) -> String {
+    fn fit(&self, diagram: &Diagram, chosen: &[bool], whole: bool, loops: Option<&Loops>) -> String {
         let mut detail = DETAIL;
         loop {
             let namer = Namer::avoiding(self.names.iter().cloned());
-            let mut writer = Writer { theory: self.theory, text: String::new(), room: Some(self.cap), namer, detail };
+            let mut writer =
+                Writer { theory: self.theory, text: String::new(), room: Some(self.cap), namer, detail, loops };
             let mut scope = Scope::new(self.theory, diagram, self.names.to_vec(), chosen);
             writer.statements(&mut scope, chosen, whole.then_some("return "));
             match writer.room {
@@ -115,6 +141,7 @@ struct Writer<'a> {
     room: Option<usize>,
     namer: Namer,
     detail: usize,
+    loops: Option<&'a Loops>,
 }
 
 impl Writer<'_> {
@@ -234,7 +261,10 @@ impl Writer<'_> {
                 DefKind::Lfp(_, 0) => ("lfp".into(), true),
                 DefKind::Lfp(_, index) => (format!("lfp{index}"), true),
                 DefKind::Case(ty, arms) => return self.case(scope, node, *ty, arms.each_ref().map(|arm| &**arm)),
-                DefKind::While(body) => return self.while_loop(scope, node, body),
+                DefKind::While(body) => match self.loops {
+                    Some(loops) => (loops.name(def), true),
+                    None => return self.while_loop(scope, node, body),
+                },
                 DefKind::Block(body) => {
                     return self.braces(|this| {
                         let names = node.inputs.iter().map(|&wire| this.name(scope, wire)).collect();

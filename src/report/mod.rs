@@ -1,10 +1,27 @@
 //! What people and scripts see of verdicts and proofs.
 
 mod finding;
+mod grounds;
+pub mod page;
+mod steps;
+mod walk;
+mod words;
 
 pub use finding::{Finding, Tally};
+pub use walk::{Kind, Line, explanation, walk};
 
 /// "1 goal" or "3 goals".
 pub fn counted(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first few items, and how many more there are.
+fn listed(items: impl IntoIterator<Item = String>) -> String {
+    const LISTED: usize = 8;
+    let mut items = items.into_iter();
+    let first = items.by_ref().take(LISTED).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
 }

@@ -33,6 +33,14 @@ pub(super) fn gather(source: &Source, path: &Path) -> Checked<Gathered> {
     Ok(gathered)
 }
 
+/// A file and those that it imports, as far as they can be read.
+pub fn files(path: &Path) -> Vec<PathBuf> {
+    let mut gathered = Gathered::default();
+    // What is wrong with them is reported when they are loaded.
+    let _ = Source::read(path).and_then(|source| gathered.file(&source, path, identity(path)));
+    [path.to_owned()].into_iter().chain(gathered.seen).collect()
+}
+
 /// One path for a file, however it is reached.
 fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())

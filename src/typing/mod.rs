@@ -21,6 +21,7 @@ use crate::lang::{Program, Type};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
+pub use imports::files;
 pub use instances::Instances;
 pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair};
 pub use scope::TypeNames;

@@ -2,8 +2,11 @@
 
 mod affine;
 mod draw;
+mod explain;
 mod language;
 mod models;
+mod prove;
+mod verify;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -1,0 +1,60 @@
+//! `aff draw --steps`
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::ValueEnum;
+
+use super::limits::Limits;
+use super::{Failure, Outcome, Status, make_folder, print, write_file};
+use crate::draw::{Format, Options};
+use crate::lang::{Program, Role};
+use crate::prover::{Prover, Verdict};
+use crate::report::{Finding, Tally, explanation, walk};
+use crate::source::Diagnostic;
+
+/// Proves a goal, writes a numbered picture for each line of the proof, and prints the lines beside the files' names.
+pub(super) fn draw(
+    program: &Arc<Program>,
+    name: &str,
+    limits: &Limits,
+    folder: &Path,
+    format: Format,
+    options: &Options,
+) -> Outcome {
+    let goals = || program.with_role(Role::Goal);
+    let Some(goal) = goals().find(|&goal| &*program[goal].name == name) else {
+        let error = Diagnostic::new(format!("there is no goal `{name}`")).help("only a goal has steps to draw");
+        return Err(error.suggesting(name, goals().map(|goal| &*program[goal].name)).into());
+    };
+    let mut prover = Prover::new(program.clone());
+    let mut verdict = prover.decide(goal, &limits.budget());
+    // A proof that stands alone shows more, so the earlier goals are a last resort.
+    if matches!(verdict, Ok(Verdict::Unknown(..))) && goals().next() != Some(goal) {
+        for next in goals().take_while(|&next| next <= goal) {
+            verdict = prover.decide(next, &limits.budget());
+        }
+    }
+    let (finding, theory) = (Finding { goal, verdict, time: Duration::ZERO, replay: Vec::new() }, prover.theory());
+    let Some(proof) = finding.proof() else {
+        let mut tally = Tally::default();
+        tally.count(&finding);
+        Failure::from(Diagnostic::new(format!("there is no proof to draw\n{}", finding.text(theory, None)))).report();
+        return Ok(tally.into());
+    };
+    make_folder(folder)?;
+    let extension = format.to_possible_value().map(|value| value.get_name().to_string()).unwrap_or_default();
+    for (number, line) in (1..).zip(walk(theory, goal, proof, true)) {
+        let mut label = String::new();
+        if let Some(picture) = line.frames[0].as_ref().and_then(|frame| frame.picture(theory, options)) {
+            label = format!("{number:03}.{extension}");
+            let bytes = picture.render(format).map_err(|error| Diagnostic::new(error.to_string()))?;
+            write_file(&folder.join(&label), &bytes)?;
+        }
+        for row in explanation(&[line]) {
+            print(format_args!("{:width$}{row}", std::mem::take(&mut label), width = extension.len() + 6))?;
+        }
+    }
+    Ok(Status::Success)
+}

@@ -1,0 +1,110 @@
+//! What lemmas rest on, and what falls around a cycle of them.
+
+use indexmap::IndexSet;
+
+use crate::checker::{Certificate, Change, Dependency, LemmaId, Measure, Reason, Step, compose};
+use crate::diagram::{Side, Theory};
+use crate::lang::Role;
+use crate::stack::deep;
+
+/// A lemma that rests on more steps and links than this is shown, and not only named.
+const ROUTINE: usize = 400;
+
+/// The lemmas that a reason uses, once for each use.
+pub fn uses(reason: &Reason) -> Vec<LemmaId> {
+    let used = |step: &Step| match step {
+        Step::Rewrite(rewrite) => Some(rewrite.lemma),
+        Step::Cut(alignment) | Step::Instance(alignment) => Some(alignment.lemma),
+        _ => None,
+    };
+    match reason {
+        Reason::Steps(steps) => steps.iter().filter_map(used).collect(),
+        Reason::Chain(links) => links.iter().map(|link| link.0).collect(),
+        Reason::Claim(_) | Reason::Evaluation => Vec::new(),
+    }
+}
+
+/// The name for a lemma that is one or two claims or evaluations, but for bookkeeping; or that is only bookkeeping.
+pub fn law(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> Option<String> {
+    let mut names = Vec::new();
+    gather(theory, proof, lemma, &mut names, &mut { ROUTINE })?;
+    match &names[..] {
+        [] => Some("simplifying".into()),
+        [_] | [_, _] => Some(names.join(" and ")),
+        _ => None,
+    }
+}
+
+fn gather(
+    theory: &Theory,
+    proof: &Certificate,
+    lemma: LemmaId,
+    names: &mut Vec<String>,
+    room: &mut usize,
+) -> Option<()> {
+    let reason = &proof.lemmas[lemma.index()].reason;
+    *room = room.checked_sub(if let Reason::Steps(steps) = reason { steps.len() } else { 1 })?;
+    match reason {
+        Reason::Steps(steps) if steps.iter().any(|step| matches!(step, Step::CaseEta { .. })) => return None,
+        Reason::Steps(_) | Reason::Chain(_) => {}
+        _ => names.extend(given(theory, reason)),
+    }
+    uses(reason).into_iter().try_for_each(|used| deep(|| gather(theory, proof, used, names, room)))
+}
+
+fn given(theory: &Theory, reason: &Reason) -> Option<String> {
+    match reason {
+        Reason::Claim(instance) => {
+            let claim = &theory.program()[instance.claim];
+            Some(format!("{} {}", if claim.role == Role::Axiom { "axiom" } else { "goal" }, claim.name))
+        }
+        Reason::Evaluation => Some("exact evaluation".into()),
+        Reason::Steps(_) | Reason::Chain(_) => None,
+    }
+}
+
+/// The size of a whole proof, and what it takes as given.
+pub fn summary(theory: &Theory, proof: &Certificate) -> String {
+    let reasons = || proof.lemmas.iter().map(|lemma| &lemma.reason);
+    let steps = || reasons().flat_map(|reason| if let Reason::Steps(steps) = reason { &steps[..] } else { &[] });
+    let splits = steps().filter(|step| matches!(step, Step::CaseEta { .. })).count();
+    let unrollings = steps().filter(|step| matches!(step, Step::Unroll { .. })).count();
+    let [steps, lemmas, splits, unrollings] =
+        [(steps().count(), "step"), (proof.lemmas.len(), "lemma"), (splits, "case split"), (unrollings, "unrolling")]
+            .map(|(count, thing)| super::counted(count, thing));
+    let given: IndexSet<String> = reasons().filter_map(|reason| given(theory, reason)).collect();
+    let using = if given.is_empty() { String::new() } else { format!(", using {}", super::listed(given)) };
+    format!("the whole proof has {steps} in {lemmas}, with {splits} and {unrollings}{using}")
+}
+
+/// What falls along a path of uses that ends at the lemma where it began, whose inputs have these names.
+pub fn descent<'a>(path: impl Iterator<Item = &'a [Dependency]> + Clone, inputs: &[String]) -> String {
+    let around = |start: Side| {
+        let (mut side, mut changes) = (start, None::<Vec<Change>>);
+        for uses in path.clone() {
+            let used = uses.iter().find(|used| used.side == side)?;
+            changes = Some(changes.map_or_else(|| used.changes.clone(), |changes| compose(&changes, &used.changes)));
+            side = used.on.1;
+        }
+        changes
+    };
+    let cycles = Side::BOTH.map(around);
+    let strict = || cycles.iter().flatten().flatten().filter(|change| change.strict);
+    let name = |input: u32| inputs.get(input as usize).map_or("an input", String::as_str);
+    let sizes = strict().filter_map(|change| match (change.from, change.to) {
+        (Measure::Size(from), Measure::Size(to)) if from == to => Some(format!("{} shrinks", name(from))),
+        (Measure::Size(from), Measure::Size(to)) => {
+            Some(format!("the new {} is smaller than {}", name(to), name(from)))
+        }
+        _ => None,
+    });
+    let sizes: IndexSet<String> = sizes.collect();
+    let unrolled = cycles.each_ref().map(|cycle| cycle.iter().flatten().any(|it| it.strict && it.to == Measure::Fuel));
+    match unrolled {
+        _ if !sizes.is_empty() => super::listed(sizes),
+        [true, true] => "both sides have been unrolled".into(),
+        [true, false] => "the left side has been unrolled".into(),
+        [false, true] => "the right side has been unrolled".into(),
+        [false, false] => "the descent is on a longer cycle".into(),
+    }
+}

@@ -1,0 +1,261 @@
+//! One walk of a checked proof, as the lines of a calculation. Both `--explain` and the page show these.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::grounds;
+use super::words::{Frame, Words};
+use crate::checker::{Certificate, Dependency, LemmaId, Reason, State};
+use crate::diagram::{DefKind, Equation, Side, Theory, Wire};
+use crate::draw::Ends;
+use crate::lang::ClaimId;
+use crate::readback::{Loops, wire_names};
+use crate::stack::deep;
+
+/// A proof with more lines is cut short; and one with very many steps, much sooner.
+const LINES: usize = 250;
+const FEW_LINES: usize = 40;
+const MANY_STEPS: usize = 5_000;
+/// The most loops that are explained under one line.
+const NOTES: usize = 4;
+/// Text is indented no further than this.
+const DEEPEST: usize = 16;
+
+/// What a line is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// It states what the lines after it prove.
+    Statement,
+    Case,
+    Step,
+    /// It ends a case.
+    Closing,
+    /// It stands for all that is not shown.
+    Summary,
+}
+
+/// One line of a calculation.
+pub struct Line {
+    pub depth: usize,
+    pub kind: Kind,
+    /// The law, or what is being stated.
+    pub head: String,
+    /// The part that changed, or the statement. A long one has several rows.
+    pub rows: Vec<String>,
+    /// What the names of loops that appear here first stand for.
+    pub notes: Vec<String>,
+    /// The state before and after, if pictures were asked for.
+    pub frames: [Option<Frame>; 2],
+}
+
+/// A lemma whose proof is being shown.
+struct Open {
+    lemma: LemmaId,
+    inputs: Vec<String>,
+    /// The use that led into it.
+    entered: Vec<Dependency>,
+}
+
+pub(super) struct Walk<'a> {
+    pub theory: &'a Theory,
+    pub proof: &'a Certificate,
+    pub pictures: bool,
+    pub lines: Vec<Line>,
+    room: usize,
+    /// Something was left out.
+    cut: bool,
+    uses: Vec<u32>,
+    /// What the lemmas that have been stated are called.
+    labels: FxHashMap<LemmaId, String>,
+    numbered: usize,
+    open: Vec<Open>,
+    loops: Rc<Loops>,
+    /// How many of the loops have had their note.
+    noted: usize,
+}
+
+/// The lines that show a proof which the checker accepted.
+pub fn walk(theory: &Theory, goal: ClaimId, proof: &Certificate, pictures: bool) -> Vec<Line> {
+    let (mut uses, mut steps) = (vec![0; proof.lemmas.len()], 0);
+    for lemma in &proof.lemmas {
+        grounds::uses(&lemma.reason).into_iter().for_each(|used| uses[used.index()] += 1);
+        steps += if let Reason::Steps(steps) = &lemma.reason { steps.len() } else { 1 };
+    }
+    let room = if steps > MANY_STEPS { FEW_LINES } else { LINES };
+    let labels = FxHashMap::from_iter([(LemmaId(0), "the goal".into())]);
+    let mut walk = Walk {
+        theory,
+        proof,
+        pictures,
+        lines: Vec::new(),
+        room,
+        cut: false,
+        uses,
+        labels,
+        numbered: 0,
+        open: Vec::new(),
+        loops: Rc::default(),
+        noted: 0,
+    };
+
+    walk.lemma(LemmaId(0), Some("to prove".into()), Ends::of_claim(theory.program(), goal).inputs, Vec::new(), [0, 0]);
+    if walk.cut {
+        let rows = vec![grounds::summary(theory, proof)];
+        walk.push(0, Kind::Summary, "the rest is left out", rows, [None, None]);
+    }
+    walk.lines
+}
+
+/// The lines as indented text.
+pub fn explanation(lines: &[Line]) -> Vec<String> {
+    let mut text = Vec::new();
+    for Line { depth, head, rows, notes, .. } in lines {
+        let indent = "  ".repeat(*depth.min(&DEEPEST));
+        let head = if *depth > DEEPEST { format!("[{depth}] {head}") } else { head.clone() };
+        match &rows[..] {
+            [] => text.push(format!("{indent}{head}")),
+            [only] => text.push(format!("{indent}{head}: {only}")),
+            _ => {
+                text.push(format!("{indent}{head}:"));
+                text.extend(rows.iter().map(|row| format!("{indent}    {row}")));
+            }
+        }
+        text.extend(notes.iter().map(|note| format!("{indent}    {note}")));
+    }
+    text
+}
+
+/// How a step's use of a lemma is to be shown.
+pub(super) enum Use {
+    /// By this name alone.
+    Cited(String),
+    /// With its statement and its proof, under this name if it needs one.
+    New(Option<String>),
+}
+
+impl Walk<'_> {
+    pub fn push(
+        &mut self,
+        depth: usize,
+        kind: Kind,
+        head: impl Into<String>,
+        rows: Vec<String>,
+        frames: [Option<Frame>; 2],
+    ) {
+        let mut notes = Vec::new();
+        while let Some((def, name)) = self.loops.get(self.noted).filter(|_| notes.len() < NOTES) {
+            self.noted += 1;
+            if let DefKind::While(body) = &self.theory[def].kind {
+                let inputs = wire_names(body.inputs());
+                let round = Words::new(self.theory, self.loops.clone(), inputs.clone()).diagram(body, &inputs);
+                notes.push(format!(
+                    "{name} repeats, while {}:  ({}) ↦ {round}",
+                    inputs[0],
+                    super::listed(inputs.clone())
+                ));
+            }
+        }
+        self.lines.push(Line { depth, kind, head: head.into(), rows, notes, frames });
+    }
+
+    /// Gives the name of the lemma being shown to another, which only restates it. False if it has no name.
+    pub fn restates(&mut self, lemma: LemmaId) -> bool {
+        let label = self.open.last().and_then(|open| self.labels.get(&open.lemma)).cloned();
+        let has_steps = matches!(self.proof.lemmas[lemma.index()].reason, Reason::Steps(_));
+        let Some(label) = label.filter(|_| has_steps && !self.labels.contains_key(&lemma)) else { return false };
+        self.labels.insert(lemma, label);
+        true
+    }
+
+    /// Whether there is room for another line, which is wanted.
+    pub fn goes_on(&mut self) -> bool {
+        self.cut |= self.lines.len() >= self.room;
+        !self.cut
+    }
+
+    /// Decides how to show a use of `lemma`. `in_place` says that the lemma is the whole state.
+    pub fn cite(&mut self, lemma: LemmaId, needs: &[Dependency], in_place: bool) -> Use {
+        if let Some(at) = self.open.iter().position(|open| open.lemma == lemma) {
+            let path = self.open[at + 1..].iter().map(|open| &open.entered[..]).chain([needs]);
+            let falls = grounds::descent(path, &self.open[at].inputs);
+            let label = self.labels.get(&lemma).map_or("", String::as_str);
+            return Use::Cited(format!("induction hypothesis ({label}; {falls})"));
+        }
+        if let Some(label) = self.labels.get(&lemma) {
+            return Use::Cited(label.clone());
+        }
+        let is_given = matches!(self.proof.lemmas[lemma.index()].reason, Reason::Claim(_) | Reason::Evaluation);
+        let once = self.uses[lemma.index()] == 1;
+        match grounds::law(self.theory, self.proof, lemma) {
+            Some(law)
+                if is_given || !in_place || matches!(self.proof.lemmas[lemma.index()].reason, Reason::Chain(_)) =>
+            {
+                Use::Cited(law)
+            }
+            _ if in_place && once => Use::New(None),
+            _ => {
+                self.numbered += 1;
+                let label = format!("lemma {}", self.numbered);
+                self.labels.insert(lemma, label.clone());
+                Use::New(Some(label))
+            }
+        }
+    }
+
+    /// States a lemma under `head`, unless there is none, at the first depth, and shows its proof at the second.
+    pub fn lemma(
+        &mut self,
+        lemma: LemmaId,
+        head: Option<String>,
+        names: Vec<String>,
+        entered: Vec<Dependency>,
+        [at, depth]: [usize; 2],
+    ) {
+        let (theory, proof) = (self.theory, self.proof);
+        let statement = &proof.lemmas[lemma.index()].statement;
+        let (state, mut words) = (State::new(theory, statement), Words::new(theory, self.loops.clone(), names));
+        let inputs = words.all(&state, &(0..state.arity() as u32).map(Wire).collect::<Vec<_>>());
+        if let Some(head) = head {
+            let frame = self.pictures.then(|| Frame::new(theory, statement.clone(), inputs.clone())).flatten();
+            self.push(at, Kind::Statement, head, words.equation(statement, &inputs), [frame, None]);
+        }
+        self.open.push(Open { lemma, inputs: inputs.clone(), entered });
+        match &proof.lemmas[lemma.index()].reason {
+            Reason::Steps(steps) => deep(|| self.steps(statement, steps, words, depth)),
+            Reason::Chain(links) => deep(|| self.chain(links, &words, &inputs, depth)),
+            Reason::Claim(_) | Reason::Evaluation => {
+                let law = grounds::law(theory, proof, lemma).unwrap_or_default();
+                self.push(depth, Kind::Closing, format!("by {law}"), Vec::new(), [None, None]);
+            }
+        }
+        self.open.pop();
+    }
+
+    /// From the left side to the right, a whole diagram at a time.
+    fn chain(&mut self, links: &[(LemmaId, Side)], words: &Words, inputs: &[String], depth: usize) {
+        for (position, &(link, from)) in links.iter().enumerate() {
+            if !self.goes_on() {
+                return;
+            }
+            let statement = &self.proof.lemmas[link.index()].statement;
+            let rows = vec![words.diagram(&statement[from.other()], inputs)];
+            let oriented = Equation([from, from.other()].map(|side| statement.0[side].clone()));
+            let frames = [self.pictures.then(|| Frame::new(self.theory, oriented, inputs.to_vec())).flatten(), None];
+            let kind = if position + 1 == links.len() { Kind::Closing } else { Kind::Step };
+            match self.cite(link, &[], false) {
+                Use::Cited(law) => self.push(depth, kind, format!("by {law}, the left side equals"), rows, frames),
+                Use::New(label) => {
+                    let label = label.unwrap_or_default();
+                    self.push(depth, kind, format!("by {label}, the left side equals"), rows, frames);
+                    self.aside(link, &label, inputs.to_vec(), Vec::new(), depth);
+                }
+            }
+        }
+    }
+
+    /// States and proves a lemma that the line before has used.
+    pub fn aside(&mut self, lemma: LemmaId, label: &str, names: Vec<String>, entered: Vec<Dependency>, depth: usize) {
+        self.lemma(lemma, Some(format!("where {label} is")), names, entered, [depth + 1, depth + 2]);
+    }
+}

@@ -1,0 +1,114 @@
+//! `--explain`, `--html` and `aff draw --steps`.
+
+use super::aff;
+
+const LOOPS: &str = "tests/goals/loops.aff";
+
+const LISTS: &str = "
+atom A
+proc append(xs: List(A), ys: List(A)) -> (r: List(A)) {
+  case unfold xs of { left * -> r = ys | right (x, rest) -> r = fold right (x, append(rest, ys)) } }
+goal right_unit (items: List(A)) { items = append(items, []) } = { skip }
+";
+
+#[track_caller]
+fn assert_explains(file: &str, parts: &[&str]) {
+    let ran = aff(&["prove", "-", "--explain"], file);
+    assert_eq!(ran.status, 0, "{ran:?}");
+    let mut rest = &*ran.stdout;
+    for part in parts {
+        rest = rest.split_once(part).unwrap_or_else(|| panic!("no {part:?} in its place in\n{}", ran.stdout)).1;
+    }
+}
+
+#[test]
+fn an_induction_shows_its_cases_and_what_shrinks() {
+    let step = "append([], [])  →  []";
+    let parts = ["append(items, [])  =  items", "\n  case items = []", "\n    by unroll", step, "\n  case items = "];
+    assert_explains(LISTS, &[&parts[..], &["by induction hypothesis (", "items shrinks"]].concat());
+}
+
+#[test]
+fn a_loop_proof_says_what_was_unrolled() {
+    assert_explains(
+        "atom S op next : S * bit -> S * bit
+         goal g (state: S, go: bit) { while go do { (state, go) = next(state, go) } }
+           = { while go do { (state, go) = next(state, go); if go then { (state, go) = next(state, go) } } }",
+        &["case go = ff", "case go = tt", "= next(state, tt)", "induction hypothesis", "both sides have been unrolled"],
+    );
+}
+
+#[test]
+fn axioms_laws_and_evaluation_are_named() {
+    assert_explains(
+        "atom A op p : A -> A total op t : A -> A axiom idempotent : A -> A { p ; p } = { p }
+         goal g (x: A, y: A) -> (x: A) { x = p(p(x)); _ = t(y) } = { x = p(x); discard y }",
+        &["by discard_total", "t(y)", "by axiom idempotent", "p(p(x))  →  p(x)"],
+    );
+    assert_explains("import quantum goal g (q: qbit) { q = S(H(S(H(S(q))))) } = { q = H(q) }", &["exact evaluation"]);
+}
+
+#[test]
+fn a_huge_proof_is_summarised() {
+    let flags: Vec<String> = (0..400).map(|flag| format!("b{flag}: bit")).collect();
+    let side = |arms: &str| (0..400).map(|flag| format!("if b{flag} then {arms};")).collect::<String>();
+    let (left, right) = (side("{ x = p(x) } else { x = p(x) }"), "x = p(x);".repeat(400));
+    let file = format!("atom A op p : A -> A goal g (x: A, {}) {{ {left} }} = {{ {right} }}", flags.join(", "));
+    let ran = aff(&["prove", "-", "--explain"], file);
+    assert!(
+        ran.status == 0 && ran.stdout.lines().count() < 800 && ran.stdout.contains("the whole proof has"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn the_page_holds_every_verdict_and_fetches_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let (page, file) = (folder.path().join("page.html"), folder.path().join("a&b.aff"));
+    let others =
+        "total op t : A -> A\ngoal open : A -> I { t ; discard } = { discard }\ngoal wrong : A -> A { t } = { id }";
+    std::fs::write(&file, format!("{LISTS}{others}")).unwrap();
+    let arguments = ["prove", file.to_str().unwrap(), "--without", "discard_total", "--html", page.to_str().unwrap()];
+    let [first, second] = [(); 2].map(|()| {
+        assert_eq!(aff(&arguments, "").status, 1);
+        std::fs::read_to_string(&page).unwrap()
+    });
+    assert!(first == second);
+    for part in
+        ["a&amp;b.aff", "right_unit: proved", "open: unknown", "wrong: refuted", "What is left", "Counterexample"]
+    {
+        assert!(first.contains(part), "{part}");
+    }
+    assert!(first.matches("<svg").count() > 8 && first.matches("<div").count() == first.matches("</div>").count());
+    assert!(!first.replace("http://www.w3.org/2000/svg", "").contains("http:") && !first.contains("src="));
+}
+
+#[test]
+fn draw_writes_a_file_for_each_step() {
+    let folder = tempfile::tempdir().unwrap();
+    let steps = folder.path().join("steps");
+    let ran = aff(&["draw", LOOPS, "unroll", "--steps", steps.to_str().unwrap()], "");
+    let named: Vec<&str> =
+        ran.stdout.lines().filter_map(|line| line.split(' ').next()).filter(|name| !name.is_empty()).collect();
+    assert!(ran.status == 0 && named.len() > 2 && named.len() == std::fs::read_dir(&steps).unwrap().count(), "{ran:?}");
+    assert!(named.iter().all(|name| std::fs::read_to_string(steps.join(name)).unwrap().starts_with("digraph")));
+    let ran = aff(&["draw", LOOPS, "not_hoist_from_loop", "--steps", steps.to_str().unwrap()], "");
+    assert!(ran.status == 1 && ran.stderr.contains("no proof to draw"), "{ran:?}");
+}
+
+#[test]
+fn the_gallerys_proof_is_current() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(
+        aff(&["draw", "diagrams/loops.aff", "loop_in_loop", "--steps", folder.path().to_str().unwrap()], "").status,
+        0
+    );
+    let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("diagrams/loops/loop_in_loop.steps");
+    let dots = |folder: &std::path::Path| {
+        let mut files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+        files.retain(|file| file.extension().is_some_and(|extension| extension == "dot"));
+        files.sort();
+        files.into_iter().map(|file| std::fs::read_to_string(file).unwrap().replace('\r', "")).collect::<Vec<_>>()
+    };
+    assert!(dots(folder.path()) == dots(&stored), "the proof of loop_in_loop is stale: run diagrams/render");
+}
