@@ -3,6 +3,7 @@
 pub mod budget;
 pub mod certificate;
 pub mod checker;
+pub mod chyp;
 pub mod cli;
 pub mod denote;
 pub mod diagram;

@@ -11,7 +11,7 @@ use crate::certificate;
 use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
 use crate::model::Tables;
-use crate::prover::{Limit, Prover, Verdict};
+use crate::prover::{Limit, Prover, Verdict, with_cited};
 use crate::refuter::{self, Counterexample};
 use crate::report::page::{Section, page};
 use crate::report::{Finding, Tally, explanation, walk};
@@ -37,6 +37,9 @@ pub(super) struct Options {
     /// Write the proofs to this file, for `aff verify`
     #[arg(long, value_name = "OUT")]
     pub cert: Option<PathBuf>,
+    /// Ignore the steps written in a Chyp file, and search from each rewrite's first term to its last
+    #[arg(long)]
+    no_hints: bool,
     /// Do not use this law or axiom; may be repeated
     #[arg(long, value_name = "RULE")]
     without: Vec<String>,
@@ -56,6 +59,12 @@ pub(super) struct Task<'a> {
     pub goals: Vec<ClaimId>,
     /// The goals were named one by one.
     pub asked: bool,
+}
+
+impl Task<'_> {
+    fn reports(&self, goal: ClaimId) -> bool {
+        (self.asked || !self.program[goal].imported) && self.goals.binary_search(&goal).is_ok()
+    }
 }
 
 /// What became of some goals.
@@ -86,8 +95,9 @@ impl Options {
         let mut prover = self.prover(program)?;
         let model = self.model.as_deref().map(|path| Given::read(program, path)).transpose()?;
         let (mut decided, mut findings) = (Decided::default(), Vec::new());
-        for (position, &goal) in task.goals.iter().enumerate() {
-            progress::say(|| format!("{file}: {} ({} of {})", program[goal].name, position + 1, task.goals.len()));
+        let goals = self.needed(task);
+        for (position, &goal) in goals.iter().enumerate() {
+            progress::say(|| format!("{file}: {} ({} of {})", program[goal].name, position + 1, goals.len()));
             let start = Instant::now();
             let attempt = || -> Result<_, Diagnostic> {
                 let budget = self.limits.budget();
@@ -97,12 +107,13 @@ impl Options {
             let verdict = jobs::sharing_memory(attempt, |verdict| {
                 matches!(verdict, Ok(Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _))))
             })?;
-            let mut finding = Finding { goal, verdict, time: start.elapsed(), replay: Vec::new() };
+            let mut finding =
+                Finding { goal, verdict, time: start.elapsed(), replay: Vec::new(), notes: prover.notes(goal) };
             if let Err(unsound) = &finding.verdict {
                 let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
                 Failure::from(Diagnostic::new(unsound.to_string()).help(help)).report();
             }
-            if task.asked || !program[goal].imported {
+            if task.reports(goal) {
                 if let Ok(Verdict::Refuted(counterexample)) = &finding.verdict {
                     finding.replay = self.replay(task, goal, counterexample)?;
                 }
@@ -142,8 +153,17 @@ impl Options {
             .map_or(Ok(()), |path| Err(Diagnostic::new(format!("{} is an input, so it cannot be OUT", path.display()))))
     }
 
+    /// The goals to decide. Written steps need just the goals that they cite.
+    fn needed(&self, task: &Task) -> Vec<ClaimId> {
+        if task.program.script.is_none() || self.no_hints {
+            return task.goals.clone();
+        }
+        with_cited(&task.program, task.goals.iter().copied().filter(|&goal| task.reports(goal)))
+    }
+
     fn prover(&self, program: &Arc<Program>) -> Result<Prover, Diagnostic> {
         let mut prover = Prover::new(program.clone());
+        prover.hints = !self.no_hints;
         if let Some(name) = self.without.iter().find(|name| !prover.without(name)) {
             let axioms = program.with_role(Role::Axiom).map(|axiom| &*program[axiom].name);
             let error =

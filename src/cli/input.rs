@@ -7,7 +7,7 @@ use crate::source::Diagnostic;
 
 /// Reads and checks `FILE`.
 pub fn load(path: &Path) -> Result<Program, Diagnostic> {
-    crate::typing::load(path)
+    if crate::chyp::is_chyp(path) { crate::chyp::load(path) } else { crate::typing::load(path) }
 }
 
 /// What `NAME` refers to.

@@ -36,7 +36,10 @@ pub(super) fn draw(
             verdict = prover.decide(next, &limits.budget());
         }
     }
-    let (finding, theory) = (Finding { goal, verdict, time: Duration::ZERO, replay: Vec::new() }, prover.theory());
+    let (finding, theory) = (
+        Finding { goal, verdict, time: Duration::ZERO, replay: Vec::new(), notes: prover.notes(goal) },
+        prover.theory(),
+    );
     let Some(proof) = finding.proof() else {
         let mut tally = Tally::default();
         tally.count(&finding);

@@ -43,6 +43,13 @@ impl Theory {
         Ok(self.translate(instance))
     }
 
+    /// The diagram of a program.
+    pub fn body(&mut self, body: &Body) -> Diagram {
+        let diagram = Statements::of(self, body, &[]);
+        self.analyse();
+        diagram
+    }
+
     /// The box of a procedure at these type arguments.
     pub fn proc(&mut self, proc: ProcId, types: &[Type]) -> DefId {
         let def = self.instantiate(proc, types);

@@ -60,7 +60,7 @@ impl Picture {
                 attribute("label", &label.text)
             });
             list.push(attribute("fontsize", &number(label.font.size())));
-            list.push(attribute("fontcolor", &label.font.colour().to_string()));
+            list.push(attribute("fontcolor", &label.colour.to_string()));
         }
         let (outline, style) = match shape.form {
             Form::Bare => ("none", None),

@@ -70,12 +70,13 @@ impl Ruler {
     }
 
     /// An op or a procedure: rounded if it is affine, square if it may diverge.
-    pub fn boxed(self, name: &str, affine: bool, ports: [usize; 2], lit: bool) -> Piece {
+    pub fn boxed(self, name: &str, affine: bool, colours: Option<[u32; 2]>, ports: [usize; 2], lit: bool) -> Piece {
         let label = Label::new(name, Font::Name);
         let (text, span) = (self.extent(&label), (ports[0].max(ports[1]).max(1) - 1) as f64 * self.pitch);
         let size = at((text.x + 12.0).max(24.0), (text.y + 9.0).max(span + 22.0));
         let (form, fill) = if affine { (Form::Rounded, Colour::AFFINE) } else { (Form::Square, Colour::PARTIAL) };
-        self.labelled(form, size, Some(label), fill, ports, lit)
+        let [fill, colour] = colours.filter(|_| !lit).map_or([fill, label.colour], |colours| colours.map(Colour));
+        self.labelled(form, size, Some(Label { colour, ..label }), fill, ports, lit)
     }
 
     /// A literal value.

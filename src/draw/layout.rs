@@ -74,7 +74,7 @@ impl Layout {
         Ok(match &mut part.figure {
             Figure::Input(position) => ruler.end(name(&names.inputs, *position).as_deref(), true),
             Figure::Output(position) => ruler.end(name(&names.outputs, *position).as_deref(), false),
-            Figure::Box { name, affine } => ruler.boxed(name, *affine, ports, lit),
+            Figure::Box { name, affine, colours } => ruler.boxed(name, *affine, *colours, ports, lit),
             Figure::Constant(text) => ruler.constant(text, lit),
             Figure::Inject(side) => ruler.mark(Form::Circle, Some(["L", "R"][*side]), ports, lit),
             Figure::Assume(side) => ruler.mark(Form::Diamond, Some(["L", "R"][*side]), ports, lit),

@@ -24,6 +24,8 @@ pub enum Figure {
     Box {
         name: String,
         affine: bool,
+        /// The colours of the box and of its name, if the file chose them.
+        colours: Option<[u32; 2]>,
     },
     Constant(String),
     Inject(Side),
@@ -302,7 +304,11 @@ impl<'a> Weaver<'a> {
 
     fn figure(&mut self, generator: Gen, opened: bool) -> Result<Figure, DrawError> {
         let (theory, program) = (self.theory, self.theory.program());
-        let boxed = |name: &str| Figure::Box { name: name.into(), affine: theory.is_affine(generator) };
+        let colours = match (generator, &program.script) {
+            (Gen::Op(op), Some(script)) => script.colours.get(&op).copied(),
+            _ => None,
+        };
+        let boxed = |name: &str| Figure::Box { name: name.into(), affine: theory.is_affine(generator), colours };
         let def = match generator {
             Gen::Inject(side, _) => return Ok(Figure::Inject(side)),
             Gen::Assume(side, _) => return Ok(Figure::Assume(side)),

@@ -75,6 +75,7 @@ impl Font {
 pub struct Label {
     pub text: String,
     pub font: Font,
+    pub colour: Colour,
 }
 
 impl Label {
@@ -84,7 +85,7 @@ impl Label {
         let mut letters = text.chars().filter(|letter| !letter.is_control());
         let mut text: String = letters.by_ref().take(most).collect();
         text.extend(letters.next().map(|_| '…'));
-        Label { text, font }
+        Label { text, font, colour: font.colour() }
     }
 
     /// The text, escaped for XML.

@@ -45,7 +45,7 @@ fn text(label: &Label, centre: Point) -> String {
     let (text, font) = (label.markup(), label.font);
     let [x, y, size] = [centre.x, centre.y + 0.3 * font.size(), font.size()].map(number);
     let style = if font.is_italic() { " font-style=\"italic\"" } else { "" };
-    format!("<text x=\"{x}\" y=\"{y}\" font-size=\"{size}\" fill=\"{}\"{style}>{text}</text>\n", font.colour())
+    format!("<text x=\"{x}\" y=\"{y}\" font-size=\"{size}\" fill=\"{}\"{style}>{text}</text>\n", label.colour)
 }
 
 fn pen(pen: Pen) -> String {

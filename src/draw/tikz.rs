@@ -97,7 +97,7 @@ impl Page {
         format!(
             "\\node[text={}, font=\\fontsize{{{size}}}{{{size}}}\\selectfont{slant}{scale}] at {} \
              {{\\afftext{{{}}}{{{text}}}}};{original}\n",
-            self.colour(font.colour()),
+            self.colour(label.colour),
             self.point(at(centre.x, centre.y + 0.3 * font.size())),
             number(label.width() + 4.0),
             size = font.size(),

@@ -1,6 +1,6 @@
 //! A whole file, once it has been type-checked.
 
-use super::{Body, Morphism, Name, Type};
+use super::{Body, Hint, Morphism, Name, Script, Type};
 
 /// An index into [`Program::ops`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -84,6 +84,8 @@ pub struct Program {
     pub claims: Vec<Claim>,
     /// `import quantum` fixed the model.
     pub quantum: bool,
+    /// It was read from a Chyp file.
+    pub script: Option<Script>,
 }
 
 impl Program {
@@ -96,6 +98,11 @@ impl Program {
     /// The goal or axiom of this name.
     pub fn claim(&self, name: &str) -> Option<ClaimId> {
         self.claims.iter().position(|claim| &*claim.name == name).map(|at| ClaimId(at as u32))
+    }
+
+    /// The steps that were written for a goal.
+    pub fn hints(&self, goal: ClaimId) -> Option<&[Hint]> {
+        self.script.as_ref()?.hints.get(&goal).map(Vec::as_slice)
     }
 
     /// The goals or the axioms, in file order.

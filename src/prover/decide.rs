@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::Laws;
+use super::follow::WrongStep;
 use super::instances::instances;
+use super::saturate::Misstep;
 use super::search::{Search, Stop};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, Rejection};
 use crate::diagram::{Equation, Style, Theory};
-use crate::lang::{ClaimId, Program, Role};
+use crate::lang::{ClaimId, Program, Role, Tactic};
 use crate::model::quantum::Undecided;
 use crate::refuter::{self, Counterexample};
 
@@ -36,6 +38,9 @@ pub enum Limit {
     /// More time would not help.
     #[error("the search has nothing more to try")]
     NoMoves,
+    /// The goal has written steps, and one of them does not follow.
+    #[error("the step on line {0} does not follow")]
+    WrongStep(usize),
     /// What is left of a quantum goal is beyond exact evaluation.
     #[error("rewriting does not close the goal, and {0}")]
     Evaluation(Undecided),
@@ -56,6 +61,10 @@ pub struct Prover {
     checker: Checker,
     laws: Laws,
     axioms: Vec<ClaimId>,
+    /// Whether the written steps of the file's own goals are followed. Those of imported goals always are.
+    pub hints: bool,
+    /// Why a written step of the last goal does not follow.
+    misstep: Option<String>,
 }
 
 impl Prover {
@@ -66,6 +75,8 @@ impl Prover {
             checker: Checker::default(),
             laws: Laws::loaded(),
             axioms,
+            hints: true,
+            misstep: None,
         }
     }
 
@@ -90,10 +101,13 @@ impl Prover {
 
     pub fn decide(&mut self, goal: ClaimId, budget: &Budget) -> Result<Verdict, Unsound> {
         let equation = self.theory.claim(goal);
-        if let Some(counterexample) = refuter::quick(&self.theory, goal, &equation, budget) {
-            return Ok(Verdict::Refuted(Box::new(counterexample)));
-        }
-        let verdict = self.search(goal, &equation, budget);
+        let verdict = if let Some(verdict) = self.follow(goal, &equation, budget) {
+            verdict
+        } else if let Some(counterexample) = refuter::quick(&self.theory, goal, &equation, budget) {
+            Verdict::Refuted(Box::new(counterexample))
+        } else {
+            self.search(goal, &equation, budget)
+        };
         let Verdict::Proved(certificate) = &verdict else { return Ok(verdict) };
         match self.checker.check(&mut self.theory, goal, certificate, budget) {
             Ok(()) => Ok(verdict),
@@ -104,6 +118,43 @@ impl Prover {
         }
     }
 
+    /// What there is to say about the written steps of `goal`, which has just been decided.
+    pub fn notes(&self, goal: ClaimId) -> Vec<String> {
+        let hints = self.theory.program().hints(goal).unwrap_or_default().iter();
+        let holes = hints.filter_map(|hint| Some(format!("line {}: ? is {}", hint.line, hint.filled.as_ref()?)));
+        holes.chain(self.misstep.clone()).collect()
+    }
+
+    /// The axioms that a goal may use. In a Chyp file, they are those before it.
+    fn axioms_for(&self, goal: ClaimId) -> Vec<ClaimId> {
+        let ordered = self.theory.program().script.is_some();
+        self.axioms.iter().copied().filter(|&axiom| !ordered || axiom < goal).collect()
+    }
+
+    /// The verdict by the written steps, if they are to be followed.
+    fn follow(&mut self, goal: ClaimId, equation: &Equation, budget: &Budget) -> Option<Verdict> {
+        let program = self.theory.program().clone();
+        self.misstep = None;
+        let hints = program.hints(goal)?;
+        // A goal that ends in an empty hole states nothing to search for or to refute.
+        let stated = !matches!(hints.last()?.tactic, Tactic::Unfilled(_));
+        (self.hints || program[goal].imported || !stated).then_some(())?;
+        let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
+        let wrong = match Search::new(&mut self.theory, self.laws, *budget).follow(equation, hints, usable) {
+            Ok(proof) => return Some(Verdict::Proved(proof)),
+            Err(WrongStep { why: Misstep::Exhausted(limit), equation, .. }) => {
+                return Some(Verdict::Unknown(Limit::Exhausted(limit), equation));
+            }
+            Err(wrong) => wrong,
+        };
+        self.misstep = Some(format!("line {}: {}", wrong.line, wrong.why));
+        let refuters = [refuter::quick, refuter::thorough].into_iter().filter(|_| stated && !program[goal].imported);
+        Some(match refuters.filter_map(|refute| refute(&self.theory, goal, equation, budget)).next() {
+            Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
+            None => Verdict::Unknown(Limit::WrongStep(wrong.line), wrong.equation),
+        })
+    }
+
     fn search(&mut self, goal: ClaimId, equation: &Equation, budget: &Budget) -> Verdict {
         let mut earlier = Vec::new();
         for lemma in (0..goal.0).map(ClaimId).filter(|&lemma| self.checker.has_proved(lemma)) {
@@ -112,8 +163,9 @@ impl Prover {
                 earlier.extend(instances(&mut self.theory, lemma, equation));
             }
         }
+        let axioms = self.axioms_for(goal);
         let mut search = Search::new(&mut self.theory, self.laws, *budget);
-        let root = match search.pose(equation, &self.axioms, earlier) {
+        let root = match search.pose(equation, &axioms, earlier) {
             Ok(root) => root,
             Err(limit) => return Verdict::Unknown(Limit::Exhausted(limit), equation.clone()),
         };

@@ -7,6 +7,7 @@ mod dead;
 mod decide;
 mod discover;
 mod facts;
+mod follow;
 mod generalise;
 mod hoist;
 mod hypothesis;
@@ -30,5 +31,7 @@ mod windows;
 
 pub use affinity::{Affinities, Affinity};
 pub use decide::{Limit, Prover, Unsound, Verdict};
+pub use follow::with_cited;
 pub use laws::Laws;
+pub use saturate::fill_hole;
 pub use statement::{Part, Selection};

@@ -81,6 +81,7 @@ impl Search<'_> {
                 return outcome;
             }
         }
+        let unseen = self.present()?;
         // A rule can hide a hypothesis, or spoil a fixpoint induction, so now and then a round does without.
         if round % 4 != 3 {
             self.rules.extend(discovered);
@@ -90,7 +91,7 @@ impl Search<'_> {
         }
         self.residue = None;
         let outcome = self.prove_deepening(root, 3 + round, 40 << round);
-        self.cut_off |= self.inductive && (round == 0 || self.discovery.is_busy());
+        self.cut_off |= unseen || self.inductive && (round == 0 || self.discovery.is_busy());
         match outcome {
             Err(Stop::Stuck(_)) if self.lazy && self.saturate_goal(root)? => Ok(()),
             outcome => outcome,

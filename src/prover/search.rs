@@ -13,6 +13,7 @@ use super::discover::Discovery;
 use super::laws::Laws;
 use super::premises::Rule;
 use super::sample::Sampler;
+use super::saturate::Presentation;
 use super::statement::{Part, Selection, Statement};
 use super::survey::{Move, Survey};
 use super::trail::Witness;
@@ -54,6 +55,7 @@ pub struct Search<'a> {
     pub book: Book,
     pub sampler: Sampler,
     pub evaluations: Evaluations,
+    pub presentation: Presentation,
     /// The axioms and earlier goals that may apply.
     pub premises: Vec<LemmaId>,
     /// Those that shrink a diagram, in that direction.
@@ -124,6 +126,7 @@ impl<'a> Search<'a> {
             book: Book::default(),
             sampler: Sampler::default(),
             evaluations: Evaluations::default(),
+            presentation: Presentation::default(),
             premises: Vec::new(),
             rules: Vec::new(),
             round: 0,

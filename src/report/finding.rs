@@ -24,6 +24,8 @@ pub struct Finding {
     pub time: Duration,
     /// The commands that replay a counterexample.
     pub replay: Vec<String>,
+    /// The holes that were filled in its written steps, and the step that does not follow.
+    pub notes: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -36,6 +38,8 @@ struct Row<'a> {
     counterexample: Option<Json>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     replay: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -79,7 +83,7 @@ impl Finding {
     /// The verdict, and under it the details and the lines of an explanation.
     pub fn text(&self, theory: &Theory, explanation: Option<&[String]>) -> String {
         let mut text = format!("{}: {}", theory.program()[self.goal].name, self.word());
-        for line in self.details(theory).iter().chain(explanation.unwrap_or_default()) {
+        for line in self.notes.iter().chain(&self.details(theory)).chain(explanation.unwrap_or_default()) {
             text += if line.is_empty() { "\n" } else { "\n  " };
             text += line;
         }
@@ -95,6 +99,7 @@ impl Finding {
             file,
             counterexample: None,
             replay: &self.replay,
+            notes: &self.notes,
             limit: None,
             remaining: None,
             error: None,

@@ -22,3 +22,9 @@ pub const INSTANCES: usize = 20_000;
 pub const CALL_DEPTH: usize = 5_000_000;
 /// Parts of one denotation. The paper's term moves a variable past the whole context for each statement.
 pub const DENOTATION: usize = 5_000_000;
+/// Wires side by side in a term of a Chyp file.
+pub const CHYP_WIRES: usize = 100_000;
+/// Boxes and wires in a Chyp file and its imports, once every `let` is written out.
+pub const CHYP_SIZE: usize = 4_000_000;
+/// Imports of a Chyp file, counting each namespace that a file is read into.
+pub const CHYP_IMPORTS: usize = 1_000;

@@ -1,11 +1,13 @@
 //! Tests that drive the `aff` binary, a module for each topic.
 
 mod affine;
+mod chyp;
 mod draw;
 mod explain;
 mod language;
 mod models;
 mod prove;
+mod theories;
 mod verify;
 
 use std::io::Write;

@@ -2,15 +2,20 @@
 
 mod align;
 mod corollaries;
+mod definitions;
 mod extract;
 mod factor;
 mod graph;
+mod hints;
 mod language;
+mod normal;
 mod replay;
 mod rewrite;
 mod runner;
 mod splice;
 
+pub use definitions::Presentation;
+pub use hints::{Misstep, fill_hole};
 use replay::Explainer;
 use runner::{Ending, Limits, Runner};
 
@@ -23,11 +28,10 @@ use crate::checker::{LemmaId, Reason, Step};
 use crate::diagram::{Equation, Side};
 use crate::stack::deep;
 
-/// The work allowed for a stuck branch in the first round. It doubles each round, as far as [`LAST_DOUBLING`].
+/// The work allowed for a stuck branch in the first round. It doubles each round.
 const BRANCH_WORK: u64 = 20_000;
-const LAST_DOUBLING: u32 = 8;
 /// The work allowed for the goal as it was stated, in each lazy round.
-const GOAL_WORK: [u64; 3] = [600_000, 4_000_000, 40_000_000];
+const GOAL_WORK: [u64; 3] = [200_000, 2_500_000, 40_000_000];
 
 impl Search<'_> {
     /// Closes a stuck branch by saturation, or moves it on so that the search closes it.
@@ -37,15 +41,21 @@ impl Search<'_> {
         }
         let cut_off = self.cut_off;
         let closed = self.saturate_branch(attempt, depth)?;
-        self.cut_off &= cut_off || self.round < LAST_DOUBLING;
+        self.cut_off &= cut_off || self.round < self.last_doubling();
         Ok(closed)
     }
 
+    /// Exact evaluation decides what it can reach of a quantum goal, so saturation has little to add there.
+    fn last_doubling(&self) -> u32 {
+        if self.theory.program().quantum { 1 } else { 8 }
+    }
+
     fn saturate_branch(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
-        let limits = Limits { work: BRANCH_WORK << self.round.min(LAST_DOUBLING), depth: 2 + self.round, patience: 4 };
+        let limits =
+            Limits { work: BRANCH_WORK << self.round.min(self.last_doubling()), depth: 2 + self.round, patience: 4 };
         let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
         let bottom = Side::BOTH.into_iter().find(|&side| attempt.state.is_bottom(side));
-        if let Some(lemma) = self.saturate(&statement.equation, limits)? {
+        if let Some(lemma) = self.saturate(&statement.equation, &self.both_ways(), limits)? {
             return match bottom {
                 None => Ok(self.take(attempt, Step::Instance(statement.alignment(lemma)))),
                 Some(side) => self.attempt(attempt, |search, attempt| {
@@ -69,21 +79,25 @@ impl Search<'_> {
     /// Proves the goal by saturation alone. The search may have split, peeled or rewritten what an axiom needs.
     pub fn saturate_goal(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         let turn = self.round as usize / 2;
-        let Some(&work) = GOAL_WORK.get(turn) else { return Ok(false) };
+        let Some(&work) = GOAL_WORK.get(turn).filter(|_| self.round <= self.last_doubling()) else { return Ok(false) };
         let (equation, cut_off) = (self.book.statement(goal).clone(), self.cut_off);
-        let proof = self.saturate(&equation, Limits { work, depth: 16, patience: 4 })?;
+        let Presentation { definitions, unfolding, .. } = &self.presentation;
+        let definitions = if *unfolding { definitions.clone() } else { Vec::new() };
+        let (equation, [left, right]) = self.unfold_sides(&equation, &definitions)?;
+        let proof = self.saturate(&equation, &self.both_ways(), Limits { work, depth: 16, patience: 4 })?;
         self.cut_off &= cut_off || turn + 1 < GOAL_WORK.len();
         if let Some(lemma) = proof {
             self.book.open(goal);
-            self.book.close(Reason::Chain(vec![(lemma, Side::Left)]));
+            let links = [(left, Side::Left), (Some(lemma), Side::Left), (right, Side::Right)];
+            self.book
+                .close(Reason::Chain(links.into_iter().filter_map(|(lemma, from)| Some((lemma?, from))).collect()));
         }
         Ok(proof.is_some())
     }
 
     /// The proved lemma that states `equation`, if its sides meet.
-    fn saturate(&mut self, equation: &Equation, limits: Limits) -> Result<Option<LemmaId>, Exhausted> {
-        let rules = self.both_ways();
-        let mut runner = Runner::new(self, &rules, &equation.0, limits)?;
+    fn saturate(&mut self, equation: &Equation, rules: &[Rule], limits: Limits) -> Result<Option<LemmaId>, Exhausted> {
+        let mut runner = Runner::new(self, rules, &equation.0, limits)?;
         let (ending, roots) = (runner.run()?, [runner.roots[0], runner.roots[1]]);
         let proof = (ending == Ending::Met).then(|| Explainer::new(&mut runner.graph).explain(roots)).flatten();
         drop(runner);

@@ -33,8 +33,7 @@ pub struct Focus {
 impl Focus {
     pub fn on(graph: &Graph, form: Form) -> Focus {
         let diagram = graph.diagram(form);
-        let nothing = Draft::new(diagram.inputs().to_vec()).finish(Vec::new());
-        let state = State::new(graph.analysis.search.theory, &Equation([diagram.clone(), Arc::new(nothing)]));
+        let state = state_of(graph.analysis.search.theory, diagram);
         Focus { form, state, index: SharedIndex::default(), generators: digest(diagram), sites: RefCell::default() }
     }
 
@@ -42,6 +41,16 @@ impl Focus {
         let query = Query { open: true, limit: MATCHES, ..Query::default() };
         Matcher::sharing(&self.state, theory, Side::Left, &self.index).find(pattern, query)
     }
+}
+
+/// An equation whose left side is `diagram`, and whose right side is only there to make a state of it.
+pub fn one_sided(diagram: &Arc<Diagram>) -> Equation {
+    Equation([diagram.clone(), Arc::new(Draft::new(diagram.inputs().to_vec()).finish(Vec::new()))])
+}
+
+/// A state whose left side is numbered as `diagram` is.
+pub fn state_of(theory: &Theory, diagram: &Arc<Diagram>) -> State {
+    State::new(theory, &one_sided(diagram))
 }
 
 /// One bit for each generator of a diagram.

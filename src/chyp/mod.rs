@@ -1,0 +1,23 @@
+//! A second front end: the files of [Chyp](https://github.com/akissinger/chyp) 0.5.2.
+//!
+//! There is one atom, a `gen` is an op, a `rule` is an axiom, and a `rewrite` is a goal whose steps are hints.
+
+mod module;
+mod parser;
+mod terms;
+mod write;
+
+use std::path::Path;
+
+use crate::lang::Program;
+use crate::source::{Diagnostic, Source};
+
+/// Whether a file is in Chyp's format, by its name.
+pub fn is_chyp(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("chyp"))
+}
+
+/// Reads a Chyp file and its imports, and fills in its holes.
+pub fn load(path: &Path) -> Result<Program, Diagnostic> {
+    module::Loader::load(&Source::read(path)?, path)
+}

@@ -1,0 +1,58 @@
+//! What a Chyp file says beyond its theory and its goals: the written proofs, and colours.
+
+use std::collections::BTreeMap;
+
+use super::{Body, ClaimId, OpId};
+
+/// A rule or an earlier rewrite, as a step names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Citation {
+    pub claim: ClaimId,
+    /// It is used from right to left.
+    pub reversed: bool,
+}
+
+/// What follows `by`.
+#[derive(Clone, Debug)]
+pub enum Tactic {
+    /// The terms are the same diagram.
+    Refl,
+    /// One use of a rule.
+    Rule(Citation),
+    /// Both terms have one normal form under these rules, once these definitions are unfolded everywhere.
+    Simp { rules: Vec<Citation>, definitions: Vec<ClaimId> },
+    /// No step at all, for this reason.
+    Invalid(String),
+    /// A hole that could not be filled, for this reason. Its term is only the one before.
+    Unfilled(String),
+}
+
+impl Tactic {
+    /// The claims that it names.
+    pub fn citations(&self) -> &[Citation] {
+        match self {
+            Tactic::Rule(rule) => std::slice::from_ref(rule),
+            Tactic::Simp { rules, .. } => rules,
+            Tactic::Refl | Tactic::Invalid(_) | Tactic::Unfilled(_) => &[],
+        }
+    }
+}
+
+/// `= term by tactic`.
+#[derive(Clone, Debug)]
+pub struct Hint {
+    pub line: usize,
+    pub term: Body,
+    pub tactic: Tactic,
+    /// The term as text, if it was written `?`.
+    pub filled: Option<String>,
+}
+
+/// The extra parts of a Chyp file. In such a file, a goal may use only the axioms before it.
+#[derive(Clone, Debug, Default)]
+pub struct Script {
+    /// The steps from each goal's left side to its right.
+    pub hints: BTreeMap<ClaimId, Vec<Hint>>,
+    /// The colour of an op's box and of its name, as `0xRRGGBB`.
+    pub colours: BTreeMap<OpId, [u32; 2]>,
+}

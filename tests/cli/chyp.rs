@@ -1,0 +1,171 @@
+//! Chyp files.
+
+use crate::{Ran, aff};
+
+const EXAMPLE: &str = "examples/chyp/interchange.chyp";
+const MONOID: &str =
+    "gen m : 2 -> 1\ngen u : 0 -> 1\nrule assoc : m * id ; m = id * m ; m\nrule unit : u * id ; m = id\n";
+
+/// Runs a command on the first of these files, which lie in one folder.
+fn on_files(command: &[&str], files: &[(&str, &str)]) -> Ran {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+    let path = folder.path().join(files[0].0);
+    aff(&[&[command[0], path.to_str().unwrap()], &command[1..]].concat(), "")
+}
+
+/// Proves [`MONOID`] followed by `text`, which begins on line 5.
+fn prove(text: &str, options: &[&str]) -> Ran {
+    on_files(&[&["prove"], options].concat(), &[("main.chyp", &format!("{MONOID}{text}"))])
+}
+
+fn verdicts(ran: &Ran) -> Vec<&str> {
+    ran.stdout.lines().filter(|line| !line.starts_with(' ') && !line.contains(" proved, ")).collect()
+}
+
+#[test]
+fn the_example_is_proved_with_and_without_its_steps_and_verified() {
+    let folder = tempfile::tempdir().unwrap();
+    let cert = folder.path().join("proofs.json");
+    let cert = cert.to_str().unwrap();
+    for options in [&[][..], &["--no-hints"]] {
+        let ran = aff(&[&["prove", EXAMPLE, "--cert", cert], options].concat(), "");
+        assert_eq!((ran.status, verdicts(&ran)), (0, vec!["agree: proved", "commute: proved", "padded: proved"]));
+        let ran = aff(&["verify", EXAMPLE, cert], "");
+        assert!(ran.status == 0 && ran.stdout.contains("padded: verified"), "{ran:?}");
+    }
+    assert_eq!(verdicts(&aff(&["prove", EXAMPLE, "--goal", "padded"], "")), ["padded: proved"]);
+    assert_eq!(aff(&["check", EXAMPLE], "").stdout, format!("{EXAMPLE}: ok, 3 goals\n"));
+}
+
+#[test]
+fn only_connectivity_matters() {
+    let text = "gen f : 1 -> 1 gen s : 0 -> 0 gen t : 0 -> 0 let id2 = id * id
+        rewrite slide : f * id ; sw ; f * id = sw ; f * f by refl
+        rewrite scalars : s ; t == t * id0 * s by refl()
+        rewrite cycle : sw * id ; id * sw = sw[1, 2, 0]
+        rewrite undo : sw ; sw = id2
+        rewrite not_cycle : sw * id ; id * sw = sw[2, 0, 1]
+        rewrite only_shown : f ; f
+        show undo";
+    let ran = on_files(&["prove"], &[("main.chyp", text)]);
+    assert_eq!(
+        verdicts(&ran),
+        ["slide: proved", "scalars: proved", "cycle: proved", "undo: proved", "not_cycle: refuted"]
+    );
+    assert!(ran.stdout.contains("line 6: the two terms are not the same diagram"), "{ran:?}");
+}
+
+#[test]
+fn a_wrong_step_is_named_and_its_goal_is_not_used() {
+    let text = "rewrite a : u * id * id ; m * id ; m\n = m by assoc\nrewrite b : m = u * id * id ; m * id ; m\n by -a";
+    let ran = prove(text, &[]);
+    assert_eq!((ran.status, verdicts(&ran)), (3, vec!["a: unknown", "b: unknown"]));
+    assert!(ran.stdout.contains("line 6: no use of `assoc` on the term before gives this one"), "{ran:?}");
+    assert!(ran.stdout.contains("line 7: `a` has not been proved"), "{ran:?}");
+    assert_eq!(prove(text, &["--no-hints"]).status, 0);
+}
+
+#[test]
+fn a_step_is_one_use_in_the_written_direction() {
+    for (step, why) in [
+        ("id * m ; m = m * id ; m by assoc", "`assoc` does not match"),
+        ("u * (u * id ; m) ; m = id by unit", "no use of `unit`"),
+        ("m = m by asoc", "no rule `asoc` before this; did you mean `assoc`?"),
+        ("m = m by magic()", "no tactic `magic`"),
+        ("m * id ; m = id * m ; m by simp(unit)", "`simp` does not make"),
+    ] {
+        let ran = prove(&format!("rewrite a : {step}"), &[]);
+        assert!(ran.status == 3 && ran.stdout.contains("line 5: ") && ran.stdout.contains(why), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_goal_uses_neither_itself_nor_a_later_rule() {
+    for rule in ["a", "later"] {
+        let text =
+            format!("rewrite a : m = sw ; m by {rule}\nrule later : m = sw ; m\nrewrite b : sw ; m = m by -later");
+        for options in [&[][..], &["--no-hints", "--timeout", "0.5"]] {
+            assert_eq!(verdicts(&prove(&text, options)), ["a: unknown", "b: proved"]);
+        }
+    }
+}
+
+#[test]
+fn simp_unfolds_definitions_unless_told_not_to() {
+    let text = "def pad = u * id ; m
+        rewrite a : pad ; pad = id by simp(unit)
+        rewrite b : pad ; pad = id by simp(+nodefs, unit)
+        rewrite c : pad ; pad = id by simp(+nodefs, pad_def, unit)
+        rewrite e : pad * id ; m = m by simp(a, -assoc, unit)";
+    assert_eq!(verdicts(&prove(text, &[])), ["a: proved", "b: unknown", "c: proved", "e: proved"]);
+}
+
+#[test]
+fn a_hole_is_filled_with_a_term_that_reads_back() {
+    let first = "sw[2, 0, 3, 1] ; m * u * id * id ; id * m * id ; m * id ; m";
+    for tactic in ["assoc", "unit", "-unit", "simp(assoc, unit)", "refl"] {
+        let ran = prove(&format!("rewrite a : {first} = ? by {tactic}"), &[]);
+        let term = ran.stdout.lines().find_map(|line| line.strip_prefix("  line 5: ? is ")).expect(&ran.stdout);
+        assert_eq!((ran.status, prove(&format!("rewrite a : {first} = {term} by {tactic}"), &[]).status), (0, 0));
+    }
+    // Of the three places for the unit, only one leads on.
+    let ran = prove("rewrite a : m = ? by -unit = u * id * id ; id * sw ; m * id ; sw ; m", &[]);
+    assert!(ran.status == 0 && ran.stdout.contains("? is "), "{ran:?}");
+    for options in [&[][..], &["--no-hints"]] {
+        let ran = prove("rewrite a : m = ? by assoc", options);
+        assert!(ran.status == 3 && ran.stdout.contains("line 5: the hole cannot be filled"), "{ran:?}");
+    }
+}
+
+#[test]
+fn imports_have_namespaces_and_their_rewrites_are_checked() {
+    let library = format!("{MONOID}rewrite good : u * u ; m = u by unit\nrewrite bad : m = sw ; m by assoc");
+    let main = "gen f : 1 -> 1 gen j : 2 -> 1
+        import algebra.monoid as M(m = f * id ; j)
+        import algebra.monoid import algebra.monoid
+        rewrite a : (M.u ; f) * M.u ; j = M.u by M.good
+        rewrite b : m = sw ; m by bad";
+    let ran = on_files(&["prove"], &[("main.chyp", main), ("algebra/monoid.chyp", &library)]);
+    assert!(verdicts(&ran)[0] == "a: proved" && verdicts(&ran)[1] != "b: proved", "{ran:?}");
+    assert!(ran.stdout.contains("`bad` has not been proved"), "{ran:?}");
+}
+
+#[test]
+fn bad_input_is_located() {
+    let doubling: String = (0..60).map(|n| format!("let a{} = a{n} ; a{n} ", n + 1)).collect();
+    for (text, message) in [
+        ("let a = m ; m", "do not match up"),
+        ("let a = mm", "did you mean `m`?"),
+        ("rule r : m = id", "this is 1 -> 1, but the left side is 2 -> 1"),
+        ("rewrite r : m = u", "but the first term is 2 -> 1"),
+        ("gen m : 1 -> 1", "the earlier `m` is 2 -> 1"),
+        ("rule unit : id = id", "already a rule `unit`"),
+        ("let a = sw[0, 0]", "not a permutation"),
+        ("gen g : 1 -> 1 \"red\"", "six hexadecimal digits"),
+        ("gen g : 99999999999999999999 -> 1", "limit of 100000 wires"),
+        ("rule r : m <= m", "not inequalities"),
+        ("rewrit r : m", "did you mean `rewrite`?"),
+        ("show nothing", "no rule `nothing`"),
+        ("let a = (m", "the file ends"),
+        ("import main", "form a cycle"),
+        ("import missing", "cannot read"),
+        (&format!("let a = {}", "(".repeat(10_000)), "nested more deeply"),
+        (&format!("let a0 = u * id ; m {doubling}"), "boxes and wires"),
+    ] {
+        let ran = on_files(&["check"], &[("main.chyp", &format!("{MONOID}{text}"))]);
+        assert!(ran.status == 2 && ran.stderr.contains(message) && ran.stderr.contains("main.chyp:5:"), "{ran:?}");
+    }
+}
+
+#[test]
+fn generators_are_drawn_in_their_colours() {
+    let ran = aff(&["draw", EXAMPLE, "interchange"], "");
+    for part in ["fillcolor=\"#d0e8ff\"", "fillcolor=\"#7a2048\"", "fontcolor=\"#ffffff\""] {
+        assert!(ran.stdout.contains(part), "{ran:?}");
+    }
+}
