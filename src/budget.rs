@@ -1,6 +1,7 @@
 //! The limits that every long computation watches.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// The limit that stopped a computation.
@@ -13,6 +14,21 @@ pub enum Exhausted {
     /// The process grew past its memory budget.
     #[error("the memory budget was reached")]
     Memory,
+    /// The user pressed Ctrl-C in the REPL.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// A signal is for the whole process, so this is too.
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// While this is set, every budget has run out.
+pub fn set_interrupted(interrupted: bool) {
+    INTERRUPTED.store(interrupted, Ordering::Relaxed);
+}
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
 }
 
 /// How often the size of the process is read. That is a system call, where the clock is not.
@@ -54,6 +70,9 @@ impl Budget {
 
     /// Fails once a limit is passed. It reads the clock, so a hot loop calls it every so often.
     pub fn check(&self) -> Result<(), Exhausted> {
+        if is_interrupted() {
+            return Err(Exhausted::Interrupted);
+        }
         if self.deadline.is_none() && self.memory.is_none() {
             return Ok(());
         }

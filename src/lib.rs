@@ -13,6 +13,7 @@ pub mod model;
 pub mod prover;
 pub mod readback;
 pub mod refuter;
+pub mod repl;
 pub mod report;
 pub mod run;
 pub mod source;

@@ -50,6 +50,9 @@ fn list_affinities(program: Program, limits: &Limits) -> Outcome {
             Ok(affinity) => print(format_args!("  {name}: {affinity}"))?,
             Err(unsound) => print(format_args!("  {name}: unknown: {unsound}"))?,
         }
+        if crate::budget::is_interrupted() {
+            break;
+        }
     }
     Ok(status)
 }

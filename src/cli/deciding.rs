@@ -71,6 +71,7 @@ impl Task<'_> {
 #[derive(Default)]
 pub(super) struct Decided {
     pub tally: Tally,
+    pub proved: Vec<ClaimId>,
     /// One for each goal, if a page was asked for.
     pub sections: Vec<Section>,
 }
@@ -124,7 +125,11 @@ impl Options {
                     decided.sections.push(Section::new(prover.theory(), &file, &finding, statement));
                 }
             }
+            decided.proved.extend(finding.proof().map(|_| goal));
             findings.extend(self.cert.is_some().then_some(finding));
+            if crate::budget::is_interrupted() {
+                break;
+            }
         }
         if let Some(path) = &self.cert {
             let proofs = findings.iter().filter_map(|finding| Some((finding.goal, finding.proof()?)));
@@ -200,6 +205,10 @@ impl Options {
         let arguments = counterexample.arguments();
         let runs = super::equal::runs(&task.program, &arguments).unwrap_or_else(|| vec![arguments]);
         let command = |arguments: Vec<String>| {
+            if super::input::held(task.path).is_some() {
+                let words: Vec<_> = arguments.iter().map(|word| crate::repl::quoted(word)).collect();
+                return format!("run {}{model}", words.join(" "));
+            }
             let words = [task.path.display().to_string()].into_iter().chain(arguments).map(|word| shell_word(&word));
             let line = words.collect::<Vec<_>>().join(" ");
             let shown = self.json || self.save_models.is_some() || line.len() <= LONGEST_REPLAY;

@@ -15,6 +15,7 @@ mod limits;
 mod output;
 mod progress;
 mod prove;
+mod repl;
 mod rules;
 mod run;
 mod steps;
@@ -63,6 +64,8 @@ enum Command {
     Denote(denote::Arguments),
     /// Draw a procedure, op, goal or axiom as a string diagram
     Draw(draw::Arguments),
+    /// Explore interactively: declare, run, prove, and apply rules by hand
+    Repl(repl::Arguments),
     /// Print the completion script for a shell
     Completions(completions::Arguments),
 }
@@ -76,6 +79,7 @@ impl Command {
             Command::Verify(arguments) => verify::run(&arguments),
             Command::Rules(arguments) => rules::run(&arguments),
             Command::Completions(arguments) => completions::run(&arguments),
+            Command::Repl(arguments) => repl::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),
             Command::Draw(arguments) => draw::run(&arguments),

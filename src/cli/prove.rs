@@ -85,7 +85,7 @@ fn once(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn no_such_goal(name: &str, goals: &[Name]) -> Diagnostic {
+pub(super) fn no_such_goal(name: &str, goals: &[Name]) -> Diagnostic {
     const LISTED: usize = 8;
     let more = if goals.len() > LISTED { ", …" } else { "" };
     let error = Diagnostic::new(format!("there is no goal `{name}`"));

@@ -85,6 +85,9 @@ fn run_body(
         if !arguments.trace || machine.steps() == before {
             break result;
         }
+        if let Err(limit) = budget.check() {
+            break Err(limit.into());
+        }
     };
     match ended {
         Ok(outputs) => {

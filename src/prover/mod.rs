@@ -6,6 +6,7 @@ mod book;
 mod dead;
 mod decide;
 mod discover;
+pub mod explore;
 mod facts;
 mod follow;
 mod generalise;

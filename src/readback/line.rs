@@ -69,7 +69,7 @@ impl OneLine<'_> {
             let namer = Namer::avoiding(self.names.iter().cloned());
             let mut writer =
                 Writer { theory: self.theory, text: String::new(), room: Some(self.cap), namer, detail, loops };
-            let mut scope = Scope::new(self.theory, diagram, self.names.to_vec(), chosen);
+            let mut scope = Scope::new(self.theory, diagram, self.names.to_vec(), chosen, whole);
             writer.statements(&mut scope, chosen, whole.then_some("return "));
             match writer.room {
                 Some(_) => return writer.text,
@@ -93,9 +93,9 @@ struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    fn new(theory: &Theory, diagram: &'a Diagram, mut names: Vec<String>, chosen: &[bool]) -> Scope<'a> {
+    fn new(theory: &Theory, diagram: &'a Diagram, mut names: Vec<String>, chosen: &[bool], whole: bool) -> Scope<'a> {
         names.resize(diagram.wire_count(), String::new());
-        let (reads, literals, whole) = (diagram.reads(), literals(diagram), chosen.iter().all(|&it| it));
+        let (reads, literals) = (diagram.reads(), literals(diagram));
         let mut nested = vec![false; chosen.len()];
         let readers =
             diagram.nodes().zip(chosen).filter(|(_, chosen)| **chosen).map(|(node, _)| arguments(theory, node));
@@ -321,7 +321,7 @@ impl Writer<'_> {
 
     fn inside(&mut self, diagram: &Diagram, names: Vec<String>, heading: impl FnOnce(&mut Self, &mut Scope)) {
         let all = vec![true; diagram.nodes().len()];
-        let mut scope = Scope::new(self.theory, diagram, names, &all);
+        let mut scope = Scope::new(self.theory, diagram, names, &all, true);
         heading(self, &mut scope);
         self.statements(&mut scope, &all, Some(""));
     }

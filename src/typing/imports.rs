@@ -27,9 +27,9 @@ pub(super) struct Gathered {
     seen: FxHashSet<PathBuf>,
 }
 
-pub(super) fn gather(source: &Source, path: &Path) -> Checked<Gathered> {
+pub(super) fn gather<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>) -> Checked<Gathered> {
     let mut gathered = Gathered::default();
-    gathered.file(source, path, identity(path))?;
+    parts.into_iter().try_for_each(|(source, path)| gathered.file(source, path, identity(path)))?;
     Ok(gathered)
 }
 

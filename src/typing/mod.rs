@@ -39,8 +39,13 @@ pub fn load_text(name: &str, text: &str) -> Checked<Program> {
     load_source(&Source::new(name, text), Path::new(name))
 }
 
+/// Checks several texts as one file. Each comes with the path from which its imports are looked for.
+pub fn load_together<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>) -> Checked<Program> {
+    items::check(imports::gather(parts)?)
+}
+
 fn load_source(source: &Source, path: &Path) -> Checked<Program> {
-    items::check(imports::gather(source, path)?)
+    load_together([(source, path)])
 }
 
 /// Reads a closed type over the program's atoms and aliases. Errors call the text `name`.

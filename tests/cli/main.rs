@@ -7,6 +7,7 @@ mod explain;
 mod language;
 mod models;
 mod prove;
+mod repl;
 mod theories;
 mod verify;
 
