@@ -13,6 +13,11 @@ pub(super) type Bundle = SmallVec<[Wire; 4]>;
 /// A sequence with at most this many nodes, counting those inside its branches and loops, is never cut into blocks.
 const SHORT: usize = 24;
 
+/// A sequence is cut after each branch or loop, and after this many calls that may hide one.
+const CALLS: usize = 24;
+/// The ports that a block may have, however small it is.
+const NARROW: usize = 256;
+
 /// A node that is not yet in a diagram.
 pub(super) struct Loose {
     generator: Gen,
@@ -116,19 +121,50 @@ impl<'t> Sheet<'t> {
     }
 
     /// The diagram of `nodes`, which read nothing but `inputs` and each other.
-    pub fn close(&mut self, inputs: &[Wire], mut nodes: Vec<Loose>, outputs: &[Wire]) -> Diagram {
+    pub fn close(&mut self, inputs: &[Wire], nodes: Vec<Loose>, outputs: &[Wire]) -> Diagram {
+        self.close_in_runs(inputs, nodes, outputs, usize::MAX)
+    }
+
+    /// A long straight diagram in blocks, for when it is compared with one that branches all along.
+    pub fn in_blocks(&mut self, diagram: &Diagram) -> Diagram {
+        let inputs: Vec<Wire> = self.fresh(diagram.inputs()).iter().collect();
+        let mut image = inputs.clone();
+        for node in diagram.nodes() {
+            let outputs = self.node(node.generator, node.inputs.iter().map(|wire| image[wire.index()]).collect());
+            image.extend(outputs);
+        }
+        let (nodes, outputs): (_, Vec<Wire>) =
+            (self.take(0), diagram.outputs().iter().map(|wire| image[wire.index()]).collect());
+        self.close_in_runs(&inputs, nodes, &outputs, SHORT)
+    }
+
+    /// [`Sheet::close`], with blocks of about `run` nodes at most.
+    fn close_in_runs(&mut self, inputs: &[Wire], mut nodes: Vec<Loose>, outputs: &[Wire], run: usize) -> Diagram {
         if self.theory.style == Style::Compact && weight(&nodes) > SHORT {
-            let control: Vec<usize> = (0..nodes.len()).filter(|&at| nodes[at].weight > 1).collect();
-            let mut outputs = outputs.to_vec();
-            for &at in control.iter().rev() {
-                if nodes.len() - at > 2 {
+            let (mut outputs, mut calls, mut weight, mut ports) = (outputs.to_vec(), 0, 0, 0);
+            for at in (0..nodes.len()).rev() {
+                calls += usize::from(self.may_branch(nodes[at].generator));
+                // Each block repeats the ports of the next, so where they are many, blocks are few.
+                if (nodes[at].weight > 1 || calls > CALLS || weight > run)
+                    && nodes.len() - at > 2
+                    && ports <= NARROW + 8 * weight
+                {
                     let rest = nodes.split_off(at + 1);
-                    nodes.push(self.block(rest, &mut outputs));
+                    let block = self.block(rest, &mut outputs);
+                    (calls, weight, ports) = (0, 0, block.inputs.len() + block.outputs.len());
+                    nodes.push(block);
                 }
+                weight += nodes[at].weight;
             }
             return self.diagram(inputs, &nodes, &outputs);
         }
         self.diagram(inputs, &nodes, outputs)
+    }
+
+    /// Whether the generator is a box with more than ops and values inside.
+    fn may_branch(&self, generator: Gen) -> bool {
+        let flat = |body: &Arc<Diagram>| body.nodes().all(|node| node.generator.def().is_none());
+        generator.def().is_some_and(|def| !self.theory[def].body.as_ref().is_some_and(flat))
     }
 
     /// One node for the last nodes of a sequence. `outputs` is updated to read from it.

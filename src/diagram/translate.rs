@@ -14,6 +14,9 @@ use crate::lang::{
 };
 use crate::stack::deep;
 
+/// A side with more nodes than this would be copied into every state of a search that its other side makes long.
+const LONG: usize = 256;
+
 impl Theory {
     /// The two sides of a goal or an axiom.
     pub fn claim(&mut self, claim: ClaimId) -> Equation {
@@ -62,7 +65,7 @@ impl Theory {
             return equation.clone();
         }
         let program = self.program().clone();
-        let equation = Equation(match &program[instance.claim].sides {
+        let mut equation = Equation(match &program[instance.claim].sides {
             Sides::Programs(bodies) => {
                 bodies.each_ref().map(|body| Arc::new(Statements::of(self, body, &instance.atoms)))
             }
@@ -71,6 +74,16 @@ impl Theory {
                 terms.each_ref().map(|term| Arc::new(translator.diagram(term)))
             }
         });
+        let in_blocks = |side: &Arc<Diagram>| {
+            side.nodes().any(|node| {
+                node.generator.def().is_some_and(|def| matches!(self[def].kind, DefKind::Block(_) | DefKind::While(_)))
+            })
+        };
+        if self.style == Style::Compact && equation.0.iter().any(in_blocks) {
+            for side in equation.0.iter_mut().filter(|side| side.actions().count() > LONG) {
+                *side = Arc::new(Sheet::new(self).in_blocks(side));
+            }
+        }
         self.analyse();
         self.claims.insert(instance.clone(), equation.clone());
         equation

@@ -18,6 +18,7 @@ pub struct History {
     /// A hypothesis was assumed, which is of use only in a more general lemma.
     pub must_generalise: bool,
     pub splits: u32,
+    pub inlines: u32,
     /// For each side.
     pub unrolls: [u32; 2],
     /// The hypotheses used to rewrite since the last induction.

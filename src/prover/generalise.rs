@@ -179,8 +179,19 @@ impl Search<'_> {
             .filter(|&node| self.theory.loops(state.generator(node)))
             .flat_map(|node| state.reads(node))
             .collect();
-        let everywhere: Vec<Wire> =
+        let mut everywhere: Vec<Wire> =
             nodes().flat_map(|node| state.reads(node)).chain(outputs(selection).concat()).collect();
+        // The value may also lie a little way inside another, as when two counters differ by one.
+        let mut outer = 0..everywhere.len();
+        for _ in 0..6 {
+            let inner: Vec<Wire> = everywhere[outer]
+                .iter()
+                .filter_map(|&wire| state.value(wire))
+                .flat_map(|value| state.reads(value))
+                .collect();
+            outer = everywhere.len()..everywhere.len() + inner.len();
+            everywhere.extend(inner);
+        }
         for value in given {
             let abstractable = state.value(value).is_some()
                 && state.ty(value).is_inductive()

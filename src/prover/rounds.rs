@@ -17,6 +17,9 @@ impl Search<'_> {
         self.imperative = reached.iter().any(|&generator| {
             matches!(generator, Gen::Op(_)) || matches!(self.kind(generator), Some(DefKind::While(_)))
         });
+        let made = reached.iter().flat_map(|&generator| self.theory.outputs(generator));
+        let types = goal.inputs().iter().chain(made).copied().filter(|ty| ty.is_inductive()).collect();
+        self.degenerate = self.has_degenerate(types);
         self.allowance = reached.len() as u64;
         let loops = reached.iter().any(|&generator| self.theory.loops(generator));
         self.inductive = reached.iter().any(|&generator| match self.kind(generator) {

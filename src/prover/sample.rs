@@ -217,6 +217,10 @@ impl Sampler {
         Some(self.intern(tag, parts))
     }
 
+    pub fn is_empty(&mut self, ty: Type) -> bool {
+        ty.is_inductive() && self.least(ty, &mut Vec::new()).is_none()
+    }
+
     fn least(&mut self, ty: Type, within: &mut Vec<Type>) -> Option<u32> {
         if let Some(&known) = self.least.get(&ty).filter(|_| within.is_empty()) {
             return known;

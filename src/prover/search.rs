@@ -86,6 +86,8 @@ pub struct Search<'a> {
     pub lockstep: bool,
     /// The goal has loops or ops, for which that is worth a try.
     pub imperative: bool,
+    /// Some type of the goal has a part with no value, or with a `mu` that it does not need.
+    pub degenerate: bool,
     /// Do not take the only twin in sight of an op that reads nothing linear for the right one.
     pub wary: bool,
     /// A limit of this round was reached, so a later one may do better.
@@ -137,6 +139,7 @@ impl<'a> Search<'a> {
             lazy: false,
             lockstep: false,
             imperative: false,
+            degenerate: false,
             wary: false,
             cut_off: false,
             guessed: false,
@@ -297,6 +300,11 @@ impl<'a> Search<'a> {
             if attempt.state.is_trivial() && self.take(attempt, Step::Reflexivity) {
                 return Ok(());
             }
+            if self.degenerate
+                && let Some(outcome) = self.by_degenerate_input(attempt, depth)
+            {
+                return outcome;
+            }
             let survey = self.survey(attempt);
             if survey.clash && !self.axiomatic {
                 return self.stuck(attempt, &survey, depth);
@@ -333,7 +341,8 @@ impl<'a> Search<'a> {
                 attempt.history.synchronised = true;
                 continue;
             }
-            let silent = history.splits + history.unrolls[0] + history.unrolls[1] >= SILENT_RUN;
+            let silent = history.splits + history.unrolls[0] + history.unrolls[1] >= SILENT_RUN
+                || history.inlines >= 4 * SILENT_RUN;
             let moves = survey.next.is_some() || !survey.inductions.is_empty();
             let remember = match survey.next {
                 Some(Move::Decide(_)) => false,
@@ -354,7 +363,7 @@ impl<'a> Search<'a> {
                     }
                     self.undecidable.insert(self.decided_by(attempt, wire));
                 }
-                Some(Move::Inline(node)) if self.take(attempt, Step::Inline { node }) => {}
+                Some(Move::Inline(node)) if self.take(attempt, Step::Inline { node }) => attempt.history.inlines += 1,
                 Some(Move::Unroll(node)) if self.spins(attempt, node, depth)? => {}
                 Some(Move::Unroll(node)) if self.unroll(attempt, node) => {}
                 None if inducts && moves => return self.induct(attempt, &survey, depth),
@@ -407,6 +416,9 @@ impl<'a> Search<'a> {
             if self.peel_everything(attempt, &statement) {
                 return Some(Ok(()));
             }
+            if let Some(outcome) = self.by_parallel_parts(attempt, depth) {
+                return Some(outcome);
+            }
             if recurs && self.inductive {
                 match self.by_generalising(attempt, depth) {
                     Ok(None) if attempt.history.must_generalise => return Some(Err(Stop::Stuck(None))),
@@ -422,7 +434,7 @@ impl<'a> Search<'a> {
                 Some(self.both_diverge(attempt, depth))
             }
             Err(Stop::Stuck(_)) if known => {
-                (attempt.history.synchronised, attempt.history.splits) = (false, 0);
+                (attempt.history.synchronised, attempt.history.splits, attempt.history.inlines) = (false, 0, 0);
                 None
             }
             outcome => Some(outcome),

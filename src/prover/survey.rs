@@ -67,7 +67,7 @@ impl Search<'_> {
         }
         survey.clash =
             wanted[0].iter().any(|(leaf, &total)| wanted[1].get(leaf).is_some_and(|&theirs| !(total && theirs)));
-        let (mut needs, mut best, mut votes) = (FxHashMap::default(), None, Vec::<(Wire, usize)>::new());
+        let (mut needs, mut best, mut votes) = (FxHashMap::default(), [None; 2], Vec::<(Wire, usize)>::new());
         for (node, scope) in state.nodes() {
             let generator = state.generator(node);
             let waits_for = match attempt.demands.get(&node) {
@@ -116,6 +116,7 @@ impl Search<'_> {
                 Move::Split(_) if !opens && (awaited || (at_front && idle)) => 0,
                 Move::Split(_) | Move::Unroll(_) if opens && ready && self.theory.is_op_free(generator) => 1,
                 _ if awaited => 2,
+                Move::Inline(_) if ready && idle => 3,
                 _ if ready && at_front && idle => 3,
                 Move::Split(_) if controls && !survey.loops => 4,
                 Move::Split(_) if !opens => 5 + u8::from(scope == Scope::Both),
@@ -124,11 +125,15 @@ impl Search<'_> {
             };
             // Boxes are numbered inner before outer and earlier before later. A loop that ran ahead of one that it
             // does not depend on would leave unfinished loops to pile up.
-            let urgency = (urgency, generator.def().filter(|_| opens));
-            if best.is_none_or(|(least, _)| urgency < least) {
-                best = Some((urgency, next));
+            let rank = (urgency, generator.def().filter(|_| opens), matches!(next, Move::Split(_)));
+            for side in scope.sides() {
+                if best[side].is_none_or(|(least, _)| rank < least) {
+                    best[side] = Some((rank, next));
+                }
             }
         }
+        // Before one side branches, the other catches up as far as it can without branching.
+        let best = best.into_iter().flatten().min_by_key(|&((urgency, _, branches), _)| (urgency, branches));
         votes.sort_by_key(|vote| std::cmp::Reverse(vote.1));
         survey.inductions = votes.into_iter().map(|vote| vote.0).collect();
         // A loop that is only free to run waits, if a test at the front of it needs an input taken apart.

@@ -1,0 +1,97 @@
+//! Proves parts that lie side by side one at a time, so that n of them cost n and not the product of their states.
+
+use petgraph::unionfind::UnionFind;
+
+use super::attempt::Attempt;
+use super::search::{Outcome, Search};
+use super::statement::{Part, Selection};
+use crate::checker::{Alignment, Scope, State, Step};
+use crate::diagram::{Side, Wire};
+
+impl Search<'_> {
+    /// None if the state is all one part. This is sufficient but not necessary: one part may be `⊥` and hide another.
+    pub fn by_parallel_parts(&mut self, attempt: &mut Attempt, depth: u32) -> Option<Outcome> {
+        let state = &attempt.state;
+        let branches = |part: &Selection| {
+            part.parts.iter().flatten().flat_map(|part| &part.nodes).any(|&node| state.generator(node).def().is_some())
+        };
+        let mut parts = if self.wary || self.lazy { Vec::new() } else { parallel_parts(state) };
+        parts.retain(branches);
+        if parts.len() < 2 {
+            return None;
+        }
+        self.guessed = true;
+        let mut prove_all = || {
+            for selection in &parts {
+                let statement = selection.statement(&attempt.state, self.theory);
+                let (lemma, places) =
+                    (self.book.state(&statement.equation), Side::BOTH.map(|side| selection.place(&statement, side)));
+                self.using(
+                    attempt,
+                    lemma,
+                    Step::Cut(Box::new(Alignment { lemma, arguments: statement.arguments, places })),
+                    depth,
+                )?;
+            }
+            self.solve(attempt, depth)
+        };
+        Some(prove_all())
+    }
+}
+
+/// The connected parts of a state that have an input which cannot be copied. Wires connect nodes, and a position
+/// among the outputs connects the two sides.
+fn parallel_parts(state: &State) -> Vec<Selection> {
+    let mut linear = (0..state.wire_count() as u32)
+        .map(Wire)
+        .filter(|&wire| state.is_common(wire) && !state.ty(wire).is_classical());
+    if linear.clone().nth(1).is_none()
+        || Side::BOTH.into_iter().any(|side| state.is_bottom(side))
+        || state.nodes().any(|(_, scope)| scope == Scope::Both)
+    {
+        return Vec::new();
+    }
+    // Nodes come first among the elements, then wires. Classical inputs can be copied, so they connect nothing.
+    let (mut sets, nodes) = (UnionFind::<usize>::new(state.node_count() + state.wire_count()), state.node_count());
+    let element = |leaf: Wire| match state.source(leaf) {
+        Some(node) => Some(node.index()),
+        None => (!state.ty(leaf).is_classical()).then_some(nodes + leaf.index()),
+    };
+    for (node, _) in state.nodes() {
+        state
+            .leaves(state.reads(node))
+            .into_iter()
+            .filter_map(element)
+            .for_each(|other| _ = sets.union(node.index(), other));
+    }
+    let mut outputs = Vec::new();
+    for (l, r) in state.outputs(Side::Left).zip(state.outputs(Side::Right)).filter(|&(l, r)| !state.same(l, r)) {
+        let elements: Vec<usize> = state.leaves([l, r]).into_iter().filter_map(element).collect();
+        // A cut redirects every reader of an output, which for a classical input would be too many.
+        let (Some(&first), false) =
+            (elements.first(), [l, r].into_iter().any(|wire| state.source(wire).is_none() && element(wire).is_none()))
+        else {
+            return Vec::new();
+        };
+        elements.iter().for_each(|&other| _ = sets.union(first, other));
+        outputs.push((first, [l, r]));
+    }
+    let (mut parts, mut numbers) = (Vec::<[Part; 2]>::new(), vec![None; nodes + state.wire_count()]);
+    for input in linear.by_ref() {
+        numbers[sets.find_mut(nodes + input.index())].get_or_insert_with(|| {
+            parts.push(Default::default());
+            parts.len() - 1
+        });
+    }
+    for (node, scope) in state.nodes() {
+        if let Some(part) = numbers[sets.find_mut(node.index())] {
+            scope.sides().for_each(|side| parts[part][side].nodes.push(node));
+        }
+    }
+    for (first, wires) in outputs {
+        if let Some(part) = numbers[sets.find_mut(first)] {
+            Side::BOTH.into_iter().for_each(|side| parts[part][side].outputs.push(wires[side]));
+        }
+    }
+    parts.into_iter().map(|[left, right]| Selection::new(Some(left), Some(right))).collect()
+}
