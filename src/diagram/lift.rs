@@ -13,7 +13,7 @@ pub(super) type Bundle = SmallVec<[Wire; 4]>;
 /// A sequence with at most this many nodes, counting those inside its branches and loops, is never cut into blocks.
 const SHORT: usize = 24;
 
-/// A sequence is cut after each branch or loop, and after this many calls that may hide one.
+/// A sequence is cut after each branch or loop, and at an op after this many calls that may hide one.
 const CALLS: usize = 24;
 /// The ports that a block may have, however small it is.
 const NARROW: usize = 256;
@@ -145,7 +145,9 @@ impl<'t> Sheet<'t> {
             for at in (0..nodes.len()).rev() {
                 calls += usize::from(self.may_branch(nodes[at].generator));
                 // Each block repeats the ports of the next, so where they are many, blocks are few.
-                if (nodes[at].weight > 1 || calls > CALLS || weight > run)
+                if (nodes[at].weight > 1
+                    || (calls > CALLS && !self.theory.is_op_free(nodes[at].generator))
+                    || weight > run)
                     && nodes.len() - at > 2
                     && ports <= NARROW + 8 * weight
                 {

@@ -218,6 +218,7 @@ impl Theory {
         };
         let (def, new) = self.declare(kind, inputs, outputs);
         match self[def].kind.clone() {
+            DefKind::Case(..) if new => self.look_for_ops(def),
             DefKind::Block(body) if new => self.define(def, body),
             DefKind::While(body) if new => {
                 let unrolled = self.unrolled(def, &body);
@@ -253,6 +254,14 @@ impl Theory {
 
     pub(super) fn define(&mut self, def: DefId, body: Arc<Diagram>) {
         self.defs[def.0 as usize].body = Some(body);
+        self.look_for_ops(def);
+    }
+
+    /// A first answer, for cutting blocks. A box that is still being built counts as op-free until it is analysed.
+    fn look_for_ops(&mut self, def: DefId) {
+        let op_free =
+            self[def].contents().iter().flat_map(|inner| inner.nodes()).all(|node| self.is_op_free(node.generator));
+        self.defs[def.0 as usize].op_free = op_free;
     }
 
     /// The paper's `W_f(g) = d ; [id ⊗ left, id ⊗ right ; f ; g]`, where `g` is the loop itself.
@@ -295,7 +304,7 @@ impl Theory {
         }
         for component in kosaraju_scc(&calls) {
             let cyclic = component.len() > 1 || calls.contains_edge(component[0], component[0]);
-            // A new box starts as op-free: a call within the component adds no op that its contents do not show.
+            // A call within the component adds no op that the contents of the component do not show.
             let generators = || component.iter().flat_map(|&member| &calls[member]).copied();
             let op_free = generators().all(|inner| self.is_op_free(inner));
             let ops_total = generators().all(|inner| match inner {

@@ -346,6 +346,11 @@ impl<'a> Search<'a> {
             let moves = survey.next.is_some() || !survey.inductions.is_empty();
             let remember = match survey.next {
                 Some(Move::Decide(_)) => false,
+                Some(Move::Inline(_))
+                    if !history.synchronised && attempt.state.node_count() < 8 * attempt.state.nodes().count() =>
+                {
+                    false
+                }
                 _ if recurs && self.inductive => history.changed,
                 Some(Move::Split(_)) if self.inductive && survey.loops => {
                     history.synchronised && history.splits == 0 || silent

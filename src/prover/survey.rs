@@ -113,6 +113,8 @@ impl Search<'_> {
             let opens = self.theory.loops(generator) || matches!(next, Move::Inline(_));
             let urgency = match next {
                 Move::Decide(_) => 6,
+                // A block that waits for nothing may hold parts that lie side by side.
+                Move::Inline(_) if ready && !leaves.is_empty() => 0,
                 Move::Split(_) if !opens && (awaited || (at_front && idle)) => 0,
                 Move::Split(_) | Move::Unroll(_) if opens && ready && self.theory.is_op_free(generator) => 1,
                 _ if awaited => 2,
