@@ -218,3 +218,17 @@ fn hostile_tables_are_refused_with_a_reason() {
         assert!(why.starts_with("lemma 1: ") && why.contains(reason), "{generator}: {why}");
     }
 }
+
+#[test]
+fn a_short_file_cannot_keep_the_checker_past_its_budget() {
+    let program = Arc::new(program("goal g : bit -> bit { id } = { id }"));
+    // Each link compares two long diagrams.
+    let side = json!({ "inputs": [1], "nodes": [], "outputs": vec![0; 100_000] });
+    let chained = |links: usize| json!({ "states": [side, side], "by": { "chain": vec![(2, "left"); links] } });
+    let lemmas = json!([{ "by": { "steps": [{ "rule": "reflexivity" }] } }, chained(200_000), chained(0)]);
+    let (types, goals) = (json!(["unit", { "sum": [0, 0] }]), json!([{ "goal": "g", "lemmas": lemmas }]));
+    let file = json!({ "format": "aff-certificate", "version": 1, "types": types, "generators": [], "goals": goals });
+    let (text, budget) = (file.to_string(), Budget::lasting(Duration::from_millis(500)));
+    let stored = Stored::parse(&text).unwrap();
+    assert!(Verifier::new(&program, &stored, &budget).check(0, &budget).unwrap_err().limit().is_some());
+}

@@ -38,17 +38,20 @@ impl Checker {
         let at = |lemma: usize| move |fault| Rejection { lemma: LemmaId(lemma as u32), step: None, fault };
         let stated = lemmas.first().is_some_and(|first| first.statement == theory.claim(goal));
         require(stated, Fault::OtherGoal).map_err(at(0))?;
-        for (index, lemma) in lemmas.iter().enumerate() {
-            lemma.statement.validate(theory).map_err(Fault::from).map_err(at(index))?;
+        let mut parametric = true;
+        for (index, Lemma { statement, .. }) in lemmas.iter().enumerate() {
+            budget.check().map_err(Fault::from).map_err(at(index))?;
+            statement.validate(theory).map_err(Fault::from).map_err(at(index))?;
+            parametric &=
+                statement.0.iter().flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
         }
-        let sides = lemmas.iter().flat_map(|lemma| Side::BOTH.map(|side| &lemma.statement[side]));
-        let mut parametric = sides.flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
         let mut edges = Vec::new();
         for (index, Lemma { statement, reason }) in lemmas.iter().enumerate() {
+            budget.check().map_err(Fault::from).map_err(at(index))?;
             let id = LemmaId(index as u32);
             let needs = match reason {
                 Reason::Steps(steps) => replay(theory, lemmas, id, steps, budget)?,
-                Reason::Chain(links) => chain(lemmas, statement, links).map_err(at(index))?,
+                Reason::Chain(links) => chain(lemmas, statement, links, budget).map_err(at(index))?,
                 Reason::Claim(instance) => {
                     self.assume(theory, goal, instance, statement).map_err(at(index))?;
                     parametric &= self.is_parametric(instance.claim);
@@ -86,9 +89,15 @@ impl Checker {
     }
 }
 
-fn chain(lemmas: &[Lemma], statement: &Equation, links: &[(LemmaId, Side)]) -> Result<Vec<Dependency>, Fault> {
+fn chain(
+    lemmas: &[Lemma],
+    statement: &Equation,
+    links: &[(LemmaId, Side)],
+    budget: &Budget,
+) -> Result<Vec<Dependency>, Fault> {
     let (mut reached, mut needs) = (&statement[Side::Left], Vec::new());
     for &(lemma, from) in links {
+        budget.check()?;
         let link = &lemmas.get(lemma.index()).ok_or(Fault::NoSuchLemma)?.statement;
         require(link[from] == *reached, Fault::Different)?;
         reached = &link[from.other()];

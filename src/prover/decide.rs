@@ -44,6 +44,9 @@ pub enum Limit {
     /// What is left of a quantum goal is beyond exact evaluation.
     #[error("rewriting does not close the goal, and {0}")]
     Evaluation(Undecided),
+    /// What is left of a quantum goal is false, but it may say more than the goal does.
+    #[error("the search reached two channels that differ, but found no input of the goal that shows it")]
+    Differs,
 }
 
 /// The checker rejected the prover's own proof. This is a defect in aff, and says nothing about the goal.
@@ -192,7 +195,7 @@ impl Prover {
                 return Verdict::Refuted(Box::new(counterexample));
             }
             if last {
-                let beyond = search.evaluations.beyond.map_or(Limit::NoMoves, Limit::Evaluation);
+                let beyond = search.evaluations.limit.unwrap_or(Limit::NoMoves);
                 limit = budget.check().map_or_else(Limit::Exhausted, |()| beyond);
                 break;
             }

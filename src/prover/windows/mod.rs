@@ -12,6 +12,7 @@ mod twins;
 
 use rustc_hash::FxHashMap;
 
+use super::Limit;
 use super::attempt::Attempt;
 use super::peel::is_ready;
 use super::search::{Outcome, Search};
@@ -37,8 +38,8 @@ pub struct Evaluations {
     known: FxHashMap<Equation, Result<bool, Undecided>>,
     evaluable: FxHashMap<Gen, bool>,
     overruns: u32,
-    /// Why a state that evaluation alone could have closed was left open.
-    pub beyond: Option<Undecided>,
+    /// Why evaluation did not close a state that the model gives a meaning to.
+    pub limit: Option<Limit>,
 }
 
 impl Search<'_> {
@@ -236,11 +237,15 @@ impl Search<'_> {
     fn is_hopeless(&mut self, attempt: &Attempt) -> Result<bool, Exhausted> {
         let (state, Some(statement)) = (&attempt.state, self.remainder(attempt)) else { return Ok(false) };
         let why = match self.evaluate(&statement.equation)? {
-            Ok(equal) => return Ok(!equal),
+            Ok(true) => return Ok(false),
+            Ok(false) => {
+                self.evaluations.limit.get_or_insert(Limit::Differs);
+                return Ok(true);
+            }
             Err(why @ (Undecided::TooWide | Undecided::Inexact)) => why,
             Err(_) => return Ok(false),
         };
-        self.evaluations.beyond.get_or_insert(why);
+        self.evaluations.limit.get_or_insert(Limit::Evaluation(why));
         let moves = |node: NodeId| {
             let generator = state.generator(node);
             self.theory.loops(generator)

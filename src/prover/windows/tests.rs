@@ -161,7 +161,7 @@ fn a_wrong_copy_is_not_proved_and_says_why() {
     right.insert(100, ("T", vec![7]));
     let text = format!("goal g ({}) {{ {} }} = {{ {} }}", ports(40), statements(&left), statements(&right));
     match decide(&text) {
-        Verdict::Unknown(limit, _) => assert!(matches!(limit, Limit::Evaluation(_)), "{limit}"),
+        Verdict::Unknown(limit, _) => assert!(matches!(limit, Limit::Evaluation(_) | Limit::Differs), "{limit}"),
         verdict => assert!(matches!(verdict, Verdict::Refuted(_))),
     }
 }
