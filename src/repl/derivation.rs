@@ -3,6 +3,7 @@
 //! Each stage is kept as source text. So it outlives changes to the workspace, it is known to type-check, and it has
 //! the same boxes as an axiom that is written the same way.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Workspace;
@@ -264,9 +265,10 @@ impl Derivation {
         (loaded.diagrams[0].canonical() == loaded.diagrams[1].canonical()).then_some(name)
     }
 
-    /// The goal that the first diagram is the current one.
-    pub fn goal(&self, workspace: &Workspace, name: &str) -> Result<String, Diagnostic> {
-        let Loaded { theory, diagrams, signature } = Loaded::new(workspace, &[&self.first, self.current()])?;
+    /// The goal that the diagram before these steps, counted from 0, is the diagram after them.
+    pub fn goal(&self, workspace: &Workspace, name: &str, steps: Range<usize>) -> Result<String, Diagnostic> {
+        let stage = |steps: usize| steps.checked_sub(1).map_or(&self.first, |last| &self.links[last].stage);
+        let Loaded { theory, diagrams, signature } = Loaded::new(workspace, &[stage(steps.start), stage(steps.end)])?;
         let equation = Equation([diagrams[0].clone(), diagrams[1].clone()]);
         signature.goal(&theory, name, &equation).map_err(failed)
     }

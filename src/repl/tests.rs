@@ -22,7 +22,8 @@ fn wander(seed: u64, features: Features, budget: impl Fn() -> Budget) -> (Verdic
     }
     let replayed = derivation.replayed(&workspace, &Budget::unlimited()).unwrap();
     assert_eq!(replayed.calculation(), derivation.calculation(), "seed {seed}");
-    let saved = workspace.declare(&derivation.goal(&workspace, "saved").unwrap()).unwrap().workspace;
+    let saved =
+        workspace.declare(&derivation.goal(&workspace, "saved", 0..derivation.steps()).unwrap()).unwrap().workspace;
     let (program, budget) = (saved.program(), budget());
     let verdict = Prover::new(program.clone()).decide(program.claim("saved").unwrap(), &budget).unwrap();
     assert!(!matches!(verdict, Verdict::Refuted(_)), "seed {seed}:\n{}", derivation.calculation());

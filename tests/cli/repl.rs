@@ -145,6 +145,10 @@ fn only_a_proved_goal_is_a_rule() {
     let listed = answer(&format!("{goals}\nprove"), "rules --all");
     assert!(listed.contains("twice") && !listed.contains("wrong"), "{listed}");
     assert!(answer(&goals, "apply comm\napply comm").ends_with("this is the other side of `twice`\n"));
+    let stepwise = answer(&format!("{goals}\nprove\napply twice\napply comm"), "save back --stepwise");
+    let steps = "goal back_1 (s: S) { s = g(g(f(s))) } = { s = f(g(g(s))) }\n\
+                 goal back_2 (s: S) { s = f(g(g(s))) } = { s = g(f(g(s))) }\n";
+    assert_eq!(stepwise, format!("{steps}back_1: proved\nback_2: proved\n"));
     // Without the axiom, neither the goal nor the step by it stands.
     let ran = repl(&format!("{goals}\nprove twice\napply twice\naxiom comm (s: S) {{ }} = {{ }}\nlist\nshow"));
     assert!(ran.stderr.contains("now ends after step 0 of 1") && !ran.stdout.contains("proved goals"), "{ran:?}");

@@ -1,5 +1,6 @@
 //! The commands that work on the current diagram.
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::{Done, Repl, decide, say};
@@ -175,21 +176,52 @@ impl Repl {
         self.moved()
     }
 
-    pub(super) fn save(&mut self, name: &str, file: Option<&Path>, options: &Options) -> Done {
+    /// The goals that the derivation uses, and the proved ones before them, which their own proofs may need.
+    fn lemmas(&self, derivation: &Derivation) -> Vec<Name> {
+        let program = self.workspace.program();
+        let mut proved: Vec<Name> = program
+            .with_role(Role::Goal)
+            .filter(|&it| self.workspace.is_rule(it))
+            .map(|it| program[it].name.clone())
+            .collect();
+        let last = proved.iter().rposition(|goal| derivation.premises().any(|premise| premise == goal));
+        proved.truncate(last.map_or(0, |last| last + 1));
+        proved
+    }
+
+    pub(super) fn save(&mut self, name: &str, file: Option<&Path>, stepwise: bool, options: &Options) -> Done {
         let (derivation, source) = (self.derivation()?, Source::new("<name>", name));
         Parser::whole(name, &mut Symbols::default(), Parser::name).map_err(|error| error.within(&source))?;
-        if derivation.premises().any(|premise| **premise == *name) {
-            return Err(Diagnostic::new(format!("the derivation uses `{name}`")).help("choose another name").into());
+        let steps = derivation.steps();
+        let parts: Vec<(Name, Range<usize>)> = match stepwise && steps > 0 {
+            true => (1..=steps).map(|step| (format!("{name}_{step}").into(), step - 1..step)).collect(),
+            false => vec![(name.into(), 0..steps)],
+        };
+        let (mut workspace, mut names, mut goals) = (self.workspace.clone(), self.lemmas(derivation), Vec::new());
+        for (name, steps) in parts {
+            if derivation.premises().any(|premise| *premise == name) {
+                return Err(Diagnostic::new(format!("the derivation uses `{name}`"))
+                    .help("choose another name")
+                    .into());
+            }
+            let goal = derivation.goal(&self.workspace, &name, steps)?;
+            workspace = workspace.declare(&goal)?.workspace;
+            goals.push(goal);
+            names.retain(|lemma| *lemma != name);
+            names.push(name);
         }
-        let goal = derivation.goal(&self.workspace, name)?;
-        let mut workspace = self.workspace.declare(&goal)?.workspace;
-        // The goals that the derivation uses are proved along with it, so that they serve as its lemmas.
-        let names: Vec<Name> = derivation.premises().cloned().chain([name.into()]).collect();
         let text = file.map(|path| appended(&workspace, path, &names)).transpose()?;
-        print(&goal)?;
-        decide(&mut workspace, &names, options, &mut print)?;
+        print(goals.join("\n"))?;
+        // The lemmas come first, and their verdicts are no news.
+        let mut verdicts = 0..;
+        let mut sink =
+            |verdict| if verdicts.next() < Some(names.len() - goals.len()) { Ok(()) } else { print(verdict) };
+        let tally = decide(&mut workspace, &names, options, &mut sink)?;
         if budget::is_interrupted() {
             return Err(Diagnostic::new("interrupted").into());
+        }
+        if tally.unknown > 0 && !stepwise && steps > 1 {
+            say("`--stepwise` saves a goal for each step, and those are easier to prove");
         }
         if let Some((path, text)) = file.zip(text) {
             write_file(path, text.as_bytes())?;

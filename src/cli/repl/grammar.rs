@@ -99,6 +99,9 @@ pub(super) enum Action {
         name: String,
         /// Also append it to this file, with the typed items that it may need
         file: Option<PathBuf>,
+        /// Save a goal for each step instead: NAME_1, NAME_2 and so on
+        #[arg(long)]
+        stepwise: bool,
         #[command(flatten)]
         options: Box<Options>,
     },

@@ -136,7 +136,7 @@ impl Repl {
             Action::Apply { rule, number, reversed } => self.apply(&rule, number, reversed),
             Action::Undo => self.undo(),
             Action::Steps => Ok(print(self.derivation()?.calculation())?),
-            Action::Save { name, file, options } => self.save(&name, file.as_deref(), &options),
+            Action::Save { name, file, stepwise, options } => self.save(&name, file.as_deref(), stepwise, &options),
             Action::Quit => {
                 self.ended = true;
                 Ok(())
