@@ -182,17 +182,13 @@ impl Book {
             edges.iter().filter(|edge| self.standing(edge.on.0) != Standing::Proved).collect();
         self.entries[lemma.index()].edges.extend(unfinished.iter().copied().cloned());
         self.unfuelled |= unfinished.iter().any(|edge| edge.fuel().is_none());
-        let idle = |edge: &Dependency| edge.fuel() != Some(true);
-        let suspect = |edge: &&Dependency| {
-            self.anchor(edge.on.0).is_some()
-                && (self.unfuelled
-                    || (idle(edge)
-                        && self.reachable(edge.on, idle).iter().any(|(_, next)| next.on == (lemma, edge.side))))
-        };
+        // While no fuel rises, a cycle that burns some is founded, so only the edges that burn none matter.
+        let suspect = |edge: &Dependency| self.unfuelled || edge.fuel() != Some(true);
+        let closes = |edge: &&Dependency| self.anchor(edge.on.0).is_some() && suspect(edge);
         let founded = unfinished
             .into_iter()
-            .filter(suspect)
-            .all(|edge| unfounded(self.reachable(edge.on, |_| true), budget) == Ok(None));
+            .filter(closes)
+            .all(|edge| unfounded(self.reachable(edge.on, suspect), budget) == Ok(None));
         if !founded {
             self.truncate_edges(lemma, count);
         }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::attempt::Attempt;
 use super::search::Search;
 use crate::budget::Exhausted;
-use crate::checker::{NodeId, State, Step};
+use crate::checker::{NodeId, Scope, State, Step};
 use crate::diagram::{DefKind, Gen, Side, Wire};
 
 /// Why a recursive call was left as it is.
@@ -181,10 +181,8 @@ impl Search<'_> {
                 None => alike.push(node),
             }
         }
-        for node in pure {
-            if attempt.steps.len() == before && informs_others(&attempt.state, node) {
-                self.take(attempt, Step::Recall { node });
-            }
+        if attempt.steps.len() == before {
+            informants(&attempt.state, &pure).into_iter().any(|node| self.take(attempt, Step::Recall { node }));
         }
         attempt.steps.len() > before
     }
@@ -208,15 +206,31 @@ fn digest(state: &State, node: NodeId) -> u64 {
     hasher.finish()
 }
 
-/// Whether `node` takes apart the result of a computation that something else reads too.
-fn informs_others(state: &State, node: NodeId) -> bool {
-    let (Gen::Unfold(_) | Gen::Assume(..), Some(scope)) = (state.generator(node), state.scope(node)) else {
-        return false;
+/// The nodes that take apart the result of a computation which something else in their scope reads too.
+fn informants(state: &State, nodes: &[NodeId]) -> Vec<NodeId> {
+    let tested = |&node: &NodeId| {
+        let test = matches!(state.generator(node), Gen::Unfold(_) | Gen::Assume(..)) && state.scope(node).is_some();
+        let wire = state
+            .reads(node)
+            .next()
+            .filter(|&wire| test && state.source(wire).is_some() && state.value(wire).is_none())?;
+        Some((node, wire))
     };
-    let Some(wire) = state.reads(node).find(|&wire| state.source(wire).is_some() && state.value(wire).is_none()) else {
-        return false;
-    };
-    let others = state.nodes().filter(|&(other, own)| other != node && scope.covers(own));
-    let outputs = scope.sides().filter(|&side| !state.is_bottom(side)).flat_map(|side| state.outputs(side));
-    state.leaves(others.flat_map(|(other, _)| state.reads(other)).chain(outputs)).contains(&wire)
+    let mut tests: Vec<(NodeId, Wire)> = nodes.iter().filter_map(tested).collect();
+    if !tests.is_empty() {
+        // For each wire, how often each scope reads it.
+        let mut readers = vec![[0_u32; 3]; state.wire_count()];
+        let mut count = |scope: Scope, wire: Wire| match state.value(wire) {
+            None => readers[wire.index()][scope as usize] += 1,
+            Some(_) => state.leaves([wire]).into_iter().for_each(|leaf| readers[leaf.index()][scope as usize] += 1),
+        };
+        state.nodes().for_each(|(node, scope)| state.reads(node).for_each(|wire| count(scope, wire)));
+        let sides = Side::BOTH.into_iter().filter(|&side| !state.is_bottom(side));
+        sides.for_each(|side| state.outputs(side).for_each(|wire| count(side.into(), wire)));
+        tests.retain(|&(node, wire)| match state.scope(node) {
+            Some(Scope::Both) | None => readers[wire.index()].iter().sum::<u32>() > 1,
+            Some(scope) => readers[wire.index()][scope as usize] > 1,
+        });
+    }
+    tests.into_iter().map(|(node, _)| node).collect()
 }
