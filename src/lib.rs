@@ -16,6 +16,7 @@ pub mod refuter;
 pub mod repl;
 pub mod report;
 pub mod run;
+pub mod simplify;
 pub mod source;
 mod stack;
 pub mod syntax;

@@ -7,7 +7,9 @@ mod parser;
 mod terms;
 mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use module::Loader;
 
 use crate::lang::Program;
 use crate::source::{Diagnostic, Source};
@@ -19,5 +21,14 @@ pub fn is_chyp(path: &Path) -> bool {
 
 /// Reads a Chyp file and its imports, and fills in its holes.
 pub fn load(path: &Path) -> Result<Program, Diagnostic> {
-    module::Loader::load(&Source::read(path)?, path)
+    let mut loader = Loader::new();
+    loader.file(&Source::read(path)?, path)?;
+    Ok(loader.into_program())
+}
+
+/// The file and its imports, as far as they can be read.
+pub fn files(path: &Path) -> Vec<PathBuf> {
+    let mut loader = Loader::new();
+    let _ = Source::read(path).and_then(|source| loader.file(&source, path));
+    loader.imports().chain([path.to_owned()]).collect()
 }

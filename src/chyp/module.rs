@@ -46,9 +46,9 @@ fn same_arity(found: Arity, wanted: Arity, span: Span, other: &str) -> Loaded<()
 }
 
 impl Loader {
-    pub fn load(source: &Source, path: &Path) -> Loaded<Program> {
+    pub fn new() -> Loader {
         let atom = Type::atom(ATOM);
-        let mut loader = Loader {
+        Loader {
             program: Arc::new(Program { atoms: vec![ATOM.into()], ..Program::default() }),
             script: Script::default(),
             terms: Terms::new(atom),
@@ -57,12 +57,19 @@ impl Loader {
             definitions: Vec::new(),
             open: Vec::new(),
             seen: FxHashSet::default(),
-        };
-        loader.file(source, path)?;
-        Ok(Program { script: Some(loader.script), ..Arc::unwrap_or_clone(loader.program) })
+        }
     }
 
-    fn file(&mut self, source: &Source, path: &Path) -> Loaded<()> {
+    pub fn into_program(self) -> Program {
+        Program { script: Some(self.script), ..Arc::unwrap_or_clone(self.program) }
+    }
+
+    /// The files that it has tried to import.
+    pub fn imports(self) -> impl Iterator<Item = PathBuf> {
+        self.seen.into_iter().map(|(path, _)| path)
+    }
+
+    pub fn file(&mut self, source: &Source, path: &Path) -> Loaded<()> {
         self.open.push((identity(path), source.name().into()));
         let mut parser = Parser::new(source.text());
         while let Some(statement) = parser.statement().map_err(|error| error.within(source))? {

@@ -18,6 +18,7 @@ mod prove;
 mod repl;
 mod rules;
 mod run;
+mod simplify;
 mod steps;
 mod verify;
 mod watch;
@@ -66,6 +67,8 @@ enum Command {
     Draw(draw::Arguments),
     /// Explore interactively: declare, run, prove, and apply rules by hand
     Repl(repl::Arguments),
+    /// Print the smallest program found that is proved equal to a given one
+    Simplify(simplify::Arguments),
     /// Print the completion script for a shell
     Completions(completions::Arguments),
 }
@@ -82,6 +85,7 @@ impl Command {
             Command::Repl(arguments) => repl::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),
+            Command::Simplify(arguments) => simplify::run(&arguments),
             Command::Draw(arguments) => draw::run(&arguments),
         }
     }

@@ -8,7 +8,7 @@ use super::deciding::{Decided, Options, Sink, Task};
 use super::{Failure, Outcome, Status, jobs, load, print, progress, watch};
 use crate::lang::{Name, Role};
 use crate::source::Diagnostic;
-use crate::typing;
+use crate::{chyp, typing};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  aff prove loops.aff\n  \
@@ -52,8 +52,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.files.iter().any(|path| path == Path::new("-")) {
         return Err(Diagnostic::new("`--watch` cannot watch standard input").into());
     }
-    let watched =
-        || arguments.files.iter().flat_map(|path| typing::files(path)).chain(arguments.options.inputs()).collect();
+    let watched = || {
+        arguments
+            .files
+            .iter()
+            .flat_map(|path| if chyp::is_chyp(path) { chyp::files(path) } else { typing::files(path) })
+            .chain(arguments.options.inputs())
+            .collect()
+    };
     watch::rerun(watched, once)
 }
 
@@ -104,7 +110,10 @@ impl Arguments {
         let wanted = |name: &str| !asked || self.goal.iter().any(|goal| goal == name);
         let goals: Vec<_> = program.with_role(Role::Goal).filter(|&goal| wanted(&program[goal].name)).collect();
         if !asked && goals.iter().all(|&goal| program[goal].imported) {
-            let help = "write `goal NAME (x: TYPE) { … } = { … }`, or compare two procedures with `aff equal`";
+            let help = match program.script {
+                Some(_) => "write `rewrite NAME : TERM = TERM by RULE`",
+                None => "write `goal NAME (x: TYPE) { … } = { … }`, or compare two procedures with `aff equal`",
+            };
             return Err(Diagnostic::new(format!("{} has no goals", path.display())).help(help).into());
         }
         if goals.is_empty() {

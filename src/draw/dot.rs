@@ -81,25 +81,34 @@ impl Picture {
 
     /// Runs Graphviz for one of its output formats.
     pub(super) fn through_graphviz(&self, format: &'static str) -> Result<Vec<u8>, DrawError> {
-        let mut arguments = vec![format!("-T{format}")];
+        let mut arguments = Vec::new();
         if format == "png" {
             let Point { x, y } = self.size;
             let scale = (MAX_PIXELS / (x * y)).sqrt().min(MAX_SIDE / x.max(y)).min(2.0);
             arguments.push(format!("-Gdpi={}", number(72.0 * scale)));
         }
-        let arguments = arguments.into_iter().map(CommandArg::Custom).collect();
-        let mut bytes = graphviz_rust::exec_dot(self.dot(), arguments).map_err(|error| {
-            // The error of a missing temporary directory is also `NotFound`, but has no code of its own.
-            match (error.kind(), error.raw_os_error()) {
-                (std::io::ErrorKind::NotFound, Some(_)) => DrawError::NoGraphviz(format),
-                _ => DrawError::Graphviz(error.to_string().trim().into()),
-            }
-        })?;
-        if format == "pdf" {
-            undate(&mut bytes);
-        }
-        Ok(bytes)
+        run_graphviz(self.dot(), format, arguments)
     }
+}
+
+pub(super) fn run_graphviz(
+    dot: String,
+    format: &'static str,
+    mut arguments: Vec<String>,
+) -> Result<Vec<u8>, DrawError> {
+    arguments.push(format!("-T{format}"));
+    let arguments = arguments.into_iter().map(CommandArg::Custom).collect();
+    let mut bytes = graphviz_rust::exec_dot(dot, arguments).map_err(|error| {
+        // The error of a missing temporary directory is also `NotFound`, but has no code of its own.
+        match (error.kind(), error.raw_os_error()) {
+            (std::io::ErrorKind::NotFound, Some(_)) => DrawError::NoGraphviz(format),
+            _ => DrawError::Graphviz(error.to_string().trim().into()),
+        }
+    })?;
+    if format == "pdf" {
+        undate(&mut bytes);
+    }
+    Ok(bytes)
 }
 
 /// Blanks a PDF's creation date in place, which keeps its table of offsets right.
@@ -120,12 +129,12 @@ fn pen(pen: Pen) -> Vec<Attribute> {
     attributes([("color", &*pen.colour.to_string()), ("penwidth", &number(pen.width))])
 }
 
-fn attributes<const N: usize>(pairs: [(&str, &str); N]) -> Vec<Attribute> {
+pub(super) fn attributes<const N: usize>(pairs: [(&str, &str); N]) -> Vec<Attribute> {
     pairs.into_iter().map(|(key, value)| attribute(key, value)).collect()
 }
 
 /// The printer escapes nothing, and Graphviz reads both backslash codes and HTML entities in a string.
-fn attribute(key: &str, value: &str) -> Attribute {
+pub(super) fn attribute(key: &str, value: &str) -> Attribute {
     let value = value.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     Attribute(Id::Plain(key.into()), Id::Escaped(format!("\"{value}\"")))
 }

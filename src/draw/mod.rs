@@ -5,6 +5,7 @@
 
 mod align;
 mod dot;
+mod egraph;
 mod figures;
 mod layout;
 mod net;
@@ -17,6 +18,7 @@ mod tikz;
 
 use std::sync::Arc;
 
+pub use egraph::egraph;
 use figures::Ruler;
 use layout::Layout;
 use net::{Net, Weaver};
@@ -122,6 +124,10 @@ pub enum DrawError {
          install graphviz` or `winget install graphviz`, or use `--format dot` or `--format tikz`, which need nothing"
     )]
     NoGraphviz(&'static str),
+    #[error("the e-graph is too large to draw: a picture holds {} e-nodes", MAX_FIGURES / 10)]
+    LargeEGraph,
+    #[error("an e-graph cannot be written as TikZ; use dot, svg, png or pdf")]
+    EGraphAsTikz,
     #[error("Graphviz failed: {0}")]
     Graphviz(String),
 }

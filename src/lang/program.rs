@@ -105,6 +105,12 @@ impl Program {
         self.script.as_ref()?.hints.get(&goal).map(Vec::as_slice)
     }
 
+    /// The axioms that a claim may use. In a Chyp file, they are those before it.
+    pub fn axioms_for(&self, claim: Option<ClaimId>) -> impl Iterator<Item = ClaimId> + '_ {
+        let end = claim.filter(|_| self.script.is_some());
+        self.with_role(Role::Axiom).filter(move |&axiom| end.is_none_or(|end| axiom < end))
+    }
+
     /// The goals or the axioms, in file order.
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = ClaimId> + '_ {
         (0..self.claims.len() as u32).map(ClaimId).filter(move |&id| self[id].role == role)

@@ -128,12 +128,6 @@ impl Prover {
         holes.chain(self.misstep.clone()).collect()
     }
 
-    /// The axioms that a goal may use. In a Chyp file, they are those before it.
-    fn axioms_for(&self, goal: ClaimId) -> Vec<ClaimId> {
-        let ordered = self.theory.program().script.is_some();
-        self.axioms.iter().copied().filter(|&axiom| !ordered || axiom < goal).collect()
-    }
-
     /// The verdict by the written steps, if they are to be followed.
     fn follow(&mut self, goal: ClaimId, equation: &Equation, budget: &Budget) -> Option<Verdict> {
         let program = self.theory.program().clone();
@@ -166,7 +160,8 @@ impl Prover {
                 earlier.extend(instances(&mut self.theory, lemma, equation));
             }
         }
-        let axioms = self.axioms_for(goal);
+        let axioms = self.theory.program().axioms_for(Some(goal));
+        let axioms: Vec<_> = axioms.filter(|axiom| self.axioms.binary_search(axiom).is_ok()).collect();
         let mut search = Search::new(&mut self.theory, self.laws, *budget);
         let root = match search.pose(equation, &axioms, earlier) {
             Ok(root) => root,

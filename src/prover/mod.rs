@@ -36,5 +36,5 @@ pub use affinity::{Affinities, Affinity};
 pub use decide::{Limit, Prover, Unsound, Verdict};
 pub use follow::with_cited;
 pub use laws::Laws;
-pub use saturate::fill_hole;
+pub use saturate::{Class, Member, Shape, classes, fill_hole, size, smaller};
 pub use statement::{Part, Selection};

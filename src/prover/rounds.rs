@@ -69,7 +69,7 @@ impl Search<'_> {
 
     /// Searches once, within the limits of round `round`.
     pub fn round(&mut self, root: LemmaId, round: u32) -> Outcome {
-        self.round = round;
+        (self.round, self.setbacks) = (round, 0);
 
         self.lazy = self.axiomatic && round % 2 == 1;
         self.wary = self.guessed && round > 0;

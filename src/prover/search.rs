@@ -56,6 +56,8 @@ pub struct Search<'a> {
     pub sampler: Sampler,
     pub evaluations: Evaluations,
     pub presentation: Presentation,
+    /// How many branches saturation has failed on in this round.
+    pub setbacks: u32,
     /// The axioms and earlier goals that may apply.
     pub premises: Vec<LemmaId>,
     /// Those that shrink a diagram, in that direction.
@@ -129,6 +131,7 @@ impl<'a> Search<'a> {
             sampler: Sampler::default(),
             evaluations: Evaluations::default(),
             presentation: Presentation::default(),
+            setbacks: 0,
             premises: Vec::new(),
             rules: Vec::new(),
             round: 0,

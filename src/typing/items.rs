@@ -48,6 +48,44 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
     Ok(program)
 }
 
+/// Checks one more procedure or claim against a program, and adds it. It cannot call itself.
+pub(super) fn extend(program: &mut Program, item: &Item, symbols: &Symbols) -> Checked<()> {
+    let callable = |callee, params, [inputs, outputs]: [Vec<Type>; 2]| Callable {
+        callee,
+        params,
+        inputs,
+        outputs,
+        ends: Default::default(),
+        component: None,
+    };
+    let ops = program.ops.iter().zip(0..).filter_map(|(op, id)| {
+        Some((symbols.find(&op.name)?, callable(Callee::Op(OpId(id)), Vec::new(), [vec![op.source], vec![op.target]])))
+    });
+    let procs = program.procs.iter().zip(0..).filter_map(|(Proc { name, params, body }, id)| {
+        let ends = [&body.inputs, &body.outputs].map(|vars| vars.iter().map(|&var| body[var].ty).collect());
+        Some((symbols.find(name)?, callable(Callee::Proc(ProcId(id)), params.clone(), ends)))
+    });
+    let (names, callables) = (TypeNames::of(program, symbols), ops.chain(procs).collect());
+    let (numeral_statements, temporaries) = Default::default();
+    let globals = Globals { symbols, names, program, callables, numeral_statements, temporaries };
+    let mut context = Context::new(symbols.count());
+    match item {
+        Item::Proc(proc) => {
+            let params = globals.names.parameters(&proc.params)?;
+            let interface = interface(&globals.names, &proc.signature, &params)?;
+            let owner = callable(Callee::Proc(ProcId(program.procs.len() as u32)), params.clone(), Default::default());
+            let body = body::check(&globals, &mut context, Some(&owner), &interface, &proc.body)?;
+            program.procs.push(Proc { name: symbols[proc.name.symbol].clone(), params, body });
+        }
+        Item::Claim { name, role, sides } => {
+            let sides = check_sides(&globals, &mut context, sides)?;
+            program.claims.push(Claim { name: symbols[name.symbol].clone(), role: *role, imported: false, sides });
+        }
+        _ => return Err(Diagnostic::new("only a procedure, a goal or an axiom can be added")),
+    }
+    Ok(())
+}
+
 fn each<'a>(items: &'a [Placed], mut check: impl FnMut(&'a Placed) -> Checked<()>) -> Checked<()> {
     items.iter().try_for_each(|placed| check(placed).map_err(|error| error.within(&placed.source)))
 }

@@ -48,6 +48,15 @@ fn load_source(source: &Source, path: &Path) -> Checked<Program> {
     load_together([(source, path)])
 }
 
+/// Adds the procedures and claims of a text to a program. Their names must be new.
+pub fn extend(program: &mut Program, text: &str) -> Checked<()> {
+    let (source, mut symbols) = (Source::new("<added>", text), Symbols::default());
+    let added = Parser::new(source.text(), &mut symbols).items();
+    added
+        .and_then(|added| added.iter().try_for_each(|item| items::extend(program, item, &symbols)))
+        .map_err(|error| error.within(&source))
+}
+
 /// Reads a closed type over the program's atoms and aliases. Errors call the text `name`.
 pub fn parse_type(program: &Program, name: &str, text: &str) -> Checked<Type> {
     let (source, mut symbols) = (Source::new(name, text), Symbols::default());

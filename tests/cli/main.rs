@@ -8,6 +8,7 @@ mod language;
 mod models;
 mod prove;
 mod repl;
+mod simplify;
 mod theories;
 mod verify;
 

@@ -14,11 +14,14 @@ use crate::budget::Exhausted;
 use crate::checker::{NodeId, Rewrite, Scope, State, Step};
 use crate::diagram::{Diagram, Side, Wire};
 use crate::prover::attempt::Attempt;
+use crate::prover::peel::is_ready;
 use crate::prover::search::Search;
 use crate::prover::statement::{Part, Selection};
 
 /// How many nodes before a difference stay unpeeled in a lazy round, for an axiom that reaches back.
 const MARGIN: u32 = 3;
+/// One gain is enough, so steps in several places are of little use.
+const DETOUR: i32 = 6;
 /// The number of differing ops in the first window.
 const WINDOW: usize = 4;
 
@@ -54,6 +57,16 @@ struct Fronts {
     differing: [Vec<NodeId>; 2],
     /// How many nodes have no twin.
     distance: usize,
+}
+
+/// How one side may grow, to begin as the other already does. Padding could go on for ever, so it needs a reason.
+#[derive(Clone, Copy)]
+enum Growth {
+    None,
+    /// Only to be rid of some op: a branch or a loop lies ahead, which that op may stand for.
+    Trade,
+    /// In any way: a test is waiting for an op at the front.
+    Any,
 }
 
 impl Search<'_> {
@@ -108,15 +121,11 @@ impl Search<'_> {
             }
             differing[side].sort_by_key(|node| depths[node.index()]);
         }
-        let crossed = state.outputs(Side::Left).zip(state.outputs(Side::Right)).filter(|&(l, r)| !state.same(l, r));
+        let [left, right] = &statement.equation.0;
         let distance = unpaired(&looks[0], &looks[1]);
-        let distance = if distance == 0
-            && statement.equation[Side::Left].canonical() == statement.equation[Side::Right].canonical()
-        {
-            0
-        } else {
-            distance + crossed.count().min(1)
-        };
+        // With the same nodes, the sides can still differ in their outputs.
+        let same = distance == 0 && left.canonical() == right.canonical();
+        let distance = if same { 0 } else { distance + 1 };
         Fronts { common, differing, distance }
     }
 
@@ -155,10 +164,21 @@ impl Search<'_> {
             ..Selection::default()
         };
         let statement = selection.statement(state, self.theory);
+        let tests = state.nodes().filter(|&(node, _)| self.is_test(state.generator(node)));
+        let waiting =
+            tests.filter_map(|(test, _)| state.source(state.reads(test).next()?)).any(|node| is_ready(state, node));
+        let growth = if waiting {
+            Growth::Any
+        } else if state.nodes().any(|(node, _)| state.generator(node).def().is_some()) {
+            Growth::Trade
+        } else {
+            Growth::None
+        };
         let rules = self.both_ways();
-        let mut runner = Runner::new(self, &rules, &statement.equation.0, Limits { depth: 0, ..limits })?.apart();
+        let mut runner =
+            Runner::new(self, &rules, &statement.equation.0, Limits { depth: 0, detour: DETOUR, ..limits })?.apart();
         let ending = runner.run()?;
-        let Some(best) = most_alike(&runner) else { return Ok(ending) };
+        let Some(best) = most_alike(&runner, growth) else { return Ok(ending) };
         let roots = runner.roots.clone();
         let mut explainer = Explainer::new(&mut runner.graph);
         let lemmas = Side::BOTH.map(|side| explainer.explain([roots[side as usize], best[side]]));
@@ -190,7 +210,7 @@ fn window(state: &State, side: Side, nodes: Vec<NodeId>) -> Part {
 }
 
 /// A form from each root, such that few nodes of either lack a twin in the other. None if the roots are best.
-fn most_alike(runner: &Runner) -> Option<[Form; 2]> {
+fn most_alike(runner: &Runner, growth: Growth) -> Option<[Form; 2]> {
     let graph = &runner.graph;
     let forms = [0, 1].map(|root| {
         let own = runner.reached(root).iter().filter(|&&form| graph.class(form) == graph.class(runner.roots[root]));
@@ -216,8 +236,17 @@ fn most_alike(runner: &Runner) -> Option<[Form; 2]> {
     };
     let (distance, paired) = score([0, 0]);
     let scored = shared.chain(one_sided).map(|pair| (score(pair), pair));
-    // A side may also grow, to begin as the other already does.
-    let gains = scored.filter(|&((far, near), pair)| far < distance || (near > paired && pair.contains(&0)));
+    let has = |form: Form, generator| graph.diagram(form).nodes().any(|node| node.generator == generator);
+    let trades = |root: usize, pair: [usize; 2]| {
+        let mut before = graph.diagram(forms[root][0].0).actions();
+        pair[1 - root] == 0 && !before.all(|node| has(forms[root][pair[root]].0, node.generator))
+    };
+    let grows = |near: usize, pair| match growth {
+        Growth::None => false,
+        Growth::Trade => near > paired && (trades(0, pair) || trades(1, pair)),
+        Growth::Any => near > paired && pair.contains(&0),
+    };
+    let gains = scored.filter(|&((far, near), pair)| far < distance || grows(near, pair));
     let (_, best) = gains.min_by_key(|&((far, near), [left, right])| ((far, near, left + right), left))?;
     Some([forms[0][best[0]].0, forms[1][best[1]].0])
 }

@@ -82,7 +82,7 @@ impl Search<'_> {
                     Equation::new(draft.finish(rebuilt.iter().collect()), Draft::new(vec![ty]).finish(vec![Wire(0)]))
                 }
                 (_, Some(DefKind::Case(ty, arms))) if !self.theory.loops(generator) => {
-                    let factored = factor(self.theory, ty, &arms, &vec![true; alone.outputs().len()]);
+                    let factored = factor(self.theory, ty, &arms);
                     let has_copair = |result: &Diagram| result.actions().any(|node| self.is_test(node.generator));
                     let Some(result) = factored.filter(|result| !has_copair(result)) else { continue };
                     Equation::new(alone, result)

@@ -18,6 +18,10 @@ pub struct Extraction {
 }
 
 impl Extraction {
+    pub fn smallest(graph: &Graph) -> Extraction {
+        Extraction::by(graph, |facts| Some(facts.size))
+    }
+
     /// Of the smallest diagrams that are affine by their form.
     pub fn affine(graph: &Graph) -> Extraction {
         Extraction::by(graph, |facts| facts.affine)

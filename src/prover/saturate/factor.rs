@@ -11,13 +11,13 @@ use crate::stack::deep;
 /// Arms with more nodes are left alone, since their nodes are compared in pairs.
 const NODES: usize = 2_000;
 
-/// The copair of `arms` out of `sum`, with their common beginning before it and their common end after it, and with
-/// only the `wanted` outputs. If that leaves `[left, right]` or `[discard, discard]`, there is no copair at all.
-pub fn factor(theory: &mut Theory, sum: Type, arms: &[Arc<Diagram>; 2], wanted: &[bool]) -> Option<Diagram> {
+/// The copair of `arms` out of `sum`, with their common beginning before it and their common end after it.
+/// If that leaves `[left, right]` or `[discard, discard]`, there is no copair at all.
+pub fn factor(theory: &mut Theory, sum: Type, arms: &[Arc<Diagram>; 2]) -> Option<Diagram> {
     arms.iter().all(|arm| arm.nodes().len() <= NODES).then_some(())?;
     // A sum that cannot be copied can be passed on only if nothing is left to test it.
     [true, false].into_iter().find_map(|eta| {
-        let result = Factoring::new(theory, sum, arms, eta).run(wanted)?.canonical();
+        let result = Factoring::new(theory, sum, arms, eta).run()?.canonical();
         result.validate(theory).is_ok().then_some(result)
     })
 }
@@ -171,11 +171,11 @@ impl<'a> Factoring<'a> {
         Some(self.push(Gen::Box(case), [0].into_iter().chain(context).map(|wire| Wire(wire as u32)).collect()))
     }
 
-    fn run(mut self, wanted: &[bool]) -> Option<Diagram> {
+    fn run(mut self) -> Option<Diagram> {
         let arms = self.arms;
         self.hoist();
-        let outputs = arms[0].outputs().iter().zip(arms[1].outputs()).zip(wanted).filter(|(_, wanted)| **wanted);
-        let outputs: Vec<[Wire; 2]> = outputs.map(|((&left, &right), _)| [left, right]).collect();
+        let outputs = arms[0].outputs().iter().zip(arms[1].outputs());
+        let outputs: Vec<[Wire; 2]> = outputs.map(|(&left, &right)| [left, right]).collect();
         let mut ends = outputs.clone();
         let sunk = self.sink(&mut ends);
         let (mut image, mut inner) = (FxHashMap::default(), Vec::new());

@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::language::{Morphism, Wiring};
 use super::rewrite::Focus;
+use super::splice::Spot;
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Diagram, Draft, Gen, Side, Theory};
@@ -62,7 +63,7 @@ pub struct Store<'s, 'a> {
     /// The form that is being searched.
     pub focus: Option<Focus>,
     /// The forms that rewriting has led to, and the arms and bodies that have been met, since they were last taken.
-    pub results: Vec<Form>,
+    pub results: Vec<(Form, Spot)>,
     pub insides: Vec<Form>,
     /// The nodes of all the diagrams that have been built: a clock that does not depend on the machine.
     pub work: u64,

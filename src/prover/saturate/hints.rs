@@ -16,7 +16,7 @@ use crate::prover::premises::{Rule, rewrite_step};
 use crate::prover::search::Search;
 
 /// How far `simp` searches among the orders in which its rules could apply.
-const SIMP: Limits = Limits { work: 400_000, depth: 0, patience: 1 };
+const SIMP: Limits = Limits { work: 400_000, depth: 0, patience: 1, detour: 0 };
 /// The most places at which one rule is tried.
 const SITES: usize = 1 << 17;
 /// A hole is filled while the file is read, before any goal's budget starts.
@@ -134,7 +134,7 @@ impl Search<'_> {
 
     fn result(&self, diagram: &Diagram, rule: Rule, site: &Match) -> Option<Diagram> {
         let replacement = &self.book.statement(rule.lemma)[rule.from.other()];
-        splice(self.theory, diagram, site, replacement).map(|result| result.canonical())
+        splice(self.theory, diagram, site, replacement).map(|(result, _)| result)
     }
 
     /// The definitions, and then the rules with those unfolded in them.

@@ -3,6 +3,7 @@
 mod align;
 mod corollaries;
 mod definitions;
+mod explore;
 mod extract;
 mod factor;
 mod graph;
@@ -13,23 +14,28 @@ mod replay;
 mod rewrite;
 mod runner;
 mod splice;
+#[cfg(test)]
+mod tests;
+mod tidy;
 
 pub use definitions::Presentation;
+pub use explore::{Class, Member, Shape, classes, smaller};
 pub use hints::{Misstep, fill_hole};
 use replay::Explainer;
 use runner::{Ending, Limits, Runner};
+pub use tidy::size;
 
 use super::attempt::Attempt;
 use super::premises::Rule;
-use super::search::Search;
+use super::search::{Search, Stop};
 use super::statement::Selection;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason, Step};
 use crate::diagram::{Equation, Side};
 use crate::stack::deep;
 
-/// The work allowed for a stuck branch in the first round. It doubles each round.
-const BRANCH_WORK: u64 = 20_000;
+/// The work is what a stuck branch is allowed in the first round. It doubles each round.
+const USUAL: Limits = Limits { work: 20_000, depth: 16, patience: 4, detour: 2 };
 /// The work allowed for the goal as it was stated, in each lazy round.
 const GOAL_WORK: [u64; 3] = [200_000, 2_500_000, 40_000_000];
 
@@ -41,6 +47,7 @@ impl Search<'_> {
         }
         let cut_off = self.cut_off;
         let closed = self.saturate_branch(attempt, depth)?;
+        self.setbacks += u32::from(!closed);
         self.cut_off &= cut_off || self.round < self.last_doubling();
         Ok(closed)
     }
@@ -51,8 +58,9 @@ impl Search<'_> {
     }
 
     fn saturate_branch(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
-        let limits =
-            Limits { work: BRANCH_WORK << self.round.min(self.last_doubling()), depth: 2 + self.round, patience: 4 };
+        // Where the search tries one guess after another, they must not each cost as much as the first.
+        let work = USUAL.work << self.round.min(self.last_doubling()) >> (self.setbacks / 2).min(4);
+        let limits = Limits { work, depth: 2 + self.round, ..USUAL };
         let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
         let bottom = Side::BOTH.into_iter().find(|&side| attempt.state.is_bottom(side));
         if let Some(lemma) = self.saturate(&statement.equation, &self.both_ways(), limits)? {
@@ -71,7 +79,7 @@ impl Search<'_> {
             if search.align(attempt, limits)? && search.spend_effort() {
                 deep(|| search.solve(attempt, depth))
             } else {
-                Err(super::search::Stop::Stuck(None))
+                Err(Stop::Stuck(None))
             }
         })
     }
@@ -84,7 +92,7 @@ impl Search<'_> {
         let Presentation { definitions, unfolding, .. } = &self.presentation;
         let definitions = if *unfolding { definitions.clone() } else { Vec::new() };
         let (equation, [left, right]) = self.unfold_sides(&equation, &definitions)?;
-        let proof = self.saturate(&equation, &self.both_ways(), Limits { work, depth: 16, patience: 4 })?;
+        let proof = self.saturate(&equation, &self.both_ways(), Limits { work, ..USUAL })?;
         self.cut_off &= cut_off || turn + 1 < GOAL_WORK.len();
         if let Some(lemma) = proof {
             self.book.open(goal);

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::graph::{Form, Forms, Graph, REWRITE, Store, Why};
 use super::language::Morphism;
-use super::splice::splice;
+use super::splice::{Spot, splice};
 use crate::checker::State;
 use crate::diagram::{Diagram, Draft, Equation, Side, Theory};
 use crate::prover::matcher::{Match, Matcher, Pattern, Query, SharedIndex};
@@ -26,6 +26,8 @@ pub struct Focus {
     state: State,
     index: SharedIndex,
     generators: u64,
+    /// Only the matches that meet this spot are wanted, or only those that do not.
+    pub only: Option<(Spot, bool)>,
     /// The matches of the last search, which its substitutions point into.
     sites: RefCell<Vec<Match>>,
 }
@@ -34,7 +36,14 @@ impl Focus {
     pub fn on(graph: &Graph, form: Form) -> Focus {
         let diagram = graph.diagram(form);
         let state = state_of(graph.analysis.search.theory, diagram);
-        Focus { form, state, index: SharedIndex::default(), generators: digest(diagram), sites: RefCell::default() }
+        Focus {
+            form,
+            state,
+            index: SharedIndex::default(),
+            generators: digest(diagram),
+            only: None,
+            sites: RefCell::default(),
+        }
     }
 
     pub fn matches(&self, theory: &Theory, pattern: &Pattern) -> Vec<Match> {
@@ -84,7 +93,11 @@ impl<'s, 'a> Searcher<Morphism, Store<'s, 'a>> for Subdiagram {
             subst.insert(site(), number.into());
             subst
         };
-        let substs: Vec<Subst> = (0..sites.len().min(limit)).map(bind).collect();
+        let wanted = |&number: &usize| {
+            let nodes = sites[number].place.nodes.iter().map(|node| node.index());
+            focus.only.is_none_or(|(spot, near)| spot.meets(Spot::of(nodes)) == near)
+        };
+        let substs: Vec<Subst> = (0..sites.len()).filter(wanted).take(limit).map(bind).collect();
         focus.sites.replace(sites);
         (!substs.is_empty()).then_some(SearchMatches { eclass, substs, ast: None })
     }
@@ -103,10 +116,10 @@ impl Replace {
     fn at(&self, graph: &mut Graph, number: usize) -> Option<()> {
         let focus = graph.analysis.focus.as_ref()?;
         let (form, theory) = (focus.form, &*graph.analysis.search.theory);
-        let result = splice(theory, graph.diagram(form), &focus.sites.borrow()[number], &self.replacement)?;
+        let (result, spot) = splice(theory, graph.diagram(form), &focus.sites.borrow()[number], &self.replacement)?;
         let known = graph.analysis.forms.len();
-        let result = graph.derive(form, Arc::new(result.canonical()), Why::Rewrite(self.rule, number as u32));
-        graph.analysis.results.extend((result.index() >= known).then_some(result));
+        let result = graph.derive(form, Arc::new(result), Why::Rewrite(self.rule, number as u32));
+        graph.analysis.results.extend((result.index() >= known).then_some((result, spot)));
         Some(())
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::extract::Extraction;
 use super::graph::{Form, Forms, Graph, empty};
 use super::rewrite::{Focus, Rewrite, rewrite};
+use super::splice::Spot;
 use crate::budget::Exhausted;
 use crate::diagram::Diagram;
 use crate::prover::premises::Rule;
@@ -24,6 +25,9 @@ pub struct Limits {
     pub depth: u32,
     /// How many more steps are worth one node less.
     pub patience: i32,
+    /// How many more steps it costs to rewrite somewhere else than the last step did. Steps in different places can
+    /// come in any order, and a step that adds nodes is worth little unless the next one uses them.
+    pub detour: i32,
 }
 
 /// Why a saturation ended.
@@ -44,6 +48,9 @@ struct Task {
     level: usize,
     /// The priority that the form itself had.
     base: i32,
+    /// The nodes that the last step made, and whether this task is for the matches that use one of them.
+    spot: Spot,
+    near: bool,
 }
 
 /// The search from one root.
@@ -96,7 +103,7 @@ impl<'s, 'a> Runner<'s, 'a> {
             runner.roots.push(root);
             let normal = runner.graph.normalise(root)?;
             runner.frontiers[side].reached.push(normal);
-            runner.enqueue(side, normal, 0)?;
+            runner.enqueue(side, normal, 0, Spot::default())?;
         }
         Ok(runner)
     }
@@ -157,7 +164,7 @@ impl<'s, 'a> Runner<'s, 'a> {
                 self.wasteful.push((side, form, base));
             } else {
                 let affine = self.graph.substitute(form, parts);
-                self.arrive(side, (form, base), affine)?;
+                self.arrive(side, (form, base), affine, Spot::default())?;
                 discarded = true;
             }
         }
@@ -178,7 +185,9 @@ impl<'s, 'a> Runner<'s, 'a> {
     fn expand(&mut self, side: usize) -> Result<(), Exhausted> {
         let Some(Reverse(task)) = self.frontiers[side].tasks.pop() else { return Ok(()) };
         let (before, class) = (self.graph.analysis.work, self.graph.class(task.form));
-        self.graph.analysis.focus = Some(Focus::on(&self.graph, task.form));
+        let mut focus = Focus::on(&self.graph, task.form);
+        focus.only = Some((task.spot, task.near));
+        self.graph.analysis.focus = Some(focus);
         let (growth, rewrites) = &self.levels[task.level];
         let size = self.graph.diagram(task.form).nodes().len();
         self.graph.analysis.work += (4 + size + rewrites.len()) as u64 / 2;
@@ -191,31 +200,44 @@ impl<'s, 'a> Runner<'s, 'a> {
             let priority = task.priority + self.limits.patience * (next - growth);
             self.frontiers[side].tasks.push(Reverse(Task { priority, level: task.level + 1, ..task }));
         }
-        for result in std::mem::take(&mut self.graph.analysis.results) {
-            self.arrive(side, (task.form, task.base), result)?;
+        for (result, spot) in std::mem::take(&mut self.graph.analysis.results) {
+            self.arrive(side, (task.form, task.base), result, spot)?;
         }
         self.frontiers[side].work += self.graph.analysis.work - before;
         Ok(())
     }
 
     /// Queues the result of one step from a form that had this priority.
-    fn arrive(&mut self, side: usize, (from, base): (Form, i32), result: Form) -> Result<(), Exhausted> {
-        let result = self.graph.reduce(result)?;
+    fn arrive(&mut self, side: usize, (from, base): (Form, i32), made: Form, spot: Spot) -> Result<(), Exhausted> {
+        let result = self.graph.reduce(made)?;
         let [before, after] = [from, result].map(|form| self.graph.diagram(form).nodes().len() as i32);
         self.frontiers[side].reached.push(result);
-        self.enqueue(side, result, base + 1 + self.limits.patience * (after - before))
+        self.enqueue(
+            side,
+            result,
+            base + 1 + self.limits.patience * (after - before),
+            if result == made { spot } else { Spot::default() },
+        )
+    }
+
+    fn schedule(&mut self, side: usize, form: Form, base: i32, spot: Spot) {
+        let Some(&(growth, _)) = self.levels.first() else { return };
+        let (Limits { patience, detour, .. }, tasks) = (self.limits, &mut self.frontiers[side].tasks);
+        let task = |base, near| Reverse(Task { priority: base + patience * growth, form, level: 0, base, spot, near });
+        if spot.is_empty() {
+            tasks.push(task(base, false));
+        } else {
+            tasks.extend([task(base, true), task(base + detour, false)]);
+        }
     }
 
     /// Queues a form, and the arms, bodies and dead nodes that came with it.
-    fn enqueue(&mut self, side: usize, form: Form, base: i32) -> Result<(), Exhausted> {
+    fn enqueue(&mut self, side: usize, form: Form, base: i32, mut spot: Spot) -> Result<(), Exhausted> {
         let mut next = Some(form);
         while let Some(form) = next {
             self.queued.resize(self.graph.analysis.forms.len(), false);
             if !std::mem::replace(&mut self.queued[form.index()], true) {
-                if let Some((growth, _)) = self.levels.first() {
-                    let priority = base + self.limits.patience * growth;
-                    self.frontiers[side].tasks.push(Reverse(Task { priority, form, level: 0, base }));
-                }
+                self.schedule(side, form, base, std::mem::take(&mut spot));
                 let dead = self.dead_nodes(form);
                 self.wasteful.extend((!dead.is_empty()).then_some((side, form, base)));
                 self.graph.analysis.insides.extend(dead.into_iter().map(|node| node.1));

@@ -5,7 +5,8 @@ use crate::prover::matcher::Match;
 use crate::stack::deep;
 
 /// `diagram` with `replacement` where `site` is. None unless the match is convex and no inner wire escapes.
-pub fn splice(theory: &Theory, diagram: &Diagram, site: &Match, replacement: &Diagram) -> Option<Diagram> {
+/// The result is canonical, and comes with the actions in it that are the replacement's.
+pub fn splice(theory: &Theory, diagram: &Diagram, site: &Match, replacement: &Diagram) -> Option<(Diagram, Spot)> {
     let mut this = Splice {
         theory,
         diagram,
@@ -17,9 +18,10 @@ pub fn splice(theory: &Theory, diagram: &Diagram, site: &Match, replacement: &Di
         results: Vec::new(),
         wires: Vec::new(),
         values: Vec::new(),
+        actions: 0,
     };
     this.node(diagram.nodes().len())?;
-    let mut has_values = false;
+    let (inserted, mut has_values) = (this.actions..this.actions + replacement.actions().count(), false);
     for (index, node) in diagram.nodes().enumerate() {
         if node.generator.is_constructor() {
             has_values = true;
@@ -30,7 +32,29 @@ pub fn splice(theory: &Theory, diagram: &Diagram, site: &Match, replacement: &Di
     let outputs = diagram.outputs().iter().map(|&wire| this.wire(wire, true)).collect::<Option<_>>()?;
     let result = this.draft.finish(outputs);
     // A value can hide a second reader of a wire.
-    (!has_values || result.validate(theory).is_ok()).then_some(result)
+    (!has_values || result.validate(theory).is_ok()).then_some(())?;
+    let (result, order) = result.canonical_with_order();
+    let actions = result.nodes().enumerate().filter(|(_, node)| !node.generator.is_constructor());
+    let spot = Spot::of(actions.zip(order).filter(|(_, old)| inserted.contains(old)).map(|((index, _), _)| index));
+    Some((result, spot))
+}
+
+/// Roughly, a set of nodes of a diagram: those of a large one share bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Spot(u64);
+
+impl Spot {
+    pub fn of(nodes: impl Iterator<Item = usize>) -> Spot {
+        Spot(nodes.fold(0, |bits, node| bits | 1 << (node % 64)))
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn meets(self, other: Spot) -> bool {
+        self.0 & other.0 != 0
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +80,8 @@ struct Splice<'a> {
     wires: Vec<Wire>,
     /// The image of each value, as the match and as the rest reads it.
     values: Vec<[Option<Wire>; 2]>,
+    /// How many of the diagram's actions are in the draft.
+    actions: usize,
 }
 
 impl Splice<'_> {
@@ -96,7 +122,9 @@ impl Splice<'_> {
             // A pure node that something else reads stays, as a copy.
             let matched = self.is_matched(index);
             (!matched || self.theory.is_pure(self.diagram.node(index).generator)).then_some(())?;
-            deep(|| self.emit(index, !matched))?
+            let first = deep(|| self.emit(index, !matched))?;
+            self.actions += 1;
+            first
         };
         self.visits[index] = Visit::Done(first);
         Some(first)
