@@ -64,6 +64,7 @@ impl State {
         let Alignment { lemma, ref arguments, ref places } = *step;
         let statement = self.statement(lemmas, lemma, arguments)?;
         require(self.bottom == [false; 2], Fault::WrongSide)?;
+        require(self.are_trees(arguments), Fault::Copied)?;
         require(self.leaves(arguments.iter().copied()).into_iter().all(|leaf| self.is_common(leaf)), Fault::NotCommon)?;
         let mut outputs = [Vec::new(), Vec::new()];
         for side in Side::BOTH {
@@ -71,6 +72,21 @@ impl State {
             self.depend(theory, side, (lemma, side), statement, arguments, Some(&places[side].nodes));
         }
         Ok(outputs)
+    }
+
+    /// Whether no branching value that is not classical occurs twice in these. One that no side reads has escaped
+    /// every audit, and written out it could be exponentially large.
+    fn are_trees(&self, values: &[Wire]) -> bool {
+        let (mut pending, mut seen) = (values.to_vec(), FxHashSet::default());
+        while let Some(wire) = pending.pop() {
+            if let Some(value) = self.value(wire).filter(|_| !self.ty(wire).is_classical()) {
+                if self.reads(value).len() > 1 && !seen.insert(value) {
+                    return false;
+                }
+                pending.extend(self.reads(value));
+            }
+        }
+        true
     }
 
     fn statement<'a>(&self, lemmas: &'a [Lemma], lemma: LemmaId, arguments: &[Wire]) -> Result<&'a Equation, Fault> {

@@ -2,6 +2,8 @@
 
 mod cycles;
 mod faults;
+mod fuzz;
+mod hostile;
 
 use std::sync::Arc;
 

@@ -11,6 +11,9 @@ use crate::model::{Evaluator, Limits, Stop, Tables, Weight};
 /// The most basis values that the inputs may have. A qubit has 4, and a bit 2.
 const INPUTS: usize = 1 << 12;
 
+/// The most constructors in the types of the inputs. Listing their values takes memory for each, and has no budget.
+const INPUT_TYPES: usize = 1 << 10;
+
 /// For all inputs together. None of it depends on the clock, so the checker repeats what the prover found.
 const LIMITS: Limits = Limits { fuel: 30_000_000, terms: 1 << 16, rounds: 1 << 14, states: 1 << 10 };
 
@@ -44,6 +47,9 @@ pub fn equal(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bo
 
 pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bool, Undecided> {
     let (program, types, measured) = (theory.program(), equation.inputs(), [(Type::atom(QBIT), Type::bit())]);
+    if types.iter().fold(0_usize, |size, ty| size.saturating_add(ty.size())) > INPUT_TYPES {
+        return Err(Undecided::TooWide);
+    }
     let foreign = |generator: &Gen| matches!(*generator, Gen::Op(op) if !is_builtin(program, &program[op]));
     if theory.reachable(Side::BOTH.map(|side| &equation[side])).iter().any(foreign)
         || !types.iter().all(|ty| ty.substitute(&measured).is_classical())
