@@ -1,25 +1,72 @@
-//! A string-diagram rewriting engine for Aff, the affine language with inductive types.
+//! Proves programs of Aff, an affine language with inductive types, equal by rewriting string diagrams.
+//!
+//! A [`Program`] is a checked file. A [`Prover`] gives each of its goals a [`Verdict`]: a proof that an independent
+//! checker has accepted, a counterexample, or neither.
+//!
+//! ```
+//! use aff::{Limits, Program, Prover, Verdict};
+//!
+//! let program = Program::from_text(
+//!     "example.aff",
+//!     "atom S
+//!      total op tick : S -> S
+//!      op risk : S -> S
+//!
+//!      goal dead_tick (s: S) -> () { s = tick(s); discard s } = { discard s }
+//!      goal dead_risk (s: S) -> () { s = risk(s); discard s } = { discard s }",
+//! )?;
+//! assert!(program.goals().eq(["dead_tick", "dead_risk"]));
+//!
+//! // A total op whose result is dropped can go.
+//! let (mut prover, limits) = (Prover::new(&program), Limits::default());
+//! assert!(matches!(prover.prove("dead_tick", limits)?, Verdict::Proved));
+//! println!("{}", prover.explanation("dead_tick").unwrap_or_default());
+//!
+//! // Any other op may diverge.
+//! let Verdict::Refuted(counterexample) = prover.prove("dead_risk", limits)? else { unreachable!() };
+//! assert!(counterexample.to_string().contains("diverges"));
+//!
+//! // The proofs can be stored, and checked again with no search.
+//! let certificate = prover.certificate()?;
+//! assert_eq!(program.verify(&certificate, limits)?, ["dead_tick"]);
+//!
+//! assert!(program.draw("dead_tick")?.svg().starts_with("<svg"));
+//! # Ok::<(), aff::Error>(())
+//! ```
+//!
+//! To look for counterexamples in a semantics of your own, implement [`Model`] and call [`Program::refute`].
 
-pub mod budget;
-pub mod certificate;
-pub mod checker;
-pub mod chyp;
-pub mod cli;
-pub mod denote;
-pub mod diagram;
-pub mod draw;
-pub mod lang;
-pub mod model;
-pub mod prover;
-pub mod readback;
-pub mod refuter;
-pub mod repl;
-pub mod report;
-pub mod run;
-pub mod simplify;
-pub mod source;
+#![warn(missing_docs, unnameable_types)]
+
+mod api;
+mod budget;
+mod certificate;
+mod checker;
+mod chyp;
+mod cli;
+mod denote;
+mod diagram;
+mod draw;
+mod front;
+mod lang;
+mod model;
+mod prover;
+mod readback;
+mod refuter;
+mod repl;
+mod report;
+mod run;
+mod simplify;
+mod source;
 mod stack;
-pub mod syntax;
+mod syntax;
 #[cfg(test)]
 mod testing;
-pub mod typing;
+mod typing;
+
+pub use api::{Counterexample, Error, ErrorKind, Limits, Model, Picture, Program, Prover, Unknown, Verdict};
+// The binary's entry point. It is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use lang::{Value, ValueKind};
+pub use model::Weight;

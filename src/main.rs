@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    aff::cli::main()
+    aff::command_line()
 }

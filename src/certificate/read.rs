@@ -11,6 +11,10 @@ use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, Step};
 use crate::diagram::{Equation, Style, Theory};
 use crate::lang::{ClaimId, Name, Program, Role};
+use crate::typing::{PAIR_SEPARATOR, pose_pair};
+
+/// `aff equal` writes the proof of one pair, and each pair adds to the program.
+const PAIRS: usize = 16;
 
 /// The longest step, in bytes. Reading one takes many times its size.
 const STEP_BYTES: usize = 16 << 20;
@@ -82,6 +86,14 @@ impl<'a> Stored<'a> {
     /// The goals that it says it proves, in order.
     pub fn goals(&self) -> impl ExactSizeIterator<Item = &Name> {
         self.document.goals.iter().map(|goal| &goal.goal)
+    }
+
+    /// Adds to the program the goals that compare two of its procedures, which the file itself does not state.
+    pub fn pose_pairs(&self, program: &mut Program) {
+        for (left, right) in self.goals().filter_map(|goal| goal.split_once(PAIR_SEPARATOR)).take(PAIRS) {
+            // A pair that cannot be posed is rejected later, as a goal that the file does not have.
+            let _ = pose_pair(program, [left, right]);
+        }
     }
 }
 

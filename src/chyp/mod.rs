@@ -19,10 +19,10 @@ pub fn is_chyp(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("chyp"))
 }
 
-/// Reads a Chyp file and its imports, and fills in its holes.
-pub fn load(path: &Path) -> Result<Program, Diagnostic> {
+/// Checks a Chyp file, reads its imports, and fills in its holes.
+pub fn load(source: &Source, path: &Path) -> Result<Program, Diagnostic> {
     let mut loader = Loader::new();
-    loader.file(&Source::read(path)?, path)?;
+    loader.file(source, path)?;
     Ok(loader.into_program())
 }
 

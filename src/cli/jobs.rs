@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError, RwLock, mpsc};
 
 use super::deciding::Sink;
-use super::{Failure, STACK_BYTES, print};
+use super::{Failure, print};
+use crate::stack::STACK_BYTES;
 
 /// Each goal at work holds it to read. One that needs the whole memory budget holds it to write.
 static MEMORY: RwLock<()> = RwLock::new(());

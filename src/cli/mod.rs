@@ -27,8 +27,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 pub use failure::{Failure, Outcome, Status};
-pub use input::{Target, find, load};
+pub use input::load;
 pub use output::{make_folder, print, write_file};
+
+use crate::front::{Target, find};
 
 /// Proves affine programs equal by rewriting string diagrams.
 #[derive(Parser)]
@@ -37,10 +39,6 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
 }
-
-/// The stack of each thread. Only the pages that are touched cost anything, and derived code, such as a drop, cannot
-/// grow the stack itself.
-const STACK_BYTES: usize = 256 << 20;
 
 const AFTER_HELP: &str = "Examples:\n  aff prove loops.aff --explain\n  aff run lists.aff reverse 'xs=[1, 2, 3]'\n  \
                           aff draw quantum.aff teleport -o teleport.svg\n\n\
@@ -94,6 +92,6 @@ impl Command {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let status = stacker::grow(STACK_BYTES, || command.run().unwrap_or_else(Failure::report));
+    let status = crate::stack::roomy(|| command.run().unwrap_or_else(Failure::report));
     ExitCode::from(status as u8)
 }

@@ -11,10 +11,6 @@ use crate::certificate::{Stored, Unreadable, Verifier};
 use crate::lang::Role;
 use crate::report::counted;
 use crate::source::{Diagnostic, Source, limits};
-use crate::typing::{PAIR_SEPARATOR, pose_pair};
-
-/// `aff equal` writes the proof of one pair, and each pair adds to the program.
-const PAIRS: usize = 16;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  aff prove lists.aff --cert lists.json\n  aff verify lists.aff lists.json")]
@@ -45,10 +41,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
         Err(why) => return reject(&why),
     };
-    for (left, right) in stored.goals().filter_map(|goal| goal.split_once(PAIR_SEPARATOR)).take(PAIRS) {
-        // A pair that cannot be posed is rejected below, as a goal that the file does not have.
-        let _ = pose_pair(&mut program, [left, right]);
-    }
+    stored.pose_pairs(&mut program);
     let program = Arc::new(program);
     let mut verifier = Verifier::new(&program, &stored, &arguments.limits.budget());
     let (mut status, mut verified, mut rejected) = (Status::Success, 0, 0);

@@ -8,6 +8,7 @@ use crate::lang::{OpId, Type};
 /// One of two: a summand, an arm, or a side of an equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[allow(unnameable_types, reason = "it is reachable only as an index of arrays, and no caller can make one")]
 pub enum Side {
     Left,
     Right,

@@ -24,7 +24,7 @@ use layout::Layout;
 use net::{Net, Weaver};
 use scene::{Font, Form, Label, Pen, Point, Scene, Shape, at};
 
-use crate::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
+use crate::diagram::{Equation, Gen, Side, Style, Theory};
 use crate::lang::{Body, Callee, ClaimId, Program, Sides, Var};
 
 /// The most boxes, marks and wire ends in one picture.
@@ -140,12 +140,6 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// A diagram, with the nodes at the indices `lit` highlighted.
-    pub fn of_diagram(theory: &Theory, diagram: &Diagram, lit: &[usize], options: &Options) -> Result<Self, DrawError> {
-        let mut weaver = Weaver::new(theory, options.procedures);
-        Picture::of_nets(vec![weaver.net(diagram, lit, false)?], &weaver, options)
-    }
-
     /// Both sides of an equation, each with some nodes highlighted.
     pub fn of_equation(
         theory: &Theory,

@@ -176,7 +176,9 @@ fn blocks_are_drawn_inline_and_highlights_show() {
 
     let mut draft = Draft::new(vec![Type::bit()]);
     draft.push(Gen::Assume(Side::Right, Type::bit()), draft.input_wires().iter(), 0);
-    let picture = Picture::of_diagram(&theory, &draft.finish(Vec::new()), &[0, 7], &Options::default()).unwrap();
+    let mut weaver = Weaver::new(&theory, Procedures::Boxed);
+    let net = weaver.net(&draft.finish(Vec::new()), &[0, 7], false).unwrap();
+    let picture = Picture::of_nets(vec![net], &weaver, &Options::default()).unwrap();
     assert!(picture.scene.shapes.iter().any(|shape| shape.form == Form::Diamond && shape.pen == Pen::LIT));
 }
 

@@ -16,7 +16,7 @@ enum Piece<'a> {
 
 impl Value {
     /// The value at its type: `3`, `[tt, ff]`, `(*, left 0)`. `atom` names an atomic type's element by its position.
-    pub fn show(&self, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
+    pub(crate) fn show(&self, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
         let (mut text, mut pending, nat) = (String::new(), vec![Piece::Value(self, ty)], Type::nat());
         while let Some(piece) = pending.pop() {
             if text.len() > LONGEST {

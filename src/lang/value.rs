@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-/// A value. Parts are shared, so cloning and hashing take constant time, and nothing here recurses.
+/// A value of an Aff type. Parts are shared, so cloning and hashing take constant time.
 #[derive(Clone)]
 pub struct Value(Option<Arc<Cell>>);
 
 /// The outermost constructor of a value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ValueKind {
     /// `*`
     Unit,

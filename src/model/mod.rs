@@ -19,7 +19,8 @@ mod weight;
 
 pub use evaluator::{Evaluator, Limits, Stop};
 pub use outcome::Outcome;
-pub use show::{Branch, Port, Ports, Shown};
+pub(crate) use outcome::collect;
+pub use show::{Port, Ports, Shown};
 pub use tables::{Carrier, Carriers, Table, Tables};
 pub use weight::Weight;
 

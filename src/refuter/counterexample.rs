@@ -34,10 +34,15 @@ impl Counterexample {
         (own_atoms || !self.model.tables.is_empty()).then(|| self.model.write(&self.program))
     }
 
+    /// The name and the value of each input.
+    pub fn assignment(&self) -> Vec<(String, String)> {
+        let ports = self.ports().inputs;
+        ports.iter().map(|port| port.0.to_string()).zip(self.input(&ports)).collect()
+    }
+
     /// The arguments that follow `aff run FILE` in the replay: the goal, then `x=VALUE` for each input.
     pub fn arguments(&self) -> Vec<String> {
-        let ports = self.ports().inputs;
-        let inputs = ports.iter().zip(self.input(&ports)).map(|(port, value)| format!("{}={value}", port.0));
+        let inputs = self.assignment().into_iter().map(|(name, value)| format!("{name}={value}"));
         std::iter::once(self.program[self.claim].name.to_string()).chain(inputs).collect()
     }
 

@@ -3,8 +3,7 @@
 mod configuration;
 mod machine;
 
-pub use configuration::Configuration;
-pub use machine::{Machine, Ops, Stop, uninterpreted};
+pub use machine::{Machine, Stop, uninterpreted};
 
 #[cfg(test)]
 mod tests;

@@ -30,6 +30,7 @@ pub use value::{Elements, parse_value, value_of};
 type Checked<T> = Result<T, Diagnostic>;
 
 /// Reads and checks a file with its imports. `-` is standard input.
+#[cfg(test)]
 pub fn load(path: &Path) -> Checked<Program> {
     load_source(&Source::read(path)?, path)
 }
@@ -44,7 +45,8 @@ pub fn load_together<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>
     items::check(imports::gather(parts)?)
 }
 
-fn load_source(source: &Source, path: &Path) -> Checked<Program> {
+/// Checks the text of the file at `path`, with its imports.
+pub fn load_source(source: &Source, path: &Path) -> Checked<Program> {
     load_together([(source, path)])
 }
 

@@ -5,6 +5,7 @@ mod chyp;
 mod draw;
 mod explain;
 mod language;
+mod library;
 mod models;
 mod prove;
 mod repl;

@@ -1,0 +1,102 @@
+//! Deciding goals, and keeping their proofs.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
+use super::roomy::Roomy;
+use super::{Counterexample, Error, ErrorKind, Limits, Program, Unknown, Verdict};
+use crate::checker::Certificate;
+use crate::lang::{ClaimId, Role};
+use crate::prover::{self, Limit, with_cited};
+use crate::report::{Finding, explanation, walk};
+use crate::stack::roomy;
+
+/// Decides the goals of one [`Program`], and keeps their proofs.
+///
+/// A goal that it has proved is a lemma for the goals after it in the file, so take them in the order of
+/// [`Program::goals`].
+pub struct Prover {
+    program: Program,
+    engine: Roomy<prover::Prover>,
+    /// In the order of proving, so each comes after those that it uses.
+    proofs: IndexMap<ClaimId, Certificate>,
+    tried: FxHashSet<ClaimId>,
+}
+
+impl Prover {
+    /// A prover that has proved nothing yet.
+    pub fn new(program: &Program) -> Prover {
+        let engine = Roomy::new(roomy(|| prover::Prover::new(Arc::clone(&program.0))));
+        Prover { program: program.clone(), engine, proofs: IndexMap::new(), tried: FxHashSet::default() }
+    }
+
+    /// Decides the goal of this name.
+    ///
+    /// The imported goals, or in a Chyp file those that its steps cite, are tried first, once, each within `limits`.
+    pub fn prove(&mut self, goal: &str, limits: Limits) -> Result<Verdict, Error> {
+        let goal = self.program.goal(goal)?;
+        roomy(|| {
+            for lemma in self.lemmas(goal) {
+                self.decide(lemma, limits)?;
+            }
+            self.decide(goal, limits)
+        })
+    }
+
+    /// The proof of a goal as a calculation, a step to a line, if this prover has proved it.
+    pub fn explanation(&self, goal: &str) -> Option<String> {
+        let goal = self.program.goal(goal).ok()?;
+        let proof = self.proofs.get(&goal)?;
+        Some(roomy(|| explanation(&walk(self.engine.theory(), goal, proof, false))).join("\n"))
+    }
+
+    /// All the proofs so far, as JSON for [`Program::verify`] or `aff verify`.
+    pub fn certificate(&self) -> Result<String, Error> {
+        let proofs = self.proofs.iter().map(|(&goal, proof)| (goal, proof));
+        let bytes = roomy(|| crate::certificate::write(self.engine.theory(), proofs));
+        Ok(String::from_utf8_lossy(&bytes.map_err(|why| Error::new(ErrorKind::Internal, why))?).into_owned())
+    }
+
+    /// The goals to try before `goal`.
+    fn lemmas(&self, goal: ClaimId) -> Vec<ClaimId> {
+        let program = &self.program.0;
+        let mut lemmas = match program.script {
+            Some(_) => with_cited(program, [goal]),
+            None => program.with_role(Role::Goal).filter(|&lemma| program[lemma].imported).collect(),
+        };
+        lemmas.retain(|lemma| *lemma < goal && !self.tried.contains(lemma));
+        lemmas
+    }
+
+    fn decide(&mut self, goal: ClaimId, limits: Limits) -> Result<Verdict, Error> {
+        if self.proofs.contains_key(&goal) {
+            return Ok(Verdict::Proved);
+        }
+        self.tried.insert(goal);
+        let verdict = self.engine.decide(goal, &limits.budget()).map_err(|why| Error::new(ErrorKind::Internal, why))?;
+        Ok(match verdict {
+            prover::Verdict::Proved(proof) => {
+                self.proofs.insert(goal, proof);
+                Verdict::Proved
+            }
+            prover::Verdict::Refuted(found) => Verdict::Refuted(Counterexample::new(&found)),
+            prover::Verdict::Unknown(limit, _) => {
+                let (time, replay, notes) = (Duration::ZERO, Vec::new(), self.engine.notes(goal));
+                let finding = Finding { goal, verdict: Ok(verdict), time, replay, notes };
+                let text = [finding.notes.clone(), finding.details(self.engine.theory())].concat().join("\n");
+                Verdict::Unknown(Unknown { text, hit_limit: matches!(limit, Limit::Exhausted(_)) })
+            }
+        })
+    }
+}
+
+impl fmt::Debug for Prover {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let proved: Vec<_> = self.proofs.keys().map(|&goal| &self.program.0[goal].name).collect();
+        f.debug_struct("Prover").field("proved", &proved).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,29 @@
+//! The way in for the command line and the library alike: a text to its program, and a name to its item.
+
+use std::path::Path;
+
+use crate::lang::{Callee, ClaimId, Program};
+use crate::source::{Diagnostic, Source};
+use crate::{chyp, typing};
+
+/// Checks the text of the file at `path`, whose extension chooses the language, and reads its imports.
+pub fn load(source: &Source, path: &Path) -> Result<Program, Diagnostic> {
+    if chyp::is_chyp(path) { chyp::load(source, path) } else { typing::load_source(source, path) }
+}
+
+/// What a name refers to.
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    Callee(Callee),
+    Claim(ClaimId),
+}
+
+/// The procedure or op of this name, or else the goal or axiom.
+pub fn find(program: &Program, name: &str) -> Result<Target, Diagnostic> {
+    program.callee(name).map(Target::Callee).or_else(|| program.claim(name).map(Target::Claim)).ok_or_else(|| {
+        let known = (program.procs.iter().map(|proc| &*proc.name))
+            .chain(program.ops.iter().map(|op| &*op.name))
+            .chain(program.claims.iter().map(|claim| &*claim.name));
+        Diagnostic::new(format!("there is no procedure, op, goal or axiom `{name}`")).suggesting(name, known)
+    })
+}
