@@ -82,7 +82,10 @@ impl Checker {
     ) -> Result<(), Fault> {
         let claim = theory.program().claims.get(instance.claim.0 as usize).ok_or(Fault::NoSuchLemma)?;
         let name = claim.name.to_string();
-        let known = claim.role == Role::Axiom || (instance.claim < goal && self.has_proved(instance.claim));
+        // A Chyp file is read in order: a rule that comes after a goal is not known to it.
+        let in_scope = instance.claim < goal || theory.program().script.is_none();
+        let known =
+            (claim.role == Role::Axiom && in_scope) || (instance.claim < goal && self.has_proved(instance.claim));
         require(known, Fault::Unproved(name.clone()))?;
         require(instance.atoms.is_empty() || self.is_parametric(instance.claim), Fault::NotParametric(name.clone()))?;
         require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))

@@ -170,7 +170,7 @@ impl Prover {
         let (mut limit, mut residue) = (Limit::NoMoves, None);
         for round in 0..=LAST_ROUND {
             let outcome = search.round(root, round);
-            residue = residue.or(search.residue.take());
+            residue = residue.or(search.pass.residue.take());
             let witness = match outcome {
                 Ok(()) => return Verdict::Proved(search.book.into_certificate(root)),
                 Err(Stop::Stuck(witness)) => witness,

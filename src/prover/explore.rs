@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::matcher::{Matcher, Pattern, Query};
-use super::premises::{Rule, rewrite_step};
+use super::search::matcher::{Matcher, Pattern, Query};
+use super::simplify::premises::{Rule, rewrite_step};
 use super::{Laws, Part, Selection};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Lemma, LemmaId, NodeId, Reason, Rewrite, Scope, State, Step};

@@ -1,35 +1,16 @@
 //! The prover: searches for a [`Certificate`](crate::checker::Certificate), which only the checker can accept.
 
 mod affinity;
-mod attempt;
-mod book;
-mod dead;
 mod decide;
-mod degenerate;
-mod discover;
 pub mod explore;
-mod facts;
 mod follow;
-mod generalise;
-mod hoist;
-mod hypothesis;
+mod induction;
 mod instances;
 mod laws;
-mod matcher;
-mod parallel;
-mod peel;
-mod premises;
-mod reduce;
-mod rounds;
-mod sample;
 mod saturate;
 mod search;
-mod slice;
-mod sort;
-mod statement;
-mod stuck;
-mod survey;
-mod trail;
+mod simplify;
+mod tactics;
 mod windows;
 
 pub use affinity::{Affinities, Affinity};
@@ -37,4 +18,4 @@ pub use decide::{Limit, Prover, Unsound, Verdict};
 pub use follow::with_cited;
 pub use laws::Laws;
 pub use saturate::{Class, Member, Shape, classes, fill_hole, size, smaller};
-pub use statement::{Part, Selection};
+pub use search::statement::{Part, Selection};

@@ -13,10 +13,10 @@ use super::runner::{Ending, Limits, Runner};
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Rewrite, Scope, State, Step};
 use crate::diagram::{Diagram, Side, Wire};
-use crate::prover::attempt::Attempt;
-use crate::prover::peel::is_ready;
 use crate::prover::search::Search;
-use crate::prover::statement::{Part, Selection};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::statement::{Part, Selection};
+use crate::prover::simplify::peel::is_ready;
 
 /// How many nodes before a difference stay unpeeled in a lazy round, for an axiom that reaches back.
 const MARGIN: u32 = 3;
@@ -90,7 +90,7 @@ impl Search<'_> {
             self.restore(attempt, snapshot);
             let whole = fronts.differing.iter().all(|ops| ops.len() <= width);
             if limit == limits.work || (whole && ending == Ending::Saturated) {
-                self.cut_off |= !whole || ending == Ending::OutOfWork;
+                self.pass.cut_off |= !whole || ending == Ending::OutOfWork;
                 break;
             }
             (width, work) = (if whole { width } else { 2 * width }, 4 * limit);
@@ -144,7 +144,7 @@ impl Search<'_> {
             feeders(state, node)
                 .for_each(|feeder| room[feeder.index()] = room[feeder.index()].min(own.saturating_add(1)));
         }
-        self.peel_ops(attempt, self.lazy.then_some(&only))
+        self.peel_ops(attempt, self.pass.lazy.then_some(&only))
     }
 
     /// Saturates the common ops and the first `width` others of each side, and takes the most alike results.

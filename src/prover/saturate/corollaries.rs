@@ -6,8 +6,8 @@ use super::factor::factor;
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, Place, Reason, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
-use crate::prover::premises::Rule;
 use crate::prover::search::{Search, Stop};
+use crate::prover::simplify::premises::Rule;
 
 /// The most cases of one axiom.
 const CASES: usize = 16;

@@ -7,8 +7,8 @@ use super::graph::sole_generator;
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{Gen, Side};
-use crate::prover::premises::{Rule, symbols};
 use crate::prover::search::Search;
+use crate::prover::simplify::premises::{Rule, symbols};
 
 /// The premises and directed rules that are not in use.
 #[derive(Default)]

@@ -14,8 +14,8 @@ use crate::budget::{Budget, Exhausted};
 use crate::diagram::{Diagram, Equation, Gen, Theory};
 use crate::lang::ClaimId;
 use crate::prover::Laws;
-use crate::prover::premises::Rule;
 use crate::prover::search::Search;
+use crate::prover::simplify::premises::Rule;
 
 /// One saturation in search of a smaller diagram. Each that finds one is followed by another.
 const SHRINKING: Limits = Limits { work: 150_000, depth: 200, ..super::USUAL };
@@ -107,7 +107,7 @@ impl Search<'_> {
         let (rules, directed, mut idle) = (self.both_ways(), [self.rules.clone()], 0);
         for turn in 0.. {
             let best = found[found.len() - 1].clone();
-            self.effort = TOTALITY;
+            self.pass.effort = TOTALITY;
             let next = match turn % 4 {
                 0 => Arc::new(tidy(self.theory, &best, &self.budget)?),
                 1 => self.extracted(&best, &[])?,

@@ -14,8 +14,8 @@ use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Diagram, Draft, Gen, Side, Theory};
 use crate::lang::Type;
-use crate::prover::premises::Rule;
 use crate::prover::search::Search;
+use crate::prover::simplify::premises::Rule;
 use crate::stack::deep;
 
 /// A diagram that is in the e-graph. Unlike an e-node, it says which diagram each of its boxes holds.

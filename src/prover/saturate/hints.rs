@@ -11,9 +11,9 @@ use crate::checker::{LemmaId, Reason};
 use crate::diagram::{Diagram, Equation, Side, Style, Theory};
 use crate::lang::{Citation, ClaimId, Program, Tactic};
 use crate::prover::Laws;
-use crate::prover::matcher::{Match, Matcher, Query};
-use crate::prover::premises::{Rule, rewrite_step};
 use crate::prover::search::Search;
+use crate::prover::search::matcher::{Match, Matcher, Query};
+use crate::prover::simplify::premises::{Rule, rewrite_step};
 
 /// How far `simp` searches among the orders in which its rules could apply.
 const SIMP: Limits = Limits { work: 400_000, depth: 0, patience: 1, detour: 0 };

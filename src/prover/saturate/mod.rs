@@ -25,10 +25,10 @@ use replay::Explainer;
 use runner::{Ending, Limits, Runner};
 pub use tidy::size;
 
-use super::attempt::Attempt;
-use super::premises::Rule;
+use super::search::attempt::Attempt;
+use super::search::statement::Selection;
 use super::search::{Search, Stop};
-use super::statement::Selection;
+use super::simplify::premises::Rule;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason, Step};
 use crate::diagram::{Equation, Side};
@@ -42,13 +42,13 @@ const GOAL_WORK: [u64; 3] = [200_000, 2_500_000, 40_000_000];
 impl Search<'_> {
     /// Closes a stuck branch by saturation, or moves it on so that the search closes it.
     pub fn by_saturating(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
-        if !self.axiomatic {
+        if !self.traits.axiomatic {
             return Ok(false);
         }
-        let cut_off = self.cut_off;
+        let cut_off = self.pass.cut_off;
         let closed = self.saturate_branch(attempt, depth)?;
         self.setbacks += u32::from(!closed);
-        self.cut_off &= cut_off || self.round < self.last_doubling();
+        self.pass.cut_off &= cut_off || self.round < self.last_doubling();
         Ok(closed)
     }
 
@@ -88,12 +88,12 @@ impl Search<'_> {
     pub fn saturate_goal(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         let turn = self.round as usize / 2;
         let Some(&work) = GOAL_WORK.get(turn).filter(|_| self.round <= self.last_doubling()) else { return Ok(false) };
-        let (equation, cut_off) = (self.book.statement(goal).clone(), self.cut_off);
+        let (equation, cut_off) = (self.book.statement(goal).clone(), self.pass.cut_off);
         let Presentation { definitions, unfolding, .. } = &self.presentation;
         let definitions = if *unfolding { definitions.clone() } else { Vec::new() };
         let (equation, [left, right]) = self.unfold_sides(&equation, &definitions)?;
         let proof = self.saturate(&equation, &self.both_ways(), Limits { work, ..USUAL })?;
-        self.cut_off &= cut_off || turn + 1 < GOAL_WORK.len();
+        self.pass.cut_off &= cut_off || turn + 1 < GOAL_WORK.len();
         if let Some(lemma) = proof {
             self.book.open(goal);
             let links = [(left, Side::Left), (Some(lemma), Side::Left), (right, Side::Right)];
@@ -109,7 +109,7 @@ impl Search<'_> {
         let (ending, roots) = (runner.run()?, [runner.roots[0], runner.roots[1]]);
         let proof = (ending == Ending::Met).then(|| Explainer::new(&mut runner.graph).explain(roots)).flatten();
         drop(runner);
-        self.cut_off |= ending == Ending::OutOfWork;
+        self.pass.cut_off |= ending == Ending::OutOfWork;
         Ok(proof)
     }
 

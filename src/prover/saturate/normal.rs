@@ -6,10 +6,10 @@ use super::rewrite::one_sided;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{Diagram, Equation, Side};
-use crate::prover::attempt::Attempt;
-use crate::prover::premises::Rule;
 use crate::prover::search::Search;
-use crate::prover::statement::{Part, Selection};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::statement::{Part, Selection};
+use crate::prover::simplify::premises::Rule;
 
 impl Search<'_> {
     /// Applies each group of rules in turn, as far as it goes. Rules that never end are stopped.

@@ -6,12 +6,12 @@ use super::graph::{Form, Forms, Graph, Link, Why, sole_generator};
 use super::rewrite::Focus;
 use crate::checker::{Alignment, LemmaId, NodeId, Place, Reason, Rewrite, Scope, State, Step};
 use crate::diagram::{DefKind, Diagram, Equation, Side, Wire};
-use crate::prover::attempt::Attempt;
-use crate::prover::book::Standing;
-use crate::prover::matcher::Match;
-use crate::prover::premises::{Rule, rewrite_step};
 use crate::prover::search::Search;
-use crate::prover::statement::{Part, Selection};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::book::Standing;
+use crate::prover::search::matcher::Match;
+use crate::prover::search::statement::{Part, Selection};
+use crate::prover::simplify::premises::{Rule, rewrite_step};
 use crate::stack::deep;
 
 /// The links of an e-graph, as rooted trees.

@@ -12,9 +12,9 @@ use super::language::Morphism;
 use super::splice::{Spot, splice};
 use crate::checker::State;
 use crate::diagram::{Diagram, Draft, Equation, Side, Theory};
-use crate::prover::matcher::{Match, Matcher, Pattern, Query, SharedIndex};
-use crate::prover::premises::Rule;
 use crate::prover::search::Search;
+use crate::prover::search::matcher::{Match, Matcher, Pattern, Query, SharedIndex};
+use crate::prover::simplify::premises::Rule;
 
 /// The most matches of one rule in one form.
 const MATCHES: usize = 1024;

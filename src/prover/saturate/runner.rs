@@ -10,8 +10,8 @@ use super::rewrite::{Focus, Rewrite, rewrite};
 use super::splice::Spot;
 use crate::budget::Exhausted;
 use crate::diagram::Diagram;
-use crate::prover::premises::Rule;
 use crate::prover::search::Search;
+use crate::prover::simplify::premises::Rule;
 
 /// The most forms in one e-graph, which is a few hundred megabytes.
 const FORMS: usize = 300_000;

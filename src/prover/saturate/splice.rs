@@ -1,7 +1,7 @@
 //! Replaces a match in a diagram, as the checker's step would, but without a state.
 
 use crate::diagram::{Diagram, Draft, Theory, Wire};
-use crate::prover::matcher::Match;
+use crate::prover::search::matcher::Match;
 use crate::stack::deep;
 
 /// `diagram` with `replacement` where `site` is. None unless the match is convex and no inner wire escapes.

@@ -13,10 +13,10 @@ mod twins;
 use rustc_hash::FxHashMap;
 
 use super::Limit;
-use super::attempt::Attempt;
-use super::peel::is_ready;
+use super::search::attempt::Attempt;
+use super::search::statement::{Selection, Statement};
 use super::search::{Outcome, Search};
-use super::statement::{Selection, Statement};
+use super::simplify::peel::is_ready;
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, NodeId, Reason, Scope, Step};
 use crate::diagram::{DefKind, Equation, Gen, Side, Theory};
@@ -70,7 +70,7 @@ impl Search<'_> {
             return Ok(Some(Err(self.give_up(attempt))));
         }
         // A window forgets how its outputs came about, which a lemma of the user's may need.
-        if self.lazy {
+        if self.pass.lazy {
             self.restore(attempt, start);
         }
         Ok(None)

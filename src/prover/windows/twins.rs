@@ -3,9 +3,9 @@
 use super::front::{Front, leaves};
 use crate::checker::{NodeId, Scope, State};
 use crate::diagram::{Gen, Side, Wire};
-use crate::prover::attempt::Attempt;
-use crate::prover::peel::{is_ready, linear_leaves, peel_step};
 use crate::prover::search::Search;
+use crate::prover::search::attempt::Attempt;
+use crate::prover::simplify::peel::{is_ready, linear_leaves, peel_step};
 
 /// How many gates along its line tell one fresh qubit from another.
 const LOOK_AHEAD: usize = 8;

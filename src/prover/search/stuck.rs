@@ -1,18 +1,18 @@
 //! What is left to try when neither side can run on.
 
 use super::attempt::Attempt;
-use super::dead::needed;
-use super::peel::{linear_leaves, peel_step};
-use super::search::{Outcome, Search, Stop};
 use super::statement::Selection;
 use super::survey::Survey;
+use super::{Outcome, Search, Stop};
 use crate::checker::{NodeId, Origin, Step};
 use crate::diagram::{Gen, Side, Wire};
+use crate::prover::simplify::dead::needed;
+use crate::prover::simplify::peel::{linear_leaves, peel_step};
 
 impl Search<'_> {
     pub fn stuck(&mut self, attempt: &mut Attempt, survey: &Survey, depth: u32) -> Outcome {
         let state = &attempt.state;
-        if self.lazy {
+        if self.pass.lazy {
             let tests = state
                 .nodes()
                 .map(|(node, _)| node)
@@ -24,12 +24,12 @@ impl Search<'_> {
                 return self.solve(attempt, depth);
             }
         }
-        if !survey.clash || self.axiomatic {
+        if !survey.clash || self.traits.axiomatic {
             let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
             if self.peel_everything(attempt, &statement) || self.by_equations(attempt, depth)? {
                 return Ok(());
             }
-            if self.lazy && (self.peel_ops(attempt, None) | self.peel_unmatched_total(attempt)) {
+            if self.pass.lazy && (self.peel_ops(attempt, None) | self.peel_unmatched_total(attempt)) {
                 return self.solve(attempt, depth);
             }
             if self.by_pairing(attempt, survey, depth)? || self.by_hoisting(attempt, survey, depth)? {
@@ -88,9 +88,9 @@ impl Search<'_> {
         }
         choices.sort_by_key(|choice| choice.0);
         // Which op comes first matters only when its twin depends on what another returns.
-        self.guessed |= choices.len() > 1;
+        self.pass.guessed |= choices.len() > 1;
         let mut tried = Vec::new();
-        for step in choices.into_iter().take(if self.wary { 6 } else { 1 }).flat_map(|choice| choice.1) {
+        for step in choices.into_iter().take(if self.pass.wary { 6 } else { 1 }).flat_map(|choice| choice.1) {
             if !tried.contains(&step) {
                 tried.push(step.clone());
                 let pair = |search: &mut Self, attempt: &mut Attempt| {

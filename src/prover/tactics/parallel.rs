@@ -2,11 +2,11 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::attempt::Attempt;
-use super::search::{Outcome, Search};
-use super::statement::{Part, Selection};
 use crate::checker::{Alignment, Scope, State, Step};
 use crate::diagram::{Side, Wire};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::statement::{Part, Selection};
+use crate::prover::search::{Outcome, Search};
 
 impl Search<'_> {
     /// None if the state is all one part. This is sufficient but not necessary: one part may be `⊥` and hide another.
@@ -15,12 +15,12 @@ impl Search<'_> {
         let branches = |part: &Selection| {
             part.parts.iter().flatten().flat_map(|part| &part.nodes).any(|&node| state.generator(node).def().is_some())
         };
-        let mut parts = if self.wary || self.lazy { Vec::new() } else { parallel_parts(state) };
+        let mut parts = if self.pass.wary || self.pass.lazy { Vec::new() } else { parallel_parts(state) };
         parts.retain(branches);
         if parts.len() < 2 {
             return None;
         }
-        self.guessed = true;
+        self.pass.guessed = true;
         let mut prove_all = || {
             for selection in &parts {
                 let statement = selection.statement(&attempt.state, self.theory);

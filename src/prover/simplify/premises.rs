@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::attempt::Attempt;
-use super::matcher::{Match, Matcher, Query};
-use super::search::Search;
-use super::statement::Selection;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Reason, Rewrite, Scope, State, Step};
 use crate::diagram::{Diagram, Equation, Gen, Instance, Side, Theory};
+use crate::prover::search::Search;
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::matcher::{Match, Matcher, Query};
+use crate::prover::search::statement::Selection;
 
 /// A proved lemma, used from one side to the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::attempt::Attempt;
-use super::search::{Outcome, Search, Stop};
 use crate::checker::{Origin, Place, Rewrite, Step};
 use crate::diagram::{Diagram, Draft, Equation, Side, Wire};
 use crate::lang::{Type, TypeKind};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::{Outcome, Search, Stop};
 
 /// Whether `mu X. A` does not use `X`.
 fn is_wrapper(ty: Type) -> bool {
@@ -57,7 +57,9 @@ impl Search<'_> {
             }
         }
         Some(match ty.summands() {
-            _ if attempt.state.node_count() > self.allowance as usize * 100 + 10_000 => Err(self.give_up(attempt)),
+            _ if attempt.state.node_count() > self.traits.allowance as usize * 100 + 10_000 => {
+                Err(self.give_up(attempt))
+            }
             Some(_) => self.split(attempt, wire, depth),
             None if self.take(attempt, Step::UnfoldFold { wire }) => crate::stack::deep(|| self.solve(attempt, depth)),
             None => Err(self.give_up(attempt)),

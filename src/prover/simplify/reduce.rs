@@ -5,11 +5,11 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use super::attempt::Attempt;
-use super::search::Search;
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Scope, State, Step};
 use crate::diagram::{DefKind, Gen, Side, Wire};
+use crate::prover::search::Search;
+use crate::prover::search::attempt::Attempt;
 
 /// Why a recursive call was left as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,7 +92,7 @@ impl Search<'_> {
             let demand = match state.value(guard).map(|value| state.generator(value)) {
                 None => Some(Demand::Blocked { wire: guard, begun: false }),
                 Some(Gen::Inject(Side::Right, _))
-                    if self.lockstep || !body.inputs().iter().any(|ty| ty.is_inductive()) =>
+                    if self.pass.lockstep || !body.inputs().iter().any(|ty| ty.is_inductive()) =>
                 {
                     Some(Demand::Free)
                 }
@@ -133,9 +133,9 @@ impl Search<'_> {
         let demand = match blocked {
             Some(wire) => Demand::Blocked { wire, begun },
             None if looping.is_empty() => return Ok(()),
-            None if begun && !self.lockstep && looping.iter().all(descends) && *fuel > 0 => {
+            None if begun && !self.pass.lockstep && looping.iter().all(descends) && *fuel > 0 => {
                 *fuel -= 1;
-                self.cut_off |= *fuel == 0;
+                self.pass.cut_off |= *fuel == 0;
                 return Ok(());
             }
             None => Demand::Free,
@@ -163,9 +163,6 @@ impl Search<'_> {
 
     /// Makes one node of pure nodes that read the same values, and lets tests inform the other readers of a wire.
     fn merge(&mut self, attempt: &mut Attempt) -> bool {
-        if !self.shares {
-            return false;
-        }
         let before = attempt.steps.len();
         let pure = attempt
             .state

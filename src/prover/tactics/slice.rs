@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::attempt::Attempt;
-use super::search::Search;
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Place, Rewrite, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
+use crate::prover::search::Search;
+use crate::prover::search::attempt::Attempt;
 use crate::stack::deep;
 
 /// How many boxes one slice may visit.
@@ -16,7 +16,7 @@ impl Search<'_> {
     /// Replaces one loop that has dead variables by a loop without them. Tells whether it did.
     pub fn slice_loops(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
         let state = &attempt.state;
-        if Side::BOTH.into_iter().any(|side| state.is_bottom(side)) || self.slicing {
+        if Side::BOTH.into_iter().any(|side| state.is_bottom(side)) || self.pass.slicing {
             return Ok(false);
         }
         let reads = state.nodes().flat_map(|(node, _)| state.reads(node));
@@ -47,11 +47,11 @@ impl Search<'_> {
             let results = draft.inline(&whole, whole.input_wires().iter());
             let lemma = self.book.state(&Equation::new(draft.finish(kept(&results, &wanted)), sliced));
             let rewrite = Rewrite { lemma, from: Side::Left, on, arguments: state.reads(node).collect(), place };
-            self.slicing = true;
+            self.pass.slicing = true;
             let sliced = self.attempt(attempt, |search, attempt| {
                 search.using(attempt, lemma, Step::Rewrite(Box::new(rewrite)), depth)
             });
-            self.slicing = false;
+            self.pass.slicing = false;
             if sliced? {
                 return Ok(true);
             }

@@ -1,13 +1,13 @@
 //! Discards what nothing reads, when it is affine by its form or can be proved total.
 
-use super::attempt::Attempt;
-use super::book::Standing;
-use super::laws::Laws;
-use super::search::{Search, Stop};
-use super::statement::Selection;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Place, Rewrite, Scope, State, Step};
 use crate::diagram::{Draft, Equation, Gen, Side, Theory};
+use crate::prover::laws::Laws;
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::book::Standing;
+use crate::prover::search::statement::Selection;
+use crate::prover::search::{Search, Stop};
 
 /// `generator ; ⋄ = ⋄`.
 pub fn totality(theory: &Theory, generator: Gen) -> Equation {
@@ -42,7 +42,8 @@ impl Search<'_> {
         let optional = |node: NodeId| {
             let generator = state.generator(node);
             state.scope(node) == Some(Scope::Both)
-                && (self.theory.is_affine(generator) || generator.def().is_some_and(|def| self.total.contains(&def)))
+                && (self.theory.is_affine(generator)
+                    || generator.def().is_some_and(|def| self.totality.total.contains(&def)))
         };
         for part in selection.parts.iter_mut().flatten().filter(|part| part.nodes.iter().any(|&node| optional(node))) {
             let roots = part.nodes.iter().copied().filter(|&node| !optional(node));
@@ -106,7 +107,7 @@ impl Search<'_> {
     /// Whether the generator is a box that is not affine by its form, but reaches only total ops.
     pub fn may_be_total(&mut self, generator: Gen) -> bool {
         let Some(def) = generator.def().filter(|&def| self.theory[def].loops) else { return false };
-        self.theory[def].ops_total && !self.partial.contains(&def)
+        self.theory[def].ops_total && !self.totality.partial.contains(&def)
     }
 
     /// Takes a step that uses the totality of `generator`, and proves that if it is new.
@@ -117,15 +118,15 @@ impl Search<'_> {
         rewrite: impl FnOnce(LemmaId) -> Rewrite,
     ) -> Result<bool, Exhausted> {
         let lemma = self.book.state(&totality(self.theory, generator));
-        let (outermost, cut_off) = (self.totalities == 0, std::mem::take(&mut self.cut_off));
-        self.totalities += 1;
+        let (outermost, cut_off) = (self.totality.totalities == 0, std::mem::take(&mut self.pass.cut_off));
+        self.totality.totalities += 1;
         let outcome = self.using(attempt, lemma, Step::Rewrite(Box::new(rewrite(lemma))), 2 * self.round + 7);
-        self.totalities -= 1;
-        if outermost && matches!(outcome, Err(Stop::Stuck(_))) && !self.cut_off {
-            self.partial.extend(generator.def());
+        self.totality.totalities -= 1;
+        if outermost && matches!(outcome, Err(Stop::Stuck(_))) && !self.pass.cut_off {
+            self.totality.partial.extend(generator.def());
         }
-        self.cut_off |= cut_off;
-        self.total.extend(generator.def().filter(|_| self.book.standing(lemma) == Standing::Proved));
+        self.pass.cut_off |= cut_off;
+        self.totality.total.extend(generator.def().filter(|_| self.book.standing(lemma) == Standing::Proved));
         match outcome {
             Err(Stop::Exhausted(limit)) => Err(limit),
             outcome => Ok(outcome.is_ok()),

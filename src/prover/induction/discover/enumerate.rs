@@ -6,7 +6,7 @@ use super::shapes::Shape;
 use super::term::{Symbol, Term};
 use crate::diagram::Theory;
 use crate::lang::Type;
-use crate::prover::sample::{Data, Datum, Run, Sampler};
+use crate::prover::induction::sample::{Data, Datum, Run, Sampler};
 
 /// The samples used: large enough to tell terms apart, small enough to run.
 const SEEDS: [u64; 14] = [10, 14, 18, 22, 9, 13, 17, 21, 25, 26, 30, 15, 4, 8];

@@ -3,15 +3,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::attempt::Attempt;
-use super::book::Standing;
-use super::peel::is_ready;
 use super::sample::Evidence;
-use super::search::{Outcome, Search};
-use super::statement::{Part, Selection};
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, NodeId, Scope, State, Step};
 use crate::diagram::{Equation, Gen, Side, Wire};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::book::Standing;
+use crate::prover::search::statement::{Part, Selection};
+use crate::prover::search::{Outcome, Search};
+use crate::prover::simplify::peel::is_ready;
 
 /// States with more nodes than this are not generalised, since each guess costs a test of the whole state.
 const NODES: usize = 100;
@@ -29,7 +29,7 @@ impl Search<'_> {
     }
 
     pub fn is_plausible_lemma(&mut self, lemma: LemmaId) -> bool {
-        let (theory, sampler, axiomatic) = (&*self.theory, &mut self.sampler, self.axiomatic);
+        let (theory, sampler, axiomatic) = (&*self.theory, &mut self.sampler, self.traits.axiomatic);
         self.book.is_plausible(lemma, |equation| {
             // A random model need not satisfy the axioms.
             let constrained = axiomatic
@@ -78,7 +78,7 @@ impl Search<'_> {
             equation.0.iter().flat_map(|side| side.nodes()).filter(|node| self.theory.loops(node.generator)).count()
         };
         let smallest = self.book.hypotheses().take(32).map(|open| size(self.book.statement(open))).min();
-        let depth = if Some(size(&statement.equation)) < smallest { depth.max(self.depth) } else { depth };
+        let depth = if Some(size(&statement.equation)) < smallest { depth.max(self.pass.depth) } else { depth };
         let own = |selection: &Selection| {
             let nodes = selection.parts.iter().flatten().flat_map(|part| &part.nodes);
             nodes.filter(|&&node| attempt.state.scope(node) != Some(Scope::Both)).count()

@@ -4,12 +4,12 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::attempt::Attempt;
-use super::matcher::{Matcher, Query};
-use super::premises::{Rule, rewrite_step};
-use super::search::{Outcome, Search, Stop};
 use crate::checker::{LemmaId, State};
 use crate::diagram::{Gen, Side, Wire};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::matcher::{Matcher, Query};
+use crate::prover::search::{Outcome, Search, Stop};
+use crate::prover::simplify::premises::{Rule, rewrite_step};
 use crate::stack::deep;
 
 /// The most swaps in one attempt.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::search::Search;
+use super::Search;
 use crate::checker::{NodeId, State};
 use crate::diagram::{Gen, Side, Wire};
 use crate::lang::{Type, TypeKind, Value, ValueKind};

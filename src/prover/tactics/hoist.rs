@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::attempt::Attempt;
-use super::dead::needed;
-use super::peel::{is_ready, linear_leaves, ops, peel_step};
-use super::search::{Search, Stop};
-use super::statement::{Part, Selection};
-use super::survey::{Move, Survey};
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Rewrite, State, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
 use crate::lang::Type;
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::statement::{Part, Selection};
+use crate::prover::search::survey::{Move, Survey};
+use crate::prover::search::{Search, Stop};
+use crate::prover::simplify::dead::needed;
+use crate::prover::simplify::peel::{is_ready, linear_leaves, ops, peel_step};
 use crate::stack::deep;
 
 /// How many states one hoist may look at, in the first round.
@@ -24,14 +24,14 @@ impl Search<'_> {
         for side in Side::BOTH {
             let state = &attempt.state;
             let branches = state.nodes().any(|(node, scope)| scope.has(side) && state.generator(node).def().is_some());
-            for &op in survey.heads[side.other()].iter().take(if branches && !self.hoisting { 4 } else { 0 }) {
+            for &op in survey.heads[side.other()].iter().take(if branches && !self.pass.hoisting { 4 } else { 0 }) {
                 let state = &attempt.state;
                 let selection =
                     Selection::new(Part::of(state, side), Some(Part { nodes: vec![op], outputs: Vec::new() }));
                 let statement = selection.statement(state, self.theory);
                 let (generator, mut effort) = (state.generator(op), EFFORT << (2 * self.round.min(6)));
                 let pulled = self.pull(&statement.equation, generator, &mut effort, true)?;
-                self.cut_off |= effort == 0;
+                self.pass.cut_off |= effort == 0;
                 let Some(rest) = pulled else { continue };
                 let mut draft = Draft::new(statement.equation.inputs().to_vec());
                 let wanted = &statement.equation[Side::Right];
@@ -56,9 +56,9 @@ impl Search<'_> {
                     Rewrite { lemma, from: Side::Left, on: side.into(), arguments: statement.arguments, place };
                 let closed = self.attempt(attempt, |search, attempt| {
                     let first = attempt.state.node_count();
-                    search.hoisting = true;
+                    search.pass.hoisting = true;
                     let hoisted = search.using(attempt, lemma, Step::Rewrite(Box::new(rewrite)), depth);
-                    search.hoisting = false;
+                    search.pass.hoisting = false;
                     hoisted?;
                     let twin =
                         ops(&attempt.state, side).find(|&twin| twin.index() >= first && attempt.state.twins(op, twin));

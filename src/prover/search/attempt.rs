@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::laws::Laws;
-use super::reduce::Demand;
-use super::search::Search;
+use super::Search;
 use crate::checker::{LemmaId, Mark, NodeId, State, Step};
 use crate::diagram::{Gen, Side};
+use crate::prover::laws::Laws;
+use crate::prover::simplify::reduce::Demand;
 
 /// What has happened on this branch since the lemma was stated.
 #[derive(Clone, Copy, Debug, Default)]

@@ -9,14 +9,14 @@ use rustc_hash::FxHashSet;
 
 use self::shapes::{Shape, shapes};
 use self::term::{Precedence, Symbol, Term};
-use super::book::Standing;
-use super::premises::Rule;
-use super::search::{Search, Stop};
 use super::sort::Swap;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Step};
 use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side};
 use crate::lang::Type;
+use crate::prover::search::book::Standing;
+use crate::prover::search::{Search, Stop};
+use crate::prover::simplify::premises::Rule;
 
 /// A goal that reaches more recursive boxes than this has too many terms.
 const BOXES: usize = 40;

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Search;
 use super::attempt::Attempt;
-use super::peel::{is_ready, linear_leaves};
-use super::reduce::Demand;
-use super::search::Search;
 use crate::checker::{NodeId, Origin, Scope};
 use crate::diagram::{DefKind, Gen, Side, Wire};
+use crate::prover::simplify::peel::{is_ready, linear_leaves};
+use crate::prover::simplify::reduce::Demand;
 
 /// The next step of a symbolic run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +87,7 @@ impl Search<'_> {
                     }
                     continue;
                 }
-                Some(Need::Result(wire)) if !self.undecidable.contains(&self.decided_by(attempt, wire)) => {
+                Some(Need::Result(wire)) if !self.pass.undecidable.contains(&self.decided_by(attempt, wire)) => {
                     let tests_bit = attempt.demands.contains_key(&node) && !state.ty(wire).is_inductive();
                     if (is_case || tests_bit) && state.ty(wire).summands().is_some() {
                         Move::Decide(wire)

@@ -3,12 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::attempt::Attempt;
-use super::search::Search;
-use super::statement::Statement;
-use super::survey::Survey;
 use crate::checker::{NodeId, Scope, State, Step};
 use crate::diagram::{Gen, Side, Wire};
+use crate::prover::search::Search;
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::statement::Statement;
+use crate::prover::search::survey::Survey;
 
 /// Whether `node` reads only what both sides have.
 pub fn is_ready(state: &State, node: NodeId) -> bool {
@@ -87,10 +87,12 @@ impl Search<'_> {
             alike.dedup();
             let twin = match alike[..] {
                 _ if alone.is_some() => None,
-                [twin] if state.scope(twin) == Some(Scope::Right) && (linear.is_some() || !self.wary) => Some(twin),
+                [twin] if state.scope(twin) == Some(Scope::Right) && (linear.is_some() || !self.pass.wary) => {
+                    Some(twin)
+                }
                 _ => continue,
             };
-            self.guessed |= twin.is_some() && linear.is_none();
+            self.pass.guessed |= twin.is_some() && linear.is_none();
             if self.take(attempt, peel_step(side, node, twin)) {
                 for (port, wire) in attempt.state.results(node).iter().enumerate() {
                     let theirs = twin.and_then(|twin| readers.remove(&Some(attempt.state.results(twin).at(port))));
@@ -143,8 +145,9 @@ impl Search<'_> {
                         .map(|(other, _)| self.theory.alone(state.generator(other)));
                     let theirs: Vec<_> = theirs.collect();
                     let rival = self.theory.reachable(&theirs).contains(&op);
-                    self.guessed |= rival;
-                    if !rival || (self.wary && !survey.heads[side.other()].iter().any(|&twin| state.twins(node, twin)))
+                    self.pass.guessed |= rival;
+                    if !rival
+                        || (self.pass.wary && !survey.heads[side.other()].iter().any(|&twin| state.twins(node, twin)))
                     {
                         self.take(attempt, peel_step(side, node, None));
                     }

@@ -1,12 +1,12 @@
 //! Turns what is known about tests into something that a proof can use.
 
-use super::attempt::Attempt;
-use super::matcher::{Matcher, Pattern, Query};
-use super::search::{Search, Stop};
-use super::statement::{Part, Selection};
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Origin, Place, Rewrite, Scope, Step};
 use crate::diagram::{Draft, Equation, Gen, Side, Wire};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::matcher::{Matcher, Pattern, Query};
+use crate::prover::search::statement::{Part, Selection};
+use crate::prover::search::{Search, Stop};
 use crate::stack::deep;
 
 impl Search<'_> {

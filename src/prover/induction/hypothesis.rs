@@ -1,14 +1,14 @@
 //! Uses an open lemma inside its own proof, where something has got smaller; or a proved lemma, where it fits.
 
-use super::attempt::Attempt;
-use super::book::Standing;
-use super::matcher::{Matcher, Query};
-use super::peel::is_ready;
-use super::premises::{Rule, rewrite_step};
-use super::search::{Outcome, Search, Stop};
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, Place, Scope, Step};
 use crate::diagram::{Equation, Side};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::book::Standing;
+use crate::prover::search::matcher::{Matcher, Query};
+use crate::prover::search::{Outcome, Search, Stop};
+use crate::prover::simplify::peel::is_ready;
+use crate::prover::simplify::premises::{Rule, rewrite_step};
 use crate::stack::deep;
 
 /// How many enclosing lemmas are tried, and how large one may be.
@@ -44,7 +44,7 @@ impl Search<'_> {
         for (lemmas, depth) in
             [(&proved, None), (&open, None), (&open, Some(depth)), (&proved, (self.round > 1).then_some(depth / 2))]
         {
-            for &lemma in if self.lockstep { &[][..] } else { lemmas } {
+            for &lemma in if self.pass.lockstep { &[][..] } else { lemmas } {
                 for (from, side) in [
                     (Side::Left, Side::Left),
                     (Side::Right, Side::Right),
@@ -58,7 +58,9 @@ impl Search<'_> {
             }
         }
         for lemma in open {
-            if self.by_cut(attempt, lemma, depth)? || (!self.lockstep && self.by_assuming(attempt, lemma, depth)?) {
+            if self.by_cut(attempt, lemma, depth)?
+                || (!self.pass.lockstep && self.by_assuming(attempt, lemma, depth)?)
+            {
                 return Ok(true);
             }
         }

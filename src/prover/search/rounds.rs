@@ -2,27 +2,28 @@
 
 use rustc_hash::FxHashSet;
 
-use super::premises::symbols;
-use super::search::{INDUCTION, Outcome, Search, Stop};
+use super::{Outcome, Search, Stop};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
 use crate::lang::ClaimId;
+use crate::prover::induction::induct::INDUCTION;
+use crate::prover::simplify::premises::symbols;
 
 impl Search<'_> {
     /// Adds the goal, and those of these axioms and earlier goals that are about what it uses.
     pub fn pose(&mut self, goal: &Equation, axioms: &[ClaimId], earlier: Vec<Instance>) -> Result<LemmaId, Exhausted> {
         let root = self.book.add(goal.clone());
         let reached = self.theory.reachable(Side::BOTH.map(|side| &goal[side]));
-        self.imperative = reached.iter().any(|&generator| {
+        self.traits.imperative = reached.iter().any(|&generator| {
             matches!(generator, Gen::Op(_)) || matches!(self.kind(generator), Some(DefKind::While(_)))
         });
         let made = reached.iter().flat_map(|&generator| self.theory.outputs(generator));
         let types = goal.inputs().iter().chain(made).copied().filter(|ty| ty.is_inductive()).collect();
-        self.degenerate = self.has_degenerate(types);
-        self.allowance = reached.len() as u64;
+        self.traits.degenerate = self.has_degenerate(types);
+        self.traits.allowance = reached.len() as u64;
         let loops = reached.iter().any(|&generator| self.theory.loops(generator));
-        self.inductive = reached.iter().any(|&generator| match self.kind(generator) {
+        self.traits.inductive = reached.iter().any(|&generator| match self.kind(generator) {
             Some(DefKind::Proc(..) | DefKind::Lfp(..)) => self.is_recursive(generator),
             _ => loops && matches!(generator, Gen::Fold(_) | Gen::Unfold(_)),
         });
@@ -45,14 +46,16 @@ impl Search<'_> {
         }
         if !self.premises.is_empty() {
             self.rules = self.contractions(goal)?;
-            self.axiomatic = true;
+            self.traits.axiomatic = true;
         }
         let oriented: Vec<_> = self.premises.iter().filter_map(|&premise| self.orient(premise)).collect();
         self.rules.extend(oriented);
         for instance in earlier {
             let sides = self.symbols_of(&instance);
             let recursive = sides.iter().flatten().any(|generator| generator.def().is_some());
-            if (self.axiomatic || recursive) && sides.iter().any(|side| !side.is_empty() && side.is_subset(&about)) {
+            if (self.traits.axiomatic || recursive)
+                && sides.iter().any(|side| !side.is_empty() && side.is_subset(&about))
+            {
                 let lemma = self.assume(instance)?;
                 self.helpers.extend(lemma);
                 self.premises.extend(lemma);
@@ -71,15 +74,16 @@ impl Search<'_> {
     pub fn round(&mut self, root: LemmaId, round: u32) -> Outcome {
         (self.round, self.setbacks) = (round, 0);
 
-        self.lazy = self.axiomatic && round % 2 == 1;
-        self.wary = self.guessed && round > 0;
-        self.undecidable.clear();
+        self.pass.lazy = self.traits.axiomatic && round % 2 == 1;
+        self.pass.wary = self.pass.guessed && round > 0;
+        self.pass.undecidable.clear();
         let discovered = self.discovery.rules.clone();
         self.rules.retain(|rule| !discovered.contains(rule));
-        if self.inductive && self.imperative {
-            (self.lockstep, self.epoch, self.effort) = (true, self.epoch + 1, (self.allowance + 20) << round);
+        if self.traits.inductive && self.traits.imperative {
+            (self.pass.lockstep, self.epoch, self.pass.effort) =
+                (true, self.epoch + 1, (self.traits.allowance + 20) << round);
             let outcome = self.prove(root, 1);
-            self.lockstep = false;
+            self.pass.lockstep = false;
             if !matches!(outcome, Err(Stop::Stuck(_))) {
                 return outcome;
             }
@@ -88,31 +92,31 @@ impl Search<'_> {
         // A rule can hide a hypothesis, or spoil a fixpoint induction, so now and then a round does without.
         if round % 4 != 3 {
             self.rules.extend(discovered);
-            if self.inductive && round > 0 {
+            if self.traits.inductive && round > 0 {
                 self.discover(root)?;
             }
         }
-        self.residue = None;
+        self.pass.residue = None;
         let outcome = self.prove_deepening(root, 3 + round, 40 << round);
-        self.cut_off |= unseen || self.inductive && (round == 0 || self.discovery.is_busy());
+        self.pass.cut_off |= unseen || self.traits.inductive && (round == 0 || self.discovery.is_busy());
         match outcome {
-            Err(Stop::Stuck(_)) if self.lazy && self.saturate_goal(root)? => Ok(()),
+            Err(Stop::Stuck(_)) if self.pass.lazy && self.saturate_goal(root)? => Ok(()),
             outcome => outcome,
         }
     }
 
     /// Allows one more nested induction at a time, so that a bad guess cannot use up the effort of a short proof.
     pub fn prove_deepening(&mut self, lemma: LemmaId, deepest: u32, effort: u64) -> Outcome {
-        let mut depth = if self.inductive { 1 } else { deepest };
+        let mut depth = if self.traits.inductive { 1 } else { deepest };
         loop {
             self.epoch += 1;
-            (self.cut_off, self.effort) = (false, effort + self.allowance);
-            self.depth = INDUCTION * depth + 1;
-            let outcome = self.prove(lemma, self.depth);
+            (self.pass.cut_off, self.pass.effort) = (false, effort + self.traits.allowance);
+            self.pass.depth = INDUCTION * depth + 1;
+            let outcome = self.prove(lemma, self.pass.depth);
             if depth == deepest
-                || !self.cut_off
+                || !self.pass.cut_off
                 || !matches!(outcome, Err(Stop::Stuck(_)))
-                || (self.effort == 0 && depth > 2)
+                || (self.pass.effort == 0 && depth > 2)
             {
                 return outcome;
             }
@@ -122,6 +126,6 @@ impl Search<'_> {
 
     /// Whether another round could end differently.
     pub fn may_go_on(&self) -> bool {
-        self.cut_off || (self.round == 0 && (self.axiomatic || self.guessed))
+        self.pass.cut_off || (self.round == 0 && (self.traits.axiomatic || self.pass.guessed))
     }
 }

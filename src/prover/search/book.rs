@@ -6,10 +6,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matcher::Pattern;
-use super::sample::Evidence;
 use crate::budget::Budget;
 use crate::checker::{Certificate, Dependency, Inequality, Lemma, LemmaId, Reason, unfounded};
 use crate::diagram::{Equation, Side, Theory};
+use crate::prover::induction::sample::Evidence;
 
 /// How far a lemma has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,9 @@
+//! What the search needs where finitely many states do not cover a goal.
+
+pub mod discover;
+mod facts;
+mod generalise;
+mod hypothesis;
+pub mod induct;
+pub mod sample;
+pub mod sort;

@@ -1,0 +1,6 @@
+//! Moves that rearrange a state by a lemma, where running it would get nowhere or take too long.
+
+mod degenerate;
+mod hoist;
+mod parallel;
+mod slice;
