@@ -70,3 +70,7 @@ pub use api::{Counterexample, Error, ErrorKind, Limits, Model, Picture, Program,
 pub use cli::main as command_line;
 pub use lang::{Value, ValueKind};
 pub use model::Weight;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

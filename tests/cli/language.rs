@@ -54,20 +54,3 @@ fn a_closed_pipe_is_quiet() {
     assert!(first.starts_with("(new unit") && first.ends_with("| {})"), "{first}");
     assert_eq!(child.wait_with_output().unwrap().stderr, b"");
 }
-
-#[test]
-fn the_examples_of_the_language_page_are_true() {
-    let page = include_str!("../../docs/language.md").replace('\r', "");
-    let fenced = |tag: &str| {
-        page.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(tag)).collect::<String>()
-    };
-    let (file, session) = (fenced("aff\n"), fenced("console\n"));
-    let examples: Vec<_> = session.split("$ aff ").skip(1).filter_map(|example| example.split_once('\n')).collect();
-    assert!(examples.len() > 5);
-    for (line, printed) in examples {
-        let arguments: Vec<_> =
-            line.split(' ').map(|word| if word == "tour.aff" { "-" } else { word.trim_matches('\'') }).collect();
-        let ran = aff(&arguments, &file);
-        assert_eq!((ran.status, &*ran.stdout), (0, printed), "{line}\n{}", ran.stderr);
-    }
-}

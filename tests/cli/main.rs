@@ -2,6 +2,7 @@
 
 mod affine;
 mod chyp;
+mod docs;
 mod draw;
 mod explain;
 mod language;
@@ -34,7 +35,11 @@ fn command(arguments: &[&str]) -> Command {
 
 /// Runs `aff` to its end with this standard input.
 fn aff(arguments: &[&str], stdin: impl AsRef<[u8]>) -> Ran {
-    let mut child = command(arguments).spawn().unwrap();
+    finish(&mut command(arguments), stdin)
+}
+
+fn finish(command: &mut Command, stdin: impl AsRef<[u8]>) -> Ran {
+    let mut child = command.spawn().unwrap();
     let (mut pipe, stdin) = (child.stdin.take().unwrap(), stdin.as_ref().to_vec());
     // The command may end without reading it all.
     std::thread::spawn(move || pipe.write_all(&stdin));

@@ -10,22 +10,6 @@ fn run(program: &str, model: impl AsRef<[u8]>, arguments: &[&str]) -> Ran {
     aff(&["run", "-"].into_iter().chain(arguments).collect::<Vec<_>>(), program)
 }
 
-#[test]
-fn the_examples_of_the_pages_on_models_are_true() {
-    for page in [include_str!("../../docs/models.md"), include_str!("../../docs/quantum.md")] {
-        let page = page.replace('\r', "");
-        let fenced = |tag: &str| page.split("```").filter_map(|block| block.strip_prefix(tag)).collect::<String>();
-        let session = fenced("console\n");
-        let examples: Vec<_> = session.split("$ aff run ").filter_map(|example| example.split_once('\n')).collect();
-        assert!(examples.len() > 3);
-        for (line, printed) in examples {
-            let arguments = line.split(' ').skip(1).map(|word| if word.ends_with(".model") { "MODEL" } else { word });
-            let ran = run(&fenced("aff\n"), fenced("model\n"), &arguments.collect::<Vec<_>>());
-            assert_eq!((ran.status, &*ran.stdout), (0, printed), "{line}\n{}", ran.stderr);
-        }
-    }
-}
-
 const PROGRAM: &str = "atom S op f : S -> S op coin : I -> bit op absent : I -> I
     proc twice(s: S) { s = f(f(s)) }
     proc toss() -> (b: bit) { b = coin() }

@@ -1,0 +1,210 @@
+//! What is measured, and against which targets.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::families::{self, Goal};
+use crate::measure::{Run, measure, median};
+use crate::table::{HEAD, Row, Score, number, time};
+use crate::{Options, chyp, circuit, guarded};
+
+const AFF: &str = env!("CARGO_BIN_EXE_aff");
+
+/// Ten times the size may cost this many times the time and the memory.
+const GROWTH: f64 = 15.0;
+
+/// Checks the file that is its argument, as Chyp's editor does, and fails unless every step follows.
+const CHYP: &str = include_str!("check_with_chyp.py");
+
+/// A loop that reverses a list for ever, through a call for each element.
+const BUSY: &str = "proc onto(xs: List(Nat), ys: List(Nat)) -> (ys: List(Nat)) {
+  case unfold xs of { left * -> skip | right (x, rest) -> ys = onto(rest, fold right (x, ys)) }
+}
+proc busy(xs: List(Nat)) { b = tt; while b do { xs = onto(xs, []) }; discard b }
+";
+
+type Part = fn(&mut Suite) -> io::Result<()>;
+
+pub const PARTS: [(&str, Part); 11] = [
+    ("shuffle", |suite| suite.family("shuffle", families::shuffle, 100_000, 1.0, 300.0)),
+    ("wide", |suite| suite.family("wide", families::wide, 100_000, 1.0, 300.0)),
+    ("dead", |suite| suite.family("dead", families::dead, 100_000, 1.0, 300.0)),
+    ("branches", |suite| suite.family("branches", families::branches, 10_000, 2.0, 500.0)),
+    ("loops", |suite| suite.family("loops", families::loops, 10_000, 2.0, 500.0)),
+    ("assoc", |suite| suite.assoc()),
+    ("start", |suite| suite.start()),
+    ("run", |suite| suite.steps()),
+    ("chyp", |suite| suite.chyp()),
+    ("circuit", |suite| suite.circuit()),
+    ("guarded", |suite| suite.guarded()),
+];
+
+pub struct Suite<'a> {
+    options: &'a Options,
+    folder: &'a Path,
+    wrong: usize,
+}
+
+/// Prints the table, and returns the number of wrong verdicts. Inputs are written to `folder`.
+pub fn run(options: &Options, folder: &Path) -> io::Result<usize> {
+    let mut suite = Suite { options, folder, wrong: 0 };
+    writeln!(io::stdout(), "{HEAD}")?;
+    if options.paths.is_empty() {
+        let chosen = |name: &str| options.only.is_empty() || options.only.iter().any(|only| only == name);
+        PARTS.iter().filter(|(name, _)| chosen(name)).try_for_each(|(_, part)| part(&mut suite))?;
+    } else {
+        suite.given()?;
+    }
+    Ok(suite.wrong)
+}
+
+impl Suite<'_> {
+    fn size(&self, full: usize) -> usize {
+        (full / self.options.shrink).max(2)
+    }
+
+    fn save(&self, name: &str, text: &str) -> io::Result<PathBuf> {
+        let path = self.folder.join(name);
+        std::fs::write(&path, text).map(|()| path)
+    }
+
+    fn aff(&self, command: &str, file: &Path, rest: &[&str]) -> io::Result<Run> {
+        let start = [AFF.as_ref(), command.as_ref(), file.as_os_str()];
+        measure(&Vec::from_iter(start.into_iter().chain(rest.iter().map(OsStr::new))), self.options.runs)
+    }
+
+    /// Proves each file in a process of its own. The row has the median time and the largest memory.
+    fn prove(&self, work: impl Into<String>, files: &[PathBuf]) -> io::Result<Row> {
+        let (mut score, mut runs) = (Score::default(), Vec::new());
+        for file in files {
+            runs.push(self.aff("prove", file, &["--json", "--timeout", &self.options.timeout])?);
+        }
+        runs.iter().for_each(|run| score.count(run));
+        let slowest = runs.iter().map(|run| run.seconds).fold(0.0, f64::max);
+        let megabytes = runs.iter().filter_map(|run| run.megabytes).reduce(f64::max);
+        let also = if runs.len() > 1 { format!("slowest {}", time(slowest)) } else { String::new() };
+        Ok(Row { also, ..Row::new(work, score, Run { megabytes, ..median(runs) }) })
+    }
+
+    fn print(&mut self, mut row: Row) -> io::Result<()> {
+        if self.options.shrink > 1 {
+            row.targets.clear();
+        }
+        self.wrong += row.score.wrong;
+        writeln!(io::stdout(), "{row}")
+    }
+
+    fn member(&self, name: &str, family: fn(usize) -> Goal, size: usize, holds: bool) -> io::Result<Row> {
+        let file = self.save(&format!("{name}-{size}-{holds}.aff"), &family(size).file(holds))?;
+        self.prove(format!("`{name}` {}, {holds}", number(size)), &[file])
+    }
+
+    fn family(&mut self, name: &str, family: fn(usize) -> Goal, full: usize, seconds: f64, most: f64) -> io::Result<()> {
+        for holds in [true, false] {
+            let tenth = self.member(name, family, self.size(full / 10), holds)?;
+            let mut row = self.member(name, family, self.size(full), holds)?.within(seconds);
+            self.wrong += tenth.score.wrong;
+            let mut growth = row.run.seconds / tenth.run.seconds;
+            row.also = format!("a tenth the size: time ÷ {growth:.1}");
+            if let Some((large, small)) = row.run.megabytes.zip(tenth.run.megabytes) {
+                row.also += &format!(", memory ÷ {:.1}", large / small);
+                growth = growth.max(large / small);
+                row = row.target(format!("{most} MB"), large <= most);
+            }
+            self.print(row.target(format!("÷ {GROWTH}"), growth <= GROWTH && tenth.score.right == 1))?;
+        }
+        Ok(())
+    }
+
+    /// With an axiom, a refutation needs a model of it, and has no target.
+    fn assoc(&mut self) -> io::Result<()> {
+        self.print(self.member("assoc", families::assoc, self.size(1000), true)?.within(1.0))?;
+        self.print(self.member("assoc", families::assoc, self.size(1000), false)?)
+    }
+
+    fn start(&mut self) -> io::Result<()> {
+        let file = self.save("one-goal.aff", &families::branches(1).file(true))?;
+        self.print(self.prove("A file with one small goal", &[file])?.within(0.01))
+    }
+
+    fn steps(&mut self) -> io::Result<()> {
+        let (file, steps) = (self.save("busy.aff", BUSY)?, self.size(20_000_000));
+        let list = format!("xs={:?}", Vec::from_iter(0..100));
+        let run = self.aff("run", &file, &["busy", &list, "--fuel", &steps.to_string()])?;
+        let ran = run.status == Some(3) && run.stderr.contains(&format!("after {steps} steps"));
+        let score = Score { right: ran.into(), unknown: 0, wrong: (!ran).into() };
+        let rate = steps as f64 / run.seconds / 1e6;
+        let row = Row::new(format!("`aff run`, {} steps", number(steps)), score, run);
+        let also = format!("{rate:.0} million steps a second");
+        self.print(Row { also, ..row }.target("10 million a second", rate >= 10.0))
+    }
+
+    fn chyp(&mut self) -> io::Result<()> {
+        let (boxes, factors) = (self.size(1000), self.size(100));
+        for (work, name, text) in [
+            (format!("Chyp file: two spellings of {} boxes", number(boxes)), "equality.chyp", chyp::equality(boxes)),
+            (format!("Chyp file: reassociating {factors} factors"), "assoc.chyp", chyp::reassociation(factors)),
+        ] {
+            let file = self.save(name, &text)?;
+            let mut row = self.prove(work, std::slice::from_ref(&file))?;
+            if let Some(python) = &self.options.chyp {
+                let peer = measure(&[python.as_ref(), "-c".as_ref(), CHYP.as_ref(), file.as_ref()], self.options.runs)?;
+                if peer.status != Some(0) {
+                    return Err(io::Error::other(format!("Chyp does not accept {name}: {}", peer.stderr)));
+                }
+                let ratio = peer.seconds / row.run.seconds;
+                row.also = format!("Chyp takes {}, {ratio:.0} times as long", time(peer.seconds));
+                row = row.target("100 times", ratio >= 100.0);
+            }
+            self.print(row)?;
+        }
+        Ok(())
+    }
+
+    fn circuit(&mut self) -> io::Result<()> {
+        let (gates, rewrites) = (self.size(5000), self.size(200));
+        let file = self.save("circuit.aff", &circuit::file(50, gates, rewrites))?;
+        let work = format!("50 qubits, {} gates, {rewrites} local rewrites", number(gates));
+        self.print(self.prove(work, &[file])?.within(5.0))
+    }
+
+    fn guarded(&mut self) -> io::Result<()> {
+        for (actions, flags, seconds) in [(250, 10, 0.02), (500, 50, 0.04), (1000, 100, 0.1)] {
+            let actions = self.size(actions);
+            let file = |seed| {
+                self.save(&format!("guarded{flags}-{seed}.aff"), &guarded::file(actions, flags, seed, seed % 2 == 0))
+            };
+            let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
+            let work = format!("While-programs, {} actions, {flags} flags", number(actions));
+            self.print(self.prove(work, &files)?.within(seconds))?;
+        }
+        Ok(())
+    }
+
+    /// The files on the command line: a row for those of a folder whose names begin with the same letters and number.
+    fn given(&mut self) -> io::Result<()> {
+        let mut groups = BTreeMap::<PathBuf, Vec<PathBuf>>::new();
+        for path in &self.options.paths {
+            let mut files = vec![path.clone()];
+            if path.is_dir() {
+                files = std::fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
+                files.retain(|file| file.extension().is_some_and(|extension| extension == "aff" || extension == "chyp"));
+            }
+            if files.is_empty() {
+                return Err(io::Error::other(format!("{} has no .aff or .chyp file", path.display())));
+            }
+            for file in files {
+                let name = file.file_name().unwrap_or_default().to_string_lossy();
+                let rest = name.trim_start_matches(char::is_alphabetic).trim_start_matches(char::is_numeric);
+                groups.entry(file.with_file_name(&name[..name.len() - rest.len()])).or_default().push(file.clone());
+            }
+        }
+        for (prefix, files) in groups {
+            let name = prefix.file_name().unwrap_or_default().display();
+            self.print(self.prove(format!("`{name}*`"), &files)?)?;
+        }
+        Ok(())
+    }
+}
