@@ -2,20 +2,13 @@
 
 use std::path::Path;
 
-use crate::lang::{Callee, ClaimId, Program};
+use crate::lang::{Program, Target};
 use crate::source::{Diagnostic, Source};
 use crate::{chyp, typing};
 
 /// Checks the text of the file at `path`, whose extension chooses the language, and reads its imports.
 pub fn load(source: &Source, path: &Path) -> Result<Program, Diagnostic> {
     if chyp::is_chyp(path) { chyp::load(source, path) } else { typing::load_source(source, path) }
-}
-
-/// What a name refers to.
-#[derive(Clone, Copy, Debug)]
-pub enum Target {
-    Callee(Callee),
-    Claim(ClaimId),
 }
 
 /// The procedure or op of this name, or else the goal or axiom.

@@ -62,6 +62,7 @@ mod stack;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod text;
 mod typing;
 
 pub use api::{Counterexample, Error, ErrorKind, Limits, Model, Picture, Program, Prover, Unknown, Verdict};

@@ -195,8 +195,9 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
+    use crate::testing::load;
     use crate::testing::{Features, Generator, Relation, seeds};
-    use crate::typing::{load, load_text};
+    use crate::typing::load_text;
 
     #[test]
     fn every_side_of_every_sample_goal() {

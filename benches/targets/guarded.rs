@@ -156,7 +156,9 @@ impl Generator {
 fn text(block: &[Statement]) -> String {
     let statement = |statement: &Statement| match statement {
         Act(action) => format!("discard f; (w, f) = act{action}(w)"),
-        If(guard, yes, no) => format!("case {} of {{ left * -> {} | right * -> {} }}", guard.text(), text(no), text(yes)),
+        If(guard, yes, no) => {
+            format!("case {} of {{ left * -> {} | right * -> {} }}", guard.text(), text(no), text(yes))
+        }
         While(guard, body) => {
             format!("c = {0}; while c do {{ discard c; {1}; c = {0} }}; discard c", guard.text(), text(body))
         }

@@ -101,7 +101,14 @@ impl Suite<'_> {
         self.prove(format!("`{name}` {}, {holds}", number(size)), &[file])
     }
 
-    fn family(&mut self, name: &str, family: fn(usize) -> Goal, full: usize, seconds: f64, most: f64) -> io::Result<()> {
+    fn family(
+        &mut self,
+        name: &str,
+        family: fn(usize) -> Goal,
+        full: usize,
+        seconds: f64,
+        most: f64,
+    ) -> io::Result<()> {
         for holds in [true, false] {
             let tenth = self.member(name, family, self.size(full / 10), holds)?;
             let mut row = self.member(name, family, self.size(full), holds)?.within(seconds);
@@ -190,7 +197,8 @@ impl Suite<'_> {
             let mut files = vec![path.clone()];
             if path.is_dir() {
                 files = std::fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
-                files.retain(|file| file.extension().is_some_and(|extension| extension == "aff" || extension == "chyp"));
+                files
+                    .retain(|file| file.extension().is_some_and(|extension| extension == "aff" || extension == "chyp"));
             }
             if files.is_empty() {
                 return Err(io::Error::other(format!("{} has no .aff or .chyp file", path.display())));

@@ -9,11 +9,10 @@ use super::roomy::Roomy;
 use super::{Counterexample, Error, ErrorKind, Limits, Model, Picture};
 use crate::certificate::{Stored, Unreadable, Verifier};
 use crate::diagram::{Style, Theory};
-use crate::front::{self, Target};
 use crate::lang::{self, ClaimId, Role};
 use crate::source::{Diagnostic, Source};
 use crate::stack::roomy;
-use crate::{draw, refuter};
+use crate::{draw, front, refuter};
 
 /// A file that type-checks, with its imports. It is cheap to clone, and can be shared between threads.
 #[derive(Clone)]
@@ -37,7 +36,7 @@ impl Program {
 
     /// The names of the file's own goals, in order.
     pub fn goals(&self) -> impl Iterator<Item = &str> {
-        self.0.claims.iter().filter(|claim| claim.role == Role::Goal && !claim.imported).map(|goal| &*goal.name)
+        self.0.own_goals().map(|goal| &*goal.name)
     }
 
     pub(super) fn goal(&self, name: &str) -> Result<ClaimId, Error> {
@@ -94,10 +93,7 @@ impl Program {
     /// The string diagram of a procedure or an op, or the two sides of a goal or an axiom.
     pub fn draw(&self, name: &str) -> Result<Picture, Error> {
         let (target, options) = (front::find(&self.0, name).map_err(Error::input)?, draw::Options::default());
-        let picture = roomy(|| match target {
-            Target::Callee(callee) => draw::Picture::of_callee(&self.0, callee, &options),
-            Target::Claim(claim) => draw::Picture::of_claim(&self.0, claim, &options),
-        });
+        let picture = roomy(|| draw::Picture::of_target(&self.0, target, &options));
         picture.map(Picture).map_err(|why| Error::new(ErrorKind::Limit, why))
     }
 }

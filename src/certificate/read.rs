@@ -11,6 +11,7 @@ use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, Step};
 use crate::diagram::{Equation, Style, Theory};
 use crate::lang::{ClaimId, Name, Program, Role};
+use crate::text::shortened;
 use crate::typing::{PAIR_SEPARATOR, pose_pair};
 
 /// `aff equal` writes the proof of one pair, and each pair adds to the program.
@@ -35,7 +36,11 @@ pub enum Unreadable {
 
 impl From<serde_json::Error> for Unreadable {
     fn from(error: serde_json::Error) -> Self {
-        if error.is_eof() { Unreadable::Truncated } else { Unreadable::Malformed(quoted(&error.to_string())) }
+        if error.is_eof() {
+            Unreadable::Truncated
+        } else {
+            Unreadable::Malformed(shortened(&error.to_string(), QUOTED))
+        }
     }
 }
 
@@ -163,10 +168,6 @@ fn step(text: &RawValue) -> Result<Step, String> {
 fn parse<'a, T: Deserialize<'a>>(text: &'a RawValue) -> Result<T, String> {
     serde_json::from_str(text.get()).map_err(|error| {
         let message = error.to_string();
-        quoted(message.rsplit_once(" at line ").map_or(&message, |parts| parts.0))
+        shortened(message.rsplit_once(" at line ").map_or(&message, |parts| parts.0), QUOTED)
     })
-}
-
-fn quoted(message: &str) -> String {
-    message.char_indices().nth(QUOTED).map_or_else(|| message.into(), |(end, _)| format!("{} …", &message[..end]))
 }

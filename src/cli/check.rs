@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::limits::Limits;
 use super::{Failure, Outcome, Status, load, print};
-use crate::lang::{ProcId, Program, Role};
+use crate::lang::{ProcId, Program};
 use crate::prover::{Affinities, Affinity};
+use crate::text::counted;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  aff check lists.aff loops.aff\n  aff check lists.aff --affine --timeout 1")]
@@ -25,8 +26,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     for path in &arguments.files {
         match load(path) {
             Ok(program) => {
-                let goals = program.with_role(Role::Goal).filter(|&goal| !program[goal].imported).count();
-                print(format_args!("{}: ok, {goals} goal{}", path.display(), if goals == 1 { "" } else { "s" }))?;
+                print(format_args!("{}: ok, {}", path.display(), counted(program.own_goals().count(), "goal")))?;
                 if arguments.affine {
                     status = status.and(list_affinities(program, &arguments.limits)?);
                 }

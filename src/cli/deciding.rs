@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::limits::Limits;
-use super::{Failure, Status, jobs, make_folder, progress, rules, write_file};
+use super::{Failure, Status, jobs, progress, replay, rules, write_file};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate;
 use crate::diagram::{Style, Theory};
@@ -16,10 +16,6 @@ use crate::refuter::{self, Counterexample};
 use crate::report::page::{Section, page};
 use crate::report::{Finding, Tally, explanation, walk};
 use crate::source::{Diagnostic, Source};
-use crate::typing::PAIR_SEPARATOR;
-
-/// A longer command is no help on a screen.
-const LONGEST_REPLAY: usize = 400;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -116,7 +112,8 @@ impl Options {
             }
             if task.reports(goal) {
                 if let Ok(Verdict::Refuted(counterexample)) = &finding.verdict {
-                    finding.replay = self.replay(task, goal, counterexample)?;
+                    finding.replay =
+                        replay::commands(task, goal, counterexample, self.save_models.as_deref(), self.json)?;
                 }
                 decided.tally.count(&finding);
                 sink(self.show(&file, prover.theory(), &finding)?)?;
@@ -187,41 +184,6 @@ impl Options {
             finding.text(theory, lines.as_deref())
         })
     }
-
-    /// The commands that run the sides on the counterexample. Saves its model if that was asked for.
-    fn replay(&self, task: &Task, goal: ClaimId, counterexample: &Counterexample) -> Result<Vec<String>, Failure> {
-        let name = &task.program[goal].name;
-        let model = match (counterexample.model_file(), &self.save_models) {
-            (None, _) => String::new(),
-            (Some(_), None) => " --model MODEL  # `--save-models DIR` writes MODEL".into(),
-            (Some(text), Some(folder)) => {
-                let stem = task.path.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref());
-                let path = folder.join(format!("{}.{}.model", stem.display(), name.replace(PAIR_SEPARATOR, ".")));
-                make_folder(folder)?;
-                write_file(&path, text.as_bytes())?;
-                format!(" --model {}", shell_word(&path.display().to_string()))
-            }
-        };
-        let arguments = counterexample.arguments();
-        let runs = super::equal::runs(&task.program, &arguments).unwrap_or_else(|| vec![arguments]);
-        let command = |arguments: Vec<String>| {
-            if super::input::held(task.path).is_some() {
-                let words: Vec<_> = arguments.iter().map(|word| crate::repl::quoted(word)).collect();
-                return format!("run {}{model}", words.join(" "));
-            }
-            let words = [task.path.display().to_string()].into_iter().chain(arguments).map(|word| shell_word(&word));
-            let line = words.collect::<Vec<_>>().join(" ");
-            let shown = self.json || self.save_models.is_some() || line.len() <= LONGEST_REPLAY;
-            if shown { format!("aff run {line}{model}") } else { "too long to show; `--json` gives it".into() }
-        };
-        Ok(runs.into_iter().map(command).collect())
-    }
-}
-
-/// A word that a POSIX shell leaves as it is.
-fn shell_word(word: &str) -> String {
-    let plain = word.chars().all(|c| c.is_alphanumeric() || "_-./=,:+@".contains(c));
-    if plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
 /// The user's model.

@@ -7,10 +7,8 @@ use std::sync::Arc;
 use clap::ValueEnum;
 
 use super::limits::Limits;
-use super::{Outcome, Status, Target, find, load, write_file};
-use crate::diagram::{Gen, Style, Theory};
+use super::{Outcome, Status, find, load, write_file};
 use crate::draw::{Direction, Format, Options, Picture, Procedures};
-use crate::lang::{Callee, Program};
 use crate::source::Diagnostic;
 
 #[derive(clap::Args)]
@@ -61,40 +59,16 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     }
     let mut target = find(&program, &arguments.name)?;
     if arguments.egraph {
-        write_file(output, &egraph(&program, target, &arguments.limits, format)?)?;
+        write_file(output, &super::egraph::draw(&program, target, &arguments.limits, format)?)?;
         return Ok(Status::Success);
     } else if arguments.simplify {
         let simplified = super::simplify::simplified(&program, &arguments.name, &arguments.limits)?;
         crate::typing::extend(Arc::make_mut(&mut program), &simplified.text)?;
         target = find(&program, &simplified.name)?;
     }
-    let picture = match target {
-        Target::Callee(callee) => Picture::of_callee(&program, callee, &options),
-        Target::Claim(claim) => Picture::of_claim(&program, claim, &options),
-    };
-    let bytes = picture.and_then(|picture| picture.render(format));
+    let bytes = Picture::of_target(&program, target, &options).and_then(|picture| picture.render(format));
     write_file(output, &bytes.map_err(|error| Diagnostic::new(error.to_string()))?)?;
     Ok(Status::Success)
-}
-
-fn egraph(program: &Arc<Program>, target: Target, limits: &Limits, format: Format) -> Result<Vec<u8>, Diagnostic> {
-    let mut theory = Theory::new(program.clone(), Style::AsWritten);
-    let (roots, names) = match target {
-        Target::Claim(claim) => (theory.claim(claim).0.to_vec(), vec!["left", "right"]),
-        Target::Callee(callee) => {
-            let diagram = match callee {
-                Callee::Op(op) => theory.alone(Gen::Op(op)),
-                Callee::Proc(proc) => theory.body(&program[proc].body),
-            };
-            (vec![Arc::new(diagram)], vec![&**program.callee_name(callee)])
-        }
-    };
-    let goal = if let Target::Claim(claim) = target { Some(claim) } else { None };
-    let axioms: Vec<_> = program.axioms_for(goal).collect();
-    let failed = |error: &dyn std::fmt::Display| Diagnostic::new(error.to_string());
-    let classes =
-        crate::prover::classes(&mut theory, &roots, &axioms, &limits.budget()).map_err(|error| failed(&error))?;
-    crate::draw::egraph(&theory, &classes, &names, format).map_err(|error| failed(&error))
 }
 
 /// The format that a file's extension names; dot if it has none.

@@ -6,6 +6,7 @@ mod completions;
 mod deciding;
 mod denote;
 mod draw;
+mod egraph;
 mod equal;
 mod evaluate;
 mod failure;
@@ -16,6 +17,7 @@ mod output;
 mod progress;
 mod prove;
 mod repl;
+mod replay;
 mod rules;
 mod run;
 mod simplify;
@@ -30,7 +32,8 @@ pub use failure::{Failure, Outcome, Status};
 pub use input::load;
 pub use output::{make_folder, print, write_file};
 
-use crate::front::{Target, find};
+use crate::front::find;
+use crate::lang::Target;
 
 /// Proves affine programs equal by rewriting string diagrams.
 #[derive(Parser)]

@@ -8,9 +8,8 @@ use rustc_hash::FxHashSet;
 use super::limits::Limits;
 use super::{Outcome, Status, load, print};
 use crate::certificate::{Stored, Unreadable, Verifier};
-use crate::lang::Role;
-use crate::report::counted;
 use crate::source::{Diagnostic, Source, limits};
+use crate::text::counted;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  aff prove lists.aff --cert lists.json\n  aff verify lists.aff lists.json")]
@@ -59,8 +58,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         status = status.and(own);
     }
     let listed: FxHashSet<_> = stored.goals().collect();
-    let goals = program.with_role(Role::Goal).map(|goal| &program[goal]);
-    let uncovered: Vec<_> = goals.filter(|goal| !goal.imported && !listed.contains(&goal.name)).collect();
+    let uncovered: Vec<_> = program.own_goals().filter(|goal| !listed.contains(&goal.name)).collect();
     uncovered.iter().try_for_each(|goal| print(format_args!("{}: not covered", goal.name)))?;
     let total = stored.goals().len() + uncovered.len();
     let unchecked = match stored.goals().len() - verified - rejected {

@@ -25,7 +25,7 @@ use net::{Net, Weaver};
 use scene::{Font, Form, Label, Pen, Point, Scene, Shape, at};
 
 use crate::diagram::{Equation, Gen, Side, Style, Theory};
-use crate::lang::{Body, Callee, ClaimId, Program, Sides, Var};
+use crate::lang::{Body, Callee, ClaimId, Program, Sides, Target, Var};
 
 /// The most boxes, marks and wire ends in one picture.
 const MAX_FIGURES: usize = 10_000;
@@ -150,6 +150,14 @@ impl Picture {
         let mut weaver = Weaver::new(theory, options.procedures);
         let nets = Side::BOTH.into_iter().map(|side| weaver.net(&equation[side], lit[side], false));
         Picture::of_nets(nets.collect::<Result<_, _>>()?, &weaver, options)
+    }
+
+    /// A named item of the file.
+    pub fn of_target(program: &Arc<Program>, target: Target, options: &Options) -> Result<Self, DrawError> {
+        match target {
+            Target::Callee(callee) => Picture::of_callee(program, callee, options),
+            Target::Claim(claim) => Picture::of_claim(program, claim, options),
+        }
     }
 
     /// A goal or an axiom as it is written, with its variables' names.

@@ -4,7 +4,8 @@ use std::process::Command;
 use super::*;
 use crate::diagram::Draft;
 use crate::lang::{ProcId, Type};
-use crate::typing::{load, load_text};
+use crate::testing::load;
+use crate::typing::load_text;
 
 const DIRECTIONS: [Direction; 3] = [Direction::Right, Direction::Down, Direction::Up];
 const OPS: &str = "atom A\nop f : A -> A\ntotal op tick : A -> A\nop mix : A * A -> A * A\nop probe : A -> A * bit\n";

@@ -23,6 +23,13 @@ pub enum Callee {
     Proc(ProcId),
 }
 
+/// What a name that the user gives refers to.
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    Callee(Callee),
+    Claim(ClaimId),
+}
+
 /// An uninterpreted morphism.
 #[derive(Clone, Debug)]
 pub struct Op {
@@ -109,6 +116,11 @@ impl Program {
     pub fn axioms_for(&self, claim: Option<ClaimId>) -> impl Iterator<Item = ClaimId> + '_ {
         let end = claim.filter(|_| self.script.is_some());
         self.with_role(Role::Axiom).filter(move |&axiom| end.is_none_or(|end| axiom < end))
+    }
+
+    /// The goals that are not imported, in file order.
+    pub fn own_goals(&self) -> impl Iterator<Item = &Claim> {
+        self.claims.iter().filter(|claim| claim.role == Role::Goal && !claim.imported)
     }
 
     /// The goals or the axioms, in file order.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Alias, Program, Type, TypeKind};
 use crate::stack::deep;
+use crate::text::shortened;
 
 /// What may stand in a position without parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -26,11 +27,7 @@ impl Program {
 
     /// [`Program::show_type`], cut short to fit in a message.
     pub fn quote_type(&self, ty: Type) -> String {
-        let text = self.show_type(ty);
-        match text.char_indices().nth(160) {
-            Some((end, _)) => format!("`{} …`", &text[..end]),
-            None => format!("`{text}`"),
-        }
+        format!("`{}`", shortened(&self.show_type(ty), 160))
     }
 }
 

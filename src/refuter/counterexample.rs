@@ -9,6 +9,7 @@ use super::trial::Difference;
 use crate::diagram::Side;
 use crate::lang::{ClaimId, Program};
 use crate::model::{Port, Ports, Shown, Tables};
+use crate::text::shortened;
 
 /// The text lists at most this many variables, rows or ways to end.
 const LISTED: usize = 12;
@@ -94,10 +95,6 @@ impl Counterexample {
     }
 }
 
-fn shortened(text: &str) -> String {
-    text.char_indices().nth(LONGEST).map_or_else(|| text.into(), |(end, _)| format!("{} …", &text[..end]))
-}
-
 /// The first few of `count` items, and how many are left out.
 fn abridged(items: impl Iterator<Item = String>, count: usize) -> Vec<String> {
     items.take(LISTED).chain((count > LISTED).then(|| format!("… and {} more", count - LISTED))).collect()
@@ -105,7 +102,7 @@ fn abridged(items: impl Iterator<Item = String>, count: usize) -> Vec<String> {
 
 /// `x = v, ...` for the ports at `chosen`, or as many of them as are listed.
 fn assignments(ports: &[Port], values: &[String], chosen: &[usize]) -> String {
-    let items = chosen.iter().map(|&at| format!("{} = {}", ports[at].0, shortened(&values[at])));
+    let items = chosen.iter().map(|&at| format!("{} = {}", ports[at].0, shortened(&values[at], LONGEST)));
     abridged(items, ports.len()).join(", ")
 }
 
@@ -119,7 +116,7 @@ impl Counterexample {
             sections.push(("input", vec![assignments(&inputs, &self.input(&inputs[..first.len()]), &first)]));
         }
         let row = |[op, input, answer]: [String; 3]| {
-            let (input, answer) = (shortened(&input), shortened(&answer));
+            let (input, answer) = (shortened(&input, LONGEST), shortened(&answer, LONGEST));
             match &*input {
                 "*" => format!("{op}() = {answer}"),
                 _ if input.starts_with('(') => format!("{op}{input} = {answer}"),
@@ -138,7 +135,7 @@ impl Counterexample {
         }
         for (label, side) in ["left", "right"].into_iter().zip(Side::BOTH) {
             let lines = shown[side].lines(|values| assignments(&outputs, values, &chosen));
-            let cut = |line: &String| if line.len() > 20 * LONGEST { shortened(line) } else { line.clone() };
+            let cut = |line: &String| if line.len() > 20 * LONGEST { shortened(line, LONGEST) } else { line.clone() };
             sections.push((label, abridged(lines.iter().map(cut), lines.len())));
         }
         sections

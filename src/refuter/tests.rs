@@ -8,8 +8,7 @@ use crate::lang::{ClaimId, OpId, Program, Role, Value};
 use crate::model::values::element;
 use crate::model::{Mixture, Model, Tables, Weight};
 use crate::source::Source;
-use crate::testing::{Features, Generator, Relation, program, seeds};
-use crate::typing::load;
+use crate::testing::{Features, Generator, Relation, load, program, seeds};
 
 fn goal(text: &str) -> (Theory, ClaimId, Equation) {
     let program = program(text);

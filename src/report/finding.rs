@@ -6,12 +6,12 @@ use std::time::Duration;
 use serde::Serialize;
 use serde_json::Value as Json;
 
-use super::counted;
 use crate::checker::Certificate;
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::ClaimId;
 use crate::prover::{Unsound, Verdict};
 use crate::readback::{OneLine, wire_names};
+use crate::text::counted;
 
 /// The characters for each side of what is left to prove.
 const LEFT_OVER: usize = 400;

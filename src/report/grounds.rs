@@ -6,6 +6,7 @@ use crate::checker::{Certificate, Change, Dependency, LemmaId, Measure, Reason, 
 use crate::diagram::{Side, Theory};
 use crate::lang::Role;
 use crate::stack::deep;
+use crate::text::counted;
 
 /// A lemma that rests on more steps and links than this is shown, and not only named.
 const ROUTINE: usize = 400;
@@ -71,7 +72,7 @@ pub fn summary(theory: &Theory, proof: &Certificate) -> String {
     let unrollings = steps().filter(|step| matches!(step, Step::Unroll { .. })).count();
     let [steps, lemmas, splits, unrollings] =
         [(steps().count(), "step"), (proof.lemmas.len(), "lemma"), (splits, "case split"), (unrollings, "unrolling")]
-            .map(|(count, thing)| super::counted(count, thing));
+            .map(|(count, thing)| counted(count, thing));
     let given: IndexSet<String> = reasons().filter_map(|reason| given(theory, reason)).collect();
     let using = if given.is_empty() { String::new() } else { format!(", using {}", super::listed(given)) };
     format!("the whole proof has {steps} in {lemmas}, with {splits} and {unrollings}{using}")

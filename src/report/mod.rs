@@ -10,11 +10,6 @@ mod words;
 pub use finding::{Finding, Tally};
 pub use walk::{Kind, Line, explanation, walk};
 
-/// "1 goal" or "3 goals".
-pub fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
-}
-
 /// The first few items, and how many more there are.
 fn listed(items: impl IntoIterator<Item = String>) -> String {
     const LISTED: usize = 8;

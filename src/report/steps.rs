@@ -2,13 +2,14 @@
 
 use indexmap::IndexSet;
 
+use super::listed;
 use super::walk::{Kind, Use, Walk};
 use super::words::{Frame, Words, related};
-use super::{counted, listed};
 use crate::checker::{Alignment, Dependency, LemmaId, NodeId, Origin, Replay, Rewrite, Scope, State, Step};
 use crate::diagram::{DefKind, Equation, Gen, Side, Wire};
 use crate::lang::Type;
 use crate::prover::{Laws, Part};
+use crate::text::counted;
 
 /// A longer run of steps that use no lemma and consider no cases is one line.
 const RUN: usize = 40;

@@ -5,6 +5,9 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 use super::excerpt::Excerpt;
 use super::{Source, Span};
 
+/// Messages quote the input, which may be megabytes of one name or signature.
+const LONGEST: usize = 2_000;
+
 /// What is wrong with some input. [`Diagnostic::render`] underlines it in the source.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.message)]
@@ -56,6 +59,7 @@ impl Diagnostic {
         let Details { message, labels, help, source } = &*self.0;
         let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
         let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false);
+        let shortened = |text: &str| crate::text::shortened(text, LONGEST);
         let (mut text, message, help) = (String::new(), shortened(message), help.as_deref().map(shortened));
         let labels: Vec<_> = labels.iter().map(|(span, label)| (*span, shortened(label))).collect();
         match handler.render_report(&mut text, &Excerpt::new(&message, help.as_deref(), source.as_ref(), &labels)) {
@@ -63,11 +67,6 @@ impl Diagnostic {
             Err(_) => format!("{message}\n"),
         }
     }
-}
-
-/// Messages quote the input, which may be megabytes of one name or signature.
-fn shortened(text: &str) -> String {
-    text.char_indices().nth(2_000).map_or_else(|| text.to_owned(), |(end, _)| format!("{} …", &text[..end]))
 }
 
 /// The one of `known` that `name` is most likely a misspelling of.

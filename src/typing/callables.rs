@@ -4,13 +4,14 @@ use std::cell::{Cell, OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
+use super::Checked;
 use super::inference::{Inference, Ty};
 use super::scope::TypeNames;
-use super::{Checked, counted};
 use crate::lang::{Callee, Name, Program, Type, TypeKind};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Ident, TypeExpr};
 use crate::syntax::{Symbol, Symbols};
+use crate::text::counted;
 
 /// An op or a procedure.
 pub(super) struct Callable {

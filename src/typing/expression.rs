@@ -2,14 +2,15 @@
 
 use smallvec::SmallVec;
 
+use super::Checked;
 use super::body::Elaborator;
 use super::inference::{Shape, Ty, Unfolding};
 use super::variables::Operand;
-use super::{Checked, counted};
 use crate::lang::{Term, Type, Var};
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
 use crate::syntax::ast::{self, Call, Expr, ExprKind, Ident, Prefix};
+use crate::text::counted;
 
 type Step = fn(Var, Var) -> Term;
 

@@ -29,12 +29,6 @@ pub use value::{Elements, parse_value, value_of};
 
 type Checked<T> = Result<T, Diagnostic>;
 
-/// Reads and checks a file with its imports. `-` is standard input.
-#[cfg(test)]
-pub fn load(path: &Path) -> Checked<Program> {
-    load_source(&Source::read(path)?, path)
-}
-
 /// Checks a text as if it were the file `name`, which is where its imports are looked for.
 pub fn load_text(name: &str, text: &str) -> Checked<Program> {
     load_source(&Source::new(name, text), Path::new(name))
@@ -65,11 +59,6 @@ pub fn parse_type(program: &Program, name: &str, text: &str) -> Checked<Type> {
     Parser::whole(source.text(), &mut symbols, Parser::ty)
         .and_then(|ty| TypeNames::of(program, &symbols).resolve(&ty, &[]))
         .map_err(|error| error.within(&source))
-}
-
-/// "1 thing" or "3 things".
-fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

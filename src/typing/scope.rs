@@ -4,12 +4,13 @@ use std::cell::{Cell, OnceCell};
 
 use rustc_hash::FxHashMap;
 
-use super::{Checked, counted};
+use super::Checked;
 use crate::lang::{Alias, Name, Program, Type, TypeKind};
 use crate::source::{Diagnostic, Source, Span, limits};
 use crate::stack::deep;
 use crate::syntax::ast::{Ident, TypeExpr, TypeExprKind};
 use crate::syntax::{Symbol, Symbols};
+use crate::text::counted;
 
 /// The atoms and aliases in scope.
 pub struct TypeNames<'a> {

@@ -1,7 +1,7 @@
-use super::{load, load_text};
+use super::load_text;
 use crate::lang::Term;
 use crate::source::limits;
-use crate::testing::{Features, Generator, Relation, is_well_formed, program, seeds};
+use crate::testing::{Features, Generator, Relation, is_well_formed, load, program, seeds};
 
 const PRELUDE: &str = "atom A, B op f : A -> A op g : A * bit -> A\n";
 

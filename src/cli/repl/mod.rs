@@ -21,6 +21,7 @@ use crate::prover::{Laws, Prover, Verdict};
 use crate::repl::{Derivation, Entry, Listing, Reader, Start, Vocabulary, Workspace, words};
 use crate::report::Tally;
 use crate::source::Diagnostic;
+use crate::text::counted;
 
 /// The time allowed for proving again a goal that a derivation used before the workspace changed.
 const REPROVING: std::time::Duration = std::time::Duration::from_secs(10);
@@ -192,10 +193,8 @@ impl Repl {
     }
 
     fn announce(&self) -> Done {
-        let program = self.workspace.program();
-        let goals = program.with_role(Role::Goal).filter(|&goal| !program[goal].imported).count();
-        let plural = if goals == 1 { "" } else { "s" };
-        Ok(print(format_args!("loaded {}: {goals} goal{plural}", self.workspace.path().display()))?)
+        let goals = counted(self.workspace.program().own_goals().count(), "goal");
+        Ok(print(format_args!("loaded {}: {goals}", self.workspace.path().display()))?)
     }
 
     fn declare(&mut self, text: &str) -> Done {

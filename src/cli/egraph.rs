@@ -1,0 +1,35 @@
+//! `aff draw --egraph`
+
+use std::sync::Arc;
+
+use super::limits::Limits;
+use crate::diagram::{Gen, Style, Theory};
+use crate::draw::Format;
+use crate::lang::{Callee, Program, Target};
+use crate::source::Diagnostic;
+
+/// The picture of the e-graph that grows from an item.
+pub(super) fn draw(
+    program: &Arc<Program>,
+    target: Target,
+    limits: &Limits,
+    format: Format,
+) -> Result<Vec<u8>, Diagnostic> {
+    let mut theory = Theory::new(program.clone(), Style::AsWritten);
+    let (roots, names) = match target {
+        Target::Claim(claim) => (theory.claim(claim).0.to_vec(), vec!["left", "right"]),
+        Target::Callee(callee) => {
+            let diagram = match callee {
+                Callee::Op(op) => theory.alone(Gen::Op(op)),
+                Callee::Proc(proc) => theory.body(&program[proc].body),
+            };
+            (vec![Arc::new(diagram)], vec![&**program.callee_name(callee)])
+        }
+    };
+    let goal = if let Target::Claim(claim) = target { Some(claim) } else { None };
+    let axioms: Vec<_> = program.axioms_for(goal).collect();
+    let failed = |error: &dyn std::fmt::Display| Diagnostic::new(error.to_string());
+    let classes =
+        crate::prover::classes(&mut theory, &roots, &axioms, &limits.budget()).map_err(|error| failed(&error))?;
+    crate::draw::egraph(&theory, &classes, &names, format).map_err(|error| failed(&error))
+}
