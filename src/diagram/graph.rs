@@ -133,6 +133,11 @@ impl Diagram {
         self.nodes.iter().any(|node| matches!(node.generator, Gen::Bottom(_)))
     }
 
+    /// `id` on these types.
+    pub fn identity(inputs: Vec<Type>) -> Diagram {
+        Diagram { outputs: Wires::new(0, inputs.len()).iter().collect(), inputs, ..Diagram::default() }
+    }
+
     /// `⊥` between these types.
     pub fn bottom(inputs: Vec<Type>, outputs: &[Type]) -> Diagram {
         let mut draft = Draft::new(inputs);

@@ -102,7 +102,7 @@ impl Search<'_> {
                     attempt,
                     lemma,
                     Step::Cut(Box::new(Alignment { lemma, arguments, places })),
-                    depth.max(1),
+                    depth.max(search.pass.depth),
                 )?;
                 search.after_cut(attempt, depth)
             };

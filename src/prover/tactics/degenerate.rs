@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::checker::{Origin, Place, Rewrite, Step};
-use crate::diagram::{Diagram, Draft, Equation, Side, Wire};
+use crate::diagram::{Diagram, Equation, Side, Wire};
 use crate::lang::{Type, TypeKind};
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::{Outcome, Search, Stop};
@@ -41,7 +41,7 @@ impl Search<'_> {
         let ty = state.ty(wire);
         if empty.is_some() {
             // On an empty type `id = ⊥`, by induction. In that proof the first use is unfounded, and so it splits.
-            let identity = Draft::new(vec![ty]).finish(vec![Wire(0)]);
+            let identity = Diagram::identity(vec![ty]);
             let lemma = self.book.state(&Equation::new(identity, Diagram::bottom(vec![ty], &[ty])));
             let sides: Vec<Side> = Side::BOTH.into_iter().filter(|&side| !state.is_bottom(side)).collect();
             let closed = self.attempt(attempt, |search, attempt| {

@@ -91,7 +91,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Looks for procedures that never return, and for pairs that are equal.
+    /// Looks for procedures that never return or that change nothing, and for pairs that are equal.
     fn compare_procedures(&mut self, boxes: &[DefId]) -> Result<(), Exhausted> {
         let procedures: Vec<Gen> = boxes
             .iter()
@@ -105,6 +105,7 @@ impl Search<'_> {
                 .filter(|&&other| self.theory.inputs(other) == inputs && self.theory.outputs(other) == outputs);
             let guesses: Vec<Diagram> = [Diagram::bottom(inputs.to_vec(), outputs)]
                 .into_iter()
+                .chain((inputs == outputs).then(|| Diagram::identity(inputs.to_vec())))
                 .chain(parallel.map(|&other| self.theory.alone(other)))
                 .collect();
             for guess in guesses {
