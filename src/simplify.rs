@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::budget::Budget;
-use crate::diagram::{Diagram, Draft, Side, Style, Theory};
+use crate::diagram::{Diagram, Side, Style, Theory};
 use crate::lang::{Callee, Claim, ClaimId, Morphism, MorphismKind, ProcId, Program, Role, Sides};
 use crate::prover::{Prover, Unsound, Verdict, size, smaller};
 use crate::readback::Signature;
@@ -96,8 +96,7 @@ impl Task<'_> {
         let found = smaller(&mut theory, &input, &axioms, &(self.budget)());
         // Induction or evaluation may prove what no rewriting finds. Under other axioms a wrong guess is slow to refute.
         let may_guess = (axioms.is_empty() || self.program.quantum) && input.inputs() == input.output_types(&theory);
-        let guess = may_guess
-            .then(|| Arc::new(Draft::new(input.inputs().to_vec()).finish(input.input_wires().iter().collect())));
+        let guess = may_guess.then(|| Arc::new(Diagram::identity(input.inputs().to_vec())));
         for candidate in guess.iter().chain(&found) {
             let printed = signature.read_back(&theory, &[candidate]).ok();
             // Statements cannot be set beside a morphism term.

@@ -140,6 +140,17 @@ impl Search<'_> {
         survey.inductions = votes.into_iter().map(|vote| vote.0).collect();
         // A loop that is only free to run waits, if a test at the front of it needs an input taken apart.
         survey.next = best.filter(|&(urgency, _)| urgency.0 < 10 || survey.inductions.is_empty()).map(|(_, next)| next);
+        // Tests that a loop only passes along would pile up in front of it, round after round.
+        if let Some(Move::Unroll(node)) = survey.next {
+            let mut pending = state
+                .reads(node)
+                .filter(|&wire| state.source(wire).is_some_and(|source| self.is_test(state.generator(source))));
+            let input = pending.find_map(|wire| match self.need(attempt, wire, &mut needs) {
+                Need::Input(input) if state.ty(input).summands().is_some() => Some(input),
+                _ => None,
+            });
+            survey.next = input.map(Move::Split).or(survey.next);
+        }
         survey
     }
 
