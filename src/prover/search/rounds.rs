@@ -79,22 +79,17 @@ impl Search<'_> {
         self.pass.undecidable.clear();
         let discovered = self.discovery.rules.clone();
         self.rules.retain(|rule| !discovered.contains(rule));
-        if self.traits.inductive && self.traits.imperative {
-            (self.pass.lockstep, self.epoch, self.pass.effort) =
-                (true, self.epoch + 1, (self.traits.allowance + 20) << round);
-            let outcome = self.prove(root, 1);
-            self.pass.lockstep = false;
-            if !matches!(outcome, Err(Stop::Stuck(_))) {
-                return outcome;
-            }
-        }
         let unseen = self.present()?;
         // A rule can hide a hypothesis, or spoil a fixpoint induction, so now and then a round does without.
         if round % 4 != 3 {
             self.rules.extend(discovered);
-            if self.traits.inductive && round > 0 {
+            if self.traits.inductive {
                 self.discover(root)?;
             }
+        }
+        self.pass.residue = None;
+        if self.traits.inductive && self.traits.imperative && self.prove_in_lockstep(root)? {
+            return Ok(());
         }
         self.pass.residue = None;
         let outcome = self.prove_deepening(root, 3 + round, 40 << round);
@@ -102,6 +97,18 @@ impl Search<'_> {
         match outcome {
             Err(Stop::Stuck(_)) if self.pass.lazy && self.saturate_goal(root)? => Ok(()),
             outcome => outcome,
+        }
+    }
+
+    /// Tries fixpoint induction alone, which needs no input to shrink.
+    pub fn prove_in_lockstep(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
+        self.epoch += 1;
+        (self.pass.lockstep, self.pass.effort) = (true, (self.traits.allowance + 20) << self.round);
+        let outcome = self.prove(lemma, 1);
+        self.pass.lockstep = false;
+        match outcome {
+            Err(Stop::Exhausted(limit)) => Err(limit),
+            outcome => Ok(outcome.is_ok()),
         }
     }
 

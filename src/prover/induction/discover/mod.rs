@@ -65,6 +65,10 @@ impl Search<'_> {
             return Ok(());
         }
         self.compare_procedures(&boxes)?;
+        // Nothing has got stuck yet.
+        if self.round == 0 {
+            return Ok(());
+        }
         let (precedence, symbols) = (Precedence::new(self.theory, &boxes), self.symbols(&boxes));
         for _ in 0..PASSES {
             self.mine();
@@ -114,7 +118,7 @@ impl Search<'_> {
                 if self.discovery.rules.contains(&rule) {
                     break;
                 }
-                if self.is_plausible_lemma(lemma) && self.try_to_prove(lemma)? {
+                if self.is_plausible_lemma(lemma) && (self.try_to_prove(lemma)? || self.prove_in_lockstep(lemma)?) {
                     self.discovery.rules.push(rule);
                     self.rules.push(rule);
                     break;
