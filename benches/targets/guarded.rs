@@ -77,6 +77,8 @@ impl Guard {
 struct Generator {
     random: Rng,
     flags: usize,
+    /// Of this many statements, two are branches and one is a loop.
+    spacing: u8,
 }
 
 impl Generator {
@@ -95,7 +97,7 @@ impl Generator {
         let mut block = Vec::new();
         while actions > 0 {
             let size = self.random.usize(1..=actions.min(16));
-            let (statement, used) = match self.random.u8(..8) {
+            let (statement, used) = match self.random.u8(..self.spacing) {
                 0 | 1 => {
                     let first = self.random.usize(..=size);
                     (If(self.guard(), self.block(first), self.block(size - first)), size)
@@ -114,7 +116,9 @@ impl Generator {
         let (mut result, mut rest) = (Vec::new(), block.iter().cloned().peekable());
         while let Some(statement) = rest.next() {
             result.push(match (statement, self.random.u8(..8)) {
-                (act @ Act(_), 0) => If(self.guard(), vec![act.clone()], vec![act]),
+                (act @ Act(_), _) if self.random.u8(..self.spacing) == 0 => {
+                    If(self.guard(), vec![act.clone()], vec![act])
+                }
                 (act @ Act(_), _) => act,
                 (If(guard, yes, no), law) => {
                     let suffix = Vec::from_iter(rest.next_if(|next| law < 3 && matches!(next, Act(_))));
@@ -167,8 +171,8 @@ fn text(block: &[Statement]) -> String {
 }
 
 /// A program of this many actions over at most 128 flags, against a rewritten copy.
-pub fn file(actions: usize, flags: usize, seed: u64, holds: bool) -> String {
-    let mut generator = Generator { random: Rng::with_seed(seed), flags };
+pub fn file(actions: usize, flags: usize, spacing: u8, seed: u64, holds: bool) -> String {
+    let mut generator = Generator { random: Rng::with_seed(seed), flags, spacing };
     // The last action is sure to run, so there is always one to spoil.
     let program = [generator.block(actions - 1), vec![generator.action()]].concat();
     let (mut copy, mut position) = (program.clone(), actions as isize / 2);

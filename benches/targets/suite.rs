@@ -177,17 +177,24 @@ impl Suite<'_> {
         self.print(self.prove(work, &[file])?.within(5.0))
     }
 
+    fn programs(&self, actions: usize, flags: usize, spacing: u8) -> io::Result<Row> {
+        let actions = self.size(actions);
+        let file = |seed| {
+            let text = guarded::file(actions, flags, spacing, seed, seed % 2 == 0);
+            self.save(&format!("guarded{flags}-{spacing}-{seed}.aff"), &text)
+        };
+        let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
+        let work =
+            format!("While-programs, {} actions, {flags} flags, 3 tests in {spacing} statements", number(actions));
+        self.prove(work, &files)
+    }
+
+    /// The paths from one action to the next multiply where tests are close together, so that has a row too.
     fn guarded(&mut self) -> io::Result<()> {
         for (actions, flags, seconds) in [(250, 10, 0.02), (500, 50, 0.04), (1000, 100, 0.1)] {
-            let actions = self.size(actions);
-            let file = |seed| {
-                self.save(&format!("guarded{flags}-{seed}.aff"), &guarded::file(actions, flags, seed, seed % 2 == 0))
-            };
-            let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
-            let work = format!("While-programs, {} actions, {flags} flags", number(actions));
-            self.print(self.prove(work, &files)?.within(seconds))?;
+            self.print(self.programs(actions, flags, 24)?.within(seconds))?;
         }
-        Ok(())
+        self.print(self.programs(500, 50, 8)?)
     }
 
     /// The files on the command line: a row for those of a folder whose names begin with the same letters and number.
