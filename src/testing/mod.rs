@@ -2,6 +2,7 @@
 
 mod differential;
 mod evaluate;
+mod fuzz;
 mod generate;
 mod judgement;
 mod recursive;
