@@ -68,6 +68,13 @@ impl Budget {
         Budget { memory: ceiling.map(|ceiling| (Instant::now(), ceiling)), ..self }
     }
 
+    /// Fails if this many more bytes would pass the memory budget. It is for work that allocates them all at once.
+    pub(crate) fn afford(&self, bytes: usize) -> Result<(), Exhausted> {
+        let ceiling = self.memory.filter(|_| bytes > 16 << 20).map(|memory| memory.1);
+        let passes = |ceiling| resident().is_some_and(|now| now.saturating_add(bytes) > ceiling);
+        if ceiling.is_some_and(passes) { Err(Exhausted::Memory) } else { self.check() }
+    }
+
     /// Fails once a limit is passed. It reads the clock, so a hot loop calls it every so often.
     pub fn check(&self) -> Result<(), Exhausted> {
         if is_interrupted() {
@@ -89,6 +96,34 @@ impl Budget {
             }
         }
         if self.deadline.is_some_and(|deadline| now >= deadline) { Err(Exhausted::Time) } else { Ok(()) }
+    }
+}
+
+/// Watches a budget from a hot loop: it reads the clock only after a good deal of work.
+#[derive(Debug, Default)]
+pub struct Meter {
+    /// With none, nothing stops the work, not even Ctrl-C.
+    budget: Option<Budget>,
+    work: Cell<usize>,
+    ended: Cell<Option<Exhausted>>,
+}
+
+impl Meter {
+    const PERIOD: usize = 1 << 13;
+
+    pub fn new(budget: &Budget) -> Meter {
+        Meter { budget: Some(*budget), ..Meter::default() }
+    }
+
+    /// Counts some steps of a few nanoseconds. Once it has failed, it always fails.
+    #[inline]
+    pub fn spend(&self, work: usize) -> Result<(), Exhausted> {
+        self.work.set(self.work.get() + work);
+        if self.work.get() > Meter::PERIOD {
+            self.work.set(0);
+            self.ended.set(self.ended.get().or_else(|| self.budget?.check().err()));
+        }
+        self.ended.get().map_or(Ok(()), Err)
     }
 }
 

@@ -123,6 +123,7 @@ impl<'a> Verifier<'a> {
         let entry = self.stored.document.goals.get(position).ok_or(Flaw::NoSuchGoal)?;
         let goal = self.tables.claim(&entry.goal).filter(|&goal| self.theory.program()[goal].role == Role::Goal);
         let (goal, mut lemmas) = (goal.ok_or(Flaw::NoSuchGoal)?, Vec::new());
+        self.theory.claim_within(goal, budget).map_err(|limit| Flaw::Invalid(0, limit.into()))?;
         for (index, text) in entry.lemmas.iter().enumerate() {
             budget.check().map_err(|limit| Flaw::Invalid(index, limit.into()))?;
             lemmas.push(self.lemma(goal, index, text)?);

@@ -55,6 +55,7 @@ type Edge<'a> = (LemmaId, &'a Dependency);
 pub fn unfounded(edges: Vec<Edge>, budget: &Budget) -> Result<Option<LemmaId>, Exhausted> {
     let mut pending = cycles(edges);
     while let Some(mut component) = pending.pop() {
+        budget.check()?;
         // Where fuel never rises, an endless path ends up avoiding the edges that burn it. This is linear.
         let fuelled = component.iter().all(|(_, edge)| edge.fuel().is_some());
         if fuelled && component.iter().any(|(_, edge)| edge.fuel() == Some(true)) {
@@ -112,8 +113,13 @@ fn size_change(edges: &[Edge], budget: &Budget) -> Result<Option<LemmaId>, Exhau
 
 /// The changes along one path and then another.
 pub fn compose(first: &[Change], second: &[Change]) -> Vec<Change> {
+    let mut second = std::borrow::Cow::Borrowed(second);
+    if !second.is_sorted_by(|a, b| a.from >= b.from) {
+        second.to_mut().sort_unstable_by(|a, b| b.cmp(a));
+    }
     let through = |a: Change| {
-        second.iter().filter(move |b| a.to == b.from).map(move |b| Change {
+        let start = second.partition_point(|b| b.from > a.to);
+        second[start..].iter().take_while(move |b| a.to == b.from).map(move |b| Change {
             to: b.to,
             strict: a.strict || b.strict,
             ..a

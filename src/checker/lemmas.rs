@@ -213,6 +213,7 @@ impl State {
     fn shape(&self, value: Wire) -> Option<(usize, Vec<Wire>)> {
         let (mut folds, mut leaves, mut pending, mut seen) = (0, Vec::new(), vec![value], FxHashSet::default());
         while let Some(wire) = pending.pop() {
+            self.meter.spend(1).ok()?;
             if self.ty(wire).is_inductive() {
                 seen.insert(wire).then_some(())?;
                 match self.origin(wire) {

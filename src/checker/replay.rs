@@ -9,6 +9,9 @@ use crate::diagram::{Equation, Instance, Side, Theory, Wire};
 use crate::lang::{ClaimId, Role};
 use crate::model::quantum;
 
+/// About what a wire of a statement takes while its proof is checked.
+const WIRE_BYTES: usize = 32;
+
 /// The goals of one file that have been checked so far.
 #[derive(Clone, Debug, Default)]
 pub struct Checker {
@@ -40,7 +43,8 @@ impl Checker {
         require(stated, Fault::OtherGoal).map_err(at(0))?;
         let mut parametric = true;
         for (index, Lemma { statement, .. }) in lemmas.iter().enumerate() {
-            budget.check().map_err(Fault::from).map_err(at(index))?;
+            let wires: usize = statement.0.iter().map(|side| side.wire_count()).sum();
+            budget.afford(wires.saturating_mul(WIRE_BYTES)).map_err(Fault::from).map_err(at(index))?;
             statement.validate(theory).map_err(Fault::from).map_err(at(index))?;
             parametric &=
                 statement.0.iter().flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
@@ -125,6 +129,7 @@ fn replay(
     budget: &Budget,
 ) -> Result<Vec<Dependency>, Rejection> {
     let (mut replay, mut needs) = (Replay::new(theory, lemmas, &lemmas[lemma.index()].statement), Vec::new());
+    replay.state = replay.state.within(budget);
     let mut wires = 0_usize;
     let at = |step: usize| move |fault| Rejection { lemma, step: Some(step), fault };
     for (index, step) in steps.iter().enumerate() {
@@ -133,7 +138,10 @@ fn replay(
         if index % 64 == 0 || grown || matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Recall { .. }) {
             budget.check().map_err(Fault::from).map_err(at(index))?;
         }
-        needs.extend(replay.step(step).map_err(at(index))?);
+        let taken = replay.step(step);
+        // A step can cost as much as the state is large. If the meter ran out during it, its result says nothing.
+        replay.state.meter.spend(wires / 64).map_err(Fault::from).map_err(at(index))?;
+        needs.extend(taken.map_err(at(index))?);
     }
     require(replay.finished, Fault::Unfinished).map_err(at(steps.len())).map(|()| needs)
 }

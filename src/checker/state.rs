@@ -3,12 +3,14 @@
 //! Invariants: each side is acyclic and reads a wire that is not classical at most once; a node on both sides is
 //! op-free and reads only inputs and other such nodes. Constructors belong to no side: they are values.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::descent::Dependency;
 use super::{Fault, NodeId, Scope};
+use crate::budget::{Budget, Meter};
 use crate::diagram::{Diagram, Equation, Gen, Side, Theory, Wire, Wires};
 use crate::lang::Type;
 use crate::stack::deep;
@@ -73,6 +75,10 @@ pub struct State {
     pub(super) progress: [bool; 2],
     /// The uses of lemmas on the way here.
     pub(super) dependencies: Vec<Dependency>,
+    /// Once it has run out, no two values are the same and no value has a size, so that steps only fail.
+    pub meter: Meter,
+    /// The ends of long chains of [`Origin::Same`]. Only rewinding breaks a link.
+    shortcuts: RefCell<FxHashMap<Wire, Wire>>,
 }
 
 impl State {
@@ -86,6 +92,11 @@ impl State {
             state.outputs[side] = state.instantiate(theory, &statement[side], inputs.iter().collect(), status);
         }
         state
+    }
+
+    /// The same state, on which no single step outlasts the budget.
+    pub fn within(self, budget: &Budget) -> State {
+        State { meter: Meter::new(budget), ..self }
     }
 
     pub fn mark(&self) -> Mark {
@@ -107,6 +118,7 @@ impl State {
                 Undo::Output(side, position, wire) => self.outputs[side][position as usize] = wire,
             }
         }
+        self.shortcuts.take();
         self.cells.truncate(cells);
         self.ports.truncate(ports);
         self.wires.truncate(wires);
@@ -166,9 +178,21 @@ impl State {
 
     /// The wire that `wire` has turned out to be.
     pub fn find(&self, mut wire: Wire) -> Wire {
-        while let Origin::Same(other) = self.wires[wire.index()].1 {
+        for _ in 0..32 {
+            let Origin::Same(other) = self.origin(wire) else { return wire };
             wire = other;
         }
+        self.find_far(wire)
+    }
+
+    #[cold]
+    fn find_far(&self, mut wire: Wire) -> Wire {
+        let (mut shortcuts, mut passed) = (self.shortcuts.borrow_mut(), Vec::new());
+        while let Origin::Same(other) = self.origin(wire) {
+            passed.push(wire);
+            wire = shortcuts.get(&wire).copied().unwrap_or(other);
+        }
+        shortcuts.extend(passed.into_iter().map(|from| (from, wire)));
         wire
     }
 
@@ -197,7 +221,7 @@ impl State {
             if a != b {
                 let (Some(a), Some(b)) = (self.value(a), self.value(b)) else { return false };
                 let mut parts = self.reads(a).zip(self.reads(b));
-                if self.generator(a) != self.generator(b) {
+                if self.generator(a) != self.generator(b) || self.meter.spend(1 + parts.len()).is_err() {
                     return false;
                 } else if parts.len() < 2 || seen.insert((a, b)) {
                     next = parts.next();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::limits::Limits;
-use super::{Failure, Status, jobs, progress, replay, rules, write_file};
+use super::{Failure, Status, jobs, output, progress, replay, rules, write_file};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate;
 use crate::diagram::{Style, Theory};
@@ -118,7 +118,8 @@ impl Options {
                 decided.tally.count(&finding);
                 sink(self.show(&file, prover.theory(), &finding)?)?;
                 if self.html.is_some() {
-                    let statement = prover.statement(goal);
+                    let translated = !matches!(finding.verdict, Ok(Verdict::Unknown(_, None)));
+                    let statement = translated.then(|| prover.statement(goal));
                     decided.sections.push(Section::new(prover.theory(), &file, &finding, statement));
                 }
             }
@@ -148,11 +149,7 @@ impl Options {
 
     /// Refuses to write over a file that is being read.
     pub fn spare(&self, files: &[PathBuf]) -> Result<(), Diagnostic> {
-        let read: Vec<_> = files.iter().cloned().chain(self.inputs()).flat_map(|path| path.canonicalize()).collect();
-        let is_read = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| read.contains(&path));
-        let clash = self.cert.iter().chain(&self.html).find(is_read);
-        clash
-            .map_or(Ok(()), |path| Err(Diagnostic::new(format!("{} is an input, so it cannot be OUT", path.display()))))
+        output::spare(files.iter().cloned().chain(self.inputs()), self.cert.iter().chain(&self.html))
     }
 
     /// The goals to decide. Written steps need just the goals that they cite.
@@ -204,7 +201,7 @@ impl<'a> Given<'a> {
         budget: &Budget,
     ) -> Result<Option<Counterexample>, Diagnostic> {
         let mut theory = Theory::new(program.clone(), Style::Compact);
-        let equation = theory.claim(goal);
+        let Ok(equation) = theory.claim_within(goal, budget) else { return Ok(None) };
         match refuter::in_tables(&theory, goal, &equation, &self.tables, budget) {
             // Running out of time says nothing about the model.
             Err(_) if budget.check().is_err() => Ok(None),

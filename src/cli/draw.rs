@@ -47,6 +47,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let output = arguments.output.as_deref().unwrap_or(Path::new("-"));
+    super::output::spare([arguments.file.clone()], &arguments.output)?;
     let format = arguments.format.map_or_else(|| format_of(output), Ok)?;
     let to_stdout = output == Path::new("-") && arguments.steps.is_none();
     if matches!(format, Format::Png | Format::Pdf) && to_stdout && std::io::stdout().is_terminal() {

@@ -7,7 +7,7 @@ use super::run::no_interpretation;
 use super::{Failure, Outcome, Status, Target, print};
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Gen, Style, Theory};
-use crate::lang::{Body, Callee, Program, Value, Var, Variable};
+use crate::lang::{Body, Callee, Program, Room, Value, Var, Variable};
 use crate::model::{self, Evaluator, Limits, Port, Ports, Shown, Stop, Tables, Weight};
 use crate::source::Diagnostic;
 
@@ -36,7 +36,7 @@ pub(super) fn evaluate(
             print(label)?;
         }
         status = status.and(match result {
-            Ok(outcome) => report(&model.show_outcome(outcome, &outputs, program.quantum), &outputs)?,
+            Ok(outcome) => report(&model.show_outcome(outcome, &outputs, program.quantum, Room::AMPLE), &outputs)?,
             Err(stop) => stopped(&program, stop),
         });
     }
@@ -157,7 +157,7 @@ mod tests {
                 let [Ok(left), Ok(right)] = &results[..] else { panic!("{found}") };
                 assert!(left.certainly_differs(right), "{found}");
                 for (outcome, side) in [(left, "left"), (right, "right")] {
-                    let shown = model.show_outcome(outcome, &outputs, program.quantum);
+                    let shown = model.show_outcome(outcome, &outputs, program.quantum, Room::AMPLE);
                     assert_eq!(found.to_json()[side]["diverges"], shown.diverges.to_string());
                     assert_eq!(found.to_json()[side]["results"].as_array().unwrap().len(), shown.branches.len());
                 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::source::Diagnostic;
 
@@ -17,6 +17,17 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), super::Failure> {
         return Ok(io::stdout().lock().write_all(bytes)?);
     }
     Ok(replace(path, bytes).map_err(|why| Diagnostic::new(format!("cannot write {}: {why}", path.display())))?)
+}
+
+/// Refuses to write over a file that is being read.
+pub fn spare<'a>(
+    inputs: impl IntoIterator<Item = PathBuf>,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Diagnostic> {
+    let read: Vec<_> = inputs.into_iter().flat_map(|path| path.canonicalize()).collect();
+    let is_read = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| read.contains(&path));
+    let clash = outputs.into_iter().find(is_read);
+    clash.map_or(Ok(()), |path| Err(Diagnostic::new(format!("{} is an input, so it cannot be OUT", path.display()))))
 }
 
 /// Makes a folder for output files, unless it is there.

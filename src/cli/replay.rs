@@ -21,14 +21,14 @@ pub(super) fn commands(
     whole: bool,
 ) -> Result<Vec<String>, Failure> {
     let name = &task.program[goal].name;
-    let model = match (counterexample.model_file(), models) {
-        (None, _) => String::new(),
-        (Some(_), None) => " --model MODEL  # `--save-models DIR` writes MODEL".into(),
-        (Some(text), Some(folder)) => {
+    let model = match models {
+        _ if !counterexample.needs_model() => String::new(),
+        None => " --model MODEL  # `--save-models DIR` writes MODEL".into(),
+        Some(folder) => {
             let stem = task.path.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref());
             let path = folder.join(format!("{}.{}.model", stem.display(), name.replace(PAIR_SEPARATOR, ".")));
             make_folder(folder)?;
-            write_file(&path, text.as_bytes())?;
+            write_file(&path, counterexample.model_file().unwrap_or_default().as_bytes())?;
             format!(" --model {}", shell_word(&path.display().to_string()))
         }
     };

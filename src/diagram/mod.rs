@@ -11,6 +11,7 @@ mod lift;
 mod ports;
 mod theory;
 mod translate;
+mod translate_morphism;
 mod validate;
 
 pub use generator::{Gen, Side};

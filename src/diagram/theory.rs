@@ -288,6 +288,12 @@ impl Theory {
         draft.finish(outputs.iter().collect())
     }
 
+    /// Drops the boxes of a translation that was stopped. Nothing else has seen them.
+    pub(super) fn forget_unfinished(&mut self) {
+        self.defs.truncate(self.analysed);
+        self.known.retain(|_, def| (def.0 as usize) < self.analysed);
+    }
+
     /// Works out the properties of the new boxes, callees first.
     pub(super) fn analyse(&mut self) {
         let first = std::mem::replace(&mut self.analysed, self.defs.len());

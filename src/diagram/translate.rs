@@ -1,26 +1,40 @@
-//! From programs and morphism terms to diagrams.
+//! From claims and programs to diagrams.
 //!
 //! The paper's term for a statement permutes a variable to the end of the context. In a diagram that is only wiring,
 //! so a program is translated directly, in time proportional to the wires that each statement touches.
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::lift::{Bundle, OpenArm, Sheet};
-use super::{DefId, DefKind, Diagram, Equation, Gen, IllFormed, Instance, Side, Style, Theory, Wire, Wires};
-use crate::lang::{
-    Arm, Body, Callee, ClaimId, Morphism, MorphismKind, Primitive, ProcId, Sides, Term, Type, TypeKind, Var,
+use super::{
+    DefId, DefKind, Diagram, Equation, Gen, IllFormed, Instance, Side, Style, Theory, Wire, Wires, translate_morphism,
 };
+use crate::budget::{Budget, Exhausted, Meter};
+use crate::lang::{Arm, Body, Callee, ClaimId, ProcId, Sides, Term, Type, TypeKind, Var};
 use crate::stack::deep;
 
 /// A side with more nodes than this would be copied into every state of a search that its other side makes long.
 const LONG: usize = 256;
 
+pub(super) type Built<T = ()> = Result<T, Exhausted>;
+
+/// Runs a translation that nothing stops.
+fn whole<T>(translate: impl FnOnce(&Meter) -> Built<T>) -> T {
+    translate(&Meter::default()).expect("a meter with no budget never runs out")
+}
+
 impl Theory {
     /// The two sides of a goal or an axiom.
     pub fn claim(&mut self, claim: ClaimId) -> Equation {
-        self.translate(&claim.into())
+        whole(|meter| self.translate(&claim.into(), meter))
+    }
+
+    /// The same, unless the budget runs out first. Then the theory is left as it was.
+    pub fn claim_within(&mut self, claim: ClaimId, budget: &Budget) -> Built<Equation> {
+        self.translate(&claim.into(), &Meter::new(budget)).inspect_err(|_| self.forget_unfinished())
     }
 
     /// The two sides of a claim at other types. It fails if an op or a procedure that it uses names a replaced atom.
@@ -43,36 +57,33 @@ impl Theory {
                 return Err(IllFormed::Mistyped);
             }
         }
-        Ok(self.translate(instance))
+        Ok(whole(|meter| self.translate(instance, meter)))
     }
 
     /// The diagram of a program.
     pub fn body(&mut self, body: &Body) -> Diagram {
-        let diagram = Statements::of(self, body, &[]);
+        let diagram = whole(|meter| Statements::of(self, body, &[], meter));
         self.analyse();
         diagram
     }
 
     /// The box of a procedure at these type arguments.
     pub fn proc(&mut self, proc: ProcId, types: &[Type]) -> DefId {
-        let def = self.instantiate(proc, types);
+        let def = whole(|meter| self.instantiate(proc, types, meter));
         self.analyse();
         def
     }
 
-    fn translate(&mut self, instance: &Instance) -> Equation {
+    fn translate(&mut self, instance: &Instance, meter: &Meter) -> Built<Equation> {
         if let Some(equation) = self.claims.get(instance) {
-            return equation.clone();
+            return Ok(equation.clone());
         }
         let program = self.program().clone();
         let mut equation = Equation(match &program[instance.claim].sides {
             Sides::Programs(bodies) => {
-                bodies.each_ref().map(|body| Arc::new(Statements::of(self, body, &instance.atoms)))
+                both(|side| Statements::of(self, &bodies[side], &instance.atoms, meter).map(Arc::new))?
             }
-            Sides::Morphisms(terms) => {
-                let mut translator = Morphisms { sheet: Sheet::new(self), instance, bound: Vec::new(), lfps: 0 };
-                terms.each_ref().map(|term| Arc::new(translator.diagram(term)))
-            }
+            Sides::Morphisms(terms) => translate_morphism::sides(self, terms, instance, meter)?,
         });
         let in_blocks = |side: &Arc<Diagram>| {
             side.nodes().any(|node| {
@@ -86,13 +97,13 @@ impl Theory {
         }
         self.analyse();
         self.claims.insert(instance.clone(), equation.clone());
-        equation
+        Ok(equation)
     }
 
-    fn instantiate(&mut self, proc: ProcId, types: &[Type]) -> DefId {
+    fn instantiate(&mut self, proc: ProcId, types: &[Type], meter: &Meter) -> Built<DefId> {
         let kind = DefKind::Proc(proc, types.into());
         if let Some(def) = self.find(&kind) {
-            return def;
+            return Ok(def);
         }
         let program = self.program().clone();
         let body = &program[proc].body;
@@ -100,24 +111,36 @@ impl Theory {
         let wires =
             |vars: &[Var]| vars.iter().flat_map(|&var| body[var].ty.substitute(&types).wires()).copied().collect();
         let (def, _) = self.declare(kind, wires(&body.inputs), wires(&body.outputs));
-        let diagram = deep(|| Statements::of(self, body, &types));
+        let diagram = deep(|| Statements::of(self, body, &types, meter))?;
         self.define(def, Arc::new(diagram));
-        def
+        Ok(def)
     }
 }
 
-fn call(sheet: &mut Sheet, callee: Callee, types: &[Type], outer: &[(Type, Type)], inputs: Bundle) -> Bundle {
+pub(super) fn both<T>(mut build: impl FnMut(Side) -> Built<T>) -> Built<[T; 2]> {
+    Ok([build(Side::Left)?, build(Side::Right)?])
+}
+
+pub(super) fn call(
+    sheet: &mut Sheet,
+    callee: Callee,
+    types: &[Type],
+    outer: &[(Type, Type)],
+    inputs: Bundle,
+    meter: &Meter,
+) -> Built<Bundle> {
     let proc = match callee {
-        Callee::Op(op) => return sheet.node(Gen::Op(op), inputs),
+        Callee::Op(op) => return Ok(sheet.node(Gen::Op(op), inputs)),
         Callee::Proc(proc) => proc,
     };
-    let def = sheet.theory.instantiate(proc, &types.iter().map(|ty| ty.substitute(outer)).collect::<Vec<_>>());
-    match &sheet.theory[def].body {
+    let def =
+        sheet.theory.instantiate(proc, &types.iter().map(|ty| ty.substitute(outer)).collect::<Vec<_>>(), meter)?;
+    Ok(match &sheet.theory[def].body {
         Some(body) if sheet.theory.style == Style::Compact && body.nodes().len() == 0 => {
             body.outputs().iter().map(|wire| inputs[wire.index()]).collect()
         }
         _ => sheet.node(Gen::Box(def), inputs),
-    }
+    })
 }
 
 /// Translates one body.
@@ -125,21 +148,22 @@ struct Statements<'a> {
     sheet: Sheet<'a>,
     body: &'a Body,
     types: &'a [(Type, Type)],
+    meter: &'a Meter,
     /// The wires of each live variable.
     context: Vec<Option<Bundle>>,
-    /// Inside an arm, the earlier value of each variable that changed: a branch costs what it touches.
-    changes: Option<Vec<(Var, Option<Bundle>)>>,
+    /// Inside an arm, the value before it of each variable that changed: a branch costs what it touches.
+    changes: Option<IndexMap<Var, Option<Bundle>, FxBuildHasher>>,
 }
 
 impl Statements<'_> {
-    fn of(theory: &mut Theory, body: &Body, types: &[(Type, Type)]) -> Diagram {
+    fn of(theory: &mut Theory, body: &Body, types: &[(Type, Type)], meter: &Meter) -> Built<Diagram> {
         let context = vec![None; body.variables.len()];
-        let mut this = Statements { sheet: Sheet::new(theory), body, types, context, changes: None };
+        let mut this = Statements { sheet: Sheet::new(theory), body, types, meter, context, changes: None };
         let inputs = this.bind_fresh(&body.inputs);
-        this.sequence(&body.terms);
+        this.sequence(&body.terms)?;
         let outputs: Vec<Wire> = body.outputs.iter().flat_map(|&var| this.take(var)).collect();
         let nodes = this.sheet.take(0);
-        this.sheet.close(&inputs.iter().collect::<Vec<_>>(), nodes, &outputs)
+        Ok(this.sheet.close(&inputs.iter().collect::<Vec<_>>(), nodes, &outputs))
     }
 
     fn ty(&self, var: Var) -> Type {
@@ -147,9 +171,11 @@ impl Statements<'_> {
     }
 
     fn replace(&mut self, var: Var, wires: Option<Bundle>) -> Option<Bundle> {
+        // The next statement finds out if this was too much.
+        _ = self.meter.spend(wires.as_ref().map_or(0, Bundle::len));
         let old = std::mem::replace(&mut self.context[var.0 as usize], wires);
         if let Some(changes) = &mut self.changes {
-            changes.push((var, old.clone()));
+            changes.entry(var).or_insert_with(|| old.clone());
         }
         old
     }
@@ -180,8 +206,9 @@ impl Statements<'_> {
         self.bind(to, outputs);
     }
 
-    fn sequence(&mut self, terms: &[Term]) {
+    fn sequence(&mut self, terms: &[Term]) -> Built {
         for term in terms {
+            self.meter.spend(1)?;
             match *term {
                 Term::NewUnit(var) => self.bind(var, Bundle::new()),
                 Term::Discard(var) => _ = self.take(var),
@@ -207,31 +234,30 @@ impl Statements<'_> {
                 }
                 Term::Call { to, callee, ref types, from } => {
                     let inputs = self.take(from);
-                    let outputs = call(&mut self.sheet, callee, types, self.types, inputs);
+                    let outputs = call(&mut self.sheet, callee, types, self.types, inputs, self.meter)?;
                     self.bind(to, outputs);
                 }
-                Term::Case { on, ref arms } => deep(|| self.case(on, arms)),
-                Term::While { guard, ref body } => deep(|| self.while_loop(guard, body)),
+                Term::Case { on, ref arms } => deep(|| self.case(on, arms))?,
+                Term::While { guard, ref body } => deep(|| self.while_loop(guard, body))?,
             }
         }
+        self.meter.spend(0)
     }
 
-    fn case(&mut self, on: Var, arms: &[Arm; 2]) {
+    fn case(&mut self, on: Var, arms: &[Arm; 2]) -> Built {
         let scrutinee = self.take(on)[0];
         let (outer, mut touched, mut seen) = (self.changes.take(), Vec::new(), FxHashSet::default());
-        let ends = arms.each_ref().map(|arm| {
-            self.changes = Some(Vec::new());
+        let ends = both(|side| {
+            let arm = &arms[side];
+            self.changes = Some(IndexMap::default());
             let (start, summand) = (self.sheet.position(), self.bind_fresh(&[arm.binds]));
-            self.sequence(&arm.terms);
+            self.sequence(&arm.terms)?;
             let changes = self.changes.take().unwrap_or_default();
-            touched.extend(changes.iter().map(|change| change.0).filter(|&var| seen.insert(var)));
-            let mut last = FxHashMap::default();
-            for (var, old) in changes.into_iter().rev() {
-                let value = std::mem::replace(&mut self.context[var.0 as usize], old);
-                last.entry(var).or_insert(value);
-            }
-            (summand, self.sheet.take(start), last)
-        });
+            touched.extend(changes.keys().copied().filter(|&var| seen.insert(var)));
+            let undo = |(var, old): (Var, _)| (var, std::mem::replace(&mut self.context[var.0 as usize], old));
+            let last: FxHashMap<_, _> = changes.into_iter().map(undo).collect();
+            Ok((summand, self.sheet.take(start), last))
+        })?;
         self.changes = outer;
         let context = &self.context;
         let value = |last: &FxHashMap<Var, Option<Bundle>>, var: Var| -> Option<Bundle> {
@@ -246,11 +272,13 @@ impl Statements<'_> {
         let outputs = self.sheet.case(scrutinee, arms);
         dead.into_iter().for_each(|var| _ = self.take(var));
         self.bind_all(&live, outputs);
+        Ok(())
     }
 
-    fn while_loop(&mut self, guard: Var, body: &[Term]) {
+    fn while_loop(&mut self, guard: Var, body: &[Term]) -> Built {
         let (mut vars, mut seen) = (vec![guard], FxHashSet::from_iter([guard]));
         each_read(body, &mut |var| {
+            _ = self.meter.spend(1);
             if self.context[var.0 as usize].is_some() && seen.insert(var) {
                 vars.push(var);
             }
@@ -259,12 +287,13 @@ impl Statements<'_> {
         // The body ends in the context where it began, so nothing that it does needs undoing.
         let outer = self.changes.take();
         let (start, carried) = (self.sheet.position(), self.bind_fresh(&vars));
-        self.sequence(body);
+        self.sequence(body)?;
         let after: Vec<Wire> = vars.iter().flat_map(|&var| self.take(var)).collect();
         self.changes = outer;
         let nodes = self.sheet.take(start);
         let outputs = self.sheet.while_loop(&before, carried, nodes, &after);
         self.bind_all(&vars, outputs);
+        Ok(())
     }
 }
 
@@ -291,108 +320,5 @@ fn each_read(terms: &[Term], visit: &mut impl FnMut(Var)) {
                 deep(|| each_read(body, visit));
             }
         }
-    }
-}
-
-/// Translates the morphism terms of one claim.
-struct Morphisms<'a> {
-    sheet: Sheet<'a>,
-    instance: &'a Instance,
-    /// The enclosing `lfp`s, innermost last.
-    bound: Vec<DefId>,
-    lfps: u32,
-}
-
-impl Morphisms<'_> {
-    fn ty(&self, ty: Type) -> Type {
-        ty.substitute(&self.instance.atoms)
-    }
-
-    fn diagram(&mut self, term: &Morphism) -> Diagram {
-        let (start, inputs) = (self.sheet.position(), self.sheet.fresh(self.ty(term.source).wires()));
-        let inputs: Bundle = inputs.iter().collect();
-        let outputs = self.term(term, inputs.clone());
-        let nodes = self.sheet.take(start);
-        self.sheet.close(&inputs, nodes, &outputs)
-    }
-
-    fn term(&mut self, term: &Morphism, mut wires: Bundle) -> Bundle {
-        let (source, target) = (self.ty(term.source), self.ty(term.target));
-        deep(|| match &term.kind {
-            MorphismKind::Primitive(primitive) => self.primitive(*primitive, source, target, wires),
-            MorphismKind::Call(callee, types) => call(&mut self.sheet, *callee, types, &self.instance.atoms, wires),
-            MorphismKind::Compose(parts) => parts.iter().fold(wires, |wires, part| self.term(part, wires)),
-            MorphismKind::Tensor(parts) => {
-                let second = wires.drain(self.ty(parts[0].source).width()..).collect();
-                let mut wires = self.term(&parts[0], wires);
-                wires.extend_from_slice(&self.term(&parts[1], second));
-                wires
-            }
-            MorphismKind::Sum(parts) => self.copair(wires[0], |this, side, summand| {
-                let result = this.term(&parts[side], summand);
-                this.sheet.node(Gen::Inject(side, target), result)
-            }),
-            MorphismKind::Copair(parts) => {
-                self.copair(wires[0], |this, side, summand| this.term(&parts[side], summand))
-            }
-            MorphismKind::Lfp(body) => {
-                let kind = DefKind::Lfp(self.instance.clone(), self.lfps);
-                let (def, _) = self.sheet.theory.declare(kind, source.wires().to_vec(), target.wires().to_vec());
-                self.lfps += 1;
-                self.bound.push(def);
-                let body = self.diagram(body);
-                self.bound.pop();
-                self.sheet.theory.define(def, Arc::new(body));
-                self.sheet.node(Gen::Box(def), wires)
-            }
-            MorphismKind::Bound(index) => {
-                self.sheet.node(Gen::Box(self.bound[self.bound.len() - 1 - *index as usize]), wires)
-            }
-        })
-    }
-
-    fn primitive(&mut self, primitive: Primitive, source: Type, target: Type, mut wires: Bundle) -> Bundle {
-        use Primitive::*;
-        match primitive {
-            Id | Assoc | AssocInv | Lambda | LambdaInv | Rho | RhoInv => wires,
-            Swap => {
-                if let TypeKind::Tensor(first, _) = source.kind() {
-                    wires.rotate_left(first.width());
-                }
-                wires
-            }
-            Discard => Bundle::new(),
-            Copy => wires.iter().chain(&wires).copied().collect(),
-            Left => self.sheet.node(Gen::Inject(Side::Left, target), wires),
-            Right => self.sheet.node(Gen::Inject(Side::Right, target), wires),
-            Fold => self.sheet.node(Gen::Fold(target), wires),
-            Unfold => self.sheet.node(Gen::Unfold(source), wires),
-            Bot => self.sheet.node(Gen::Bottom(target), Bundle::new()),
-            D => {
-                let (context, sum) = wires.split_at(wires.len() - 1);
-                self.copair(sum[0], |this, side, summand| {
-                    this.sheet.node(Gen::Inject(side, target), context.iter().copied().chain(summand).collect())
-                })
-            }
-            DInv => {
-                let (context, sum) = target.wires().split_at(target.width() - 1);
-                self.copair(wires[0], |this, side, mut wires| {
-                    let summand = wires.drain(context.len()..).collect();
-                    wires.extend(this.sheet.node(Gen::Inject(side, sum[0]), summand));
-                    wires
-                })
-            }
-        }
-    }
-
-    fn copair(&mut self, scrutinee: Wire, mut arm: impl FnMut(&mut Self, Side, Bundle) -> Bundle) -> Bundle {
-        let sum = self.sheet.types_of(&[scrutinee])[0];
-        let arms = Side::BOTH.map(|side| {
-            let types = self.sheet.theory.inputs(Gen::Inject(side, sum)).to_vec();
-            let (start, summand) = (self.sheet.position(), self.sheet.fresh(&types));
-            let outputs = arm(self, side, summand.iter().collect()).into_vec();
-            OpenArm { summand, nodes: self.sheet.take(start), outputs }
-        });
-        self.sheet.case(scrutinee, arms).into()
     }
 }

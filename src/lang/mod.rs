@@ -17,6 +17,7 @@ pub use morphism::{Morphism, MorphismKind, Primitive};
 pub use name::Name;
 pub use program::{Alias, Callee, Claim, ClaimId, Op, OpId, Proc, ProcId, Program, Role, Sides, Target};
 pub use script::{Citation, Hint, Script, Tactic};
+pub use show_value::Room;
 pub use term::{Arm, Body, Term, Var, Variable};
 pub use types::{Type, TypeKind};
 pub use value::{Value, ValueKind};

@@ -1,9 +1,38 @@
 //! Values as people write them.
 
+use rustc_hash::FxHashMap;
+
 use super::{Type, TypeKind, Value, ValueKind};
 
-/// Sharing lets a small value have an astronomical text, which is cut short at this many bytes.
-const LONGEST: usize = 64 << 20;
+/// The bytes that some values may still take together. Sharing lets a small value have an astronomical text.
+#[derive(Debug)]
+pub struct Room(usize);
+
+impl Room {
+    /// For a result, which is cut short only where it is of no use to anyone.
+    pub const AMPLE: Room = Room(64 << 20);
+    /// For a message, which shows only how each value begins.
+    pub const BRIEF: Room = Room(1 << 20);
+    /// What a value may take even when the room is used up.
+    const LEAST: usize = 1 << 10;
+}
+
+/// The lengths of some numerals, by address. Those of a list often share their tails, which are then counted once.
+#[derive(Default)]
+struct Numerals(FxHashMap<*const ValueKind, usize>);
+
+impl Numerals {
+    const STRIDE: usize = 32;
+
+    fn count(&mut self, numeral: &Value) -> usize {
+        let tails = || std::iter::successors(Some(numeral), |n| n.successor_of()).map(|n| std::ptr::from_ref(n.kind()));
+        let known = tails().enumerate().find_map(|(steps, tail)| Some((steps, *self.0.get(&tail)?)));
+        let (steps, base) = known.unwrap_or_else(|| (tails().count() - 1, 0));
+        let passed = tails().zip((base + 1..=base + steps).rev());
+        self.0.extend(passed.filter(|(_, number)| number % Numerals::STRIDE == 0));
+        base + steps
+    }
+}
 
 enum Piece<'a> {
     Text(&'static str),
@@ -17,10 +46,17 @@ enum Piece<'a> {
 impl Value {
     /// The value at its type: `3`, `[tt, ff]`, `(*, left 0)`. `atom` names an atomic type's element by its position.
     pub(crate) fn show(&self, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
+        self.show_in(&mut { Room::AMPLE }, ty, atom)
+    }
+
+    /// The same, cut short once `room` is used up.
+    pub(crate) fn show_in(&self, room: &mut Room, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
         let (mut text, mut pending, nat) = (String::new(), vec![Piece::Value(self, ty)], Type::nat());
+        let mut numerals = Numerals::default();
         while let Some(piece) = pending.pop() {
-            if text.len() > LONGEST {
-                return text + " …";
+            if text.len() > room.0.max(Room::LEAST) {
+                text += " …";
+                break;
             }
             match piece {
                 Piece::Text(literal) => text.push_str(literal),
@@ -52,10 +88,7 @@ impl Value {
                             pending.push(Piece::TupleRest(w, b));
                             ("(", Some(Piece::Value(v, a)))
                         }
-                        (ValueKind::Fold(_), _) if ty == nat => {
-                            let smaller = std::iter::successors(value.successor_of(), |n| n.successor_of());
-                            (&*smaller.count().to_string(), None)
-                        }
+                        (ValueKind::Fold(_), _) if ty == nat => (&*numerals.count(value).to_string(), None),
                         (ValueKind::Fold(v), _) => match ty.list_element() {
                             Some(element) => ("[", Some(Piece::ListRest(value, element, ""))),
                             None => ("fold ", ty.unfolded().map(|unfolded| Piece::Value(v, unfolded))),
@@ -67,6 +100,7 @@ impl Value {
                 }
             }
         }
+        room.0 = room.0.saturating_sub(text.len());
         text
     }
 

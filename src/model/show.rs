@@ -2,7 +2,7 @@
 
 use super::values::{pack, unpack};
 use super::{Outcome, Tables, Weight, quantum};
-use crate::lang::{Body, Claim, Name, Sides, Type, Value, Var};
+use crate::lang::{Body, Claim, Name, Room, Sides, Type, Value, Var};
 
 /// A named input or output.
 pub type Port = (Name, Type);
@@ -64,12 +64,12 @@ pub struct Shown {
 
 impl Tables {
     /// The text of each port's value, given the values on the wires.
-    pub fn show_ports(&self, ports: &[Port], wires: &[Value]) -> Vec<String> {
+    pub fn show_ports(&self, ports: &[Port], wires: &[Value], room: &mut Room) -> Vec<String> {
         let mut wires = wires.iter().cloned();
-        ports.iter().map(|&(_, ty)| self.show(&pack(ty, &mut wires), ty)).collect()
+        ports.iter().map(|&(_, ty)| self.show_in(room, &pack(ty, &mut wires), ty)).collect()
     }
 
-    pub fn show_outcome(&self, outcome: &Outcome, outputs: &[Port], quantum: bool) -> Shown {
+    pub fn show_outcome(&self, outcome: &Outcome, outputs: &[Port], quantum: bool, mut room: Room) -> Shown {
         let rows = if quantum {
             quantum::branches(outcome, &outputs.iter().flat_map(|port| port.1.wires()).copied().collect::<Vec<_>>())
         } else {
@@ -77,7 +77,7 @@ impl Tables {
         };
         let branch = |(row, probability, state): (Vec<Value>, _, _)| Branch {
             probability,
-            values: self.show_ports(outputs, &row),
+            values: self.show_ports(outputs, &row, &mut room),
             state,
         };
         let mut branches: Vec<Branch> = rows.into_iter().map(branch).collect();

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::values::{all, atom_name};
 use super::{Mixture, Model, Weight, quantum};
-use crate::lang::{Name, Op, Type, Value};
+use crate::lang::{Name, Op, Room, Type, Value};
 
 /// The elements of an atom.
 #[derive(Clone, Debug)]
@@ -36,8 +36,9 @@ impl Table {
 /// A model with finite carriers. It is a model of pointed domains if every weight is 1, else of sub-probability.
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
-    /// An atom that is not listed has one element.
     pub carriers: Carriers,
+    /// The size of every atom that is not listed, if it is not 1.
+    pub unlisted: Option<u32>,
     pub tables: IndexMap<Name, Table, FxBuildHasher>,
 }
 
@@ -45,7 +46,7 @@ impl Tables {
     /// The model in which no op is interpreted but, under `import quantum`, the gates.
     pub fn empty(quantum: bool) -> Tables {
         let states = || (quantum::QBIT.into(), Carrier::Named(quantum::STATES.into_iter().map(Name::from).collect()));
-        Tables { carriers: quantum.then(states).into_iter().collect(), tables: IndexMap::default() }
+        Tables { carriers: quantum.then(states).into_iter().collect(), ..Tables::default() }
     }
 
     /// The name of an element.
@@ -71,7 +72,12 @@ impl Tables {
 
     /// A value as people write it.
     pub fn show(&self, value: &Value, ty: Type) -> String {
-        value.show(ty, &|atom, element| self.name(atom, element))
+        self.show_in(&mut { Room::AMPLE }, value, ty)
+    }
+
+    /// The same, cut short once `room` is used up.
+    pub fn show_in(&self, room: &mut Room, value: &Value, ty: Type) -> String {
+        value.show_in(room, ty, &|atom, element| self.name(atom, element))
     }
 
     /// Whether the op's weights add up to 1 on every input. Under `import quantum`, a table is only asked about
@@ -93,7 +99,7 @@ impl Model for Tables {
         match self.carriers.get(atom) {
             Some(Carrier::Numbered(size)) => *size,
             Some(Carrier::Named(names)) => names.len() as u32,
-            None => 1,
+            None => self.unlisted.unwrap_or(1),
         }
     }
 

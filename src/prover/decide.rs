@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Laws;
+use super::earlier::Earlier;
 use super::follow::WrongStep;
-use super::instances::instances;
 use super::saturate::Misstep;
 use super::search::{Search, Stop};
 use crate::budget::{Budget, Exhausted};
@@ -25,8 +25,8 @@ pub enum Verdict {
     /// The checker accepted this proof.
     Proved(Certificate),
     Refuted(Box<Counterexample>),
-    /// Neither, with the equation on which the search first got stuck.
-    Unknown(Limit, Equation),
+    /// Neither, with the equation on which the search first got stuck, unless the goal was not even translated.
+    Unknown(Limit, Option<Equation>),
 }
 
 /// Why a goal is unknown.
@@ -64,6 +64,8 @@ pub struct Prover {
     checker: Checker,
     laws: Laws,
     axioms: Vec<ClaimId>,
+    /// In file order.
+    proved: Vec<Earlier>,
     /// Whether the written steps of the file's own goals are followed. Those of imported goals always are.
     pub hints: bool,
     /// Why a written step of the last goal does not follow.
@@ -78,6 +80,7 @@ impl Prover {
             checker: Checker::default(),
             laws: Laws::loaded(),
             axioms,
+            proved: Vec::new(),
             hints: true,
             misstep: None,
         }
@@ -103,7 +106,11 @@ impl Prover {
     }
 
     pub fn decide(&mut self, goal: ClaimId, budget: &Budget) -> Result<Verdict, Unsound> {
-        let equation = self.theory.claim(goal);
+        self.misstep = None;
+        let equation = match self.theory.claim_within(goal, budget) {
+            Ok(equation) => equation,
+            Err(limit) => return Ok(Verdict::Unknown(Limit::Exhausted(limit), None)),
+        };
         let verdict = if let Some(verdict) = self.follow(goal, &equation, budget) {
             verdict
         } else if let Some(counterexample) = refuter::quick(&self.theory, goal, &equation, budget) {
@@ -113,9 +120,16 @@ impl Prover {
         };
         let Verdict::Proved(certificate) = &verdict else { return Ok(verdict) };
         match self.checker.check(&mut self.theory, goal, certificate, budget) {
-            Ok(()) => Ok(verdict),
+            Ok(()) => {
+                let proved = Earlier::new(goal, self.checker.is_parametric(goal));
+                match self.proved.binary_search_by_key(&goal, |earlier| earlier.goal) {
+                    Ok(at) => self.proved[at] = proved,
+                    Err(at) => self.proved.insert(at, proved),
+                }
+                Ok(verdict)
+            }
             Err(Rejection { fault: Fault::Exhausted(limit), .. }) => {
-                Ok(Verdict::Unknown(Limit::Exhausted(limit), equation))
+                Ok(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)))
             }
             Err(rejection) => Err(Unsound { goal: self.theory.program()[goal].name.to_string(), rejection }),
         }
@@ -131,7 +145,6 @@ impl Prover {
     /// The verdict by the written steps, if they are to be followed.
     fn follow(&mut self, goal: ClaimId, equation: &Equation, budget: &Budget) -> Option<Verdict> {
         let program = self.theory.program().clone();
-        self.misstep = None;
         let hints = program.hints(goal)?;
         // A goal that ends in an empty hole states nothing to search for or to refute.
         let stated = !matches!(hints.last()?.tactic, Tactic::Unfilled(_));
@@ -140,32 +153,30 @@ impl Prover {
         let wrong = match Search::new(&mut self.theory, self.laws, *budget).follow(equation, hints, usable) {
             Ok(proof) => return Some(Verdict::Proved(proof)),
             Err(WrongStep { why: Misstep::Exhausted(limit), equation, .. }) => {
-                return Some(Verdict::Unknown(Limit::Exhausted(limit), equation));
+                return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)));
             }
             Err(wrong) => wrong,
         };
+        // A match that was cut short says nothing about the step.
+        if let Err(limit) = budget.check() {
+            return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(wrong.equation)));
+        }
         self.misstep = Some(format!("line {}: {}", wrong.line, wrong.why));
         let refuters = [refuter::quick, refuter::thorough].into_iter().filter(|_| stated && !program[goal].imported);
         Some(match refuters.filter_map(|refute| refute(&self.theory, goal, equation, budget)).next() {
             Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
-            None => Verdict::Unknown(Limit::WrongStep(wrong.line), wrong.equation),
+            None => Verdict::Unknown(Limit::WrongStep(wrong.line), Some(wrong.equation)),
         })
     }
 
     fn search(&mut self, goal: ClaimId, equation: &Equation, budget: &Budget) -> Verdict {
-        let mut earlier = Vec::new();
-        for lemma in (0..goal.0).map(ClaimId).filter(|&lemma| self.checker.has_proved(lemma)) {
-            earlier.push(lemma.into());
-            if self.checker.is_parametric(lemma) {
-                earlier.extend(instances(&mut self.theory, lemma, equation));
-            }
-        }
+        let before = self.proved.partition_point(|earlier| earlier.goal < goal);
         let axioms = self.theory.program().axioms_for(Some(goal));
         let axioms: Vec<_> = axioms.filter(|axiom| self.axioms.binary_search(axiom).is_ok()).collect();
         let mut search = Search::new(&mut self.theory, self.laws, *budget);
-        let root = match search.pose(equation, &axioms, earlier) {
+        let root = match search.pose(equation, &axioms, &mut self.proved[..before]) {
             Ok(root) => root,
-            Err(limit) => return Verdict::Unknown(Limit::Exhausted(limit), equation.clone()),
+            Err(limit) => return Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone())),
         };
         let (mut limit, mut residue) = (Limit::NoMoves, None);
         for round in 0..=LAST_ROUND {
@@ -195,6 +206,6 @@ impl Prover {
                 break;
             }
         }
-        Verdict::Unknown(limit, residue.unwrap_or_else(|| equation.clone()))
+        Verdict::Unknown(limit, residue.or_else(|| Some(equation.clone())))
     }
 }

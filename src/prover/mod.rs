@@ -2,10 +2,10 @@
 
 mod affinity;
 mod decide;
+mod earlier;
 pub mod explore;
 mod follow;
 mod induction;
-mod instances;
 mod laws;
 mod saturate;
 mod search;

@@ -13,6 +13,9 @@ use crate::stack::deep;
 /// How many boxes within boxes are opened when there is room.
 const DETAIL: usize = 3;
 
+/// A diagram with more wires is only described. Going through it would take long, and a line would show next to nothing.
+const LARGE: usize = 1 << 16;
+
 /// A name for each of these wires, by its type: `s1`, `s2`, `b1`.
 pub fn wire_names(types: &[Type]) -> Vec<String> {
     let mut namer = Namer::default();
@@ -64,6 +67,9 @@ impl OneLine<'_> {
 
     /// Closes boxes, innermost first, until the line fits, and then cuts it.
     fn fit(&self, diagram: &Diagram, chosen: &[bool], whole: bool, loops: Option<&Loops>) -> String {
+        if whole && diagram.wire_count() > LARGE {
+            return format!("… (a diagram of {} nodes and {} wires)", diagram.nodes().len(), diagram.wire_count());
+        }
         let mut detail = DETAIL;
         loop {
             let namer = Namer::avoiding(self.names.iter().cloned());
@@ -100,11 +106,11 @@ impl<'a> Scope<'a> {
         let readers =
             diagram.nodes().zip(chosen).filter(|(_, chosen)| **chosen).map(|(node, _)| arguments(theory, node));
         for wires in readers.chain(whole.then_some(diagram.outputs())) {
-            for index in wires.iter().filter_map(|&wire| diagram.source(wire)) {
+            for (place, index) in wires.iter().enumerate().filter_map(|(at, &wire)| Some((at, diagram.source(wire)?))) {
                 let node = diagram.node(index);
-                let alone = node.outputs.len() == 1 || node.outputs.iter().eq(wires.iter().copied());
-                let once = node.outputs.iter().all(|wire| reads[wire.index()] == 1);
-                nested[index] |= chosen[index] && alone && once && !is_statement(theory, node.generator);
+                let alone = node.outputs.len() == 1 || (place == 0 && node.outputs.iter().eq(wires.iter().copied()));
+                let once = || node.outputs.iter().all(|wire| reads[wire.index()] == 1);
+                nested[index] |= chosen[index] && alone && once() && !is_statement(theory, node.generator);
             }
         }
         for (index, node) in diagram.nodes().enumerate().filter(|(_, node)| node.generator.is_constructor()) {
@@ -265,6 +271,7 @@ impl Writer<'_> {
                     Some(loops) => (loops.name(def), true),
                     None => return self.while_loop(scope, node, body),
                 },
+                DefKind::Block(body) if body.wire_count() > LARGE => return self.put("{..}"),
                 DefKind::Block(body) => {
                     return self.braces(|this| {
                         let names = node.inputs.iter().map(|&wire| this.name(scope, wire)).collect();

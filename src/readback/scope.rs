@@ -67,7 +67,8 @@ impl Scope {
                 _ => (node.inputs, call.as_ref().map(|call| call.source).or(operand(node.generator))),
             };
             let mut depth = 0;
-            for source in operands.iter().filter_map(|&wire| diagram.source(wire)) {
+            let starts = |&wire: &Wire| diagram.source(wire).filter(|&it| diagram.node(it).outputs.at(0) == wire);
+            for source in operands.iter().filter_map(starts) {
                 let outputs = diagram.node(source).outputs;
                 let fits = results[source] == Some(self.types[outputs.at(0).index()])
                     || (results[source].is_some()

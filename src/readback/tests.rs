@@ -44,6 +44,7 @@ fn a_line_closes_boxes_and_then_is_cut() {
     let looped = line("(s: S, b: bit)", "while b do { s = p(s) }", 80);
     assert_eq!(looped, "(b2, s1) = while (b1, s) {(b3, s2) -> (b3, p(s2))}; return (s1, b2)");
     assert_eq!(line("(s: S)", &"s = p(s);".repeat(50_000), 14), "return p(p(p(…");
+    assert_eq!(line("(s: S)", &"s = p(s);".repeat(70_000), 80), "… (a diagram of 70000 nodes and 70001 wires)");
 }
 
 #[test]

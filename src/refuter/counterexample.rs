@@ -7,7 +7,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::trial::Difference;
 use crate::diagram::Side;
-use crate::lang::{ClaimId, Program};
+use crate::lang::{ClaimId, Program, Room};
 use crate::model::{Port, Ports, Shown, Tables};
 use crate::text::shortened;
 
@@ -31,14 +31,18 @@ pub struct Counterexample {
 impl Counterexample {
     /// The text of a model file for `aff run --model`, unless the replay needs none.
     pub fn model_file(&self) -> Option<String> {
-        let own_atoms = self.program.atoms.len() > usize::from(self.program.quantum);
-        (own_atoms || !self.model.tables.is_empty()).then(|| self.model.write(&self.program))
+        self.needs_model().then(|| self.model.write(&self.program))
+    }
+
+    /// Whether the replay needs a model file.
+    pub(crate) fn needs_model(&self) -> bool {
+        self.program.atoms.len() > usize::from(self.program.quantum) || !self.model.tables.is_empty()
     }
 
     /// The name and the value of each input.
     pub fn assignment(&self) -> Vec<(String, String)> {
         let ports = self.ports().inputs;
-        ports.iter().map(|port| port.0.to_string()).zip(self.input(&ports)).collect()
+        ports.iter().map(|port| port.0.to_string()).zip(self.input(&ports, Room::AMPLE)).collect()
     }
 
     /// The arguments that follow `aff run FILE` in the replay: the goal, then `x=VALUE` for each input.
@@ -47,13 +51,13 @@ impl Counterexample {
         std::iter::once(self.program[self.claim].name.to_string()).chain(inputs).collect()
     }
 
-    /// An object with the fields `input`, `ops`, `left`, `right` and `model`. Nothing in it is abbreviated.
+    /// An object with the fields `input`, `ops`, `left`, `right` and `model`. Only values of over 64 MiB are cut short.
     pub fn to_json(&self) -> Json {
         let Ports { inputs, outputs } = self.ports();
         let object = |ports: &[Port], values: Vec<String>| -> Map<_, _> {
             ports.iter().map(|port| port.0.to_string()).zip(values.into_iter().map(Json::String)).collect()
         };
-        let [left, right] = self.shown(&outputs).map(|Shown { branches, diverges, missing }| {
+        let [left, right] = self.shown(&outputs, || Room::AMPLE).map(|Shown { branches, diverges, missing }| {
             let results = branches.into_iter().map(|branch| {
                 let mut result = json!({ "probability": branch.probability.to_string() });
                 result["output"] = object(&outputs, branch.values).into();
@@ -64,8 +68,9 @@ impl Counterexample {
             side["results"] = results.collect();
             side
         });
-        let ops = self.rows().map(|[op, input, answer]| json!({ "op": op, "input": input, "answer": answer }));
-        let input = object(&inputs, self.input(&inputs)).into();
+        let ops =
+            self.rows(Room::AMPLE).map(|[op, input, answer]| json!({ "op": op, "input": input, "answer": answer }));
+        let input = object(&inputs, self.input(&inputs, Room::AMPLE)).into();
         let fields = [("input", input), ("ops", ops.collect()), ("left", left), ("right", right)];
         fields.into_iter().chain([("model", self.model_file().into())]).collect()
     }
@@ -74,13 +79,13 @@ impl Counterexample {
         Ports::of_claim(&self.program[self.claim])
     }
 
-    fn input(&self, ports: &[Port]) -> Vec<String> {
-        self.model.show_ports(ports, &self.difference.input)
+    fn input(&self, ports: &[Port], mut room: Room) -> Vec<String> {
+        self.model.show_ports(ports, &self.difference.input, &mut room)
     }
 
-    fn shown(&self, outputs: &[Port]) -> [Shown; 2] {
+    fn shown(&self, outputs: &[Port], room: fn() -> Room) -> [Shown; 2] {
         let outcomes = self.difference.outcomes.each_ref();
-        outcomes.map(|outcome| self.model.show_outcome(outcome, outputs, self.program.quantum))
+        outcomes.map(|outcome| self.model.show_outcome(outcome, outputs, self.program.quantum, room()))
     }
 
     fn used(&self) -> &Tables {
@@ -88,10 +93,12 @@ impl Counterexample {
     }
 
     /// The op, input and answer of each row that was used.
-    fn rows(&self) -> impl Iterator<Item = [String; 3]> {
+    fn rows(&self, mut room: Room) -> impl Iterator<Item = [String; 3]> {
         let tables = self.program.ops.iter().filter_map(|op| Some((op, self.used().tables.get(&op.name)?)));
         let rows = tables.flat_map(|(op, table)| table.rows.iter().map(move |row| (op, row)));
-        rows.map(|(op, row)| [op.name.to_string(), self.model.show(row.0, op.source), self.model.answer(op, row.1)])
+        rows.map(move |(op, row)| {
+            [op.name.to_string(), self.model.show_in(&mut room, row.0, op.source), self.model.answer(op, row.1)]
+        })
     }
 }
 
@@ -113,7 +120,8 @@ impl Counterexample {
         let mut sections = Vec::new();
         if !inputs.is_empty() {
             let first: Vec<usize> = (0..inputs.len().min(LISTED)).collect();
-            sections.push(("input", vec![assignments(&inputs, &self.input(&inputs[..first.len()]), &first)]));
+            sections
+                .push(("input", vec![assignments(&inputs, &self.input(&inputs[..first.len()], Room::BRIEF), &first)]));
         }
         let row = |[op, input, answer]: [String; 3]| {
             let (input, answer) = (shortened(&input, LONGEST), shortened(&answer, LONGEST));
@@ -124,8 +132,8 @@ impl Counterexample {
             }
         };
         let rows = self.used().tables.values().map(|table| table.rows.len()).sum();
-        sections.push(("ops", abridged(self.rows().map(row), rows)));
-        let shown = self.shown(&outputs);
+        sections.push(("ops", abridged(self.rows(Room::BRIEF).map(row), rows)));
+        let shown = self.shown(&outputs, || Room::BRIEF);
         // Of many outputs, those on which the sides differ come first.
         let mut chosen: Vec<usize> = (0..outputs.len()).collect();
         if outputs.len() > LISTED {

@@ -8,7 +8,7 @@ use super::generate::{Bias, Generator};
 use super::trial::{Difference, Trial};
 use crate::budget::Budget;
 use crate::diagram::{Draft, Equation, Gen, Style, Theory};
-use crate::lang::{ClaimId, Name, OpId, Program, Type, Value};
+use crate::lang::{ClaimId, Name, OpId, Program, Room, Type, Value};
 use crate::model::values::{Least, atom_name};
 use crate::model::{Carrier, Evaluator, Limits, Model, Ports, Stop, Tables, quantum};
 
@@ -54,7 +54,7 @@ impl Inadmissible {
     pub fn explain(&self, program: &Program, tables: &Tables) -> String {
         let Inadmissible::Fails { axiom, input } = self else { return self.to_string() };
         let ports = program.claim(axiom).map(|axiom| Ports::of_claim(&program[axiom]).inputs).unwrap_or_default();
-        let values = ports.iter().zip(tables.show_ports(&ports, input));
+        let values = ports.iter().zip(tables.show_ports(&ports, input, &mut { Room::BRIEF }));
         let values: Vec<String> = values.map(|(port, value)| format!("{} = {value}", port.0)).collect();
         if values.is_empty() { self.to_string() } else { format!("{self}, on {}", values.join(", ")) }
     }

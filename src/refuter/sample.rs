@@ -3,14 +3,14 @@
 use fastrand::Rng;
 
 use super::generate::{Bias, Generator};
-use super::lazy::{Lazy, OpIds, op_ids};
+use super::lazy::{Lazy, OpIds};
 use super::trial::Trial;
 use super::{Counterexample, search};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Theory};
 use crate::lang::{ClaimId, Op, OpId, Program, Type, Value};
 use crate::model::values::{atom_name, elements};
-use crate::model::{Carrier, Limits, Mixture, Stop, Tables, Weight, quantum};
+use crate::model::{Limits, Mixture, Stop, Tables, Weight, quantum};
 
 /// What one family of attempts may spend.
 #[derive(Clone, Copy)]
@@ -24,6 +24,7 @@ struct Effort {
 /// A cheap attempt, to be made before any proof search. A goal of over a few hundred nodes gets just one evaluation
 /// of each side.
 pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
+    budget.check().ok()?;
     let mut sampler = Sampler::new(Trial::new(theory, claim, equation, budget));
     let each = Limits { fuel: 1000 + sampler.trial.pass(), terms: 64, rounds: 40, states: 12 };
     sampler.sample(Effort { attempts: 24, fuel: 1000, each })
@@ -31,6 +32,7 @@ pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
 
 /// A longer search, for a goal that could not be proved.
 pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
+    budget.check().ok()?;
     let mut sampler = Sampler::new(Trial::new(theory, claim, equation, budget));
     let pass = sampler.trial.pass();
     let each = Limits { fuel: 20_000 + pass, terms: 1 << 10, rounds: 200, states: 32 };
@@ -76,7 +78,7 @@ struct Sampler<'t> {
 
 impl<'t> Sampler<'t> {
     fn new(trial: Trial<'t>) -> Self {
-        Sampler { ops: op_ids(trial.program), trial, generator: Generator::new(), attempts: 0, crowded: false }
+        Sampler { ops: trial.ops(), trial, generator: Generator::new(), attempts: 0, crowded: false }
     }
 
     fn sample(&mut self, effort: Effort) -> Option<Counterexample> {
@@ -140,10 +142,7 @@ impl<'t> Sampler<'t> {
             generator.value(ty, size, &mut pick)
         };
         let Some(input) = types.iter().map(value).collect() else { return Ok(None) };
-        let mut tables = Tables::empty(program.quantum);
-        for atom in &program.atoms {
-            tables.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(plan.elements));
-        }
+        let tables = Tables { unlisted: Some(plan.elements), ..Tables::empty(program.quantum) };
         generator.bias = plan.answer_bias;
         let salt = if plan.answer_bias == Bias::Left { 0 } else { generator.rng.u32(0..plan.elements) };
         let model = Lazy::new(&self.ops, tables, |op, input| Some(answer(program, op, input, plan, salt, generator)));

@@ -40,7 +40,7 @@ pub(super) fn small_model(trial: &mut Trial) -> Option<Counterexample> {
         return None;
     }
     let (ops, mut evaluator) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget));
-    let needed: FxHashSet<Gen> = trial.generators().into_iter().collect();
+    let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
     for (fuel, (size, random)) in [FUEL / 20, FUEL].into_iter().flat_map(|fuel| SHAPES.map(|shape| (fuel, shape))) {
         let mut carriers = Tables::empty(program.quantum);
         program

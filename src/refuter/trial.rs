@@ -1,10 +1,11 @@
 //! What all searches share: evaluating both sides in a proposed model, and confirming that model.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::Counterexample;
 use super::axioms::Axioms;
-use super::lazy::{Lazy, op_ids};
+use super::lazy::{Lazy, OpIds};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Side, Theory};
 use crate::lang::{ClaimId, Program, Value};
@@ -18,6 +19,7 @@ pub(super) struct Trial<'t> {
     pub budget: &'t Budget,
     pub evaluator: Evaluator<'t>,
     claim: ClaimId,
+    generators: OnceCell<Vec<Gen>>,
     /// Translated when first needed, since most trials find no difference.
     axioms: Option<Axioms>,
     /// The fuel that confirming models has used.
@@ -33,7 +35,17 @@ pub(super) struct Difference {
 impl<'t> Trial<'t> {
     pub fn new(theory: &'t Theory, claim: ClaimId, equation: &'t Equation, budget: &'t Budget) -> Self {
         let (program, evaluator) = (theory.program(), Evaluator::new(theory, budget));
-        Trial { program, theory, equation, budget, evaluator, claim, axioms: None, confirming: 0 }
+        Trial {
+            program,
+            theory,
+            equation,
+            budget,
+            evaluator,
+            claim,
+            generators: OnceCell::new(),
+            axioms: None,
+            confirming: 0,
+        }
     }
 
     pub fn spent(&self) -> u64 {
@@ -41,13 +53,20 @@ impl<'t> Trial<'t> {
     }
 
     /// The generators of both sides, at any depth.
-    pub fn generators(&self) -> Vec<Gen> {
-        self.theory.reachable(self.equation.0.iter().map(|side| &**side))
+    pub fn generators(&self) -> &[Gen] {
+        self.generators.get_or_init(|| self.theory.reachable(self.equation.0.iter().map(|side| &**side)))
+    }
+
+    /// The ops among them. A file may declare many more.
+    pub fn ops(&self) -> OpIds<'t> {
+        let program: &'t Program = self.program;
+        let named = |generator: &Gen| if let Gen::Op(op) = *generator { Some((&*program[op].name, op)) } else { None };
+        self.generators().iter().filter_map(named).collect()
     }
 
     /// Ample fuel for running once through both sides and their boxes.
     pub fn pass(&self) -> u64 {
-        let boxes = self.generators().into_iter().filter_map(Gen::def).flat_map(|def| self.theory[def].contents());
+        let boxes = self.generators().iter().copied().filter_map(Gen::def).flat_map(|def| self.theory[def].contents());
         boxes.chain(&self.equation.0).map(|diagram| 8 * diagram.nodes().len() + diagram.wire_count()).sum::<usize>()
             as u64
     }
@@ -91,7 +110,7 @@ impl<'t> Trial<'t> {
 
     /// The rows of `model` that a difference uses.
     pub fn used(&mut self, model: &dyn Model, carriers: Carriers, difference: &Difference, limits: Limits) -> Tables {
-        let (program, ops) = (self.program, op_ids(self.program));
+        let (program, ops) = (self.program, self.ops());
         let empty = Tables { carriers, ..Tables::default() };
         let recorder = Lazy::new(&ops, empty, |op, input| model.apply(&program[op].name, input));
         _ = self.compare(difference.input.clone(), &recorder, limits);

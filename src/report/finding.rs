@@ -72,7 +72,8 @@ impl Finding {
                 let replay = self.replay.iter().map(|command| format!("replay: {command}"));
                 counterexample.to_string().lines().map(String::from).chain(replay).collect()
             }
-            Ok(Verdict::Unknown(limit, remaining)) => {
+            Ok(Verdict::Unknown(limit, None)) => vec![format!("{limit} while the goal was being turned into diagrams")],
+            Ok(Verdict::Unknown(limit, Some(remaining))) => {
                 let [left, right] = sides(theory, remaining);
                 vec![format!("{limit}; left to prove:"), format!("  {left}"), format!("= {right}")]
             }
@@ -109,7 +110,8 @@ impl Finding {
             Ok(Verdict::Proved(_)) => {}
             Ok(Verdict::Refuted(counterexample)) => row.counterexample = Some(counterexample.to_json()),
             Ok(Verdict::Unknown(limit, remaining)) => {
-                (row.limit, row.remaining) = (Some(limit.to_string()), Some(sides(theory, remaining)));
+                (row.limit, row.remaining) =
+                    (Some(limit.to_string()), remaining.as_ref().map(|left| sides(theory, left)));
             }
             Err(unsound) => row.error = Some(unsound.to_string()),
         }

@@ -19,19 +19,20 @@ pub struct Section {
 }
 
 impl Section {
-    /// `stated` is the goal's own equation in `theory`.
-    pub fn new(theory: &Theory, file: &str, finding: &Finding, stated: Equation) -> Section {
+    /// `stated` is the goal's own equation in `theory`, if it was built.
+    pub fn new(theory: &Theory, file: &str, finding: &Finding, stated: Option<Equation>) -> Section {
         let program = theory.program();
         let figure = |caption: &str, frame: Option<Frame>| figure(theory, caption, frame.as_ref());
-        let goal =
-            || figure("The goal", Frame::new(theory, stated.clone(), Ends::of_claim(program, finding.goal).inputs));
+        let frame = |stated| Frame::new(theory, stated, Ends::of_claim(program, finding.goal).inputs);
+        let goal = || figure("The goal", stated.clone().and_then(frame));
         let details =
             |title: &str| format!("<h3>{title}</h3><pre>{}</pre>", escape(&finding.details(theory).join("\n")));
         let body = match &finding.verdict {
             Ok(Verdict::Proved(proof)) => proof_of(theory, &walk(theory, finding.goal, proof, true)),
             Ok(Verdict::Refuted(_)) => format!("<div class=\"stage\">{}{}</div>", details("Counterexample"), goal()),
             Ok(Verdict::Unknown(_, left)) => {
-                let left = figure("What is left", Frame::new(theory, left.clone(), wire_names(left.inputs())));
+                let left = left.as_ref().and_then(|left| Frame::new(theory, left.clone(), wire_names(left.inputs())));
+                let left = figure("What is left", left);
                 format!("<div class=\"stage\">{}{}{left}</div>", details("Not settled"), goal())
             }
             Err(_) => format!("<div class=\"stage\">{}</div>", details("Internal error")),

@@ -8,6 +8,8 @@ pub const CERTIFICATE_BYTES: usize = 256 << 20;
 pub const NESTING: usize = 5_000;
 /// The largest numeral.
 pub const NUMERAL: u32 = 2_000_000;
+/// Elements of one list that is written in a program.
+pub const LIST: usize = 2_000_000;
 /// Constructors in one type once its aliases are written out. This bounds the wires of every part of it too.
 pub const TYPE_SIZE: usize = 1_000_000;
 /// Type parameters of one alias or procedure.
@@ -18,6 +20,8 @@ pub const TYPE_WORK: usize = 4_000_000;
 pub const NUMERAL_STATEMENTS: usize = 10_000_000;
 /// Instances of polymorphic procedures in one program.
 pub const INSTANCES: usize = 20_000;
+/// Wire ends in the diagrams of one program: the ports of its nodes, branches and loops, in every instance.
+pub const WIRES: usize = 50_000_000;
 /// Calls in progress during a run.
 pub const CALL_DEPTH: usize = 5_000_000;
 /// Parts of one denotation. The paper's term moves a variable past the whole context for each statement.

@@ -102,6 +102,12 @@ impl Elaborator<'_> {
     }
 
     fn list(&mut self, elements: &[Expr], into: Option<Ident>, span: Span) -> Checked<Operand> {
+        if elements.len() > limits::LIST {
+            let message = format!("this list is past the limit of {} elements in a program", limits::LIST);
+            return Err(Diagnostic::new(message)
+                .at(span, "too long")
+                .help("`aff run` reads a longer one from `x=@PATH`"));
+        }
         let (element, mut early) = (self.inference.unknown(), Vec::with_capacity(elements.len()));
         let compute = |this: &mut Self, expr: &Expr| {
             let value = this.expr(expr, None)?;

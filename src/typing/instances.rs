@@ -1,9 +1,11 @@
-//! Later stages copy a polymorphic procedure for each use. This makes sure that the copies are few and small enough.
+//! Later stages copy a polymorphic procedure for each use. This makes sure that the copies are few, and that they and
+//! the rest of the program are small enough.
 
 use rustc_hash::FxHashSet;
 
 use super::Checked;
 use super::scope::{too_much_work, within_size};
+use super::wires::WireCount;
 use crate::lang::{Callee, Claim, Morphism, MorphismKind, Proc, ProcId, Program, Sides, Term, Type};
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
@@ -13,15 +15,19 @@ type Use = (ProcId, Box<[Type]>);
 /// The instances of a program's procedures so far.
 pub struct Instances<'a> {
     program: &'a Program,
-    /// By procedure: its distinct polymorphic calls, and the distinct types of its variables that are not classical.
+    /// By polymorphic procedure: its distinct polymorphic calls, and the distinct types of its variables that are not classical.
     summaries: Vec<(Vec<Use>, Vec<Type>)>,
     seen: FxHashSet<Use>,
     work: usize,
+    wires: WireCount,
 }
 
 impl<'a> Instances<'a> {
     pub fn new(program: &'a Program) -> Self {
         let summary = |proc: &Proc| {
+            if proc.params.is_empty() {
+                return Default::default();
+            }
             let mut uses = FxHashSet::default();
             uses_in_terms(&proc.body.terms, &mut uses);
             let types = proc.body.variables.iter().map(|variable| variable.ty).filter(|ty| !ty.is_classical());
@@ -32,16 +38,19 @@ impl<'a> Instances<'a> {
             summaries: program.procs.iter().map(summary).collect(),
             seen: FxHashSet::default(),
             work: 0,
+            wires: WireCount::default(),
         }
     }
 
     pub(super) fn of_proc(&mut self, proc: &Proc, span: Span) -> Checked<()> {
+        self.wires.body(&proc.body, &[], span)?;
         let mut uses = FxHashSet::default();
         uses_in_terms(&proc.body.terms, &mut uses);
         self.follow(uses, span)
     }
 
     pub(super) fn of_claim(&mut self, claim: &Claim, span: Span) -> Checked<()> {
+        self.wires.claim(claim, span)?;
         let mut uses = FxHashSet::default();
         match &claim.sides {
             Sides::Programs(sides) => sides.iter().for_each(|side| uses_in_terms(&side.terms, &mut uses)),
@@ -109,6 +118,7 @@ impl<'a> Instances<'a> {
             for (callee, types) in uses {
                 pending.push((*callee, types.iter().map(&mut instance).collect::<Checked<_>>()?));
             }
+            self.wires.body(&proc.body, &pairs, span)?;
         }
         Ok(())
     }

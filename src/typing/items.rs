@@ -44,7 +44,7 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
     })?;
     drop(globals);
     let program = Program { procs, claims, ..program };
-    limit_instances(items, &program)?;
+    limit_size(items, &program)?;
     Ok(program)
 }
 
@@ -217,10 +217,7 @@ fn check_sides(globals: &Globals, context: &mut Context, sides: &ast::Sides) -> 
     })
 }
 
-fn limit_instances(items: &[Placed], program: &Program) -> Checked<()> {
-    if program.procs.iter().all(|proc| proc.params.is_empty()) {
-        return Ok(());
-    }
+fn limit_size(items: &[Placed], program: &Program) -> Checked<()> {
     let (mut instances, mut procs, mut claims) = (Instances::new(program), program.procs.iter(), program.claims.iter());
     each(items, |placed| match placed.item {
         Item::Proc(ast::Proc { name, .. }) => procs.next().map_or(Ok(()), |proc| instances.of_proc(proc, name.span)),

@@ -14,6 +14,7 @@ mod pair;
 mod scope;
 mod value;
 mod variables;
+mod wires;
 
 use std::path::Path;
 

@@ -85,3 +85,13 @@ fn the_gallery_is_current_and_all_shown() {
     }
     assert_eq!(pictures, page.matches(".svg)").count());
 }
+
+#[test]
+fn the_input_is_not_drawn_over() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let (path, text) = (file.path().to_str().unwrap(), "proc p() { skip }");
+    std::fs::write(path, text).unwrap();
+    let ran = aff(&["draw", path, "p", "-o", path, "--format", "dot"], "");
+    assert!(ran.status == 2 && ran.stderr.contains("is an input"), "{ran:?}");
+    assert_eq!(std::fs::read_to_string(path).unwrap(), text);
+}

@@ -7,6 +7,7 @@ mod draw;
 mod explain;
 mod language;
 mod library;
+mod limits;
 mod models;
 mod prove;
 mod repl;

@@ -79,3 +79,42 @@ fn evaluation_refuses_a_huge_type_before_it_walks_it() {
         assert_eq!(file.check("g", lemmas), Err(Fault::Evaluation(Undecided::TooWide.to_string())));
     }
 }
+
+#[test]
+fn comparing_long_values_watches_the_budget() {
+    let mut file = File::new("goal g () -> (n: Nat) { n = 20000 } = { n = 20000 }");
+    let equation = file.theory.claim(file.id("g"));
+    let same = |budget| State::new(&file.theory, &equation).within(&budget).is_trivial();
+    assert!(same(Budget::unlimited()) && !same(Budget::lasting(Duration::ZERO)));
+}
+
+#[test]
+fn a_shortcut_along_a_chain_of_wires_does_not_outlive_the_chain() {
+    let calls = "s = same(s);".repeat(200);
+    let program = crate::testing::program(&format!("atom S proc same(s: S) {{}} goal g (s: S) {{ {calls} }} = {{}}"));
+    let mut theory = Theory::new(Arc::new(program), Style::AsWritten);
+    let equation = theory.claim(ClaimId(0));
+    let mut state = State::new(&theory, &equation);
+    let inline = |state: &mut State, nodes: std::ops::Range<u32>| {
+        nodes.rev().for_each(|node| state.apply(&theory, &[], &Step::Inline { node: NodeId(node) }).unwrap());
+        state.outputs(Side::Left).collect::<Vec<_>>()
+    };
+    assert_eq!(inline(&mut state, 100..200), [Wire(100)]);
+    let mark = state.mark();
+    assert_eq!(inline(&mut state, 0..100), [Wire(0)]);
+    state.rewind(mark);
+    assert_eq!(inline(&mut state, 0..0), [Wire(100)]);
+}
+
+#[test]
+fn a_statement_that_would_not_fit_in_memory_is_not_validated() {
+    let mut file = File::new("goal g : I -> I { id } = { id }");
+    let wide = (0..18).fold(Type::bit(), |half, _| Type::tensor(half, half));
+    let mut draft = Draft::new(Vec::new());
+    (0..1000).for_each(|_| _ = draft.push(Gen::Bottom(wide), [], wide.width()));
+    let side = draft.finish(Vec::new());
+    let large = Lemma { statement: Equation::new(side.clone(), side), reason: Reason::Chain(Vec::new()) };
+    let (goal, proof) = (file.id("g"), Certificate { lemmas: vec![file.lemma("g", Reason::Chain(Vec::new())), large] });
+    let rejection = file.checker.check(&mut file.theory, goal, &proof, &Budget::unlimited().within(8 << 30));
+    assert_eq!(rejection.map_err(|why| why.fault), Err(Fault::Exhausted(Exhausted::Memory)));
+}

@@ -72,7 +72,7 @@ pub fn classes(
 ) -> Result<Vec<Class>, Exhausted> {
     let mut search = Search::new(theory, Laws::loaded(), *budget);
     let (Some(first), Some(last)) = (roots.first(), roots.last()) else { return Ok(Vec::new()) };
-    search.pose(&Equation([first.clone(), last.clone()]), axioms, Vec::new())?;
+    search.pose(&Equation([first.clone(), last.clone()]), axioms, &mut [])?;
     let rules = search.both_ways();
     let mut runner = Runner::new(&mut search, &rules, roots, DRAWING)?;
     runner.run()?;
@@ -103,7 +103,7 @@ pub fn classes(
 impl Search<'_> {
     /// Adds ever smaller diagrams to a list that has one: by the laws alone, and then with the axioms.
     fn shrink(&mut self, found: &mut Vec<Arc<Diagram>>, axioms: &[ClaimId]) -> Result<(), Exhausted> {
-        self.pose(&Equation([found[0].clone(), found[0].clone()]), axioms, Vec::new())?;
+        self.pose(&Equation([found[0].clone(), found[0].clone()]), axioms, &mut [])?;
         let (rules, directed, mut idle) = (self.both_ways(), [self.rules.clone()], 0);
         for turn in 0.. {
             let best = found[found.len() - 1].clone();

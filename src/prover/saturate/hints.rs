@@ -70,6 +70,7 @@ pub fn fill_hole(
                 }
                 first.get_or_insert(result);
             }
+            search.budget.check()?;
             first.ok_or_else(|| Misstep::NoMatch(search.spelling(citation)))
         }
     }
@@ -129,7 +130,8 @@ impl Search<'_> {
     fn sites(&self, diagram: &Arc<Diagram>, rule: Rule) -> Vec<Match> {
         let pattern = self.book.pattern(self.theory, rule.lemma, rule.from);
         let query = Query { open: true, limit: SITES, ..Query::default() };
-        Matcher::new(&state_of(self.theory, diagram), self.theory, Side::Left).find(&pattern, query)
+        Matcher::new(&state_of(self.theory, diagram).within(&self.budget), self.theory, Side::Left)
+            .find(&pattern, query)
     }
 
     fn result(&self, diagram: &Diagram, rule: Rule, site: &Match) -> Option<Diagram> {

@@ -23,7 +23,7 @@ fn saturates(goal: &str) -> bool {
     let (mut theory, goal) = (Theory::new(program.clone(), Style::Compact), program.claim("g").unwrap());
     let (equation, axioms) = (theory.claim(goal), Vec::from_iter(program.with_role(Role::Axiom)));
     let mut search = Search::new(&mut theory, Laws::loaded(), Budget::unlimited());
-    let root = search.pose(&equation, &axioms, Vec::new()).unwrap();
+    let root = search.pose(&equation, &axioms, &mut []).unwrap();
     let proved = search.saturate_goal(root).unwrap();
     if proved {
         let proof = search.book.into_certificate(root);

@@ -58,7 +58,7 @@ impl Attempt {
 
 impl Search<'_> {
     pub fn begin(&self, lemma: LemmaId) -> Attempt {
-        let state = State::new(self.theory, self.book.statement(lemma));
+        let state = State::new(self.theory, self.book.statement(lemma)).within(&self.budget);
         Attempt {
             lemma,
             state,

@@ -128,7 +128,7 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn find(&self, pattern: &Pattern, query: Query) -> Vec<Match> {
-        if self.state.is_bottom(self.side) {
+        if self.state.is_bottom(self.side) || self.state.meter.spend(pattern.diagram.wire_count() / 8).is_err() {
             return Vec::new();
         }
         let mut wires = vec![None; pattern.diagram.wire_count()];
@@ -233,7 +233,7 @@ impl Run<'_> {
 
     fn node(&mut self, index: usize, target: NodeId) -> bool {
         let (part, Matcher { state, theory, side, .. }) = (self.pattern.diagram.node(index), self.matcher);
-        if state.generator(target) != part.generator {
+        if state.generator(target) != part.generator || state.meter.spend(1).is_err() {
             return false;
         }
         if let Some(bound) = self.nodes[index] {

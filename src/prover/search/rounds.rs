@@ -1,18 +1,18 @@
 //! The whole search for one goal: gather what bears on it, then search in rounds that are allowed more and more.
 
-use rustc_hash::FxHashSet;
-
 use super::{Outcome, Search, Stop};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
-use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
+use crate::diagram::{DefKind, Equation, Gen, Side};
 use crate::lang::ClaimId;
+use crate::prover::earlier::{Earlier, Symbols, lemmas, symbols_of};
 use crate::prover::induction::induct::INDUCTION;
 use crate::prover::simplify::premises::symbols;
 
 impl Search<'_> {
     /// Adds the goal, and those of these axioms and earlier goals that are about what it uses.
-    pub fn pose(&mut self, goal: &Equation, axioms: &[ClaimId], earlier: Vec<Instance>) -> Result<LemmaId, Exhausted> {
+    pub fn pose(&mut self, goal: &Equation, axioms: &[ClaimId], earlier: &mut [Earlier]) -> Result<LemmaId, Exhausted> {
+        self.budget.check()?;
         let root = self.book.add(goal.clone());
         let reached = self.theory.reachable(Side::BOTH.map(|side| &goal[side]));
         self.traits.imperative = reached.iter().any(|&generator| {
@@ -31,10 +31,14 @@ impl Search<'_> {
             return Ok(root);
         }
         let mut about = symbols(self.theory, Side::BOTH.map(|side| &goal[side]));
-        let mut axioms: Vec<(ClaimId, [FxHashSet<Gen>; 2])> =
-            axioms.iter().map(|&axiom| (axiom, self.symbols_of(&axiom.into()))).collect();
+        let summary = |&axiom: &ClaimId| {
+            let stated = self.theory.claim_within(axiom, &self.budget)?;
+            Ok((axiom, symbols_of(self.theory, &stated)))
+        };
+        let mut axioms = axioms.iter().map(summary).collect::<Result<Vec<_>, Exhausted>>()?;
         // An axiom applies once everything on one of its sides is about, and then brings in its other side.
         while let Some(next) = axioms.iter().position(|(_, sides)| sides.iter().any(|side| side.is_subset(&about))) {
+            self.budget.check()?;
             let (axiom, sides) = axioms.remove(next);
             about.extend(sides.into_iter().flatten());
             let premise = self.assume(axiom.into())?;
@@ -50,24 +54,17 @@ impl Search<'_> {
         }
         let oriented: Vec<_> = self.premises.iter().filter_map(|&premise| self.orient(premise)).collect();
         self.rules.extend(oriented);
-        for instance in earlier {
-            let sides = self.symbols_of(&instance);
-            let recursive = sides.iter().flatten().any(|generator| generator.def().is_some());
-            if (self.traits.axiomatic || recursive)
-                && sides.iter().any(|side| !side.is_empty() && side.is_subset(&about))
-            {
-                let lemma = self.assume(instance)?;
-                self.helpers.extend(lemma);
-                self.premises.extend(lemma);
-            }
+        let axiomatic = self.traits.axiomatic;
+        let relevant = |sides: &Symbols| {
+            sides.iter().any(|side| !side.is_empty() && side.is_subset(&about))
+                && (axiomatic || sides.iter().flatten().any(|generator| generator.def().is_some()))
+        };
+        for instance in lemmas(self.theory, earlier, goal, relevant, &self.budget)? {
+            let lemma = self.assume(instance)?;
+            self.helpers.extend(lemma);
+            self.premises.extend(lemma);
         }
         Ok(root)
-    }
-
-    fn symbols_of(&mut self, instance: &Instance) -> [FxHashSet<Gen>; 2] {
-        let equation = self.theory.instance(instance);
-        Side::BOTH
-            .map(|side| equation.as_ref().map(|equation| symbols(self.theory, [&equation[side]])).unwrap_or_default())
     }
 
     /// Searches once, within the limits of round `round`.

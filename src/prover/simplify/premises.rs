@@ -95,7 +95,8 @@ impl Search<'_> {
         let equation = self.book.statement(lemma);
         let weight = |side: Side| (!equation[side].is_bottom()).then(|| equation[side].actions().count());
         let from = if weight(Side::Right) > weight(Side::Left) { Side::Right } else { Side::Left };
-        let (state, pattern) = (State::new(self.theory, equation), self.book.pattern(self.theory, lemma, from));
+        let (state, pattern) =
+            (State::new(self.theory, equation).within(&self.budget), self.book.pattern(self.theory, lemma, from));
         let recurs = !Matcher::new(&state, self.theory, from.other())
             .find(&pattern, Query { limit: 1, ..Query::default() })
             .is_empty();
@@ -115,6 +116,7 @@ impl Search<'_> {
             let (state, mut steps) = (&attempt.state, Vec::new());
             let matchers = Side::BOTH.map(|side| Matcher::new(state, self.theory, side));
             while steps.is_empty()
+                && state.meter.spend(1).is_ok()
                 && let Some(anchor) = pending.pop()
             {
                 let Some(scope) = anchor.map_or(Some(Scope::Both), |node| state.scope(node)) else { continue };

@@ -1,0 +1,134 @@
+//! From morphism terms to diagrams.
+
+use std::sync::Arc;
+
+use super::lift::{Bundle, OpenArm, Sheet};
+use super::translate::{Built, both, call};
+use super::{DefId, DefKind, Diagram, Gen, Instance, Side, Theory, Wire};
+use crate::budget::Meter;
+use crate::lang::{Morphism, MorphismKind, Primitive, Type, TypeKind};
+use crate::stack::deep;
+
+/// The two sides of a claim.
+pub(super) fn sides(
+    theory: &mut Theory,
+    terms: &[Morphism; 2],
+    instance: &Instance,
+    meter: &Meter,
+) -> Built<[Arc<Diagram>; 2]> {
+    let mut translator = Morphisms { sheet: Sheet::new(theory), instance, meter, bound: Vec::new(), lfps: 0 };
+    both(|side| translator.diagram(&terms[side]).map(Arc::new))
+}
+
+/// Translates the morphism terms of one claim.
+struct Morphisms<'a> {
+    sheet: Sheet<'a>,
+    instance: &'a Instance,
+    meter: &'a Meter,
+    /// The enclosing `lfp`s, innermost last.
+    bound: Vec<DefId>,
+    lfps: u32,
+}
+
+impl Morphisms<'_> {
+    fn ty(&self, ty: Type) -> Type {
+        ty.substitute(&self.instance.atoms)
+    }
+
+    fn diagram(&mut self, term: &Morphism) -> Built<Diagram> {
+        let (start, inputs) = (self.sheet.position(), self.sheet.fresh(self.ty(term.source).wires()));
+        let inputs: Bundle = inputs.iter().collect();
+        let outputs = self.term(term, inputs.clone())?;
+        let nodes = self.sheet.take(start);
+        Ok(self.sheet.close(&inputs, nodes, &outputs))
+    }
+
+    fn term(&mut self, term: &Morphism, mut wires: Bundle) -> Built<Bundle> {
+        self.meter.spend(1 + wires.len())?;
+        let (source, target) = (self.ty(term.source), self.ty(term.target));
+        deep(|| match &term.kind {
+            MorphismKind::Primitive(primitive) => self.primitive(*primitive, source, target, wires),
+            MorphismKind::Call(callee, types) => {
+                call(&mut self.sheet, *callee, types, &self.instance.atoms, wires, self.meter)
+            }
+            MorphismKind::Compose(parts) => parts.iter().try_fold(wires, |wires, part| self.term(part, wires)),
+            MorphismKind::Tensor(parts) => {
+                let second = wires.drain(self.ty(parts[0].source).width()..).collect();
+                let mut wires = self.term(&parts[0], wires)?;
+                // Each level of a long product would otherwise hold room for all the wires after it.
+                wires.shrink_to_fit();
+                wires.extend_from_slice(&self.term(&parts[1], second)?);
+                Ok(wires)
+            }
+            MorphismKind::Sum(parts) => self.copair(wires[0], |this, side, summand| {
+                let result = this.term(&parts[side], summand)?;
+                Ok(this.sheet.node(Gen::Inject(side, target), result))
+            }),
+            MorphismKind::Copair(parts) => {
+                self.copair(wires[0], |this, side, summand| this.term(&parts[side], summand))
+            }
+            MorphismKind::Lfp(body) => {
+                let kind = DefKind::Lfp(self.instance.clone(), self.lfps);
+                let (def, _) = self.sheet.theory.declare(kind, source.wires().to_vec(), target.wires().to_vec());
+                self.lfps += 1;
+                self.bound.push(def);
+                let body = self.diagram(body)?;
+                self.bound.pop();
+                self.sheet.theory.define(def, Arc::new(body));
+                Ok(self.sheet.node(Gen::Box(def), wires))
+            }
+            MorphismKind::Bound(index) => {
+                Ok(self.sheet.node(Gen::Box(self.bound[self.bound.len() - 1 - *index as usize]), wires))
+            }
+        })
+    }
+
+    fn primitive(&mut self, primitive: Primitive, source: Type, target: Type, mut wires: Bundle) -> Built<Bundle> {
+        use Primitive::*;
+        Ok(match primitive {
+            Id | Assoc | AssocInv | Lambda | LambdaInv | Rho | RhoInv => wires,
+            Swap => {
+                if let TypeKind::Tensor(first, _) = source.kind() {
+                    wires.rotate_left(first.width());
+                }
+                wires
+            }
+            Discard => Bundle::new(),
+            Copy => wires.iter().chain(&wires).copied().collect(),
+            Left => self.sheet.node(Gen::Inject(Side::Left, target), wires),
+            Right => self.sheet.node(Gen::Inject(Side::Right, target), wires),
+            Fold => self.sheet.node(Gen::Fold(target), wires),
+            Unfold => self.sheet.node(Gen::Unfold(source), wires),
+            Bot => self.sheet.node(Gen::Bottom(target), Bundle::new()),
+            D => {
+                let (context, sum) = wires.split_at(wires.len() - 1);
+                self.copair(sum[0], |this, side, summand| {
+                    Ok(this.sheet.node(Gen::Inject(side, target), context.iter().copied().chain(summand).collect()))
+                })?
+            }
+            DInv => {
+                let (context, sum) = target.wires().split_at(target.width() - 1);
+                self.copair(wires[0], |this, side, mut wires| {
+                    let summand = wires.drain(context.len()..).collect();
+                    wires.extend(this.sheet.node(Gen::Inject(side, sum[0]), summand));
+                    Ok(wires)
+                })?
+            }
+        })
+    }
+
+    fn copair(
+        &mut self,
+        scrutinee: Wire,
+        mut arm: impl FnMut(&mut Self, Side, Bundle) -> Built<Bundle>,
+    ) -> Built<Bundle> {
+        let sum = self.sheet.types_of(&[scrutinee])[0];
+        let arms = both(|side| {
+            let types = self.sheet.theory.inputs(Gen::Inject(side, sum)).to_vec();
+            let (start, summand) = (self.sheet.position(), self.sheet.fresh(&types));
+            let outputs = arm(self, side, summand.iter().collect())?.into_vec();
+            Ok(OpenArm { summand, nodes: self.sheet.take(start), outputs })
+        })?;
+        Ok(self.sheet.case(scrutinee, arms).into())
+    }
+}
