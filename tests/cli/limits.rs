@@ -85,3 +85,14 @@ fn a_wide_call_is_explained() {
     let ran = aff(&["prove", "-", "--explain", "--timeout", "100"], text);
     assert!(ran.stdout.starts_with("g: proved\n  to prove:") && ran.stdout.len() < 20_000, "{ran:?}");
 }
+
+#[test]
+fn cutting_the_same_window_again_and_again_watches_the_budget() {
+    let (qubits, gates) = (
+        numbered(20_000, |at| format!("q{at}: qbit"), ","),
+        numbered(20_000, |at| format!("q{at} = H(H(q{at}))"), ";"),
+    );
+    let ran =
+        aff(&["prove", "-", "--timeout", "0.5"], format!("import quantum goal g ({qubits}) {{ {gates} }} = {{}}"));
+    assert!(ran.stdout.starts_with("g: unknown\n  the time limit") || ran.stdout.starts_with("g: proved"), "{ran:?}");
+}

@@ -85,7 +85,9 @@ impl Search<'_> {
     pub fn take(&mut self, attempt: &mut Attempt, step: Step) -> bool {
         let state = &mut attempt.state;
         let laws = Laws::of_step(self.theory, state, &step);
-        if !self.laws.contains(laws) {
+        // These go through the whole state, so a loop that takes them ends with the budget even if it never asks.
+        let costly = matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Discard { .. } | Step::Recall { .. });
+        if !self.laws.contains(laws) || (costly && state.meter.spend(state.wire_count()).is_err()) {
             return false;
         }
         let (mark, known) = (state.mark(), state.dependencies().len());

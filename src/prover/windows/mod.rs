@@ -187,6 +187,7 @@ impl Search<'_> {
 
     /// Cuts off two beginnings if they are the same channel.
     fn cut(&mut self, attempt: &mut Attempt, selection: &Selection) -> Result<bool, Exhausted> {
+        self.budget.check()?;
         let statement = selection.statement(&attempt.state, self.theory);
         if self.evaluate(&statement.equation)? != Ok(true) {
             return Ok(false);
