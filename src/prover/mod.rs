@@ -11,6 +11,8 @@ mod saturate;
 mod search;
 mod simplify;
 mod tactics;
+#[cfg(test)]
+mod tests;
 mod windows;
 
 pub use affinity::{Affinities, Affinity};

@@ -1,5 +1,5 @@
-//! The prover against evaluation, on random pairs. `AFF_CASES` sets how many, and `AFF_KEEP` names a folder in which
-//! to leave those that were not settled rightly. The counts are printed, so pass `--nocapture` to see them.
+//! The prover against evaluation, on random pairs. `AFF_CASES` sets how many, `AFF_SECONDS` the time for each, and
+//! `AFF_KEEP` a folder in which to leave those that were not settled rightly. Pass `--nocapture` to see the counts.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -39,7 +39,8 @@ fn replays(program: &Program, counterexample: &Counterexample) -> bool {
 }
 
 fn compare(name: &str, features: Features, quick: u64, patience: Duration) -> Counts {
-    let mut counts = Counts::default();
+    let seconds = std::env::var("AFF_SECONDS").ok().and_then(|seconds| seconds.parse().ok());
+    let (mut counts, patience) = (Counts::default(), seconds.map_or(patience, Duration::from_secs_f64));
     for seed in seeds(quick) {
         let relation = if seed % 2 == 0 { Relation::Rewritten } else { Relation::Mutant };
         let text = Generator::new(seed, features).goal(relation);
@@ -92,15 +93,15 @@ fn loop_free_pairs_are_all_settled() {
 
 #[test]
 fn pairs_with_loops_are_nearly_all_settled() {
-    compare("loops", Features::LOOPS, 200, Duration::from_secs(1)).assert_settled(95);
+    compare("loops", Features::LOOPS, 200, Duration::from_secs(3)).assert_settled(98);
 }
 
 #[test]
-fn pairs_with_recursion_are_never_wrong() {
-    compare("recursion", Features::RECURSION, 40, Duration::from_millis(300)).assert_settled(50);
+fn pairs_with_recursion_are_nearly_all_settled() {
+    compare("recursion", Features::RECURSION, 100, Duration::from_secs(3)).assert_settled(95);
 }
 
 #[test]
-fn pairs_with_everything_are_never_wrong() {
-    compare("all", Features::ALL, 40, Duration::from_millis(300)).assert_settled(50);
+fn pairs_with_everything_are_nearly_all_settled() {
+    compare("all", Features::ALL, 100, Duration::from_secs(3)).assert_settled(95);
 }

@@ -65,10 +65,6 @@ fn each_step_is_sound() {
         let program = program(&text);
         let body = &sides(&program)[0];
         let world = World { program: &program, seed };
-        // A loop may be endless, but the search is not complete for a recursion that is.
-        if !program.procs.is_empty() && world.run(body, 2_000) == Ending::OutOfFuel {
-            continue;
-        }
         let mut machine = Machine::new(&program, body, Vec::new(), world.inputs(body));
         let meaning = |machine: &Machine| {
             let now = machine.configuration();
@@ -88,7 +84,7 @@ fn each_step_is_sound() {
 
 #[test]
 fn a_denotation_is_proved_equal_to_its_program() {
-    for (_, text) in texts(&[Features::LOOP_FREE, Features::LOOPS, Features::RECURSION], 120) {
+    for (_, text) in texts(&[Features::LOOP_FREE, Features::LOOPS, Features::RECURSION, Features::ALL], 120) {
         let program = program(&text);
         let body = &sides(&program)[0];
         let meaning = denote::term(body).unwrap();

@@ -14,7 +14,9 @@ use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Step};
 use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side};
 use crate::lang::Type;
+use crate::prover::search::attempt::Attempt;
 use crate::prover::search::book::Standing;
+use crate::prover::search::matcher::{Matcher, Query};
 use crate::prover::search::{Search, Stop};
 use crate::prover::simplify::premises::Rule;
 
@@ -169,14 +171,27 @@ impl Search<'_> {
         discovery.waiting.sort_by_key(|shape| shape.term.size());
     }
 
-    /// Whether neither the definitions nor the rules so far simplify the shape.
-    fn is_normal(&mut self, shape: &Shape) -> Result<bool, Exhausted> {
-        let diagram = shape.term.diagram(self.theory, &shape.variables);
-        let bottom = Diagram::bottom(shape.variables.clone(), &diagram.output_types(self.theory));
+    fn simplified(&mut self, diagram: Diagram) -> Result<Attempt, Exhausted> {
+        let bottom = Diagram::bottom(diagram.inputs().to_vec(), &diagram.output_types(self.theory));
         let scratch = self.book.add(Equation::new(diagram, bottom));
         let mut attempt = self.begin(scratch);
         self.simplify(&mut attempt)?;
+        Ok(attempt)
+    }
+
+    /// Whether neither the definitions nor the rules so far simplify the shape.
+    fn is_normal(&mut self, shape: &Shape) -> Result<bool, Exhausted> {
+        let attempt = self.simplified(shape.term.diagram(self.theory, &shape.variables))?;
         Ok(!attempt.steps.iter().any(|step| matches!(step, Step::Unroll { .. } | Step::Rewrite(_))))
+    }
+
+    /// Whether the right side reduces to something with the left side in it, so that the rule would never stop.
+    fn comes_back(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
+        let right = self.book.statement(lemma)[Side::Right].clone();
+        let (attempt, pattern) = (self.simplified(right)?, self.book.pattern(self.theory, lemma, Side::Left));
+        Ok(!Matcher::new(&attempt.state, self.theory, Side::Left)
+            .find(&pattern, Query { limit: 1, ..Query::default() })
+            .is_empty())
     }
 
     fn conjecture(
@@ -200,7 +215,7 @@ impl Search<'_> {
         for (term, swaps) in simpler.into_iter().take(4).map(|term| (term, None)).chain(swaps) {
             let [left, right] = [&shape.term, term].map(|term| term.diagram(self.theory, &shape.variables));
             let lemma = self.book.state(&Equation::new(left, right));
-            if self.is_plausible_lemma(lemma) {
+            if self.is_plausible_lemma(lemma) && (swaps.is_some() || !self.comes_back(lemma)?) {
                 return Ok(Some(Conjecture { shape, lemma, swaps, tried: None }));
             }
         }

@@ -1,6 +1,6 @@
 //! Conjectures are made as terms, which can be enumerated and ordered, and then turned into diagrams.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -147,8 +147,9 @@ impl Term {
 
 /// An order on recursive boxes, from which the lexicographic path order says which way a lemma simplifies.
 ///
-/// Boxes with an accumulator are highest, so that they are rewritten away; then those on larger types; then callers.
-pub struct Precedence(FxHashMap<Gen, (bool, usize, usize, usize)>);
+/// Boxes with an accumulator are highest, so that they are rewritten away; then those on larger types; then callers;
+/// then those with fewer arguments, so that a map is pushed through an append and not pulled out of it.
+pub struct Precedence(FxHashMap<Gen, (bool, usize, usize, Reverse<usize>, usize)>);
 
 impl Precedence {
     pub fn new(theory: &Theory, boxes: &[DefId]) -> Precedence {
@@ -158,7 +159,16 @@ impl Precedence {
             let ports =
                 |inner: DefId| theory[inner].inputs.iter().chain(&theory[inner].outputs).map(|ty| ty.size()).max();
             let richness = callees.clone().filter_map(ports).max().unwrap_or(0);
-            (Gen::Box(def), (accumulates(theory, def, &below), richness, callees.count(), position))
+            (
+                Gen::Box(def),
+                (
+                    accumulates(theory, def, &below),
+                    richness,
+                    callees.count(),
+                    Reverse(theory[def].inputs.len()),
+                    position,
+                ),
+            )
         };
         Precedence(boxes.iter().enumerate().map(rank).collect())
     }
