@@ -9,7 +9,7 @@ use std::sync::{Arc, LazyLock};
 use super::search::Search;
 use crate::budget::Budget;
 use crate::checker::{State, Step};
-use crate::diagram::{DefKind, Gen, Side, Style, Theory};
+use crate::diagram::{DefKind, Equation, Gen, Side, Style, Theory};
 use crate::lang::Role;
 use crate::source::RULES;
 
@@ -109,6 +109,11 @@ impl Laws {
             Step::Peel { nodes: [Some(node), None] | [None, Some(node)] } if !absorbed => discard(node),
             _ => Laws::NONE,
         }
+    }
+
+    /// Whether a lemma may be used. The checker takes a side with `⊥` in it to be below every other.
+    pub(super) fn permit(self, lemma: &Equation) -> bool {
+        self.contains(BOTTOM_ABSORBS) || !lemma.0.iter().any(|side| side.is_bottom())
     }
 
     /// The laws that discard an affine generator.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::sample::Evidence;
 use crate::budget::Exhausted;
-use crate::checker::{Alignment, LemmaId, NodeId, Scope, State, Step};
+use crate::checker::{LemmaId, NodeId, Scope, State, Step};
 use crate::diagram::{Equation, Gen, Side, Wire};
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::book::Standing;
@@ -86,13 +86,7 @@ impl Search<'_> {
         if outputs(selection) == outputs(&whole) && own(selection) == own(&whole) {
             self.using(attempt, lemma, Step::Instance(statement.alignment(lemma)), depth)?;
         } else {
-            let places = Side::BOTH.map(|side| selection.place(&statement, side));
-            self.using(
-                attempt,
-                lemma,
-                Step::Cut(Box::new(Alignment { lemma, arguments: statement.arguments, places })),
-                depth,
-            )?;
+            self.using(attempt, lemma, selection.cut(&statement, lemma), depth)?;
             attempt.history.synchronised = true;
             self.solve(attempt, depth)?;
         }

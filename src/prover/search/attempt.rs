@@ -82,12 +82,13 @@ impl Search<'_> {
     }
 
     /// Takes a step if a loaded law permits it, the checker accepts it, and it closes no unfounded cycle.
-    pub fn take(&mut self, attempt: &mut Attempt, step: Step) -> bool {
+    pub fn take(&mut self, attempt: &mut Attempt, mut step: Step) -> bool {
         let state = &mut attempt.state;
         let laws = Laws::of_step(self.theory, state, &step);
+        let forbidden = step.lemma_mut().is_some_and(|lemma| !self.laws.permit(self.book.statement(*lemma)));
         // These go through the whole state, so a loop that takes them ends with the budget even if it never asks.
         let costly = matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Discard { .. } | Step::Recall { .. });
-        if !self.laws.contains(laws) || (costly && state.meter.spend(state.wire_count()).is_err()) {
+        if forbidden || !self.laws.contains(laws) || (costly && state.meter.spend(state.wire_count()).is_err()) {
             return false;
         }
         let (mark, known) = (state.mark(), state.dependencies().len());

@@ -85,7 +85,7 @@ impl Search<'_> {
             }
         }
         self.pass.residue = None;
-        if self.traits.inductive && self.traits.imperative && self.prove_in_lockstep(root)? {
+        if self.traits.inductive && (self.traits.imperative || round > 0) && self.prove_in_lockstep(root)? {
             return Ok(());
         }
         self.pass.residue = None;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::checker::{Alignment, LemmaId, NodeId, Place, State};
+use crate::checker::{Alignment, LemmaId, NodeId, Place, State, Step};
 use crate::diagram::{Diagram, Draft, Equation, Side, Theory, Wire};
 use crate::lang::Type;
 
@@ -86,6 +86,12 @@ impl Selection {
             order.into_iter().flatten().filter(|&node| !state.generator(node).is_constructor()).collect()
         };
         Statement { equation: Equation::new(left, right), arguments: reader.arguments, nodes: orders.map(actions) }
+    }
+
+    /// The step that removes the two parts, given a lemma that states `statement`.
+    pub fn cut(&self, statement: &Statement, lemma: LemmaId) -> Step {
+        let places = Side::BOTH.map(|side| self.place(statement, side));
+        Step::Cut(Box::new(Alignment { lemma, arguments: statement.arguments.clone(), places }))
     }
 
     /// Where one side of `statement` lies, for a step that replaces it.

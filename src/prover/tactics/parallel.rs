@@ -2,7 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use crate::checker::{Alignment, Scope, State, Step};
+use crate::checker::{Scope, State};
 use crate::diagram::{Side, Wire};
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::statement::{Part, Selection};
@@ -24,14 +24,8 @@ impl Search<'_> {
         let mut prove_all = || {
             for selection in &parts {
                 let statement = selection.statement(&attempt.state, self.theory);
-                let (lemma, places) =
-                    (self.book.state(&statement.equation), Side::BOTH.map(|side| selection.place(&statement, side)));
-                self.using(
-                    attempt,
-                    lemma,
-                    Step::Cut(Box::new(Alignment { lemma, arguments: statement.arguments, places })),
-                    depth,
-                )?;
+                let lemma = self.book.state(&statement.equation);
+                self.using(attempt, lemma, selection.cut(&statement, lemma), depth)?;
             }
             self.solve(attempt, depth)
         };
