@@ -1,7 +1,7 @@
 //! Uses an open lemma inside its own proof, where something has got smaller; or a proved lemma, where it fits.
 
 use crate::budget::Exhausted;
-use crate::checker::{Alignment, LemmaId, Place, Scope, Step};
+use crate::checker::{Alignment, LemmaId, NodeId, Place, Scope, Step};
 use crate::diagram::{Equation, Side};
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::book::Standing;
@@ -9,11 +9,14 @@ use crate::prover::search::matcher::{Matcher, Query};
 use crate::prover::search::{Outcome, Search, Stop};
 use crate::prover::simplify::peel::is_ready;
 use crate::prover::simplify::premises::{Rule, rewrite_step};
+use crate::prover::simplify::reduce::Demand;
 use crate::stack::deep;
 
 /// How many enclosing lemmas are tried, and how large one may be.
 const HYPOTHESES: usize = 12;
 const NODES: usize = 200;
+/// How many unrollings one side may be ahead of the other.
+const LEAD: usize = 3;
 
 impl Search<'_> {
     pub fn by_hypothesis(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
@@ -30,6 +33,9 @@ impl Search<'_> {
             && !statement.equation.0.iter().any(|side| side.is_bottom())
             && self.take(attempt, Step::Instance(statement.alignment(itself)))
         {
+            return Ok(true);
+        }
+        if self.book.hypotheses().nth(1).is_none() && self.by_catching_up(attempt)? {
             return Ok(true);
         }
         let usable = |&lemma: &LemmaId| {
@@ -161,6 +167,33 @@ impl Search<'_> {
         }
         for step in steps.iter().filter(|_| steps.len() > 1 && (self.round > 0 || proved)).collect::<Vec<_>>() {
             if rewrite(self, attempt, std::slice::from_ref(step))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Closes the branch if one side is the other, unrolled a few times. In step they would never meet.
+    fn by_catching_up(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
+        for side in Side::BOTH {
+            let run = |search: &mut Self, attempt: &mut Attempt| {
+                for _ in 0..LEAD {
+                    let state = &attempt.state;
+                    let free =
+                        |node: &NodeId| attempt.demands.get(node) == Some(&Demand::Free) && is_ready(state, *node);
+                    let node =
+                        state.nodes().filter(|&(_, scope)| scope == side.into()).map(|(node, _)| node).find(free);
+                    if !node.is_some_and(|node| search.take(attempt, Step::Unroll { node })) {
+                        break;
+                    }
+                    if search.attempt(attempt, Self::by_simplifying)? {
+                        return Ok(());
+                    }
+                    search.simplify(attempt)?;
+                }
+                Err(Stop::Stuck(None))
+            };
+            if self.attempt(attempt, run)? {
                 return Ok(true);
             }
         }

@@ -258,12 +258,13 @@ impl<'a> Search<'a> {
         attempt: &mut Attempt,
         alternative: impl FnOnce(&mut Self, &mut Attempt) -> Outcome,
     ) -> Result<bool, Exhausted> {
-        let snapshot = self.snapshot(attempt);
+        let (snapshot, demands) = (self.snapshot(attempt), attempt.demands.clone());
         match alternative(self, attempt) {
             Ok(()) => Ok(true),
             Err(Stop::Exhausted(limit)) => Err(limit),
             Err(Stop::Stuck(_)) => {
                 self.restore(attempt, snapshot);
+                attempt.demands = demands;
                 Ok(false)
             }
         }
