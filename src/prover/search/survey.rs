@@ -113,12 +113,12 @@ impl Search<'_> {
             let opens = self.theory.loops(generator) || matches!(next, Move::Inline(_));
             let urgency = match next {
                 Move::Decide(_) => 6,
-                // A block that waits for nothing may hold parts that lie side by side.
-                Move::Inline(_) if ready && !leaves.is_empty() => 0,
+                // A block that waits for nothing may hold the next step of its side, or parts that lie side by side.
+                Move::Inline(_) if ready && (idle || !leaves.is_empty()) => 0,
                 Move::Split(_) if !opens && (awaited || (at_front && idle)) => 0,
                 Move::Split(_) | Move::Unroll(_) if opens && ready && self.theory.is_op_free(generator) => 1,
                 _ if awaited => 2,
-                Move::Inline(_) if ready && idle => 3,
+
                 _ if ready && at_front && idle => 3,
                 Move::Split(_) if controls && !survey.loops => 4,
                 Move::Split(_) if !opens => 5 + u8::from(scope == Scope::Both),
