@@ -12,6 +12,7 @@ mod models;
 mod prove;
 mod repl;
 mod simplify;
+mod stored;
 mod theories;
 mod verify;
 

@@ -1,0 +1,13 @@
+//! What users stored with a release opens whole in every later one. Each folder of `tests/stored` is one version.
+
+use crate::aff;
+
+#[test]
+fn version_1_still_opens() {
+    let [goals, proofs, model] =
+        ["goals.aff", "proofs.json", "noisy.model"].map(|name| format!("tests/stored/1/{name}"));
+    let ran = aff(&["verify", &goals, &proofs], "");
+    assert!(ran.status == 0 && ran.stdout.ends_with("9 goals: 9 verified, 0 rejected, 0 not covered\n"), "{ran:?}");
+    let ran = aff(&["run", &goals, "step", "s=low", "--model", &model], "");
+    assert!(ran.status == 0 && ran.stdout.contains("3/4: s = high"), "{ran:?}");
+}
