@@ -35,7 +35,7 @@ use crate::stack::deep;
 /// Why a branch was not closed.
 #[derive(Debug)]
 pub enum Stop {
-    /// No move is left. In the first round this comes with inputs that lead there.
+    /// No move is left. Where the branch is likely to be a real run, this comes with inputs that lead there.
     Stuck(Option<Box<Witness>>),
     Exhausted(Exhausted),
 }
@@ -178,10 +178,9 @@ impl<'a> Search<'a> {
     pub fn prove(&mut self, lemma: LemmaId, depth: u32) -> Outcome {
         let (family, size) = self.measure(lemma);
         let sizes = self.growth.entry(family).or_default();
-        // A state that keeps growing around the same loops will never repeat.
-        if family != 0
-            && sizes.iter().rev().take(64).filter(|&&earlier| earlier < size).count() > 4 + 3 * self.round as usize
-        {
+        // A state that keeps growing around the same loops will never repeat. Loops alone seldom make one.
+        let patience = if self.traits.inductive { 4 } else { 12 } + 3 * self.round as usize;
+        if family != 0 && sizes.iter().rev().take(64).filter(|&&earlier| earlier < size).count() > patience {
             self.pass.cut_off = true;
             return Err(Stop::Stuck(None));
         }

@@ -178,7 +178,10 @@ impl Search<'_> {
         if self.pass.residue.is_none() && self.totality.totalities == 0 {
             self.pass.residue = Some(self.differing(attempt).statement(&attempt.state, self.theory).equation);
         }
-        Stop::Stuck((self.round == 0 && self.totality.totalities == 0).then(Box::default))
+        Stop::Stuck(
+            ((self.round == 0 || !(self.traits.inductive || self.traits.axiomatic)) && self.totality.totalities == 0)
+                .then(Box::default),
+        )
     }
 }
 
