@@ -177,6 +177,7 @@ impl State {
     }
 
     /// The wire that `wire` has turned out to be.
+    #[inline]
     pub fn find(&self, mut wire: Wire) -> Wire {
         for _ in 0..32 {
             let Origin::Same(other) = self.origin(wire) else { return wire };
@@ -215,7 +216,12 @@ impl State {
     }
 
     /// Whether two wires carry the same constructors over the same wires.
+    #[inline]
     pub fn same(&self, a: Wire, b: Wire) -> bool {
+        a == b || self.same_values(a, b)
+    }
+
+    fn same_values(&self, a: Wire, b: Wire) -> bool {
         let (mut next, mut pending, mut seen) = (Some((a, b)), Vec::new(), FxHashSet::default());
         while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
             if a != b {

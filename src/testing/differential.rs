@@ -31,11 +31,14 @@ fn replays(program: &Program, counterexample: &Counterexample) -> bool {
         parse_value(program, "input", text, sides[0][var].ty, &|atom, name| model.element(atom, name)).expect("a value")
     };
     let inputs: Vec<_> = sides[0].inputs.iter().zip(&counterexample.arguments()[1..]).map(read).collect();
-    let [left, right] = sides.each_ref().map(|side| {
-        let answers = |op: OpId, argument: &_| model.apply(&program[op].name, argument).expect("a table");
-        distribution(program, side, inputs.clone(), &answers, 20_000).results
-    });
-    left.len() != right.len() || left.iter().any(|result| !right.contains(result))
+    // Paths are followed one by one, so many tosses need far more fuel than most witnesses do.
+    [20_000, 20_000_000].into_iter().any(|fuel| {
+        let [left, right] = sides.each_ref().map(|side| {
+            let answers = |op: OpId, argument: &_| model.apply(&program[op].name, argument).expect("a table");
+            distribution(program, side, inputs.clone(), &answers, fuel).results
+        });
+        left.len() != right.len() || left.iter().any(|result| !right.contains(result))
+    })
 }
 
 fn compare(name: &str, features: Features, quick: u64, patience: Duration) -> Counts {

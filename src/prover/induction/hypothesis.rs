@@ -44,7 +44,9 @@ impl Search<'_> {
                 !equation[Side::Left].outputs().is_empty() || equation.0.iter().all(|side| side.nodes().len() > 0);
             says_something && equation.0.iter().all(|side| side.nodes().len() <= NODES)
         };
-        let open: Vec<LemmaId> = self.book.hypotheses().take(HYPOTHESES).filter(usable).collect();
+        let mut open: Vec<LemmaId> = self.book.hypotheses().take(HYPOTHESES).filter(usable).collect();
+        // A goal that was already reduced is open twice.
+        open.dedup_by_key(|lemma| self.book.statement(*lemma));
         let proved: Vec<LemmaId> = self.helpers.iter().copied().filter(usable).collect();
         // A proved lemma is worth a rewrite only if that ends the matter; a hypothesis is worth a search.
         for (lemmas, depth) in
@@ -140,7 +142,7 @@ impl Search<'_> {
         let proved = self.book.standing(rule.lemma) == Standing::Proved;
         if used.iter().flatten().any(|&(lemma, on)| lemma == rule.lemma && on == side)
             || pattern.diagram.is_bottom()
-            || (proved && pattern.anchor().is_none())
+            || ((proved || rule.from != side) && pattern.anchor().is_none())
         {
             return Ok(false);
         }
