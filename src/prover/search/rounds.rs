@@ -76,6 +76,10 @@ impl Search<'_> {
         self.pass.undecidable.clear();
         let discovered = self.discovery.rules.clone();
         self.rules.retain(|rule| !discovered.contains(rule));
+        let in_lockstep = self.traits.inductive && (self.traits.imperative || round > 0);
+        if in_lockstep && self.prove_in_lockstep(root)? {
+            return Ok(());
+        }
         let unseen = self.present()?;
         // A rule can hide a hypothesis, or spoil a fixpoint induction, so now and then a round does without.
         if round % 4 != 3 {
@@ -85,7 +89,10 @@ impl Search<'_> {
             }
         }
         self.pass.residue = None;
-        if self.traits.inductive && (self.traits.imperative || round > 0) && self.prove_in_lockstep(root)? {
+        if in_lockstep
+            && self.discovery.rules.iter().any(|rule| self.rules.contains(rule))
+            && self.prove_in_lockstep(root)?
+        {
             return Ok(());
         }
         self.pass.residue = None;

@@ -135,7 +135,15 @@ impl Search<'_> {
             }
         }
         // Before one side branches, the other catches up as far as it can without branching.
-        let best = best.into_iter().flatten().min_by_key(|&((urgency, _, branches), _)| (urgency, branches));
+        // And the sides take turns at unrolling, since one may go on for ever.
+        let turn = |side: Side| {
+            best[side].map(|((urgency, _, branches), _)| (urgency, branches, attempt.history.unrolls[side]))
+        };
+        let best = Side::BOTH
+            .into_iter()
+            .filter(|&side| best[side].is_some())
+            .min_by_key(|&side| turn(side))
+            .and_then(|side| best[side]);
         votes.sort_by_key(|vote| std::cmp::Reverse(vote.1));
         survey.inductions = votes.into_iter().map(|vote| vote.0).collect();
         // A loop that is only free to run waits, if a test at the front of it needs an input taken apart.
