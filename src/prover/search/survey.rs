@@ -67,6 +67,8 @@ impl Search<'_> {
         }
         survey.clash =
             wanted[0].iter().any(|(leaf, &total)| wanted[1].get(leaf).is_some_and(|&theirs| !(total && theirs)));
+        // For each side, whether it waits for an input of inductive type.
+        let mut waiting = [false; 2];
         let (mut needs, mut best, mut votes) = (FxHashMap::default(), [None; 2], Vec::<(Wire, usize)>::new());
         for (node, scope) in state.nodes() {
             let generator = state.generator(node);
@@ -79,6 +81,7 @@ impl Search<'_> {
                 Some(Need::Input(wire)) if state.ty(wire).summands().is_some() => Move::Split(wire),
                 Some(Need::Input(wire)) => {
                     let begun = matches!(attempt.demands.get(&node), Some(Demand::Blocked { begun: true, .. }));
+                    scope.sides().for_each(|side| waiting[side] = true);
                     survey.begun.extend((begun || self.is_test(generator)).then_some(wire));
                     let weight = if self.is_test(generator) { 100 } else { 2 + usize::from(begun) };
                     match votes.iter_mut().take(32).find(|vote| vote.0 == wire) {
@@ -134,6 +137,12 @@ impl Search<'_> {
                 }
             }
         }
+        // In lockstep, a side that only waits for an input gets it before the other runs on alone.
+        let left_behind =
+            |side: Side| self.pass.lockstep && waiting[side] && best[side].is_none() && survey.heads[side].is_empty();
+        let runs_alone =
+            Side::BOTH.map(|side| matches!(best[side], Some((_, Move::Unroll(_)))) && left_behind(side.other()));
+        let best = Side::BOTH.map(|side| best[side].filter(|_| !runs_alone[side]));
         // Before one side branches, the other catches up as far as it can without branching.
         // And the sides take turns at unrolling, since one may go on for ever.
         let turn = |side: Side| {
