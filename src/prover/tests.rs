@@ -3,12 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::search::{Search, Stop};
 use super::{Laws, Prover, Verdict};
 use crate::budget::Budget;
 use crate::checker::{Certificate, Reason};
-use crate::lang::{Program, Role};
+use crate::diagram::{Style, Theory};
+use crate::lang::{ClaimId, Program, Role};
 use crate::source::RULES;
-use crate::testing::{load, program};
+use crate::testing::{Features, Generator, Relation, load, program};
 
 fn sample(path: &str) -> Arc<Program> {
     Arc::new(load(format!("{}/tests/{path}.aff", env!("CARGO_MANIFEST_DIR")).as_ref()).unwrap())
@@ -137,4 +139,15 @@ fn a_difference_many_rounds_deep_is_read_off_the_failed_proof() {
         "}".repeat(40)
     );
     assert!(matches!(decide(&mut Prover::new(Arc::new(program(&text))), "g"), Verdict::Refuted(_)));
+}
+
+#[test]
+fn cutting_off_parts_comes_to_an_end() {
+    // Here a part is made of shared nodes, so the same cut applies again and again. The first round must still end.
+    let program = Arc::new(program(&Generator::new(10_295, Features::ALL).goal(Relation::Mutant)));
+    let mut theory = Theory::new(program, Style::Compact);
+    let goal = theory.claim(ClaimId(0));
+    let mut search = Search::new(&mut theory, Laws::loaded(), Budget::lasting(Duration::from_secs(60)));
+    let root = search.pose(&goal, &[], &mut []).unwrap();
+    assert!(!matches!(search.round(root, 0), Err(Stop::Exhausted(_))));
 }

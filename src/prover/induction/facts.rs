@@ -7,7 +7,6 @@ use crate::prover::search::attempt::Attempt;
 use crate::prover::search::matcher::{Matcher, Pattern, Query};
 use crate::prover::search::statement::{Part, Selection};
 use crate::prover::search::{Search, Stop};
-use crate::stack::deep;
 
 impl Search<'_> {
     /// Where a remembered test, such as equality, holds only of equal arguments, replaces one of them by the other.
@@ -89,7 +88,7 @@ impl Search<'_> {
                 assumed |= search
                     .attempt(attempt, |search, attempt| search.assume_instance(attempt, lemma, from, arguments))?;
             }
-            if assumed { deep(|| search.solve(attempt, depth)) } else { Err(Stop::Stuck(None)) }
+            if assumed { search.solve(attempt, depth) } else { Err(Stop::Stuck(None)) }
         })
     }
 

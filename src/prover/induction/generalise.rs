@@ -15,6 +15,8 @@ use crate::prover::simplify::peel::is_ready;
 
 /// States with more nodes than this are not generalised, since each guess costs a test of the whole state.
 const NODES: usize = 100;
+/// How many parts one branch may cut off. A part made of shared nodes leaves the state as large as it was.
+const PARTS: u32 = 4;
 
 impl Search<'_> {
     /// Whether no sample tells the two parts apart.
@@ -40,7 +42,7 @@ impl Search<'_> {
 
     /// Closes the branch by a more general lemma. None if the state itself is the lemma to try.
     pub fn by_generalising(&mut self, attempt: &mut Attempt, depth: u32) -> Result<Option<Outcome>, Exhausted> {
-        if attempt.state.nodes().count() > NODES {
+        if attempt.state.nodes().count() > NODES || attempt.history.parts >= PARTS {
             return Ok(None);
         }
         let (snapshot, steps) = (self.snapshot(attempt), attempt.steps.len());
@@ -88,6 +90,7 @@ impl Search<'_> {
         } else {
             self.using(attempt, lemma, selection.cut(&statement, lemma), depth)?;
             attempt.history.synchronised = true;
+            attempt.history.parts += 1;
             self.solve(attempt, depth)?;
         }
         if self.book.standing(lemma) == Standing::Proved && self.helpers.len() < 64 && !self.helpers.contains(&lemma) {

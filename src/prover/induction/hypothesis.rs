@@ -10,7 +10,6 @@ use crate::prover::search::{Outcome, Search, Stop};
 use crate::prover::simplify::peel::is_ready;
 use crate::prover::simplify::premises::{Rule, rewrite_step};
 use crate::prover::simplify::reduce::Demand;
-use crate::stack::deep;
 
 /// How many enclosing lemmas are tried, and how large one may be.
 const HYPOTHESES: usize = 12;
@@ -124,7 +123,7 @@ impl Search<'_> {
     /// Goes on, unless making the results of the cut arbitrary has made the equation false.
     fn after_cut(&mut self, attempt: &mut Attempt, depth: u32) -> Outcome {
         (attempt.history.synchronised, attempt.history.changed) = (true, true);
-        if self.is_still_plausible(attempt) { deep(|| self.solve(attempt, depth)) } else { Err(Stop::Stuck(None)) }
+        if self.is_still_plausible(attempt) { self.solve(attempt, depth) } else { Err(Stop::Stuck(None)) }
     }
 
     /// Rewrites one side with a lemma and goes on; with no depth, only as far as simplifying.
@@ -159,7 +158,7 @@ impl Search<'_> {
                 match depth {
                     _ if count == 0 => Err(Stop::Stuck(None)),
                     Some(_) if !search.spend_effort() => Err(Stop::Stuck(None)),
-                    Some(depth) => deep(|| search.solve(attempt, depth)),
+                    Some(depth) => search.solve(attempt, depth),
                     None => search.by_simplifying(attempt),
                 }
             })

@@ -32,7 +32,6 @@ use super::simplify::premises::Rule;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason, Step};
 use crate::diagram::{Equation, Side};
-use crate::stack::deep;
 
 /// The work is what a stuck branch is allowed in the first round. It doubles each round.
 const USUAL: Limits = Limits { work: 20_000, depth: 16, patience: 4, detour: 2 };
@@ -77,7 +76,7 @@ impl Search<'_> {
         }
         self.attempt(attempt, |search, attempt| {
             if search.align(attempt, limits)? && search.spend_effort() {
-                deep(|| search.solve(attempt, depth))
+                search.solve(attempt, depth)
             } else {
                 Err(Stop::Stuck(None))
             }

@@ -19,6 +19,8 @@ pub struct History {
     pub must_generalise: bool,
     pub splits: u32,
     pub inlines: u32,
+    /// Parts that were proved equal and removed.
+    pub parts: u32,
     /// For each side.
     pub unrolls: [u32; 2],
     /// The hypotheses used to rewrite since the last induction.

@@ -30,7 +30,6 @@ use super::windows::Evaluations;
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{LemmaId, Reason, Step};
 use crate::diagram::{DefId, Equation, Gen, Side, Theory};
-use crate::stack::deep;
 
 /// Why a branch was not closed.
 #[derive(Debug)]
@@ -191,7 +190,7 @@ impl<'a> Search<'a> {
         // A statement that was not read off a state is not in the form that later states will have.
         let raw = outermost && family != 0;
         (attempt.history.synchronised, attempt.history.changed) = (raw, raw);
-        let outcome = deep(|| self.solve(&mut attempt, depth));
+        let outcome = self.solve(&mut attempt, depth);
         self.growth.entry(family).or_default().pop();
         match outcome {
             Ok(()) => self.book.close(Reason::Steps(attempt.steps)),

@@ -16,6 +16,10 @@ const SILENT_RUN: u32 = 6;
 impl Search<'_> {
     /// Closes the current branch.
     pub fn solve(&mut self, attempt: &mut Attempt, depth: u32) -> Outcome {
+        deep(|| self.run_branch(attempt, depth))
+    }
+
+    fn run_branch(&mut self, attempt: &mut Attempt, depth: u32) -> Outcome {
         loop {
             if let Some(outcome) = self.by_evaluating(attempt)? {
                 return outcome;
@@ -122,10 +126,10 @@ impl Search<'_> {
         if !self.take(attempt, Step::CaseEta { wire }) {
             return Err(self.give_up(attempt));
         }
-        deep(|| self.solve(attempt, depth))?;
+        self.solve(attempt, depth)?;
         attempt.next_case(snapshot);
         attempt.state.take_case(self.theory, wire, Side::Right).map_err(|_| Stop::Stuck(None))?;
-        deep(|| self.solve(attempt, depth))
+        self.solve(attempt, depth)
     }
 
     /// Makes the state a lemma, or finds that it is one. None if it is the open lemma still, with nothing gained.

@@ -94,11 +94,7 @@ impl Search<'_> {
             if !tried.contains(&step) {
                 tried.push(step.clone());
                 let pair = |search: &mut Self, attempt: &mut Attempt| {
-                    if search.take(attempt, step) {
-                        crate::stack::deep(|| search.solve(attempt, depth))
-                    } else {
-                        Err(Stop::Stuck(None))
-                    }
+                    if search.take(attempt, step) { search.solve(attempt, depth) } else { Err(Stop::Stuck(None)) }
                 };
                 if self.attempt(attempt, pair)? {
                     return Ok(true);

@@ -61,7 +61,7 @@ impl Search<'_> {
                 Err(self.give_up(attempt))
             }
             Some(_) => self.split(attempt, wire, depth),
-            None if self.take(attempt, Step::UnfoldFold { wire }) => crate::stack::deep(|| self.solve(attempt, depth)),
+            None if self.take(attempt, Step::UnfoldFold { wire }) => self.solve(attempt, depth),
             None => Err(self.give_up(attempt)),
         })
     }

@@ -63,7 +63,7 @@ impl Search<'_> {
                     let twin =
                         ops(&attempt.state, side).find(|&twin| twin.index() >= first && attempt.state.twins(op, twin));
                     if twin.is_some() && search.take(attempt, peel_step(side.other(), op, twin)) {
-                        deep(|| search.solve(attempt, depth))
+                        search.solve(attempt, depth)
                     } else {
                         Err(Stop::Stuck(None))
                     }
