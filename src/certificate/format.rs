@@ -104,5 +104,6 @@ pub enum Reason<S> {
     Steps(Vec<S>),
     Claim(Claim),
     Chain(Vec<(LemmaId, Side)>),
+    Antisymmetry([LemmaId; 2]),
     Evaluation,
 }

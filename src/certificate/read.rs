@@ -143,6 +143,7 @@ impl<'a> Verifier<'a> {
             }
             format::Reason::Claim(claim) => Reason::Claim(self.tables.instance(&claim).map_err(invalid)?),
             format::Reason::Chain(links) => Reason::Chain(links),
+            format::Reason::Antisymmetry(halves) => Reason::Antisymmetry(halves),
             format::Reason::Evaluation => Reason::Evaluation,
         };
         let statement = match (states, &reason) {

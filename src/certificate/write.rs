@@ -45,6 +45,7 @@ impl<'p> Writer<'_, 'p> {
             Reason::Steps(steps) => format::Reason::Steps(steps.iter().collect()),
             Reason::Claim(instance) => format::Reason::Claim(self.claim(instance)),
             Reason::Chain(links) => format::Reason::Chain(links.clone()),
+            Reason::Antisymmetry(halves) => format::Reason::Antisymmetry(*halves),
             Reason::Evaluation => format::Reason::Evaluation,
         };
         format::Lemma { states, by }

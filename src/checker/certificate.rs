@@ -38,6 +38,8 @@ pub enum Reason {
     Claim(Instance),
     /// Transitivity: each of these lemmas is crossed, starting from the given side of it.
     Chain(Vec<(LemmaId, Side)>),
+    /// Antisymmetry: both of these state the same as this lemma, and each is needed only with that side below.
+    Antisymmetry([LemmaId; 2]),
     /// Both sides are the same quantum channel.
     Evaluation,
 }

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::LemmaId;
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::Side;
+use crate::diagram::{Equation, Side};
 
 /// A well-founded measure of a counterexample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -43,6 +43,13 @@ pub struct Dependency {
 }
 
 impl Dependency {
+    /// On the same inequality of a lemma that has the same statement. A counterexample is passed on as it is.
+    pub fn restating(statement: &Equation, side: Side, lemma: LemmaId) -> Dependency {
+        let sizes = (0..).zip(statement.inputs()).filter(|(_, ty)| ty.is_inductive()).map(|(at, _)| Measure::Size(at));
+        let changes = sizes.chain([Measure::Fuel]).map(|measure| Change { from: measure, to: measure, strict: false });
+        Dependency { side, on: (lemma, side), changes: changes.collect() }
+    }
+
     /// Whether the fuel falls strictly; none if it may rise.
     pub fn fuel(&self) -> Option<bool> {
         self.changes.iter().find(|change| change.to == Measure::Fuel).map(|change| change.strict)

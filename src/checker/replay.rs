@@ -56,6 +56,7 @@ impl Checker {
             let needs = match reason {
                 Reason::Steps(steps) => replay(theory, lemmas, id, steps, budget)?,
                 Reason::Chain(links) => chain(lemmas, statement, links, budget).map_err(at(index))?,
+                Reason::Antisymmetry(halves) => antisymmetry(lemmas, statement, *halves).map_err(at(index))?,
                 Reason::Claim(instance) => {
                     self.assume(theory, goal, instance, statement).map_err(at(index))?;
                     parametric &= self.is_parametric(instance.claim);
@@ -112,6 +113,15 @@ fn chain(
         needs.push(Dependency { side: Side::Right, on: (lemma, from.other()), changes: Vec::new() });
     }
     require(*reached == statement[Side::Right], Fault::Different).map(|()| needs)
+}
+
+fn antisymmetry(lemmas: &[Lemma], statement: &Equation, halves: [LemmaId; 2]) -> Result<Vec<Dependency>, Fault> {
+    let needs = |side: Side| {
+        let half = lemmas.get(halves[side].index()).ok_or(Fault::NoSuchLemma)?;
+        require(half.statement == *statement, Fault::Different)
+            .map(|()| Dependency::restating(statement, side, halves[side]))
+    };
+    Side::BOTH.into_iter().map(needs).collect()
 }
 
 fn evaluate(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {

@@ -133,6 +133,13 @@ impl Diagram {
         self.nodes.iter().any(|node| matches!(node.generator, Gen::Bottom(_)))
     }
 
+    /// The same wiring with other generators, which must have the same ports.
+    pub fn relabelled(&self, mut image: impl FnMut(Gen) -> Gen) -> Diagram {
+        let mut diagram = self.clone();
+        diagram.nodes.iter_mut().for_each(|node| node.generator = image(node.generator));
+        diagram
+    }
+
     /// `id` on these types.
     pub fn identity(inputs: Vec<Type>) -> Diagram {
         Diagram { outputs: Wires::new(0, inputs.len()).iter().collect(), inputs, ..Diagram::default() }

@@ -143,6 +143,11 @@ impl Theory {
         }
     }
 
+    /// Whether two generators have the same ports.
+    pub fn are_parallel(&self, a: Gen, b: Gen) -> bool {
+        self.inputs(a) == self.inputs(b) && self.outputs(a) == self.outputs(b)
+    }
+
     /// Whether `generator ; ⋄ = ⋄` follows from its form alone.
     pub fn is_affine(&self, generator: Gen) -> bool {
         match generator {
@@ -176,12 +181,22 @@ impl Theory {
 
     /// Every generator in these diagrams or, at any depth, in their boxes, once each.
     pub fn reachable<'a>(&'a self, diagrams: impl IntoIterator<Item = &'a Diagram>) -> Vec<Gen> {
+        self.reachable_through(diagrams, |_| true)
+    }
+
+    /// [`Theory::reachable`], looking only into the boxes that `enters` accepts.
+    pub fn reachable_through<'a>(
+        &'a self,
+        diagrams: impl IntoIterator<Item = &'a Diagram>,
+        enters: impl Fn(DefId) -> bool,
+    ) -> Vec<Gen> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending: Vec<&Diagram> = diagrams.into_iter().collect();
         while let Some(diagram) = pending.pop() {
             for node in diagram.nodes().filter(|node| seen.insert(node.generator)) {
                 found.push(node.generator);
-                pending.extend(node.generator.def().iter().flat_map(|&def| self[def].contents()).map(|inner| &**inner));
+                let entered = node.generator.def().filter(|&def| enters(def));
+                pending.extend(entered.iter().flat_map(|&def| self[def].contents()).map(|inner| &**inner));
             }
         }
         found
@@ -286,6 +301,11 @@ impl Theory {
         let mut draft = Draft::new(self.inputs(generator).to_vec());
         let outputs = draft.push(generator, draft.input_wires().iter(), self.outputs(generator).len());
         draft.finish(outputs.iter().collect())
+    }
+
+    /// `⊥` with the inputs and outputs of a diagram.
+    pub fn bottom_like(&self, diagram: &Diagram) -> Diagram {
+        Diagram::bottom(diagram.inputs().to_vec(), &diagram.output_types(self))
     }
 
     /// Drops the boxes of a translation that was stopped. Nothing else has seen them.

@@ -224,12 +224,25 @@ impl Walk<'_> {
         match &proof.lemmas[lemma.index()].reason {
             Reason::Steps(steps) => deep(|| self.steps(statement, steps, words, depth)),
             Reason::Chain(links) => deep(|| self.chain(links, &words, &inputs, depth)),
+            Reason::Antisymmetry(halves) => deep(|| self.halves(*halves, &inputs, depth)),
             Reason::Claim(_) | Reason::Evaluation => {
                 let law = grounds::law(theory, proof, lemma).unwrap_or_default();
                 self.push(depth, Kind::Closing, format!("by {law}"), Vec::new(), [None, None]);
             }
         }
         self.open.pop();
+    }
+
+    /// One inequality, then the other.
+    fn halves(&mut self, halves: [LemmaId; 2], inputs: &[String], depth: usize) {
+        for side in Side::BOTH {
+            if self.goes_on() {
+                let (half, head) = (halves[side], ["showing left ≤ right", "showing right ≤ left"][side]);
+                let entered = vec![Dependency::restating(&self.proof.lemmas[half.index()].statement, side, half)];
+                self.push(depth, Kind::Case, head, Vec::new(), [None, None]);
+                self.lemma(half, None, inputs.to_vec(), entered, [depth, depth + 1]);
+            }
+        }
     }
 
     /// From the left side to the right, a whole diagram at a time.

@@ -77,7 +77,7 @@ impl Search<'_> {
         let lemma = self.book.state(&statement.equation);
         // A smaller lemma is a new problem, and there cannot be ever smaller ones, so its depth starts afresh.
         let size = |equation: &Equation| {
-            equation.0.iter().flat_map(|side| side.nodes()).filter(|node| self.theory.loops(node.generator)).count()
+            equation.0.iter().flat_map(|side| side.nodes()).filter(|node| self.loops(node.generator)).count()
         };
         let smallest = self.book.hypotheses().take(32).map(|open| size(self.book.statement(open))).min();
         let depth = if Some(size(&statement.equation)) < smallest { depth.max(self.pass.depth) } else { depth };
@@ -120,15 +120,15 @@ impl Search<'_> {
         let mut nodes: Vec<NodeId> =
             state.nodes().map(|(node, _)| node).rev().filter(|node| !tests.contains(node)).collect();
         // Forgetting a call that cannot be copied may bring the next to the front.
-        nodes.extend(state.nodes().map(|(node, _)| node).filter(|&node| !self.theory.is_pure(state.generator(node))));
+        nodes.extend(state.nodes().map(|(node, _)| node).filter(|&node| !self.is_pure(state.generator(node))));
         for node in nodes.into_iter().chain(tests) {
             self.budget.check()?;
             let (state, snapshot) = (&attempt.state, self.snapshot(attempt));
             let (generator, Some(scope)) = (state.generator(node), state.scope(node)) else { continue };
             let twin = match scope {
                 Scope::Both => Some(node),
-                _ if !self.theory.loops(generator) => continue,
-                _ if self.theory.is_pure(generator) => {
+                _ if !self.loops(generator) => continue,
+                _ if self.is_pure(generator) => {
                     let mut without = self.differing(attempt);
                     without.parts.iter_mut().flatten().for_each(|part| part.nodes.retain(|&other| other != node));
                     let alone = Side::BOTH.into_iter().any(|side| state.is_bottom(side));
@@ -172,10 +172,8 @@ impl Search<'_> {
     fn abstract_values(&mut self, attempt: &Attempt, selection: &mut Selection) -> bool {
         let state = &attempt.state;
         let nodes = || selection.parts.iter().flatten().flat_map(|part| &part.nodes).copied();
-        let given: Vec<Wire> = nodes()
-            .filter(|&node| self.theory.loops(state.generator(node)))
-            .flat_map(|node| state.reads(node))
-            .collect();
+        let given: Vec<Wire> =
+            nodes().filter(|&node| self.loops(state.generator(node))).flat_map(|node| state.reads(node)).collect();
         let mut everywhere: Vec<Wire> =
             nodes().flat_map(|node| state.reads(node)).chain(outputs(selection).concat()).collect();
         // The value may also lie a little way inside another, as when two counters differ by one.

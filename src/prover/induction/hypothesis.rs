@@ -86,10 +86,8 @@ impl Search<'_> {
         let mut selections = Vec::new();
         for (left, right) in lefts.iter().flat_map(|&left| rights.iter().map(move |&right| (left, right))) {
             let (ours, theirs) = (state.generator(left), state.generator(right));
-            let parallel = self.theory.inputs(ours) == self.theory.inputs(theirs)
-                && self.theory.outputs(ours) == self.theory.outputs(theirs);
             if ours != theirs
-                && parallel
+                && self.theory.are_parallel(ours, theirs)
                 && state.reads(left).zip(state.reads(right)).all(|(l, r)| state.same(l, r))
                 && state.nodes().count() > 2
             {

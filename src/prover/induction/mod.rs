@@ -5,5 +5,6 @@ mod facts;
 mod generalise;
 mod hypothesis;
 pub mod induct;
+pub mod procedures;
 pub mod sample;
 pub mod sort;

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Search;
-use crate::checker::{LemmaId, Mark, NodeId, State, Step};
-use crate::diagram::{Gen, Side};
+use super::{Outcome, Search, Stop};
+use crate::checker::{LemmaId, Mark, NodeId, Place, State, Step};
+use crate::diagram::{Gen, Side, Wire};
 use crate::prover::laws::Laws;
 use crate::prover::simplify::reduce::Demand;
 
@@ -50,6 +50,17 @@ pub struct Snapshot {
 }
 
 impl Attempt {
+    /// The inputs of the statement.
+    pub fn inputs(&self) -> Vec<Wire> {
+        (0..self.state.arity() as u32).map(Wire).collect()
+    }
+
+    /// All the nodes of one side, in the order in which they were added.
+    pub fn whole(&self, side: Side) -> Place {
+        let nodes = self.state.nodes().filter(|(_, scope)| scope.has(side));
+        Place { nodes: nodes.map(|(node, _)| node).collect(), outputs: Vec::new() }
+    }
+
     /// Returns to a snapshot's state but keeps the steps, to prove another case.
     pub fn next_case(&mut self, snapshot: Snapshot) {
         self.state.rewind(snapshot.mark);
@@ -81,6 +92,11 @@ impl Search<'_> {
         attempt.next_case(snapshot);
         attempt.steps.truncate(snapshot.steps);
         self.book.truncate_edges(attempt.lemma, snapshot.edges);
+    }
+
+    /// [`Search::take`], for a step that there is no alternative to.
+    pub fn must_take(&mut self, attempt: &mut Attempt, step: Step) -> Outcome {
+        if self.take(attempt, step) { Ok(()) } else { Err(Stop::Stuck(None)) }
     }
 
     /// Takes a step if a loaded law permits it, the checker accepts it, and it closes no unfounded cycle.

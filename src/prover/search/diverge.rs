@@ -30,8 +30,7 @@ impl Search<'_> {
     /// Replaces an op-free loop over finitely many states by `⊥`, if it never ends.
     pub fn spins(&mut self, attempt: &mut Attempt, node: NodeId, depth: u32) -> Result<bool, Exhausted> {
         let (state, generator) = (&attempt.state, attempt.state.generator(node));
-        let finite =
-            self.theory.is_op_free(generator) && !self.theory.inputs(generator).iter().any(|ty| ty.is_inductive());
+        let finite = self.is_op_free(generator) && !self.theory.inputs(generator).iter().any(|ty| ty.is_inductive());
         if !finite || state.nodes().count() == 1 && Side::BOTH.into_iter().any(|side| state.is_bottom(side)) {
             return Ok(false);
         }
@@ -49,7 +48,7 @@ impl Search<'_> {
     pub fn both_diverge(&mut self, attempt: &mut Attempt, depth: u32) -> Outcome {
         let state = &attempt.state;
         let may_diverge = |side: Side| {
-            let blocks = |generator: Gen| !matches!(generator, Gen::Op(_)) && !self.theory.is_affine(generator);
+            let blocks = |generator: Gen| !self.is_op(generator) && !self.theory.is_affine(generator);
             state
                 .nodes()
                 .any(|(node, scope)| scope.has(side) && (blocks(state.generator(node)) || self.traits.axiomatic))

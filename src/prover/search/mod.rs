@@ -7,6 +7,7 @@ pub mod attempt;
 pub mod book;
 mod diverge;
 pub mod matcher;
+mod opaque;
 mod rounds;
 mod solve;
 pub mod statement;
@@ -20,15 +21,17 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::attempt::Attempt;
 use self::book::{Book, Standing};
+use self::opaque::Opaque;
 use self::trail::Witness;
 use super::induction::discover::Discovery;
+use super::induction::procedures::Replacements;
 use super::induction::sample::Sampler;
 use super::laws::Laws;
 use super::saturate::Presentation;
 use super::simplify::premises::Rule;
 use super::windows::Evaluations;
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{LemmaId, Reason, Step};
+use crate::checker::{Dependency, LemmaId, Reason, Step};
 use crate::diagram::{DefId, Equation, Gen, Side, Theory};
 
 /// Why a branch was not closed.
@@ -46,6 +49,14 @@ impl From<Exhausted> for Stop {
 }
 
 pub type Outcome = Result<(), Stop>;
+
+/// Whether the branch was closed, for a caller that has something else to try.
+pub fn closed(outcome: Outcome) -> Result<bool, Exhausted> {
+    match outcome {
+        Err(Stop::Exhausted(limit)) => Err(limit),
+        outcome => Ok(outcome.is_ok()),
+    }
+}
 
 /// The search for a proof of one goal. It is run in rounds, each allowed more than the last.
 pub struct Search<'a> {
@@ -70,6 +81,7 @@ pub struct Search<'a> {
     /// Advances with each pass, after which a failed lemma is worth another try.
     pub epoch: u32,
     pub discovery: Discovery,
+    pub replacements: Replacements,
     /// Tells the elements of atoms in a witness apart.
     pub tokens: u32,
     pub traits: Traits,
@@ -108,6 +120,7 @@ pub struct Pass {
     pub lazy: bool,
     /// Rely on fixpoint induction alone: run a loop only when the other side needs it, whatever it consumes.
     pub lockstep: bool,
+    pub opaque: Opaque,
     /// A move was made that may have lost the proof, such as pairing ops that read nothing linear.
     pub guessed: bool,
     /// Make no such move without a way back.
@@ -151,6 +164,7 @@ impl<'a> Search<'a> {
             round: 0,
             epoch: 0,
             discovery: Discovery::default(),
+            replacements: Replacements::default(),
             growth: FxHashMap::default(),
             tokens: 0,
             ticks: 0,
@@ -184,14 +198,50 @@ impl<'a> Search<'a> {
             return Err(Stop::Stuck(None));
         }
         sizes.push(size);
-        let outermost = self.book.hypotheses().next().is_none();
+        // A statement that was not read off a state is not in the form that later states will have.
+        let raw = self.book.hypotheses().next().is_none() && family != 0;
+        let outcome = self.prove_within(lemma, depth, |search, attempt| {
+            (attempt.history.synchronised, attempt.history.changed) = (raw, raw);
+            search.solve(attempt, depth)
+        });
+        self.growth.entry(family).or_default().pop();
+        outcome
+    }
+
+    /// Proves a lemma by steps that are known beforehand.
+    pub fn prove_by(&mut self, lemma: LemmaId, steps: impl FnOnce(&mut Self, &mut Attempt) -> Outcome) -> Outcome {
+        self.prove_within(lemma, 0, steps)
+    }
+
+    /// Proves the two inequalities of a lemma apart. `prove` is given a copy of it, and the side that is below.
+    pub fn by_antisymmetry(
+        &mut self,
+        lemma: LemmaId,
+        mut prove: impl FnMut(&mut Self, LemmaId, Side) -> Outcome,
+    ) -> Outcome {
+        let statement = self.book.statement(lemma).clone();
+        let halves = Side::BOTH.map(|_| self.book.add(statement.clone()));
+        self.book.open(lemma);
+        let needs = Side::BOTH.map(|side| Dependency::restating(&statement, side, halves[side]));
+        // The copies have no proofs yet, so this closes no cycle.
+        self.book.depend(lemma, &needs, &self.budget);
+        let outcome = Side::BOTH.into_iter().try_for_each(|side| prove(self, halves[side], side));
+        match outcome {
+            Ok(()) => self.book.close(Reason::Antisymmetry(halves)),
+            Err(_) => self.book.abandon(Standing::Failed { epoch: self.epoch, depth: 0 }),
+        }
+        outcome
+    }
+
+    fn prove_within(
+        &mut self,
+        lemma: LemmaId,
+        depth: u32,
+        solve: impl FnOnce(&mut Self, &mut Attempt) -> Outcome,
+    ) -> Outcome {
         self.book.open(lemma);
         let mut attempt = self.begin(lemma);
-        // A statement that was not read off a state is not in the form that later states will have.
-        let raw = outermost && family != 0;
-        (attempt.history.synchronised, attempt.history.changed) = (raw, raw);
-        let outcome = self.solve(&mut attempt, depth);
-        self.growth.entry(family).or_default().pop();
+        let outcome = solve(self, &mut attempt);
         match outcome {
             Ok(()) => self.book.close(Reason::Steps(attempt.steps)),
             Err(_) => self.book.abandon(Standing::Failed { epoch: self.epoch, depth }),
@@ -212,7 +262,7 @@ impl<'a> Search<'a> {
         let (mut boxes, mut size) = (Vec::new(), 0);
         for side in Side::BOTH {
             for node in self.book.statement(lemma)[side].nodes() {
-                boxes.extend(self.theory.loops(node.generator).then(|| FxBuildHasher.hash_one((side, node.generator))));
+                boxes.extend(self.loops(node.generator).then(|| FxBuildHasher.hash_one((side, node.generator))));
                 size += usize::from(!matches!(node.generator, Gen::Inject(..)));
             }
         }
@@ -223,11 +273,22 @@ impl<'a> Search<'a> {
 
     /// Takes a step that uses `lemma`, and proves the lemma unless it is proved or open. On failure the step is undone.
     pub fn using(&mut self, attempt: &mut Attempt, lemma: LemmaId, step: Step, depth: u32) -> Outcome {
+        match self.book.standing(lemma) {
+            Standing::Failed { epoch, depth: tried } if epoch == self.epoch && tried >= depth => Err(Stop::Stuck(None)),
+            _ => self.using_by(attempt, lemma, step, |search| search.prove(lemma, depth)),
+        }
+    }
+
+    /// [`Search::using`], with the way to prove the lemma given.
+    pub fn using_by(
+        &mut self,
+        attempt: &mut Attempt,
+        lemma: LemmaId,
+        step: Step,
+        prove: impl FnOnce(&mut Self) -> Outcome,
+    ) -> Outcome {
         let settled = match self.book.standing(lemma) {
             Standing::False => return Err(Stop::Stuck(None)),
-            Standing::Failed { epoch, depth: tried } if epoch == self.epoch && tried >= depth => {
-                return Err(Stop::Stuck(None));
-            }
             Standing::Untried | Standing::Failed { .. } => false,
             Standing::Open(_) | Standing::Pending(_) | Standing::Proved => true,
         };
@@ -240,7 +301,7 @@ impl<'a> Search<'a> {
         if !self.take(attempt, step) {
             return Err(Stop::Stuck(None));
         }
-        let outcome = if settled { Ok(()) } else { self.prove(lemma, depth) };
+        let outcome = if settled { Ok(()) } else { prove(self) };
         outcome.map_err(|mut stop| {
             self.restore(attempt, snapshot);
             if let Stop::Stuck(Some(witness)) = &mut stop {
@@ -257,14 +318,11 @@ impl<'a> Search<'a> {
         alternative: impl FnOnce(&mut Self, &mut Attempt) -> Outcome,
     ) -> Result<bool, Exhausted> {
         let (snapshot, demands) = (self.snapshot(attempt), attempt.demands.clone());
-        match alternative(self, attempt) {
-            Ok(()) => Ok(true),
-            Err(Stop::Exhausted(limit)) => Err(limit),
-            Err(Stop::Stuck(_)) => {
-                self.restore(attempt, snapshot);
-                attempt.demands = demands;
-                Ok(false)
-            }
+        let closed = closed(alternative(self, attempt))?;
+        if !closed {
+            self.restore(attempt, snapshot);
+            attempt.demands = demands;
         }
+        Ok(closed)
     }
 }

@@ -1,12 +1,13 @@
 //! The whole search for one goal: gather what bears on it, then search in rounds that are allowed more and more.
 
-use super::{Outcome, Search, Stop};
+use super::{Outcome, Search, Stop, closed};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Equation, Gen, Side};
 use crate::lang::ClaimId;
 use crate::prover::earlier::{Earlier, Symbols, lemmas, symbols_of};
 use crate::prover::induction::induct::INDUCTION;
+use crate::prover::induction::procedures::Method;
 use crate::prover::simplify::premises::symbols;
 
 impl Search<'_> {
@@ -22,11 +23,8 @@ impl Search<'_> {
         let types = goal.inputs().iter().chain(made).copied().filter(|ty| ty.is_inductive()).collect();
         self.traits.degenerate = self.has_degenerate(types);
         self.traits.allowance = reached.len() as u64;
-        let loops = reached.iter().any(|&generator| self.theory.loops(generator));
-        self.traits.inductive = reached.iter().any(|&generator| match self.kind(generator) {
-            Some(DefKind::Proc(..) | DefKind::Lfp(..)) => self.is_recursive(generator),
-            _ => loops && matches!(generator, Gen::Fold(_) | Gen::Unfold(_)),
-        });
+        let loops = reached.iter().any(|&generator| self.loops(generator));
+        self.traits.inductive = self.needs_induction(&reached);
         if axioms.is_empty() && (!loops || earlier.is_empty()) {
             return Ok(root);
         }
@@ -67,6 +65,15 @@ impl Search<'_> {
         Ok(root)
     }
 
+    /// Whether finitely many states may not cover a goal that reaches these generators.
+    pub fn needs_induction(&self, reached: &[Gen]) -> bool {
+        let loops = reached.iter().any(|&generator| self.loops(generator));
+        reached.iter().any(|&generator| match self.kind(generator) {
+            Some(DefKind::Proc(..) | DefKind::Lfp(..)) => self.is_recursive(generator),
+            _ => loops && matches!(generator, Gen::Fold(_) | Gen::Unfold(_)),
+        })
+    }
+
     /// Searches once, within the limits of round `round`.
     pub fn round(&mut self, root: LemmaId, round: u32) -> Outcome {
         (self.round, self.setbacks) = (round, 0);
@@ -74,25 +81,42 @@ impl Search<'_> {
         self.pass.lazy = self.traits.axiomatic && round % 2 == 1;
         self.pass.wary = self.pass.guessed && round > 0;
         self.pass.undecidable.clear();
-        let discovered = self.discovery.rules.clone();
+        if !self.traits.inductive {
+            return self.passes(root);
+        }
+        self.replace_procedures(root, Method::Opaque)?;
+        if self.after_replacing(root, Self::prove_opaquely)? {
+            return Ok(());
+        }
+        let mut failure = Stop::Stuck(None);
+        let passes = |search: &mut Self, merged| match search.passes(merged) {
+            Err(Stop::Stuck(witness)) => {
+                failure = Stop::Stuck(witness);
+                Ok(false)
+            }
+            outcome => closed(outcome),
+        };
+        if self.after_replacing(root, passes)? { Ok(()) } else { Err(failure) }
+    }
+
+    fn passes(&mut self, root: LemmaId) -> Outcome {
+        let (round, discovered) = (self.round, self.discovery.rules.clone());
         self.rules.retain(|rule| !discovered.contains(rule));
         let in_lockstep = self.traits.inductive && (self.traits.imperative || round > 0);
         if in_lockstep && self.prove_in_lockstep(root)? {
             return Ok(());
         }
-        let unseen = self.present()?;
+        let (unseen, rules) = (self.present()?, self.rules.len());
         // A rule can hide a hypothesis, or spoil a fixpoint induction, so now and then a round does without.
         if round % 4 != 3 {
             self.rules.extend(discovered);
             if self.traits.inductive {
+                self.replace_procedures(root, Method::Search)?;
                 self.discover(root)?;
             }
         }
         self.pass.residue = None;
-        if in_lockstep
-            && self.discovery.rules.iter().any(|rule| self.rules.contains(rule))
-            && self.prove_in_lockstep(root)?
-        {
+        if in_lockstep && self.rules.len() > rules && self.prove_in_lockstep(root)? {
             return Ok(());
         }
         self.pass.residue = None;
@@ -106,14 +130,15 @@ impl Search<'_> {
 
     /// Tries fixpoint induction alone, which needs no input to shrink.
     pub fn prove_in_lockstep(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
+        self.in_lockstep(|search| closed(search.prove(lemma, 1)))
+    }
+
+    pub fn in_lockstep<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.epoch += 1;
         (self.pass.lockstep, self.pass.effort) = (true, (self.traits.allowance + 20) << self.round);
-        let outcome = self.prove(lemma, 1);
+        let done = work(self);
         self.pass.lockstep = false;
-        match outcome {
-            Err(Stop::Exhausted(limit)) => Err(limit),
-            outcome => Ok(outcome.is_ok()),
-        }
+        done
     }
 
     /// Allows one more nested induction at a time, so that a bad guess cannot use up the effort of a short proof.

@@ -26,7 +26,7 @@ impl Search<'_> {
         }
         if !survey.clash || self.traits.axiomatic {
             let statement = Selection::differing(&attempt.state).statement(&attempt.state, self.theory);
-            if self.peel_everything(attempt, &statement) || self.by_equations(attempt, depth)? {
+            if self.peel_everything(attempt, &statement) || self.by_saturating(attempt, depth)? {
                 return Ok(());
             }
             if self.pass.lazy && (self.peel_ops(attempt, None) | self.peel_unmatched_total(attempt)) {
@@ -40,11 +40,6 @@ impl Search<'_> {
             }
         }
         self.both_diverge(attempt, depth)
-    }
-
-    /// Saturation with the premises, and exact evaluation.
-    fn by_equations(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, crate::budget::Exhausted> {
-        self.by_saturating(attempt, depth)
     }
 
     /// An op that reads nothing linear has many possible twins, and if it is total it needs none: tries each.

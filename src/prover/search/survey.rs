@@ -56,8 +56,8 @@ impl Search<'_> {
         let mut wanted: [FxHashMap<Wire, bool>; 2] = Default::default();
         for (node, scope) in state.nodes() {
             let generator = state.generator(node);
-            survey.loops |= self.theory.loops(generator);
-            if matches!(generator, Gen::Op(_)) && is_ready(state, node) {
+            survey.loops |= self.loops(generator);
+            if self.is_op(generator) && is_ready(state, node) {
                 let side = if scope == Scope::Left { Side::Left } else { Side::Right };
                 survey.heads[side].push(node);
                 wanted[side].extend(
@@ -108,18 +108,18 @@ impl Search<'_> {
             };
             // Control flow at the front of a side comes first, most of all if the other side is waiting for it.
             let leaves = linear_leaves(state, node);
-            let controls = !(self.theory.is_pure(generator) && self.theory.is_affine(generator));
+            let controls = !(self.is_pure(generator) && self.theory.is_affine(generator));
             let at_front = controls && leaves.iter().all(|&leaf| state.origin(leaf) == Origin::Input);
             let awaited = scope.sides().any(|side| leaves.iter().any(|leaf| wanted[side.other()].contains_key(leaf)));
             let idle = scope.sides().all(|side| survey.heads[side].is_empty());
             let ready = matches!(next, Move::Split(_) | Move::Decide(_)) || is_ready(state, node);
-            let opens = self.theory.loops(generator) || matches!(next, Move::Inline(_));
+            let opens = self.loops(generator) || matches!(next, Move::Inline(_));
             let urgency = match next {
                 Move::Decide(_) => 6,
                 // A block that waits for nothing may hold the next step of its side, or parts that lie side by side.
                 Move::Inline(_) if ready && (idle || !leaves.is_empty()) => 0,
                 Move::Split(_) if !opens && (awaited || (at_front && idle)) => 0,
-                Move::Split(_) | Move::Unroll(_) if opens && ready && self.theory.is_op_free(generator) => 1,
+                Move::Split(_) | Move::Unroll(_) if opens && ready && self.is_op_free(generator) => 1,
                 _ if awaited => 2,
 
                 _ if ready && at_front && idle => 3,
@@ -182,7 +182,7 @@ impl Search<'_> {
         let generator = state.generator(node);
         if !self.is_test(generator) {
             let blocked = matches!(attempt.demands.get(&node), Some(Demand::Blocked { .. }));
-            return if blocked && self.theory.is_pure(generator) { Need::Result(wire) } else { Need::Nothing };
+            return if blocked && self.is_pure(generator) { Need::Result(wire) } else { Need::Nothing };
         }
         let Some(tested) = state.reads(node).next() else { return Need::Nothing };
         let need =

@@ -7,7 +7,7 @@ use crate::prover::laws::Laws;
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::book::Standing;
 use crate::prover::search::statement::Selection;
-use crate::prover::search::{Search, Stop};
+use crate::prover::search::{Search, Stop, closed};
 
 /// `generator ; ⋄ = ⋄`.
 pub fn totality(theory: &Theory, generator: Gen) -> Equation {
@@ -107,7 +107,9 @@ impl Search<'_> {
     /// Whether the generator is a box that is not affine by its form, but reaches only total ops.
     pub fn may_be_total(&mut self, generator: Gen) -> bool {
         let Some(def) = generator.def().filter(|&def| self.theory[def].loops) else { return false };
-        self.theory[def].ops_total && !self.totality.partial.contains(&def)
+        self.theory[def].ops_total
+            && !self.totality.partial.contains(&def)
+            && !self.pass.opaque.is_in(self.theory, generator)
     }
 
     /// Takes a step that uses the totality of `generator`, and proves that if it is new.
@@ -127,10 +129,7 @@ impl Search<'_> {
         }
         self.pass.cut_off |= cut_off;
         self.totality.total.extend(generator.def().filter(|_| self.book.standing(lemma) == Standing::Proved));
-        match outcome {
-            Err(Stop::Exhausted(limit)) => Err(limit),
-            outcome => Ok(outcome.is_ok()),
-        }
+        closed(outcome)
     }
 
     /// Puts a pure node, and all that it depends on, on both sides.
@@ -139,8 +138,8 @@ impl Search<'_> {
         let (generator, arguments): (_, Vec<_>) = (state.generator(node), state.reads(node).collect());
         let on = match state.scope(node) {
             Some(Scope::Both) => return Ok(true),
-            Some(Scope::Left) if self.theory.is_pure(generator) => Scope::Right,
-            Some(Scope::Right) if self.theory.is_pure(generator) => Scope::Left,
+            Some(Scope::Left) if self.is_pure(generator) => Scope::Right,
+            Some(Scope::Right) if self.is_pure(generator) => Scope::Left,
             _ => return Ok(false),
         };
         for leaf in state.leaves(arguments.iter().copied()) {

@@ -33,7 +33,7 @@ impl Search<'_> {
     fn may_reduce_after_peel(&self, attempt: &Attempt) -> bool {
         let generators = || attempt.state.nodes().map(|(node, _)| attempt.state.generator(node));
         generators().any(|generator| {
-            self.theory.is_affine(generator) || self.theory.is_pure(generator) || self.is_recursive(generator)
+            self.theory.is_affine(generator) || self.is_pure(generator) || self.is_recursive(generator)
         })
     }
 }

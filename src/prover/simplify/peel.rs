@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::checker::{NodeId, Scope, State, Step};
-use crate::diagram::{Gen, Side, Wire};
+use crate::diagram::{Side, Wire};
 use crate::prover::search::Search;
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::statement::Statement;
@@ -30,14 +30,6 @@ pub fn linear_leaves(state: &State, node: NodeId) -> SmallVec<[Wire; 4]> {
     leaves
 }
 
-/// The ops of one side.
-pub fn ops(state: &State, side: Side) -> impl DoubleEndedIterator<Item = NodeId> + '_ {
-    state
-        .nodes()
-        .filter(move |&(node, scope)| scope == side.into() && matches!(state.generator(node), Gen::Op(_)))
-        .map(|(node, _)| node)
-}
-
 /// The step that peels `node` from `side`, with its twin if it has one.
 pub fn peel_step(side: Side, node: NodeId, twin: Option<NodeId>) -> Step {
     let mut nodes = [twin; 2];
@@ -46,20 +38,27 @@ pub fn peel_step(side: Side, node: NodeId, twin: Option<NodeId>) -> Step {
 }
 
 impl Search<'_> {
+    /// The ops of one side.
+    pub fn ops(&self, state: &State, side: Side) -> Vec<NodeId> {
+        let ops = state.nodes().filter(|&(node, scope)| scope == side.into() && self.is_op(state.generator(node)));
+        ops.map(|(node, _)| node).collect()
+    }
+
     /// Peels every op that has exactly one possible twin, or needs none. With no axioms this loses nothing.
     /// `only`, if given, marks the left nodes that may be peeled.
     pub fn peel_ops(&mut self, attempt: &mut Attempt, only: Option<&[bool]>) -> bool {
         let before = attempt.steps.len();
         let alone = Side::BOTH.into_iter().find(|&side| attempt.state.is_bottom(side.other()));
         let side = alone.unwrap_or(Side::Left);
-        let mut pending: Vec<NodeId> = ops(&attempt.state, side).rev().collect();
+        let mut pending = self.ops(&attempt.state, side);
+        pending.reverse();
         if pending.is_empty() {
             return false;
         }
         let state = &attempt.state;
         // The ops of either side that read each wire. Those that read no wire are under none.
         let mut readers = FxHashMap::<Option<Wire>, SmallVec<[NodeId; 2]>>::default();
-        for node in Side::BOTH.into_iter().flat_map(|side| ops(state, side)) {
+        for node in Side::BOTH.into_iter().flat_map(|side| self.ops(state, side)) {
             let leaves = state.leaves(state.reads(node));
             leaves
                 .iter()
@@ -111,8 +110,8 @@ impl Search<'_> {
         let before = attempt.steps.len();
         for side in Side::BOTH {
             let state = &attempt.state;
-            let total: Vec<NodeId> =
-                ops(state, side).filter(|&node| self.theory.is_affine(state.generator(node))).collect();
+            let mut total = self.ops(state, side);
+            total.retain(|&node| self.theory.is_affine(state.generator(node)));
             if !total.iter().any(|&node| is_ready(state, node)) {
                 continue;
             }

@@ -58,7 +58,7 @@ impl Search<'_> {
 
     /// The proved lemma `diagram = its reduced form`, if that is another diagram.
     pub fn reduction(&mut self, diagram: &Arc<Diagram>) -> Result<Option<LemmaId>, Exhausted> {
-        let bottom = Diagram::bottom(diagram.inputs().to_vec(), &diagram.output_types(self.theory));
+        let bottom = self.theory.bottom_like(diagram);
         let scratch = self.book.add(Equation([diagram.clone(), Arc::new(bottom)]));
         let mut attempt = self.begin(scratch);
         self.reduce(&mut attempt)?;

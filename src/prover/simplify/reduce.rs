@@ -59,10 +59,6 @@ impl Search<'_> {
         Ok(())
     }
 
-    pub fn is_recursive(&self, generator: Gen) -> bool {
-        generator.def().is_some_and(|def| self.theory[def].recursive)
-    }
-
     pub fn kind(&self, generator: Gen) -> Option<&DefKind> {
         generator.def().map(|def| &self.theory[def].kind)
     }
@@ -77,7 +73,9 @@ impl Search<'_> {
                 Gen::Inject(Side::Left, _) => Some(Step::CaseLeft { node }),
                 _ => Some(Step::CaseRight { node }),
             },
-            (_, Some(DefKind::Proc(..) | DefKind::Lfp(..))) if !self.is_recursive(generator) => {
+            (_, Some(DefKind::Proc(..) | DefKind::Lfp(..)))
+                if !self.is_recursive(generator) && !self.is_op(generator) =>
+            {
                 Some(Step::Inline { node })
             }
             _ => None,
@@ -112,7 +110,7 @@ impl Search<'_> {
         let state = &attempt.state;
         let new = (nodes..state.node_count()).map(|index| NodeId(index as u32));
         let looping: SmallVec<[NodeId; 4]> =
-            new.filter(|&new| state.scope(new).is_some() && self.theory.loops(state.generator(new))).collect();
+            new.filter(|&new| state.scope(new).is_some() && self.loops(state.generator(new))).collect();
         let tests =
             |&new: &NodeId| matches!(self.kind(state.generator(new)), Some(DefKind::Case(..) | DefKind::While(_)));
         let blocked = looping.iter().copied().filter(tests).find_map(|new| self.tested_wire(state, new, wires));
@@ -164,11 +162,8 @@ impl Search<'_> {
     /// Makes one node of pure nodes that read the same values, and lets tests inform the other readers of a wire.
     fn merge(&mut self, attempt: &mut Attempt) -> bool {
         let before = attempt.steps.len();
-        let pure = attempt
-            .state
-            .nodes()
-            .map(|(node, _)| node)
-            .filter(|&node| self.theory.is_pure(attempt.state.generator(node)));
+        let pure =
+            attempt.state.nodes().map(|(node, _)| node).filter(|&node| self.is_pure(attempt.state.generator(node)));
         let pure: Vec<NodeId> = pure.collect();
         let mut seen = FxHashMap::<u64, SmallVec<[NodeId; 1]>>::default();
         for &node in &pure {

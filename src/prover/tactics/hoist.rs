@@ -13,7 +13,7 @@ use crate::prover::search::statement::{Part, Selection};
 use crate::prover::search::survey::{Move, Survey};
 use crate::prover::search::{Search, Stop};
 use crate::prover::simplify::dead::needed;
-use crate::prover::simplify::peel::{is_ready, linear_leaves, ops, peel_step};
+use crate::prover::simplify::peel::{is_ready, linear_leaves, peel_step};
 use crate::stack::deep;
 
 /// How many states one hoist may look at, in the first round.
@@ -60,8 +60,10 @@ impl Search<'_> {
                     let hoisted = search.using(attempt, lemma, Step::Rewrite(Box::new(rewrite)), depth);
                     search.pass.hoisting = false;
                     hoisted?;
-                    let twin =
-                        ops(&attempt.state, side).find(|&twin| twin.index() >= first && attempt.state.twins(op, twin));
+                    let twin = search
+                        .ops(&attempt.state, side)
+                        .into_iter()
+                        .find(|&twin| twin.index() >= first && attempt.state.twins(op, twin));
                     if twin.is_some() && search.take(attempt, peel_step(side.other(), op, twin)) {
                         search.solve(attempt, depth)
                     } else {
@@ -95,7 +97,9 @@ impl Search<'_> {
         loop {
             self.reduce(&mut attempt)?;
             let (state, survey) = (&attempt.state, self.survey(&attempt));
-            let (Some(mut part), Some(wanted)) = (Part::of(state, Side::Left), ops(state, Side::Right).next()) else {
+            let (Some(mut part), Some(wanted)) =
+                (Part::of(state, Side::Left), self.ops(state, Side::Right).first().copied())
+            else {
                 return Ok(Some(Diagram::bottom(inputs, &pair[Side::Left].output_types(self.theory))));
             };
             let twin = survey.heads[Side::Left].iter().copied().find(|&node| state.twins(node, wanted));

@@ -12,16 +12,16 @@ use self::term::{Precedence, Symbol, Term};
 use super::sort::Swap;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Step};
-use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side};
+use crate::diagram::{DefId, Diagram, Equation, Gen, Side};
 use crate::lang::Type;
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::book::Standing;
 use crate::prover::search::matcher::{Matcher, Query};
-use crate::prover::search::{Search, Stop};
+use crate::prover::search::{Search, closed};
 use crate::prover::simplify::premises::Rule;
 
 /// A goal that reaches more recursive boxes than this has too many terms.
-const BOXES: usize = 40;
+pub(super) const BOXES: usize = 40;
 /// How often one call goes back to the shapes that its own failed proofs left.
 const PASSES: u32 = 3;
 
@@ -63,12 +63,8 @@ impl Search<'_> {
             .filter(|&&generator| self.is_recursive(generator))
             .filter_map(|generator| generator.def())
             .collect();
-        if boxes.len() > BOXES {
-            return Ok(());
-        }
-        self.compare_procedures(&boxes)?;
-        // Nothing has got stuck yet.
-        if self.round == 0 {
+        // In the first round nothing has got stuck yet.
+        if boxes.len() > BOXES || self.round == 0 {
             return Ok(());
         }
         let (precedence, symbols) = (Precedence::new(self.theory, &boxes), self.symbols(&boxes));
@@ -97,47 +93,11 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Looks for procedures that never return or that change nothing, and for pairs that are equal.
-    fn compare_procedures(&mut self, boxes: &[DefId]) -> Result<(), Exhausted> {
-        let procedures: Vec<Gen> = boxes
-            .iter()
-            .filter(|&&def| !matches!(self.theory[def].kind, DefKind::While(_)))
-            .map(|&def| Gen::Box(def))
-            .collect();
-        for (index, &procedure) in procedures.iter().enumerate() {
-            let (inputs, outputs) = (self.theory.inputs(procedure), self.theory.outputs(procedure));
-            let parallel = procedures[..index]
-                .iter()
-                .filter(|&&other| self.theory.inputs(other) == inputs && self.theory.outputs(other) == outputs);
-            let guesses: Vec<Diagram> = [Diagram::bottom(inputs.to_vec(), outputs)]
-                .into_iter()
-                .chain((inputs == outputs).then(|| Diagram::identity(inputs.to_vec())))
-                .chain(parallel.map(|&other| self.theory.alone(other)))
-                .collect();
-            for guess in guesses {
-                let lemma = self.book.state(&Equation::new(self.theory.alone(procedure), guess));
-                let rule = Rule { lemma, from: Side::Left };
-                if self.discovery.rules.contains(&rule) {
-                    break;
-                }
-                if self.is_plausible_lemma(lemma) && (self.try_to_prove(lemma)? || self.prove_in_lockstep(lemma)?) {
-                    self.discovery.rules.push(rule);
-                    self.rules.push(rule);
-                    break;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn try_to_prove(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
+    pub fn try_to_prove(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
         if self.book.standing(lemma) == Standing::Proved {
             return Ok(true);
         }
-        match self.prove_deepening(lemma, 2 + self.round, 10 << self.round.min(20)) {
-            Err(Stop::Exhausted(limit)) => Err(limit),
-            outcome => Ok(outcome.is_ok()),
-        }
+        closed(self.prove_deepening(lemma, 2 + self.round, 10 << self.round.min(20)))
     }
 
     fn symbols(&self, boxes: &[DefId]) -> Vec<Symbol> {
@@ -172,7 +132,7 @@ impl Search<'_> {
     }
 
     fn simplified(&mut self, diagram: Diagram) -> Result<Attempt, Exhausted> {
-        let bottom = Diagram::bottom(diagram.inputs().to_vec(), &diagram.output_types(self.theory));
+        let bottom = self.theory.bottom_like(&diagram);
         let scratch = self.book.add(Equation::new(diagram, bottom));
         let mut attempt = self.begin(scratch);
         self.simplify(&mut attempt)?;
