@@ -62,6 +62,7 @@ pub enum Generator {
     While(Box<Diagram>),
     Proc { name: Name, types: Vec<TypeRef> },
     Lfp { claim: Claim, ordinal: u32 },
+    Approximant { equations: Vec<[Diagram; 2]>, boxes: Vec<(GenRef, u32)>, position: u32 },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -99,11 +100,13 @@ pub struct Lemma<S> {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Reason<S> {
     Steps(Vec<S>),
     Claim(Claim),
     Chain(Vec<(LemmaId, Side)>),
     Antisymmetry([LemmaId; 2]),
+    Hypothesis { approximant: GenRef, base: Vec<LemmaId> },
+    Induction { approximant: GenRef, base: Vec<LemmaId>, step: Vec<LemmaId> },
     Evaluation,
 }

@@ -9,7 +9,7 @@ use super::format::{self, Document, FORMAT, Header, VERSION};
 use super::tables::{Invalid, Tables};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, Step};
-use crate::diagram::{Equation, Style, Theory};
+use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Name, Program, Role};
 use crate::text::shortened;
 use crate::typing::{PAIR_SEPARATOR, pose_pair};
@@ -144,13 +144,16 @@ impl<'a> Verifier<'a> {
             format::Reason::Claim(claim) => Reason::Claim(self.tables.instance(&claim).map_err(invalid)?),
             format::Reason::Chain(links) => Reason::Chain(links),
             format::Reason::Antisymmetry(halves) => Reason::Antisymmetry(halves),
+            format::Reason::Hypothesis { approximant, base } => {
+                Reason::Hypothesis { approximant: self.tables.def(approximant).map_err(invalid)?, base }
+            }
+            format::Reason::Induction { approximant, base, step } => {
+                Reason::Induction { approximant: self.tables.def(approximant).map_err(invalid)?, base, step }
+            }
             format::Reason::Evaluation => Reason::Evaluation,
         };
         let statement = match (states, &reason) {
-            (Some([left, right]), _) => {
-                let mut side = |side| self.tables.diagram(&self.theory, side).map_err(invalid);
-                Equation::new(side(&left)?, side(&right)?)
-            }
+            (Some(sides), _) => self.tables.equation(&self.theory, &sides).map_err(invalid)?,
             (None, _) if index == 0 => self.theory.claim(goal),
             (None, Reason::Claim(instance)) => self.theory.instance(instance).map_err(|why| invalid(why.into()))?,
             (None, _) => return Err(malformed(None, "it states nothing".into())),

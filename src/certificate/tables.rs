@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::format::{self, GenRef, TypeRef};
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::{DefKind, Diagram, Draft, Gen, IllFormed, Instance, Theory};
+use crate::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Theory};
 use crate::lang::{Callee, ClaimId, Name, OpId, ProcId, Program, Type, TypeKind};
 use crate::source::limits;
 use crate::typing::Instances;
@@ -136,6 +136,12 @@ impl<'a> Tables<'a> {
                 theory.instance(&instance)?;
                 Gen::Box(theory.intern(DefKind::Lfp(instance, *ordinal))?)
             }
+            Generator::Approximant { equations, boxes, position } => {
+                let boxes =
+                    boxes.iter().map(|&(index, rounds)| Ok((self.def(index)?, rounds))).collect::<Resolved<_>>()?;
+                let equations = equations.iter().map(|sides| self.equation(theory, sides)).collect::<Resolved<_>>()?;
+                Gen::Box(theory.intern(DefKind::Approximant(Arc::new(Induction { equations, boxes }), *position))?)
+            }
         };
         self.spend(theory.inputs(generator).len() + theory.outputs(generator).len())?;
         Ok(generator)
@@ -161,8 +167,17 @@ impl<'a> Tables<'a> {
         Ok(instance)
     }
 
-    /// A diagram that still has to be validated.
-    pub fn diagram(&mut self, theory: &Theory, entry: &format::Diagram) -> Resolved<Diagram> {
+    /// A generator that is a box.
+    pub fn def(&self, index: GenRef) -> Resolved<DefId> {
+        Ok(lookup(&self.generators, "generator", index.0)?.def().ok_or(IllFormed::Generator)?)
+    }
+
+    /// An equation that still has to be validated.
+    pub fn equation(&mut self, theory: &Theory, [left, right]: &[format::Diagram; 2]) -> Resolved<Equation> {
+        Ok(Equation::new(self.diagram(theory, left)?, self.diagram(theory, right)?))
+    }
+
+    fn diagram(&mut self, theory: &Theory, entry: &format::Diagram) -> Resolved<Diagram> {
         let wire = |&index: &TypeRef| match self.ty(index)? {
             ty if matches!(ty.kind(), TypeKind::Unit | TypeKind::Tensor(..)) => Err(IllFormed::Mistyped.into()),
             ty => Ok(ty),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::format::{self, FORMAT, GenRef, TypeRef, VERSION};
 use crate::checker::{Certificate, Lemma, Reason, Step};
-use crate::diagram::{DefKind, Diagram, Gen, Instance, Side, Theory};
+use crate::diagram::{DefKind, Diagram, Equation, Gen, Instance, Side, Theory};
 use crate::lang::{ClaimId, Type, TypeKind};
 use crate::stack::deep;
 
@@ -40,12 +40,20 @@ struct Writer<'t, 'p> {
 impl<'p> Writer<'_, 'p> {
     fn lemma(&mut self, lemma: &'p Lemma, is_goal: bool) -> format::Lemma<&'p Step> {
         let in_file = is_goal || matches!(lemma.reason, Reason::Claim(_));
-        let states = (!in_file).then(|| Side::BOTH.map(|side| self.diagram(&lemma.statement[side])));
+        let states = (!in_file).then(|| self.equation(&lemma.statement));
         let by = match &lemma.reason {
             Reason::Steps(steps) => format::Reason::Steps(steps.iter().collect()),
             Reason::Claim(instance) => format::Reason::Claim(self.claim(instance)),
             Reason::Chain(links) => format::Reason::Chain(links.clone()),
             Reason::Antisymmetry(halves) => format::Reason::Antisymmetry(*halves),
+            Reason::Hypothesis { approximant, base } => {
+                format::Reason::Hypothesis { approximant: self.generator(Gen::Box(*approximant)), base: base.clone() }
+            }
+            Reason::Induction { approximant, base, step } => format::Reason::Induction {
+                approximant: self.generator(Gen::Box(*approximant)),
+                base: base.clone(),
+                step: step.clone(),
+            },
             Reason::Evaluation => format::Reason::Evaluation,
         };
         format::Lemma { states, by }
@@ -54,6 +62,10 @@ impl<'p> Writer<'_, 'p> {
     fn claim(&mut self, instance: &Instance) -> format::Claim {
         let atoms = instance.atoms.iter().map(|&(atom, ty)| (self.ty(atom), self.ty(ty))).collect();
         format::Claim { name: self.theory.program()[instance.claim].name.clone(), atoms }
+    }
+
+    fn equation(&mut self, equation: &Equation) -> [format::Diagram; 2] {
+        Side::BOTH.map(|side| self.diagram(&equation[side]))
     }
 
     fn diagram(&mut self, diagram: &Diagram) -> format::Diagram {
@@ -88,6 +100,15 @@ impl<'p> Writer<'_, 'p> {
                     types: types.iter().map(|&ty| self.ty(ty)).collect(),
                 },
                 DefKind::Lfp(instance, ordinal) => Generator::Lfp { claim: self.claim(instance), ordinal: *ordinal },
+                DefKind::Approximant(induction, position) => Generator::Approximant {
+                    equations: induction.equations.iter().map(|equation| self.equation(equation)).collect(),
+                    boxes: induction
+                        .boxes
+                        .iter()
+                        .map(|&(def, rounds)| (self.generator(Gen::Box(def)), rounds))
+                        .collect(),
+                    position: *position,
+                },
             },
         });
         let index = GenRef(self.document.generators.len() as u32);

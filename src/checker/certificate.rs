@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagram::{Equation, Instance, Side, Wire};
+use crate::diagram::{DefId, Equation, Instance, Side, Wire};
 
 /// A proof of one goal: lemmas that may use each other, in cycles too.
 #[derive(Clone, Debug, Default)]
@@ -40,6 +40,10 @@ pub enum Reason {
     Chain(Vec<(LemmaId, Side)>),
     /// Antisymmetry: both of these state the same as this lemma, and each is needed only with that side below.
     Antisymmetry([LemmaId; 2]),
+    /// It is an equation of this approximant's induction, at the approximants. `base` states each equation at `⊥`.
+    Hypothesis { approximant: DefId, base: Vec<LemmaId> },
+    /// Fixpoint induction: it is an equation of that induction, and `step` states each one stage further.
+    Induction { approximant: DefId, base: Vec<LemmaId>, step: Vec<LemmaId> },
     /// Both sides are the same quantum channel.
     Evaluation,
 }

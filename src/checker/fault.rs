@@ -47,6 +47,8 @@ pub enum Fault {
     Unproved(String),
     #[error("it uses `{0}` at other types, but that rests on an op or an axiom")]
     NotParametric(String),
+    #[error("it or a premise is not the equation that its induction has at that stage")]
+    OtherInduction,
     #[error("evaluation does not confirm it: {0}")]
     Evaluation(String),
     #[error("it lies on a cycle in which no input shrinks, and no loop is unrolled on both sides")]

@@ -5,6 +5,7 @@
 mod certificate;
 mod descent;
 mod fault;
+mod induction;
 mod laws;
 mod lemmas;
 mod replay;

@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::laws::require;
-use super::{Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, unfounded};
+use super::{
+    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, induction, unfounded,
+};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Instance, Side, Theory, Wire};
 use crate::lang::{ClaimId, Role};
@@ -57,6 +59,12 @@ impl Checker {
                 Reason::Steps(steps) => replay(theory, lemmas, id, steps, budget)?,
                 Reason::Chain(links) => chain(lemmas, statement, links, budget).map_err(at(index))?,
                 Reason::Antisymmetry(halves) => antisymmetry(lemmas, statement, *halves).map_err(at(index))?,
+                Reason::Hypothesis { approximant, base } => {
+                    induction::hypothesis(theory, lemmas, statement, (*approximant, base)).map_err(at(index))?
+                }
+                Reason::Induction { approximant, base, step } => {
+                    induction::conclusion(theory, lemmas, statement, (*approximant, base, step)).map_err(at(index))?
+                }
                 Reason::Claim(instance) => {
                     self.assume(theory, goal, instance, statement).map_err(at(index))?;
                     parametric &= self.is_parametric(instance.claim);

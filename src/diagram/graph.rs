@@ -134,10 +134,10 @@ impl Diagram {
     }
 
     /// The same wiring with other generators, which must have the same ports.
-    pub fn relabelled(&self, mut image: impl FnMut(Gen) -> Gen) -> Diagram {
+    pub fn relabelled<E>(&self, mut image: impl FnMut(Gen) -> Result<Gen, E>) -> Result<Diagram, E> {
         let mut diagram = self.clone();
-        diagram.nodes.iter_mut().for_each(|node| node.generator = image(node.generator));
-        diagram
+        diagram.nodes.iter_mut().try_for_each(|node| image(node.generator).map(|new| node.generator = new))?;
+        Ok(diagram)
     }
 
     /// `id` on these types.

@@ -7,8 +7,10 @@
 mod canonical;
 mod generator;
 mod graph;
+mod induction;
 mod lift;
 mod ports;
+mod substitution;
 mod theory;
 mod translate;
 mod translate_morphism;
@@ -16,6 +18,8 @@ mod validate;
 
 pub use generator::{Gen, Side};
 pub use graph::{Diagram, Draft, Equation, Node, Wire, Wires};
+pub use induction::{Induction, Stage};
 pub use ports::{Link, Vertex};
+pub use substitution::Substitution;
 pub use theory::{Def, DefId, DefKind, Instance, Style, Theory};
 pub use validate::IllFormed;

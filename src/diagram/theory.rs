@@ -6,7 +6,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Diagram, Draft, Equation, Gen, IllFormed, Side};
+use super::{Diagram, Draft, Equation, Gen, IllFormed, Induction, Side};
 use crate::lang::{ClaimId, ProcId, Program, Type};
 
 /// A box of a [`Theory`].
@@ -39,6 +39,8 @@ pub enum DefKind {
     Proc(ProcId, Box<[Type]>),
     /// An `lfp` of this claim, counting from 0 in the order written.
     Lfp(Instance, u32),
+    /// A stage of the box at this position in an induction. Only proofs have these.
+    Approximant(Arc<Induction>, u32),
 }
 
 /// A box, and what can be read off its contents.
@@ -202,7 +204,7 @@ impl Theory {
         found
     }
 
-    /// The box for a copair, a block or a loop, after checking its contents.
+    /// The box for a copair, a block, a loop or an approximant, after checking its contents.
     pub fn intern(&mut self, kind: DefKind) -> Result<DefId, IllFormed> {
         let outputs = match &kind {
             DefKind::Case(ty, arms) => {
@@ -215,10 +217,25 @@ impl Theory {
             DefKind::While(body) => Some(body.validate(self)?)
                 .filter(|outputs| outputs == body.inputs() && outputs.first() == Some(&Type::bit())),
             DefKind::Proc(..) | DefKind::Lfp(..) => return self.find(&kind).ok_or(IllFormed::Generator),
+            DefKind::Approximant(induction, position) => {
+                induction.validate(self)?;
+                let &(def, _) = induction.boxes.get(*position as usize).ok_or(IllFormed::Generator)?;
+                return Ok(self.approximant(kind, def));
+            }
         };
         let def = self.intern_trusted(kind, outputs.ok_or(IllFormed::Mistyped)?);
         self.analyse();
         Ok(def)
+    }
+
+    /// A box with the ports of `def`, of which as little is known as of an op that is not total.
+    fn approximant(&mut self, kind: DefKind, def: DefId) -> DefId {
+        self.analyse();
+        let (approximant, _) = self.declare(kind, self[def].inputs.to_vec(), self[def].outputs.to_vec());
+        let def = &mut self.defs[approximant.0 as usize];
+        (def.loops, def.op_free, def.ops_total) = (false, false, false);
+        self.analysed = self.defs.len();
+        approximant
     }
 
     /// [`Theory::intern`] for contents that are well formed by construction. The caller runs [`Theory::analyse`].
@@ -229,7 +246,7 @@ impl Theory {
                 [ty].into_iter().chain(&arms[0].inputs()[summand..]).copied().collect()
             }
             DefKind::Block(body) | DefKind::While(body) => body.inputs().to_vec(),
-            DefKind::Proc(..) | DefKind::Lfp(..) => Vec::new(),
+            DefKind::Proc(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => Vec::new(),
         };
         let (def, new) = self.declare(kind, inputs, outputs);
         match self[def].kind.clone() {

@@ -9,7 +9,7 @@ use super::scene::{Font, Label};
 use super::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures};
 use crate::diagram::{Def, DefId, DefKind, Diagram, Gen, Side, Theory, Vertex};
 use crate::lang::{Type, TypeKind};
-use crate::readback::{Literal, dissolve, lfp_name, literals};
+use crate::readback::{Literal, box_name, dissolve, lfp_name, literals};
 use crate::stack::deep;
 
 /// The most nodes that are visited for one picture. A numeral is one figure and many nodes.
@@ -327,6 +327,7 @@ impl<'a> Weaver<'a> {
             DefKind::Proc(proc, _) => {
                 (program[*proc].name.to_string(), opened || self.procedures == Procedures::Inline)
             }
+            DefKind::Approximant(..) => (box_name(theory, None, def), false),
             DefKind::Lfp(..) | DefKind::Block(_) => {
                 let lfps = self.open.iter().filter(|&&outer| matches!(theory[outer].kind, DefKind::Lfp(..)));
                 (lfp_name(program, lfps.take_while(|&&outer| outer != def).count()), true)

@@ -122,6 +122,17 @@ impl<'a> Scope<'a> {
     }
 }
 
+/// What a recursive box or an approximant is called.
+pub fn box_name(theory: &Theory, loops: Option<&Loops>, def: DefId) -> String {
+    match &theory[def].kind {
+        DefKind::Proc(proc, _) => theory.program()[*proc].name.to_string(),
+        DefKind::Lfp(_, 0) => "lfp".into(),
+        DefKind::Lfp(_, index) => format!("lfp{index}"),
+        DefKind::Approximant(induction, at) => box_name(theory, loops, induction.boxes[*at as usize].0) + "′",
+        _ => loops.map_or("loop".into(), |loops| loops.name(def)),
+    }
+}
+
 fn kind(theory: &Theory, generator: Gen) -> Option<&DefKind> {
     generator.def().map(|def| &theory[def].kind)
 }
@@ -263,9 +274,9 @@ impl Writer<'_> {
             Gen::Assume(..) | Gen::Bottom(_) => return self.put("⊥"),
             Gen::Op(op) => (program[op].name.to_string(), true),
             Gen::Box(def) => match &theory[def].kind {
-                DefKind::Proc(proc, _) => (program[*proc].name.to_string(), true),
-                DefKind::Lfp(_, 0) => ("lfp".into(), true),
-                DefKind::Lfp(_, index) => (format!("lfp{index}"), true),
+                DefKind::Proc(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => {
+                    (box_name(theory, self.loops, def), true)
+                }
                 DefKind::Case(ty, arms) => return self.case(scope, node, *ty, arms.each_ref().map(|arm| &**arm)),
                 DefKind::While(body) => match self.loops {
                     Some(loops) => (loops.name(def), true),

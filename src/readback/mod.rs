@@ -18,7 +18,7 @@ mod tests;
 mod wiring;
 
 pub use dissolve::dissolve;
-pub use line::{Loops, OneLine, wire_names};
+pub use line::{Loops, OneLine, box_name, wire_names};
 pub use literal::{Literal, literals};
 use morphism::morphism;
 pub use signature::Signature;

@@ -22,7 +22,9 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
         Reason::Steps(steps) => steps.iter().filter_map(used).collect(),
         Reason::Chain(links) => links.iter().map(|link| link.0).collect(),
         Reason::Antisymmetry(halves) => halves.to_vec(),
-        Reason::Claim(_) | Reason::Evaluation => Vec::new(),
+        Reason::Induction { base, step, .. } => [&base[..], step].concat(),
+        // The base is shown with the induction.
+        Reason::Claim(_) | Reason::Hypothesis { .. } | Reason::Evaluation => Vec::new(),
     }
 }
 
@@ -48,7 +50,8 @@ fn gather(
     *room = room.checked_sub(if let Reason::Steps(steps) = reason { steps.len() } else { 1 })?;
     match reason {
         Reason::Steps(steps) if steps.iter().any(|step| matches!(step, Step::CaseEta { .. })) => return None,
-        Reason::Antisymmetry(_) => return None,
+        Reason::Antisymmetry(_) | Reason::Induction { .. } => return None,
+        Reason::Hypothesis { .. } => names.push("induction hypothesis".into()),
         Reason::Steps(_) | Reason::Chain(_) => {}
         _ => names.extend(given(theory, reason)),
     }
@@ -62,7 +65,7 @@ fn given(theory: &Theory, reason: &Reason) -> Option<String> {
             Some(format!("{} {}", if claim.role == Role::Axiom { "axiom" } else { "goal" }, claim.name))
         }
         Reason::Evaluation => Some("exact evaluation".into()),
-        Reason::Steps(_) | Reason::Chain(_) | Reason::Antisymmetry(_) => None,
+        _ => None,
     }
 }
 

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::grounds;
 use super::words::{Frame, Words};
 use crate::checker::{Certificate, Dependency, LemmaId, Reason, State};
-use crate::diagram::{DefKind, Equation, Side, Theory, Wire};
+use crate::diagram::{DefId, DefKind, Equation, Side, Theory, Wire};
 use crate::draw::Ends;
 use crate::lang::ClaimId;
-use crate::readback::{Loops, wire_names};
+use crate::readback::{Loops, box_name, wire_names};
 use crate::stack::deep;
 
 /// A proof with more lines is cut short; and one with very many steps, much sooner.
@@ -185,7 +185,10 @@ impl Walk<'_> {
         if let Some(label) = self.labels.get(&lemma) {
             return Use::Cited(label.clone());
         }
-        let is_given = matches!(self.proof.lemmas[lemma.index()].reason, Reason::Claim(_) | Reason::Evaluation);
+        let is_given = matches!(
+            self.proof.lemmas[lemma.index()].reason,
+            Reason::Claim(_) | Reason::Hypothesis { .. } | Reason::Evaluation
+        );
         let once = self.uses[lemma.index()] == 1;
         match grounds::law(self.theory, self.proof, lemma) {
             Some(law)
@@ -225,12 +228,37 @@ impl Walk<'_> {
             Reason::Steps(steps) => deep(|| self.steps(statement, steps, words, depth)),
             Reason::Chain(links) => deep(|| self.chain(links, &words, &inputs, depth)),
             Reason::Antisymmetry(halves) => deep(|| self.halves(*halves, &inputs, depth)),
-            Reason::Claim(_) | Reason::Evaluation => {
+            Reason::Induction { approximant, base, step } => {
+                deep(|| self.induction(*approximant, [base, step], &words, depth))
+            }
+            Reason::Claim(_) | Reason::Hypothesis { .. } | Reason::Evaluation => {
                 let law = grounds::law(theory, proof, lemma).unwrap_or_default();
                 self.push(depth, Kind::Closing, format!("by {law}"), Vec::new(), [None, None]);
             }
         }
         self.open.pop();
+    }
+
+    /// The base of each equation of a fixpoint induction, then its step.
+    fn induction(&mut self, approximant: DefId, [base, step]: [&[LemmaId]; 2], words: &Words, depth: usize) {
+        let DefKind::Approximant(induction, _) = &self.theory[approximant].kind else { return };
+        let names =
+            super::listed(induction.boxes.iter().map(|&(def, _)| box_name(self.theory, Some(&self.loops), def)));
+        let assumed =
+            induction.equations.iter().skip(1).map(|equation| words.equation(equation, &wire_names(equation.inputs())));
+        let head = format!("by fixpoint induction on {names}, where ′ marks the stage that is assumed");
+        self.push(depth, Kind::Step, head, Vec::new(), [None, None]);
+        for rows in assumed {
+            self.push(depth, Kind::Step, "together with", rows, [None, None]);
+        }
+        for (head, &premise) in
+            base.iter().map(|lemma| ("at ⊥", lemma)).chain(step.iter().map(|lemma| ("at the next stage", lemma)))
+        {
+            if self.goes_on() {
+                let names = wire_names(self.proof.lemmas[premise.index()].statement.inputs());
+                self.lemma(premise, Some(head.into()), names, Vec::new(), [depth, depth + 1]);
+            }
+        }
     }
 
     /// One inequality, then the other.

@@ -40,7 +40,7 @@ impl Frame {
                 match &theory[def].kind {
                     DefKind::Case(_, arms) => pending.extend(arms.iter().map(|arm| &**arm)),
                     DefKind::Block(body) | DefKind::While(body) => pending.push(body),
-                    DefKind::Proc(..) | DefKind::Lfp(..) => {}
+                    DefKind::Proc(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => {}
                 }
             }
         }

@@ -2,6 +2,7 @@
 
 pub mod discover;
 mod facts;
+pub mod fixpoint;
 mod generalise;
 mod hypothesis;
 pub mod induct;

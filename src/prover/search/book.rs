@@ -229,6 +229,8 @@ impl Book {
                 Reason::Steps(steps) => steps.iter_mut().filter_map(|step| step.lemma_mut()).for_each(renumber),
                 Reason::Chain(links) => links.iter_mut().for_each(|link| renumber(&mut link.0)),
                 Reason::Antisymmetry(halves) => halves.iter_mut().for_each(renumber),
+                Reason::Hypothesis { base, .. } => base.iter_mut().for_each(renumber),
+                Reason::Induction { base, step, .. } => base.iter_mut().chain(step).for_each(renumber),
                 Reason::Claim(_) | Reason::Evaluation => {}
             }
             lemmas.push(Lemma { statement: self.statement(next).clone(), reason });

@@ -24,6 +24,7 @@ use self::book::{Book, Standing};
 use self::opaque::Opaque;
 use self::trail::Witness;
 use super::induction::discover::Discovery;
+use super::induction::fixpoint::Fixpoints;
 use super::induction::procedures::Replacements;
 use super::induction::sample::Sampler;
 use super::laws::Laws;
@@ -82,6 +83,7 @@ pub struct Search<'a> {
     pub epoch: u32,
     pub discovery: Discovery,
     pub replacements: Replacements,
+    pub fixpoints: Fixpoints,
     /// Tells the elements of atoms in a witness apart.
     pub tokens: u32,
     pub traits: Traits,
@@ -97,6 +99,8 @@ pub struct Search<'a> {
 pub struct Traits {
     /// Some axiom bears on the goal.
     pub axiomatic: bool,
+    /// The goal has a loop or a recursive call.
+    pub looping: bool,
     /// The goal has recursion that a finite set of states may not cover.
     pub inductive: bool,
     /// The goal has loops or ops, for which that is worth a try.
@@ -121,6 +125,8 @@ pub struct Pass {
     /// Rely on fixpoint induction alone: run a loop only when the other side needs it, whatever it consumes.
     pub lockstep: bool,
     pub opaque: Opaque,
+    /// At how many more states to try a fixpoint induction with approximants.
+    pub fixpoints: u32,
     /// A move was made that may have lost the proof, such as pairing ops that read nothing linear.
     pub guessed: bool,
     /// Make no such move without a way back.
@@ -165,6 +171,7 @@ impl<'a> Search<'a> {
             epoch: 0,
             discovery: Discovery::default(),
             replacements: Replacements::default(),
+            fixpoints: Fixpoints::default(),
             growth: FxHashMap::default(),
             tokens: 0,
             ticks: 0,

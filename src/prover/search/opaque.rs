@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Search, closed};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
-use crate::diagram::{DefId, Diagram, Equation, Gen, Side, Theory};
+use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side, Theory};
 use crate::stack::deep;
 
 /// The boxes that a pass does not look into.
@@ -58,7 +58,9 @@ impl Opaque {
 /// What the search takes a generator to be. These are the theory's answers, unless some boxes are opaque.
 impl Search<'_> {
     pub fn is_op(&self, generator: Gen) -> bool {
-        matches!(generator, Gen::Op(_)) || self.pass.opaque.contains(generator)
+        matches!(generator, Gen::Op(_))
+            || matches!(self.kind(generator), Some(DefKind::Approximant(..)))
+            || self.pass.opaque.contains(generator)
     }
 
     pub fn is_recursive(&self, generator: Gen) -> bool {

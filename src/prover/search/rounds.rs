@@ -24,7 +24,7 @@ impl Search<'_> {
         self.traits.degenerate = self.has_degenerate(types);
         self.traits.allowance = reached.len() as u64;
         let loops = reached.iter().any(|&generator| self.loops(generator));
-        self.traits.inductive = self.needs_induction(&reached);
+        (self.traits.looping, self.traits.inductive) = (loops, self.needs_induction(&reached));
         if axioms.is_empty() && (!loops || earlier.is_empty()) {
             return Ok(root);
         }
@@ -101,6 +101,9 @@ impl Search<'_> {
 
     fn passes(&mut self, root: LemmaId) -> Outcome {
         let (round, discovered) = (self.round, self.discovery.rules.clone());
+        if round % 2 == 1 && self.traits.looping && self.traits.imperative && self.prove_by_fixpoint_inductions(root)? {
+            return Ok(());
+        }
         self.rules.retain(|rule| !discovered.contains(rule));
         let in_lockstep = self.traits.inductive && (self.traits.imperative || round > 0);
         if in_lockstep && self.prove_in_lockstep(root)? {

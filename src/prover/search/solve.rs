@@ -37,6 +37,9 @@ impl Search<'_> {
             if survey.clash && !self.traits.axiomatic {
                 return self.stuck(attempt, &survey, depth);
             }
+            if self.pass.fixpoints > 0 && survey.loops && self.by_fixpoint_induction(attempt)? {
+                return Ok(());
+            }
             let inducts = survey.next.is_none() && survey.loops;
             // Ops that have twins are paired before a loop runs on and makes more of them.
             let paired = |&node: &NodeId| survey.heads[1].iter().any(|&twin| attempt.state.twins(node, twin));

@@ -95,12 +95,17 @@ impl Search<'_> {
         let equation = self.book.statement(lemma);
         let weight = |side: Side| (!equation[side].is_bottom()).then(|| equation[side].actions().count());
         let from = if weight(Side::Right) > weight(Side::Left) { Side::Right } else { Side::Left };
-        let (state, pattern) =
-            (State::new(self.theory, equation).within(&self.budget), self.book.pattern(self.theory, lemma, from));
-        let recurs = !Matcher::new(&state, self.theory, from.other())
-            .find(&pattern, Query { limit: 1, ..Query::default() })
-            .is_empty();
-        (weight(from) > Some(0) && !recurs).then_some(Rule { lemma, from })
+        self.directed(lemma, from)
+    }
+
+    /// The lemma as a rule from this side, unless it would apply anywhere, or to its own result.
+    pub fn directed(&self, lemma: LemmaId, from: Side) -> Option<Rule> {
+        let (equation, pattern) = (self.book.statement(lemma), self.book.pattern(self.theory, lemma, from));
+        let state = State::new(self.theory, equation).within(&self.budget);
+        let found =
+            Matcher::new(&state, self.theory, from.other()).find(&pattern, Query { limit: 1, ..Query::default() });
+        let acts = !equation[from].is_bottom() && equation[from].actions().next().is_some();
+        (acts && found.is_empty()).then_some(Rule { lemma, from })
     }
 
     /// Applies the directed rules, outermost place first, and tells whether any applied.

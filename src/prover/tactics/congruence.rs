@@ -1,53 +1,13 @@
-//! Puts one procedure in the place of another inside copairs and loops, where no rewrite can reach.
-
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
+//! Proves that putting equal boxes in the place of others changes nothing, inside copairs and loops too.
 
 use crate::checker::{Alignment, LemmaId, NodeId, Place, Step};
-use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side, Theory, Wire};
+use crate::diagram::{DefId, DefKind, Equation, Gen, Side, Wire};
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::{Outcome, Search, Stop};
 use crate::stack::deep;
 
-/// Boxes to replace, at any depth but inside recursive procedures, whose bodies are fixed.
-pub struct Substitution {
-    images: FxHashMap<DefId, DefId>,
-}
-
-impl Substitution {
-    /// Each pair's box on side `from` becomes its other box.
-    pub fn new(pairs: impl IntoIterator<Item = [DefId; 2]>, from: Side) -> Substitution {
-        Substitution { images: pairs.into_iter().map(|pair| (pair[from], pair[from.other()])).collect() }
-    }
-
-    pub fn apply(&mut self, theory: &mut Theory, diagram: &Diagram) -> Arc<Diagram> {
-        Arc::new(diagram.relabelled(|generator| match generator {
-            Gen::Box(def) if theory[def].loops => Gen::Box(deep(|| self.image(theory, def))),
-            _ => generator,
-        }))
-    }
-
-    fn image(&mut self, theory: &mut Theory, def: DefId) -> DefId {
-        if let Some(&known) = self.images.get(&def) {
-            return known;
-        }
-        let kind = match (theory[def].kind.clone(), theory[def].body.clone()) {
-            (DefKind::Case(ty, arms), _) => Some(DefKind::Case(ty, arms.map(|arm| self.apply(theory, &arm)))),
-            (DefKind::While(body), _) => Some(DefKind::While(self.apply(theory, &body))),
-            (_, Some(body)) if !theory[def].recursive => {
-                Some(self.apply(theory, &body)).filter(|new| *new != body).map(DefKind::Block)
-            }
-            _ => None,
-        };
-        let image = kind.and_then(|kind| theory.intern(kind).ok()).unwrap_or(def);
-        self.images.insert(def, image);
-        image
-    }
-}
-
 impl Search<'_> {
-    /// Proves a lemma whose sides differ only by a [`Substitution`] of equal boxes. There is nothing to search for.
+    /// Proves a lemma whose sides differ only by a substitution of equal boxes. There is nothing to search for.
     pub fn by_congruence(&mut self, lemma: LemmaId) -> Outcome {
         let statement = self.book.statement(lemma);
         let alone = |side: Side| {

@@ -1,6 +1,6 @@
 //! Moves that rearrange a state by a lemma, where running it would get nowhere or take too long.
 
-pub mod congruence;
+mod congruence;
 mod degenerate;
 mod hoist;
 mod parallel;

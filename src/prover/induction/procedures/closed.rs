@@ -5,11 +5,10 @@ use std::sync::Arc;
 use super::Method;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Step};
-use crate::diagram::{DefId, DefKind, Diagram, Gen, Side};
+use crate::diagram::{DefId, DefKind, Diagram, Gen, Side, Substitution};
 use crate::prover::search::book::Standing;
 use crate::prover::search::{Search, closed};
 use crate::prover::simplify::premises::Rule;
-use crate::prover::tactics::congruence::Substitution;
 
 impl Search<'_> {
     /// `F(⊥)`: the body with `⊥` for each recursive call. None if it calls itself by way of another procedure.
@@ -18,7 +17,7 @@ impl Search<'_> {
         let (bottom, body) =
             (self.theory.intern(DefKind::Block(Arc::new(bottom))).ok()?, self.theory[def].body.clone()?);
         let pairs = self.replacements.proved().chain([[def, bottom]]);
-        let round = Arc::unwrap_or_clone(Substitution::new(pairs, Side::Left).apply(self.theory, &body));
+        let round = Arc::unwrap_or_clone(Substitution::new(pairs.map(Into::into)).diagram(self.theory, &body).ok()?);
         (!self.theory.reachable([&round]).contains(&Gen::Box(def))).then_some(round)
     }
 

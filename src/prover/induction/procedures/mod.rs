@@ -3,16 +3,13 @@
 mod closed;
 mod park;
 
-use std::sync::Arc;
-
 use super::discover::BOXES;
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, NodeId, Reason, Step};
-use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side};
+use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side, Substitution};
 use crate::prover::search::book::Standing;
 use crate::prover::search::{Search, closed};
 use crate::prover::simplify::premises::Rule;
-use crate::prover::tactics::congruence::Substitution;
 
 /// A procedure, and the box to put in its place.
 pub type Pair = [DefId; 2];
@@ -137,8 +134,8 @@ impl Search<'_> {
     ) -> Result<bool, Exhausted> {
         let is_proved = |search: &Self, lemma| search.book.standing(lemma) == Standing::Proved;
         let (stated, mut substitution) =
-            (self.book.statement(lemma).clone(), Substitution::new(self.replacements.proved(), Side::Left));
-        let images: [Arc<Diagram>; 2] = Side::BOTH.map(|side| substitution.apply(self.theory, &stated[side]));
+            (self.book.statement(lemma).clone(), Substitution::new(self.replacements.proved().map(Into::into)));
+        let Equation(images) = substitution.equation(self.theory, &stated).unwrap_or_else(|_| stated.clone());
         if is_proved(self, lemma) || images == stated.0 {
             return Ok(is_proved(self, lemma) || prove(self, lemma)?);
         }

@@ -6,9 +6,8 @@
 use super::{Method, Pair};
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, NodeId, Place, Rewrite, Step};
-use crate::diagram::{DefId, Equation, Side};
+use crate::diagram::{DefId, Equation, Side, Substitution};
 use crate::prover::search::{Outcome, Search, Stop, closed};
-use crate::prover::tactics::congruence::Substitution;
 
 impl Search<'_> {
     pub(super) fn prove_by_park_induction(
@@ -50,7 +49,9 @@ impl Search<'_> {
     /// the body was, by the hypothesis; and it is the other side's body.
     fn park_premises(&mut self, pair: Pair, side: Side) -> (LemmaId, LemmaId) {
         let bodies = pair.map(|def| self.theory[def].body.clone().unwrap_or_default());
-        let replaced = Substitution::new(self.replacements.group.clone(), side).apply(self.theory, &bodies[side]);
+        let mut substitution =
+            Substitution::new(self.replacements.group.iter().map(|pair| (pair[side], pair[side.other()])));
+        let replaced = substitution.diagram(self.theory, &bodies[side]).unwrap_or_else(|_| bodies[side].clone());
         let (mut hypothesis, mut fixpoint) = ([replaced.clone(), replaced.clone()], bodies.clone());
         (hypothesis[side], fixpoint[side]) = (bodies[side].clone(), replaced);
         (self.book.state(&Equation(hypothesis)), self.book.state(&Equation(fixpoint)))

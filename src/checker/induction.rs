@@ -1,0 +1,53 @@
+//! The two reasons of a fixpoint induction. [`Induction`] says why they are sound.
+
+use std::sync::Arc;
+
+use super::laws::require;
+use super::{Dependency, Fault, Lemma, LemmaId};
+use crate::diagram::{DefId, DefKind, Equation, Induction, Side, Stage, Theory};
+
+/// Checks that `statement` is an equation of the approximant's induction, at the approximants.
+pub(super) fn hypothesis(
+    theory: &mut Theory,
+    lemmas: &[Lemma],
+    statement: &Equation,
+    (approximant, base): (DefId, &[LemmaId]),
+) -> Result<Vec<Dependency>, Fault> {
+    let induction = induction_of(theory, approximant)?;
+    require(induction.at(theory, Stage::Hypothesis)?.contains(statement), Fault::OtherInduction)?;
+    premises(lemmas, base, &induction.at(theory, Stage::Base)?)
+}
+
+/// Checks that `statement` is an equation of the approximant's induction.
+pub(super) fn conclusion(
+    theory: &mut Theory,
+    lemmas: &[Lemma],
+    statement: &Equation,
+    (approximant, base, step): (DefId, &[LemmaId], &[LemmaId]),
+) -> Result<Vec<Dependency>, Fault> {
+    let induction = induction_of(theory, approximant)?;
+    require(induction.equations.contains(statement), Fault::OtherInduction)?;
+    let mut needs = premises(lemmas, base, &induction.at(theory, Stage::Base)?)?;
+    needs.extend(premises(lemmas, step, &induction.at(theory, Stage::Step)?)?);
+    Ok(needs)
+}
+
+fn induction_of(theory: &Theory, approximant: DefId) -> Result<Arc<Induction>, Fault> {
+    match &theory[approximant].kind {
+        DefKind::Approximant(induction, _) => Ok(induction.clone()),
+        _ => Err(Fault::OtherInduction),
+    }
+}
+
+/// Either inequality may fail because of either inequality of any premise, on other inputs and with other fuel.
+fn premises(lemmas: &[Lemma], cited: &[LemmaId], wanted: &[Equation]) -> Result<Vec<Dependency>, Fault> {
+    require(cited.len() == wanted.len(), Fault::OtherInduction)?;
+    let mut needs = Vec::new();
+    for (&lemma, wanted) in cited.iter().zip(wanted) {
+        require(lemmas.get(lemma.index()).ok_or(Fault::NoSuchLemma)?.statement == *wanted, Fault::OtherInduction)?;
+        for side in Side::BOTH {
+            needs.extend(Side::BOTH.map(|below| Dependency { side, on: (lemma, below), changes: Vec::new() }));
+        }
+    }
+    Ok(needs)
+}

@@ -1,0 +1,83 @@
+//! Finds the ops and constructors that can be moved across a loop or a procedure.
+
+use crate::budget::Exhausted;
+use crate::checker::LemmaId;
+use crate::diagram::{DefId, Diagram, Draft, Equation, Gen, Side, Theory};
+use crate::prover::search::Search;
+use crate::prover::simplify::premises::Rule;
+
+/// A goal with more recursive boxes is left alone.
+const BOXES: usize = 8;
+/// How many guesses each box is allowed.
+const GUESSES: usize = 12;
+
+impl Search<'_> {
+    /// Proves what commutes with the recursive boxes of a goal, inner ones first, and makes each a premise and a rule.
+    pub(super) fn find_commutations(&mut self, goal: LemmaId) -> Result<(), Exhausted> {
+        let reached = self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(goal)[side]));
+        let mut boxes: Vec<DefId> =
+            reached.iter().filter(|&&other| self.is_recursive(other)).filter_map(|other| other.def()).collect();
+        boxes.sort_by_cached_key(|&def| self.theory.reachable([&self.theory.alone(Gen::Box(def))]).len());
+        let moves: Vec<Diagram> = reached.iter().filter_map(|&generator| movable(self.theory, generator)).collect();
+        for &def in if boxes.len() > BOXES { &[][..] } else { &boxes } {
+            let guesses = moves.iter().flat_map(|moved| commutations(self.theory, def, moved));
+            for equation in guesses.take(GUESSES).collect::<Vec<_>>() {
+                let mut known = self.fixpoints.commutations.iter().map(|known| known.1);
+                let mut proved = known.find(|&lemma| *self.book.statement(lemma) == equation);
+                let guess = self.book.state(&equation);
+                if proved.is_none() && self.is_plausible_lemma(guess) {
+                    proved = self.induct_on(vec![equation], &[(def, 1)])?;
+                    self.fixpoints.commutations.extend(proved.map(|lemma| (def, lemma)));
+                }
+                self.premises.extend(proved);
+                self.rules.extend(proved.map(|lemma| Rule { lemma, from: Side::Left }));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An op or a successor, as a diagram whose first output has the type of its first input.
+fn movable(theory: &Theory, generator: Gen) -> Option<Diagram> {
+    match generator {
+        Gen::Op(_) => {
+            let first = theory.inputs(generator).first()?;
+            (theory.outputs(generator).first() == Some(first)).then(|| theory.alone(generator))
+        }
+        Gen::Fold(ty) => {
+            let layer = ty.unfolded()?;
+            let side = Side::BOTH.into_iter().find(|&side| theory.inputs(Gen::Inject(side, layer)) == [ty])?;
+            let mut draft = Draft::new(vec![ty]);
+            let injected = draft.push(Gen::Inject(side, layer), draft.input_wires().iter(), 1);
+            let folded = draft.push(generator, injected.iter(), 1);
+            Some(draft.finish(vec![folded.at(0)]))
+        }
+        _ => None,
+    }
+}
+
+/// `moved` on an input of the box equals `moved` on an output, for each two ports of its type.
+fn commutations(theory: &Theory, def: DefId, moved: &Diagram) -> Vec<Equation> {
+    let (inputs, outputs, ty) = (&theory[def].inputs, &theory[def].outputs, moved.inputs()[0]);
+    let ports = (0..inputs.len()).flat_map(|from| (0..outputs.len()).map(move |to| (from, to)));
+    let ports =
+        ports.filter(|&(from, to)| inputs[from] == ty && outputs[to] == ty && (from == to || inputs != outputs));
+    let side = |(from, to): (usize, usize), before: bool| {
+        let mut draft = Draft::new(inputs.iter().chain(&moved.inputs()[1..]).copied().collect());
+        let mut wires: Vec<_> = draft.input_wires().iter().collect();
+        let (further, mut results) = (wires.split_off(inputs.len()), Vec::new());
+        let mut run = |draft: &mut Draft, wire: &mut _| {
+            results = draft.inline(moved, [*wire].into_iter().chain(further.iter().copied()));
+            *wire = results.remove(0);
+        };
+        if before {
+            run(&mut draft, &mut wires[from]);
+        }
+        wires = draft.push(Gen::Box(def), wires, outputs.len()).iter().collect();
+        if !before {
+            run(&mut draft, &mut wires[to]);
+        }
+        draft.finish([wires, results].concat())
+    };
+    ports.map(|ports| Equation::new(side(ports, true), side(ports, false))).collect()
+}

@@ -1,0 +1,223 @@
+//! Fixpoint induction with the hypothesis as a premise, for a state that never comes round again as it was.
+//!
+//! A cycle of the search must meet the very loops that it began with. Here the loops give way to approximants, about
+//! which the hypothesis is one more axiom: it may be used in any context, more than once, and up to the other axioms.
+
+mod commute;
+mod invariant;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use self::invariant::invariants;
+use crate::budget::Exhausted;
+use crate::checker::{LemmaId, Reason, Rewrite, Step};
+use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Induction, Side, Stage};
+use crate::prover::search::attempt::Attempt;
+use crate::prover::search::book::Standing;
+use crate::prover::search::statement::{Selection, Statement};
+use crate::prover::search::{Pass, Search, closed};
+use crate::prover::simplify::premises::Rule;
+
+/// A larger state is not tried.
+const NODES: usize = 60;
+/// How many loops of each side may be the one to induct on.
+const LOOPS: usize = 3;
+
+/// What the passes that use this rule remember.
+#[derive(Default)]
+pub struct Fixpoints {
+    /// Proved lemmas that move an op or a constructor across a box.
+    commutations: Vec<(DefId, LemmaId)>,
+    /// The states that this pass has tried.
+    tried: FxHashSet<Equation>,
+}
+
+impl Search<'_> {
+    /// A pass in lockstep that tries the rule at the first few states with loops.
+    pub fn prove_by_fixpoint_inductions(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
+        let (premises, rules) = (self.premises.len(), self.rules.len());
+        self.find_commutations(goal)?;
+        self.fixpoints.tried.clear();
+        let outer =
+            std::mem::replace(&mut self.pass, Pass { fixpoints: 2 + 2 * self.round, wary: true, ..Pass::default() });
+        let inductive = std::mem::replace(&mut self.traits.inductive, true);
+        let proved = self.prove_in_lockstep(goal);
+        (self.pass, self.traits.inductive) = (outer, inductive);
+        self.premises.truncate(premises);
+        self.rules.truncate(rules);
+        proved
+    }
+
+    /// Closes the branch by an induction on the state, or on a guess at an invariant that it is an instance of.
+    pub fn by_fixpoint_induction(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
+        let state = &attempt.state;
+        if state.nodes().count() > NODES || Side::BOTH.into_iter().any(|side| state.is_bottom(side)) {
+            return Ok(false);
+        }
+        let blocks = state.nodes().map(|(node, _)| node);
+        let blocks: Vec<_> =
+            blocks.filter(|&node| matches!(self.kind(state.generator(node)), Some(DefKind::Block(_)))).collect();
+        self.attempt(attempt, |search, attempt| {
+            blocks.into_iter().try_for_each(|node| search.must_take(attempt, Step::Inline { node }))?;
+            search.reduce(attempt)?;
+            let selection = search.differing(attempt);
+            let statement = selection.statement(&attempt.state, search.theory);
+            let choices = search.choices_of_boxes(&statement.equation);
+            if !choices.is_empty() && search.fixpoints.tried.insert(statement.equation.clone()) {
+                search.pass.fixpoints -= 1;
+                if search.by_invariant(attempt, &selection, &statement)? {
+                    return Ok(());
+                }
+                for boxes in choices {
+                    if let Some(lemma) = search.induct_with_commutations(&statement.equation, &boxes)? {
+                        return search.must_take(attempt, Step::Instance(statement.alignment(lemma)));
+                    }
+                }
+            }
+            Err(crate::prover::search::Stop::Stuck(None))
+        })
+    }
+
+    fn by_invariant(
+        &mut self,
+        attempt: &mut Attempt,
+        selection: &Selection,
+        statement: &Statement,
+    ) -> Result<bool, Exhausted> {
+        for side in Side::BOTH {
+            for invariant in invariants(self.theory, &statement.equation, side) {
+                let guess = self.book.state(&invariant.equation);
+                if !self.is_plausible_lemma(guess) {
+                    continue;
+                }
+                let others = self.loops_of(&statement.equation[side.other()]);
+                for boxes in others.into_iter().map(|other| [(invariant.the_loop, 1), (other, 1)]) {
+                    let boxes = &boxes[..if boxes[0] == boxes[1] { 1 } else { 2 }];
+                    let Some(lemma) = self.induct_with_commutations(&invariant.equation, boxes)? else { continue };
+                    let given: Vec<_> = attempt.state.reads(statement.nodes[side][invariant.action]).collect();
+                    let values = invariant.ports.iter().map(|&port| given[port]);
+                    let arguments = statement.arguments.iter().copied().chain(values).collect();
+                    let place = selection.place(statement, side);
+                    let rewrite = Rewrite { lemma, from: Side::Left, on: side.into(), arguments, place };
+                    let closes = |search: &mut Self, attempt: &mut Attempt| {
+                        search.must_take(attempt, Step::Rewrite(Box::new(rewrite)))?;
+                        search.by_simplifying(attempt)
+                    };
+                    if self.attempt(attempt, closes)? {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The outermost recursive boxes of a side. A loop whose guard is known would meet no hypothesis again.
+    fn loops_of(&self, side: &Diagram) -> Vec<DefId> {
+        let started = |def: DefId| {
+            let guard = side.nodes().find(|node| node.generator == Gen::Box(def)).and_then(|node| node.inputs.first());
+            let source = guard.and_then(|&guard| side.source(guard)).map(|source| side.node(source).generator);
+            !self.is_procedure(def) && source.is_some_and(Gen::is_constructor)
+        };
+        let outermost = self.theory.reachable_through([side], |def| !self.theory[def].recursive);
+        let boxes = outermost.into_iter().filter_map(Gen::def);
+        boxes.filter(|&def| self.theory[def].recursive && !started(def)).take(LOOPS).collect()
+    }
+
+    /// A loop of each side, in step and then out of step; or one loop that both have.
+    fn choices_of_boxes(&self, equation: &Equation) -> Vec<Vec<(DefId, u32)>> {
+        let [lefts, rights] = Side::BOTH.map(|side| self.loops_of(&equation[side]));
+        let pairs: Vec<_> = lefts.iter().flat_map(|&left| rights.iter().map(move |&right| (left, right))).collect();
+        let mut choices: Vec<_> =
+            pairs.iter().filter(|(left, right)| left == right).map(|pair| vec![(pair.0, 1)]).collect();
+        let rounds: &[_] = if self.round < 2 { &[(1, 1)] } else { &[(1, 1), (1, 2), (2, 1)] };
+        for &(ours, theirs) in rounds {
+            let distinct = pairs.iter().filter(|(left, right)| left != right);
+            choices.extend(distinct.map(|&(left, right)| vec![(left, ours), (right, theirs)]));
+        }
+        // Parts of one side may answer to one loop of the other.
+        let all: Vec<_> =
+            lefts.iter().chain(rights.iter().filter(|right| !lefts.contains(right))).map(|&def| (def, 1)).collect();
+        choices.extend((all.len() > 2 && !pairs.is_empty()).then_some(all));
+        choices
+    }
+
+    /// What commutes with a box does so at each stage, but that has to be part of the induction.
+    fn induct_with_commutations(
+        &mut self,
+        equation: &Equation,
+        boxes: &[(DefId, u32)],
+    ) -> Result<Option<LemmaId>, Exhausted> {
+        let known = self.fixpoints.commutations.iter().filter(|(def, _)| boxes.iter().any(|other| other.0 == *def));
+        let further: Vec<Equation> = known.map(|&(_, lemma)| self.book.statement(lemma).clone()).collect();
+        let alone = self.induct_on(vec![equation.clone()], boxes)?;
+        if alone.is_some() || further.is_empty() {
+            return Ok(alone);
+        }
+        self.induct_on([equation.clone()].into_iter().chain(further).collect(), boxes)
+    }
+
+    /// The proved lemma that states the first equation.
+    fn induct_on(&mut self, equations: Vec<Equation>, boxes: &[(DefId, u32)]) -> Result<Option<LemmaId>, Exhausted> {
+        let induction = Arc::new(Induction { equations, boxes: boxes.to_vec() });
+        let stages = [Stage::Base, Stage::Hypothesis, Stage::Step].map(|stage| induction.at(self.theory, stage));
+        let (Ok(approximant), [Ok(base), Ok(hypotheses), Ok(step)]) =
+            (self.theory.intern(DefKind::Approximant(induction.clone(), 0)), stages)
+        else {
+            return Ok(None);
+        };
+        let Some(base) = self.prove_each(&base, &[])? else { return Ok(None) };
+        let assume = |hypothesis: &Equation| {
+            let lemma = self.book.establish(hypothesis, Reason::Hypothesis { approximant, base: base.clone() });
+            self.reduced(lemma)
+        };
+        let hypotheses = hypotheses.iter().map(assume).collect::<Result<Vec<_>, _>>()?;
+        let Some(step) = self.prove_each(&step, &hypotheses)? else { return Ok(None) };
+        Ok(Some(self.book.establish(&induction.equations[0], Reason::Induction { approximant, base, step })))
+    }
+
+    /// Proves equations outright, each by a search of its own, with these further premises.
+    fn prove_each(
+        &mut self,
+        equations: &[Equation],
+        hypotheses: &[LemmaId],
+    ) -> Result<Option<Vec<LemmaId>>, Exhausted> {
+        let outer = (std::mem::take(&mut self.pass), self.traits.inductive, self.premises.len(), self.rules.len());
+        self.premises.extend(hypotheses);
+        let further: Vec<_> = hypotheses.iter().skip(1).filter_map(|&lemma| self.directed(lemma, Side::Left)).collect();
+        self.rules.extend(further);
+        let mut lemmas = Vec::new();
+        for equation in equations {
+            let lemma = self.book.state(equation);
+            if !self.prove_with(lemma, hypotheses.first().copied())? {
+                break;
+            }
+            lemmas.push(lemma);
+        }
+        (self.pass, self.traits.inductive) = (outer.0, outer.1);
+        self.premises.truncate(outer.2);
+        self.rules.truncate(outer.3);
+        Ok((lemmas.len() == equations.len()).then_some(lemmas))
+    }
+
+    /// Tries the hypothesis as a rule in each direction, and then leaves it to saturation.
+    fn prove_with(&mut self, lemma: LemmaId, hypothesis: Option<LemmaId>) -> Result<bool, Exhausted> {
+        let statement = self.book.statement(lemma);
+        self.traits.inductive = self.needs_induction(&self.theory.reachable(Side::BOTH.map(|side| &statement[side])));
+        let directed = Side::BOTH.into_iter().filter_map(|from| self.directed(hypothesis?, from));
+        let mut plans: Vec<(Option<Rule>, bool)> = directed.map(|rule| (Some(rule), false)).collect();
+        plans.extend((plans.is_empty() || self.traits.axiomatic).then_some((None, self.traits.axiomatic)));
+        for (rule, lazy) in plans {
+            if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) {
+                (self.pass, self.setbacks) = (Pass { lazy, ..Pass::default() }, 0);
+                let rules = self.rules.len();
+                self.rules.extend(rule);
+                closed(self.prove_deepening(lemma, 2, 10 << self.round))?;
+                self.rules.truncate(rules);
+            }
+        }
+        Ok(self.book.standing(lemma) == Standing::Proved)
+    }
+}
