@@ -1,6 +1,7 @@
 //! The prover: searches for a [`Certificate`](crate::checker::Certificate), which only the checker can accept.
 
 mod affinity;
+mod assertions;
 mod decide;
 mod earlier;
 pub mod explore;

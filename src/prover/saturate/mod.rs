@@ -26,6 +26,7 @@ use runner::{Ending, Limits, Runner};
 pub use tidy::size;
 
 use super::search::attempt::Attempt;
+use super::search::book::Standing;
 use super::search::statement::Selection;
 use super::search::{Search, Stop};
 use super::simplify::premises::Rule;
@@ -100,6 +101,23 @@ impl Search<'_> {
                 .close(Reason::Chain(links.into_iter().filter_map(|(lemma, from)| Some((lemma?, from))).collect()));
         }
         Ok(proof.is_some())
+    }
+
+    /// The proved lemma that states `equation`, if a short saturation finds it. A failure is not repeated in a pass.
+    pub fn follows(&mut self, equation: &Equation) -> Result<Option<LemmaId>, Exhausted> {
+        let lemma = self.book.state(equation);
+        match self.book.standing(lemma) {
+            Standing::Proved => return Ok(Some(lemma)),
+            Standing::Failed { epoch, .. } if epoch == self.epoch => return Ok(None),
+            _ => {}
+        }
+        let work = USUAL.work << self.round.min(self.last_doubling()) >> 2;
+        let proof = self.saturate(equation, &self.both_ways(), Limits { work, ..USUAL })?;
+        if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) && proof.is_none() {
+            self.book.open(lemma);
+            self.book.abandon(Standing::Failed { epoch: self.epoch, depth: 0 });
+        }
+        Ok(proof)
     }
 
     /// The proved lemma that states `equation`, if its sides meet.

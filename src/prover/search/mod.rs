@@ -23,6 +23,7 @@ use self::attempt::Attempt;
 use self::book::{Book, Standing};
 use self::opaque::Opaque;
 use self::trail::Witness;
+use super::assertions::Assertions;
 use super::induction::discover::Discovery;
 use super::induction::fixpoint::Fixpoints;
 use super::induction::procedures::Replacements;
@@ -84,6 +85,7 @@ pub struct Search<'a> {
     pub discovery: Discovery,
     pub replacements: Replacements,
     pub fixpoints: Fixpoints,
+    pub assertions: Assertions,
     /// Tells the elements of atoms in a witness apart.
     pub tokens: u32,
     pub traits: Traits,
@@ -125,8 +127,10 @@ pub struct Pass {
     /// Rely on fixpoint induction alone: run a loop only when the other side needs it, whatever it consumes.
     pub lockstep: bool,
     pub opaque: Opaque,
+    /// Keep what tests have answered as assertions, and use the axioms only for that.
+    pub asserting: bool,
     /// At how many more states to try a fixpoint induction with approximants.
-    pub fixpoints: u32,
+    pub fixpoints: Option<u32>,
     /// A move was made that may have lost the proof, such as pairing ops that read nothing linear.
     pub guessed: bool,
     /// Make no such move without a way back.
@@ -172,6 +176,7 @@ impl<'a> Search<'a> {
             discovery: Discovery::default(),
             replacements: Replacements::default(),
             fixpoints: Fixpoints::default(),
+            assertions: Assertions::default(),
             growth: FxHashMap::default(),
             tokens: 0,
             ticks: 0,

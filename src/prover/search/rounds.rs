@@ -101,7 +101,7 @@ impl Search<'_> {
 
     fn passes(&mut self, root: LemmaId) -> Outcome {
         let (round, discovered) = (self.round, self.discovery.rules.clone());
-        if round % 2 == 1 && self.traits.looping && self.traits.imperative && self.prove_by_fixpoint_inductions(root)? {
+        if round % 2 == 1 && self.traits.axiomatic && self.prove_with_assertions(root)? {
             return Ok(());
         }
         self.rules.retain(|rule| !discovered.contains(rule));
@@ -124,9 +124,12 @@ impl Search<'_> {
         }
         self.pass.residue = None;
         let outcome = self.prove_deepening(root, 3 + round, 40 << round);
+        let iterates = self.traits.looping && self.traits.imperative;
+        self.pass.cut_off |= iterates && self.traits.axiomatic && round < 3;
         self.pass.cut_off |= unseen || self.traits.inductive && (round == 0 || self.discovery.is_busy());
         match outcome {
             Err(Stop::Stuck(_)) if self.pass.lazy && self.saturate_goal(root)? => Ok(()),
+            Err(Stop::Stuck(_)) if round % 2 == 1 && iterates && self.prove_by_fixpoint_inductions(root)? => Ok(()),
             outcome => outcome,
         }
     }

@@ -33,12 +33,19 @@ impl Search<'_> {
             {
                 return outcome;
             }
-            let survey = self.survey(attempt);
+            let survey =
+                if self.pass.asserting { self.look_past_assertions(attempt)? } else { Some(self.survey(attempt)) };
+            let Some(survey) = survey else { continue };
             if survey.clash && !self.traits.axiomatic {
                 return self.stuck(attempt, &survey, depth);
             }
-            if self.pass.fixpoints > 0 && survey.loops && self.by_fixpoint_induction(attempt)? {
-                return Ok(());
+            if let Some(left) = self.pass.fixpoints.filter(|_| survey.loops) {
+                if left == 0 {
+                    return Err(Stop::Stuck(None));
+                }
+                if self.by_fixpoint_induction(attempt)? {
+                    return Ok(());
+                }
             }
             let inducts = survey.next.is_none() && survey.loops;
             // Ops that have twins are paired before a loop runs on and makes more of them.

@@ -17,7 +17,7 @@ impl Search<'_> {
             self.budget.check()?;
             self.reduce(attempt)?;
             self.discard_dead(attempt)?;
-            if self.apply_rules(attempt, &mut allowance)? {
+            if !self.pass.asserting && self.apply_rules(attempt, &mut allowance)? {
                 continue;
             }
             if self.pass.lazy

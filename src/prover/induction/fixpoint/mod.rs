@@ -24,6 +24,8 @@ use crate::prover::simplify::premises::Rule;
 const NODES: usize = 60;
 /// How many loops of each side may be the one to induct on.
 const LOOPS: usize = 3;
+/// Most guesses are wrong, so saturation starts as if it had failed this often already.
+const SETBACKS: u32 = 8;
 
 /// What the passes that use this rule remember.
 #[derive(Default)]
@@ -37,16 +39,24 @@ pub struct Fixpoints {
 impl Search<'_> {
     /// A pass in lockstep that tries the rule at the first few states with loops.
     pub fn prove_by_fixpoint_inductions(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
+        if self.fixpoint_pass(goal)? {
+            return Ok(true);
+        }
         let (premises, rules) = (self.premises.len(), self.rules.len());
         self.find_commutations(goal)?;
+        let proved = self.rules.len() > rules && self.fixpoint_pass(goal)?;
+        self.premises.truncate(premises);
+        self.rules.truncate(rules);
+        Ok(proved)
+    }
+
+    fn fixpoint_pass(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         self.fixpoints.tried.clear();
-        let outer =
-            std::mem::replace(&mut self.pass, Pass { fixpoints: 2 + 2 * self.round, wary: true, ..Pass::default() });
+        let pass = Pass { fixpoints: Some(2 + self.round), wary: true, ..Pass::default() };
+        let outer = std::mem::replace(&mut self.pass, pass);
         let inductive = std::mem::replace(&mut self.traits.inductive, true);
         let proved = self.prove_in_lockstep(goal);
         (self.pass, self.traits.inductive) = (outer, inductive);
-        self.premises.truncate(premises);
-        self.rules.truncate(rules);
         proved
     }
 
@@ -66,7 +76,7 @@ impl Search<'_> {
             let statement = selection.statement(&attempt.state, search.theory);
             let choices = search.choices_of_boxes(&statement.equation);
             if !choices.is_empty() && search.fixpoints.tried.insert(statement.equation.clone()) {
-                search.pass.fixpoints -= 1;
+                search.pass.fixpoints = search.pass.fixpoints.map(|left| left - 1);
                 if search.by_invariant(attempt, &selection, &statement)? {
                     return Ok(());
                 }
@@ -211,7 +221,7 @@ impl Search<'_> {
         plans.extend((plans.is_empty() || self.traits.axiomatic).then_some((None, self.traits.axiomatic)));
         for (rule, lazy) in plans {
             if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) {
-                (self.pass, self.setbacks) = (Pass { lazy, ..Pass::default() }, 0);
+                (self.pass, self.setbacks) = (Pass { lazy, ..Pass::default() }, SETBACKS);
                 let rules = self.rules.len();
                 self.rules.extend(rule);
                 closed(self.prove_deepening(lemma, 2, 10 << self.round))?;
