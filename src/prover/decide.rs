@@ -191,13 +191,16 @@ impl Prover {
                 }
             };
             let last = !search.may_go_on();
-            let thorough = || {
-                (round == REFUTE_AFTER || (last && round < REFUTE_AFTER))
-                    .then(|| refuter::thorough(search.theory, goal, equation, budget))?
+            let sampled = || match round {
+                _ if round == REFUTE_AFTER || (last && round < REFUTE_AFTER) => {
+                    refuter::thorough(search.theory, goal, equation, budget)
+                }
+                0 => refuter::brief(search.theory, goal, equation, budget),
+                _ => None,
             };
             let on_trail = witness
                 .and_then(|witness| refuter::from_trail(search.theory, goal, equation, &witness.into_trail(), budget));
-            if let Some(counterexample) = on_trail.or_else(thorough) {
+            if let Some(counterexample) = on_trail.or_else(sampled) {
                 return Verdict::Refuted(Box::new(counterexample));
             }
             if last {

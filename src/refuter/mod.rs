@@ -17,7 +17,7 @@ mod trial;
 
 pub use counterexample::Counterexample;
 pub use given::{Inadmissible, in_model, in_tables};
-pub use sample::{quick, thorough};
+pub use sample::{brief, quick, thorough};
 pub use trail::{Answer, Trail, from_trail};
 
 #[cfg(test)]

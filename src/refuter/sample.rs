@@ -30,15 +30,20 @@ pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
     sampler.sample(Effort { attempts: 24, fuel: 1000, each })
 }
 
+/// A few milliseconds more, for a goal that the first round of the search has not settled.
+pub fn brief(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
+    budget.check().ok()?;
+    Sampler::new(Trial::new(theory, claim, equation, budget)).briefly()
+}
+
 /// A longer search, for a goal that could not be proved.
 pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
     let mut sampler = Sampler::new(Trial::new(theory, claim, equation, budget));
-    let pass = sampler.trial.pass();
-    let each = Limits { fuel: 20_000 + pass, terms: 1 << 10, rounds: 200, states: 32 };
+    let (pass, each) = (sampler.trial.pass(), sampler.usual_limits());
     let longer = Limits { fuel: 500_000 + pass, terms: 1 << 13, rounds: 10_000, states: 200 };
-    (sampler.sample(Effort { attempts: 300, fuel: 100_000 + pass, each }))
-        .or_else(|| search::small_model(&mut sampler.trial))
+    (sampler.briefly())
+        .or_else(|| search::small_model(&mut sampler.trial, search::FUEL))
         .or_else(|| sampler.sample(Effort { attempts: 3000, fuel: 600_000 + 2 * pass, each }))
         .or_else(|| sampler.sample(Effort { attempts: 60, fuel: 800_000, each: longer }))
 }
@@ -79,6 +84,15 @@ struct Sampler<'t> {
 impl<'t> Sampler<'t> {
     fn new(trial: Trial<'t>) -> Self {
         Sampler { ops: trial.ops(), trial, generator: Generator::new(), attempts: 0, crowded: false }
+    }
+
+    fn usual_limits(&self) -> Limits {
+        Limits { fuel: 20_000 + self.trial.pass(), terms: 1 << 10, rounds: 200, states: 32 }
+    }
+
+    fn briefly(&mut self) -> Option<Counterexample> {
+        let effort = Effort { attempts: 300, fuel: 100_000 + self.trial.pass(), each: self.usual_limits() };
+        self.sample(effort).or_else(|| search::small_model(&mut self.trial, search::FUEL / 20))
     }
 
     fn sample(&mut self, effort: Effort) -> Option<Counterexample> {

@@ -23,8 +23,11 @@ use crate::model::{Carrier, Evaluator, Limits, Mixture, Model, Tables, Weight};
 const SHAPES: [(u32, bool); 9] =
     [(1, false), (2, false), (1, true), (2, true), (3, false), (4, false), (3, true), (5, false), (6, false)];
 
-/// The fuel for one input of the goal in one shape; many inputs share twice this. A first pass over all shapes has a twentieth of it.
-const FUEL: u64 = 250_000;
+/// How many atoms are each tried with one element more than the others, as a retract needs.
+const UNEVEN: usize = 3;
+
+/// The most fuel for one input of the goal in one shape; many inputs share twice this.
+pub(super) const FUEL: u64 = 250_000;
 
 /// The most inputs of an axiom, or answers of an op.
 const VALUES: usize = 1 << 12;
@@ -34,19 +37,20 @@ const GOAL_INPUTS: usize = 24;
 
 const LIMITS: Limits = Limits { fuel: 20_000, terms: 256, rounds: 200, states: 32 };
 
-pub(super) fn small_model(trial: &mut Trial) -> Option<Counterexample> {
+pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample> {
     let (program, axioms) = (trial.program, Axioms::of(trial.program));
     if axioms.equations.is_empty() {
         return None;
     }
     let (ops, mut evaluator) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget));
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
-    for (fuel, (size, random)) in [FUEL / 20, FUEL].into_iter().flat_map(|fuel| SHAPES.map(|shape| (fuel, shape))) {
+    let larger = program.atoms.iter().filter(|_| program.atoms.len() > 1 && !program.quantum).take(UNEVEN);
+    let uneven = [1, 2].into_iter().flat_map(|size| larger.clone().map(move |atom| ((size, false), Some(atom))));
+    for ((size, random), larger) in SHAPES.map(|shape| (shape, None)).into_iter().chain(uneven) {
         let mut carriers = Tables::empty(program.quantum);
-        program
-            .atoms
-            .iter()
-            .for_each(|atom| _ = carriers.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(size)));
+        for atom in &program.atoms {
+            carriers.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(size + u32::from(larger == Some(atom))));
+        }
         let mut model =
             Choices { program, ops: &ops, carriers, random, bottom: FxHashSet::default(), state: <_>::default() };
         let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use self::triples::Triple;
 use super::search::attempt::Attempt;
 use super::search::survey::Survey;
-use super::search::{Pass, Search, closed};
+use super::search::{Pass, Search};
 use super::simplify::peel::linear_leaves;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Place, Rewrite, Step};
@@ -53,11 +53,7 @@ impl Search<'_> {
         if self.assertions.tests.is_empty() {
             return Ok(false);
         }
-        let pass = Pass { asserting: true, lazy: true, ..Pass::default() };
-        let outer = std::mem::replace(&mut self.pass, pass);
-        let proved = self.prove_in_lockstep(goal);
-        self.pass = outer;
-        proved
+        self.in_pass(Pass { asserting: true, lazy: true, ..Pass::default() }, |search| search.prove_in_lockstep(goal))
     }
 
     /// Deals with the ops that come next, if it can. Otherwise, the survey of what lies behind the assertions.
@@ -179,7 +175,7 @@ impl Search<'_> {
         };
         let place = Place { nodes: Vec::new(), outputs: vec![Some(wire)] };
         let insert = Rewrite { lemma, from: Side::Right, on: side.into(), arguments: vec![wire], place };
-        if !closed(self.must_take(attempt, Step::Rewrite(Box::new(insert))))? {
+        if !self.take(attempt, Step::Rewrite(Box::new(insert))) {
             return Ok(false);
         }
         let mut ops = [Some(test); 2];

@@ -6,6 +6,7 @@ use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
 use crate::lang::Type;
+use crate::prover::search::attempt::Attempt;
 use crate::prover::search::book::Standing;
 use crate::prover::search::{Pass, Search, closed};
 use crate::prover::simplify::premises::Rule;
@@ -161,14 +162,14 @@ impl Search<'_> {
         let lemma = self.book.state(equation);
         if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) {
             let rules = std::mem::replace(&mut self.rules, vec![Rule { lemma: bare, from: Side::Left }]);
-            let outer = std::mem::replace(&mut self.pass, Pass::default());
-            let outcome = self.prove_by(lemma, |search, attempt| {
+            let opened = |search: &mut Self, attempt: &mut Attempt| {
                 let nodes = attempt.state.nodes().map(|(node, _)| node);
                 let boxes: Vec<_> = nodes.filter(|&node| attempt.state.generator(node).def().is_some()).collect();
                 boxes.into_iter().try_for_each(|node| search.must_take(attempt, Step::Inline { node }))?;
                 search.solve(attempt, 0)
-            });
-            (self.rules, self.pass) = (rules, outer);
+            };
+            let outcome = self.in_pass(Pass::default(), |search| search.prove_by(lemma, opened));
+            self.rules = rules;
             closed(outcome)?;
         }
         Ok((self.book.standing(lemma) == Standing::Proved).then_some(lemma))

@@ -130,9 +130,12 @@ impl Search<'_> {
         Ok(proof)
     }
 
-    /// The premises in both directions, and the other directed rules in theirs.
+    /// The premises in both directions, and the other directed rules in theirs. What saturation finds counts as proved,
+    /// so a rule that is the hypothesis of an open lemma is left out.
     fn both_ways(&self) -> Vec<Rule> {
         let premises = self.premises.iter().flat_map(|&lemma| Side::BOTH.map(|from| Rule { lemma, from }));
-        premises.chain(self.rules.iter().copied().filter(|rule| !self.premises.contains(&rule.lemma))).collect()
+        let is_further =
+            |rule: &Rule| !self.premises.contains(&rule.lemma) && self.book.standing(rule.lemma) == Standing::Proved;
+        premises.chain(self.rules.iter().copied().filter(is_further)).collect()
     }
 }

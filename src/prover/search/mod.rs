@@ -133,6 +133,8 @@ pub struct Pass {
     pub fixpoints: Option<u32>,
     /// A move was made that may have lost the proof, such as pairing ops that read nothing linear.
     pub guessed: bool,
+    /// A copair was peeled whole, so a failed branch is no run to start a counterexample from.
+    pub unsplit: bool,
     /// Make no such move without a way back.
     pub wary: bool,
     /// A hoist is being proved, which must not need another.

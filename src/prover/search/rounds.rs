@@ -1,6 +1,6 @@
 //! The whole search for one goal: gather what bears on it, then search in rounds that are allowed more and more.
 
-use super::{Outcome, Search, Stop, closed};
+use super::{Outcome, Pass, Search, Stop, closed};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Equation, Gen, Side};
@@ -128,8 +128,8 @@ impl Search<'_> {
         self.pass.cut_off |= iterates && self.traits.axiomatic && round < 3;
         self.pass.cut_off |= unseen || self.traits.inductive && (round == 0 || self.discovery.is_busy());
         match outcome {
-            Err(Stop::Stuck(_)) if self.pass.lazy && self.saturate_goal(root)? => Ok(()),
             Err(Stop::Stuck(_)) if round % 2 == 1 && iterates && self.prove_by_fixpoint_inductions(root)? => Ok(()),
+            Err(Stop::Stuck(_)) if self.pass.lazy && self.saturate_goal(root)? => Ok(()),
             outcome => outcome,
         }
     }
@@ -137,6 +137,14 @@ impl Search<'_> {
     /// Tries fixpoint induction alone, which needs no input to shrink.
     pub fn prove_in_lockstep(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
         self.in_lockstep(|search| closed(search.prove(lemma, 1)))
+    }
+
+    /// Works with other settings, and forgets what that ran into.
+    pub fn in_pass<T>(&mut self, pass: Pass, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.pass, pass);
+        let done = work(self);
+        self.pass = outer;
+        done
     }
 
     pub fn in_lockstep<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -168,6 +176,6 @@ impl Search<'_> {
 
     /// Whether another round could end differently.
     pub fn may_go_on(&self) -> bool {
-        self.pass.cut_off || (self.round == 0 && (self.traits.axiomatic || self.pass.guessed))
+        self.pass.cut_off || (self.round == 0 && (self.traits.axiomatic || self.pass.guessed || self.pass.unsplit))
     }
 }

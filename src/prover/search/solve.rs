@@ -49,7 +49,11 @@ impl Search<'_> {
             }
             let inducts = survey.next.is_none() && survey.loops;
             // Ops that have twins are paired before a loop runs on and makes more of them.
-            let paired = |&node: &NodeId| survey.heads[1].iter().any(|&twin| attempt.state.twins(node, twin));
+            let pairs = |nodes: [NodeId; 2]| {
+                attempt.state.twins(nodes[0], nodes[1])
+                    && !nodes.iter().any(|&node| self.can_wait(&attempt.state, node))
+            };
+            let paired = |&node: &NodeId| survey.heads[1].iter().any(|&twin| pairs([node, twin]));
             let runs_on = inducts || matches!(survey.next, Some(Move::Unroll(_)));
             if runs_on && !self.pass.lazy && survey.heads[0].iter().take(16).any(paired) {
                 return if self.by_pairing(attempt, &survey, depth)? { Ok(()) } else { Err(self.give_up(attempt)) };
@@ -64,6 +68,14 @@ impl Search<'_> {
             }
             if recurs && (self.round > 0 && self.slice_loops(attempt, depth)? || self.peel_sources(attempt, &survey)) {
                 attempt.history.synchronised = true;
+                continue;
+            }
+            if let Some(Move::Split(bit)) = survey.next
+                && survey.loops
+                && self.round == 0
+                && !self.traits.axiomatic
+                && self.peel_branch(attempt, bit)
+            {
                 continue;
             }
             if self.is_worth_remembering(attempt, &survey, recurs)

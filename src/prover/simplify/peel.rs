@@ -137,7 +137,7 @@ impl Search<'_> {
         for side in Side::BOTH {
             for &node in &survey.heads[side] {
                 let (state, op) = (&attempt.state, attempt.state.generator(node));
-                if self.theory.is_affine(op) && linear_leaves(state, node).is_empty() {
+                if self.theory.is_affine(op) && linear_leaves(state, node).is_empty() && !self.can_wait(state, node) {
                     let theirs = state
                         .nodes()
                         .filter(|(_, scope)| scope.has(side.other()))
@@ -154,6 +154,22 @@ impl Search<'_> {
             }
         }
         attempt.steps.len() > before
+    }
+
+    /// Whether to leave a total op whose results are only returned. Its twin may come in the last round of a loop.
+    pub fn can_wait(&self, state: &State, node: NodeId) -> bool {
+        let is_returned = |wire| {
+            state
+                .scope(node)
+                .into_iter()
+                .flat_map(Scope::sides)
+                .flat_map(|side| state.outputs(side))
+                .any(|output| output == wire)
+        };
+        self.pass.wary
+            && self.round % 2 == 1
+            && self.theory.is_affine(state.generator(node))
+            && state.results(node).iter().all(|wire| is_returned(wire) && !state.ty(wire).is_classical())
     }
 
     /// Closes the case if the two sides of `statement`, which is all that differs, are the same diagram.

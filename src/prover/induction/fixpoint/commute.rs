@@ -79,5 +79,7 @@ fn commutations(theory: &Theory, def: DefId, moved: &Diagram) -> Vec<Equation> {
         }
         draft.finish([wires, results].concat())
     };
-    ports.map(|ports| Equation::new(side(ports, true), side(ports, false))).collect()
+    // As rules, these bring a test forward to where it can be peeled, and put off the rest.
+    let is_test = moved.outputs().len() > 1;
+    ports.map(|ports| Equation::new(side(ports, !is_test), side(ports, is_test))).collect()
 }

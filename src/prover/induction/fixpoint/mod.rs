@@ -5,27 +5,23 @@
 
 mod commute;
 mod invariant;
-
-use std::sync::Arc;
+mod principles;
 
 use rustc_hash::FxHashSet;
 
 use self::invariant::invariants;
 use crate::budget::Exhausted;
-use crate::checker::{LemmaId, Reason, Rewrite, Step};
-use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Induction, Side, Stage};
+use crate::checker::{LemmaId, Rewrite, Step};
+use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side};
 use crate::prover::search::attempt::Attempt;
-use crate::prover::search::book::Standing;
+
 use crate::prover::search::statement::{Selection, Statement};
-use crate::prover::search::{Pass, Search, closed};
-use crate::prover::simplify::premises::Rule;
+use crate::prover::search::{Pass, Search, Stop};
 
 /// A larger state is not tried.
 const NODES: usize = 60;
 /// How many loops of each side may be the one to induct on.
 const LOOPS: usize = 3;
-/// Most guesses are wrong, so saturation starts as if it had failed this often already.
-const SETBACKS: u32 = 8;
 
 /// What the passes that use this rule remember.
 #[derive(Default)]
@@ -53,10 +49,9 @@ impl Search<'_> {
     fn fixpoint_pass(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         self.fixpoints.tried.clear();
         let pass = Pass { fixpoints: Some(2 + self.round), wary: true, ..Pass::default() };
-        let outer = std::mem::replace(&mut self.pass, pass);
         let inductive = std::mem::replace(&mut self.traits.inductive, true);
-        let proved = self.prove_in_lockstep(goal);
-        (self.pass, self.traits.inductive) = (outer, inductive);
+        let proved = self.in_pass(pass, |search| search.prove_in_lockstep(goal));
+        self.traits.inductive = inductive;
         proved
     }
 
@@ -75,18 +70,18 @@ impl Search<'_> {
             let selection = search.differing(attempt);
             let statement = selection.statement(&attempt.state, search.theory);
             let choices = search.choices_of_boxes(&statement.equation);
-            if !choices.is_empty() && search.fixpoints.tried.insert(statement.equation.clone()) {
-                search.pass.fixpoints = search.pass.fixpoints.map(|left| left - 1);
-                if search.by_invariant(attempt, &selection, &statement)? {
-                    return Ok(());
-                }
-                for boxes in choices {
-                    if let Some(lemma) = search.induct_with_commutations(&statement.equation, &boxes)? {
-                        return search.must_take(attempt, Step::Instance(statement.alignment(lemma)));
-                    }
-                }
+            if choices.is_empty() || !search.fixpoints.tried.insert(statement.equation.clone()) {
+                return Err(Stop::Stuck(None));
             }
-            Err(crate::prover::search::Stop::Stuck(None))
+            search.pass.fixpoints = search.pass.fixpoints.map(|left| left - 1);
+            if search.by_invariant(attempt, &selection, &statement)? {
+                return Ok(());
+            }
+            let mut proved = choices.iter().map(|boxes| search.by_stages(&statement.equation, boxes));
+            let proved =
+                proved.find_map(Result::transpose).or_else(|| search.by_inequalities(&statement.equation).transpose());
+            let lemma = proved.ok_or(Stop::Stuck(None))??;
+            search.must_take(attempt, Step::Instance(statement.alignment(lemma)))
         })
     }
 
@@ -105,7 +100,7 @@ impl Search<'_> {
                 let others = self.loops_of(&statement.equation[side.other()]);
                 for boxes in others.into_iter().map(|other| [(invariant.the_loop, 1), (other, 1)]) {
                     let boxes = &boxes[..if boxes[0] == boxes[1] { 1 } else { 2 }];
-                    let Some(lemma) = self.induct_with_commutations(&invariant.equation, boxes)? else { continue };
+                    let Some(lemma) = self.by_stages(&invariant.equation, boxes)? else { continue };
                     let given: Vec<_> = attempt.state.reads(statement.nodes[side][invariant.action]).collect();
                     let values = invariant.ports.iter().map(|&port| given[port]);
                     let arguments = statement.arguments.iter().copied().chain(values).collect();
@@ -152,82 +147,5 @@ impl Search<'_> {
             lefts.iter().chain(rights.iter().filter(|right| !lefts.contains(right))).map(|&def| (def, 1)).collect();
         choices.extend((all.len() > 2 && !pairs.is_empty()).then_some(all));
         choices
-    }
-
-    /// What commutes with a box does so at each stage, but that has to be part of the induction.
-    fn induct_with_commutations(
-        &mut self,
-        equation: &Equation,
-        boxes: &[(DefId, u32)],
-    ) -> Result<Option<LemmaId>, Exhausted> {
-        let known = self.fixpoints.commutations.iter().filter(|(def, _)| boxes.iter().any(|other| other.0 == *def));
-        let further: Vec<Equation> = known.map(|&(_, lemma)| self.book.statement(lemma).clone()).collect();
-        let alone = self.induct_on(vec![equation.clone()], boxes)?;
-        if alone.is_some() || further.is_empty() {
-            return Ok(alone);
-        }
-        self.induct_on([equation.clone()].into_iter().chain(further).collect(), boxes)
-    }
-
-    /// The proved lemma that states the first equation.
-    fn induct_on(&mut self, equations: Vec<Equation>, boxes: &[(DefId, u32)]) -> Result<Option<LemmaId>, Exhausted> {
-        let induction = Arc::new(Induction { equations, boxes: boxes.to_vec() });
-        let stages = [Stage::Base, Stage::Hypothesis, Stage::Step].map(|stage| induction.at(self.theory, stage));
-        let (Ok(approximant), [Ok(base), Ok(hypotheses), Ok(step)]) =
-            (self.theory.intern(DefKind::Approximant(induction.clone(), 0)), stages)
-        else {
-            return Ok(None);
-        };
-        let Some(base) = self.prove_each(&base, &[])? else { return Ok(None) };
-        let assume = |hypothesis: &Equation| {
-            let lemma = self.book.establish(hypothesis, Reason::Hypothesis { approximant, base: base.clone() });
-            self.reduced(lemma)
-        };
-        let hypotheses = hypotheses.iter().map(assume).collect::<Result<Vec<_>, _>>()?;
-        let Some(step) = self.prove_each(&step, &hypotheses)? else { return Ok(None) };
-        Ok(Some(self.book.establish(&induction.equations[0], Reason::Induction { approximant, base, step })))
-    }
-
-    /// Proves equations outright, each by a search of its own, with these further premises.
-    fn prove_each(
-        &mut self,
-        equations: &[Equation],
-        hypotheses: &[LemmaId],
-    ) -> Result<Option<Vec<LemmaId>>, Exhausted> {
-        let outer = (std::mem::take(&mut self.pass), self.traits.inductive, self.premises.len(), self.rules.len());
-        self.premises.extend(hypotheses);
-        let further: Vec<_> = hypotheses.iter().skip(1).filter_map(|&lemma| self.directed(lemma, Side::Left)).collect();
-        self.rules.extend(further);
-        let mut lemmas = Vec::new();
-        for equation in equations {
-            let lemma = self.book.state(equation);
-            if !self.prove_with(lemma, hypotheses.first().copied())? {
-                break;
-            }
-            lemmas.push(lemma);
-        }
-        (self.pass, self.traits.inductive) = (outer.0, outer.1);
-        self.premises.truncate(outer.2);
-        self.rules.truncate(outer.3);
-        Ok((lemmas.len() == equations.len()).then_some(lemmas))
-    }
-
-    /// Tries the hypothesis as a rule in each direction, and then leaves it to saturation.
-    fn prove_with(&mut self, lemma: LemmaId, hypothesis: Option<LemmaId>) -> Result<bool, Exhausted> {
-        let statement = self.book.statement(lemma);
-        self.traits.inductive = self.needs_induction(&self.theory.reachable(Side::BOTH.map(|side| &statement[side])));
-        let directed = Side::BOTH.into_iter().filter_map(|from| self.directed(hypothesis?, from));
-        let mut plans: Vec<(Option<Rule>, bool)> = directed.map(|rule| (Some(rule), false)).collect();
-        plans.extend((plans.is_empty() || self.traits.axiomatic).then_some((None, self.traits.axiomatic)));
-        for (rule, lazy) in plans {
-            if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) {
-                (self.pass, self.setbacks) = (Pass { lazy, ..Pass::default() }, SETBACKS);
-                let rules = self.rules.len();
-                self.rules.extend(rule);
-                closed(self.prove_deepening(lemma, 2, 10 << self.round))?;
-                self.rules.truncate(rules);
-            }
-        }
-        Ok(self.book.standing(lemma) == Standing::Proved)
     }
 }

@@ -1,0 +1,91 @@
+//! Peels a branch that both sides begin with, and that only reads flags. Splitting on n flags that a loop keeps would
+//! give it 2ⁿ states.
+
+use crate::checker::{NodeId, Step};
+use crate::diagram::{DefKind, Diagram, Gen, Side, Theory, Wire};
+use crate::lang::{Type, TypeKind};
+use crate::prover::search::Search;
+use crate::prover::search::attempt::Attempt;
+use crate::prover::simplify::peel::{is_ready, linear_leaves};
+
+/// How many nodes a branch may have, at any depth.
+const NODES: usize = 200;
+
+/// What a wire is known to carry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Carried {
+    Element,
+    /// The same bit as this input of the branch.
+    Input(usize),
+    Constant(Side),
+    Other,
+}
+
+impl Search<'_> {
+    /// Tells whether it peeled a copair on `bit`.
+    pub fn peel_branch(&mut self, attempt: &mut Attempt, bit: Wire) -> bool {
+        let state = &attempt.state;
+        let tests = |side: Side| {
+            let own = state.nodes().filter(move |&(_, scope)| scope == side.into()).map(|(node, _)| node);
+            own.filter(|&node| state.reads(node).next() == Some(bit) && self.is_test(state.generator(node)))
+        };
+        let only_reads_flags = |node: NodeId| {
+            let (generator, mut room) = (state.generator(node), NODES);
+            let inputs =
+                self.theory.inputs(generator).iter().enumerate().map(|(at, &ty)| carried_by(ty, Carried::Input(at)));
+            let results = results(self.theory, generator, &inputs.collect::<Vec<_>>(), &mut room);
+            results.is_some_and(|results| {
+                results.iter().all(|result| matches!(result, Carried::Element | Carried::Input(_)))
+            })
+        };
+        let pair = tests(Side::Left)
+            .filter_map(|node| Some([node, tests(Side::Right).find(|&twin| state.twins(node, twin))?]))
+            .find(|&[node, _]| {
+                is_ready(state, node) && !linear_leaves(state, node).is_empty() && only_reads_flags(node)
+            });
+        let peeled = pair.is_some_and(|nodes| self.take(attempt, Step::Peel { nodes: nodes.map(Some) }));
+        self.pass.unsplit |= peeled;
+        peeled
+    }
+}
+
+fn carried_by(ty: Type, if_bit: Carried) -> Carried {
+    match ty.kind() {
+        TypeKind::Atom(_) => Carried::Element,
+        _ if ty == Type::bit() => if_bit,
+        _ => Carried::Other,
+    }
+}
+
+/// What a generator returns. None if it is too large, or if some path may not return.
+fn results(theory: &Theory, generator: Gen, inputs: &[Carried], room: &mut usize) -> Option<Vec<Carried>> {
+    *room = room.checked_sub(1).filter(|_| !theory.loops(generator))?;
+    match (generator, generator.def().map(|def| &theory[def])) {
+        (Gen::Inject(side, ty), _) => Some(vec![carried_by(ty, Carried::Constant(side))]),
+        (Gen::Op(_), _) => Some(theory.outputs(generator).iter().map(|&ty| carried_by(ty, Carried::Other)).collect()),
+        (_, Some(def)) => match (&def.kind, &def.body) {
+            (DefKind::Case(ty, arms), _) if *ty == Type::bit() => {
+                let (left, right) =
+                    (outputs(theory, &arms[0], &inputs[1..], room)?, outputs(theory, &arms[1], &inputs[1..], room)?);
+                let is_guard = |carried, side| carried == inputs[0] || carried == Carried::Constant(side);
+                let joined = |(left, right)| match left == right {
+                    true => left,
+                    false if is_guard(left, Side::Left) && is_guard(right, Side::Right) => inputs[0],
+                    false => Carried::Other,
+                };
+                Some(left.into_iter().zip(right).map(joined).collect())
+            }
+            (_, body) => outputs(theory, body.as_ref()?, inputs, room),
+        },
+        _ => None,
+    }
+}
+
+fn outputs(theory: &Theory, diagram: &Diagram, inputs: &[Carried], room: &mut usize) -> Option<Vec<Carried>> {
+    let mut wires = inputs.to_vec();
+    for node in diagram.nodes() {
+        let reads: Vec<Carried> = node.inputs.iter().map(|wire| wires[wire.index()]).collect();
+        wires.extend(results(theory, node.generator, &reads, room)?);
+    }
+    Some(diagram.outputs().iter().map(|wire| wires[wire.index()]).collect())
+}
