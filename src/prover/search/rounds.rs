@@ -122,13 +122,17 @@ impl Search<'_> {
         if in_lockstep && self.rules.len() > rules && self.prove_in_lockstep(root)? {
             return Ok(());
         }
+        let iterates = self.traits.looping && self.traits.imperative;
+        if round % 2 == 1 && iterates && self.prove_by_fixpoint_induction(root)? {
+            return Ok(());
+        }
         self.pass.residue = None;
         let outcome = self.prove_deepening(root, 3 + round, 40 << round);
-        let iterates = self.traits.looping && self.traits.imperative;
+
         self.pass.cut_off |= iterates && self.traits.axiomatic && round < 3;
         self.pass.cut_off |= unseen || self.traits.inductive && (round == 0 || self.discovery.is_busy());
         match outcome {
-            Err(Stop::Stuck(_)) if round % 2 == 1 && iterates && self.prove_by_fixpoint_inductions(root)? => Ok(()),
+            Err(Stop::Stuck(_)) if round % 2 == 1 && iterates && self.prove_with_commutations(root)? => Ok(()),
             Err(Stop::Stuck(_)) if self.pass.lazy && self.saturate_goal(root)? => Ok(()),
             outcome => outcome,
         }

@@ -33,20 +33,18 @@ pub struct Fixpoints {
 }
 
 impl Search<'_> {
-    /// A pass in lockstep that tries the rule at the first few states with loops.
-    pub fn prove_by_fixpoint_inductions(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
-        if self.fixpoint_pass(goal)? {
-            return Ok(true);
-        }
+    /// [`Search::prove_by_fixpoint_induction`] again, if anything commutes with the goal's loops.
+    pub fn prove_with_commutations(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         let (premises, rules) = (self.premises.len(), self.rules.len());
         self.find_commutations(goal)?;
-        let proved = self.rules.len() > rules && self.fixpoint_pass(goal)?;
+        let proved = self.rules.len() > rules && self.prove_by_fixpoint_induction(goal)?;
         self.premises.truncate(premises);
         self.rules.truncate(rules);
         Ok(proved)
     }
 
-    fn fixpoint_pass(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
+    /// A pass in lockstep that tries an induction at each of the first few states with loops.
+    pub fn prove_by_fixpoint_induction(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         self.fixpoints.tried.clear();
         let pass = Pass { fixpoints: Some(2 + self.round), wary: true, ..Pass::default() };
         let inductive = std::mem::replace(&mut self.traits.inductive, true);
