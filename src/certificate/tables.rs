@@ -140,7 +140,10 @@ impl<'a> Tables<'a> {
                 let boxes =
                     boxes.iter().map(|&(index, rounds)| Ok((self.def(index)?, rounds))).collect::<Resolved<_>>()?;
                 let equations = equations.iter().map(|sides| self.equation(theory, sides)).collect::<Resolved<_>>()?;
-                Gen::Box(theory.intern(DefKind::Approximant(Arc::new(Induction { equations, boxes }), *position))?)
+                let induction = Arc::new(Induction { equations, boxes });
+                let approximant = theory.intern(DefKind::Approximant(induction.clone(), *position))?;
+                self.spend(induction.cost(theory))?;
+                Gen::Box(approximant)
             }
         };
         self.spend(theory.inputs(generator).len() + theory.outputs(generator).len())?;

@@ -210,6 +210,18 @@ fn hostile_tables_are_refused_with_a_reason() {
         (atom(), json!({ "proc": { "name": "same", "types": [] } }), json!([0]), "wrong number of types"),
         (atom(), json!({ "proc": { "name": "same", "types": [0, 0] } }), json!([0]), "wrong number of types"),
         (atom(), lfp(json!([]), 1), json!([0]), "not a generator"),
+        (
+            atom(),
+            json!({ "approximant": { "equations": [], "boxes": [], "position": 0 } }),
+            json!([]),
+            "not a generator",
+        ),
+        (
+            atom(),
+            json!({ "approximant": { "equations": [], "boxes": [[0, 1]], "position": 0 } }),
+            json!([]),
+            "no earlier entry",
+        ),
         (doubled(60), json!({ "bottom": 60 }), json!([]), "limits on size"),
         (doubled(18), json!({ "proc": { "name": "wide", "types": [18] } }), json!([]), "limits on size"),
         (doubled(18), lfp(json!([[0, 18]]), 0), json!([]), "limits on size"),
@@ -231,4 +243,30 @@ fn a_short_file_cannot_keep_the_checker_past_its_budget() {
     let (text, budget) = (file.to_string(), Budget::lasting(Duration::from_millis(500)));
     let stored = Stored::parse(&text).unwrap();
     assert!(Verifier::new(&program, &stored, &budget).check(0, &budget).unwrap_err().limit().is_some());
+}
+
+#[test]
+fn the_stages_of_an_induction_count_against_the_files_size() {
+    let program = Arc::new(program("proc stall(b: bit) { b = stall(b) }  goal g : bit -> bit { id } = { id }"));
+    // Each induction has copies of one long block, and takes only a few bytes.
+    let with = |inductions: u32| {
+        let calls: Vec<Json> = (0..2000).map(|wire| json!([0, [wire]])).collect();
+        let (block, side) = (
+            json!({ "inputs": [1], "nodes": calls, "outputs": [2000] }),
+            |generator| json!({ "inputs": [1], "nodes": [[generator, [0]]], "outputs": [1] }),
+        );
+        let approximant =
+            json!({ "approximant": { "equations": [[side(1), side(0)]], "boxes": [[0, 8]], "position": 0 } });
+        let mut generators = vec![json!({ "proc": { "name": "stall", "types": [] } }), json!({ "block": block })];
+        generators.extend((0..inductions).map(|_| approximant.clone()));
+        let unused = json!({ "states": [side(inductions + 1), side(inductions + 1)], "by": { "chain": [] } });
+        let goals = json!([{ "goal": "g", "lemmas": [{ "by": { "steps": [{ "rule": "reflexivity" }] } }, unused] }]);
+        let types = json!(["unit", { "sum": [0, 0] }]);
+        verify(
+            &program,
+            &json!({ "format": "aff-certificate", "version": 1, "types": types, "generators": generators, "goals": goals }),
+        )
+    };
+    assert_eq!(with(2), Ok(()));
+    assert!(with(200).unwrap_err().contains("limits on size"));
 }

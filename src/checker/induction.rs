@@ -4,7 +4,11 @@ use std::sync::Arc;
 
 use super::laws::require;
 use super::{Dependency, Fault, Lemma, LemmaId};
+use crate::budget::Budget;
 use crate::diagram::{DefId, DefKind, Equation, Induction, Side, Stage, Theory};
+
+/// About what a node or a wire takes in a small box.
+const COST_BYTES: usize = 64;
 
 /// Checks that `statement` is an equation of the approximant's induction, at the approximants.
 pub(super) fn hypothesis(
@@ -12,8 +16,9 @@ pub(super) fn hypothesis(
     lemmas: &[Lemma],
     statement: &Equation,
     (approximant, base): (DefId, &[LemmaId]),
+    budget: &Budget,
 ) -> Result<Vec<Dependency>, Fault> {
-    let induction = induction_of(theory, approximant)?;
+    let induction = induction_of(theory, approximant, budget)?;
     require(induction.at(theory, Stage::Hypothesis)?.contains(statement), Fault::OtherInduction)?;
     premises(lemmas, base, &induction.at(theory, Stage::Base)?)
 }
@@ -24,19 +29,19 @@ pub(super) fn conclusion(
     lemmas: &[Lemma],
     statement: &Equation,
     (approximant, base, step): (DefId, &[LemmaId], &[LemmaId]),
+    budget: &Budget,
 ) -> Result<Vec<Dependency>, Fault> {
-    let induction = induction_of(theory, approximant)?;
+    let induction = induction_of(theory, approximant, budget)?;
     require(induction.equations.contains(statement), Fault::OtherInduction)?;
     let mut needs = premises(lemmas, base, &induction.at(theory, Stage::Base)?)?;
     needs.extend(premises(lemmas, step, &induction.at(theory, Stage::Step)?)?);
     Ok(needs)
 }
 
-fn induction_of(theory: &Theory, approximant: DefId) -> Result<Arc<Induction>, Fault> {
-    match &theory[approximant].kind {
-        DefKind::Approximant(induction, _) => Ok(induction.clone()),
-        _ => Err(Fault::OtherInduction),
-    }
+fn induction_of(theory: &Theory, approximant: DefId, budget: &Budget) -> Result<Arc<Induction>, Fault> {
+    let DefKind::Approximant(induction, _) = &theory[approximant].kind else { return Err(Fault::OtherInduction) };
+    budget.afford(induction.cost(theory).saturating_mul(COST_BYTES))?;
+    Ok(induction.clone())
 }
 
 /// Either inequality may fail because of either inequality of any premise, on other inputs and with other fuel.

@@ -60,10 +60,11 @@ impl Checker {
                 Reason::Chain(links) => chain(lemmas, statement, links, budget).map_err(at(index))?,
                 Reason::Antisymmetry(halves) => antisymmetry(lemmas, statement, *halves).map_err(at(index))?,
                 Reason::Hypothesis { approximant, base } => {
-                    induction::hypothesis(theory, lemmas, statement, (*approximant, base)).map_err(at(index))?
+                    induction::hypothesis(theory, lemmas, statement, (*approximant, base), budget).map_err(at(index))?
                 }
                 Reason::Induction { approximant, base, step } => {
-                    induction::conclusion(theory, lemmas, statement, (*approximant, base, step)).map_err(at(index))?
+                    induction::conclusion(theory, lemmas, statement, (*approximant, base, step), budget)
+                        .map_err(at(index))?
                 }
                 Reason::Claim(instance) => {
                     self.assume(theory, goal, instance, statement).map_err(at(index))?;

@@ -30,6 +30,7 @@ impl Substitution {
         diagram.relabelled(image).map(Arc::new)
     }
 
+    /// This ends, since each cycle of boxes goes through a recursive procedure or a loop's unrolling. It enters neither.
     fn image(&mut self, theory: &mut Theory, def: DefId) -> Result<DefId, IllFormed> {
         if let Some(&known) = self.images.get(&def) {
             return Ok(known);

@@ -31,9 +31,17 @@ fn proof(text: &str, goal: &str) -> Certificate {
 
 #[test]
 fn sample_goals_are_settled_in_order_and_alone() {
-    for path in
-        ["goals/structure", "goals/affine", "goals/loops", "goals/induction", "theories/control", "theories/data"]
-    {
+    for path in [
+        "goals/structure",
+        "goals/affine",
+        "goals/loops",
+        "goals/induction",
+        "theories/control",
+        "theories/data",
+        "theories/recursion",
+        "theories/iterations",
+        "theories/monoid",
+    ] {
         let program = sample(path);
         let mut in_order = Prover::new(program.clone());
         for name in program.with_role(Role::Goal).map(|goal| &*program[goal].name) {
@@ -150,4 +158,18 @@ fn cutting_off_parts_comes_to_an_end() {
     let mut search = Search::new(&mut theory, Laws::loaded(), Budget::lasting(Duration::from_secs(60)));
     let root = search.pose(&goal, &[], &mut []).unwrap();
     assert!(!matches!(search.round(root, 0), Err(Stop::Exhausted(_))));
+}
+
+#[test]
+fn flags_that_a_loop_only_reads_are_not_split() {
+    let each = |text: &str| (0..40).map(|at| text.replace('#', &at.to_string())).collect::<String>();
+    let (flags, round) = (each(", x#: bit"), each("if x# then { s = p(s) }; ") + "(s, b) = next(s, b)");
+    let goal = |second: &str| {
+        format!(
+            "{OPS} goal g (s: S, b: bit{flags}) {{ while b do {{ {round} }} }} = {{ while b do {{ {round}; if b then {{ {second} }} }} }}"
+        )
+    };
+    proof(&goal(&round), "g");
+    let mutant = program(&goal(&round.replace("x17", "x18")));
+    assert!(matches!(decide(&mut Prover::new(Arc::new(mutant)), "g"), Verdict::Refuted(_)));
 }

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::diagram::{Equation, Theory};
 use crate::lang::{ClaimId, Op, OpId, Program, Type, Value};
 use crate::model::values::{atom_name, elements};
-use crate::model::{Limits, Mixture, Stop, Tables, Weight, quantum};
+use crate::model::{Limits, Mixture, Model, Stop, Tables, Weight, quantum};
 
 /// What one family of attempts may spend.
 #[derive(Clone, Copy)]
@@ -43,6 +43,7 @@ pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &B
     let (pass, each) = (sampler.trial.pass(), sampler.usual_limits());
     let longer = Limits { fuel: 500_000 + pass, terms: 1 << 13, rounds: 10_000, states: 200 };
     (sampler.briefly())
+        .or_else(|| sampler.beside_axioms(24, 300))
         .or_else(|| search::small_model(&mut sampler.trial, search::FUEL))
         .or_else(|| sampler.sample(Effort { attempts: 3000, fuel: 600_000 + 2 * pass, each }))
         .or_else(|| sampler.sample(Effort { attempts: 60, fuel: 800_000, each: longer }))
@@ -77,13 +78,22 @@ struct Sampler<'t> {
     ops: OpIds<'t>,
     generator: Generator,
     attempts: u32,
+    /// The carriers and rows that every attempt starts with.
+    fixed: Tables,
     /// The last attempt had too many terms, so qubits start mixed, which takes one term and not two.
     crowded: bool,
 }
 
 impl<'t> Sampler<'t> {
     fn new(trial: Trial<'t>) -> Self {
-        Sampler { ops: trial.ops(), trial, generator: Generator::new(), attempts: 0, crowded: false }
+        Sampler {
+            ops: trial.ops(),
+            fixed: Tables::empty(trial.program.quantum),
+            trial,
+            generator: Generator::new(),
+            attempts: 0,
+            crowded: false,
+        }
     }
 
     fn usual_limits(&self) -> Limits {
@@ -92,7 +102,20 @@ impl<'t> Sampler<'t> {
 
     fn briefly(&mut self) -> Option<Counterexample> {
         let effort = Effort { attempts: 300, fuel: 100_000 + self.trial.pass(), each: self.usual_limits() };
-        self.sample(effort).or_else(|| search::small_model(&mut self.trial, search::FUEL / 20))
+        (self.sample(effort))
+            .or_else(|| search::small_model(&mut self.trial, search::FUEL / 20))
+            .or_else(|| self.beside_axioms(4, 60))
+    }
+
+    /// Samples the ops that no axiom constrains, in each of some models of the axioms.
+    fn beside_axioms(&mut self, models: u64, attempts: u32) -> Option<Counterexample> {
+        let found =
+            search::models_of_axioms(&mut self.trial, models, search::FUEL / 20).into_iter().find_map(|model| {
+                (self.fixed, self.attempts) = (model, 20);
+                self.sample(Effort { attempts, fuel: 150 * u64::from(attempts), each: self.usual_limits() })
+            });
+        (self.fixed, self.attempts) = (Tables::empty(self.trial.program.quantum), self.attempts.max(300));
+        found
     }
 
     fn sample(&mut self, effort: Effort) -> Option<Counterexample> {
@@ -141,13 +164,17 @@ impl<'t> Sampler<'t> {
     fn attempt(&mut self, plan: Plan, limits: Limits) -> Result<Option<Counterexample>, Stop> {
         let (program, types) = (&**self.trial.program, self.trial.equation.inputs());
         let (generator, crowded) = (&mut self.generator, self.crowded);
-        let mut count = 0;
+        let (mut count, sizes) =
+            (0, Tables { carriers: self.fixed.carriers.clone(), unlisted: Some(plan.elements), ..Tables::default() });
+        let carrier = |atom: Type| {
+            if is_qubit(program, atom) { quantum::SPANNING } else { sizes.size(atom_name(atom).unwrap_or_default()) }
+        };
         let mut pick = |atom: Type, rng: &mut Rng| {
             count += 1;
             match plan.style {
                 _ if crowded && is_qubit(program, atom) && rng.usize(0..=types.len()) > 1 => quantum::MIXED,
-                Style::Injective if !is_qubit(program, atom) => (count - 1) % plan.elements,
-                _ => rng.u32(0..carrier(program, atom, plan)),
+                Style::Injective if !is_qubit(program, atom) => (count - 1) % carrier(atom),
+                _ => rng.u32(0..carrier(atom)),
             }
         };
         generator.bias = plan.input_bias;
@@ -156,10 +183,12 @@ impl<'t> Sampler<'t> {
             generator.value(ty, size, &mut pick)
         };
         let Some(input) = types.iter().map(value).collect() else { return Ok(None) };
-        let tables = Tables { unlisted: Some(plan.elements), ..Tables::empty(program.quantum) };
+        let tables = Tables { unlisted: Some(plan.elements), ..self.fixed.clone() };
         generator.bias = plan.answer_bias;
         let salt = if plan.answer_bias == Bias::Left { 0 } else { generator.rng.u32(0..plan.elements) };
-        let model = Lazy::new(&self.ops, tables, |op, input| Some(answer(program, op, input, plan, salt, generator)));
+        let model = Lazy::new(&self.ops, tables, |op, input| {
+            Some(answer((&program[op], op), input, plan, salt, &carrier, generator))
+        });
         let Some(difference) = self.trial.compare(input, &model, limits)? else { return Ok(None) };
         Ok(self.trial.confirm(model.into_tables(), difference, limits.fuel))
     }
@@ -169,22 +198,25 @@ pub(super) fn is_qubit(program: &Program, atom: Type) -> bool {
     program.quantum && atom_name(atom) == Some(quantum::QBIT)
 }
 
-fn carrier(program: &Program, atom: Type, plan: Plan) -> u32 {
-    if is_qubit(program, atom) { quantum::SPANNING } else { plan.elements }
-}
-
 /// Makes up one row.
-fn answer(program: &Program, id: OpId, input: &Value, plan: Plan, salt: u32, generator: &mut Generator) -> Mixture {
-    let Op { source, target, total, .. } = program[id];
+fn answer(
+    (op, id): (&Op, OpId),
+    input: &Value,
+    plan: Plan,
+    salt: u32,
+    carrier: &dyn Fn(Type) -> u32,
+    generator: &mut Generator,
+) -> Mixture {
+    let Op { source, target, total, .. } = *op;
     let (size, dice) = (generator.rng.u32(0..=plan.size.min(3)), generator.rng.u8(0..8));
-    let mut draw = || generator.value(target, size, &mut |atom, rng| rng.u32(0..carrier(program, atom, plan)));
+    let mut draw = || generator.value(target, size, &mut |atom, rng| rng.u32(0..carrier(atom)));
     let values = match plan.style {
         Style::Injective => {
             // Output `j` is a sum of the inputs from `j` on, with 0 and 1 then exchanged so that ops do not commute.
             let read: Vec<u32> = elements(source, input).map(|element| element.1).collect();
             let mut starts = (0..read.len().max(1)).cycle().zip(0_u32..);
             let mut pick = |atom: Type, _: &mut Rng| {
-                let ((start, port), modulus) = (starts.next().unwrap_or_default(), carrier(program, atom, plan));
+                let ((start, port), modulus) = (starts.next().unwrap_or_default(), carrier(atom));
                 let sum = read[start..].iter().take(64).fold(port * salt, |sum, next| (sum + next) % modulus) % modulus;
                 (if sum < 2 { 1 - sum } else { sum } + id.0 + salt) % modulus
             };

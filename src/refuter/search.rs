@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -14,7 +15,7 @@ use super::axioms::{Axioms, spanning, unconditional_ops};
 use super::lazy::{OpIds, op_ids};
 use super::trial::{Difference, Trial};
 use crate::diagram::{Diagram, Equation, Gen, Side};
-use crate::lang::{OpId, Program, Type, Value};
+use crate::lang::{Name, OpId, Program, Type, Value};
 use crate::model::quantum::{self, Sizes};
 use crate::model::values::{Least, elements, unpack, up_to_depth};
 use crate::model::{Carrier, Evaluator, Limits, Mixture, Model, Tables, Weight};
@@ -51,13 +52,12 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample
         for atom in &program.atoms {
             carriers.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(size + u32::from(larger == Some(atom))));
         }
-        let mut model =
-            Choices { program, ops: &ops, carriers, random, bottom: FxHashSet::default(), state: <_>::default() };
+        let mut model = Choices { random, ..Choices::new(program, &ops, carriers) };
         let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };
         let inputs = goal_inputs(trial.equation, &model);
         for input in &inputs {
             let until = trial.spent() + evaluator.spent() + 2 * fuel / inputs.len().max(2) as u64;
-            let found = backjump(trial, &mut evaluator, &mut model, input, &instances, until);
+            let found = backjump(trial, &mut evaluator, &mut model, Some(input), &instances, until).flatten();
             if let Some(found) = found.and_then(|difference| trial.confirm(model.tables(), difference, 10 * FUEL)) {
                 let used = trial.used(&found.model, found.model.carriers.clone(), &found.difference, LIMITS);
                 return Some(Counterexample { used: Some(used), ..found });
@@ -66,6 +66,27 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample
         }
     }
     None
+}
+
+/// Models of the axioms alone, each as unlike the last as the seeds make it. They have only the atoms and ops that
+/// the axioms need, so that the rest can be as large as a long run needs.
+pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<Tables> {
+    let (program, axioms) = (trial.program, Axioms::of(trial.program));
+    let (ops, mut evaluator, mut models) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget), Vec::new());
+    let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
+    for seed in (1..=count).filter(|_| !axioms.equations.is_empty() && !program.quantum) {
+        let size = [3, 2, 3, 4][seed as usize % 4];
+        let carriers = program.atoms.iter().map(|atom| (atom.clone(), Carrier::Numbered(size))).collect();
+        let mut model = Choices { seed, ..Choices::new(program, &ops, Tables { carriers, ..Tables::default() }) };
+        let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };
+        let until = trial.spent() + evaluator.spent() + fuel;
+        if backjump(trial, &mut evaluator, &mut model, None, &instances, until).is_some() {
+            let mut tables = model.tables();
+            tables.carriers.retain(|atom, _| model.sized.borrow().contains(atom));
+            models.push(tables);
+        }
+    }
+    models
 }
 
 /// An axiom, and one of its inputs.
@@ -117,15 +138,15 @@ fn goal_inputs(equation: &Equation, model: &Choices) -> Vec<Vec<Value>> {
     spread.filter_map(wires).collect()
 }
 
-/// Chooses rows so that the sides differ on `input` and every instance holds.
+/// Chooses rows so that every instance holds, and the sides differ on `input` if there is one.
 fn backjump<'a>(
     trial: &mut Trial,
     evaluator: &mut Evaluator<'a>,
     model: &mut Choices,
-    input: &[Value],
+    input: Option<&[Value]>,
     instances: &[Instance<'a>],
     until: u64,
-) -> Option<Difference> {
+) -> Option<Option<Difference>> {
     model.state.get_mut().rows.clear();
     let (mut constraint, mut difference, mut visits) = (0, None, 0);
     while trial.spent() + evaluator.spent() + visits < until && trial.budget.check().is_ok() {
@@ -133,11 +154,11 @@ fn backjump<'a>(
         let state = model.state.get_mut();
         (state.constraint, state.read) = (constraint, BTreeSet::new());
         let holds = match constraint.checked_sub(1).map(|at| instances.get(at)) {
-            None => {
+            None => input.is_none_or(|input| {
                 difference = trial.compare(input.to_vec(), model, LIMITS).ok().flatten();
                 difference.is_some()
-            }
-            Some(None) => return difference,
+            }),
+            Some(None) => return Some(difference),
             Some(Some((equation, input))) => {
                 let mut run = |side| evaluator.evaluate(&equation[side], input, model, LIMITS).ok();
                 let sides = run(Side::Left).and_then(|left| Some((left, run(Side::Right)?)));
@@ -158,6 +179,10 @@ struct Choices<'a> {
     random: bool,
     /// Ops that are `⊥` everywhere.
     bottom: FxHashSet<OpId>,
+    /// Unless 0, this picks the answer that each row is given first.
+    seed: u64,
+    /// The atoms whose size has been asked for.
+    sized: RefCell<FxHashSet<Name>>,
     state: RefCell<State>,
 }
 
@@ -197,9 +222,22 @@ impl State {
     }
 }
 
-impl Choices<'_> {
+impl<'a> Choices<'a> {
+    fn new(program: &'a Program, ops: &'a OpIds<'a>, carriers: Tables) -> Self {
+        let (bottom, sized, state) = Default::default();
+        Choices { program, ops, carriers, random: false, bottom, seed: 0, sized, state }
+    }
+
+    /// The answer that a row gives at its `option`th try. The seed leaves `⊥`, which fits most axioms, for last.
+    fn answer(&self, options: &[Mixture], row: (OpId, &Value), option: usize) -> Option<Mixture> {
+        let values = options.iter().take_while(|answer| !answer.is_empty()).count();
+        let turned = self.seed != 0 && option < values;
+        let first = || (FxBuildHasher.hash_one((self.seed, row)) >> 32) as usize;
+        options.get(if turned { (first() + option) % values } else { option }).cloned()
+    }
+
     fn sizes(&self) -> Sizes<'_> {
-        Sizes { model: &self.carriers, qubit: self.program.quantum.then_some(quantum::SPANNING) }
+        Sizes { model: self, qubit: self.program.quantum.then_some(quantum::SPANNING) }
     }
 
     fn options(&self, id: OpId) -> Vec<Mixture> {
@@ -222,7 +260,9 @@ impl Choices<'_> {
         let (mut tables, state) = (self.carriers.clone(), self.state.borrow());
         for ((op, input), row) in &state.rows {
             let table = tables.tables.entry(self.program[*op].name.clone()).or_default();
-            table.rows.insert(input.clone(), state.options[op][row.option].clone());
+            table
+                .rows
+                .insert(input.clone(), self.answer(&state.options[op], (*op, input), row.option).unwrap_or_default());
         }
         tables
     }
@@ -230,6 +270,9 @@ impl Choices<'_> {
 
 impl Model for Choices<'_> {
     fn size(&self, atom: &str) -> u32 {
+        if self.seed != 0 {
+            self.sized.borrow_mut().insert(atom.into());
+        }
         self.carriers.size(atom)
     }
 
@@ -241,6 +284,6 @@ impl Model for Choices<'_> {
         let (entry, constraint) = (state.rows.entry((op, input.clone())), state.constraint);
         state.read.insert(entry.index());
         let row = entry.or_insert(Row { option: 0, constraint, conflicts: BTreeSet::new() });
-        state.options.entry(op).or_insert_with(|| self.options(op)).get(row.option).cloned()
+        self.answer(state.options.entry(op).or_insert_with(|| self.options(op)), (op, input), row.option)
     }
 }

@@ -117,6 +117,16 @@ fn a_counterexample_satisfies_the_axioms() {
 }
 
 #[test]
+fn a_retract_may_be_smaller_than_what_it_lies_in() {
+    let found = refute(
+        "atom S, T  op encode : S -> T  op decode : T -> S
+         axiom retract : S -> S { encode ; decode } = { id }
+         goal g : T -> T { decode ; encode } = { id }",
+    );
+    assert!(found.is_some());
+}
+
+#[test]
 fn the_search_finds_a_group_that_does_not_commute() {
     let found = refute(
         "atom G total op mul : G * G -> G total op one : I -> G

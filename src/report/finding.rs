@@ -8,11 +8,13 @@ use serde_json::Value as Json;
 
 use crate::checker::Certificate;
 use crate::diagram::{Equation, Side, Theory};
-use crate::lang::ClaimId;
-use crate::prover::{Unsound, Verdict};
+use crate::lang::{ClaimId, Role};
+use crate::prover::{Limit, Unsound, Verdict};
 use crate::readback::{OneLine, wire_names};
 use crate::text::counted;
 
+/// The search drops what both sides begin with, and what an axiom says of that.
+const STRONGER: &str = "(with axioms, this can be false though the goal is true)";
 /// The characters for each side of what is left to prove.
 const LEFT_OVER: usize = 400;
 
@@ -75,7 +77,12 @@ impl Finding {
             Ok(Verdict::Unknown(limit, None)) => vec![format!("{limit} while the goal was being turned into diagrams")],
             Ok(Verdict::Unknown(limit, Some(remaining))) => {
                 let [left, right] = sides(theory, remaining);
-                vec![format!("{limit}; left to prove:"), format!("  {left}"), format!("= {right}")]
+                let has_axioms = theory.program().with_role(Role::Axiom).next().is_some();
+                let caveat = (has_axioms && !matches!(limit, Limit::WrongStep(_))).then(|| STRONGER.into());
+                [format!("{limit}; left to prove:"), format!("  {left}"), format!("= {right}")]
+                    .into_iter()
+                    .chain(caveat)
+                    .collect()
             }
             Err(unsound) => vec![unsound.to_string()],
         }

@@ -101,10 +101,10 @@ fn pairs_with_loops_are_nearly_all_settled() {
 
 #[test]
 fn pairs_with_recursion_are_nearly_all_settled() {
-    compare("recursion", Features::RECURSION, 100, Duration::from_secs(3)).assert_settled(95);
+    compare("recursion", Features::RECURSION, 100, Duration::from_secs(3)).assert_settled(98);
 }
 
 #[test]
 fn pairs_with_everything_are_nearly_all_settled() {
-    compare("all", Features::ALL, 100, Duration::from_secs(3)).assert_settled(95);
+    compare("all", Features::ALL, 100, Duration::from_secs(3)).assert_settled(98);
 }

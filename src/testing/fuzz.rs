@@ -109,7 +109,7 @@ fn files(folders: &[&str], extension: &str) -> Vec<String> {
 /// Files of one goal each.
 fn programs() -> Vec<String> {
     let mut texts = Vec::new();
-    for file in files(&["tests/goals", "rules", "diagrams"], "aff") {
+    for file in files(&["tests/goals", "tests/stored/1", "rules", "diagrams"], "aff") {
         let mut items: Vec<String> = Vec::new();
         for line in file.lines().map(|line| line.split("//").next().unwrap_or_default()) {
             items.extend(line.starts_with(char::is_alphabetic).then(String::new));

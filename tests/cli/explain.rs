@@ -39,6 +39,13 @@ fn a_loop_proof_says_what_was_unrolled() {
 }
 
 #[test]
+fn fixpoint_inductions_show_their_premises() {
+    let stages = ["by fixpoint induction on depth, while#1", "at ⊥", "at the next stage", "by induction hypothesis"];
+    let inequalities = ["showing left ≤ right", "the left side has been unrolled", "showing right ≤ left"];
+    assert_explains(include_str!("../stored/1/inductions.aff"), &[&stages[..], &inequalities].concat());
+}
+
+#[test]
 fn axioms_laws_and_evaluation_are_named() {
     assert_explains(
         "atom A op p : A -> A total op t : A -> A axiom idempotent : A -> A { p ; p } = { p }

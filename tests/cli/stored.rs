@@ -8,6 +8,8 @@ fn version_1_still_opens() {
         ["goals.aff", "proofs.json", "noisy.model"].map(|name| format!("tests/stored/1/{name}"));
     let ran = aff(&["verify", &goals, &proofs], "");
     assert!(ran.status == 0 && ran.stdout.ends_with("9 goals: 9 verified, 0 rejected, 0 not covered\n"), "{ran:?}");
+    let ran = aff(&["verify", "tests/stored/1/inductions.aff", "tests/stored/1/inductions.json"], "");
+    assert!(ran.status == 0 && ran.stdout.ends_with("2 goals: 2 verified, 0 rejected, 0 not covered\n"), "{ran:?}");
     let ran = aff(&["run", &goals, "step", "s=low", "--model", &model], "");
     assert!(ran.status == 0 && ran.stdout.contains("3/4: s = high"), "{ran:?}");
 }

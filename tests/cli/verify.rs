@@ -63,8 +63,17 @@ fn says_what_is_verified_and_what_is_not_covered() {
 fn every_proof_of_the_sample_goals_is_verified() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("proofs.json");
-    for name in ["structure", "affine", "axioms", "loops", "induction", "quantum"] {
-        let (file, path) = (format!("tests/goals/{name}.aff"), path.to_str().unwrap());
+    for name in [
+        "goals/structure",
+        "goals/affine",
+        "goals/axioms",
+        "goals/loops",
+        "goals/induction",
+        "goals/quantum",
+        "theories/recursion",
+        "theories/iterations",
+    ] {
+        let (file, path) = (format!("tests/{name}.aff"), path.to_str().unwrap());
         let proved = aff(&["prove", &file, "--timeout", "1", "--cert", path], "").stdout.matches(": proved").count();
         let ran = aff(&["verify", &file, path], "");
         assert!(proved > 0 && ran.status == 0 && ran.stdout.matches(": verified").count() == proved, "{ran:?}");

@@ -4,6 +4,7 @@ mod cycles;
 mod faults;
 mod fuzz;
 mod hostile;
+mod inductions;
 
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@
 use super::circuit::{Circuit, WIDEST};
 use super::{Channels, QBIT, is_builtin};
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::{Equation, Gen, Side, Theory};
+use crate::diagram::{DefKind, Equation, Gen, Side, Theory};
 use crate::lang::Type;
 use crate::model::values::all_on;
 use crate::model::{Evaluator, Limits, Stop, Tables, Weight};
@@ -50,7 +50,11 @@ pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budg
     if types.iter().fold(0_usize, |size, ty| size.saturating_add(ty.size())) > INPUT_TYPES {
         return Err(Undecided::TooWide);
     }
-    let foreign = |generator: &Gen| matches!(*generator, Gen::Op(op) if !is_builtin(program, &program[op]));
+    let foreign = |generator: &Gen| match *generator {
+        Gen::Op(op) => !is_builtin(program, &program[op]),
+        Gen::Box(def) => matches!(theory[def].kind, DefKind::Approximant(..)),
+        _ => false,
+    };
     if theory.reachable(Side::BOTH.map(|side| &equation[side])).iter().any(foreign)
         || !types.iter().all(|ty| ty.substitute(&measured).is_classical())
     {

@@ -149,7 +149,7 @@ impl Search<'_> {
                     if !self.take(attempt, rewrite(attempt, lemma, side, front, node, port)) {
                         return Ok(false);
                     }
-                    let mut new = attempt.state.nodes().map(|(node, _)| node).filter(|node| node.index() >= count);
+                    let mut new = attempt.added_since(count);
                     fronts[port].iter_mut().for_each(|pair| pair[side] = new.next());
                     ops[side] = new.next();
                 }
@@ -179,7 +179,7 @@ impl Search<'_> {
             return Ok(false);
         }
         let mut ops = [Some(test); 2];
-        ops[side] = attempt.state.nodes().map(|(node, _)| node).find(|node| node.index() >= count);
+        ops[side] = attempt.added_since(count).next();
         self.carry_across(attempt, ops, assertions)
     }
 }

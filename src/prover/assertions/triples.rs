@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::budget::Exhausted;
-use crate::checker::{LemmaId, Step};
+use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
 use crate::lang::Type;
 use crate::prover::search::attempt::Attempt;
@@ -19,6 +19,8 @@ pub(super) type Triple = LemmaId;
 enum Answer {
     /// What it answered before.
     Kept,
+    /// The opposite of that.
+    Flipped,
     /// The op is that test, and what it has just answered.
     Repeated,
     Constant(Side),
@@ -71,10 +73,13 @@ impl Search<'_> {
         let (mut after, state) = (Vec::new(), self.theory.inputs(op)[port]);
         let tests = self.assertions.tests.iter().copied().filter(|&test| self.theory.inputs(test) == [state]);
         for test in tests.filter(|_| self.theory.outputs(op).contains(&state)).collect::<Vec<_>>() {
-            let known =
-                if test == op { Some(Answer::Repeated) } else { before.contains(&test).then_some(Answer::Kept) };
-            for answer in known.into_iter().chain(Side::BOTH.map(Answer::Constant)) {
-                let before = if answer == Answer::Kept { &[test][..] } else { &[] };
+            let known: &[Answer] = match before.contains(&test) {
+                _ if test == op => &[Answer::Repeated],
+                true => &[Answer::Kept, Answer::Flipped],
+                false => &[],
+            };
+            for answer in known.iter().copied().chain(Side::BOTH.map(Answer::Constant)) {
+                let before = if matches!(answer, Answer::Kept | Answer::Flipped) { &[test][..] } else { &[] };
                 if self.of_bare_ops(Run { before, op, port, after: &[(test, answer)] })?.is_some() {
                     after.push((test, answer));
                     break;
@@ -102,7 +107,7 @@ impl Search<'_> {
                 bits.push(results.at(1));
             }
             let (mut wires, port) = self.push_op(&mut draft, run, wires);
-            let mut answers = if asks { Vec::new() } else { answers(&mut draft, run, &bits, &wires) };
+            let mut answers = if asks { Vec::new() } else { self.answers(&mut draft, run, &bits, &wires) };
             for &(test, _) in run.after.iter().filter(|_| asks) {
                 let results = draft.push(test, [wires[port]], 2);
                 wires[port] = results.at(0);
@@ -122,7 +127,7 @@ impl Search<'_> {
         wires[run.port] = self.push_assertion(&mut draft, run.before, wires[run.port], &bits)?;
         let (mut wires, port) = self.push_op(&mut draft, run, wires);
         let (tests, answers): (Vec<Gen>, _) =
-            (run.after.iter().map(|known| known.0).collect(), answers(&mut draft, run, &bits, &wires));
+            (run.after.iter().map(|known| known.0).collect(), self.answers(&mut draft, run, &bits, &wires));
         if !tests.is_empty() {
             wires[port] = self.push_assertion(&mut draft, &tests, wires[port], &answers)?;
         }
@@ -138,12 +143,9 @@ impl Search<'_> {
 
     fn push_assertion(&mut self, draft: &mut Draft, tests: &[Gen], state: Wire, bits: &[Wire]) -> Option<Wire> {
         let Some(&first) = tests.first() else { return Some(state) };
-        let arms = Side::BOTH.map(|side| {
-            let mut arm = Draft::new(vec![Type::bit()]);
-            arm.push(Gen::Assume(side, Type::bit()), [Wire(0)], 0);
-            Arc::new(arm.finish(Vec::new()))
-        });
-        let agree = Gen::Box(self.theory.intern(DefKind::Case(Type::bit(), arms)).ok()?);
+        let agree = self.on_bit(&[Type::bit()], |arm, side| {
+            arm.push(Gen::Assume(side, Type::bit()), [Wire(0)], 0).iter().collect()
+        })?;
         let mut body =
             Draft::new([self.theory.inputs(first)[0]].into_iter().chain(bits.iter().map(|_| Type::bit())).collect());
         let mut tested = Wire(0);
@@ -163,9 +165,7 @@ impl Search<'_> {
         if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) {
             let rules = std::mem::replace(&mut self.rules, vec![Rule { lemma: bare, from: Side::Left }]);
             let opened = |search: &mut Self, attempt: &mut Attempt| {
-                let nodes = attempt.state.nodes().map(|(node, _)| node);
-                let boxes: Vec<_> = nodes.filter(|&node| attempt.state.generator(node).def().is_some()).collect();
-                boxes.into_iter().try_for_each(|node| search.must_take(attempt, Step::Inline { node }))?;
+                search.open_blocks(attempt)?;
                 search.solve(attempt, 0)
             };
             let outcome = self.in_pass(Pass::default(), |search| search.prove_by(lemma, opened));
@@ -174,14 +174,30 @@ impl Search<'_> {
         }
         Ok((self.book.standing(lemma) == Standing::Proved).then_some(lemma))
     }
-}
 
-/// The wire for each answer after the op, given the bits before it and its results.
-fn answers(draft: &mut Draft, run: Run, bits: &[Wire], results: &[Wire]) -> Vec<Wire> {
-    let wire = |&(test, answer): &(Gen, Answer)| match answer {
-        Answer::Kept => run.before.iter().position(|&other| other == test).map(|position| bits[position]),
-        Answer::Repeated => results.get(1).copied(),
-        Answer::Constant(side) => Some(draft.push(Gen::Inject(side, Type::bit()), [], 1).at(0)),
-    };
-    run.after.iter().filter_map(wire).collect()
+    /// The wire for each answer after the op, given the bits before it and its results.
+    fn answers(&mut self, draft: &mut Draft, run: Run, bits: &[Wire], results: &[Wire]) -> Vec<Wire> {
+        let negation =
+            self.on_bit(&[], |arm, side| arm.push(Gen::Inject(side.other(), Type::bit()), [], 1).iter().collect());
+        let wire = |&(test, answer): &(Gen, Answer)| {
+            let before = run.before.iter().position(|&other| other == test).map(|position| bits[position]);
+            match answer {
+                Answer::Kept => before,
+                Answer::Flipped => Some(draft.push(negation?, [before?], 1).at(0)),
+                Answer::Repeated => results.get(1).copied(),
+                Answer::Constant(side) => Some(draft.push(Gen::Inject(side, Type::bit()), [], 1).at(0)),
+            }
+        };
+        run.after.iter().filter_map(wire).collect()
+    }
+
+    /// The copair on a bit whose arms read `context`.
+    fn on_bit(&mut self, context: &[Type], arm: impl Fn(&mut Draft, Side) -> Vec<Wire>) -> Option<Gen> {
+        let arms = Side::BOTH.map(|side| {
+            let mut draft = Draft::new(context.to_vec());
+            let outputs = arm(&mut draft, side);
+            Arc::new(draft.finish(outputs))
+        });
+        self.theory.intern(DefKind::Case(Type::bit(), arms)).ok().map(Gen::Box)
+    }
 }

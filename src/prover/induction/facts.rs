@@ -129,8 +129,7 @@ impl Search<'_> {
         let place = Place { nodes: Vec::new(), outputs: vec![None] };
         let introduce = Rewrite { lemma, from: from.other(), on, arguments: arguments.clone(), place };
         self.take(attempt, Step::Rewrite(Box::new(introduce))).then_some(()).ok_or_else(stuck)?;
-        let nodes: Vec<NodeId> =
-            attempt.state.nodes().map(|(node, _)| node).filter(|node| node.index() >= first).collect();
+        let nodes: Vec<NodeId> = attempt.added_since(first).collect();
         let wire = attempt.state.results(*nodes.last().ok_or_else(stuck)?).at(0);
         let snapshot = self.snapshot(attempt);
         let contradict = Rewrite { lemma, from, on, arguments, place: Place { nodes, outputs: vec![Some(wire)] } };

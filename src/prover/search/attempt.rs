@@ -55,6 +55,11 @@ impl Attempt {
         (0..self.state.arity() as u32).map(Wire).collect()
     }
 
+    /// The nodes that have been added since there were `count`, in order.
+    pub fn added_since(&self, count: usize) -> impl Iterator<Item = NodeId> + '_ {
+        self.state.nodes().map(|(node, _)| node).filter(move |node| node.index() >= count)
+    }
+
     /// All the nodes of one side, in the order in which they were added.
     pub fn whole(&self, side: Side) -> Place {
         let nodes = self.state.nodes().filter(|(_, scope)| scope.has(side));

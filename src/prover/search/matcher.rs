@@ -139,6 +139,11 @@ impl<'a> Matcher<'a> {
         run.found
     }
 
+    /// Whether the side reads or returns a wire.
+    pub fn reads(&self, wire: Wire) -> bool {
+        self.index().read[wire.index()]
+    }
+
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
             let state = self.state;

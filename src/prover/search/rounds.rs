@@ -132,7 +132,7 @@ impl Search<'_> {
         self.pass.cut_off |= iterates && self.traits.axiomatic && round < 3;
         self.pass.cut_off |= unseen || self.traits.inductive && (round == 0 || self.discovery.is_busy());
         match outcome {
-            Err(Stop::Stuck(_)) if round % 2 == 1 && iterates && self.prove_with_commutations(root)? => Ok(()),
+            Err(Stop::Stuck(_)) if round % 2 == 1 && iterates && self.prove_with_properties(root)? => Ok(()),
             Err(Stop::Stuck(_)) if self.pass.lazy && self.saturate_goal(root)? => Ok(()),
             outcome => outcome,
         }

@@ -35,7 +35,7 @@ impl Search<'_> {
             }
             let survey =
                 if self.pass.asserting { self.look_past_assertions(attempt)? } else { Some(self.survey(attempt)) };
-            let Some(survey) = survey else { continue };
+            let Some(mut survey) = survey else { continue };
             if survey.clash && !self.traits.axiomatic {
                 return self.stuck(attempt, &survey, depth);
             }
@@ -70,12 +70,7 @@ impl Search<'_> {
                 attempt.history.synchronised = true;
                 continue;
             }
-            if let Some(Move::Split(bit)) = survey.next
-                && survey.loops
-                && self.round == 0
-                && !self.traits.axiomatic
-                && self.peel_branch(attempt, bit)
-            {
+            if survey.loops && self.round == 0 && !self.traits.axiomatic && self.peel_branch(attempt, &mut survey) {
                 continue;
             }
             if self.is_worth_remembering(attempt, &survey, recurs)

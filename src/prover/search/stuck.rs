@@ -11,6 +11,9 @@ use crate::prover::simplify::peel::{linear_leaves, peel_step};
 
 impl Search<'_> {
     pub fn stuck(&mut self, attempt: &mut Attempt, survey: &Survey, depth: u32) -> Outcome {
+        if self.pass.lazy && self.by_twisting(attempt, survey, depth)? {
+            return Ok(());
+        }
         let state = &attempt.state;
         if self.pass.lazy {
             let tests = state

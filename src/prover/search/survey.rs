@@ -36,6 +36,8 @@ enum Need {
 #[derive(Debug, Default)]
 pub struct Survey {
     pub next: Option<Move>,
+    /// The move that each side would make by itself.
+    pub moves: [Option<Move>; 2],
     /// The inputs of inductive type that something waits for, the most wanted first.
     pub inductions: Vec<Wire>,
     /// Those wanted by a test, or by a call that has matched part of its arguments already.
@@ -143,6 +145,7 @@ impl Search<'_> {
         let runs_alone =
             Side::BOTH.map(|side| matches!(best[side], Some((_, Move::Unroll(_)))) && left_behind(side.other()));
         let best = Side::BOTH.map(|side| best[side].filter(|_| !runs_alone[side]));
+        survey.moves = best.map(|best| best.map(|(_, next)| next));
         // Before one side branches, the other catches up as far as it can without branching.
         // And the sides take turns at unrolling, since one may go on for ever.
         let turn = |side: Side| {

@@ -105,7 +105,27 @@ impl Search<'_> {
         let found =
             Matcher::new(&state, self.theory, from.other()).find(&pattern, Query { limit: 1, ..Query::default() });
         let acts = !equation[from].is_bottom() && equation[from].actions().next().is_some();
-        (acts && found.is_empty()).then_some(Rule { lemma, from })
+        (acts && (found.is_empty() || !self.forgotten(Rule { lemma, from }).is_empty())).then_some(Rule { lemma, from })
+    }
+
+    /// If a rule keeps its one node and only puts constants in the place of some results: their positions.
+    fn forgotten(&self, Rule { lemma, from }: Rule) -> Vec<usize> {
+        let (old, new) = (&self.book.statement(lemma)[from], &self.book.statement(lemma)[from.other()]);
+        let ([ours], [theirs]) =
+            (&old.actions().take(2).collect::<Vec<_>>()[..], &new.actions().take(2).collect::<Vec<_>>()[..])
+        else {
+            return Vec::new();
+        };
+        let differs = |&at: &usize| ours.outputs.port(old.outputs()[at]) != theirs.outputs.port(new.outputs()[at]);
+        let is_constant = |&at: &usize| {
+            ours.outputs.port(old.outputs()[at]).is_some_and(|port| new.reads()[theirs.outputs.at(port).index()] == 0)
+        };
+        let positions: Vec<usize> = (0..old.outputs().len()).filter(differs).collect();
+        if ours.generator == theirs.generator && ours.inputs == theirs.inputs && positions.iter().all(is_constant) {
+            positions
+        } else {
+            Vec::new()
+        }
     }
 
     /// Applies the directed rules, outermost place first, and tells whether any applied.
@@ -138,10 +158,18 @@ impl Search<'_> {
                                         && !self.theory.is_pure(state.generator(node))
                                 })
                         };
+                        // Such a rule would match its own result.
+                        let forgotten = if found.is_empty() { Vec::new() } else { self.forgotten(*rule) };
+                        let is_read = |found: &Match| {
+                            let read =
+                                |&at: &usize| found.place.outputs[at].is_some_and(|wire| matchers[side].reads(wire));
+                            forgotten.is_empty() || forgotten.iter().any(read)
+                        };
                         steps.extend(
                             found
                                 .into_iter()
                                 .filter(changes)
+                                .filter(is_read)
                                 .filter_map(|found| rewrite_step(state, *rule, side, found)),
                         );
                     }

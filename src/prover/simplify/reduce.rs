@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Scope, State, Step};
 use crate::diagram::{DefKind, Gen, Side, Wire};
-use crate::prover::search::Search;
 use crate::prover::search::attempt::Attempt;
+use crate::prover::search::{Outcome, Search};
 
 /// Why a recursive call was left as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +57,13 @@ impl Search<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Inlines each block of the state, but not the blocks inside those.
+    pub fn open_blocks(&mut self, attempt: &mut Attempt) -> Outcome {
+        let is_block = |&node: &NodeId| matches!(self.kind(attempt.state.generator(node)), Some(DefKind::Block(_)));
+        let blocks: Vec<NodeId> = attempt.added_since(0).filter(is_block).collect();
+        blocks.into_iter().try_for_each(|node| self.must_take(attempt, Step::Inline { node }))
     }
 
     pub fn kind(&self, generator: Gen) -> Option<&DefKind> {

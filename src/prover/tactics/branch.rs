@@ -1,12 +1,13 @@
 //! Peels a branch that both sides begin with, and that only reads flags. Splitting on n flags that a loop keeps would
 //! give it 2ⁿ states.
 
-use crate::checker::{NodeId, Step};
-use crate::diagram::{DefKind, Diagram, Gen, Side, Theory, Wire};
+use crate::checker::{NodeId, State};
+use crate::diagram::{DefKind, Diagram, Gen, Side, Theory};
 use crate::lang::{Type, TypeKind};
 use crate::prover::search::Search;
 use crate::prover::search::attempt::Attempt;
-use crate::prover::simplify::peel::{is_ready, linear_leaves};
+use crate::prover::search::survey::{Move, Survey};
+use crate::prover::simplify::peel::{is_ready, linear_leaves, peel_step};
 
 /// How many nodes a branch may have, at any depth.
 const NODES: usize = 200;
@@ -22,30 +23,42 @@ enum Carried {
 }
 
 impl Search<'_> {
-    /// Tells whether it peeled a copair on `bit`.
-    pub fn peel_branch(&mut self, attempt: &mut Attempt, bit: Wire) -> bool {
-        let state = &attempt.state;
-        let tests = |side: Side| {
-            let own = state.nodes().filter(move |&(_, scope)| scope == side.into()).map(|(node, _)| node);
-            own.filter(|&node| state.reads(node).next() == Some(bit) && self.is_test(state.generator(node)))
+    /// Peels the copair that the next move would split, and tells whether it did. If the other side has not come to
+    /// such a copair yet, its move becomes the next.
+    pub fn peel_branch(&mut self, attempt: &mut Attempt, survey: &mut Survey) -> bool {
+        let (state, Some(Move::Split(_))) = (&attempt.state, survey.next) else { return false };
+        let branch = |side: Side| {
+            let Some(Move::Split(bit)) = survey.moves[side] else { return None };
+            let mut own = state.nodes().filter(|&(_, scope)| scope == side.into()).map(|(node, _)| node);
+            own.find(|&node| state.reads(node).next() == Some(bit) && self.only_reads_flags(state, node))
         };
-        let only_reads_flags = |node: NodeId| {
-            let (generator, mut room) = (state.generator(node), NODES);
-            let inputs =
-                self.theory.inputs(generator).iter().enumerate().map(|(at, &ty)| carried_by(ty, Carried::Input(at)));
-            let results = results(self.theory, generator, &inputs.collect::<Vec<_>>(), &mut room);
-            results.is_some_and(|results| {
-                results.iter().all(|result| matches!(result, Carried::Element | Carried::Input(_)))
-            })
+        let Some(side) = Side::BOTH.into_iter().find(|&side| survey.moves[side] == survey.next) else { return false };
+        let (Some(node), other) = (branch(side), side.other()) else { return false };
+        let mut theirs = state.nodes().filter(|&(_, scope)| scope == other.into()).map(|(twin, _)| twin);
+        let Some(twin) = theirs.find(|&twin| state.twins(node, twin)) else {
+            if survey.heads[other].is_empty() && attempt.history.unrolls[other] < 2 && branch(other).is_none() {
+                survey.next = survey.moves[other].or(survey.next);
+            }
+            return false;
         };
-        let pair = tests(Side::Left)
-            .filter_map(|node| Some([node, tests(Side::Right).find(|&twin| state.twins(node, twin))?]))
-            .find(|&[node, _]| {
-                is_ready(state, node) && !linear_leaves(state, node).is_empty() && only_reads_flags(node)
-            });
-        let peeled = pair.is_some_and(|nodes| self.take(attempt, Step::Peel { nodes: nodes.map(Some) }));
+        drop(theirs);
+        let peeled = self.take(attempt, peel_step(side, node, Some(twin)));
         self.pass.unsplit |= peeled;
         peeled
+    }
+
+    /// Whether the node is a test at the front of its side that returns, with its flags as they were.
+    fn only_reads_flags(&self, state: &State, node: NodeId) -> bool {
+        let (generator, mut room) = (state.generator(node), NODES);
+        let inputs =
+            self.theory.inputs(generator).iter().enumerate().map(|(at, &ty)| carried_by(ty, Carried::Input(at)));
+        let is_kept = |result: &Carried| matches!(result, Carried::Element | Carried::Input(_));
+        self.is_test(generator)
+            && !self.loops(generator)
+            && is_ready(state, node)
+            && !linear_leaves(state, node).is_empty()
+            && results(self.theory, generator, &inputs.collect::<Vec<_>>(), &mut room)
+                .is_some_and(|results| results.iter().all(is_kept))
     }
 }
 

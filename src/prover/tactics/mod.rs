@@ -6,3 +6,4 @@ mod degenerate;
 mod hoist;
 mod parallel;
 mod slice;
+mod twist;

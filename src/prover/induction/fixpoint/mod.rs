@@ -3,16 +3,16 @@
 //! A cycle of the search must meet the very loops that it began with. Here the loops give way to approximants, about
 //! which the hypothesis is one more axiom: it may be used in any context, more than once, and up to the other axioms.
 
-mod commute;
 mod invariant;
 mod principles;
+mod properties;
 
 use rustc_hash::FxHashSet;
 
 use self::invariant::invariants;
 use crate::budget::Exhausted;
-use crate::checker::{LemmaId, Rewrite, Step};
-use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side};
+use crate::checker::{LemmaId, Place, Rewrite, Step};
+use crate::diagram::{DefId, Diagram, Equation, Gen, Side};
 use crate::prover::search::attempt::Attempt;
 
 use crate::prover::search::statement::{Selection, Statement};
@@ -26,18 +26,22 @@ const LOOPS: usize = 3;
 /// What the passes that use this rule remember.
 #[derive(Default)]
 pub struct Fixpoints {
-    /// Proved lemmas that move an op or a constructor across a box.
-    commutations: Vec<(DefId, LemmaId)>,
+    /// Proved lemmas about one box: that something commutes with it, or that a result is constant.
+    properties: Vec<(DefId, LemmaId)>,
     /// The states that this pass has tried.
     tried: FxHashSet<Equation>,
 }
 
 impl Search<'_> {
-    /// [`Search::prove_by_fixpoint_induction`] again, if anything commutes with the goal's loops.
-    pub fn prove_with_commutations(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
+    /// Tries again with properties of the goal's loops as premises, if they have any.
+    pub fn prove_with_properties(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         let (premises, rules) = (self.premises.len(), self.rules.len());
-        self.find_commutations(goal)?;
-        let proved = self.rules.len() > rules && self.prove_by_fixpoint_induction(goal)?;
+        self.find_properties(goal)?;
+        let lazily = Pass { lazy: self.traits.axiomatic, ..Pass::default() };
+        let proved = self.rules.len() > rules
+            && (self.prove_by_fixpoint_induction(goal)?
+                || self.in_pass(lazily, |search| search.prove_opaquely(goal))?
+                || (self.pass.lazy && self.saturate_goal(goal)?));
         self.premises.truncate(premises);
         self.rules.truncate(rules);
         Ok(proved)
@@ -59,11 +63,8 @@ impl Search<'_> {
         if state.nodes().count() > NODES || Side::BOTH.into_iter().any(|side| state.is_bottom(side)) {
             return Ok(false);
         }
-        let blocks = state.nodes().map(|(node, _)| node);
-        let blocks: Vec<_> =
-            blocks.filter(|&node| matches!(self.kind(state.generator(node)), Some(DefKind::Block(_)))).collect();
         self.attempt(attempt, |search, attempt| {
-            blocks.into_iter().try_for_each(|node| search.must_take(attempt, Step::Inline { node }))?;
+            search.open_blocks(attempt)?;
             search.reduce(attempt)?;
             let selection = search.differing(attempt);
             let statement = selection.statement(&attempt.state, search.theory);
@@ -102,11 +103,12 @@ impl Search<'_> {
                     let given: Vec<_> = attempt.state.reads(statement.nodes[side][invariant.action]).collect();
                     let values = invariant.ports.iter().map(|&port| given[port]);
                     let arguments = statement.arguments.iter().copied().chain(values).collect();
-                    let place = selection.place(statement, side);
+                    let nodes = invariant.kept.iter().map(|&action| statement.nodes[side][action]).collect();
+                    let place = Place { nodes, ..selection.place(statement, side) };
                     let rewrite = Rewrite { lemma, from: Side::Left, on: side.into(), arguments, place };
                     let closes = |search: &mut Self, attempt: &mut Attempt| {
                         search.must_take(attempt, Step::Rewrite(Box::new(rewrite)))?;
-                        search.by_simplifying(attempt)
+                        search.in_pass(Pass::default(), |search| search.solve(attempt, 1))
                     };
                     if self.attempt(attempt, closes)? {
                         return Ok(true);

@@ -19,8 +19,8 @@ impl Search<'_> {
         equation: &Equation,
         boxes: &[(DefId, u32)],
     ) -> Result<Option<LemmaId>, Exhausted> {
-        // What commutes with a box does so at each stage, but that has to be part of the induction.
-        let known = self.fixpoints.commutations.iter().filter(|(def, _)| boxes.iter().any(|other| other.0 == *def));
+        // A box has its properties at each stage, but that has to be part of the induction.
+        let known = self.fixpoints.properties.iter().filter(|(def, _)| boxes.iter().any(|other| other.0 == *def));
         let further = known.map(|&(_, lemma)| self.book.statement(lemma).clone());
         let equations: Vec<Equation> = [equation.clone()].into_iter().chain(further).collect();
         match self.induct_on(equations[..1].to_vec(), boxes)? {

@@ -1,8 +1,8 @@
-//! Finds the ops and constructors that can be moved across a loop or a procedure.
+//! Finds the ops and constructors that can be moved across a loop or a procedure, and its results that are constant.
 
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
-use crate::diagram::{DefId, Diagram, Draft, Equation, Gen, Side, Theory};
+use crate::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Side, Theory};
 use crate::prover::search::Search;
 use crate::prover::simplify::premises::Rule;
 
@@ -12,8 +12,8 @@ const BOXES: usize = 8;
 const GUESSES: usize = 12;
 
 impl Search<'_> {
-    /// Proves what commutes with the recursive boxes of a goal, inner ones first, and makes each a premise and a rule.
-    pub(super) fn find_commutations(&mut self, goal: LemmaId) -> Result<(), Exhausted> {
+    /// Proves properties of the recursive boxes of a goal, inner ones first, and makes each a premise and a rule.
+    pub(super) fn find_properties(&mut self, goal: LemmaId) -> Result<(), Exhausted> {
         let reached = self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(goal)[side]));
         let mut boxes: Vec<DefId> =
             reached.iter().filter(|&&other| self.is_recursive(other)).filter_map(|other| other.def()).collect();
@@ -21,13 +21,15 @@ impl Search<'_> {
         let moves: Vec<Diagram> = reached.iter().filter_map(|&generator| movable(self.theory, generator)).collect();
         for &def in if boxes.len() > BOXES { &[][..] } else { &boxes } {
             let guesses = moves.iter().flat_map(|moved| commutations(self.theory, def, moved));
-            for equation in guesses.take(GUESSES).collect::<Vec<_>>() {
-                let mut known = self.fixpoints.commutations.iter().map(|known| known.1);
+            for equation in
+                constant_results(self.theory, def).into_iter().chain(guesses).take(GUESSES).collect::<Vec<_>>()
+            {
+                let mut known = self.fixpoints.properties.iter().map(|known| known.1);
                 let mut proved = known.find(|&lemma| *self.book.statement(lemma) == equation);
                 let guess = self.book.state(&equation);
                 if proved.is_none() && self.is_plausible_lemma(guess) {
                     proved = self.induct_on(vec![equation], &[(def, 1)])?;
-                    self.fixpoints.commutations.extend(proved.map(|lemma| (def, lemma)));
+                    self.fixpoints.properties.extend(proved.map(|lemma| (def, lemma)));
                 }
                 self.premises.extend(proved);
                 self.rules.extend(proved.map(|lemma| Rule { lemma, from: Side::Left }));
@@ -82,4 +84,25 @@ fn commutations(theory: &Theory, def: DefId, moved: &Diagram) -> Vec<Equation> {
     // As rules, these bring a test forward to where it can be peeled, and put off the rest.
     let is_test = moved.outputs().len() > 1;
     ports.map(|ports| Equation::new(side(ports, !is_test), side(ports, is_test))).collect()
+}
+
+/// A result of the box is a constructor with no parts, for each result and each such constructor. A loop's guard is
+/// left out, since the search sees that for itself.
+fn constant_results(theory: &Theory, def: DefId) -> Vec<Equation> {
+    let (alone, mut equations) = (theory.alone(Gen::Box(def)), Vec::new());
+    let is_loop = matches!(theory[def].kind, DefKind::While(_));
+    for (port, &ty) in theory[def].outputs.iter().enumerate().skip(usize::from(is_loop)) {
+        let sum = ty.unfolded().unwrap_or(ty);
+        for side in Side::BOTH.into_iter().filter(|&side| sum.summands().is_some_and(|parts| parts[side].width() == 0))
+        {
+            let mut draft = Draft::new(alone.inputs().to_vec());
+            let mut results = draft.inline(&alone, alone.input_wires().iter());
+            results[port] = draft.push(Gen::Inject(side, sum), [], 1).at(0);
+            if sum != ty {
+                results[port] = draft.push(Gen::Fold(ty), [results[port]], 1).at(0);
+            }
+            equations.push(Equation::new(alone.clone(), draft.finish(results)));
+        }
+    }
+    equations
 }
