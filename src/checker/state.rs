@@ -172,6 +172,11 @@ impl State {
         self.bottom[side]
     }
 
+    /// Whether either side is `⊥`.
+    pub fn has_bottom(&self) -> bool {
+        self.bottom != [false; 2]
+    }
+
     pub fn dependencies(&self) -> &[Dependency] {
         &self.dependencies
     }

@@ -12,7 +12,7 @@ use super::write::{self, Programs};
 use crate::diagram::{Diagram, Draft, Gen};
 use crate::lang::{Citation, Claim, ClaimId, Hint, Op, OpId, Proc, Program, Role, Script, Sides, Tactic, Type};
 use crate::prover::fill_hole;
-use crate::source::{Diagnostic, Source, Span, limits, suggest};
+use crate::source::{Diagnostic, Source, Span, identity, limits, suggest};
 use crate::stack::deep;
 
 /// The name of the one atom.
@@ -33,10 +33,6 @@ pub struct Loader {
     open: Vec<(PathBuf, String)>,
     /// Each file that has been imported, with the namespace that it went into.
     seen: FxHashSet<(PathBuf, String)>,
-}
-
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 fn same_arity(found: Arity, wanted: Arity, span: Span, other: &str) -> Loaded<()> {

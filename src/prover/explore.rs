@@ -122,7 +122,7 @@ struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     fn new(theory: &Theory, diagram: &'a Diagram) -> Self {
-        let bottom = Diagram::bottom(diagram.inputs().to_vec(), &diagram.output_types(theory));
+        let bottom = theory.bottom_like(diagram);
         Sheet { diagram, state: State::new(theory, &Equation::new(diagram.clone(), bottom)) }
     }
 

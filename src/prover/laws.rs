@@ -93,7 +93,7 @@ impl Laws {
             [CASE_LEFT, CASE_RIGHT][side] | if in_context { [D_LEFT, D_RIGHT][side] } else { Laws::NONE }
         };
         let discard = |node| state.scope(node).map_or(Laws::NONE, |_| Laws::to_discard(theory, state.generator(node)));
-        let absorbed = Side::BOTH.into_iter().any(|side| state.is_bottom(side));
+        let absorbed = state.has_bottom();
         match *step {
             Step::CaseLeft { node } => case(node, Side::Left),
             Step::CaseRight { node } => case(node, Side::Right),

@@ -83,7 +83,7 @@ fn natural_source_reads_back_as_it_was_written() {
 fn bottom_is_a_loop_while_there_are_values_for_its_outputs() {
     let read = |signature: &str, body: &str| {
         let (theory, diagram) = side(signature, body);
-        let bottom = Diagram::bottom(diagram.inputs().to_vec(), &diagram.output_types(&theory));
+        let bottom = theory.bottom_like(&diagram);
         Signature::of_claim(theory.program(), ClaimId(0)).read_back(&theory, &[&bottom]).unwrap().1.concat()
     };
     assert_eq!(read("(s: S) -> (s: S, n: Nat)", "n = 1"), "{ b1 = tt; while b1 do { skip }; discard b1; n = 0 }");

@@ -6,6 +6,7 @@
 //! Each entry point takes the claim for its names, and that claim's equation in `theory`.
 
 mod axioms;
+mod choices;
 mod counterexample;
 mod generate;
 mod given;

@@ -109,11 +109,12 @@ impl<'t> Sampler<'t> {
 
     /// Samples the ops that no axiom constrains, in each of some models of the axioms.
     fn beside_axioms(&mut self, models: u64, attempts: u32) -> Option<Counterexample> {
-        let found =
-            search::models_of_axioms(&mut self.trial, models, search::FUEL / 20).into_iter().find_map(|model| {
+        let found = search::models_of_axioms(&mut self.trial, models, 200 * u64::from(attempts)).into_iter().find_map(
+            |model| {
                 (self.fixed, self.attempts) = (model, 20);
                 self.sample(Effort { attempts, fuel: 150 * u64::from(attempts), each: self.usual_limits() })
-            });
+            },
+        );
         (self.fixed, self.attempts) = (Tables::empty(self.trial.program.quantum), self.attempts.max(300));
         found
     }

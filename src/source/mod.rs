@@ -91,6 +91,11 @@ impl Source {
     }
 }
 
+/// One path for a file, however it is reached.
+pub fn identity(path: &std::path::Path) -> std::path::PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
 #[cfg(test)]
 mod tests;
 

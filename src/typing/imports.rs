@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::Checked;
-use crate::source::{Diagnostic, Source, Span};
+use crate::source::{Diagnostic, Source, Span, identity};
 use crate::stack::deep;
 use crate::syntax::ast::{Import, Item};
 use crate::syntax::{Parser, Symbols};
@@ -39,11 +39,6 @@ pub fn files(path: &Path) -> Vec<PathBuf> {
     // What is wrong with them is reported when they are loaded.
     let _ = Source::read(path).and_then(|source| gathered.file(&source, path, identity(path)));
     [path.to_owned()].into_iter().chain(gathered.seen).collect()
-}
-
-/// One path for a file, however it is reached.
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 impl Gathered {

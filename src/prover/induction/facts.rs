@@ -28,7 +28,7 @@ impl Search<'_> {
             let others = state.nodes().filter(|&(node, _)| node != test).flat_map(|(node, _)| state.reads(node));
             let read =
                 state.leaves(others.chain(Side::BOTH.into_iter().flat_map(|side| state.outputs(side)))).contains(&old);
-            let bottom = Side::BOTH.into_iter().any(|side| state.is_bottom(side));
+            let bottom = state.has_bottom();
             if state.ty(a) != state.ty(b)
                 || state.origin(old) != Origin::Input
                 || state.value(new).is_some()

@@ -131,7 +131,7 @@ impl Search<'_> {
                 _ if self.is_pure(generator) => {
                     let mut without = self.differing(attempt);
                     without.parts.iter_mut().flatten().for_each(|part| part.nodes.retain(|&other| other != node));
-                    let alone = Side::BOTH.into_iter().any(|side| state.is_bottom(side));
+                    let alone = state.has_bottom();
                     (!alone
                         && is_read(state, &without, node)
                         && self.is_plausible(attempt, &without)

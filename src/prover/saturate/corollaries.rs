@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::factor::factor;
 use crate::budget::Exhausted;
-use crate::checker::{Alignment, LemmaId, Place, Reason, Step};
+use crate::checker::{Alignment, LemmaId, Reason, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
 use crate::prover::search::{Search, Stop};
 use crate::prover::simplify::premises::Rule;
@@ -59,10 +59,7 @@ impl Search<'_> {
         }));
         let scratch = self.book.add(equation.clone());
         let mut attempt = self.begin(scratch);
-        let places = Side::BOTH.map(|side| {
-            let nodes = attempt.state.nodes().filter(|(_, scope)| scope.has(side));
-            Place { nodes: nodes.map(|(node, _)| node).collect(), outputs: Vec::new() }
-        });
+        let places = Side::BOTH.map(|side| attempt.whole(side));
         let taken = self.take(&mut attempt, Step::Instance(Box::new(Alignment { lemma, arguments, places })));
         taken.then(|| self.book.establish(&equation, Reason::Steps(attempt.steps)))
     }

@@ -31,7 +31,7 @@ impl Search<'_> {
     pub fn spins(&mut self, attempt: &mut Attempt, node: NodeId, depth: u32) -> Result<bool, Exhausted> {
         let (state, generator) = (&attempt.state, attempt.state.generator(node));
         let finite = self.is_op_free(generator) && !self.theory.inputs(generator).iter().any(|ty| ty.is_inductive());
-        if !finite || state.nodes().count() == 1 && Side::BOTH.into_iter().any(|side| state.is_bottom(side)) {
+        if !finite || state.nodes().count() == 1 && state.has_bottom() {
             return Ok(false);
         }
         let side = state

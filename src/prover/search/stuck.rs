@@ -22,7 +22,7 @@ impl Search<'_> {
                 .filter(|&node| state.generator(node).def().is_some() || self.is_test(state.generator(node)));
             let tested = tests.filter_map(|node| state.reads(node).next()).filter_map(|wire| state.source(wire));
             let needed = needed(state, tested, false);
-            let only = (!Side::BOTH.into_iter().any(|side| state.is_bottom(side))).then_some(&needed[..]);
+            let only = (!state.has_bottom()).then_some(&needed[..]);
             if self.peel_ops(attempt, only) {
                 return self.solve(attempt, depth);
             }
@@ -105,7 +105,7 @@ impl Search<'_> {
     /// With nothing left to run, an input of finite type on which the outputs differ.
     fn differing_input(&mut self, attempt: &mut Attempt) -> Option<Wire> {
         let state = &attempt.state;
-        if state.nodes().next().is_some() || Side::BOTH.into_iter().any(|side| state.is_bottom(side)) {
+        if state.nodes().next().is_some() || state.has_bottom() {
             return None;
         }
         let mut pairs: Vec<(Wire, Wire)> = state.outputs(Side::Left).zip(state.outputs(Side::Right)).collect();

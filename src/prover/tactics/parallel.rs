@@ -39,10 +39,7 @@ fn parallel_parts(state: &State) -> Vec<Selection> {
     let mut linear = (0..state.wire_count() as u32)
         .map(Wire)
         .filter(|&wire| state.is_common(wire) && !state.ty(wire).is_classical());
-    if linear.clone().nth(1).is_none()
-        || Side::BOTH.into_iter().any(|side| state.is_bottom(side))
-        || state.nodes().any(|(_, scope)| scope == Scope::Both)
-    {
+    if linear.clone().nth(1).is_none() || state.has_bottom() || state.nodes().any(|(_, scope)| scope == Scope::Both) {
         return Vec::new();
     }
     // Nodes come first among the elements, then wires. Classical inputs can be copied, so they connect nothing.

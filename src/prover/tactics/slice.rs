@@ -16,7 +16,7 @@ impl Search<'_> {
     /// Replaces one loop that has dead variables by a loop without them. Tells whether it did.
     pub fn slice_loops(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
         let state = &attempt.state;
-        if Side::BOTH.into_iter().any(|side| state.is_bottom(side)) || self.pass.slicing {
+        if state.has_bottom() || self.pass.slicing {
             return Ok(false);
         }
         let reads = state.nodes().flat_map(|(node, _)| state.reads(node));

@@ -50,7 +50,7 @@ impl Search<'_> {
         }
         self.reduce(attempt)?;
         self.discard_dead(attempt)?;
-        if Side::BOTH.into_iter().any(|side| attempt.state.is_bottom(side)) {
+        if attempt.state.has_bottom() {
             return Ok(None);
         }
         let start = self.snapshot(attempt);

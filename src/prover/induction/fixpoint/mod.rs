@@ -60,7 +60,7 @@ impl Search<'_> {
     /// Closes the branch by an induction on the state, or on a guess at an invariant that it is an instance of.
     pub fn by_fixpoint_induction(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
         let state = &attempt.state;
-        if state.nodes().count() > NODES || Side::BOTH.into_iter().any(|side| state.is_bottom(side)) {
+        if state.nodes().count() > NODES || state.has_bottom() {
             return Ok(false);
         }
         self.attempt(attempt, |search, attempt| {
