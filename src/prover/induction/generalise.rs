@@ -31,6 +31,10 @@ impl Search<'_> {
     }
 
     pub fn is_plausible_lemma(&mut self, lemma: LemmaId) -> bool {
+        // One move may test many guesses, and each test can take milliseconds.
+        if self.budget.check().is_err() {
+            return false;
+        }
         let (theory, sampler, axiomatic) = (&*self.theory, &mut self.sampler, self.traits.axiomatic);
         self.book.is_plausible(lemma, |equation| {
             // A random model need not satisfy the axioms.

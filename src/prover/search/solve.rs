@@ -66,7 +66,9 @@ impl Search<'_> {
             if inductive && self.round > 0 && self.identify_arguments(attempt)? {
                 continue;
             }
-            if recurs && (self.round > 0 && self.slice_loops(attempt, depth)? || self.peel_sources(attempt, &survey)) {
+            // A sliced loop is a new one, so in the first round no cycle that is under way is put at risk.
+            let slices = self.round > 0 || (self.traits.inductive && self.book.hypotheses().nth(2).is_none());
+            if recurs && (slices && self.slice_loops(attempt, depth)? || self.peel_sources(attempt, &survey)) {
                 attempt.history.synchronised = true;
                 continue;
             }

@@ -160,11 +160,20 @@ impl Search<'_> {
         survey.inductions = votes.into_iter().map(|vote| vote.0).collect();
         // A loop that is only free to run waits, if a test at the front of it needs an input taken apart.
         survey.next = best.filter(|&(urgency, _)| urgency.0 < 10 || survey.inductions.is_empty()).map(|(_, next)| next);
-        // Tests that a loop only passes along would pile up in front of it, round after round.
+        // Tests that a loop only passes along would pile up in front of it, round after round. So would ops that
+        // wait for a test.
         if let Some(Move::Unroll(node)) = survey.next {
-            let mut pending = state
-                .reads(node)
-                .filter(|&wire| state.source(wire).is_some_and(|source| self.is_test(state.generator(source))));
+            let from = |wire: Wire, pure: bool| {
+                state
+                    .source(wire)
+                    .map(|source| state.generator(source))
+                    .is_some_and(|test| self.is_test(test) && (!pure || self.is_pure(test)))
+            };
+            let ops = state.nodes().filter(|&(op, _)| self.is_op(state.generator(op)));
+            let held_up = ops
+                .flat_map(|(op, _)| state.reads(op))
+                .filter(|&wire| state.ty(wire).is_classical() && from(wire, true));
+            let mut pending = state.reads(node).filter(|&wire| from(wire, false)).chain(held_up);
             let input = pending.find_map(|wire| match self.need(attempt, wire, &mut needs) {
                 Need::Input(input) if state.ty(input).summands().is_some() => Some(input),
                 _ => None,

@@ -4,6 +4,7 @@ pub mod dead;
 pub mod peel;
 pub mod premises;
 pub mod reduce;
+mod sources;
 
 use super::search::Search;
 use super::search::attempt::Attempt;
@@ -18,6 +19,9 @@ impl Search<'_> {
             self.reduce(attempt)?;
             self.discard_dead(attempt)?;
             if !self.pass.asserting && self.apply_rules(attempt, &mut allowance)? {
+                continue;
+            }
+            if !self.pass.lazy && self.peel_awaited(attempt) {
                 continue;
             }
             if self.pass.lazy

@@ -8,7 +8,6 @@ use crate::diagram::{Side, Wire};
 use crate::prover::search::Search;
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::statement::Statement;
-use crate::prover::search::survey::Survey;
 
 /// Whether `node` reads only what both sides have.
 pub fn is_ready(state: &State, node: NodeId) -> bool {
@@ -129,47 +128,6 @@ impl Search<'_> {
             }
         }
         attempt.steps.len() > before
-    }
-
-    /// Before a loop runs on, peels the total ops that read nothing linear and that the other side has no use for.
-    pub fn peel_sources(&mut self, attempt: &mut Attempt, survey: &Survey) -> bool {
-        let before = attempt.steps.len();
-        for side in Side::BOTH {
-            for &node in &survey.heads[side] {
-                let (state, op) = (&attempt.state, attempt.state.generator(node));
-                if self.theory.is_affine(op) && linear_leaves(state, node).is_empty() && !self.can_wait(state, node) {
-                    let theirs = state
-                        .nodes()
-                        .filter(|(_, scope)| scope.has(side.other()))
-                        .map(|(other, _)| self.theory.alone(state.generator(other)));
-                    let theirs: Vec<_> = theirs.collect();
-                    let rival = self.theory.reachable(&theirs).contains(&op);
-                    self.pass.guessed |= rival;
-                    if !rival
-                        || (self.pass.wary && !survey.heads[side.other()].iter().any(|&twin| state.twins(node, twin)))
-                    {
-                        self.take(attempt, peel_step(side, node, None));
-                    }
-                }
-            }
-        }
-        attempt.steps.len() > before
-    }
-
-    /// Whether to leave a total op whose results are only returned. Its twin may come in the last round of a loop.
-    pub fn can_wait(&self, state: &State, node: NodeId) -> bool {
-        let is_returned = |wire| {
-            state
-                .scope(node)
-                .into_iter()
-                .flat_map(Scope::sides)
-                .flat_map(|side| state.outputs(side))
-                .any(|output| output == wire)
-        };
-        self.pass.wary
-            && self.round % 2 == 1
-            && self.theory.is_affine(state.generator(node))
-            && state.results(node).iter().all(|wire| is_returned(wire) && !state.ty(wire).is_classical())
     }
 
     /// Closes the case if the two sides of `statement`, which is all that differs, are the same diagram.

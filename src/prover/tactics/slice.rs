@@ -7,6 +7,7 @@ use crate::checker::{NodeId, Place, Rewrite, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
 use crate::prover::search::Search;
 use crate::prover::search::attempt::Attempt;
+use crate::prover::search::book::Standing;
 use crate::stack::deep;
 
 /// How many boxes one slice may visit.
@@ -45,8 +46,16 @@ impl Search<'_> {
             let place = Place { nodes: vec![node], outputs: outputs.iter().copied().map(Some).collect() };
             let mut draft = Draft::new(whole.inputs().to_vec());
             let results = draft.inline(&whole, whole.input_wires().iter());
-            let lemma = self.book.state(&Equation::new(draft.finish(kept(&results, &wanted)), sliced));
-            let rewrite = Rewrite { lemma, from: Side::Left, on, arguments: state.reads(node).collect(), place };
+            let boxes = [generator].into_iter().chain(sliced.actions().map(|slim| slim.generator)).filter_map(Gen::def);
+            let boxes: Vec<_> = boxes.map(|def| (def, 1)).collect();
+            let equation = Equation::new(draft.finish(kept(&results, &wanted)), sliced);
+            let mut lemma = self.book.state(&equation);
+            // The dead variables never come round again, but the hypothesis of an induction by stages ignores them.
+            if self.book.standing(lemma) == Standing::Untried {
+                lemma = self.induct_on(vec![equation], &boxes)?.unwrap_or(lemma);
+            }
+            let rewrite =
+                Rewrite { lemma, from: Side::Left, on, arguments: attempt.state.reads(node).collect(), place };
             self.pass.slicing = true;
             let sliced = self.attempt(attempt, |search, attempt| {
                 search.using(attempt, lemma, Step::Rewrite(Box::new(rewrite)), depth)

@@ -30,7 +30,7 @@ impl Search<'_> {
     }
 
     /// The proved lemma that states the first equation.
-    pub(super) fn induct_on(
+    pub fn induct_on(
         &mut self,
         equations: Vec<Equation>,
         boxes: &[(DefId, u32)],
