@@ -19,6 +19,7 @@ pub struct History {
     pub must_generalise: bool,
     pub splits: u32,
     pub inlines: u32,
+    pub slices: u32,
     /// Parts that were proved equal and removed.
     pub parts: u32,
     /// For each side.

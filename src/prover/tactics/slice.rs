@@ -12,12 +12,14 @@ use crate::stack::deep;
 
 /// How many boxes one slice may visit.
 const EFFORT: usize = 5_000;
+/// How many loops one branch may slice. A rule can put back what a slice has taken out.
+const SLICES: u32 = 16;
 
 impl Search<'_> {
     /// Replaces one loop that has dead variables by a loop without them. Tells whether it did.
     pub fn slice_loops(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
         let state = &attempt.state;
-        if state.has_bottom() || self.pass.slicing {
+        if state.has_bottom() || self.pass.slicing || attempt.history.slices >= SLICES {
             return Ok(false);
         }
         let reads = state.nodes().flat_map(|(node, _)| state.reads(node));
@@ -62,6 +64,7 @@ impl Search<'_> {
             });
             self.pass.slicing = false;
             if sliced? {
+                attempt.history.slices += 1;
                 return Ok(true);
             }
         }

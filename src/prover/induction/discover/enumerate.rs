@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::shapes::Shape;
 use super::term::{Symbol, Term};
+use crate::budget::Budget;
 use crate::diagram::Theory;
 use crate::lang::Type;
 use crate::prover::induction::sample::{Data, Datum, Run, Sampler};
@@ -28,6 +29,7 @@ struct Entry {
 struct Enumeration<'a> {
     theory: &'a Theory,
     sampler: &'a mut Sampler,
+    budget: &'a Budget,
     /// The terms of each size, no two with the same samples.
     levels: Vec<Vec<Entry>>,
     seen: FxHashSet<(Type, u32, [Sample; SEEDS.len()])>,
@@ -37,7 +39,7 @@ struct Enumeration<'a> {
 }
 
 /// Terms over the variables of `shape` that seem equal to it, smallest first.
-pub fn equals(theory: &Theory, sampler: &mut Sampler, symbols: &[Symbol], shape: &Shape) -> Vec<Term> {
+pub fn equals(theory: &Theory, sampler: &mut Sampler, symbols: &[Symbol], shape: &Shape, budget: &Budget) -> Vec<Term> {
     let Term::Apply(top, _) = &shape.term else { return Vec::new() };
     let (ty, diagram) = (top.output(theory), shape.term.diagram(theory, &shape.variables));
     let inputs = SEEDS.map(|seed| {
@@ -53,6 +55,7 @@ pub fn equals(theory: &Theory, sampler: &mut Sampler, symbols: &[Symbol], shape:
     let mut this = Enumeration {
         theory,
         sampler,
+        budget,
         levels: Vec::new(),
         seen: FxHashSet::default(),
         target,
@@ -111,7 +114,7 @@ impl Enumeration<'_> {
     }
 
     fn consider(&mut self, symbol: &Symbol, wanted: Type, chosen: &[(usize, usize)]) {
-        self.tries += 1;
+        self.tries = if self.budget.check().is_ok() { self.tries + 1 } else { TRIES };
         let (size, ty, mut samples) = (self.levels.len() - 1, symbol.output(self.theory), [None; SEEDS.len()]);
         let mut equal = ty == wanted;
         for (at, sample) in samples.iter_mut().enumerate() {

@@ -163,7 +163,7 @@ impl Search<'_> {
         if !self.is_normal(&shape)? {
             return Ok(None);
         }
-        let equals = enumerate::equals(self.theory, &mut self.sampler, symbols, &shape);
+        let equals = enumerate::equals(self.theory, &mut self.sampler, symbols, &shape, &self.budget);
         let mut simpler: Vec<&Term> =
             equals.iter().filter(|term| precedence.is_above(&shape.term, term)).take(64).collect();
         let all = simpler.clone();
