@@ -116,6 +116,11 @@ impl Laws {
         self.contains(BOTTOM_ABSORBS) || !lemma.0.iter().any(|side| side.is_bottom())
     }
 
+    /// Whether a loop is known to be a fixpoint, which an induction by stages relies on without taking a step.
+    pub(super) fn unroll(self) -> bool {
+        self.contains(UNROLL)
+    }
+
     /// The laws that discard an affine generator.
     pub(super) fn to_discard(theory: &Theory, generator: Gen) -> Laws {
         match generator {

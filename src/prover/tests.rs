@@ -70,6 +70,7 @@ fn a_goal_is_unknown_without_a_law_that_it_needs() {
         ("discard_total", "goals/affine", "dead_code"),
         ("bottom_absorbs", "goals/structure", "bottom_absorbs"),
         ("unroll", "goals/loops", "never_entered"),
+        ("unroll", "theories/iterations", "across_a_loop"),
     ] {
         let mut prover = Prover::new(sample(path));
         assert!(prover.without(law));

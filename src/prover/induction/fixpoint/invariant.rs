@@ -3,8 +3,9 @@
 //! One side starts a loop at a constant, and afterwards a *sequel* reads what it has become. With any value in place
 //! of the constant, the other side must make up for it with the same sequel: either before its own loop, which keeps
 //! the state in another representation; or at its end, where a recursion has the work that the accumulator stacks up.
+//! If the accumulator is only returned, an operation of the goal takes the place of the sequel.
 
-use crate::diagram::{DefId, Diagram, Draft, Equation, Node, Side, Theory, Wire};
+use crate::diagram::{DefId, Diagram, Draft, Equation, Gen, Node, Side, Theory, Wire};
 use crate::stack::deep;
 
 /// The most guesses for one loop.
@@ -28,7 +29,10 @@ pub fn invariants(theory: &Theory, state: &Equation, side: Side) -> Vec<Invarian
         let Some(accumulating) = Accumulating::new(theory, ours, node) else { continue };
         let ((general, kept), mut equations) = (accumulating.general(), Vec::new());
         let first = accumulating.pairings(theirs).into_iter().map(|pairs| accumulating.sequel_first(theirs, &pairs));
-        for equation in first.chain(accumulating.sequel_last(theirs)).map(|guess| Equation::new(general.clone(), guess))
+        for equation in first
+            .chain(accumulating.sequel_last(theirs))
+            .chain(accumulating.combined(theirs))
+            .map(|guess| Equation::new(general.clone(), guess))
         {
             equations.extend((!equations.contains(&equation) && equation.validate(theory).is_ok()).then_some(equation));
         }
@@ -163,6 +167,27 @@ impl<'a> Accumulating<'a> {
         }
         self.positions().for_each(|at| outputs[at] = copier.wire(&mut draft, self.side.outputs()[at]));
         free.is_empty().then(|| draft.finish(outputs))
+    }
+
+    /// With no sequel: the other side, with its result and the accumulator joined by an operation that the sides use.
+    fn combined(&self, other: &Diagram) -> Vec<Diagram> {
+        let ([port], [at]) = (&self.ports[..], &self.positions().collect::<Vec<_>>()[..]) else { return Vec::new() };
+        let (ty, accumulator) =
+            (self.theory.inputs(self.the_loop.generator)[*port], Wire(self.side.inputs().len() as u32));
+        let joins = |&generator: &Gen| {
+            let is_returned = self.side.outputs()[*at] == self.the_loop.outputs.at(*port);
+            is_returned && self.theory.inputs(generator) == [ty, ty] && self.theory.outputs(generator) == [ty]
+        };
+        let joined = |(generator, side): (Gen, Side)| {
+            let (mut draft, _) = self.draft();
+            let mut outputs = draft.inline(other, other.input_wires().iter());
+            let mut operands = [outputs[*at]; 2];
+            operands[side] = accumulator;
+            outputs[*at] = draft.push(generator, operands, 1).at(0);
+            draft.finish(outputs)
+        };
+        let operations = self.theory.reachable([self.side, other]).into_iter().filter(joins).take(GUESSES);
+        operations.flat_map(|generator| Side::BOTH.map(|side| (generator, side))).map(joined).collect()
     }
 }
 

@@ -35,6 +35,9 @@ impl Search<'_> {
         equations: Vec<Equation>,
         boxes: &[(DefId, u32)],
     ) -> Result<Option<LemmaId>, Exhausted> {
+        if !self.laws.unroll() {
+            return Ok(None);
+        }
         let induction = Arc::new(Induction { equations, boxes: boxes.to_vec() });
         let stages = [Stage::Base, Stage::Hypothesis, Stage::Step].map(|stage| induction.at(self.theory, stage));
         let (Ok(approximant), [Ok(base), Ok(hypotheses), Ok(step)]) =
