@@ -70,11 +70,22 @@ fn a_goal_is_unknown_without_a_law_that_it_needs() {
         ("discard_total", "goals/affine", "dead_code"),
         ("bottom_absorbs", "goals/structure", "bottom_absorbs"),
         ("unroll", "goals/loops", "never_entered"),
-        ("unroll", "theories/iterations", "across_a_loop"),
     ] {
         let mut prover = Prover::new(sample(path));
         assert!(prover.without(law));
         assert!(matches!(decide(&mut prover, goal), Verdict::Unknown(..)), "{goal} without {law}");
+    }
+}
+
+#[test]
+fn an_induction_by_stages_needs_the_law_of_unrolling() {
+    let (program, unroll) = (sample("theories/recursion"), Laws::named("unroll").unwrap());
+    for (laws, proved) in [(Laws::loaded(), true), (Laws::loaded().without(unroll), false)] {
+        let mut theory = Theory::new(program.clone(), Style::Compact);
+        let goal = theory.claim(program.claim("dead_argument").unwrap());
+        let mut search = Search::new(&mut theory, laws, Budget::lasting(Duration::from_secs(60)));
+        let root = search.pose(&goal, &[], &mut []).unwrap();
+        assert_eq!(search.prove_by_fixpoint_induction(root), Ok(proved));
     }
 }
 
