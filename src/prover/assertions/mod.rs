@@ -57,6 +57,7 @@ impl Search<'_> {
     }
 
     /// Deals with the ops that come next, if it can. Otherwise, the survey of what lies behind the assertions.
+    #[inline(never)]
     pub fn look_past_assertions(&mut self, attempt: &mut Attempt) -> Result<Option<Survey>, Exhausted> {
         let (snapshot, assertions) = (self.snapshot(attempt), self.assertions_of(attempt));
         assertions.iter().for_each(|&nodes| _ = self.take(attempt, Step::Peel { nodes }));

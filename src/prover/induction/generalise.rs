@@ -45,6 +45,7 @@ impl Search<'_> {
     }
 
     /// Closes the branch by a more general lemma. None if the state itself is the lemma to try.
+    #[inline(never)]
     pub fn by_generalising(&mut self, attempt: &mut Attempt, depth: u32) -> Result<Option<Outcome>, Exhausted> {
         if attempt.state.nodes().count() > NODES || attempt.history.parts >= PARTS {
             return Ok(None);

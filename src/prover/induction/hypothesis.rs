@@ -18,6 +18,7 @@ const NODES: usize = 200;
 const LEAD: usize = 3;
 
 impl Search<'_> {
+    #[inline(never)]
     pub fn by_hypothesis(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
         let statement = self.differing(attempt).statement(&attempt.state, self.theory);
         let itself = self.book.state(&statement.equation);

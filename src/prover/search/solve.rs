@@ -19,6 +19,7 @@ impl Search<'_> {
         deep(|| self.run_branch(attempt, depth))
     }
 
+    /// A long proof nests this deeply, so the larger moves are marked `#[inline(never)]` to keep its frame small.
     fn run_branch(&mut self, attempt: &mut Attempt, depth: u32) -> Outcome {
         loop {
             if let Some(outcome) = self.by_evaluating(attempt)? {

@@ -10,6 +10,7 @@ use crate::prover::simplify::dead::needed;
 use crate::prover::simplify::peel::{linear_leaves, peel_step};
 
 impl Search<'_> {
+    #[inline(never)]
     pub fn stuck(&mut self, attempt: &mut Attempt, survey: &Survey, depth: u32) -> Outcome {
         if self.pass.lazy && self.by_twisting(attempt, survey, depth)? {
             return Ok(());

@@ -12,6 +12,7 @@ use crate::budget::Exhausted;
 
 impl Search<'_> {
     /// Everything that only simplifies a state.
+    #[inline(never)]
     pub fn simplify(&mut self, attempt: &mut Attempt) -> Result<(), Exhausted> {
         let mut allowance = 100 + 20 * attempt.state.node_count();
         loop {

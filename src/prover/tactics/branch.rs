@@ -25,6 +25,7 @@ enum Carried {
 impl Search<'_> {
     /// Peels the copair that the next move would split, and tells whether it did. If the other side has not come to
     /// such a copair yet, its move becomes the next.
+    #[inline(never)]
     pub fn peel_branch(&mut self, attempt: &mut Attempt, survey: &mut Survey) -> bool {
         let (state, Some(Move::Split(_))) = (&attempt.state, survey.next) else { return false };
         let branch = |side: Side| {

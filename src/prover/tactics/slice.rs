@@ -17,6 +17,7 @@ const SLICES: u32 = 16;
 
 impl Search<'_> {
     /// Replaces one loop that has dead variables by a loop without them. Tells whether it did.
+    #[inline(never)]
     pub fn slice_loops(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
         let state = &attempt.state;
         if state.has_bottom() || self.pass.slicing || attempt.history.slices >= SLICES {

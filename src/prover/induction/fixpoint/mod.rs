@@ -58,6 +58,7 @@ impl Search<'_> {
     }
 
     /// Closes the branch by an induction on the state, or on a guess at an invariant that it is an instance of.
+    #[inline(never)]
     pub fn by_fixpoint_induction(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
         let state = &attempt.state;
         if state.nodes().count() > NODES || state.has_bottom() {
