@@ -37,10 +37,14 @@ impl Search<'_> {
     }
 
     /// Whether to leave one in place until something reads its results, which then tells its twin. Every other wary
-    /// round does, for results that no test can be waiting for.
+    /// round of a goal with loops does, for results that no test can be waiting for.
     pub fn can_wait(&self, state: &State, node: NodeId) -> bool {
         let generator = state.generator(node);
-        (self.pass.wary && self.round % 2 == 1 && self.is_op(generator) && self.theory.is_affine(generator))
+        (self.traits.looping
+            && self.pass.wary
+            && self.round % 2 == 1
+            && self.is_op(generator)
+            && self.theory.is_affine(generator))
             && state.results(node).iter().all(|wire| !state.ty(wire).is_classical())
             && linear_leaves(state, node).is_empty()
             && is_ready(state, node)
@@ -64,6 +68,8 @@ impl Search<'_> {
         });
         let mut readers = lefts.iter().flat_map(|&left| rights.iter().map(move |&right| [left, right]));
         let Some(pairs) = readers.find_map(|readers| self.awaited_by(state, readers)) else { return false };
+        // The readers may not be twins after all, and only the next round can pair them otherwise.
+        self.pass.cut_off |= self.round == 1;
         // A source with several results is listed for each.
         pairs.into_iter().filter(|&nodes| self.take(attempt, Step::Peel { nodes: nodes.map(Some) })).count() > 0
     }
