@@ -186,6 +186,11 @@ impl Theory {
         self.reachable_through(diagrams, |_| true)
     }
 
+    /// A generator, and [`Theory::reachable`] from it.
+    pub fn reachable_from(&self, generator: Gen) -> Vec<Gen> {
+        self.reachable([&self.alone(generator)])
+    }
+
     /// [`Theory::reachable`], looking only into the boxes that `enters` accepts.
     pub fn reachable_through<'a>(
         &'a self,

@@ -65,10 +65,13 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample
 /// Models of the axioms alone, each as unlike the last as the seeds make it. They have only the atoms and ops that
 /// the axioms need, so that the rest can be as large as a long run needs.
 pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<Tables> {
+    if trial.program.quantum {
+        return Vec::new();
+    }
     let (program, axioms) = (trial.program, Axioms::of(trial.program));
     let (ops, mut evaluator, mut models) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget), Vec::new());
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
-    for seed in (1..=count).filter(|_| !axioms.equations.is_empty() && !program.quantum) {
+    for seed in (1..=count).filter(|_| !axioms.equations.is_empty()) {
         let size = [3, 2, 3, 4][seed as usize % 4];
         let carriers = program.atoms.iter().map(|atom| (atom.clone(), Carrier::Numbered(size))).collect();
         let mut model = Choices { seed, ..Choices::new(program, &ops, Tables { carriers, ..Tables::default() }) };

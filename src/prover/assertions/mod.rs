@@ -45,7 +45,7 @@ impl Search<'_> {
     /// A pass that keeps assertions, if any test of the goal has a use for them.
     pub fn prove_with_assertions(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         self.assertions.triples.retain(|_, triple| triple.is_some());
-        for op in self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(goal)[side])) {
+        for op in self.reached_by(goal) {
             if self.assertions.tests.len() < TESTS && !self.assertions.tests.contains(&op) && self.is_stable(op)? {
                 self.assertions.tests.push(op);
             }
@@ -192,9 +192,6 @@ fn rewrite(attempt: &Attempt, lemma: LemmaId, side: Side, assertion: Option<Node
     let mut asserted = assertion.into_iter().flat_map(|node| state.reads(node));
     arguments[port] = asserted.next().unwrap_or(arguments[port]);
     arguments.extend(asserted);
-    let place = Place {
-        nodes: assertion.into_iter().chain([op]).collect(),
-        outputs: state.results(op).iter().map(Some).collect(),
-    };
+    let place = Place { nodes: assertion.into_iter().chain([op]).collect(), ..attempt.place_of(op) };
     Step::Rewrite(Box::new(Rewrite { lemma, from: Side::Left, on: side.into(), arguments, place }))
 }

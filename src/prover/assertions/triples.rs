@@ -7,7 +7,6 @@ use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
 use crate::lang::Type;
 use crate::prover::search::attempt::Attempt;
-use crate::prover::search::book::Standing;
 use crate::prover::search::{Pass, Search, closed};
 use crate::prover::simplify::premises::Rule;
 
@@ -162,7 +161,7 @@ impl Search<'_> {
     /// Proves an equation between assertions by opening them, and rewriting their tests with `bare`.
     fn by_bare_ops(&mut self, equation: &Equation, bare: LemmaId) -> Result<Option<LemmaId>, Exhausted> {
         let lemma = self.book.state(equation);
-        if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) {
+        if self.book.wants_proof(lemma) {
             let rules = std::mem::replace(&mut self.rules, vec![Rule { lemma: bare, from: Side::Left }]);
             let opened = |search: &mut Self, attempt: &mut Attempt| {
                 search.open_blocks(attempt)?;
@@ -172,7 +171,7 @@ impl Search<'_> {
             self.rules = rules;
             closed(outcome)?;
         }
-        Ok((self.book.standing(lemma) == Standing::Proved).then_some(lemma))
+        Ok((self.book.is_proved(lemma)).then_some(lemma))
     }
 
     /// The wire for each answer after the op, given the bits before it and its results.

@@ -8,7 +8,6 @@ use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Scope, State, Step};
 use crate::diagram::{Equation, Gen, Side, Wire};
 use crate::prover::search::attempt::Attempt;
-use crate::prover::search::book::Standing;
 use crate::prover::search::statement::{Part, Selection};
 use crate::prover::search::{Outcome, Search};
 use crate::prover::simplify::peel::is_ready;
@@ -98,7 +97,7 @@ impl Search<'_> {
             attempt.history.parts += 1;
             self.solve(attempt, depth)?;
         }
-        if self.book.standing(lemma) == Standing::Proved && self.helpers.len() < 64 && !self.helpers.contains(&lemma) {
+        if self.book.is_proved(lemma) && self.helpers.len() < 64 && !self.helpers.contains(&lemma) {
             self.helpers.push(lemma);
         }
         Ok(())

@@ -22,7 +22,7 @@ impl Search<'_> {
     pub fn by_hypothesis(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
         let statement = self.differing(attempt).statement(&attempt.state, self.theory);
         let itself = self.book.state(&statement.equation);
-        if self.book.standing(itself) == Standing::Proved {
+        if self.book.is_proved(itself) {
             return Ok(self.using(attempt, itself, Step::Instance(statement.alignment(itself)), depth).is_ok());
         }
         if !self.discovery.swaps.is_empty() && self.attempt(attempt, Self::by_sorting)? {
@@ -92,8 +92,7 @@ impl Search<'_> {
                 && state.reads(left).zip(state.reads(right)).all(|(l, r)| state.same(l, r))
                 && state.nodes().count() > 2
             {
-                let places = [left, right]
-                    .map(|node| Place { nodes: vec![node], outputs: state.results(node).iter().map(Some).collect() });
+                let places = [left, right].map(|node| attempt.place_of(node));
                 selections.push((
                     Equation::new(self.theory.alone(ours), self.theory.alone(theirs)),
                     state.reads(left).collect(),
@@ -137,7 +136,7 @@ impl Search<'_> {
         let Some(slot) = used.iter().position(Option::is_none) else { return Ok(false) };
         let (pattern, equation) =
             (self.book.pattern(self.theory, rule.lemma, rule.from), self.book.statement(rule.lemma));
-        let proved = self.book.standing(rule.lemma) == Standing::Proved;
+        let proved = self.book.is_proved(rule.lemma);
         if used.iter().flatten().any(|&(lemma, on)| lemma == rule.lemma && on == side)
             || pattern.diagram.is_bottom()
             || ((proved || rule.from != side) && pattern.anchor().is_none())

@@ -114,7 +114,7 @@ impl Search<'_> {
         }
         let work = USUAL.work << self.round.min(self.last_doubling()) >> 2;
         let proof = self.saturate(equation, &self.both_ways(), Limits { work, ..USUAL })?;
-        if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) && proof.is_none() {
+        if self.book.wants_proof(lemma) && proof.is_none() {
             self.book.open(lemma);
             self.book.abandon(Standing::Failed { epoch: self.epoch, depth: 0 });
         }
@@ -135,8 +135,7 @@ impl Search<'_> {
     /// so a rule that is the hypothesis of an open lemma is left out.
     fn both_ways(&self) -> Vec<Rule> {
         let premises = self.premises.iter().flat_map(|&lemma| Side::BOTH.map(|from| Rule { lemma, from }));
-        let is_further =
-            |rule: &Rule| !self.premises.contains(&rule.lemma) && self.book.standing(rule.lemma) == Standing::Proved;
+        let is_further = |rule: &Rule| !self.premises.contains(&rule.lemma) && self.book.is_proved(rule.lemma);
         premises.chain(self.rules.iter().copied().filter(is_further)).collect()
     }
 }

@@ -128,7 +128,7 @@ impl<'g, 's, 'a> Explainer<'g, 's, 'a> {
         let mut attempt = self.search().begin(scratch);
         for (node, lemma) in rewrites {
             let state = &attempt.state;
-            let place = Place { nodes: vec![node], outputs: state.results(node).iter().map(Some).collect() };
+            let place = attempt.place_of(node);
             let rewrite =
                 Rewrite { lemma, from: Side::Left, on: Scope::Left, arguments: state.reads(node).collect(), place };
             self.search().take(&mut attempt, Step::Rewrite(Box::new(rewrite))).then_some(())?;

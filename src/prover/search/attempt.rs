@@ -61,6 +61,11 @@ impl Attempt {
         self.state.nodes().map(|(node, _)| node).filter(move |node| node.index() >= count)
     }
 
+    /// One node, with all its results.
+    pub fn place_of(&self, node: NodeId) -> Place {
+        Place { nodes: vec![node], outputs: self.state.results(node).iter().map(Some).collect() }
+    }
+
     /// All the nodes of one side, in the order in which they were added.
     pub fn whole(&self, side: Side) -> Place {
         let nodes = self.state.nodes().filter(|(_, scope)| scope.has(side));

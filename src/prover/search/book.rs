@@ -64,6 +64,15 @@ impl Book {
         self.entries[lemma.index()].standing
     }
 
+    pub fn is_proved(&self, lemma: LemmaId) -> bool {
+        self.standing(lemma) == Standing::Proved
+    }
+
+    /// Whether the lemma has no proof, none under way, and no sample against it.
+    pub fn wants_proof(&self, lemma: LemmaId) -> bool {
+        matches!(self.standing(lemma), Standing::Untried | Standing::Failed { .. })
+    }
+
     pub fn pattern(&self, theory: &Theory, lemma: LemmaId, from: Side) -> Rc<Pattern> {
         let cell = &self.entries[lemma.index()].patterns[from];
         cell.get_or_init(|| Rc::new(Pattern::new(theory, self.statement(lemma), from))).clone()

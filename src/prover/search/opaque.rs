@@ -31,7 +31,7 @@ impl Opaque {
         let Some(def) = generator.def().filter(|&def| !self.boxes.is_empty() && theory[def].loops) else {
             return false;
         };
-        let reaches = || theory.reachable([&theory.alone(generator)]).into_iter().any(|inner| self.contains(inner));
+        let reaches = || theory.reachable_from(generator).into_iter().any(|inner| self.contains(inner));
         *self.reaching.borrow_mut().entry(def).or_insert_with(reaches)
     }
 
@@ -91,7 +91,7 @@ impl Search<'_> {
         let procedures: FxHashSet<DefId> = shared.iter().copied().filter(|&def| self.is_procedure(def)).collect();
         let fewer = (procedures.len() < shared.len()).then_some(procedures);
         // With nothing shared, this pass is worth a try only if it has finitely many states all the same.
-        let finite = !self.needs_induction(&Opaque::default().visible(self.theory, statement));
+        let finite = !self.needs_induction(&self.reached_by(lemma));
         for boxes in [shared].into_iter().chain(fewer).filter(|boxes| finite || !boxes.is_empty()) {
             if self.with_opaque(boxes, lemma, |search| search.prove_in_lockstep(lemma))? {
                 return Ok(true);
@@ -104,11 +104,11 @@ impl Search<'_> {
     pub fn with_opaque<T>(&mut self, boxes: FxHashSet<DefId>, lemma: LemmaId, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.pass.opaque, Opaque { boxes, ..Opaque::default() });
         let inductive = self.needs_induction(&self.pass.opaque.visible(self.theory, self.book.statement(lemma)));
-        let inductive = std::mem::replace(&mut self.traits.inductive, inductive);
+
         // Totality may need an induction, which this pass does not make.
         let partial = self.totality.partial.clone();
-        let done = work(self);
-        (self.traits.inductive, self.pass.opaque, self.totality.partial) = (inductive, outer, partial);
+        let done = self.as_inductive(inductive, work);
+        (self.pass.opaque, self.totality.partial) = (outer, partial);
         done
     }
 

@@ -65,6 +65,11 @@ impl Search<'_> {
         Ok(root)
     }
 
+    /// The generators of a lemma, at any depth.
+    pub fn reached_by(&self, lemma: LemmaId) -> Vec<Gen> {
+        self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(lemma)[side]))
+    }
+
     /// Whether finitely many states may not cover a goal that reaches these generators.
     pub fn needs_induction(&self, reached: &[Gen]) -> bool {
         let loops = reached.iter().any(|&generator| self.loops(generator));
@@ -148,6 +153,14 @@ impl Search<'_> {
         let outer = std::mem::replace(&mut self.pass, pass);
         let done = work(self);
         self.pass = outer;
+        done
+    }
+
+    /// Works as if the goal needed induction, or as if it did not.
+    pub fn as_inductive<T>(&mut self, inductive: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.traits.inductive, inductive);
+        let done = work(self);
+        self.traits.inductive = outer;
         done
     }
 

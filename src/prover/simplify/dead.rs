@@ -5,7 +5,6 @@ use crate::checker::{LemmaId, NodeId, Place, Rewrite, Scope, State, Step};
 use crate::diagram::{Draft, Equation, Gen, Side, Theory};
 use crate::prover::laws::Laws;
 use crate::prover::search::attempt::Attempt;
-use crate::prover::search::book::Standing;
 use crate::prover::search::statement::Selection;
 use crate::prover::search::{Search, Stop, closed};
 
@@ -128,7 +127,7 @@ impl Search<'_> {
             self.totality.partial.extend(generator.def());
         }
         self.pass.cut_off |= cut_off;
-        self.totality.total.extend(generator.def().filter(|_| self.book.standing(lemma) == Standing::Proved));
+        self.totality.total.extend(generator.def().filter(|_| self.book.is_proved(lemma)));
         closed(outcome)
     }
 

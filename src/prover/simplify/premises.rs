@@ -116,16 +116,15 @@ impl Search<'_> {
         else {
             return Vec::new();
         };
+        if ours.generator != theirs.generator || ours.inputs != theirs.inputs {
+            return Vec::new();
+        }
         let differs = |&at: &usize| ours.outputs.port(old.outputs()[at]) != theirs.outputs.port(new.outputs()[at]);
         let is_constant = |&at: &usize| {
             ours.outputs.port(old.outputs()[at]).is_some_and(|port| new.reads()[theirs.outputs.at(port).index()] == 0)
         };
         let positions: Vec<usize> = (0..old.outputs().len()).filter(differs).collect();
-        if ours.generator == theirs.generator && ours.inputs == theirs.inputs && positions.iter().all(is_constant) {
-            positions
-        } else {
-            Vec::new()
-        }
+        if positions.iter().all(is_constant) { positions } else { Vec::new() }
     }
 
     /// Applies the directed rules, outermost place first, and tells whether any applied.

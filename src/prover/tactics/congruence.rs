@@ -1,7 +1,8 @@
 //! Proves that putting equal boxes in the place of others changes nothing, inside copairs and loops too.
 
-use crate::checker::{Alignment, LemmaId, NodeId, Place, Step};
+use crate::checker::{Alignment, LemmaId, NodeId, Step};
 use crate::diagram::{DefId, DefKind, Equation, Gen, Side, Wire};
+use crate::prover::saturate::sole_generator;
 use crate::prover::search::attempt::Attempt;
 use crate::prover::search::{Outcome, Search, Stop};
 use crate::stack::deep;
@@ -10,11 +11,7 @@ impl Search<'_> {
     /// Proves a lemma whose sides differ only by a substitution of equal boxes. There is nothing to search for.
     pub fn by_congruence(&mut self, lemma: LemmaId) -> Outcome {
         let statement = self.book.statement(lemma);
-        let alone = |side: Side| {
-            let generator = statement[side].nodes().next()?.generator;
-            generator.def().filter(|_| statement[side] == self.theory.alone(generator))
-        };
-        match Side::BOTH.map(alone) {
+        match Side::BOTH.map(|side| sole_generator(&statement[side]).and_then(Gen::def)) {
             [Some(left), Some(right)] if left != right => self.by_opening(lemma, [left, right]),
             _ => self.prove_by(lemma, |search, attempt| search.node_by_node(attempt, 0)),
         }
@@ -54,9 +51,8 @@ impl Search<'_> {
             match nodes.map(|node| state.generator(node)) {
                 [left, _] if left.is_constructor() => {}
                 [Gen::Box(left), Gen::Box(right)] if left != right => {
-                    let place =
-                        |node| Place { nodes: vec![node], outputs: state.results(node).iter().map(Some).collect() };
-                    let (arguments, places) = (state.reads(nodes[0]).collect(), nodes.map(place));
+                    let (arguments, places) =
+                        (state.reads(nodes[0]).collect(), nodes.map(|node| attempt.place_of(node)));
                     let lemma = self.boxes_are_equal([left, right]);
                     let cut = Step::Cut(Box::new(Alignment { lemma, arguments, places }));
                     self.using_by(attempt, lemma, cut, |search| deep(|| search.by_opening(lemma, [left, right])))?;

@@ -1,7 +1,7 @@
 //! Pairs the results of an op crosswise, where an axiom says that the op cannot tell: `coin ; neg = coin`.
 
 use crate::budget::Exhausted;
-use crate::checker::{NodeId, Place, Rewrite, Step};
+use crate::checker::{NodeId, Rewrite, Step};
 use crate::diagram::{Gen, Side};
 use crate::prover::saturate::sole_generator;
 use crate::prover::search::attempt::Attempt;
@@ -50,7 +50,7 @@ impl Search<'_> {
     ) -> Outcome {
         if let Some(Rule { lemma, from }) = twist {
             let (state, count) = (&attempt.state, attempt.state.node_count());
-            let place = Place { nodes: vec![node], outputs: state.results(node).iter().map(Some).collect() };
+            let place = attempt.place_of(node);
             let rewrite = Rewrite { lemma, from, on: Side::Left.into(), arguments: state.reads(node).collect(), place };
             self.must_take(attempt, Step::Rewrite(Box::new(rewrite)))?;
             node = attempt.added_since(count).next().ok_or(Stop::Stuck(None))?;

@@ -164,7 +164,7 @@ impl Search<'_> {
         let (theory, program) = (&*self.theory, self.theory.program());
         *self.evaluations.evaluable.entry(generator).or_insert_with(|| {
             let foreign = |inner: &Gen| matches!(*inner, Gen::Op(op) if !quantum::is_builtin(program, &program[op]));
-            !theory.reachable([&theory.alone(generator)]).iter().any(foreign)
+            !theory.reachable_from(generator).iter().any(foreign)
         })
     }
 

@@ -57,7 +57,7 @@ impl Discovery {
 impl Search<'_> {
     /// Adds to the discovered rules and swaps.
     pub fn discover(&mut self, goal: LemmaId) -> Result<(), Exhausted> {
-        let reached = self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(goal)[side]));
+        let reached = self.reached_by(goal);
         let boxes: Vec<DefId> = reached
             .iter()
             .filter(|&&generator| self.is_recursive(generator))
@@ -94,7 +94,7 @@ impl Search<'_> {
     }
 
     pub fn try_to_prove(&mut self, lemma: LemmaId) -> Result<bool, Exhausted> {
-        if self.book.standing(lemma) == Standing::Proved {
+        if self.book.is_proved(lemma) {
             return Ok(true);
         }
         closed(self.prove_deepening(lemma, 2 + self.round, 10 << self.round.min(20)))

@@ -14,7 +14,6 @@ use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Place, Rewrite, Step};
 use crate::diagram::{DefId, Diagram, Equation, Gen, Side};
 use crate::prover::search::attempt::Attempt;
-
 use crate::prover::search::statement::{Selection, Statement};
 use crate::prover::search::{Pass, Search, Stop};
 
@@ -51,10 +50,7 @@ impl Search<'_> {
     pub fn prove_by_fixpoint_induction(&mut self, goal: LemmaId) -> Result<bool, Exhausted> {
         self.fixpoints.tried.clear();
         let pass = Pass { fixpoints: Some(2 + self.round), wary: true, ..Pass::default() };
-        let inductive = std::mem::replace(&mut self.traits.inductive, true);
-        let proved = self.in_pass(pass, |search| search.prove_in_lockstep(goal));
-        self.traits.inductive = inductive;
-        proved
+        self.as_inductive(true, |search| search.in_pass(pass, |search| search.prove_in_lockstep(goal)))
     }
 
     /// Closes the branch by an induction on the state, or on a guess at an invariant that it is an instance of.

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{DefId, DefKind, Equation, Induction, Side, Stage};
-use crate::prover::search::book::Standing;
-use crate::prover::search::{Outcome, Pass, Search, Stop, closed};
+use crate::prover::search::{Outcome, Pass, Search, closed};
 use crate::prover::simplify::premises::Rule;
 
 /// Most guesses are wrong, so saturation starts as if it had failed this often already.
@@ -84,12 +83,12 @@ impl Search<'_> {
         for equation in equations {
             let lemma = self.book.state(equation);
             for (rule, lazy) in plans.clone() {
-                if matches!(self.book.standing(lemma), Standing::Untried | Standing::Failed { .. }) {
+                if self.book.wants_proof(lemma) {
                     closed(self.prove_apart(lemma, rule, lazy))?;
                 }
             }
             // A proof that rests on an open lemma would make the induction part of a cycle.
-            if self.book.standing(lemma) != Standing::Proved {
+            if !self.book.is_proved(lemma) {
                 return Ok(None);
             }
             lemmas.push(lemma);
@@ -98,16 +97,12 @@ impl Search<'_> {
     }
 
     fn prove_apart(&mut self, lemma: LemmaId, rule: Option<Rule>, lazy: bool) -> Outcome {
-        let statement = self.book.statement(lemma);
-        let inductive = self.needs_induction(&self.theory.reachable(Side::BOTH.map(|side| &statement[side])));
-        let (inductive, rules) = (std::mem::replace(&mut self.traits.inductive, inductive), self.rules.len());
+        let (inductive, rules) = (self.needs_induction(&self.reached_by(lemma)), self.rules.len());
         self.rules.extend(rule);
         self.setbacks = SETBACKS;
-        let outcome = self
-            .in_pass(Pass { lazy, ..Pass::default() }, |search| search.prove_deepening(lemma, 2, 10 << search.round));
+        let prove = |search: &mut Self| search.prove_deepening(lemma, 2, 10 << search.round);
+        let outcome = self.as_inductive(inductive, |search| search.in_pass(Pass { lazy, ..Pass::default() }, prove));
         self.rules.truncate(rules);
-        self.traits.inductive = inductive;
-        // Inputs that lead to a failure here say nothing of the goal.
-        outcome.map_err(|stop| if let Stop::Stuck(_) = stop { Stop::Stuck(None) } else { stop })
+        outcome
     }
 }

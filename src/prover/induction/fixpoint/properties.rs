@@ -14,12 +14,15 @@ const GUESSES: usize = 12;
 impl Search<'_> {
     /// Proves properties of the recursive boxes of a goal, inner ones first, and makes each a premise and a rule.
     pub(super) fn find_properties(&mut self, goal: LemmaId) -> Result<(), Exhausted> {
-        let reached = self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(goal)[side]));
+        let reached = self.reached_by(goal);
         let mut boxes: Vec<DefId> =
             reached.iter().filter(|&&other| self.is_recursive(other)).filter_map(|other| other.def()).collect();
-        boxes.sort_by_cached_key(|&def| self.theory.reachable([&self.theory.alone(Gen::Box(def))]).len());
+        if boxes.len() > BOXES {
+            return Ok(());
+        }
+        boxes.sort_by_cached_key(|&def| self.theory.reachable_from(Gen::Box(def)).len());
         let moves: Vec<Diagram> = reached.iter().filter_map(|&generator| movable(self.theory, generator)).collect();
-        for &def in if boxes.len() > BOXES { &[][..] } else { &boxes } {
+        for def in boxes {
             let guesses = moves.iter().flat_map(|moved| commutations(self.theory, def, moved));
             for equation in
                 constant_results(self.theory, def).into_iter().chain(guesses).take(GUESSES).collect::<Vec<_>>()

@@ -6,7 +6,6 @@ use super::Method;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Step};
 use crate::diagram::{DefId, DefKind, Diagram, Gen, Side, Substitution};
-use crate::prover::search::book::Standing;
 use crate::prover::search::{Search, closed};
 use crate::prover::simplify::premises::Rule;
 
@@ -23,7 +22,7 @@ impl Search<'_> {
 
     /// Proves a lemma whose left side is the procedure, and whose right side does not call it.
     pub(super) fn prove_closed_form(&mut self, lemma: LemmaId, def: DefId, method: Method) -> Result<bool, Exhausted> {
-        if self.book.standing(lemma) == Standing::Proved {
+        if self.book.is_proved(lemma) {
             return Ok(true);
         }
         if method == Method::Search {

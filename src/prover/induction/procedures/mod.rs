@@ -7,7 +7,6 @@ use super::discover::BOXES;
 use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, NodeId, Reason, Step};
 use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side, Substitution};
-use crate::prover::search::book::Standing;
 use crate::prover::search::{Search, closed};
 use crate::prover::simplify::premises::Rule;
 
@@ -49,13 +48,13 @@ impl Search<'_> {
 
     /// The procedures that a box reaches, itself included.
     fn callees(&self, def: DefId) -> Vec<DefId> {
-        let boxes = self.theory.reachable([&self.theory.alone(Gen::Box(def))]).into_iter().filter_map(Gen::def);
+        let boxes = self.theory.reachable_from(Gen::Box(def)).into_iter().filter_map(Gen::def);
         boxes.filter(|&callee| self.is_procedure(callee)).collect()
     }
 
     /// Looks for a replacement for each procedure that a goal reaches, callees first.
     pub fn replace_procedures(&mut self, goal: LemmaId, method: Method) -> Result<(), Exhausted> {
-        let reached = self.theory.reachable(Side::BOTH.map(|side| &self.book.statement(goal)[side]));
+        let reached = self.reached_by(goal);
         let mut procedures: Vec<DefId> =
             reached.into_iter().filter_map(Gen::def).filter(|&def| self.is_procedure(def)).collect();
         if procedures.len() > BOXES {
@@ -103,7 +102,7 @@ impl Search<'_> {
     }
 
     fn prove_pair(&mut self, lemma: LemmaId, pair: Pair, method: Method) -> Result<bool, Exhausted> {
-        Ok(self.book.standing(lemma) == Standing::Proved
+        Ok(self.book.is_proved(lemma)
             || (method == Method::Search && (self.try_to_prove(lemma)? || self.prove_in_lockstep(lemma)?))
             || self.prove_by_park_induction(lemma, pair, method)?)
     }
@@ -113,7 +112,7 @@ impl Search<'_> {
         let body = self.book.statement(lemma).0[Side::Right].clone();
         let Ok(block) = self.theory.intern(DefKind::Block(body)) else { return Ok(false) };
         let boxed = self.boxes_are_equal([def, block]);
-        let proved = self.book.standing(boxed) == Standing::Proved
+        let proved = self.book.is_proved(boxed)
             || closed(self.prove_by(boxed, |search, attempt| {
                 search.must_take(attempt, Step::Inline { node: NodeId(1) })?;
                 let (arguments, places) = (attempt.inputs(), Side::BOTH.map(|side| attempt.whole(side)));
@@ -132,31 +131,27 @@ impl Search<'_> {
         lemma: LemmaId,
         prove: impl FnOnce(&mut Self, LemmaId) -> Result<bool, Exhausted>,
     ) -> Result<bool, Exhausted> {
-        let is_proved = |search: &Self, lemma| search.book.standing(lemma) == Standing::Proved;
         let (stated, mut substitution) =
             (self.book.statement(lemma).clone(), Substitution::new(self.replacements.proved().map(Into::into)));
         let Equation(images) = substitution.equation(self.theory, &stated).unwrap_or_else(|_| stated.clone());
-        if is_proved(self, lemma) || images == stated.0 {
-            return Ok(is_proved(self, lemma) || prove(self, lemma)?);
+        if self.book.is_proved(lemma) || images == stated.0 {
+            return Ok(self.book.is_proved(lemma) || prove(self, lemma)?);
         }
         let replaced = self.book.state(&Equation(images.clone()));
-        let inductive = self.needs_induction(&self.theory.reachable(images.iter().map(|image| &**image)));
-        let inductive = std::mem::replace(&mut self.traits.inductive, inductive);
-        let proved = if is_proved(self, replaced) { Ok(true) } else { prove(self, replaced) };
-        self.traits.inductive = inductive;
-        if !proved? {
+        let inductive = self.needs_induction(&self.reached_by(replaced));
+        if !self.book.is_proved(replaced) && !self.as_inductive(inductive, |search| prove(search, replaced))? {
             return Ok(false);
         }
         let mut links = vec![(replaced, Side::Left)];
         for side in Side::BOTH.into_iter().filter(|&side| images[side] != stated.0[side]) {
             let link = self.book.state(&Equation([stated.0[side].clone(), images[side].clone()]));
-            if !is_proved(self, link) && !closed(self.by_congruence(link))? {
+            if !self.book.is_proved(link) && !closed(self.by_congruence(link))? {
                 return Ok(false);
             }
             links.insert(if side == Side::Left { 0 } else { links.len() }, (link, side));
         }
         // The lemma may be one of those that the links have used.
-        if !is_proved(self, lemma) {
+        if !self.book.is_proved(lemma) {
             self.book.open(lemma);
             self.book.close(Reason::Chain(links));
         }
