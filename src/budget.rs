@@ -1,6 +1,7 @@
 //! The limits that every long computation watches.
 
 use std::cell::Cell;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -71,8 +72,7 @@ impl Budget {
     /// Fails if this many more bytes would pass the memory budget. It is for work that allocates them all at once.
     pub(crate) fn afford(&self, bytes: usize) -> Result<(), Exhausted> {
         let ceiling = self.memory.filter(|_| bytes > 16 << 20).map(|memory| memory.1);
-        let passes = |ceiling| resident().is_some_and(|now| now.saturating_add(bytes) > ceiling);
-        if ceiling.is_some_and(passes) { Err(Exhausted::Memory) } else { self.check() }
+        if ceiling.is_some_and(|ceiling| passes(bytes, ceiling)) { Err(Exhausted::Memory) } else { self.check() }
     }
 
     /// Fails once a limit is passed. It reads the clock, so a hot loop calls it every so often.
@@ -87,7 +87,7 @@ impl Budget {
         if let Some((start, ceiling)) = self.memory {
             if now >= SAMPLED.get().map_or(start, |sampled| sampled.max(start)) + SAMPLING {
                 SAMPLED.set(Some(now));
-                if resident().is_some_and(|bytes| bytes > ceiling) {
+                if passes(0, ceiling) {
                     OUTGROWN.set(Some(start));
                 }
             }
@@ -125,6 +125,33 @@ impl Meter {
         }
         self.ended.get().map_or(Ok(()), Err)
     }
+}
+
+/// Whether this many more bytes would take the process past `ceiling` resident ones, or near the end of its address
+/// space. The last eighth of that is kept for stopping and for saying so.
+fn passes(bytes: usize, ceiling: usize) -> bool {
+    memory_stats::memory_stats().is_some_and(|now| {
+        now.physical_mem.saturating_add(bytes) > ceiling
+            || ADDRESS_SPACE.is_some_and(|limit| now.virtual_mem.saturating_add(bytes) > limit - limit / 8)
+    })
+}
+
+/// The limit that `ulimit -v` sets, in bytes.
+static ADDRESS_SPACE: LazyLock<Option<usize>> = LazyLock::new(|| {
+    #[cfg(any(target_os = "linux", target_os = "freebsd"))]
+    {
+        use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+        let (bytes, _) = getrlimit(Resource::RLIMIT_AS).ok()?;
+        bytes.try_into().ok().filter(|_| bytes != RLIM_INFINITY)
+    }
+    #[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
+    None
+});
+
+/// How many more bytes the process may map, if there is a limit.
+pub fn address_space_left() -> Option<usize> {
+    let limit = (*ADDRESS_SPACE)?;
+    Some(limit.saturating_sub(memory_stats::memory_stats()?.virtual_mem))
 }
 
 fn resident() -> Option<usize> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::lang::{Program, Target};
+use crate::lang::{ClaimId, Program, Target};
 use crate::source::{Diagnostic, Source};
 use crate::{chyp, typing};
 
@@ -19,4 +19,12 @@ pub fn find(program: &Program, name: &str) -> Result<Target, Diagnostic> {
             .chain(program.claims.iter().map(|claim| &*claim.name));
         Diagnostic::new(format!("there is no procedure, op, goal or axiom `{name}`")).suggesting(name, known)
     })
+}
+
+/// The goal or axiom of this name.
+pub fn find_claim(program: &Program, name: &str) -> Result<ClaimId, Diagnostic> {
+    let known = program.claims.iter().map(|claim| &*claim.name);
+    program
+        .claim(name)
+        .ok_or_else(|| Diagnostic::new(format!("there is no goal or axiom `{name}`")).suggesting(name, known))
 }

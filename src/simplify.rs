@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Side, Style, Theory};
-use crate::lang::{Callee, Claim, ClaimId, Morphism, MorphismKind, ProcId, Program, Role, Sides};
+use crate::lang::{Callee, Claim, ClaimId, Morphism, MorphismKind, ProcId, Program, Provenance, Role, Sides};
 use crate::prover::{Prover, Unsound, Verdict, size, smaller};
 use crate::readback::Signature;
 use crate::typing::{extend, pose_pair};
@@ -76,7 +76,12 @@ fn goal(program: &Program, like: ClaimId, name: &str, [left, right]: [&str; 2]) 
 }
 
 fn pose(program: &mut Program, sides: Sides) -> ClaimId {
-    program.claims.push(Claim { name: "the simplified text".into(), role: Role::Goal, imported: false, sides });
+    program.claims.push(Claim {
+        name: "the simplified text".into(),
+        role: Role::Goal,
+        provenance: Provenance::Own,
+        sides,
+    });
     ClaimId(program.claims.len() as u32 - 1)
 }
 
@@ -95,7 +100,8 @@ impl Task<'_> {
         let (before, mut unproved) = (size(&theory, &input), false);
         let found = smaller(&mut theory, &input, &axioms, &(self.budget)());
         // Induction or evaluation may prove what no rewriting finds. Under other axioms a wrong guess is slow to refute.
-        let may_guess = (axioms.is_empty() || self.program.quantum) && input.inputs() == input.output_types(&theory);
+        let may_guess =
+            (axioms.is_empty() || self.program.is_quantum()) && input.inputs() == input.output_types(&theory);
         let guess = may_guess.then(|| Arc::new(Diagram::identity(input.inputs().to_vec())));
         for candidate in guess.iter().chain(&found) {
             let printed = signature.read_back(&theory, &[candidate]).ok();

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::source::Diagnostic;
+use crate::stack::OutOfStack;
 
 /// Why a call failed. It displays as one line; [`Error::report`] adds the place and a fix.
 #[derive(Clone, thiserror::Error)]
@@ -45,6 +46,13 @@ impl Error {
     /// The error as the command line prints it, without colour: the source is underlined and a fix is offered.
     pub fn report(&self) -> String {
         self.diagnostic.render(false)
+    }
+}
+
+#[doc(hidden)]
+impl From<OutOfStack> for Error {
+    fn from(why: OutOfStack) -> Error {
+        Error::new(ErrorKind::Limit, why)
     }
 }
 

@@ -64,14 +64,14 @@ pub(super) enum Flaw {
 pub(super) struct Vetted<'a> {
     model: &'a dyn Model,
     ops: FxHashMap<&'a str, &'a Op>,
-    quantum: bool,
+    qubit: Option<&'a str>,
     flaw: OnceCell<Flaw>,
 }
 
 impl<'a> Vetted<'a> {
     pub fn new(program: &'a Program, model: &'a dyn Model) -> Self {
         let ops = program.ops.iter().map(|op| (&*op.name, op)).collect();
-        Vetted { model, ops, quantum: program.quantum, flaw: OnceCell::new() }
+        Vetted { model, ops, qubit: program.qubit.and_then(model::values::atom_name), flaw: OnceCell::new() }
     }
 
     /// The first answer that was wrong.
@@ -110,7 +110,7 @@ impl<'a> Vetted<'a> {
 
 impl model::Model for Vetted<'_> {
     fn size(&self, atom: &str) -> u32 {
-        if self.quantum && atom == quantum::QBIT { quantum::STATES.len() as u32 } else { self.model.size(atom) }
+        if self.qubit == Some(atom) { quantum::STATES.len() as u32 } else { self.model.size(atom) }
     }
 
     fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {

@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::model::Vetted;
 use super::roomy::Roomy;
 use super::{Counterexample, Error, ErrorKind, Limits, Model, Picture};
@@ -11,7 +13,7 @@ use crate::certificate::{Stored, Unreadable, Verifier};
 use crate::diagram::{Style, Theory};
 use crate::lang::{self, ClaimId, Role};
 use crate::source::{Diagnostic, Source};
-use crate::stack::roomy;
+use crate::stack::guarded;
 use crate::{draw, front, refuter};
 
 /// A file that type-checks, with its imports. It is cheap to clone, and can be shared between threads.
@@ -30,7 +32,7 @@ impl Program {
     }
 
     fn check(source: &Source, path: &Path) -> Result<Program, Error> {
-        let program = roomy(|| front::load(source, path)).map_err(Error::input)?;
+        let program = guarded(|| front::load(source, path))?.map_err(Error::input)?;
         Ok(Program(Roomy::new(Arc::new(program))))
     }
 
@@ -44,20 +46,18 @@ impl Program {
         self.0.claim(name).filter(|&claim| self.0[claim].role == Role::Goal).ok_or_else(|| Error::input(missing()))
     }
 
-    /// Checks a certificate, with no search, and returns the goals that it proves. They need not be all the goals.
+    /// Checks a certificate, with no search, and returns the goals that it proves, once each. They need not be all the goals.
     ///
     /// It fails at the first proof that is wrong, with [`ErrorKind::Rejected`].
     pub fn verify(&self, certificate: &str, limits: Limits) -> Result<Vec<String>, Error> {
-        roomy(|| {
+        guarded(|| {
             let source = Source::new("certificate", certificate);
             let stored = Stored::parse(source.text()).map_err(|why| {
                 let kind = if matches!(why, Unreadable::Version(_)) { ErrorKind::Input } else { ErrorKind::Rejected };
                 Error::new(kind, format_args!("cannot check the certificate: {why}"))
             })?;
-            let mut program = lang::Program::clone(&self.0);
-            stored.pose_pairs(&mut program);
-            let program = Arc::new(program);
-            let mut verifier = Verifier::new(&program, &stored, &limits.budget());
+            let completed = stored.complete(lang::Program::clone(&self.0));
+            let mut verifier = Verifier::new(&completed, &stored, &limits.budget());
             let verified = stored.goals().enumerate().map(|(position, goal)| {
                 verifier.check(position, &limits.budget()).map_err(|flaw| match flaw.limit() {
                     Some(limit) => Error::new(ErrorKind::Limit, format_args!("`{goal}` is not checked: {limit}")),
@@ -65,8 +65,8 @@ impl Program {
                 })?;
                 Ok(goal.to_string())
             });
-            verified.collect()
-        })
+            Ok(verified.collect::<Result<IndexSet<_>, Error>>()?.into_iter().collect())
+        })?
     }
 
     /// Looks in `model` for an input on which the sides of a goal differ.
@@ -76,7 +76,7 @@ impl Program {
     /// [`ErrorKind::Model`].
     pub fn refute(&self, goal: &str, model: &dyn Model, limits: Limits) -> Result<Option<Counterexample>, Error> {
         let (goal, budget) = (self.goal(goal)?, limits.budget());
-        roomy(|| {
+        guarded(|| {
             let mut theory = Theory::new(Arc::clone(&self.0), Style::Compact);
             let (equation, model) = (theory.claim(goal), Vetted::new(&self.0, model));
             let found = refuter::in_model(&theory, goal, &equation, &model, &budget);
@@ -87,13 +87,13 @@ impl Program {
                 (Err(why), ..) => Err(Error::new(ErrorKind::Model, why)),
                 (Ok(None), ..) => Ok(None),
             }
-        })
+        })?
     }
 
     /// The string diagram of a procedure or an op, or the two sides of a goal or an axiom.
     pub fn draw(&self, name: &str) -> Result<Picture, Error> {
         let (target, options) = (front::find(&self.0, name).map_err(Error::input)?, draw::Options::default());
-        let picture = roomy(|| draw::Picture::of_target(&self.0, target, &options));
+        let picture = guarded(|| draw::Picture::of_target(&self.0, target, &options))?;
         picture.map(Picture).map_err(|why| Error::new(ErrorKind::Limit, why))
     }
 }

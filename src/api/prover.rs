@@ -13,7 +13,7 @@ use crate::checker::Certificate;
 use crate::lang::{ClaimId, Role};
 use crate::prover::{self, Limit, with_cited};
 use crate::report::{Finding, explanation, walk};
-use crate::stack::roomy;
+use crate::stack::guarded;
 
 /// Decides the goals of one [`Program`], and keeps their proofs.
 ///
@@ -30,7 +30,7 @@ pub struct Prover {
 impl Prover {
     /// A prover that has proved nothing yet.
     pub fn new(program: &Program) -> Prover {
-        let engine = Roomy::new(roomy(|| prover::Prover::new(Arc::clone(&program.0))));
+        let engine = Roomy::new(prover::Prover::new(Arc::clone(&program.0)));
         Prover { program: program.clone(), engine, proofs: IndexMap::new(), tried: FxHashSet::default() }
     }
 
@@ -39,25 +39,25 @@ impl Prover {
     /// The imported goals, or in a Chyp file those that its steps cite, are tried first, once, each within `limits`.
     pub fn prove(&mut self, goal: &str, limits: Limits) -> Result<Verdict, Error> {
         let goal = self.program.goal(goal)?;
-        roomy(|| {
+        guarded(|| {
             for lemma in self.lemmas(goal) {
                 self.decide(lemma, limits)?;
             }
             self.decide(goal, limits)
-        })
+        })?
     }
 
     /// The proof of a goal as a calculation, a step to a line, if this prover has proved it.
     pub fn explanation(&self, goal: &str) -> Option<String> {
         let goal = self.program.goal(goal).ok()?;
         let proof = self.proofs.get(&goal)?;
-        Some(roomy(|| explanation(&walk(self.engine.theory(), goal, proof, false))).join("\n"))
+        guarded(|| explanation(&walk(self.engine.theory(), goal, proof, false)).join("\n")).ok()
     }
 
     /// All the proofs so far, as JSON for [`Program::verify`] or `aff verify`.
     pub fn certificate(&self) -> Result<String, Error> {
         let proofs = self.proofs.iter().map(|(&goal, proof)| (goal, proof));
-        let bytes = roomy(|| crate::certificate::write(self.engine.theory(), proofs));
+        let bytes = guarded(|| crate::certificate::write(self.engine.theory(), proofs))?;
         Ok(String::from_utf8_lossy(&bytes.map_err(|why| Error::new(ErrorKind::Internal, why))?).into_owned())
     }
 
@@ -66,7 +66,7 @@ impl Prover {
         let program = &self.program.0;
         let mut lemmas = match program.script {
             Some(_) => with_cited(program, [goal]),
-            None => program.with_role(Role::Goal).filter(|&lemma| program[lemma].imported).collect(),
+            None => program.with_role(Role::Goal).filter(|&lemma| program[lemma].is_imported()).collect(),
         };
         lemmas.retain(|lemma| *lemma < goal && !self.tried.contains(lemma));
         lemmas

@@ -4,11 +4,12 @@
 //! [`Theory`](crate::diagram::Theory), and bounds what a small file can make it build.
 
 mod format;
+mod migrate;
 mod read;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub use read::{Stored, Unreadable, Verifier};
+pub use read::{Flaw, Stored, Unreadable, Verifier};
 pub use write::write;

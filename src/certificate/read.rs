@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::format::{self, Document, FORMAT, Header, VERSION};
+use super::migrate::captured_gate_equations;
 use super::tables::{Invalid, Tables};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, Step};
@@ -93,45 +95,75 @@ impl<'a> Stored<'a> {
         self.document.goals.iter().map(|goal| &goal.goal)
     }
 
-    /// Adds to the program the goals that compare two of its procedures, which the file itself does not state.
-    pub fn pose_pairs(&self, program: &mut Program) {
+    /// The program with the claims that the proofs may be about, but that the file itself does not state.
+    pub fn complete(&self, mut program: Program) -> Completed {
         for (left, right) in self.goals().filter_map(|goal| goal.split_once(PAIR_SEPARATOR)).take(PAIRS) {
             // A pair that cannot be posed is rejected later, as a goal that the file does not have.
-            let _ = pose_pair(program, [left, right]);
+            let _ = pose_pair(&mut program, [left, right]);
         }
+        let captured = captured_gate_equations(&mut program);
+        Completed { program: Arc::new(program), captured }
     }
+}
+
+/// What [`Stored::complete`] gives.
+pub struct Completed {
+    pub program: Arc<Program>,
+    /// The other reading of each gate equation.
+    captured: FxHashMap<ClaimId, ClaimId>,
 }
 
 /// Checks the proofs of a certificate file against a program, in order.
 pub struct Verifier<'a> {
     stored: &'a Stored<'a>,
+    captured: &'a FxHashMap<ClaimId, ClaimId>,
     theory: Theory,
     tables: Tables<'a>,
     checker: Checker,
 }
 
 impl<'a> Verifier<'a> {
-    pub fn new(program: &'a Arc<Program>, stored: &'a Stored<'a>, budget: &Budget) -> Self {
+    pub fn new(Completed { program, captured }: &'a Completed, stored: &'a Stored<'a>, budget: &Budget) -> Self {
         let (mut theory, mut tables) =
             (Theory::new(program.clone(), Style::Compact), Tables::new(program, stored.bytes));
         tables.fill(&mut theory, &stored.document, budget);
-        Verifier { stored, theory, tables, checker: Checker::default() }
+        Verifier { stored, captured, theory, tables, checker: Checker::default() }
     }
 
     /// Checks the proof at this position of [`Stored::goals`]. It may use the goals that have been accepted.
     pub fn check(&mut self, position: usize, budget: &Budget) -> Result<(), Flaw> {
+        let outcome = self.check_citing(position, &FxHashMap::default(), budget);
+        if outcome.is_err() && !self.captured.is_empty() && self.check_citing(position, self.captured, budget).is_ok() {
+            return Ok(());
+        }
+        outcome
+    }
+
+    /// Checks a proof in which each claim in `readings` stands for the one that it maps to.
+    fn check_citing(
+        &mut self,
+        position: usize,
+        readings: &FxHashMap<ClaimId, ClaimId>,
+        budget: &Budget,
+    ) -> Result<(), Flaw> {
         let entry = self.stored.document.goals.get(position).ok_or(Flaw::NoSuchGoal)?;
         let goal = self.tables.claim(&entry.goal).filter(|&goal| self.theory.program()[goal].role == Role::Goal);
         let (goal, mut lemmas) = (goal.ok_or(Flaw::NoSuchGoal)?, Vec::new());
         self.theory.claim_within(goal, budget).map_err(|limit| Flaw::Invalid(0, limit.into()))?;
         for (index, text) in entry.lemmas.iter().enumerate() {
             budget.check().map_err(|limit| Flaw::Invalid(index, limit.into()))?;
-            lemmas.push(self.lemma(goal, index, text)?);
+            lemmas.push(self.lemma(goal, index, text, readings)?);
         }
         Ok(self.checker.check(&mut self.theory, goal, &Certificate { lemmas }, budget)?)
     }
 
-    fn lemma(&mut self, goal: ClaimId, index: usize, text: &RawValue) -> Result<Lemma, Flaw> {
+    fn lemma(
+        &mut self,
+        goal: ClaimId,
+        index: usize,
+        text: &RawValue,
+        readings: &FxHashMap<ClaimId, ClaimId>,
+    ) -> Result<Lemma, Flaw> {
         let malformed = |step, why| Flaw::Malformed { lemma: index, step, why };
         let invalid = |why| Flaw::Invalid(index, why);
         let format::Lemma::<&RawValue> { states, by } = parse(text).map_err(|why| malformed(None, why))?;
@@ -141,7 +173,11 @@ impl<'a> Verifier<'a> {
                     steps.iter().enumerate().map(|(at, text)| step(text).map_err(|why| malformed(Some(at), why)));
                 Reason::Steps(steps.collect::<Result<_, _>>()?)
             }
-            format::Reason::Claim(claim) => Reason::Claim(self.tables.instance(&claim).map_err(invalid)?),
+            format::Reason::Claim(claim) => {
+                let mut instance = self.tables.instance(&claim).map_err(invalid)?;
+                instance.claim = readings.get(&instance.claim).copied().unwrap_or(instance.claim);
+                Reason::Claim(instance)
+            }
             format::Reason::Chain(links) => Reason::Chain(links),
             format::Reason::Antisymmetry(halves) => Reason::Antisymmetry(halves),
             format::Reason::Hypothesis { approximant, base } => {

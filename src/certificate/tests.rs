@@ -74,7 +74,9 @@ fn decide(text: &str) -> (Verdict, Option<Json>) {
 fn verify(program: &Arc<crate::lang::Program>, certificate: &Json) -> Result<(), String> {
     let text = certificate.to_string();
     let stored = Stored::parse(&text).map_err(|why| why.to_string())?;
-    Verifier::new(program, &stored, &budget()).check(0, &budget()).map_err(|flaw| flaw.to_string())
+    Verifier::new(&stored.complete(crate::lang::Program::clone(program)), &stored, &budget())
+        .check(0, &budget())
+        .map_err(|flaw| flaw.to_string())
 }
 
 fn pointers(json: &Json, at: String, found: &mut Vec<String>) {
@@ -242,7 +244,13 @@ fn a_short_file_cannot_keep_the_checker_past_its_budget() {
     let file = json!({ "format": "aff-certificate", "version": 1, "types": types, "generators": [], "goals": goals });
     let (text, budget) = (file.to_string(), Budget::lasting(Duration::from_millis(500)));
     let stored = Stored::parse(&text).unwrap();
-    assert!(Verifier::new(&program, &stored, &budget).check(0, &budget).unwrap_err().limit().is_some());
+    assert!(
+        Verifier::new(&stored.complete(crate::lang::Program::clone(&program)), &stored, &budget)
+            .check(0, &budget)
+            .unwrap_err()
+            .limit()
+            .is_some()
+    );
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub struct Lemma {
 pub enum Reason {
     /// These steps close it. After a [`Step::CaseEta`] come the left case's steps, then the right case's.
     Steps(Vec<Step>),
-    /// It is an axiom, or an earlier goal that has been checked.
+    /// It is an axiom, an earlier goal that has been checked, or a gate equation, which is then evaluated.
     Claim(Instance),
     /// Transitivity: each of these lemmas is crossed, starting from the given side of it.
     Chain(Vec<(LemmaId, Side)>),

@@ -41,6 +41,8 @@ pub enum Fault {
     Finished,
     #[error("it does not state the file's goal")]
     OtherGoal,
+    #[error("the rewrite states nothing, since its last `?` could not be filled")]
+    Unstated,
     #[error("it is not what the file's `{0}` states")]
     OtherClaim(String),
     #[error("it uses `{0}`, which is neither an axiom nor an earlier goal that has been checked")]

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::budget::Budget;
 use crate::diagram::{Equation, Instance, Side, Theory, Wire};
-use crate::lang::{ClaimId, Role};
+use crate::lang::{ClaimId, Provenance, Role};
 use crate::model::quantum;
 
 /// About what a wire of a statement takes while its proof is checked.
@@ -43,6 +43,7 @@ impl Checker {
         let at = |lemma: usize| move |fault| Rejection { lemma: LemmaId(lemma as u32), step: None, fault };
         let stated = lemmas.first().is_some_and(|first| first.statement == theory.claim(goal));
         require(stated, Fault::OtherGoal).map_err(at(0))?;
+        require(theory.program().is_stated(goal), Fault::Unstated).map_err(at(0))?;
         let mut parametric = true;
         for (index, Lemma { statement, .. }) in lemmas.iter().enumerate() {
             let wires: usize = statement.0.iter().map(|side| side.wire_count()).sum();
@@ -67,7 +68,7 @@ impl Checker {
                         .map_err(at(index))?
                 }
                 Reason::Claim(instance) => {
-                    self.assume(theory, goal, instance, statement).map_err(at(index))?;
+                    self.assume(theory, goal, instance, statement, budget).map_err(at(index))?;
                     parametric &= self.is_parametric(instance.claim);
                     Vec::new()
                 }
@@ -93,16 +94,20 @@ impl Checker {
         goal: ClaimId,
         instance: &Instance,
         statement: &Equation,
+        budget: &Budget,
     ) -> Result<(), Fault> {
         let claim = theory.program().claims.get(instance.claim.0 as usize).ok_or(Fault::NoSuchLemma)?;
         let name = claim.name.to_string();
+        let is_gate_equation = claim.provenance == Provenance::BuiltIn;
         // A Chyp file is read in order: a rule that comes after a goal is not known to it.
         let in_scope = instance.claim < goal || theory.program().script.is_none();
         let known =
             (claim.role == Role::Axiom && in_scope) || (instance.claim < goal && self.has_proved(instance.claim));
         require(known, Fault::Unproved(name.clone()))?;
         require(instance.atoms.is_empty() || self.is_parametric(instance.claim), Fault::NotParametric(name.clone()))?;
-        require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))
+        require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))?;
+        // Only what the user wrote is assumed.
+        if is_gate_equation { evaluate(theory, statement, budget) } else { Ok(()) }
     }
 }
 
@@ -134,7 +139,7 @@ fn antisymmetry(lemmas: &[Lemma], statement: &Equation, halves: [LemmaId; 2]) ->
 }
 
 fn evaluate(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {
-    require(theory.program().quantum, Fault::Evaluation("the file does not import quantum".into()))?;
+    require(theory.program().is_quantum(), Fault::Evaluation("the file does not import quantum".into()))?;
     let equal = quantum::equal(theory, statement, budget);
     budget.check()?;
     require(equal.map_err(|why| Fault::Evaluation(why.to_string()))?, Fault::Evaluation("the channels differ".into()))

@@ -1,15 +1,19 @@
-//! A second front end: the files of [Chyp](https://github.com/akissinger/chyp) 0.5.2.
+//! A second front end: the files of [Chyp](https://github.com/akissinger/chyp).
 //!
-//! There is one atom, a `gen` is an op, a `rule` is an axiom, and a `rewrite` is a goal whose steps are hints.
+//! A type of wire is an atom, a `gen` is an op, and a `rule` is an axiom. A `rewrite` or a `theorem` is a goal whose
+//! steps are hints.
 
-mod module;
+mod loader;
 mod parser;
+mod scope;
+mod steps;
 mod terms;
+mod wires;
 mod write;
 
 use std::path::{Path, PathBuf};
 
-use module::Loader;
+use loader::Loader;
 
 use crate::lang::Program;
 use crate::source::{Diagnostic, Source};

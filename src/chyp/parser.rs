@@ -1,5 +1,6 @@
-//! The syntax of Chyp 0.5.2. No word is reserved: a statement ends where its term cannot go on.
+//! The syntax of Chyp. No word is reserved: a statement ends where its term cannot go on.
 
+use crate::diagram::Side;
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
 
@@ -22,11 +23,17 @@ pub struct Term<'a> {
 #[derive(Debug)]
 pub enum TermKind<'a> {
     Name(&'a str),
-    /// Output `i` is the input at position `i` of the list.
-    Permutation(Box<[u32]>),
-    Id,
+    /// Output `i` is the input at position `i` of the first list. The second has the inputs' types, or is empty.
+    Permutation(Box<[u32]>, Box<[WireType<'a>]>),
     Sequence(Vec<Term<'a>>),
     Parallel(Vec<Term<'a>>),
+}
+
+/// `name^size`.
+#[derive(Clone, Copy, Debug)]
+pub struct WireType<'a> {
+    pub name: &'a str,
+    pub size: u64,
 }
 
 /// An argument of a tactic, with its `-` or `+` if it has one.
@@ -36,27 +43,42 @@ pub struct Argument<'a> {
     pub name: &'a str,
 }
 
+/// Where a step says that it leads.
+#[derive(Debug)]
+pub enum Target<T> {
+    Term(T),
+    /// `?`
+    Hole,
+    /// Wherever an `apply` leads.
+    Result,
+    /// `LHS` or `RHS`: that side of a theorem, as it is by now.
+    Side(Side),
+}
+
 #[derive(Debug)]
 pub struct Step<'a> {
     pub line: usize,
-    /// None for a hole.
-    pub term: Option<Term<'a>>,
+    /// The side of the equation that it rewrites.
+    pub side: Side,
+    pub target: Target<Term<'a>>,
     pub tactic: &'a str,
     pub arguments: Vec<Argument<'a>>,
 }
 
 #[derive(Debug)]
 pub enum Statement<'a> {
-    Gen { name: Token<'a>, arity: [usize; 2], colours: Option<[u32; 2]> },
+    Gen { name: Token<'a>, ends: [Vec<WireType<'a>>; 2], colours: Option<[u32; 2]> },
     Let { name: Token<'a>, term: Term<'a> },
     Def { name: Token<'a>, term: Term<'a>, colours: Option<[u32; 2]> },
     Rule { name: Token<'a>, sides: [Term<'a>; 2] },
-    Rewrite { name: Token<'a>, first: Term<'a>, steps: Vec<Step<'a>> },
+    Rewrite { name: Token<'a>, converse: bool, first: Term<'a>, steps: Vec<Step<'a>> },
+    Theorem { name: Token<'a>, sides: [Term<'a>; 2], steps: Vec<Step<'a>>, last_line: usize },
     Show { name: Token<'a> },
     Import { module: Token<'a>, alias: Option<Token<'a>>, renamings: Vec<(Token<'a>, Term<'a>)> },
 }
 
-const KEYWORDS: [&str; 7] = ["gen", "let", "def", "rule", "rewrite", "show", "import"];
+const KEYWORDS: [&str; 10] =
+    ["gen", "let", "def", "rule", "rewrite", "theorem", "lemma", "proposition", "show", "import"];
 
 pub struct Parser<'a> {
     text: &'a str,
@@ -154,31 +176,28 @@ impl<'a> Parser<'a> {
                 return Err(error.suggesting(word, KEYWORDS));
             }
         }
-        let (keyword, name) = (self.advance().text, self.name()?);
+        let keyword = self.advance().text;
+        let converse = keyword == "rewrite" && self.eat("-");
+        let name = self.name()?;
         match keyword {
-            "gen" | "rule" | "rewrite" => self.expect(":")?,
+            "show" | "import" => {}
             "let" | "def" => self.expect("=")?,
-            _ => {}
+            _ => self.expect(":")?,
         }
         Ok(Some(match keyword {
             "gen" => {
-                let inputs = self.number()?;
+                let inputs = self.wire_types()?;
                 self.expect("->")?;
-                Statement::Gen { name, arity: [inputs, self.number()?], colours: self.colours()? }
+                Statement::Gen { name, ends: [inputs, self.wire_types()?], colours: self.colours()? }
             }
             "let" => Statement::Let { name, term: self.term()? },
             "def" => Statement::Def { name, term: self.term()?, colours: self.colours()? },
-            "rule" => {
-                let left = self.term()?;
-                self.equals()?.ok_or_else(|| self.expected("`=`"))?;
-                Statement::Rule { name, sides: [left, self.term()?] }
-            }
-            "rewrite" => {
-                let (first, mut steps) = (self.term()?, Vec::new());
-                while let Some(line) = self.equals()? {
-                    steps.push(self.step(line)?);
-                }
-                Statement::Rewrite { name, first, steps }
+            "rule" => Statement::Rule { name, sides: self.equation()? },
+            "rewrite" => Statement::Rewrite { name, converse, first: self.term()?, steps: self.steps(Side::Left)? },
+            "theorem" | "lemma" | "proposition" => {
+                let sides = self.equation()?;
+                let (steps, last_line) = if self.eat("proof") { self.proof()? } else { (Vec::new(), name.line) };
+                Statement::Theorem { name, sides, steps, last_line }
             }
             "show" => Statement::Show { name },
             _ => {
@@ -188,6 +207,69 @@ impl<'a> Parser<'a> {
                 Statement::Import { module: name, alias, renamings }
             }
         }))
+    }
+
+    /// A number of wires of the default type, or types with `*` between them.
+    fn wire_types(&mut self) -> Parsed<Vec<WireType<'a>>> {
+        if !self.next.text.starts_with(starts_name) {
+            return Ok(vec![WireType { name: "u", size: 1 }; self.number()?]);
+        }
+        let mut types = Vec::new();
+        loop {
+            let name = self.name()?;
+            let size = if self.eat("^") { self.size()? } else { 1 };
+            // `None` is the unit of the tensor.
+            types.extend((name.text != "None").then_some(WireType { name: name.text, size }));
+            if types.len() > limits::CHYP_WIRES {
+                return Err(too_wide(name.span));
+            } else if !self.eat("*") {
+                return Ok(types);
+            }
+        }
+    }
+
+    fn size(&mut self) -> Parsed<u64> {
+        let size = self.next.text.parse().map_err(|_| self.expected("a size"))?;
+        self.advance();
+        Ok(size)
+    }
+
+    fn equation(&mut self) -> Parsed<[Term<'a>; 2]> {
+        let left = self.term()?;
+        self.equals()?.ok_or_else(|| self.expected("`=`"))?;
+        Ok([left, self.term()?])
+    }
+
+    /// What follows `proof`, and the line of its `qed`.
+    fn proof(&mut self) -> Parsed<(Vec<Step<'a>>, usize)> {
+        let side_named =
+            |name: &str| [("LHS", Side::Left), ("RHS", Side::Right)].into_iter().find(|side| side.0 == name);
+        let mut steps = Vec::new();
+        loop {
+            let line = self.next.line;
+            if self.eat("qed") {
+                return Ok((steps, line));
+            } else if self.eat("apply") {
+                let (tactic, arguments) = self.tactic()?;
+                // A rule rewrites the left side, and `simp` both.
+                let sides = if tactic == "simp" { &Side::BOTH[..] } else { &[Side::Left] };
+                let step = |&side| Step { line, side, target: Target::Result, tactic, arguments: arguments.clone() };
+                steps.extend(sides.iter().map(step));
+            } else if self.eat("rewrite") {
+                let (_, side) = side_named(self.next.text).ok_or_else(|| self.expected("`LHS` or `RHS`"))?;
+                self.advance();
+                for mut step in self.steps(side)? {
+                    if let Target::Term(Term { kind: TermKind::Name(name), .. }) = step.target
+                        && let Some((_, side)) = side_named(name)
+                    {
+                        step.target = Target::Side(side);
+                    }
+                    steps.push(step);
+                }
+            } else {
+                return Err(self.expected("`apply`, `rewrite` or `qed`"));
+            }
+        }
     }
 
     /// The line of the `=` that comes next, if one does.
@@ -214,19 +296,27 @@ impl<'a> Parser<'a> {
         Ok(Some([background, colour()?.unwrap_or(0)]))
     }
 
-    fn step(&mut self, line: usize) -> Parsed<Step<'a>> {
-        let term = if self.eat("?") { None } else { Some(self.term()?) };
+    /// `= term by tactic`, any number of times.
+    fn steps(&mut self, side: Side) -> Parsed<Vec<Step<'a>>> {
+        let mut steps = Vec::new();
+        while let Some(line) = self.equals()? {
+            let target = if self.eat("?") { Target::Hole } else { Target::Term(self.term()?) };
+            let (tactic, arguments) = if self.eat("by") { self.tactic()? } else { ("refl", Vec::new()) };
+            steps.push(Step { line, side, target, tactic, arguments });
+        }
+        Ok(steps)
+    }
+
+    /// A tactic and its arguments. A bare name is short for `rule(name)`.
+    fn tactic(&mut self) -> Parsed<(&'a str, Vec<Argument<'a>>)> {
         let argument = |this: &mut Self| {
             let sign = [("-", '-'), ("+", '+')].into_iter().find(|sign| this.eat(sign.0)).map(|sign| sign.1);
             Ok(Argument { sign, name: this.name()?.text })
         };
-        let (tactic, arguments) = match self.eat("by").then(|| argument(self)).transpose()? {
-            None => ("refl", Vec::new()),
-            Some(Argument { sign: None, name }) if self.eat("(") => (name, self.listed(")", argument)?),
-            Some(Argument { sign: None, name: "refl" }) => ("refl", Vec::new()),
-            Some(rule) => ("rule", vec![rule]),
-        };
-        Ok(Step { line, term, tactic, arguments })
+        Ok(match argument(self)? {
+            Argument { sign: None, name } if self.eat("(") => (name, self.listed(")", argument)?),
+            rule => ("rule", vec![rule]),
+        })
     }
 
     fn term(&mut self) -> Parsed<Term<'a>> {
@@ -265,21 +355,39 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a term"));
         }
         let kind = match self.advance().text {
-            "id" => TermKind::Id,
-            "id0" => TermKind::Parallel(Vec::new()),
-            "sw" if self.eat("[") => {
-                let list = self.listed("]", Self::number)?;
-                let mut seen = vec![false; list.len()];
-                if !list.iter().all(|&input| seen.get_mut(input).is_some_and(|seen| !std::mem::replace(seen, true))) {
-                    let error = Diagnostic::new("this is not a permutation").at(start.to(self.last), "here");
-                    return Err(error.help(format!("write each number from 0 to {} once", list.len() - 1)));
-                }
-                TermKind::Permutation(list.into_iter().map(|input| input as u32).collect())
+            "id" if self.eat("[") => {
+                let types = self.wire_types()?;
+                self.expect("]")?;
+                TermKind::Permutation((0..types.len() as u32).collect(), types.into())
             }
-            "sw" => TermKind::Permutation([1, 0].into()),
+            "sw" if self.eat("[") => self.permutation(start)?,
+            "rd" if self.next.text == "[" => {
+                let error = Diagnostic::new("aff cannot split or join sized wires with `rd`").at(start, "here");
+                return Err(error.help("declare a generator for it, as in `gen split : A^3 -> A * A^2`"));
+            }
             name => TermKind::Name(name),
         };
         Ok(Term { span: start.to(self.last), kind })
+    }
+
+    /// What follows `sw[`: `positions]`, `types]` or `types][positions]`.
+    fn permutation(&mut self, start: Span) -> Parsed<TermKind<'a>> {
+        let mut types = Vec::new();
+        let is_typed = self.next.text.starts_with(starts_name);
+        if is_typed {
+            types = self.wire_types()?;
+            self.expect("]")?;
+        }
+        let order = if !is_typed || self.eat("[") { self.listed("]", Self::number)? } else { vec![1, 0] };
+        let here = |message: String| Diagnostic::new(message).at(start.to(self.last), "here");
+        let mut seen = vec![false; order.len()];
+        if !order.iter().all(|&input| seen.get_mut(input).is_some_and(|seen| !std::mem::replace(seen, true))) {
+            let help = format!("write each number from 0 to {} once", order.len() - 1);
+            return Err(here("this is not a permutation".into()).help(help));
+        } else if is_typed && types.len() != order.len() {
+            return Err(here(format!("this permutes {} wires, but has types for {}", order.len(), types.len())));
+        }
+        Ok(TermKind::Permutation(order.into_iter().map(|input| input as u32).collect(), types.into()))
     }
 }
 

@@ -1,67 +1,67 @@
 //! A diagram of ops as a program, and as a Chyp term.
 
+use super::wires;
 use crate::diagram::{Diagram, Gen, Wire};
-use crate::lang::{Body, Callee, Name, Program, Term, Type, Var, Variable};
+use crate::lang::{Body, Callee, Name, Program, Term, Type, TypeKind, Var, Variable};
 
 /// Writes diagrams as programs. The inputs are `x0`, `x1`, … and the outputs `y0`, `y1`, …
+#[derive(Default)]
 pub struct Programs {
-    /// The type of each number of wires.
-    tuples: Vec<Type>,
     /// The names `x0`…, `y0`… and `t0`… that have been needed.
     names: [Vec<Name>; 3],
 }
 
+/// The types of the tuples of a tuple's last wires, from all of them down to one.
+fn suffixes(tuple: Type) -> Vec<Type> {
+    let rest = |ty: &Type| if let TypeKind::Tensor(_, rest) = ty.kind() { Some(*rest) } else { None };
+    std::iter::successors(Some(tuple), rest).collect()
+}
+
 impl Programs {
-    pub fn new(atom: Type) -> Programs {
-        Programs { tuples: vec![Type::unit(), atom], names: Default::default() }
-    }
-
-    pub fn tuple(&mut self, width: usize) -> Type {
-        for next in self.tuples.len()..=width {
-            self.tuples.push(Type::tensor(self.tuples[1], self.tuples[next - 1]));
-        }
-        self.tuples[width]
-    }
-
-    fn variable(&mut self, body: &mut Body, letter: usize, number: usize, width: usize) -> Var {
+    fn variable(&mut self, body: &mut Body, letter: usize, number: usize, ty: Type) -> Var {
         let names = &mut self.names[letter];
         names.extend((names.len()..=number).map(|next| Name::from(format!("{}{next}", ["x", "y", "t"][letter]))));
-        body.variables.push(Variable { name: names[number].clone(), ty: self.tuple(width) });
+        body.variables.push(Variable { name: names[number].clone(), ty });
         Var(body.variables.len() as u32 - 1)
     }
 
-    fn temporary(&mut self, body: &mut Body, width: usize) -> Var {
-        self.variable(body, 2, body.variables.len() - body.inputs.len(), width)
+    fn temporary(&mut self, body: &mut Body, ty: Type) -> Var {
+        self.variable(body, 2, body.variables.len() - body.inputs.len(), ty)
     }
 
-    pub fn body(&mut self, diagram: &Diagram) -> Body {
+    pub fn body(&mut self, program: &Program, diagram: &Diagram) -> Body {
         let mut body = Body::default();
-        let mut wires: Vec<Var> = (0..diagram.inputs().len()).map(|at| self.variable(&mut body, 0, at, 1)).collect();
+        let inputs = diagram.inputs().iter().enumerate();
+        let mut wires: Vec<Var> = inputs.map(|(at, &ty)| self.variable(&mut body, 0, at, ty)).collect();
         body.inputs = wires.clone();
         for node in diagram.nodes() {
             let Gen::Op(op) = node.generator else { continue };
             let mut arguments = node.inputs.iter().rev().map(|wire| wires[wire.index()]);
             let mut from = arguments.next().unwrap_or_else(|| {
-                let unit = self.temporary(&mut body, 0);
+                let unit = self.temporary(&mut body, Type::unit());
                 body.terms.push(Term::NewUnit(unit));
                 unit
             });
-            for (first, width) in arguments.zip(2..) {
-                let to = self.temporary(&mut body, width);
+            for (first, ty) in arguments.zip(suffixes(program[op].source).into_iter().rev().skip(1)) {
+                let to = self.temporary(&mut body, ty);
                 body.terms.push(Term::Pair { to, first, second: std::mem::replace(&mut from, to) });
             }
-            let mut rest = self.temporary(&mut body, node.outputs.len());
+            let target = program[op].target;
+            let mut rest = self.temporary(&mut body, target);
             body.terms.push(Term::Call { to: rest, callee: Callee::Op(op), types: [].into(), from });
-            for width in (1..node.outputs.len()).rev() {
-                let (first, second) = (self.temporary(&mut body, 1), self.temporary(&mut body, width));
+            for (&head, tail) in target.wires().iter().zip(suffixes(target).into_iter().skip(1)) {
+                let first = self.temporary(&mut body, head);
+                let second = self.temporary(&mut body, tail);
                 body.terms.push(Term::Unpair { first, second, from: std::mem::replace(&mut rest, second) });
                 wires.push(first);
             }
             if node.outputs.is_empty() { body.terms.push(Term::Discard(rest)) } else { wires.push(rest) }
         }
         for (at, wire) in diagram.outputs().iter().enumerate() {
-            let to = self.variable(&mut body, 1, at, 1);
-            body.terms.push(Term::Move { to, from: wires[wire.index()] });
+            let from = wires[wire.index()];
+            let ty = body[from].ty;
+            let to = self.variable(&mut body, 1, at, ty);
+            body.terms.push(Term::Move { to, from });
             body.outputs.push(to);
         }
         body
@@ -69,7 +69,22 @@ impl Programs {
 }
 
 /// Layers of boxes, with a permutation between them where wires cross. Names are written without `prefix`.
-pub fn term(program: &Program, diagram: &Diagram, prefix: &str) -> String {
+///
+/// Where a file hides `id`, `id0` or `sw`, the wiring is written `in_full`, with brackets.
+pub fn term(program: &Program, diagram: &Diagram, prefix: &str, in_full: bool) -> String {
+    let mut types = diagram.inputs().to_vec();
+    for node in diagram.nodes() {
+        if let Gen::Op(op) = node.generator {
+            types.extend(program[op].target.wires());
+        }
+    }
+    let id = |wire: &Wire| if in_full { format!("id[{}]", wires::show(types[wire.index()])) } else { "id".into() };
+    let permutation = |from: &[Wire], to: &[Wire]| {
+        let (moved, order) = permutation(from, to)?;
+        let swap = if order.len() == 2 && !in_full { "sw".into() } else { format!("sw[{}]", order.join(", ")) };
+        let parts = to[..moved.start].iter().map(id).chain([swap]).chain(to[moved.end..].iter().map(id));
+        Some(parts.collect::<Vec<_>>().join(" * "))
+    };
     let (mut depths, mut layers) = (vec![0; diagram.inputs().len()], Vec::<Vec<usize>>::new());
     for (index, node) in diagram.nodes().enumerate() {
         let depth = node.inputs.iter().map(|wire| depths[wire.index()]).max().unwrap_or(0);
@@ -94,12 +109,12 @@ pub fn term(program: &Program, diagram: &Diagram, prefix: &str) -> String {
             match place.map(|index| diagram.node(index)) {
                 Ok(node) => {
                     let name = if let Gen::Op(op) = node.generator { &program[op].name } else { "?" };
-                    names.push(name.strip_prefix(prefix).unwrap_or(name));
+                    names.push(name.strip_prefix(prefix).unwrap_or(name).to_owned());
                     read.extend(node.inputs);
                     written.extend(node.outputs.iter());
                 }
                 Err(wire) => {
-                    names.push("id");
+                    names.push(id(&wire));
                     read.push(wire);
                     written.push(wire);
                 }
@@ -111,17 +126,17 @@ pub fn term(program: &Program, diagram: &Diagram, prefix: &str) -> String {
     }
     parts.extend(permutation(&wires, diagram.outputs()));
     match (parts.len(), wires.len()) {
-        (0, 0) => "id0".into(),
-        (0, width) => vec!["id"; width].join(" * "),
+        (0, 0) => if in_full { "id[None]" } else { "id0" }.into(),
+        (0, _) => wires.iter().map(id).collect::<Vec<_>>().join(" * "),
         _ => parts.join(" ; "),
     }
 }
 
-fn permutation(from: &[Wire], to: &[Wire]) -> Option<String> {
+/// The positions between the first and the last wire that moves, and where among them each wire comes from.
+fn permutation(from: &[Wire], to: &[Wire]) -> Option<(std::ops::Range<usize>, Vec<String>)> {
     let moved = |(a, b): (&Wire, &Wire)| a != b;
     let (first, last) = (from.iter().zip(to).position(moved)?, from.iter().zip(to).rposition(moved)?);
     let positions: rustc_hash::FxHashMap<Wire, usize> = from[first..=last].iter().copied().zip(0..).collect();
     let order: Vec<String> = to[first..=last].iter().map(|wire| positions[wire].to_string()).collect();
-    let swap = if order.len() == 2 { "sw".into() } else { format!("sw[{}]", order.join(", ")) };
-    Some(format!("{}{swap}{}", "id * ".repeat(first), " * id".repeat(to.len() - 1 - last)))
+    Some((first..last + 1, order))
 }

@@ -5,8 +5,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use crate::lang::{Body, Program, Type, Value};
+use crate::model::Tables;
 use crate::source::{Diagnostic, Source};
-use crate::typing::{Elements, parse_value, type_arguments};
+use crate::typing::{parse_value, type_arguments};
 
 /// Values for the inputs of a body.
 #[derive(Clone)]
@@ -23,7 +24,7 @@ pub fn assign(
     body: &Body,
     params: &[Type],
     arguments: &[String],
-    elements: Elements,
+    model: &Tables,
 ) -> Result<Assignment, Diagnostic> {
     let names = || body.inputs.iter().map(|&var| &*body[var].name);
     let signature = || format!("the signature is `{}`", program.show_signature(body));
@@ -51,9 +52,10 @@ pub fn assign(
         };
         written.push((ty, given.remove(&**name).flatten().ok_or_else(missing)?));
     }
-    let types: Vec<_> = params.iter().copied().zip(type_arguments(program, params, &written)).collect();
+    let arguments = type_arguments(program, params, &written, &|element| model.atom_with(program, element));
+    let types: Vec<_> = params.iter().copied().zip(arguments).collect();
     let read = |(ty, source): &(Type, Source)| {
-        parse_value(program, source.name(), source.text(), ty.substitute(&types), elements)
+        model.reading(|elements| parse_value(program, source.name(), source.text(), ty.substitute(&types), elements))
     };
     Ok(Assignment { values: written.iter().map(read).collect::<Result<_, _>>()?, types })
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::limits::Limits;
+use super::output::Sink;
+use super::task::Task;
 use super::{Failure, Status, jobs, output, progress, replay, rules, write_file};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate;
@@ -47,22 +49,6 @@ pub(super) struct Options {
     save_models: Option<PathBuf>,
 }
 
-/// Some goals of a file.
-pub(super) struct Task<'a> {
-    pub path: &'a Path,
-    pub program: Arc<Program>,
-    /// In file order. An imported one is decided only to serve as a lemma, unless `asked` says otherwise.
-    pub goals: Vec<ClaimId>,
-    /// The goals were named one by one.
-    pub asked: bool,
-}
-
-impl Task<'_> {
-    fn reports(&self, goal: ClaimId) -> bool {
-        (self.asked || !self.program[goal].imported) && self.goals.binary_search(&goal).is_ok()
-    }
-}
-
 /// What became of some goals.
 #[derive(Default)]
 pub(super) struct Decided {
@@ -71,9 +57,6 @@ pub(super) struct Decided {
     /// One for each goal, if a page was asked for.
     pub sections: Vec<Section>,
 }
-
-/// Where a task's results go, as they are found.
-pub(super) type Sink<'a> = dyn FnMut(String) -> std::io::Result<()> + 'a;
 
 impl From<Tally> for Status {
     fn from(tally: Tally) -> Status {

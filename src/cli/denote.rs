@@ -7,6 +7,7 @@ use super::assignment::assign;
 use super::{Outcome, Status, Target, find, load, print};
 use crate::denote::{self, Undenoted};
 use crate::lang::{Body, Callee, Morphism, MorphismKind, Program, Sides, Type};
+use crate::model::Tables;
 use crate::run::Machine;
 use crate::source::Diagnostic;
 use crate::typing::{parse_type, parse_value};
@@ -66,7 +67,7 @@ fn of_name(program: &Program, name: &str, inputs: &[String]) -> Result<Vec<Morph
         if inputs.is_empty() {
             return denote::term(body).map_err(refused);
         }
-        let assignment = assign(program, body, params, inputs, &|_, _| None)?;
+        let assignment = assign(program, body, params, inputs, &Tables::without_elements())?;
         let start = Machine::new(program, body, assignment.types, assignment.values).configuration();
         denote::configuration(&start.body, &start.values).map_err(refused)
     };

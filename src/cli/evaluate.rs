@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::assignment::assign;
-use super::run::no_interpretation;
 use super::{Failure, Outcome, Status, Target, print};
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Gen, Style, Theory};
@@ -36,7 +35,7 @@ pub(super) fn evaluate(
             print(label)?;
         }
         status = status.and(match result {
-            Ok(outcome) => report(&model.show_outcome(outcome, &outputs, program.quantum, Room::AMPLE), &outputs)?,
+            Ok(outcome) => report(&model.show_outcome(outcome, &outputs, program.qubit, Room::AMPLE), &outputs)?,
             Err(stop) => stopped(&program, stop),
         });
     }
@@ -56,7 +55,7 @@ fn results(
         Target::Callee(Callee::Proc(proc)) => (Ports::of_body(&program[proc].body), &program[proc].params[..]),
         Target::Claim(claim) => (Ports::of_claim(&program[claim]), &[][..]),
     };
-    let assignment = model.reading(|elements| assign(program, &signature(&ports), params, inputs, elements))?;
+    let assignment = assign(program, &signature(&ports), params, inputs, model)?;
     ports.inputs.iter_mut().chain(&mut ports.outputs).for_each(|port| port.1 = port.1.substitute(&assignment.types));
     let input = ports.spread(&assignment.values).ok_or_else(|| Diagnostic::new(Stop::Mistyped.to_string()))?;
     let mut theory = Theory::new(program.clone(), Style::AsWritten);
@@ -127,11 +126,16 @@ fn stopped(program: &Program, stop: &Stop) -> Status {
     let error = match stop {
         Stop::Uninterpreted(op) => return Failure::from(no_interpretation(op)).report(),
         Stop::Fuel => error.help("it may never end; `--fuel N` allows more steps"),
-        Stop::Terms(_) if program.quantum => error.help("each qubit in play multiplies the terms by up to 4"),
+        Stop::Terms(_) if program.is_quantum() => error.help("each qubit in play multiplies the terms by up to 4"),
         _ => error,
     };
     Failure::from(error).report();
     Status::Unknown
+}
+
+pub(super) fn no_interpretation(op: &str) -> Diagnostic {
+    Diagnostic::new(format!("the run reached the op `{op}`, which has no interpretation"))
+        .help("an op stands for any morphism of its type; give it a table with `--model`, or make it a `proc`")
 }
 
 #[cfg(test)]
@@ -150,14 +154,15 @@ mod tests {
                 let equation = theory.claim(claim);
                 let found = crate::refuter::thorough(&theory, claim, &equation, &budget).unwrap();
                 let read = |text: String| Tables::read(&program, &Source::new("replay", &text)).unwrap();
-                let model = found.model_file().map_or(Tables::empty(program.quantum), read);
-                let inputs = &found.arguments()[1..];
+                let model = found.model_file().map_or(Tables::empty(program.qubit), read);
+                let inputs: &Vec<_> =
+                    &found.assignment().iter().map(|(name, value)| format!("{name}={value}")).collect();
                 let (outputs, results) =
                     results(&program, Target::Claim(claim), inputs, &model, 1 << 20, &budget).unwrap();
                 let [Ok(left), Ok(right)] = &results[..] else { panic!("{found}") };
                 assert!(left.certainly_differs(right), "{found}");
                 for (outcome, side) in [(left, "left"), (right, "right")] {
-                    let shown = model.show_outcome(outcome, &outputs, program.quantum, Room::AMPLE);
+                    let shown = model.show_outcome(outcome, &outputs, program.qubit, Room::AMPLE);
                     assert_eq!(found.to_json()[side]["diverges"], shown.diverges.to_string());
                     assert_eq!(found.to_json()[side]["results"].as_array().unwrap().len(), shown.branches.len());
                 }

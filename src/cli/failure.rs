@@ -3,6 +3,7 @@
 use std::io::{ErrorKind, IsTerminal, Write};
 
 use crate::source::Diagnostic;
+use crate::stack::OutOfStack;
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,23 @@ pub enum Failure {
     /// Standard output could not be written.
     #[error("cannot write the output: {0}")]
     Output(#[from] std::io::Error),
+    #[error(transparent)]
+    Memory(#[from] OutOfStack),
+}
+
+/// Rust reports a failed allocation and then aborts. Under `ulimit -v` that is a limit like any other, so the process
+/// ends with that status, and dumps no core.
+pub(super) fn exit_on_failed_allocation() {
+    #[cfg(unix)]
+    if crate::budget::address_space_left().is_some() {
+        let always = std::sync::Arc::new(true.into());
+        // Without the handler, the message is the same.
+        let _ = signal_hook::flag::register_conditional_shutdown(
+            signal_hook::consts::SIGABRT,
+            Status::Unknown as i32,
+            always,
+        );
+    }
 }
 
 /// What every command returns.
@@ -42,16 +60,18 @@ pub type Outcome = Result<Status, Failure>;
 impl Failure {
     /// Says on standard error what went wrong.
     pub fn report(self) -> Status {
+        let status = if matches!(self, Failure::Memory(_)) { Status::Unknown } else { Status::BadInput };
         let diagnostic = match self {
             // The reader has seen enough, so there is nothing to say; but the work is unfinished, so it is no success.
             Failure::Output(error) if error.kind() == ErrorKind::BrokenPipe => return Status::Unknown,
             Failure::Output(_) => Diagnostic::new(self.to_string()),
+            Failure::Memory(why) => Diagnostic::new(why.to_string()).help("raise the limit, which `ulimit -v` sets"),
             Failure::Input(diagnostic) => diagnostic,
         };
         let mut stderr = std::io::stderr();
         let colour = stderr.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         // There is nowhere left to report a failure to write this.
         let _ = super::progress::aside(|| stderr.write_all(diagnostic.render(colour).as_bytes()));
-        Status::BadInput
+        status
     }
 }

@@ -6,9 +6,13 @@ use std::io::ErrorKind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError, RwLock, mpsc};
 
-use super::deciding::Sink;
+use super::output::Sink;
 use super::{Failure, print};
-use crate::stack::STACK_BYTES;
+use crate::budget::address_space_left;
+use crate::stack::{OutOfStack, guarded};
+
+/// The address space that a thread needs to be of use. The allocator alone reserves up to 128 MiB for each.
+const THREAD_BYTES: usize = 256 << 20;
 
 /// Each goal at work holds it to read. One that needs the whole memory budget holds it to write.
 static MEMORY: RwLock<()> = RwLock::new(());
@@ -16,7 +20,7 @@ static WORKERS: AtomicUsize = AtomicUsize::new(0);
 
 enum Event<R> {
     Line(String),
-    Done(R),
+    Done(Result<R, OutOfStack>),
 }
 
 /// Runs `work` on each item. Prints each one's lines, and then gives its result to `gather`, in the items' order.
@@ -26,7 +30,7 @@ pub(super) fn in_order<T: Sync, R: Send>(
     work: impl Fn(&T, &mut Sink) -> R + Sync,
     mut gather: impl FnMut(R) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    let threads = threads.min(items.len());
+    let threads = threads.min(items.len()).min(address_space_left().map_or(usize::MAX, |left| left / THREAD_BYTES));
     if threads <= 1 {
         return items.iter().try_for_each(|item| gather(work(item, &mut print)));
     }
@@ -35,7 +39,8 @@ pub(super) fn in_order<T: Sync, R: Send>(
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let worker = || {
         while let Some((item, sender)) = next() {
-            let result = work(item, &mut |line| sender.send(Event::Line(line)).or(Err(ErrorKind::BrokenPipe.into())));
+            let mut sink = |line| sender.send(Event::Line(line)).or(Err(ErrorKind::BrokenPipe.into()));
+            let result = guarded(|| work(item, &mut sink));
             if sender.send(Event::Done(result)).is_err() {
                 return;
             }
@@ -43,13 +48,14 @@ pub(super) fn in_order<T: Sync, R: Send>(
     };
     WORKERS.store(threads, Ordering::Relaxed);
     std::thread::scope(|scope| {
-        for _ in 0..threads {
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker)?;
+        let started = (0..threads).filter(|_| std::thread::Builder::new().spawn_scoped(scope, worker).is_ok()).count();
+        if started == 0 {
+            worker();
         }
         // Leaving early drops the receivers, which stops each worker at its next line.
         receivers.into_iter().flatten().try_for_each(|event| match event {
             Event::Line(line) => Ok(print(line)?),
-            Event::Done(result) => gather(result),
+            Event::Done(result) => gather(result?),
         })
     })
 }

@@ -22,6 +22,7 @@ mod rules;
 mod run;
 mod simplify;
 mod steps;
+mod task;
 mod verify;
 mod watch;
 
@@ -34,6 +35,7 @@ pub use output::{make_folder, print, write_file};
 
 use crate::front::find;
 use crate::lang::Target;
+use crate::stack::guarded;
 
 /// Proves affine programs equal by rewriting string diagrams.
 #[derive(Parser)]
@@ -95,6 +97,7 @@ impl Command {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let status = crate::stack::roomy(|| command.run().unwrap_or_else(Failure::report));
-    ExitCode::from(status as u8)
+    failure::exit_on_failed_allocation();
+    let outcome = guarded(|| command.run()).unwrap_or_else(|why| Err(why.into()));
+    ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
 }

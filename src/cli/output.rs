@@ -53,3 +53,6 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     draft.persist(&path).map(drop).map_err(|failed| failed.error)
 }
+
+/// Where the lines of some work go, as they are found.
+pub(super) type Sink<'a> = dyn FnMut(String) -> std::io::Result<()> + 'a;

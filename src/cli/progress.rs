@@ -19,7 +19,8 @@ fn line() -> Option<ProgressBar> {
 
 /// Shows the line while `work` runs, if standard error is a terminal.
 pub(super) fn during<R>(work: impl FnOnce() -> R) -> R {
-    if !std::io::stderr().is_terminal() {
+    // The allocator reserves much address space for each thread.
+    if !std::io::stderr().is_terminal() || crate::budget::address_space_left().is_some_and(|left| left < 1 << 30) {
         return work();
     }
     let style = ProgressStyle::with_template("{spinner} {elapsed} {msg:.60!}");
@@ -27,7 +28,8 @@ pub(super) fn during<R>(work: impl FnOnce() -> R) -> R {
     *LINE.write().unwrap_or_else(PoisonError::into_inner) = Some(bar.clone());
     let (working, ended) = mpsc::channel::<()>();
     let result = std::thread::scope(|scope| {
-        scope.spawn(move || {
+        // If no thread can be had, there is no line.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             if ended.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
                 bar.set_draw_target(ProgressDrawTarget::stderr());
                 while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {

@@ -4,7 +4,9 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::deciding::{Decided, Options, Sink, Task};
+use super::deciding::{Decided, Options};
+use super::output::Sink;
+use super::task::Task;
 use super::{Failure, Outcome, Status, jobs, load, print, progress, watch};
 use crate::lang::{Name, Role};
 use crate::source::Diagnostic;
@@ -20,7 +22,7 @@ pub(super) struct Arguments {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Decide only this goal, with no other goal as a lemma; may be repeated
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     goal: Vec<String>,
     #[command(flatten)]
     options: Options,
@@ -109,7 +111,7 @@ impl Arguments {
         let names = program.with_role(Role::Goal).map(|goal| program[goal].name.clone()).collect();
         let wanted = |name: &str| !asked || self.goal.iter().any(|goal| goal == name);
         let goals: Vec<_> = program.with_role(Role::Goal).filter(|&goal| wanted(&program[goal].name)).collect();
-        if !asked && goals.iter().all(|&goal| program[goal].imported) {
+        if !asked && goals.iter().all(|&goal| program[goal].is_imported()) {
             let help = match program.script {
                 Some(_) => "write `rewrite NAME : TERM = TERM by RULE`",
                 None => "write `goal NAME (x: TYPE) { … } = { … }`, or compare two procedures with `aff equal`",

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::deciding::Task;
+use super::task::Task;
 use super::{Failure, make_folder, write_file};
-use crate::lang::ClaimId;
+use crate::lang::{Callee, ClaimId, Program, Sides, Term};
+use crate::model::Ports;
 use crate::refuter::Counterexample;
 use crate::typing::PAIR_SEPARATOR;
 
@@ -32,8 +33,6 @@ pub(super) fn commands(
             format!(" --model {}", shell_word(&path.display().to_string()))
         }
     };
-    let arguments = counterexample.arguments();
-    let runs = super::equal::runs(&task.program, &arguments).unwrap_or_else(|| vec![arguments]);
     let command = |arguments: Vec<String>| {
         if super::input::held(task.path).is_some() {
             let words: Vec<_> = arguments.iter().map(|word| crate::repl::quoted(word)).collect();
@@ -44,7 +43,36 @@ pub(super) fn commands(
         let shown = whole || models.is_some() || line.len() <= LONGEST_REPLAY;
         if shown { format!("aff run {line}{model}") } else { "too long to show; `--json` gives it".into() }
     };
-    Ok(runs.into_iter().map(command).collect())
+    Ok(runs(&task.program, goal, counterexample).into_iter().map(command).collect())
+}
+
+/// The arguments that follow `aff run FILE`: one list for a goal, or one for each of two procedures that were compared.
+fn runs(program: &Program, goal: ClaimId, counterexample: &Counterexample) -> Vec<Vec<String>> {
+    let run = |target: String, ports: Ports| {
+        let inputs = counterexample.assignment_to(&ports.inputs).into_iter();
+        [target].into_iter().chain(inputs.map(|(name, value)| format!("{name}={value}"))).collect()
+    };
+    let claim = &program[goal];
+    let (Sides::Programs(sides), true) = (&claim.sides, claim.name.contains(PAIR_SEPARATOR)) else {
+        // A bare name could be taken for an option, or for an op or a procedure.
+        let is_plain = !claim.name.starts_with('-') && program.callee(&claim.name).is_none();
+        let target = if is_plain { claim.name.to_string() } else { format!("--goal={}", claim.name) };
+        return vec![run(target, Ports::of_claim(claim))];
+    };
+    let call = |term: &Term| {
+        let Term::Call { callee, types, .. } = term else { return None };
+        let ports = match *callee {
+            Callee::Op(op) => Ports::of_morphism(program[op].source, program[op].target),
+            Callee::Proc(proc) => {
+                let pairs: Vec<_> = program[proc].params.iter().copied().zip(types.iter().copied()).collect();
+                let mut ports = Ports::of_body(&program[proc].body);
+                ports.inputs.iter_mut().for_each(|port| port.1 = port.1.substitute(&pairs));
+                ports
+            }
+        };
+        Some(run(program.callee_name(*callee).to_string(), ports))
+    };
+    sides.iter().flat_map(|side| &side.terms).filter_map(call).collect()
 }
 
 /// A word that a POSIX shell leaves as it is.

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use super::assignment::{Assignment, assign};
-use super::evaluate::evaluate;
+use super::evaluate::{evaluate, no_interpretation};
 use super::limits::Memory;
 use super::{Failure, Outcome, Status, Target, find, load, print};
+use crate::front::find_claim;
 use crate::lang::{Body, Callee, OpId, Program, Sides, Type, Value};
-use crate::model::{Model, Tables, Weight, quantum};
+use crate::model::{Model, Tables, Weight};
 use crate::run::{Machine, Stop, uninterpreted};
 use crate::source::{Diagnostic, Source};
 
@@ -20,10 +21,14 @@ pub(super) struct Arguments {
     /// The file; `-` is standard input
     file: PathBuf,
     /// A procedure or an op, or a goal or axiom whose two sides are to run
-    name: String,
+    #[arg(required_unless_present = "goal")]
+    name: Option<String>,
     /// A value for each input; `x=@PATH` reads it from a file
     #[arg(value_name = "x=VALUE")]
     inputs: Vec<String>,
+    /// Run this goal or axiom, though an op or a procedure has its name; NAME is then left out
+    #[arg(long, value_name = "GOAL", allow_hyphen_values = true)]
+    goal: Option<String>,
     /// A model file, with elements for the atoms and tables for the ops
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
@@ -39,23 +44,26 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let program = load(&arguments.file)?;
-    let target = find(&program, &arguments.name)?;
+    let mut inputs: Vec<String> = arguments.name.iter().chain(&arguments.inputs).cloned().collect();
+    let name = arguments.goal.clone().unwrap_or_else(|| inputs.remove(0));
+    let target =
+        if arguments.goal.is_some() { Target::Claim(find_claim(&program, &name)?) } else { find(&program, &name)? };
     let model = match &arguments.model {
         Some(path) => Tables::read(&program, &Source::read(path)?)?,
-        None => Tables::empty(program.quantum),
+        None => Tables::empty(program.qubit),
     };
-    let plain = arguments.model.is_none() && !program.quantum;
+    let plain = arguments.model.is_none() && !program.is_quantum();
     let (bodies, params) = match target {
         Target::Callee(Callee::Op(op)) if plain => return Err(no_interpretation(&program[op].name).into()),
         Target::Callee(Callee::Proc(proc)) if plain || arguments.trace => {
             (std::slice::from_ref(&program[proc].body), &program[proc].params[..])
         }
         _ if !arguments.trace => {
-            return evaluate(program, target, &arguments.inputs, &model, arguments.fuel, &arguments.memory.budget());
+            return evaluate(program, target, &inputs, &model, arguments.fuel, &arguments.memory.budget());
         }
-        _ => (sides(&program, target).ok_or_else(|| takes_no_steps(&arguments.name))?, &[][..]),
+        _ => (sides(&program, target).ok_or_else(|| takes_no_steps(&name))?, &[][..]),
     };
-    let assignment = model.reading(|elements| assign(&program, &bodies[0], params, &arguments.inputs, elements))?;
+    let assignment = assign(&program, &bodies[0], params, &inputs, &model)?;
     let mut status = Status::Success;
     for (body, side) in bodies.iter().zip(["left", "right"]) {
         if bodies.len() > 1 {
@@ -99,7 +107,7 @@ fn run_body(
         Err(Stop::Undefined(_)) => Ok(print("diverges").map(|()| Status::Success)?),
         Err(Stop::Uninterpreted(op)) => {
             let op = &program[op];
-            let error = if quantum::is_builtin(program, op) || model.tables.contains_key(&op.name) {
+            let error = if op.built_in || model.tables.contains_key(&op.name) {
                 let message = format!("the run reached the op `{}`, which gives no single value here", op.name);
                 Diagnostic::new(message).help("a trace follows one run; leave out `--trace` to get every outcome")
             } else {
@@ -128,14 +136,9 @@ fn takes_no_steps(name: &str) -> Diagnostic {
 
 /// The one value that a model's op gives. Under `import quantum` a value is not a state, so there is none.
 fn answer(program: &Program, model: &Tables, op: OpId, input: &Value) -> Result<Value, Stop> {
-    match model.apply(&program[op].name, input).filter(|_| !program.quantum).as_deref() {
+    match model.apply(&program[op].name, input).filter(|_| !program.is_quantum()).as_deref() {
         Some([]) => Err(Stop::Undefined(op)),
         Some([(value, weight)]) if *weight == Weight::ONE => Ok(value.clone()),
         _ => uninterpreted(op, input),
     }
-}
-
-pub(super) fn no_interpretation(op: &str) -> Diagnostic {
-    Diagnostic::new(format!("the run reached the op `{op}`, which has no interpretation"))
-        .help("an op stands for any morphism of its type; give it a table with `--model`, or make it a `proc`")
 }

@@ -1,13 +1,13 @@
 //! `aff verify`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::limits::Limits;
 use super::{Outcome, Status, load, print};
-use crate::certificate::{Stored, Unreadable, Verifier};
+use crate::certificate::{Flaw, Stored, Unreadable, Verifier};
+use crate::lang::Name;
 use crate::source::{Diagnostic, Source, limits};
 use crate::text::counted;
 
@@ -18,6 +18,9 @@ pub(super) struct Arguments {
     file: PathBuf,
     /// What `--cert` wrote; `-` is standard input
     cert: PathBuf,
+    /// Exit with 1 unless every goal of the file is verified
+    #[arg(long)]
+    all: bool,
     #[command(flatten)]
     limits: Limits,
 }
@@ -26,7 +29,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if [&arguments.file, &arguments.cert].iter().all(|path| path.as_os_str() == "-") {
         return Err(Diagnostic::new("FILE and CERT cannot both be standard input").into());
     }
-    let mut program = load(&arguments.file)?;
+    let program = load(&arguments.file)?;
     let source = Source::read_up_to(&arguments.cert, limits::CERTIFICATE_BYTES)?;
     let reject = |why: &dyn std::fmt::Display| {
         print(printable(&format!("{}: rejected: {why}", source.name())))?;
@@ -40,34 +43,47 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
         Err(why) => return reject(&why),
     };
-    stored.pose_pairs(&mut program);
-    let program = Arc::new(program);
-    let mut verifier = Verifier::new(&program, &stored, &arguments.limits.budget());
-    let (mut status, mut verified, mut rejected) = (Status::Success, 0, 0);
+    let completed = stored.complete(program);
+    let program = &completed.program;
+    let mut verifier = Verifier::new(&completed, &stored, &arguments.limits.budget());
+    // A goal that is listed several times is verified only if each of its proofs is.
+    let mut outcomes = FxHashMap::<&Name, Status>::default();
+    let last: FxHashMap<&Name, usize> = stored.goals().zip(0..).collect();
+    let mut flaws = FxHashMap::<&Name, Flaw>::default();
     for (position, goal) in stored.goals().enumerate() {
-        let (outcome, own) = match verifier.check(position, &arguments.limits.budget()) {
-            Ok(()) => ("verified".into(), Status::Success),
-            Err(flaw) => match flaw.limit() {
-                Some(limit) => (format!("not checked: {limit}"), Status::Unknown),
-                None => (format!("rejected: {flaw}"), Status::Refuted),
-            },
-        };
-        print(printable(&format!("{goal}: {outcome}")))?;
-        verified += usize::from(own == Status::Success);
-        rejected += usize::from(own == Status::Refuted);
-        status = status.and(own);
+        if let Err(flaw) = verifier.check(position, &arguments.limits.budget())
+            && flaws.get(goal).is_none_or(|earlier| earlier.limit().is_some())
+        {
+            flaws.insert(goal, flaw);
+        }
+        if last[goal] == position {
+            let (line, status) = match flaws.remove(goal).map(|flaw| (flaw.limit(), flaw)) {
+                None => ("verified".into(), Status::Success),
+                Some((Some(limit), _)) => (format!("not checked: {limit}"), Status::Unknown),
+                Some((None, flaw)) => (format!("rejected: {flaw}"), Status::Refuted),
+            };
+            print(printable(&format!("{goal}: {line}")))?;
+            outcomes.insert(goal, status);
+        }
     }
-    let listed: FxHashSet<_> = stored.goals().collect();
-    let uncovered: Vec<_> = program.own_goals().filter(|goal| !listed.contains(&goal.name)).collect();
+    let uncovered: Vec<_> = program.own_goals().filter(|goal| !outcomes.contains_key(&goal.name)).collect();
     uncovered.iter().try_for_each(|goal| print(format_args!("{}: not covered", goal.name)))?;
-    let total = stored.goals().len() + uncovered.len();
-    let unchecked = match stored.goals().len() - verified - rejected {
+    let count = |status| outcomes.values().filter(|&&own| own == status).count();
+    let unchecked = match count(Status::Unknown) {
         0 => String::new(),
         count => format!(", {count} not checked"),
     };
-    let (total, uncovered) = (counted(total, "goal"), uncovered.len());
-    print(format_args!("{total}: {verified} verified, {rejected} rejected, {uncovered} not covered{unchecked}"))?;
-    Ok(status)
+    print(format_args!(
+        "{}: {} verified, {} rejected, {} not covered{unchecked}",
+        counted(outcomes.len() + uncovered.len(), "goal"),
+        count(Status::Success),
+        count(Status::Refuted),
+        uncovered.len()
+    ))?;
+    if arguments.all && program.own_goals().any(|goal| outcomes.get(&goal.name) != Some(&Status::Success)) {
+        return Ok(Status::Refuted);
+    }
+    Ok(outcomes.into_values().fold(Status::Success, Status::and))
 }
 
 /// A line that quotes the certificate, which must not be able to forge another line.

@@ -99,7 +99,12 @@ fn random_circuit(seed: u64, boxes: usize, planar: bool) -> String {
 
 /// Whether a program is installed. A test that needs it is skipped otherwise, unless `required` is set.
 fn installed(name: &str, required: &str) -> bool {
-    let found = Command::new(name).arg(if name == "dot" { "-V" } else { "-version" }).output().is_ok();
+    let succeeds =
+        |program: &str, argument| Command::new(program).arg(argument).output().is_ok_and(|ran| ran.status.success());
+    let found = match name {
+        "dot" => succeeds("dot", "-V"),
+        _ => succeeds("pdflatex", "-version") && succeeds("kpsewhich", "tikz.sty"),
+    };
     assert!(found || std::env::var_os(required).is_none(), "{required} is set, but `{name}` is not installed");
     if !found {
         // Written directly, since the test harness hides `eprintln!`.
@@ -236,7 +241,7 @@ fn graphviz_accepts_every_goal_without_a_warning() {
 
 #[test]
 fn tikz_compiles_alone() {
-    if !installed("pdflatex", "AFF_REQUIRE_LATEX") {
+    if !installed("pdflatex with TikZ", "AFF_REQUIRE_LATEX") {
         return;
     }
     let long = format!("proc main(x: A, b: bit) {{ while b do {{ if b then {{ {} }} }} }}", "x = f(x);".repeat(350));

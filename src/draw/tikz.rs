@@ -8,13 +8,29 @@ use super::scene::{Colour, Form, Label, Pen, Point, Shape, at, number};
 /// TeX has no length over 16,383 pt, and TikZ adds lengths, so a larger picture is scaled down to this.
 const MAX_SIDE: f64 = 8_000.0;
 
-/// `\afftext{width}{text}` shrinks a text that is wider than the room that the layout left for it.
-const PREAMBLE: &str = r"\documentclass[tikz]{standalone}
-\usepackage[T1]{fontenc}
-\usepackage{times}
+/// It needs only LaTeX and TikZ. The picture is set in a box, which [`ENDING`] makes the whole page.
+const PREAMBLE: &str = r"\RequirePackage{fix-cm}
+\documentclass{article}
+\usepackage{tikz}
+\newsavebox\affpicture
 \begin{document}
-\begin{tikzpicture}[x=1pt, y=-1pt, inner sep=0pt, anchor=base]
+\begin{lrbox}{\affpicture}%
+";
+
+/// `\afftext{width}{text}` shrinks a text that is wider than the room that the layout left for it.
+const OPENING: &str = r"\begin{tikzpicture}[x=1pt, y=-1pt, inner sep=0pt, anchor=base]
 \def\afftext#1#2{\sbox0{#2}\ifdim\wd0>#1pt\resizebox{#1pt}{!}{\usebox0}\else\usebox0\fi}
+";
+
+/// LuaTeX has other names for the size of the page than pdfTeX and XeTeX have.
+const ENDING: &str = r"\end{tikzpicture}%
+\end{lrbox}
+\ifdefined\pdfpagewidth\else\let\pdfpagewidth\pagewidth\let\pdfpageheight\pageheight\fi
+\pdfpagewidth=\wd\affpicture
+\pdfpageheight=\dimexpr\ht\affpicture+\dp\affpicture\relax
+\hoffset=-1in \voffset=-1in
+\shipout\box\affpicture
+\end{document}
 ";
 
 /// TeX's names for the letters from `α` to `ω`.
@@ -45,7 +61,7 @@ impl Picture {
         }
         let define = |Colour(rgb): &Colour| format!("\\definecolor{{aff{rgb:06x}}}{{HTML}}{{{rgb:06X}}}\n");
         let colours: String = page.colours.iter().map(define).collect();
-        format!("{PREAMBLE}{colours}{body}\\end{{tikzpicture}}\n\\end{{document}}\n")
+        format!("{PREAMBLE}{OPENING}{colours}{body}{ENDING}")
     }
 }
 
@@ -110,13 +126,17 @@ fn letter(letter: char) -> String {
     let greek = |small: char| GREEK.split_whitespace().nth(small as usize - 'α' as usize).filter(|name| *name != "-");
     match letter {
         '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{letter}"),
-        '\\' | '^' | '~' | '"' | '<' | '>' | '|' | '`' => format!("\\symbol{{{}}}", letter as u32),
+        '^' | '~' | '`' => format!("\\{letter}{{}}"),
+        '<' | '>' | '|' => format!("${letter}$"),
+        '\\' => "$\\backslash$".into(),
+        '"' => "''".into(),
         '\'' => "$'$".into(),
         '⊗' => "$\\otimes$".into(),
         '⊥' => "$\\bot$".into(),
         '…' => "\\dots{}".into(),
         '×' | '÷' => "?".into(),
-        ' '..='~' | 'À'..='ÿ' => letter.into(),
+        // LaTeX's default fonts lack eth and thorn.
+        ' '..='~' | 'À'..='ÿ' if !matches!(letter, 'Ð' | 'ð' | 'Þ' | 'þ') => letter.into(),
         'α'..='ω' => greek(letter).map_or("o".into(), |name| format!("$\\{name}$")),
         'Γ' | 'Δ' | 'Θ' | 'Λ' | 'Ξ' | 'Π' | 'Σ' | 'Υ' | 'Φ' | 'Ψ' | 'Ω' => {
             let name = letter.to_lowercase().find_map(greek).unwrap_or("omega");

@@ -15,7 +15,7 @@ mod value;
 
 pub use morphism::{Morphism, MorphismKind, Primitive};
 pub use name::Name;
-pub use program::{Alias, Callee, Claim, ClaimId, Op, OpId, Proc, ProcId, Program, Role, Sides, Target};
+pub use program::{Alias, Callee, Claim, ClaimId, Op, OpId, Proc, ProcId, Program, Provenance, Role, Sides, Target};
 pub use script::{Citation, Hint, Script, Tactic};
 pub use show_value::Room;
 pub use term::{Arm, Body, Term, Var, Variable};

@@ -34,6 +34,11 @@ impl Primitive {
         SPELLINGS.iter().map(|row| row.1)
     }
 
+    /// The names and the symbols of all the maps.
+    pub fn spellings<'a>() -> impl Iterator<Item = &'a str> {
+        SPELLINGS.iter().flat_map(|row| [row.1, row.2])
+    }
+
     /// Its name in the file format.
     pub fn name(self) -> &'static str {
         SPELLINGS[self as usize].1

@@ -38,6 +38,8 @@ pub struct Op {
     pub target: Type,
     /// Declared affine: `op ; discard = discard`.
     pub total: bool,
+    /// `import quantum` declares it, and so fixes its meaning.
+    pub built_in: bool,
 }
 
 /// A procedure.
@@ -76,12 +78,29 @@ pub enum Sides {
 pub struct Claim {
     pub name: Name,
     pub role: Role,
-    /// It comes from an imported file.
-    pub imported: bool,
+    pub provenance: Provenance,
     pub sides: Sides,
 }
 
+/// Where a claim is stated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    /// In the file that the user named.
+    Own,
+    Imported,
+    /// It is a gate equation of `import quantum`. The prover uses it as an axiom, but the checker evaluates it.
+    BuiltIn,
+}
+
+impl Claim {
+    pub fn is_imported(&self) -> bool {
+        self.provenance != Provenance::Own
+    }
+}
+
 /// The items of a file and of its imports, in file order.
+///
+/// No two types, no two callees and no two claims have the same name: an item that another hides is renamed.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub atoms: Vec<Name>,
@@ -89,13 +108,18 @@ pub struct Program {
     pub ops: Vec<Op>,
     pub procs: Vec<Proc>,
     pub claims: Vec<Claim>,
-    /// `import quantum` fixed the model.
-    pub quantum: bool,
+    /// The atom of qubits, if `import quantum` fixed the model.
+    pub qubit: Option<Type>,
     /// It was read from a Chyp file.
     pub script: Option<Script>,
 }
 
 impl Program {
+    /// Whether `import quantum` fixed the model.
+    pub fn is_quantum(&self) -> bool {
+        self.qubit.is_some()
+    }
+
     /// The op or procedure of this name.
     pub fn callee(&self, name: &str) -> Option<Callee> {
         let op = self.ops.iter().position(|op| &*op.name == name).map(|at| Callee::Op(OpId(at as u32)));
@@ -112,6 +136,11 @@ impl Program {
         self.script.as_ref()?.hints.get(&goal).map(Vec::as_slice)
     }
 
+    /// Whether the claim's right side is known. That of a Chyp rewrite is not, if it ends in a hole with no term.
+    pub fn is_stated(&self, claim: ClaimId) -> bool {
+        self.script.as_ref().is_none_or(|script| !script.unfinished.contains(&claim))
+    }
+
     /// The axioms that a claim may use. In a Chyp file, they are those before it.
     pub fn axioms_for(&self, claim: Option<ClaimId>) -> impl Iterator<Item = ClaimId> + '_ {
         let end = claim.filter(|_| self.script.is_some());
@@ -120,7 +149,7 @@ impl Program {
 
     /// The goals that are not imported, in file order.
     pub fn own_goals(&self) -> impl Iterator<Item = &Claim> {
-        self.claims.iter().filter(|claim| claim.role == Role::Goal && !claim.imported)
+        self.claims.iter().filter(|claim| claim.role == Role::Goal && !claim.is_imported())
     }
 
     /// The goals or the axioms, in file order.

@@ -1,6 +1,6 @@
 //! What a Chyp file says beyond its theory and its goals: the written proofs, and colours.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Body, ClaimId, OpId};
 
@@ -53,6 +53,10 @@ pub struct Hint {
 pub struct Script {
     /// The steps from each goal's left side to its right.
     pub hints: BTreeMap<ClaimId, Vec<Hint>>,
+    /// The goals that a `theorem` states. If their steps do not follow, a proof is searched for.
+    pub theorems: BTreeSet<ClaimId>,
+    /// The rewrites whose last term is a hole that could not be filled. They state nothing, and have no proof.
+    pub unfinished: BTreeSet<ClaimId>,
     /// The colour of an op's box and of its name, as `0xRRGGBB`.
     pub colours: BTreeMap<OpId, [u32; 2]>,
 }

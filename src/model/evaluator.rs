@@ -139,9 +139,9 @@ impl<'t> Evaluator<'t> {
         limits: Limits,
     ) -> Result<Outcome, Stop> {
         let program = self.theory.program();
-        if program.quantum {
-            let state = quantum::prepare(diagram.inputs(), input, limits.terms)?;
-            self.evaluate_sum(diagram, state, &Channels::new(program, model), limits)
+        if let Some(qubit) = program.qubit {
+            let state = quantum::prepare(qubit, diagram.inputs(), input, limits.terms)?;
+            self.evaluate_sum(diagram, state, &Channels::new(program, qubit, model), limits)
         } else {
             self.evaluate_sum(diagram, vec![(input.to_vec(), Weight::ONE)], model, limits)
         }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::outcome::collect;
 use super::values::{atom_name, elements};
-use super::{Carrier, Mixture, Model, Table, Tables, Weight, quantum};
-use crate::lang::{Name, Op, Program, Type, Value};
+use super::{Carrier, Mixture, Model, Table, Tables, Weight};
+use crate::lang::{Name, Op, Program, Type, TypeKind, Value};
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::ast::Expr;
 use crate::syntax::{Parsed, Parser, Symbols, Token};
@@ -53,7 +53,7 @@ fn items(parser: &mut Parser) -> Parsed<Vec<Item>> {
     let mut items = Vec::new();
     while parser.peek() != Token::End {
         if parser.eat(Token::Atom) {
-            let name = word(parser)?;
+            let name = item_name(parser, Token::Equals)?;
             parser.expect(Token::Equals)?;
             let element = |parser: &mut Parser| match parser.peek() {
                 Token::Number => Ok((parser.spelling().into(), parser.advance())),
@@ -61,7 +61,7 @@ fn items(parser: &mut Parser) -> Parsed<Vec<Item>> {
             };
             items.push(Item::Atom(name, parser.listed([Token::OpenBrace, Token::CloseBrace], element)?.into_vec()));
         } else if parser.eat(Token::Op) {
-            let (name, mut rows) = (word(parser)?, Vec::new());
+            let (name, mut rows) = (item_name(parser, Token::OpenBrace)?, Vec::new());
             parser.expect(Token::OpenBrace)?;
             while !parser.eat(Token::CloseBrace) {
                 if !parser.eat(Token::Bar) && !rows.is_empty() {
@@ -75,6 +75,11 @@ fn items(parser: &mut Parser) -> Parsed<Vec<Item>> {
         }
     }
     Ok(items)
+}
+
+/// The name of an atom or an op. It need not be a name of Aff: Chyp reserves no word, and has dots in its names.
+fn item_name(parser: &mut Parser, end: Token) -> Parsed<Word> {
+    parser.any_name(end).map(|(name, span)| (name.into(), span))
 }
 
 fn word(parser: &mut Parser) -> Parsed<Word> {
@@ -137,10 +142,17 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// A goal about polymorphic procedures has an atom for each type parameter, primed if the name is taken.
+    fn is_type_parameter(&self, name: &str) -> bool {
+        let stem = name.trim_end_matches('\'');
+        let mut parameters = self.program.procs.iter().flat_map(|proc| &proc.params);
+        parameters.any(|ty| matches!(ty.kind(), TypeKind::Param(name) if name.trim_end_matches('\'') == stem))
+    }
+
     fn atom(&mut self, name: &Word, elements: &[Word]) -> Parsed<()> {
-        if !self.program.atoms.contains(&name.0) {
+        if !self.program.atoms.contains(&name.0) && !self.is_type_parameter(&name.0) {
             return Err(undeclared("atom", name, self.program.atoms.iter()));
-        } else if self.program.quantum && &*name.0 == quantum::QBIT {
+        } else if self.program.qubit == Some(Type::atom(&name.0)) {
             return Err(fixed(name));
         } else if elements.is_empty() {
             return Err(Diagnostic::new(format!("`{}` needs at least one element", name.0)).at(name.1, "here"));
@@ -172,8 +184,8 @@ impl Reader<'_> {
             if let Some(earlier) = places.insert(input.clone(), row.span) {
                 return Err(error(&format!("`{}` has two rows for one input", op.name)).at(earlier, "and this one"));
             }
-            let unmeasured = |(atom, state)| atom_name(atom) == Some(quantum::QBIT) && state > 1;
-            if self.program.quantum && input.iter().any(|input| elements(op.source, input).any(unmeasured)) {
+            let unmeasured = |(atom, state)| Some(atom) == self.program.qubit && state > 1;
+            if self.program.is_quantum() && input.iter().any(|input| elements(op.source, input).any(unmeasured)) {
                 return Err(error("a table sees its qubits measured").help("write `zero` or `one` before the arrow"));
             }
             let (mut answer, mut sum) = (Mixture::new(), Weight::ZERO);
@@ -207,7 +219,7 @@ impl Reader<'_> {
         for item in items {
             let Item::Op(name, rows) = item else { continue };
             let op = ops.get(&*name.0).ok_or_else(|| undeclared("op", name, program.ops.iter().map(|op| &op.name)))?;
-            if quantum::is_builtin(program, op) {
+            if op.built_in {
                 return Err(fixed(name));
             }
             let table = self.table(op, rows)?;
@@ -222,7 +234,7 @@ impl Tables {
     pub fn read(program: &Program, source: &Source) -> Result<Tables, Diagnostic> {
         let mut symbols = Symbols::default();
         let items = items(&mut Parser::new(source.text(), &mut symbols));
-        let reader = Reader { program, symbols: &symbols, model: Tables::empty(program.quantum) };
+        let reader = Reader { program, symbols: &symbols, model: Tables::empty(program.qubit) };
         items.and_then(|items| reader.read(&items)).map_err(|error| error.within(source))
     }
 
@@ -236,7 +248,7 @@ impl Tables {
             element
         });
         result.map_err(|error| {
-            let Some((atom, name)) = missed.get() else { return error };
+            let Some((atom, name)) = missed.get().filter(|missed| self.size(missed.1) > 0) else { return error };
             let known: Vec<String> = (0..self.size(name).min(LISTED)).map(|at| self.name(atom, at)).collect();
             let more = if self.size(name) > LISTED { ", …" } else { "" };
             error.help(format!("in this model, `{name}` is {{ {}{more} }}", known.join(", ")))
@@ -246,7 +258,7 @@ impl Tables {
     /// The text of a model file.
     pub fn write(&self, program: &Program) -> String {
         let mut text = format!("model {VERSION}\n");
-        for atom in program.atoms.iter().filter(|atom| !program.quantum || &***atom != quantum::QBIT) {
+        for atom in program.atoms.iter().filter(|atom| program.qubit != Some(Type::atom(atom))) {
             let names: Vec<String> = (0..self.size(atom)).map(|at| self.name(Type::atom(atom), at)).collect();
             text += &format!("atom {atom} = {{ {} }}\n", names.join(", "));
         }

@@ -69,9 +69,13 @@ impl Tables {
         ports.iter().map(|&(_, ty)| self.show_in(room, &pack(ty, &mut wires), ty)).collect()
     }
 
-    pub fn show_outcome(&self, outcome: &Outcome, outputs: &[Port], quantum: bool, mut room: Room) -> Shown {
-        let rows = if quantum {
-            quantum::branches(outcome, &outputs.iter().flat_map(|port| port.1.wires()).copied().collect::<Vec<_>>())
+    pub fn show_outcome(&self, outcome: &Outcome, outputs: &[Port], qubit: Option<Type>, mut room: Room) -> Shown {
+        let rows = if let Some(qubit) = qubit {
+            quantum::branches(
+                qubit,
+                outcome,
+                &outputs.iter().flat_map(|port| port.1.wires()).copied().collect::<Vec<_>>(),
+            )
         } else {
             outcome.results.iter().map(|(row, weight)| (row.clone(), weight.clone(), None)).collect()
         };

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::values::{all, atom_name};
 use super::{Mixture, Model, Weight, quantum};
-use crate::lang::{Name, Op, Room, Type, Value};
+use crate::lang::{Name, Op, Program, Room, Type, Value};
 
 /// The elements of an atom.
 #[derive(Clone, Debug)]
@@ -44,9 +44,14 @@ pub struct Tables {
 
 impl Tables {
     /// The model in which no op is interpreted but, under `import quantum`, the gates.
-    pub fn empty(quantum: bool) -> Tables {
-        let states = || (quantum::QBIT.into(), Carrier::Named(quantum::STATES.into_iter().map(Name::from).collect()));
-        Tables { carriers: quantum.then(states).into_iter().collect(), ..Tables::default() }
+    pub fn empty(qubit: Option<Type>) -> Tables {
+        let states = |name: &str| (name.into(), Carrier::Named(quantum::STATES.into_iter().map(Name::from).collect()));
+        Tables { carriers: qubit.and_then(atom_name).map(states).into_iter().collect(), ..Tables::default() }
+    }
+
+    /// The model in which no value can be written with an element of an atom.
+    pub fn without_elements() -> Tables {
+        Tables { unlisted: Some(0), ..Tables::default() }
     }
 
     /// The name of an element.
@@ -56,8 +61,11 @@ impl Tables {
             Some(Carrier::Named(names)) if (element as usize) < names.len() => names[element as usize].to_string(),
             // What is left is a qubit of a joint state.
             Some(Carrier::Named(names)) => format!("#{}", element as usize - names.len() + 1),
-            _ if atom.ends_with(char::is_numeric) => format!("{}_{element}", atom.to_lowercase()),
-            _ => format!("{}{element}", atom.to_lowercase()),
+            _ => {
+                // The name of a hidden atom has a dot in it, and that of a sized Chyp wire a caret.
+                let stem = atom.to_lowercase().replace(['.', '^'], "_");
+                if atom.ends_with(char::is_numeric) { format!("{stem}_{element}") } else { format!("{stem}{element}") }
+            }
         }
     }
 
@@ -68,6 +76,13 @@ impl Tables {
             Some(Carrier::Named(names)) => names.get_index_of(name).map(|at| at as u32),
             _ => (0..self.size(atom_name)).find(|&element| self.name(atom, element) == name),
         }
+    }
+
+    /// The largest of the atoms that have an element of this name.
+    pub fn atom_with(&self, program: &Program, element: &str) -> Option<Type> {
+        let atoms = self.carriers.keys().chain(&program.atoms).rev();
+        let atoms = atoms.filter(|atom| self.element(Type::atom(atom), element).is_some());
+        atoms.max_by_key(|atom| self.size(atom)).map(|atom| Type::atom(atom))
     }
 
     /// A value as people write it.
@@ -82,14 +97,13 @@ impl Tables {
 
     /// Whether the op's weights add up to 1 on every input. Under `import quantum`, a table is only asked about
     /// measured qubits.
-    pub fn is_total(&self, op: &Op, quantum: bool) -> bool {
+    pub fn is_total(&self, op: &Op, qubit: Option<Type>) -> bool {
         let whole = |answer: &Mixture| answer.iter().map(|term| &term.1).sum::<Weight>() == Weight::ONE;
         let Some(table) = self.tables.get(&op.name) else { return false };
         if whole(&table.default) {
             return table.rows.values().all(whole);
         }
-        let inputs =
-            all(op.source, &quantum::Sizes { model: self, qubit: quantum.then_some(2) }, table.rows.len() + 64);
+        let inputs = all(op.source, &quantum::Sizes { model: self, qubit: qubit.zip(Some(2)) }, table.rows.len() + 64);
         inputs.is_some_and(|inputs| inputs.iter().all(|input| table.rows.get(input).is_some_and(whole)))
     }
 }

@@ -10,7 +10,7 @@ use super::search::{Search, Stop};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, Rejection};
 use crate::diagram::{Equation, Style, Theory};
-use crate::lang::{ClaimId, Program, Role, Tactic};
+use crate::lang::{ClaimId, Program, Role};
 use crate::model::quantum::Undecided;
 use crate::refuter::{self, Counterexample};
 
@@ -62,7 +62,8 @@ pub struct Unsound {
 pub struct Prover {
     theory: Theory,
     checker: Checker,
-    laws: Laws,
+    /// The laws that are not to be used.
+    banned: Laws,
     axioms: Vec<ClaimId>,
     /// In file order.
     proved: Vec<Earlier>,
@@ -78,7 +79,7 @@ impl Prover {
         Prover {
             theory: Theory::new(program, Style::Compact),
             checker: Checker::default(),
-            laws: Laws::loaded(),
+            banned: Laws::default(),
             axioms,
             proved: Vec::new(),
             hints: true,
@@ -101,7 +102,7 @@ impl Prover {
         let program = self.theory.program();
         let axiom = program.claim(name).filter(|&claim| program[claim].role == Role::Axiom);
         self.axioms.retain(|&other| Some(other) != axiom);
-        self.laws = self.laws.without(Laws::named(name).unwrap_or_default());
+        self.banned = self.banned | Laws::named(name).unwrap_or_default();
         axiom.is_some() || Laws::named(name).is_some()
     }
 
@@ -147,10 +148,12 @@ impl Prover {
         let program = self.theory.program().clone();
         let hints = program.hints(goal)?;
         // A goal that ends in an empty hole states nothing to search for or to refute.
-        let stated = !matches!(hints.last()?.tactic, Tactic::Unfilled(_));
-        (self.hints || program[goal].imported || !stated).then_some(())?;
+        let stated = program.is_stated(goal);
+        (self.hints || program[goal].is_imported() || !stated).then_some(())?;
         let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
-        let wrong = match Search::new(&mut self.theory, self.laws, *budget).follow(equation, hints, usable) {
+        let wrong = match Search::new(&mut self.theory, Laws::loaded().without(self.banned), *budget)
+            .follow(equation, hints, usable)
+        {
             Ok(proof) => return Some(Verdict::Proved(proof)),
             Err(WrongStep { why: Misstep::Exhausted(limit), equation, .. }) => {
                 return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)));
@@ -161,8 +164,12 @@ impl Prover {
         if let Err(limit) = budget.check() {
             return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(wrong.equation)));
         }
-        self.misstep = Some(format!("line {}: {}", wrong.line, wrong.why));
-        let refuters = [refuter::quick, refuter::thorough].into_iter().filter(|_| stated && !program[goal].imported);
+        let is_theorem = program.script.as_ref().is_some_and(|script| script.theorems.contains(&goal));
+        // A theorem with no proof has one step, which says that its sides are the same diagram.
+        self.misstep = (!is_theorem || hints.len() > 1).then(|| format!("line {}: {}", wrong.line, wrong.why));
+        (!is_theorem).then_some(())?;
+        let refuters =
+            [refuter::quick, refuter::thorough].into_iter().filter(|_| stated && !program[goal].is_imported());
         Some(match refuters.filter_map(|refute| refute(&self.theory, goal, equation, budget)).next() {
             Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
             None => Verdict::Unknown(Limit::WrongStep(wrong.line), Some(wrong.equation)),
@@ -173,7 +180,7 @@ impl Prover {
         let before = self.proved.partition_point(|earlier| earlier.goal < goal);
         let axioms = self.theory.program().axioms_for(Some(goal));
         let axioms: Vec<_> = axioms.filter(|axiom| self.axioms.binary_search(axiom).is_ok()).collect();
-        let mut search = Search::new(&mut self.theory, self.laws, *budget);
+        let mut search = Search::new(&mut self.theory, Laws::loaded().without(self.banned), *budget);
         let root = match search.pose(equation, &axioms, &mut self.proved[..before]) {
             Ok(root) => root,
             Err(limit) => return Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone())),

@@ -15,11 +15,17 @@ pub struct WrongStep {
     pub equation: Equation,
 }
 
-/// These goals and every goal that their written steps rest on, in file order.
+/// These goals and every goal that their written steps may rest on, in file order.
 pub fn with_cited(program: &Program, goals: impl IntoIterator<Item = ClaimId>) -> Vec<ClaimId> {
     let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(goals));
+    let mut covered = ClaimId(0);
     while let Some(goal) = pending.pop() {
         if program[goal].role == Role::Goal && found.insert(goal) {
+            // The search that a theorem falls back on may use any goal before it.
+            if program.script.as_ref().is_some_and(|script| script.theorems.contains(&goal)) && goal > covered {
+                pending.extend((covered.0..goal.0).map(ClaimId));
+                covered = goal;
+            }
             for hint in program.hints(goal).unwrap_or_default() {
                 pending.extend(hint.tactic.citations().iter().map(|citation| citation.claim));
                 if let Tactic::Simp { definitions, .. } = &hint.tactic {

@@ -26,7 +26,7 @@ pub(super) fn spanning(
     model: &dyn Model,
     most: usize,
 ) -> Option<Vec<Vec<Value>>> {
-    all_on(equation.inputs(), &Sizes { model, qubit: program.quantum.then_some(SPANNING) }, most)
+    all_on(equation.inputs(), &Sizes { model, qubit: program.qubit.zip(Some(SPANNING)) }, most)
 }
 
 /// The ops that a diagram calls whatever its input. If one of them is `⊥`, so is the diagram.
@@ -42,7 +42,7 @@ impl Axioms {
         let mut theory = Theory::new(program.clone(), Style::AsWritten);
         let mut equations: Vec<_> = program.with_role(Role::Axiom).map(|axiom| (axiom, theory.claim(axiom))).collect();
         equations.retain(|(axiom, equation)| {
-            !program[*axiom].imported || quantum::equal(&theory, equation, &Budget::unlimited()) != Ok(true)
+            !program[*axiom].is_imported() || quantum::equal(&theory, equation, &Budget::unlimited()) != Ok(true)
         });
         Axioms { theory, equations }
     }

@@ -82,7 +82,7 @@ impl<'a> Choices<'a> {
     }
 
     pub fn sizes(&self) -> Sizes<'_> {
-        Sizes { model: self, qubit: self.program.quantum.then_some(quantum::SPANNING) }
+        Sizes { model: self, qubit: self.program.qubit.zip(Some(quantum::SPANNING)) }
     }
 
     fn options(&self, id: OpId) -> Vec<Mixture> {

@@ -36,19 +36,17 @@ impl Counterexample {
 
     /// Whether the replay needs a model file.
     pub(crate) fn needs_model(&self) -> bool {
-        self.program.atoms.len() > usize::from(self.program.quantum) || !self.model.tables.is_empty()
+        self.program.atoms.len() > usize::from(self.program.is_quantum()) || !self.model.tables.is_empty()
     }
 
     /// The name and the value of each input.
     pub fn assignment(&self) -> Vec<(String, String)> {
-        let ports = self.ports().inputs;
-        ports.iter().map(|port| port.0.to_string()).zip(self.input(&ports, Room::AMPLE)).collect()
+        self.assignment_to(&self.ports().inputs)
     }
 
-    /// The arguments that follow `aff run FILE` in the replay: the goal, then `x=VALUE` for each input.
-    pub fn arguments(&self) -> Vec<String> {
-        let inputs = self.assignment().into_iter().map(|(name, value)| format!("{name}={value}"));
-        std::iter::once(self.program[self.claim].name.to_string()).chain(inputs).collect()
+    /// The same input, for other ports with the same wires.
+    pub fn assignment_to(&self, ports: &[Port]) -> Vec<(String, String)> {
+        ports.iter().map(|port| port.0.to_string()).zip(self.input(ports, Room::AMPLE)).collect()
     }
 
     /// An object with the fields `input`, `ops`, `left`, `right` and `model`. Only values of over 64 MiB are cut short.
@@ -85,7 +83,7 @@ impl Counterexample {
 
     fn shown(&self, outputs: &[Port], room: fn() -> Room) -> [Shown; 2] {
         let outcomes = self.difference.outcomes.each_ref();
-        outcomes.map(|outcome| self.model.show_outcome(outcome, outputs, self.program.quantum, room()))
+        outcomes.map(|outcome| self.model.show_outcome(outcome, outputs, self.program.qubit, room()))
     }
 
     fn used(&self) -> &Tables {

@@ -69,8 +69,8 @@ pub fn in_tables(
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Inadmissible> {
     let (program, mut least) = (theory.program(), Least::default());
-    let mut total = program.ops.iter().filter(|op| op.total && !quantum::is_builtin(program, op));
-    if let Some(op) = total.find(|op| !tables.is_total(op, program.quantum) && least.of(op.source).is_some()) {
+    let mut total = program.ops.iter().filter(|op| op.total && !op.built_in);
+    if let Some(op) = total.find(|op| !tables.is_total(op, program.qubit) && least.of(op.source).is_some()) {
         return Err(Inadmissible::NotTotal(op.name.clone()));
     }
     let is_bottom = |op: &str| tables.tables.get(op).is_some_and(|table| table.is_bottom());
@@ -94,14 +94,14 @@ pub fn in_model(
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Inadmissible> {
     let program = theory.program();
-    let mut named = Tables::empty(program.quantum);
+    let mut named = Tables::empty(program.qubit);
     for atom in &program.atoms {
         named.carriers.entry(atom.clone()).or_insert_with(|| Carrier::Numbered(model.size(atom)));
         if named.size(atom) == 0 {
             return Err(Inadmissible::Empty(atom.clone()));
         }
     }
-    for (op, id) in program.ops.iter().zip(0..).filter(|(op, _)| op.total && !quantum::is_builtin(program, op)) {
+    for (op, id) in program.ops.iter().zip(0..).filter(|(op, _)| op.total && !op.built_in) {
         if is_affine(program, OpId(id), model, budget) != Some(true) {
             return Err(Inadmissible::NotTotal(op.name.clone()));
         }
@@ -133,7 +133,7 @@ fn is_affine(program: &Arc<Program>, op: OpId, model: &dyn Model, budget: &Budge
 
 fn differ(trial: &mut Trial, model: &dyn Model) -> Option<Difference> {
     let (types, mut generator) = (trial.equation.inputs(), Generator::new());
-    let sizes = quantum::Sizes { model, qubit: trial.program.quantum.then_some(quantum::SPANNING) };
+    let sizes = quantum::Sizes { model, qubit: trial.program.qubit.zip(Some(quantum::SPANNING)) };
     generator.bias = Bias::Eighths(4);
     let drawn = (0..INPUTS as u32).map_while(|attempt| {
         let mut pick =

@@ -88,7 +88,7 @@ impl<'t> Sampler<'t> {
     fn new(trial: Trial<'t>) -> Self {
         Sampler {
             ops: trial.ops(),
-            fixed: Tables::empty(trial.program.quantum),
+            fixed: Tables::empty(trial.program.qubit),
             trial,
             generator: Generator::new(),
             attempts: 0,
@@ -115,7 +115,7 @@ impl<'t> Sampler<'t> {
                 self.sample(Effort { attempts, fuel: 150 * u64::from(attempts), each: self.usual_limits() })
             },
         );
-        (self.fixed, self.attempts) = (Tables::empty(self.trial.program.quantum), self.attempts.max(300));
+        (self.fixed, self.attempts) = (Tables::empty(self.trial.program.qubit), self.attempts.max(300));
         found
     }
 
@@ -128,7 +128,7 @@ impl<'t> Sampler<'t> {
             let plan = self.plan();
             match self.attempt(plan, effort.each) {
                 Ok(Some(found)) => return Some(found),
-                Err(Stop::Terms(_)) if effort.each.terms < 1 << 10 && self.trial.program.quantum => break,
+                Err(Stop::Terms(_)) if effort.each.terms < 1 << 10 && self.trial.program.is_quantum() => break,
                 Err(Stop::Terms(_)) => self.crowded = true,
                 _ => {}
             }
@@ -196,7 +196,7 @@ impl<'t> Sampler<'t> {
 }
 
 pub(super) fn is_qubit(program: &Program, atom: Type) -> bool {
-    program.quantum && atom_name(atom) == Some(quantum::QBIT)
+    program.qubit == Some(atom)
 }
 
 /// Makes up one row.

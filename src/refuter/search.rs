@@ -39,10 +39,10 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample
     }
     let (ops, mut evaluator) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget));
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
-    let larger = program.atoms.iter().filter(|_| program.atoms.len() > 1 && !program.quantum).take(UNEVEN);
+    let larger = program.atoms.iter().filter(|_| program.atoms.len() > 1 && !program.is_quantum()).take(UNEVEN);
     let uneven = [1, 2].into_iter().flat_map(|size| larger.clone().map(move |atom| ((size, false), Some(atom))));
     for ((size, random), larger) in SHAPES.map(|shape| (shape, None)).into_iter().chain(uneven) {
-        let mut carriers = Tables::empty(program.quantum);
+        let mut carriers = Tables::empty(program.qubit);
         for atom in &program.atoms {
             carriers.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(size + u32::from(larger == Some(atom))));
         }
@@ -65,7 +65,7 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample
 /// Models of the axioms alone, each as unlike the last as the seeds make it. They have only the atoms and ops that
 /// the axioms need, so that the rest can be as large as a long run needs.
 pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<Tables> {
-    if trial.program.quantum {
+    if trial.program.is_quantum() {
         return Vec::new();
     }
     let (program, axioms) = (trial.program, Axioms::of(trial.program));

@@ -66,7 +66,9 @@ fn every_law_holds_in_random_models() {
     let mut laws = 0;
     for path in files("rules") {
         let mut program = load(&path).unwrap();
-        program.quantum = path.ends_with("quantum.aff");
+        if path.ends_with("quantum.aff") {
+            program = crate::testing::program("import quantum");
+        }
         laws += program.claims.len();
         assert_eq!(false_laws(program), [""; 0], "in {}", path.display());
     }
@@ -203,11 +205,9 @@ fn a_model_file_is_confirmed_before_it_is_used() {
         let source = Source::new("m", &format!("model 1 atom S = {{ a, b, c }} op flip {{ {rows} }}"));
         let tables = Tables::read(theory.program(), &source).unwrap();
         let found = in_tables(&theory, claim, &equation, &tables, &Budget::unlimited());
-        found
-            .map(|found| found.map(|found| found.arguments().join(" ")))
-            .map_err(|why| why.explain(theory.program(), &tables))
+        found.map(|found| found.map(|found| found.assignment())).map_err(|why| why.explain(theory.program(), &tables))
     };
-    assert_eq!(verdict("a -> a | b -> c | c -> b"), Ok(Some("g x=b".into())));
+    assert_eq!(verdict("a -> a | b -> c | c -> b"), Ok(Some(vec![("x".into(), "b".into())])));
     assert_eq!(verdict("a -> a | b -> b | c -> c"), Ok(None));
     assert_eq!(verdict("_ -> a"), Err("the axiom `twice` does not hold in the model, on x = b".into()));
     assert!(verdict("a -> b | b -> a").unwrap_err().contains("`flip` is declared total"));

@@ -116,10 +116,10 @@ impl Start {
             fits.then(|| typed.map(|(&ty, value)| map_elements(ty, value, &mut number)).collect::<Vec<_>>())
         };
         let input = renumber(equation.inputs(), &trail.inputs, quantum::SPANNING, &mut size)?;
-        let mut tables = Tables::empty(program.quantum);
+        let mut tables = Tables::empty(program.qubit);
         for Answer { op, arguments, results } in &trail.answers {
             let op = program.ops.get(op.0 as usize)?;
-            if !quantum::is_builtin(program, op) {
+            if !op.built_in {
                 let arguments = renumber(op.source.wires(), arguments, 2, &mut 0)?;
                 let result = pack(op.target, &mut renumber(op.target.wires(), results, 2, &mut size)?.into_iter());
                 let rows = &mut tables.tables.entry(op.name.clone()).or_default().rows;

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Side, Theory};
 use crate::lang::{ClaimId, Program, Value};
 use crate::model::values::Least;
-use crate::model::{Carriers, Evaluator, Limits, Model, Outcome, Stop, Tables, Weight, quantum};
+use crate::model::{Carriers, Evaluator, Limits, Model, Outcome, Stop, Tables, Weight};
 
 pub(super) struct Trial<'t> {
     pub program: &'t Arc<Program>,
@@ -93,11 +93,11 @@ impl<'t> Trial<'t> {
     /// Completes the rows that a difference used to a model, and accepts it if it satisfies the file.
     pub fn confirm(&mut self, mut tables: Tables, difference: Difference, fuel: u64) -> Option<Counterexample> {
         let (program, mut least) = (self.program, Least::default());
-        for op in program.ops.iter().filter(|op| !quantum::is_builtin(program, op)) {
+        for op in program.ops.iter().filter(|op| !op.built_in) {
             let table = tables.tables.entry(op.name.clone()).or_default();
             if op.total {
                 table.default = least.of(op.target).map(|value| (value, Weight::ONE)).into_iter().collect();
-                if !tables.is_total(op, program.quantum) && least.of(op.source).is_some() {
+                if !tables.is_total(op, program.qubit) && least.of(op.source).is_some() {
                     return None;
                 }
             }

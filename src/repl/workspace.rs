@@ -3,22 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::lang::{ClaimId, Name, Program, Role};
+use crate::lang::{ClaimId, Name, Primitive, Program, Role};
 use crate::source::{Diagnostic, Source};
-use crate::syntax::ast::Item;
+use crate::syntax::ast::{Item, Space};
 use crate::syntax::{Parser, Symbols};
 use crate::typing;
 
 /// What errors call typed text.
 const TYPED: &str = "<input>";
-
-/// Each has names of its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Space {
-    Type,
-    Callee,
-    Claim,
-}
 
 /// The items of one entry.
 #[derive(Clone, Debug)]
@@ -33,15 +25,8 @@ impl Declaration {
     fn parse(text: &str) -> Result<Declaration, Diagnostic> {
         let (source, mut symbols) = (Source::new(TYPED, text), Symbols::default());
         let items = Parser::new(source.text(), &mut symbols).items().map_err(|error| error.within(&source))?;
-        let named = |item: &Item| match item {
-            Item::Import(_) => Vec::new(),
-            Item::Atoms(names) => names.iter().map(|name| (Space::Type, name.symbol)).collect(),
-            Item::Alias { name, .. } => vec![(Space::Type, name.symbol)],
-            Item::Op { name, .. } => vec![(Space::Callee, name.symbol)],
-            Item::Proc(proc) => vec![(Space::Callee, proc.name.symbol)],
-            Item::Claim { name, .. } => vec![(Space::Claim, name.symbol)],
-        };
-        let names = items.iter().flat_map(named).map(|(space, name)| (space, symbols[name].clone())).collect();
+        let names =
+            items.iter().flat_map(Item::names).map(|(space, name)| (space, symbols[name.symbol].clone())).collect();
         let only_goals = items.iter().all(|item| matches!(item, Item::Claim { role: Role::Goal, .. }));
         Ok(Declaration { source, names, only_goals })
     }
@@ -67,6 +52,16 @@ pub struct Declared {
     pub names: Vec<Name>,
     /// The items took the place of earlier ones.
     pub replaced: bool,
+}
+
+/// The built-ins and imported items that a program cannot call by their plain names.
+fn hidden(program: &Program) -> Vec<&str> {
+    let types = program.atoms.iter().chain(program.aliases.iter().map(|alias| &alias.name));
+    let callees = program.ops.iter().map(|op| &op.name).chain(program.procs.iter().map(|proc| &proc.name));
+    let items = types.chain(callees).chain(program.claims.iter().map(|claim| &claim.name));
+    let qualified = items.map(|name| &**name).filter(|name| name.contains('.'));
+    let maps = Primitive::spellings().filter(|name| program.callee(name).is_some());
+    qualified.chain(maps).chain(typing::hidden_types(program)).collect()
 }
 
 impl Workspace {
@@ -120,12 +115,8 @@ impl Workspace {
         let names = new.names().cloned().collect();
         declarations.push(new);
         let mut workspace = Workspace::checked(self.file.clone(), declarations)?;
-        // More items, even axioms, leave a proved goal true. A type may hide a predefined one, though.
-        let extended = self
-            .program
-            .aliases
-            .iter()
-            .all(|old| workspace.program.aliases.iter().any(|alias| alias.name == old.name && alias.ty == old.ty));
+        // More items, even axioms, leave a proved goal true, unless one hides a name that the goal may use.
+        let extended = hidden(&self.program) == hidden(&workspace.program);
         let replaced = !old.is_empty();
         if extended && old.iter().all(|old| old.only_goals) {
             let stands = |name: &&Name| !old.iter().any(|old| old.names().any(|other| other == *name));

@@ -4,6 +4,7 @@ mod decode;
 mod diagnostic;
 mod excerpt;
 pub mod limits;
+mod scope;
 
 use std::io::Read;
 use std::path::Path;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, suggest};
+pub use scope::{Ambiguous, FileId, Scopes};
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -98,6 +100,9 @@ pub fn identity(path: &std::path::Path) -> std::path::PathBuf {
 
 #[cfg(test)]
 mod tests;
+
+/// The file of `rules/` that `import quantum` reads.
+pub const QUANTUM: &str = include_str!("../../rules/quantum.aff");
 
 /// The files of `rules/`, as name and text, embedded when aff was built.
 pub const RULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));

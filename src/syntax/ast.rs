@@ -33,6 +33,38 @@ pub enum Item {
     Claim { name: Ident, role: Role, sides: Box<Sides> },
 }
 
+/// A kind of item. Each has names of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Space {
+    Type,
+    Callee,
+    Claim,
+}
+
+impl std::fmt::Display for Space {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Space::Type => "type",
+            Space::Callee => "op or procedure",
+            Space::Claim => "goal or axiom",
+        })
+    }
+}
+
+impl Item {
+    /// The names that it declares.
+    pub fn names(&self) -> impl Iterator<Item = (Space, Ident)> + Clone {
+        let (space, names) = match self {
+            Item::Import(_) => (Space::Type, &[][..]),
+            Item::Atoms(names) => (Space::Type, &names[..]),
+            Item::Alias { name, .. } => (Space::Type, std::slice::from_ref(name)),
+            Item::Op { name, .. } | Item::Proc(Proc { name, .. }) => (Space::Callee, std::slice::from_ref(name)),
+            Item::Claim { name, .. } => (Space::Claim, std::slice::from_ref(name)),
+        };
+        names.iter().map(move |&name| (space, name))
+    }
+}
+
 #[derive(Debug)]
 pub enum Import {
     Library(Symbol),

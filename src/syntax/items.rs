@@ -1,6 +1,6 @@
 //! The grammar of items and types.
 
-use super::ast::{Ident, Import, Item, Proc, Sides, Signature, TypeExpr, TypeExprKind};
+use super::ast::{Ident, Import, Item, Proc, Sides, Signature, Spanned, TypeExpr, TypeExprKind};
 use super::parser::{ANGLES, PARENS};
 use super::{Parsed, Parser, Token};
 use crate::lang::Role;
@@ -8,9 +8,16 @@ use crate::lang::Role;
 impl Parser<'_> {
     /// The items up to the end of the input.
     pub fn items(&mut self) -> Parsed<Vec<Item>> {
+        Ok(self.spanned_items()?.into_iter().map(|item| item.kind).collect())
+    }
+
+    /// The same, each with its place.
+    pub fn spanned_items(&mut self) -> Parsed<Vec<Spanned<Item>>> {
         let mut items = Vec::new();
         while self.peek() != Token::End {
-            items.push(self.item()?);
+            let start = self.span();
+            let item = self.item()?;
+            items.push(self.since(start, item));
             self.eat(Token::Semicolon);
         }
         Ok(items)
@@ -155,7 +162,7 @@ impl Parser<'_> {
                 self.advance();
                 TypeExprKind::Mu(self.symbols.intern(bound), Box::new(self.nested(Self::ty)?))
             }
-            (Token::Name, _) => TypeExprKind::Named(self.name()?.symbol, self.types_in(PARENS)?),
+            (Token::Name, _) => TypeExprKind::Named(self.reference()?.symbol, self.types_in(PARENS)?),
             (Token::OpenParen, _) => {
                 self.advance();
                 let inner = self.nested(Self::ty).map_err(|error| match self.previous().1 == start {

@@ -75,6 +75,16 @@ fn is_name_letter(letter: char) -> bool {
     letter.is_alphanumeric() || matches!(letter, '_' | '\'' | '’' | '′') || unicode_ident::is_xid_continue(letter)
 }
 
+/// The stem of a file's name, made into a name that can stand before the dot of `stem.item`.
+pub fn qualifier(stem: &str) -> String {
+    let mut name = stem.replace(|letter| !is_name_letter(letter), "_");
+    // In a type, `μX.` would bind `X`.
+    while next_token(&name, 0).0 != Token::Name || name.starts_with(['μ', 'µ']) {
+        name.insert(0, '_');
+    }
+    name
+}
+
 /// The first token at or after the byte `from`.
 pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
     let bytes = text.as_bytes();

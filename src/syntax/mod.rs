@@ -8,6 +8,6 @@ mod parser;
 mod statements;
 mod symbols;
 
-pub use lexer::Token;
+pub use lexer::{Token, qualifier};
 pub use parser::{Parsed, Parser};
 pub use symbols::{Symbol, Symbols};

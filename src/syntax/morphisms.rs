@@ -55,7 +55,7 @@ impl Parser<'_> {
     fn simple_morph(&mut self) -> Parsed<Morph> {
         let start = self.span();
         let kind = match self.peek() {
-            Token::Name => MorphKind::Named(self.name()?.symbol, self.types_in(ANGLES)?),
+            Token::Name => MorphKind::Named(self.reference()?.symbol, self.types_in(ANGLES)?),
             Token::OpenParen => self.enclosed(Token::OpenParen, Token::CloseParen)?.kind,
             Token::OpenBracket => {
                 let left = self.enclosed(Token::OpenBracket, Token::Comma)?;

@@ -114,6 +114,34 @@ impl<'a> Parser<'a> {
         Ok(Ident { symbol, span: self.advance() })
     }
 
+    /// Takes a name that refers to an item: a plain one, or `stem.name` with no space, for an imported file's.
+    pub(super) fn reference(&mut self) -> Parsed<Ident> {
+        let first = self.name()?;
+        if self.token != Token::Dot || self.span.start != first.span.end {
+            return Ok(first);
+        }
+        match next_token(self.text, self.span.end as usize) {
+            (Token::Name, second) if second.start == self.span.end => {
+                self.advance();
+                let span = first.span.to(self.advance());
+                Ok(Ident { symbol: self.symbols.intern(&self.text[span.range()]), span })
+            }
+            _ => Ok(first),
+        }
+    }
+
+    /// Takes all the tokens up to a space, a comment or `end` as one name, whatever they are.
+    pub fn any_name(&mut self, end: Token) -> Parsed<(&'a str, Span)> {
+        if [end, Token::End].contains(&self.token) {
+            return Err(self.expected("a name"));
+        }
+        let mut span = self.advance();
+        while ![end, Token::End].contains(&self.token) && self.span.start == span.end {
+            span = span.to(self.advance());
+        }
+        Ok((&self.text[span.range()], span))
+    }
+
     /// Parses `open element, ... close`, with none or more elements and perhaps a last comma.
     pub fn listed<T>(
         &mut self,

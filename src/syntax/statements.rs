@@ -149,8 +149,9 @@ impl Parser<'_> {
         let start = self.span();
         let kind = match self.peek() {
             Token::Name => {
-                let name = self.name()?;
-                if matches!(self.peek(), Token::OpenParen | Token::Less) {
+                let name = self.reference()?;
+                // No variable has a dot in its name.
+                if matches!(self.peek(), Token::OpenParen | Token::Less) || name.span != start {
                     self.calls.push(name.symbol);
                     let (types, argument) = (self.types_in(ANGLES)?, self.parenthesised()?);
                     ExprKind::Call(Box::new(Call { callee: name, types, argument }))

@@ -26,11 +26,10 @@ struct Counts {
 fn replays(program: &Program, counterexample: &Counterexample) -> bool {
     let file = Source::new("model", &counterexample.model_file().unwrap_or_default());
     let (model, sides) = (Tables::read(program, &file).expect("a model file"), sides(program));
-    let read = |(&var, argument): (_, &String)| {
-        let text = argument.split_once('=').expect("x=VALUE").1;
+    let read = |(&var, (_, text)): (_, &(String, String))| {
         parse_value(program, "input", text, sides[0][var].ty, &|atom, name| model.element(atom, name)).expect("a value")
     };
-    let inputs: Vec<_> = sides[0].inputs.iter().zip(&counterexample.arguments()[1..]).map(read).collect();
+    let inputs: Vec<_> = sides[0].inputs.iter().zip(&counterexample.assignment()).map(read).collect();
     // Paths are followed one by one, so many tosses need far more fuel than most witnesses do.
     [20_000, 20_000_000].into_iter().any(|fuel| {
         let [left, right] = sides.each_ref().map(|side| {

@@ -202,7 +202,8 @@ fn certificates() {
     };
     fuzz("json", &verdicts().filter_map(proof).collect::<Vec<_>>(), |program: &Arc<Program>, text| {
         let Ok(stored) = Stored::parse(text) else { return false };
-        let mut verifier = Verifier::new(program, &stored, &budget());
+        let completed = stored.complete(Program::clone(program));
+        let mut verifier = Verifier::new(&completed, &stored, &budget());
         (0..stored.goals().len()).all(|at| verifier.check(at, &budget()).map_err(|flaw| flaw.to_string()).is_ok())
     });
 }

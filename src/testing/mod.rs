@@ -7,6 +7,7 @@ mod generate;
 mod judgement;
 mod recursive;
 mod rewrite;
+mod scoping;
 mod semantics;
 mod shape;
 mod theorems;

@@ -9,21 +9,34 @@ use crate::syntax::ast::{Expr, ExprKind, Prefix};
 use crate::syntax::{Parser, Symbols};
 
 /// The types for `params` at which each text is a value of the type beside it. One that no value shows is `I`.
+/// `atom_with` gives the atom that a name is an element of.
+///
 /// A text that fits at no types is passed over here, since reading it as a value gives the better message.
-pub fn type_arguments(program: &Program, params: &[Type], values: &[(Type, Source)]) -> Vec<Type> {
+pub fn type_arguments(
+    program: &Program,
+    params: &[Type],
+    values: &[(Type, Source)],
+    atom_with: &dyn Fn(&str) -> Option<Type>,
+) -> Vec<Type> {
     let (mut inference, span) = (Inference::new(program), Span::default());
     let arguments: Vec<_> = params.iter().map(|_| inference.unknown()).collect();
     for (ty, source) in values.iter().filter(|value| !params.is_empty() && !value.0.is_classical()) {
         let mut symbols = Symbols::default();
         let _ = Parser::whole(source.text(), &mut symbols, Parser::expr).and_then(|expr| {
             let [wanted, _] = inference.instantiate([*ty; 2], params, &arguments, span)?;
-            constrain(&mut inference, &TypeNames::of(program, &symbols), &expr, wanted)
+            constrain(&mut inference, &TypeNames::of(program, &symbols), atom_with, &expr, wanted)
         });
     }
     arguments.into_iter().map(|ty| inference.resolve(ty, span).unwrap_or_else(|_| Type::unit())).collect()
 }
 
-fn constrain(inference: &mut Inference, names: &TypeNames, expr: &Expr, ty: Ty) -> Checked<()> {
+fn constrain(
+    inference: &mut Inference,
+    names: &TypeNames,
+    atom_with: &dyn Fn(&str) -> Option<Type>,
+    expr: &Expr,
+    ty: Ty,
+) -> Checked<()> {
     let misfit = |_: &str| Diagnostic::new("this value does not fit");
     let mut is = |known: Ty| inference.equate(ty, known, |found, _| misfit(found));
     let parts: Vec<(&Expr, Ty)> = match &expr.kind {
@@ -59,7 +72,12 @@ fn constrain(inference: &mut Inference, names: &TypeNames, expr: &Expr, ty: Ty) 
             };
             vec![(&operand.expr, inner)]
         }
-        ExprKind::Name(_) | ExprKind::Copy(_) | ExprKind::Call(_) => Vec::new(),
+        &ExprKind::Name(element) => {
+            // Where the type is known already, reading the value will tell whether it has this element.
+            let _ = atom_with(&names.scope.symbols[element]).map(|atom| is(Ty::Known(atom)));
+            Vec::new()
+        }
+        ExprKind::Copy(_) | ExprKind::Call(_) => Vec::new(),
     };
-    parts.into_iter().try_for_each(|(part, ty)| deep(|| constrain(inference, names, part, ty)))
+    parts.into_iter().try_for_each(|(part, ty)| deep(|| constrain(inference, names, atom_with, part, ty)))
 }

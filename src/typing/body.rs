@@ -147,7 +147,7 @@ impl<'a> Elaborator<'a> {
             State::Unbound => {
                 let error = Diagnostic::new(format!("there is no variable `{}` here", spelling()));
                 let error = error.at(name.span, "not bound");
-                Err(match self.globals.callables.contains_key(&name.symbol) {
+                Err(match matches!(self.globals.callable(name, false), Ok(Some(_))) {
                     true => error.help(format!("to call it, write `{}(...)`", spelling())),
                     false if matches!(spelling(), "true" | "false") => error.help("the bits are `tt` and `ff`"),
                     false => error.suggesting(spelling(), self.context.live().map(|live| self.spell(live))),

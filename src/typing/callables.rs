@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use super::inference::{Inference, Ty};
-use super::scope::TypeNames;
+use super::types::TypeNames;
 use crate::lang::{Callee, Name, Program, Type, TypeKind};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::{Ident, TypeExpr};
+use crate::syntax::ast::{Ident, Space, TypeExpr};
 use crate::syntax::{Symbol, Symbols};
 use crate::text::counted;
 
@@ -31,6 +31,7 @@ pub(super) struct Globals<'a> {
     pub names: TypeNames<'a>,
     /// The atoms, aliases and ops.
     pub program: &'a Program,
+    /// By the names that the items have in the program.
     pub callables: FxHashMap<Symbol, Callable>,
     /// How many core statements numerals have stood for so far.
     pub numeral_statements: Cell<usize>,
@@ -47,6 +48,11 @@ pub(super) struct Instance {
 }
 
 impl Globals<'_> {
+    /// The op or procedure that a name means here. If the name is also `built_in`, no importer's can be meant.
+    pub fn callable(&self, name: Ident, built_in: bool) -> Checked<Option<&Callable>> {
+        Ok(self.names.scope.item(Space::Callee, name, built_in)?.and_then(|item| self.callables.get(&item)))
+    }
+
     /// The error for a name that is neither an op nor a procedure nor one of `others`.
     pub fn no_callee<'a>(&'a self, name: Ident, others: impl Iterator<Item = &'a str>) -> Diagnostic {
         let spelling = &self.symbols[name.symbol];
@@ -84,7 +90,7 @@ impl Globals<'_> {
         written: &[TypeExpr],
         caller: Option<&Callable>,
     ) -> Checked<Instance> {
-        let callable = self.callables.get(&name.symbol).ok_or_else(|| self.no_callee(name, std::iter::empty()))?;
+        let callable = self.callable(name, false)?.ok_or_else(|| self.no_callee(name, std::iter::empty()))?;
         let (spelling, params) = (&*self.symbols[name.symbol], &callable.params);
         let own = caller.map_or(&[][..], |caller| &caller.params);
         let mut arguments = self.arguments(inference, (spelling, name.span), params.len(), written, own)?;
@@ -111,7 +117,7 @@ impl Globals<'_> {
             ty = match *ty.kind() {
                 TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) if a.is_classical() => b,
                 TypeKind::Sum(a, _) | TypeKind::Tensor(a, _) | TypeKind::Mu(a) => a,
-                TypeKind::Atom(ref name) if self.program.quantum && &**name == "qbit" => {
+                _ if self.program.qubit == Some(ty) => {
                     return "no physical process clones an unknown qubit (the no-cloning theorem)".into();
                 }
                 TypeKind::Param(ref name) => return format!("the type parameter `{name}` may stand for an atom"),

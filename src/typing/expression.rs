@@ -155,7 +155,8 @@ impl Elaborator<'_> {
 
     /// Points a call's mismatch at the argument that is at fault.
     fn blame(&mut self, mut error: Diagnostic, call: &Call, mut found: Ty, mut wanted: Ty) -> Diagnostic {
-        let (callable, name) = (&self.globals.callables[&call.callee.symbol], self.spell(call.callee.symbol));
+        let Ok(Some(callable)) = self.globals.callable(call.callee, false) else { return error };
+        let name = self.spell(call.callee.symbol);
         if !callable.params.is_empty() && callable.is_recursive_from(self.owner) {
             error = error.help("a recursive call keeps the type parameters as they are");
         }

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::Checked;
-use crate::source::{Diagnostic, Source, Span, identity};
+use super::names::Names;
+use crate::source::{Diagnostic, FileId, QUANTUM, Source, Span, identity};
 use crate::stack::deep;
 use crate::syntax::ast::{Import, Item};
 use crate::syntax::{Parser, Symbols};
@@ -14,22 +15,30 @@ use crate::syntax::{Parser, Symbols};
 pub(super) struct Placed {
     pub item: Item,
     pub source: Source,
-    pub imported: bool,
+    pub file: FileId,
 }
 
 #[derive(Default)]
 pub(super) struct Gathered {
     pub symbols: Symbols,
+    pub names: Names,
     pub items: Vec<Placed>,
-    pub quantum: bool,
+    /// The declarations of `import quantum`, if some file asks for them.
+    pub quantum: Option<FileId>,
     /// The files being read, outermost first, each with its name in messages.
     open: Vec<(PathBuf, Source)>,
-    seen: FxHashSet<PathBuf>,
+    seen: FxHashMap<PathBuf, FileId>,
 }
 
+/// Reads the parts of the root file, and all that they import.
 pub(super) fn gather<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>) -> Checked<Gathered> {
     let mut gathered = Gathered::default();
-    parts.into_iter().try_for_each(|(source, path)| gathered.file(source, path, identity(path)))?;
+    parts.into_iter().try_for_each(|(source, path)| gathered.file(FileId::ROOT, source, path, identity(path)))?;
+    let declared = gathered
+        .items
+        .iter()
+        .flat_map(|Placed { item, source, file }| item.names().map(move |(space, name)| (*file, source, space, name)));
+    gathered.names.declare(declared, &mut gathered.symbols)?;
     Ok(gathered)
 }
 
@@ -37,28 +46,29 @@ pub(super) fn gather<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>
 pub fn files(path: &Path) -> Vec<PathBuf> {
     let mut gathered = Gathered::default();
     // What is wrong with them is reported when they are loaded.
-    let _ = Source::read(path).and_then(|source| gathered.file(&source, path, identity(path)));
-    [path.to_owned()].into_iter().chain(gathered.seen).collect()
+    let _ = Source::read(path).and_then(|source| gathered.file(FileId::ROOT, &source, path, identity(path)));
+    [path.to_owned()].into_iter().chain(gathered.seen.into_keys()).collect()
 }
 
 impl Gathered {
-    fn file(&mut self, source: &Source, path: &Path, identity: PathBuf) -> Checked<()> {
-        let imported = !self.open.is_empty();
+    fn file(&mut self, file: FileId, source: &Source, path: &Path, identity: PathBuf) -> Checked<()> {
         let items = Parser::new(source.text(), &mut self.symbols).items().map_err(|error| error.within(source))?;
         self.open.push((identity, source.clone()));
         for item in items {
             match item {
                 Item::Import(import) => {
-                    deep(|| self.import(&import.kind, import.span, path)).map_err(|error| error.within(source))?;
+                    let imported = deep(|| self.import(&import.kind, import.span, path));
+                    self.names.import(file, imported.map_err(|error| error.within(source))?);
                 }
-                _ => self.items.push(Placed { item, source: source.clone(), imported }),
+                _ => self.items.push(Placed { item, source: source.clone(), file }),
             }
         }
         self.open.pop();
         Ok(())
     }
 
-    fn import(&mut self, import: &Import, span: Span, importer: &Path) -> Checked<()> {
+    /// The file that an import names, which is read the first time.
+    fn import(&mut self, import: &Import, span: Span, importer: &Path) -> Checked<FileId> {
         let path = match import {
             Import::Library(name) if &*self.symbols[*name] != "quantum" => {
                 let name = &self.symbols[*name];
@@ -67,10 +77,12 @@ impl Gathered {
                     .help(format!("the one library is `quantum`; for a file, write `import \"{name}.aff\"`"))
                     .suggesting(name, ["quantum"]));
             }
-            Import::Library(_) if std::mem::replace(&mut self.quantum, true) => return Ok(()),
             Import::Library(_) => {
-                let text = crate::source::RULES.iter().find(|file| file.0 == "quantum.aff").map_or("", |file| file.1);
-                return self.file(&Source::new("<quantum>", text), importer, PathBuf::new());
+                if let Some(file) = self.quantum {
+                    return Ok(file);
+                }
+                let file = *self.quantum.insert(self.names.add_file("quantum", true));
+                return self.file(file, &Source::new("<quantum>", QUANTUM), importer, PathBuf::new()).map(|()| file);
             }
             // An import is never standard input.
             Import::File(name) if name == "-" => importer.with_file_name("./-"),
@@ -84,13 +96,15 @@ impl Gathered {
                 .at(span, "this closes the cycle")
                 .help("move what the files share to another file, and import that from each"));
         }
-        if !self.seen.insert(identity.clone()) {
-            return Ok(());
+        if let Some(&file) = self.seen.get(&identity) {
+            return Ok(file);
         }
+        let file = self.names.add_file(&identity.file_stem().unwrap_or_default().to_string_lossy(), false);
+        self.seen.insert(identity.clone(), file);
         if path.exists() && !path.is_file() {
             return Err(Diagnostic::new(format!("{} is not a regular file", path.display())).at(span, "imported here"));
         }
         let source = Source::read(&path).map_err(|error| error.at(span, "imported here"))?;
-        self.file(&source, &path, identity)
+        self.file(file, &source, &path, identity).map(|()| file)
     }
 }

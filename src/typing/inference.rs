@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Checked;
-use super::scope::{too_much_work, within_size};
+use super::types::{too_much_work, within_size};
 use crate::lang::{Program, Type, TypeKind};
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;

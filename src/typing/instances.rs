@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Checked;
-use super::scope::{too_much_work, within_size};
+use super::types::{too_much_work, within_size};
 use super::wires::WireCount;
 use crate::lang::{Callee, Claim, Morphism, MorphismKind, Proc, ProcId, Program, Sides, Term, Type};
 use crate::source::{Diagnostic, Span, limits};

@@ -8,35 +8,47 @@ use super::callables::{Callable, Globals};
 use super::context::Context;
 use super::imports::{Gathered, Placed};
 use super::instances::Instances;
-use super::scope::{TypeNames, predefined};
+use super::names::Scope;
+use super::types::{TypeNames, predefined};
 use super::{Checked, morphism};
-use crate::lang::{Callee, Claim, Op, OpId, Proc, ProcId, Program, Sides, Type};
-use crate::source::{Diagnostic, Source, Span};
-use crate::syntax::ast::{self, Ident, Item, Signature, TypeExpr};
+use crate::lang::{Callee, Claim, Op, OpId, Proc, ProcId, Program, Provenance, Sides, Type};
+use crate::source::{Diagnostic, FileId};
+use crate::syntax::ast::{self, Ident, Item, Signature, Space, TypeExpr};
 use crate::syntax::{Symbol, Symbols};
 
 pub(super) fn check(gathered: Gathered) -> Checked<Program> {
-    let Gathered { symbols, items, quantum, .. } = &gathered;
-    let mut program = Program { quantum: *quantum, ..Program::default() };
-    no_duplicates(items, symbols)?;
-    let names = declare_types(items, symbols, &mut program)?;
+    let Gathered { symbols, names, items, quantum, .. } = &gathered;
+    let root = Scope { symbols, file: Some((names, FileId::ROOT)) };
+    let mut program = Program::default();
+    let mut names = declare_types(items, root, *quantum, &mut program)?;
     let (mut callables, mut interfaces) = (FxHashMap::default(), Vec::new());
-    each(items, |placed| declare_callable(&placed.item, &names, &mut program, &mut callables, &mut interfaces))?;
-    find_components(items, &mut callables);
+    each(items, |placed| {
+        names.scope = root.of_file(placed.file);
+        let built_in = Some(placed.file) == *quantum;
+        declare_callable(&placed.item, built_in, &names, &mut program, &mut callables, &mut interfaces)
+    })?;
+    find_components(items, root, &mut callables);
 
     let (numeral_statements, temporaries) = Default::default();
-    let globals = Globals { symbols, names, program: &program, callables, numeral_statements, temporaries };
+    let mut globals = Globals { symbols, names, program: &program, callables, numeral_statements, temporaries };
     let (mut procs, mut claims, mut context) = (Vec::new(), Vec::new(), Context::new(symbols.count()));
     each(items, |placed| {
+        let scope = root.of_file(placed.file);
+        globals.names.scope = scope;
         match &placed.item {
             Item::Proc(proc) => {
-                let owner = &globals.callables[&proc.name.symbol];
+                let owner = &globals.callables[&scope.declared(Space::Callee, proc.name)];
                 let body = body::check(&globals, &mut context, Some(owner), &interfaces[procs.len()], &proc.body)?;
-                procs.push(Proc { name: symbols[proc.name.symbol].clone(), params: owner.params.clone(), body });
+                procs.push(Proc { name: scope.spell(Space::Callee, proc.name), params: owner.params.clone(), body });
             }
             Item::Claim { name, role, sides } => {
-                let (name, sides) = (symbols[name.symbol].clone(), check_sides(&globals, &mut context, sides)?);
-                claims.push(Claim { name, role: *role, imported: placed.imported, sides });
+                let provenance = match placed.file {
+                    FileId::ROOT => Provenance::Own,
+                    file if Some(file) == *quantum => Provenance::BuiltIn,
+                    _ => Provenance::Imported,
+                };
+                let sides = check_sides(&globals, &mut context, sides)?;
+                claims.push(Claim { name: scope.spell(Space::Claim, *name), role: *role, provenance, sides });
             }
             _ => {}
         }
@@ -79,7 +91,12 @@ pub(super) fn extend(program: &mut Program, item: &Item, symbols: &Symbols) -> C
         }
         Item::Claim { name, role, sides } => {
             let sides = check_sides(&globals, &mut context, sides)?;
-            program.claims.push(Claim { name: symbols[name.symbol].clone(), role: *role, imported: false, sides });
+            program.claims.push(Claim {
+                name: symbols[name.symbol].clone(),
+                role: *role,
+                provenance: Provenance::Own,
+                sides,
+            });
         }
         _ => return Err(Diagnostic::new("only a procedure, a goal or an axiom can be added")),
     }
@@ -90,62 +107,45 @@ fn each<'a>(items: &'a [Placed], mut check: impl FnMut(&'a Placed) -> Checked<()
     items.iter().try_for_each(|placed| check(placed).map_err(|error| error.within(&placed.source)))
 }
 
-fn no_duplicates(items: &[Placed], symbols: &Symbols) -> Checked<()> {
-    let mut first: FxHashMap<(&str, Symbol), (&Source, Span)> = FxHashMap::default();
-    each(items, |Placed { item, source, .. }| {
-        let (space, names) = match item {
-            Item::Import(_) => return Ok(()),
-            Item::Atoms(names) => ("type", &names[..]),
-            Item::Alias { name, .. } => ("type", std::slice::from_ref(name)),
-            Item::Op { name, .. } | Item::Proc(ast::Proc { name, .. }) => {
-                ("op or procedure", std::slice::from_ref(name))
-            }
-            Item::Claim { name, .. } => ("goal or axiom", std::slice::from_ref(name)),
-        };
-        names.iter().try_for_each(|name| {
-            let Some((file, span)) = first.insert((space, name.symbol), (source, name.span)) else { return Ok(()) };
-            let error = Diagnostic::new(format!("the {space} `{}` is declared twice", symbols[name.symbol]));
-            Err(match file.name() == source.name() {
-                true => error.at(name.span, "again here").at(span, "first here").help("rename one"),
-                false => error.at(name.span, "again here").help(format!(
-                    "the first is at {}:{}",
-                    file.name(),
-                    file.line(span)
-                )),
-            })
-        })
-    })
-}
-
-fn declare_types<'a>(items: &'a [Placed], symbols: &'a Symbols, program: &mut Program) -> Checked<TypeNames<'a>> {
+fn declare_types<'a>(
+    items: &'a [Placed],
+    root: Scope<'a>,
+    quantum: Option<FileId>,
+    program: &mut Program,
+) -> Checked<TypeNames<'a>> {
     let mut kept = predefined().to_vec();
-    for Placed { item, .. } in items {
-        match item {
-            Item::Atoms(names) => program.atoms.extend(names.iter().map(|name| symbols[name.symbol].clone())),
-            Item::Alias { name, .. } => kept.retain(|alias| alias.name != symbols[name.symbol]),
-            _ => {}
+    for Placed { item, file, .. } in items {
+        for (_, name) in item.names().filter(|name| name.0 == Space::Type) {
+            let name = root.of_file(*file).spell(Space::Type, name);
+            kept.retain(|alias| alias.name != name);
+            if matches!(item, Item::Atoms(_)) {
+                program.qubit = program.qubit.or((Some(*file) == quantum).then(|| Type::atom(&name)));
+                program.atoms.push(name);
+            }
         }
     }
-    kept.retain(|alias| !program.atoms.contains(&alias.name));
-    program.aliases = kept;
-    let mut names = TypeNames::of(program, symbols);
-    for Placed { item, source, .. } in items {
+    let mut names = TypeNames::of(program, root.symbols);
+    for Placed { item, source, file } in items {
         if let Item::Alias { name, params, ty } = item {
-            names.declare(name.symbol, params, ty, source);
+            names.scope = root.of_file(*file);
+            names.declare(*name, params, ty, source);
         }
     }
-    let kept = program.aliases.len();
     each(items, |placed| match placed.item {
-        Item::Alias { name, .. } => names.alias(name).map(|alias| program.aliases.push(alias.clone())),
+        Item::Alias { name, .. } => {
+            let symbol = root.of_file(placed.file).declared(Space::Type, name);
+            names.alias(Ident { symbol, ..name }).map(|alias| program.aliases.push(alias.clone()))
+        }
         _ => Ok(()),
     })?;
     // Where two aliases fit equally well, the first is printed, and that should be the user's.
-    program.aliases.rotate_left(kept);
+    program.aliases.extend(kept);
     Ok(names)
 }
 
 fn declare_callable(
     item: &Item,
+    built_in: bool,
     names: &TypeNames,
     program: &mut Program,
     callables: &mut FxHashMap<Symbol, Callable>,
@@ -154,7 +154,13 @@ fn declare_callable(
     let (name, callee, params, inputs, outputs) = match item {
         Item::Op { name, total, source, target } => {
             let (source, target) = (names.resolve(source, &[])?, names.resolve(target, &[])?);
-            program.ops.push(Op { name: names.symbols[name.symbol].clone(), source, target, total: *total });
+            program.ops.push(Op {
+                name: names.scope.spell(Space::Callee, *name),
+                source,
+                target,
+                total: *total,
+                built_in,
+            });
             (name, Callee::Op(OpId(program.ops.len() as u32 - 1)), Vec::new(), vec![source], vec![target])
         }
         Item::Proc(proc) => {
@@ -168,7 +174,7 @@ fn declare_callable(
         _ => return Ok(()),
     };
     let callable = Callable { callee, params, inputs, outputs, ends: Default::default(), component: None };
-    callables.insert(name.symbol, callable);
+    callables.insert(names.scope.declared(Space::Callee, *name), callable);
     Ok(())
 }
 
@@ -181,15 +187,18 @@ fn interface(names: &TypeNames, signature: &Signature, params: &[Type]) -> Check
     Ok(Interface { inputs, outputs: signature.outputs.as_ref().map(|outputs| side(outputs, "output")).transpose()? })
 }
 
-fn procedures(items: &[Placed]) -> impl Iterator<Item = &ast::Proc> {
-    items.iter().filter_map(|placed| if let Item::Proc(proc) = &placed.item { Some(proc) } else { None })
-}
-
-fn find_components(items: &[Placed], callables: &mut FxHashMap<Symbol, Callable>) {
+fn find_components(items: &[Placed], root: Scope, callables: &mut FxHashMap<Symbol, Callable>) {
     let mut graph = DiGraph::<Symbol, ()>::new();
-    let callers: Vec<_> = procedures(items).map(|proc| (graph.add_node(proc.name.symbol), proc)).collect();
-    for (caller, proc) in callers {
-        for callable in proc.calls.iter().filter_map(|name| callables.get(name)) {
+    let procs = items.iter().filter_map(|placed| match &placed.item {
+        Item::Proc(proc) => Some((root.of_file(placed.file), proc)),
+        _ => None,
+    });
+    let callers: Vec<_> =
+        procs.map(|(scope, proc)| (graph.add_node(scope.declared(Space::Callee, proc.name)), scope, proc)).collect();
+    for (caller, scope, proc) in callers {
+        // A name with no single meaning is reported when the body is checked.
+        let meaning = |&symbol: &Symbol| scope.item(Space::Callee, Ident { symbol, ..proc.name }, false).ok().flatten();
+        for callable in proc.calls.iter().filter_map(meaning).filter_map(|item| callables.get(&item)) {
             if let Callee::Proc(ProcId(callee)) = callable.callee {
                 graph.add_edge(caller, NodeIndex::new(callee as usize), ());
             }

@@ -10,23 +10,26 @@ mod inference;
 mod instances;
 mod items;
 mod morphism;
+mod names;
 mod pair;
-mod scope;
+mod types;
 mod value;
 mod variables;
 mod wires;
 
 use std::path::Path;
 
-use crate::lang::{Program, Type};
+use crate::lang::{Program, Sides, Type};
 use crate::source::{Diagnostic, Source};
+use crate::syntax::ast::Item;
 use crate::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
 pub use imports::files;
 pub use instances::Instances;
 pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair};
-pub use scope::TypeNames;
-pub use value::{Elements, parse_value, value_of};
+use types::TypeNames;
+pub use types::hidden_types;
+pub use value::{parse_value, value_of};
 
 type Checked<T> = Result<T, Diagnostic>;
 
@@ -52,6 +55,16 @@ pub fn extend(program: &mut Program, text: &str) -> Checked<()> {
     added
         .and_then(|added| added.iter().try_for_each(|item| items::extend(program, item, &symbols)))
         .map_err(|error| error.within(&source))
+}
+
+/// The sides of the claims of a text, read with the program's names. Its other items are passed over.
+pub fn read_claims(program: &Program, text: &str) -> Checked<Vec<Sides>> {
+    let mut symbols = Symbols::default();
+    let mut scratch = program.clone();
+    let items = Parser::new(text, &mut symbols).items()?;
+    let mut claims = items.iter().filter(|item| matches!(item, Item::Claim { .. }));
+    claims.try_for_each(|claim| items::extend(&mut scratch, claim, &symbols))?;
+    Ok(scratch.claims.drain(program.claims.len()..).map(|claim| claim.sides).collect())
 }
 
 /// Reads a closed type over the program's atoms and aliases. Errors call the text `name`.

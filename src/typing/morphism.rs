@@ -103,7 +103,7 @@ impl Checker<'_> {
         let (kind, [takes, gives]) = if let Some(at) = self.bound.iter().rposition(|bound| bound.0 == name.symbol) {
             globals.arguments(&mut self.inference, (spelling, span), 0, written, &[])?;
             (MorphismKind::Bound((self.bound.len() - 1 - at) as u32), self.bound[at].1)
-        } else if globals.callables.contains_key(&name.symbol) {
+        } else if globals.callable(name, Primitive::named(spelling).is_some())?.is_some() {
             let instance = globals.instance(&mut self.inference, name, written, None)?;
             self.types.extend(instance.arguments.iter().map(|&ty| (ty, span)));
             let types = vec![Type::unit(); instance.arguments.len()].into();

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use crate::lang::{
-    Body, Callee, Claim, ClaimId, Name, ProcId, Program, Role, Sides, Term, Type, TypeKind, Var, Variable,
+    Body, Callee, Claim, ClaimId, Name, ProcId, Program, Provenance, Role, Sides, Term, Type, TypeKind, Var, Variable,
 };
 use crate::source::Diagnostic;
 
@@ -32,7 +32,7 @@ pub fn pose_pair(program: &mut Program, names: [&str; 2]) -> Checked<ClaimId> {
     }
     let sides = [0, 1].map(|at| calling(callees[at], pairs[at].iter().map(|pair| pair.1).collect(), &first));
     let (name, sides) = (names.join(PAIR_SEPARATOR).into(), Sides::Programs(Box::new(sides)));
-    program.claims.push(Claim { name, role: Role::Goal, imported: false, sides });
+    program.claims.push(Claim { name, role: Role::Goal, provenance: Provenance::Own, sides });
     Ok(ClaimId(program.claims.len() as u32 - 1))
 }
 
@@ -51,7 +51,7 @@ fn pose_affinity(program: &mut Program, proc: ProcId, atoms: &mut FxHashMap<Type
     left.terms.extend(left.outputs.drain(..).map(Term::Discard));
     let right = Body { terms: left.inputs.iter().copied().map(Term::Discard).collect(), ..left.clone() };
     let (name, sides) = (format!("{} ; discard", program[proc].name).into(), Sides::Programs(Box::new([left, right])));
-    program.claims.push(Claim { name, role: Role::Goal, imported: false, sides });
+    program.claims.push(Claim { name, role: Role::Goal, provenance: Provenance::Own, sides });
     ClaimId(program.claims.len() as u32 - 1)
 }
 

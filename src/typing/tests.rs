@@ -133,7 +133,7 @@ fn imports_share_a_diamond_and_refuse_a_cycle() {
     write("main.aff", "import \"lib/left.aff\" import \"lib/../lib/base.aff\" goal main : A -> A { f } = { f }");
     let main = folder.path().join("main.aff");
     let claims: Vec<_> =
-        load(&main).unwrap().claims.iter().map(|claim| (claim.name.to_string(), claim.imported)).collect();
+        load(&main).unwrap().claims.iter().map(|claim| (claim.name.to_string(), claim.is_imported())).collect();
     assert_eq!(claims, [("base".into(), true), ("main".into(), false)]);
     write("lib/base.aff", "atom A\nop g : A -> C");
     assert!(load(&main).unwrap_err().render(false).contains("base.aff:2:13"));

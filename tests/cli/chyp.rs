@@ -1,6 +1,6 @@
 //! Chyp files.
 
-use crate::{Ran, aff};
+use crate::{Folder, Ran, aff, verdicts};
 
 const EXAMPLE: &str = "examples/chyp/interchange.chyp";
 const MONOID: &str =
@@ -8,23 +8,12 @@ const MONOID: &str =
 
 /// Runs a command on the first of these files, which lie in one folder.
 fn on_files(command: &[&str], files: &[(&str, &str)]) -> Ran {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in files {
-        let path = folder.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, text).unwrap();
-    }
-    let path = folder.path().join(files[0].0);
-    aff(&[&[command[0], path.to_str().unwrap()], &command[1..]].concat(), "")
+    Folder::with(files).aff(&[&[command[0], files[0].0], &command[1..]].concat())
 }
 
 /// Proves [`MONOID`] followed by `text`, which begins on line 5.
 fn prove(text: &str, options: &[&str]) -> Ran {
     on_files(&[&["prove"], options].concat(), &[("main.chyp", &format!("{MONOID}{text}"))])
-}
-
-fn verdicts(ran: &Ran) -> Vec<&str> {
-    ran.stdout.lines().filter(|line| !line.starts_with(' ') && !line.contains(" proved, ")).collect()
 }
 
 #[test]
@@ -150,6 +139,12 @@ fn bad_input_is_located() {
         ("gen g : 99999999999999999999 -> 1", "limit of 100000 wires"),
         ("rule r : m <= m", "not inequalities"),
         ("rewrit r : m", "did you mean `rewrite`?"),
+        ("gen a : A -> A let b = m ; a", "a wire of type `u` goes into one of type `A`"),
+        ("gen a : A^2 -> A rule r : a = id", "this is 1 -> 1, but the left side is A^2 -> A"),
+        ("rule r : id[A] * id[B] = sw", "but the left side is A * B -> A * B"),
+        ("let a = sw[A * B][0, 1, 2]", "permutes 3 wires, but has types for 2"),
+        ("let a = rd[2 to 1, 1]", "`rd`"),
+        ("theorem t : m = m proof simp() qed", "`apply`, `rewrite` or `qed`"),
         ("show nothing", "no rule `nothing`"),
         ("let a = (m", "the file ends"),
         ("import main", "form a cycle"),
@@ -167,5 +162,53 @@ fn generators_are_drawn_in_their_colours() {
     let ran = aff(&["draw", EXAMPLE, "interchange"], "");
     for part in ["fillcolor=\"#d0e8ff\"", "fillcolor=\"#7a2048\"", "fontcolor=\"#ffffff\""] {
         assert!(ran.stdout.contains(part), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_converse_is_a_goal_of_its_own() {
+    assert_eq!(verdicts(&aff(&["prove", "tests/faults/converse.chyp", "--goal", "-r"], "")), ["-r: proved"]);
+    let ran = prove("rewrite -unit : u * id ; m = id by unit", &[]);
+    assert!(
+        ran.status == 3 && ran.stdout.contains("does not lead from the right side of `unit` to its left"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn wires_have_types_which_bare_wiring_takes_on() {
+    let text = "gen act : u * A^3 -> A^3 gen point : None -> W gen both : W * A^3 -> 0 let pass = id * id
+        rule acts : u * id ; act = id
+        rewrite a : point * (u * id ; act) ; pass ; sw ; sw[A^3 * W] ; both = ? by acts = point * id[A^3] ; both
+        rewrite b : id[A] * id[B] * id ; sw[2, 0, 1] = sw[A * B * u][2, 0, 1]
+        rewrite not_c : id[A] * id = sw";
+    assert_eq!(verdicts(&prove(text, &[])), ["a: proved", "b: proved", "not_c: refuted"]);
+}
+
+#[test]
+fn a_theorem_is_proved_by_its_script_or_else_by_search() {
+    let text = "let pad = u * id ; m
+        theorem by_apply : pad ; pad = pad ; pad ; pad proof apply simp(unit) qed
+        lemma by_rule : pad ; pad = pad proof apply unit qed
+        proposition from_both_ends : pad ; pad = u * pad ; m
+          proof rewrite LHS = pad by unit  rewrite RHS = pad by unit = LHS qed
+        theorem bare : pad * pad ; m = m
+        rewrite cites : m = pad * pad ; m by -bare";
+    let ran = prove(text, &[]);
+    assert!(ran.status == 0 && verdicts(&ran).len() == 5 && !ran.stdout.contains("line"), "{ran:?}");
+    let ran = prove("theorem a : u * id ; m = id proof apply assoc qed theorem not_b : m = sw ; m proof qed", &[]);
+    assert_eq!(verdicts(&ran), ["a: proved", "not_b: refuted"]);
+    assert!(ran.stdout.contains("line 5: the hole cannot be filled: `assoc` does not match"), "{ran:?}");
+}
+
+#[test]
+fn a_rewrite_that_ends_in_an_empty_hole_is_never_verified() {
+    let goal = r#"{"goal": "a", "lemmas": [{"by": {"chain": []}}]}"#;
+    let proof =
+        format!(r#"{{"format": "aff-certificate", "version": 1, "types": [], "generators": [], "goals": [{goal}]}}"#);
+    for (steps, status) in [("= ? by refl", 0), ("= ? by assoc", 1), ("= ? by assoc = ? by refl", 1)] {
+        let text = format!("{MONOID}rewrite a : m {steps}");
+        let ran = on_files(&["verify", "proof.json"], &[("main.chyp", &text), ("proof.json", &proof)]);
+        assert!(ran.status == status && (status == 0 || ran.stdout.contains("states nothing")), "{ran:?}");
     }
 }

@@ -96,3 +96,37 @@ fn cutting_the_same_window_again_and_again_watches_the_budget() {
         aff(&["prove", "-", "--timeout", "0.5"], format!("import quantum goal g ({qubits}) {{ {gates} }} = {{}}"));
     assert!(ran.stdout.starts_with("g: unknown\n  the time limit") || ran.stdout.starts_with("g: proved"), "{ran:?}");
 }
+
+/// Runs `aff` under `ulimit -v`.
+#[cfg(target_os = "linux")]
+fn confined(kibibytes: usize, arguments: &[&str], stdin: &str) -> crate::Ran {
+    use std::process::{Command, Stdio};
+    let mut shell = Command::new("sh");
+    shell
+        .args(["-c", &format!("ulimit -v {kibibytes} && exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_aff")])
+        .args(arguments);
+    crate::finish(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), stdin)
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_small_address_space_is_enough_for_small_work() {
+    assert_eq!(confined(200_000, &["check", "examples/tour.aff"], "").status, 0);
+    for limit in [100_000, 500_000, 1_000_000] {
+        let ran = confined(limit, &["prove", "examples/tour.aff", "examples/tour.aff", "--jobs", "2"], "");
+        assert!(ran.status == 0 && ran.stderr.is_empty(), "{ran:?}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_address_space_is_reported() {
+    let aliases = numbered(100_000, |at| format!("type T{at} = T{}", at + 1), "\n") + " type T100000 = I";
+    let wires = format!("{}goal g (x: Wide) {{ {} }} = {{ skip }}", wide(15), "x = big(x);".repeat(700));
+    let statements = format!("{OPS}proc p(s: S) {{ {} }}", "s = f(s);".repeat(1_000_000));
+    for (command, text) in [("check", aliases), ("prove", wires), ("check", statements)] {
+        let ran = confined(100_000, &[command, "-"], &text);
+        let said = ran.stdout.clone() + &ran.stderr;
+        assert!(ran.status == 3 && said.contains("memory") && !said.contains("panicked"), "{ran:?}");
+    }
+}

@@ -11,6 +11,8 @@ mod limits;
 mod models;
 mod prove;
 mod repl;
+mod replay;
+mod scope;
 mod simplify;
 mod stored;
 mod theories;
@@ -38,6 +40,31 @@ fn command(arguments: &[&str]) -> Command {
 /// Runs `aff` to its end with this standard input.
 fn aff(arguments: &[&str], stdin: impl AsRef<[u8]>) -> Ran {
     finish(&mut command(arguments), stdin)
+}
+
+/// The line with the verdict of each goal.
+fn verdicts(ran: &Ran) -> Vec<&str> {
+    ran.stdout.lines().filter(|line| !line.starts_with(' ') && !line.contains(" proved, ")).collect()
+}
+
+/// A temporary folder with some files in it.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Folder {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        Folder(folder)
+    }
+
+    /// Runs `aff` in the folder.
+    fn aff(&self, arguments: &[&str]) -> Ran {
+        finish(command(arguments).current_dir(&self.0), "")
+    }
 }
 
 fn finish(command: &mut Command, stdin: impl AsRef<[u8]>) -> Ran {

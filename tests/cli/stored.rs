@@ -10,6 +10,8 @@ fn version_1_still_opens() {
     assert!(ran.status == 0 && ran.stdout.ends_with("9 goals: 9 verified, 0 rejected, 0 not covered\n"), "{ran:?}");
     let ran = aff(&["verify", "tests/stored/1/inductions.aff", "tests/stored/1/inductions.json"], "");
     assert!(ran.status == 0 && ran.stdout.ends_with("2 goals: 2 verified, 0 rejected, 0 not covered\n"), "{ran:?}");
+    let ran = aff(&["verify", "--all", "tests/stored/1/gates.aff", "tests/stored/1/gates.json"], "");
+    assert_eq!(ran.status, 0, "{ran:?}");
     let ran = aff(&["run", &goals, "step", "s=low", "--model", &model], "");
     assert!(ran.status == 0 && ran.stdout.contains("3/4: s = high"), "{ran:?}");
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use super::{Ran, aff};
+use super::{Folder, Ran, aff};
 
 const FILE: &str = "
 atom A
@@ -173,4 +173,24 @@ fn a_proof_by_equal_is_verified() {
     let ran = aff(&["equal", "-", "round", "f", "--cert", "-"], FILE);
     let ran = verify_bytes(FILE, ran.stdout.lines().last().unwrap().as_bytes());
     assert!(ran.status == 0 && ran.stdout.starts_with("round = f: verified\n"), "{ran:?}");
+}
+
+#[test]
+fn all_asks_for_every_goal_and_a_repeated_one_counts_once() {
+    let mut proofs = certificate();
+    let goals = proofs["goals"].as_array_mut().unwrap();
+    goals.push(goals[1].clone());
+    let run = |file: &str, proofs: &Json, options: &[&str]| {
+        let folder = Folder::with(&[("main.aff", file), ("proofs.json", &proofs.to_string())]);
+        folder.aff(&[&["verify", "main.aff", "proofs.json"], options].concat())
+    };
+    let ran = run(FILE, &proofs, &[]);
+    assert!(ran.status == 0 && ran.stdout.ends_with("3 goals: 2 verified, 0 rejected, 1 not covered\n"), "{ran:?}");
+    assert_eq!(ran.stdout.matches("thrice").count(), 1);
+    assert_eq!(run(FILE, &proofs, &["--all"]).status, 1);
+    let true_goals = FILE.split("goal not_the_same").next().unwrap();
+    assert_eq!(run(true_goals, &proofs, &["--all"]).status, 0);
+    proofs["goals"][1]["lemmas"] = Json::Array(Vec::new());
+    let ran = run(true_goals, &proofs, &[]);
+    assert!(ran.status == 1 && ran.stdout.ends_with("2 goals: 1 verified, 1 rejected, 0 not covered\n"), "{ran:?}");
 }

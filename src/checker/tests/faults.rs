@@ -189,3 +189,16 @@ fn a_spent_budget_accepts_nothing() {
     assert_eq!(checked.map_err(|rejection| rejection.fault), Err(Fault::Exhausted(Exhausted::Time)));
     assert!(!file.checker.has_proved(goal));
 }
+
+#[test]
+fn a_gate_equation_is_evaluated_and_not_assumed() {
+    for (right, expected) in [("id", Ok(())), ("X", Err(Fault::Evaluation("the channels differ".into())))] {
+        let equation = format!(": qbit -> qbit {{ H ; H }} = {{ {right} }}");
+        let mut program = crate::testing::program(&format!("import quantum axiom gate {equation} goal g {equation}"));
+        let gate = program.claim("gate").unwrap();
+        program.claims[gate.0 as usize].provenance = crate::lang::Provenance::BuiltIn;
+        let mut file = File { theory: Theory::new(program.into(), Style::Compact), checker: Checker::default() };
+        let lemma = file.quote("gate");
+        assert_eq!(file.check("g", vec![lemma]), expected);
+    }
+}

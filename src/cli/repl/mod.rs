@@ -11,9 +11,11 @@ use clap::error::ErrorKind;
 use clap::{FromArgMatches, Parser};
 use grammar::{Action, BORROWED, Line};
 
-use super::deciding::{Options, Sink, Task};
+use super::deciding::Options;
 use super::input::holding;
+use super::output::Sink;
 use super::prove::no_such_goal;
+use super::task::Task;
 use super::{Cli, Failure, Outcome, Status, print, progress};
 use crate::budget::{self, Budget};
 use crate::lang::{ClaimId, Name, Role};

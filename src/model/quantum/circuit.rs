@@ -7,7 +7,6 @@ use smallvec::SmallVec;
 
 use super::equal::Undecided;
 use super::gate::{Gate, Image, Pauli, X, Z};
-use super::is_qubit;
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Gen, Theory};
 use crate::stack::deep;
@@ -44,7 +43,10 @@ impl Circuit {
     /// The circuit that the diagram is, if it is one and is within the limits.
     pub fn of(diagram: &Diagram, theory: &Theory) -> Option<Circuit> {
         let width = diagram.inputs().len();
-        if width > WIDEST || diagram.outputs().len() != width || !diagram.inputs().iter().all(|&ty| is_qubit(ty)) {
+        if width > WIDEST
+            || diagram.outputs().len() != width
+            || diagram.inputs().iter().any(|&ty| Some(ty) != theory.program().qubit)
+        {
             return None;
         }
         let (mut gates, inputs) = (Vec::with_capacity(diagram.nodes().len()), (0..width).map(|at| 2 * at as Qubit));
@@ -131,7 +133,7 @@ fn flatten(
         let inputs: Qubits = node.inputs.iter().map(|wire| wires[wire.index()]).collect();
         match node.generator {
             Gen::Op(op) => {
-                gates.push((Gate::named(&theory.program()[op].name)?, [*inputs.first()?, *inputs.last()?]));
+                gates.push((Gate::of(&theory.program()[op])?, [*inputs.first()?, *inputs.last()?]));
                 wires.extend_from_slice(&inputs);
             }
             Gen::Box(def) if !theory[def].loops => {

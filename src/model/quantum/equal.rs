@@ -1,7 +1,7 @@
 //! Exact equality of two quantum diagrams.
 
+use super::Channels;
 use super::circuit::{Circuit, WIDEST};
-use super::{Channels, QBIT, is_builtin};
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::{DefKind, Equation, Gen, Side, Theory};
 use crate::lang::Type;
@@ -36,7 +36,7 @@ pub enum Undecided {
 
 /// Whether the sides of a well-formed equation are the same channel.
 pub fn equal(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bool, Undecided> {
-    if !theory.program().quantum {
+    if !theory.program().is_quantum() {
         return Err(Undecided::NotQuantum);
     }
     match Side::BOTH.map(|side| Circuit::of(&equation[side], theory)) {
@@ -46,17 +46,19 @@ pub fn equal(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bo
 }
 
 pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bool, Undecided> {
-    let (program, types, measured) = (theory.program(), equation.inputs(), [(Type::atom(QBIT), Type::bit())]);
+    let program = theory.program();
+    let qubit = program.qubit.ok_or(Undecided::NotQuantum)?;
+    let types = equation.inputs();
     if types.iter().fold(0_usize, |size, ty| size.saturating_add(ty.size())) > INPUT_TYPES {
         return Err(Undecided::TooWide);
     }
     let foreign = |generator: &Gen| match *generator {
-        Gen::Op(op) => !is_builtin(program, &program[op]),
+        Gen::Op(op) => !program[op].built_in,
         Gen::Box(def) => matches!(theory[def].kind, DefKind::Approximant(..)),
         _ => false,
     };
     if theory.reachable(Side::BOTH.map(|side| &equation[side])).iter().any(foreign)
-        || !types.iter().all(|ty| ty.substitute(&measured).is_classical())
+        || !types.iter().all(|ty| ty.substitute(&[(qubit, Type::bit())]).is_classical())
     {
         return Err(Undecided::NotQuantum);
     }
@@ -64,7 +66,7 @@ pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budg
         return Err(Undecided::Infinite);
     }
     let (nothing, mut evaluator) = (Tables::default(), Evaluator::new(theory, budget));
-    let (model, mut exact) = (Channels::new(program, &nothing), true);
+    let (model, mut exact) = (Channels::new(program, qubit, &nothing), true);
     for input in all_on(types, &model, INPUTS).ok_or(Undecided::TooWide)? {
         let mut evaluate = |side| {
             let limits = Limits { fuel: LIMITS.fuel.saturating_sub(evaluator.spent()), ..LIMITS };

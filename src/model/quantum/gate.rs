@@ -1,5 +1,8 @@
 //! How the unitary gates conjugate Pauli matrices.
 
+use super::declared_name;
+use crate::lang::Op;
+
 /// A Pauli matrix as two bits: an X part and a Z part.
 pub(super) type Pauli = u32;
 
@@ -37,7 +40,12 @@ pub(super) enum Image {
 }
 
 impl Gate {
-    pub fn named(name: &str) -> Option<Gate> {
+    /// The gate that an op is. An op of the file's own is none, whatever its name.
+    pub fn of(op: &Op) -> Option<Gate> {
+        Gate::named(declared_name(&op.name)).filter(|_| op.built_in)
+    }
+
+    pub(super) fn named(name: &str) -> Option<Gate> {
         Some(match name {
             "H" => Gate::H,
             "X" => Gate::X,

@@ -24,9 +24,6 @@ use super::{Mixture, Model, Stop, Weight};
 use crate::lang::{Op, Program, Type, Value, ValueKind};
 use gate::{I, Image, Pauli, Signed, X, Y, Z};
 
-/// The name of the atom of qubits.
-pub const QBIT: &str = "qbit";
-
 /// The states that a qubit of an input can be in. The first two are what a measurement leaves, and the first
 /// [`SPANNING`] span all states.
 pub const STATES: [&str; 7] = ["zero", "one", "plus", "plus_i", "minus", "minus_i", "mixed"];
@@ -43,13 +40,9 @@ const AXES: [(Pauli, bool); 6] = [(Z, false), (Z, true), (X, false), (Y, false),
 /// The most terms that measuring or preparing the qubits of one call of a user's op may give.
 const OP_TERMS: usize = 1 << 12;
 
-/// Whether `import quantum` fixes the meaning of the op.
-pub fn is_builtin(program: &Program, op: &Op) -> bool {
-    program.quantum && (matches!(&*op.name, "ket0" | "measure") || Gate::named(&op.name).is_some())
-}
-
-fn is_qubit(ty: Type) -> bool {
-    atom_name(ty) == Some(QBIT)
+/// The name that `rules/quantum.aff` gives to one of its ops, whose name in the program is qualified if it is hidden.
+fn declared_name(op: &str) -> &str {
+    op.rsplit_once('.').map_or(op, |qualified| qualified.1)
 }
 
 fn sign(negative: bool, weight: Weight) -> Weight {
@@ -58,19 +51,20 @@ fn sign(negative: bool, weight: Weight) -> Weight {
 
 /// Replaces each qubit by a weighted sum of qubits, and multiplies out. It fails past `most` terms.
 fn expand(
+    qubit: Type,
     types: &[Type],
     values: &[Value],
     most: usize,
     sum: impl Fn(u32) -> Vec<(u32, Weight)>,
 ) -> Option<Vec<(Vec<Value>, Weight)>> {
     let typed = || types.iter().copied().zip(values);
-    let qubits = typed().flat_map(|(ty, value)| elements(ty, value)).filter(|qubit| is_qubit(qubit.0));
+    let qubits = typed().flat_map(|(ty, value)| elements(ty, value)).filter(|element| element.0 == qubit);
     let sums: Vec<_> = qubits.map(|qubit| sum(qubit.1)).collect();
     let count = sums.iter().fold(1_usize, |count, sum| count.saturating_mul(sum.len()));
     let term = |mut number: usize| {
         let (mut sums, mut weight) = (sums.iter(), Weight::ONE);
         let mut choose = |atom: Type, old: u32| {
-            let Some(sum) = is_qubit(atom).then(|| sums.next()).flatten() else { return old };
+            let Some(sum) = (atom == qubit).then(|| sums.next()).flatten() else { return old };
             let (new, factor) = &sum[number % sum.len()];
             (number, weight) = (number / sum.len(), &weight * factor);
             *new
@@ -81,12 +75,17 @@ fn expand(
 }
 
 /// Turns values whose qubits are [`STATES`] into a sum of values whose qubits are Pauli matrices.
-pub(super) fn prepare(types: &[Type], values: &[Value], most: usize) -> Result<Vec<(Vec<Value>, Weight)>, Stop> {
+pub(super) fn prepare(
+    qubit: Type,
+    types: &[Type],
+    values: &[Value],
+    most: usize,
+) -> Result<Vec<(Vec<Value>, Weight)>, Stop> {
     let paulis = |state: u32| {
         let axis = AXES.get(state as usize).map(|&(pauli, negative)| (pauli, sign(negative, Weight::ONE)));
         [(I, Weight::ONE)].into_iter().chain(axis).collect()
     };
-    expand(types, values, most, paulis).ok_or(Stop::Terms(most))
+    expand(qubit, types, values, most, paulis).ok_or(Stop::Terms(most))
 }
 
 /// The outcomes 0 and 1 of measuring a Pauli matrix.
@@ -99,21 +98,23 @@ fn measured(pauli: Pauli) -> Vec<(u32, Weight)> {
 /// Those atoms are classical sets. Those ops measure the qubits that they are given, look the outcome up, and prepare
 /// the [`STATES`] found there. So they are channels, whatever the other model says.
 pub(super) struct Channels<'a> {
+    qubit: Type,
+    /// The file's own ops.
     ops: FxHashMap<&'a str, &'a Op>,
     rest: &'a dyn Model,
 }
 
 impl<'a> Channels<'a> {
-    pub fn new(program: &'a Program, rest: &'a dyn Model) -> Self {
-        let own = program.ops.iter().filter(|op| !is_builtin(program, op));
-        Channels { ops: own.map(|op| (&*op.name, op)).collect(), rest }
+    pub fn new(program: &'a Program, qubit: Type, rest: &'a dyn Model) -> Self {
+        let own = program.ops.iter().filter(|op| !op.built_in);
+        Channels { qubit, ops: own.map(|op| (&*op.name, op)).collect(), rest }
     }
 
     fn measure_and_prepare(&self, op: &Op, input: &Value) -> Option<Mixture> {
         let mut terms = Vec::new();
-        for (seen, chance) in expand(&[op.source], std::slice::from_ref(input), OP_TERMS, measured)? {
+        for (seen, chance) in expand(self.qubit, &[op.source], std::slice::from_ref(input), OP_TERMS, measured)? {
             for (answer, weight) in self.rest.apply(&op.name, &seen[0])? {
-                let (state, weight) = (prepare(&[op.target], &[answer], OP_TERMS).ok()?, &chance * &weight);
+                let (state, weight) = (prepare(self.qubit, &[op.target], &[answer], OP_TERMS).ok()?, &chance * &weight);
                 terms.extend(state.into_iter().map(|(row, factor)| (row[0].clone(), &weight * &factor)));
             }
             terms = if terms.len() > OP_TERMS { collect(terms).collect() } else { terms };
@@ -147,24 +148,28 @@ fn apply_gate(gate: Gate, input: &Value) -> Option<Mixture> {
 
 impl Model for Channels<'_> {
     fn size(&self, atom: &str) -> u32 {
-        if atom == QBIT { 4 } else { self.rest.size(atom) }
+        if Some(atom) == atom_name(self.qubit) { 4 } else { self.rest.size(atom) }
     }
 
     fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {
+        if let Some(own) = self.ops.get(op) {
+            return self.measure_and_prepare(own, input);
+        }
+        let op = declared_name(op);
         match (op, Gate::named(op)) {
             (_, Some(gate)) => apply_gate(gate, input),
             ("ket0", _) => Some(vec![(element(I), Weight::ONE), (element(Z), Weight::ONE)]),
             ("measure", _) => Some(
                 measured(pauli_of(input)?).into_iter().map(|(bit, weight)| (Value::bit(bit == 1), weight)).collect(),
             ),
-            _ => self.measure_and_prepare(self.ops.get(op)?, input),
+            _ => None,
         }
     }
 
     fn discard(&self, atom: &str, element: u32) -> Weight {
-        match (atom, element) {
-            (QBIT, I) => Weight::ONE,
-            (QBIT, _) => Weight::ZERO,
+        match (Some(atom) == atom_name(self.qubit), element) {
+            (true, I) => Weight::ONE,
+            (true, _) => Weight::ZERO,
             _ => self.rest.discard(atom, element),
         }
     }
@@ -173,13 +178,16 @@ impl Model for Channels<'_> {
 /// A model in which a qubit ranges over only the first few of [`STATES`], for listing values.
 pub struct Sizes<'a> {
     pub model: &'a dyn Model,
-    /// `None` outside `import quantum`, where `qbit` is an atom like any other.
-    pub qubit: Option<u32>,
+    /// The atom of qubits, if there is one, and how many states it ranges over.
+    pub qubit: Option<(Type, u32)>,
 }
 
 impl Model for Sizes<'_> {
     fn size(&self, atom: &str) -> u32 {
-        self.qubit.filter(|_| atom == QBIT).unwrap_or_else(|| self.model.size(atom))
+        match self.qubit {
+            Some((qubit, states)) if atom_name(qubit) == Some(atom) => states,
+            _ => self.model.size(atom),
+        }
     }
 
     fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {

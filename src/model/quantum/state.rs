@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::gate::{I, Pauli, X, Y};
-use super::{AXES, MIXED, STATES, is_qubit, sign};
+use super::{AXES, MIXED, STATES, sign};
 use crate::lang::{Type, Value};
 use crate::model::values::{elements, map_elements};
 use crate::model::{Outcome, Weight};
@@ -17,15 +17,19 @@ type Terms = Vec<(Vec<Pauli>, Weight)>;
 
 /// Each classical result with its probability. If its qubits are each in one of [`STATES`], they are given as those.
 /// If not, they are numbered from `STATES.len()` on, and their joint state is written out.
-pub(in crate::model) fn branches(outcome: &Outcome, types: &[Type]) -> Vec<(Vec<Value>, Weight, Option<String>)> {
+pub(in crate::model) fn branches(
+    qubit: Type,
+    outcome: &Outcome,
+    types: &[Type],
+) -> Vec<(Vec<Value>, Weight, Option<String>)> {
     let relabel = |row: &[Value], label: &dyn Fn(usize) -> u32| -> Vec<Value> {
         let mut qubits = 0..;
-        let mut replace = |atom, old| if is_qubit(atom) { qubits.next().map_or(old, label) } else { old };
+        let mut replace = |atom, old| if atom == qubit { qubits.next().map_or(old, label) } else { old };
         types.iter().zip(row).map(|(&ty, value)| map_elements(ty, value, &mut replace)).collect()
     };
     let mut shapes = IndexMap::<Vec<Value>, Terms, FxBuildHasher>::default();
     for (row, weight) in &outcome.results {
-        let qubits = types.iter().zip(row).flat_map(|(&ty, value)| elements(ty, value)).filter(|at| is_qubit(at.0));
+        let qubits = types.iter().zip(row).flat_map(|(&ty, value)| elements(ty, value)).filter(|at| at.0 == qubit);
         shapes.entry(relabel(row, &|_| I)).or_default().push((qubits.map(|at| at.1).collect(), weight.clone()));
     }
     let branch = |(shape, mut terms): (Vec<Value>, Terms)| {

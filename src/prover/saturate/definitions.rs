@@ -25,7 +25,7 @@ impl Search<'_> {
     /// Changes to the presentation for this round: as written first, then two rounds of each. Tells whether a later
     /// round will have one in a way that no round has yet.
     pub fn present(&mut self) -> Result<bool, Exhausted> {
-        if self.round == 1 && !self.theory.program().quantum {
+        if self.round == 1 && !self.theory.program().is_quantum() {
             self.unfold_premises()?;
         }
         let other = &mut self.presentation;

@@ -55,7 +55,7 @@ impl Search<'_> {
 
     /// Exact evaluation decides what it can reach of a quantum goal, so saturation has little to add there.
     fn last_doubling(&self) -> u32 {
-        if self.theory.program().quantum { 1 } else { 8 }
+        if self.theory.program().is_quantum() { 1 } else { 8 }
     }
 
     fn saturate_branch(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {

@@ -45,7 +45,7 @@ pub struct Evaluations {
 impl Search<'_> {
     /// Removes what evaluation equates. Gives an outcome if that closes the branch, or shows that nothing will.
     pub fn by_evaluating(&mut self, attempt: &mut Attempt) -> Result<Option<Outcome>, Exhausted> {
-        if !self.theory.program().quantum {
+        if !self.theory.program().is_quantum() {
             return Ok(None);
         }
         self.reduce(attempt)?;
@@ -163,7 +163,7 @@ impl Search<'_> {
     fn is_evaluable(&mut self, generator: Gen) -> bool {
         let (theory, program) = (&*self.theory, self.theory.program());
         *self.evaluations.evaluable.entry(generator).or_insert_with(|| {
-            let foreign = |inner: &Gen| matches!(*inner, Gen::Op(op) if !quantum::is_builtin(program, &program[op]));
+            let foreign = |inner: &Gen| matches!(*inner, Gen::Op(op) if !program[op].built_in);
             !theory.reachable_from(generator).iter().any(foreign)
         })
     }
@@ -260,7 +260,7 @@ impl Search<'_> {
 
 /// The gate that each generator is.
 fn gates_of(theory: &Theory) -> impl Fn(Gen) -> Option<Gate> + use<> {
-    let gates: Vec<Option<Gate>> = theory.program().ops.iter().map(|op| Gate::named(&op.name)).collect();
+    let gates: Vec<Option<Gate>> = theory.program().ops.iter().map(Gate::of).collect();
     move |generator| if let Gen::Op(op) = generator { gates[op.0 as usize] } else { None }
 }
 

@@ -5,17 +5,21 @@ use std::cell::{Cell, OnceCell};
 use rustc_hash::FxHashMap;
 
 use super::Checked;
+use super::names::Scope;
 use crate::lang::{Alias, Name, Program, Type, TypeKind};
 use crate::source::{Diagnostic, Source, Span, limits};
 use crate::stack::deep;
-use crate::syntax::ast::{Ident, TypeExpr, TypeExprKind};
+use crate::syntax::ast::{Ident, Space, TypeExpr, TypeExprKind};
 use crate::syntax::{Symbol, Symbols};
 use crate::text::counted;
 
 /// The atoms and aliases in scope.
-pub struct TypeNames<'a> {
-    pub(super) symbols: &'a Symbols,
+pub(super) struct TypeNames<'a> {
+    /// That of the text being checked.
+    pub(super) scope: Scope<'a>,
+    /// By the names that the items have in the program.
     meanings: FxHashMap<Name, Meaning<'a>>,
+    predefined: [Alias; 2],
     work: Cell<usize>,
 }
 
@@ -27,6 +31,7 @@ enum Meaning<'a> {
         params: &'a [Ident],
         ty: &'a TypeExpr,
         source: &'a Source,
+        scope: Scope<'a>,
         entered: Cell<bool>,
         alias: OnceCell<Alias>,
     },
@@ -39,6 +44,12 @@ pub(super) fn predefined() -> [Alias; 2] {
         Alias { name: "Nat".into(), params: Vec::new(), ty: Type::nat() },
         Alias { name: "List".into(), params: vec![element], ty: Type::list(element) },
     ]
+}
+
+/// Those of `Nat` and `List` to which the program gives another meaning.
+pub fn hidden_types(program: &Program) -> impl Iterator<Item = &str> {
+    let is_kept = |kept: &Alias| program.aliases.iter().any(|alias| alias.name == kept.name && alias.ty == kept.ty);
+    ["Nat", "List"].into_iter().zip(predefined()).filter(move |pair| !is_kept(&pair.1)).map(|pair| pair.0)
 }
 
 /// Refuses a type that later stages could not write out or flatten into wires.
@@ -60,12 +71,14 @@ impl<'a> TypeNames<'a> {
     pub fn of(program: &Program, symbols: &'a Symbols) -> Self {
         let atoms = program.atoms.iter().map(|name| (name.clone(), Meaning::Atom(Type::atom(name))));
         let aliases = program.aliases.iter().map(|alias| (alias.name.clone(), Meaning::Alias(alias.clone())));
-        TypeNames { symbols, meanings: atoms.chain(aliases).collect(), work: Cell::new(0) }
+        let scope = Scope { symbols, file: None };
+        TypeNames { scope, meanings: atoms.chain(aliases).collect(), predefined: predefined(), work: Cell::new(0) }
     }
 
-    pub(super) fn declare(&mut self, name: Symbol, params: &'a [Ident], ty: &'a TypeExpr, source: &'a Source) {
-        let meaning = Meaning::Written { params, ty, source, entered: Cell::new(false), alias: OnceCell::new() };
-        self.meanings.insert(self.symbols[name].clone(), meaning);
+    pub(super) fn declare(&mut self, name: Ident, params: &'a [Ident], ty: &'a TypeExpr, source: &'a Source) {
+        let scope = self.scope;
+        let meaning = Meaning::Written { params, ty, source, scope, entered: Cell::new(false), alias: OnceCell::new() };
+        self.meanings.insert(scope.spell(Space::Type, name), meaning);
     }
 
     /// The type parameters that these names declare.
@@ -75,14 +88,14 @@ impl<'a> TypeNames<'a> {
             return Err(Diagnostic::new(message).at(extra.span, "here"));
         }
         self.distinct(names.iter().copied(), "type parameter")?;
-        Ok(names.iter().map(|name| Type::new(TypeKind::Param(self.symbols[name.symbol].clone()))).collect())
+        Ok(names.iter().map(|name| Type::new(TypeKind::Param(self.scope.symbols[name.symbol].clone()))).collect())
     }
 
     pub(super) fn distinct(&self, names: impl Iterator<Item = Ident>, what: &str) -> Checked<()> {
         let mut seen = FxHashMap::with_capacity_and_hasher(names.size_hint().0, Default::default());
         for Ident { symbol, span } in names {
             if let Some(first) = seen.insert(symbol, span) {
-                let message = format!("the {what} `{}` is listed twice", self.symbols[symbol]);
+                let message = format!("the {what} `{}` is listed twice", self.scope.symbols[symbol]);
                 return Err(Diagnostic::new(message).at(span, "again here").at(first, "first here").help("rename one"));
             }
         }
@@ -91,16 +104,16 @@ impl<'a> TypeNames<'a> {
 
     /// The closed type that `expr` stands for, where these type parameters are in scope.
     pub fn resolve(&self, expr: &TypeExpr, params: &[Type]) -> Checked<Type> {
-        self.under(expr, params, &mut Vec::new())
+        self.under(self.scope, expr, params, &mut Vec::new())
     }
 
     pub(super) fn resolve_all(&self, exprs: &[TypeExpr], params: &[Type]) -> Checked<Vec<Type>> {
         exprs.iter().map(|expr| self.resolve(expr, params)).collect()
     }
 
-    fn under(&self, expr: &TypeExpr, params: &[Type], binders: &mut Vec<Symbol>) -> Checked<Type> {
+    fn under(&self, scope: Scope, expr: &TypeExpr, params: &[Type], binders: &mut Vec<Symbol>) -> Checked<Type> {
         let mut all = |parts: &[TypeExpr]| -> Checked<Vec<Type>> {
-            parts.iter().map(|part| deep(|| self.under(part, params, binders))).collect()
+            parts.iter().map(|part| deep(|| self.under(scope, part, params, binders))).collect()
         };
         let ty = match &expr.kind {
             TypeExprKind::Unit => Type::unit(),
@@ -111,11 +124,11 @@ impl<'a> TypeNames<'a> {
             }
             TypeExprKind::Named(name, arguments) => {
                 let arguments = all(arguments)?;
-                self.named(Ident { symbol: *name, span: expr.span }, &arguments, params, binders)?
+                self.named(scope, Ident { symbol: *name, span: expr.span }, &arguments, params, binders)?
             }
             TypeExprKind::Mu(bound, body) => {
                 binders.push(*bound);
-                let body = deep(|| self.under(body, params, binders))?;
+                let body = deep(|| self.under(scope, body, params, binders))?;
                 binders.pop();
                 Type::new(TypeKind::Mu(body))
             }
@@ -123,19 +136,32 @@ impl<'a> TypeNames<'a> {
         within_size(ty, expr.span)
     }
 
-    fn named(&self, ident: Ident, arguments: &[Type], params: &[Type], binders: &[Symbol]) -> Checked<Type> {
-        let name = &self.symbols[ident.symbol];
+    fn named(
+        &self,
+        scope: Scope,
+        ident: Ident,
+        arguments: &[Type],
+        params: &[Type],
+        binders: &[Symbol],
+    ) -> Checked<Type> {
+        let name = &self.scope.symbols[ident.symbol];
         let bound = binders.iter().rev().position(|&binder| binder == ident.symbol);
         let local = bound
             .map(|index| Type::new(TypeKind::Bound(index as u32)))
             .or_else(|| params.iter().copied().find(|&param| param_name(param) == &**name));
-        let (formals, body) = match (local, self.meanings.get(name)) {
-            (Some(ty), _) | (_, Some(&Meaning::Atom(ty))) => (&[][..], ty),
-            (_, Some(_)) => self.alias(ident).map(|alias| (&alias.params[..], alias.ty))?,
-            (None, None) => {
-                let known = (self.meanings.keys().map(|name| &**name).chain(["bit", "I"]))
+        let predefined = self.predefined.iter().find(|alias| alias.name == *name);
+        let item = if local.is_some() { None } else { scope.item(Space::Type, ident, predefined.is_some())? };
+        let meaning = item.and_then(|symbol| Some((symbol, self.meanings.get(&scope.symbols[symbol])?)));
+        let (formals, body) = match (local, meaning, predefined) {
+            (Some(ty), ..) | (_, Some((_, &Meaning::Atom(ty))), _) => (&[][..], ty),
+            (_, Some((symbol, _)), _) => {
+                self.alias(Ident { symbol, ..ident }).map(|alias| (&alias.params[..], alias.ty))?
+            }
+            (None, None, Some(alias)) => (&alias.params[..], alias.ty),
+            (None, None, None) => {
+                let known = (self.meanings.keys().map(|name| &**name).chain(["bit", "I", "Nat", "List"]))
                     .chain(params.iter().map(|&param| param_name(param)))
-                    .chain(binders.iter().map(|&binder| &*self.symbols[binder]));
+                    .chain(binders.iter().map(|&binder| &*self.scope.symbols[binder]));
                 return Err(Diagnostic::new(format!("there is no type `{name}`"))
                     .at(ident.span, "not declared")
                     .help(format!("declare it with `atom {name}` or `type {name} = ...`"))
@@ -166,12 +192,12 @@ impl<'a> TypeNames<'a> {
         if exhausted() { Err(too_much_work(ident.span)) } else { Ok(instance) }
     }
 
-    /// The alias that `used` names.
+    /// The alias that has this name in the program.
     pub(super) fn alias(&self, used: Ident) -> Checked<&Alias> {
-        let name = &self.symbols[used.symbol];
+        let name = &self.scope.symbols[used.symbol];
         match self.meanings.get(name) {
             Some(Meaning::Alias(alias)) => Ok(alias),
-            Some(Meaning::Written { params, ty, source, entered, alias }) => {
+            Some(Meaning::Written { params, ty, source, scope, entered, alias }) => {
                 if let Some(alias) = alias.get() {
                     return Ok(alias);
                 }
@@ -181,7 +207,8 @@ impl<'a> TypeNames<'a> {
                         .help(format!("recursion goes through `mu`: `type {name} = mu X. ...`, with `X` here")));
                 }
                 let params = self.parameters(params).map_err(|error| error.within(source))?;
-                let ty = deep(|| self.resolve(ty, &params)).map_err(|error| error.within(source))?;
+                let ty =
+                    deep(|| self.under(*scope, ty, &params, &mut Vec::new())).map_err(|error| error.within(source))?;
                 Ok(alias.get_or_init(|| Alias { name: name.clone(), params, ty }))
             }
             _ => Err(Diagnostic::new(format!("`{name}` is not an alias")).at(used.span, "here")),
