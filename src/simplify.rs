@@ -64,7 +64,7 @@ pub fn callee(program: &Arc<Program>, callee: Callee, budget: &dyn Fn() -> Budge
 }
 
 fn fresh_name(program: &Program, name: &str) -> String {
-    let mut name = format!("{name}_simplified");
+    let mut name = format!("{}_simplified", name.replace('.', "_"));
     while program.callee(&name).is_some() || program.claim(&name).is_some() {
         name.push('\'');
     }

@@ -41,7 +41,7 @@ pub enum Fault {
     Finished,
     #[error("it does not state the file's goal")]
     OtherGoal,
-    #[error("the rewrite states nothing, since its last `?` could not be filled")]
+    #[error("the rewrite states nothing: its last `?` could not be filled, or it is no converse of its rule")]
     Unstated,
     #[error("it is not what the file's `{0}` states")]
     OtherClaim(String),

@@ -16,6 +16,7 @@ use crate::lang::{
     Citation, Claim, ClaimId, Hint, Name, Op, OpId, Proc, Program, Provenance, Role, Script, Sides, Tactic, Type,
 };
 use crate::model::values::atom_name;
+use crate::prover::sole_generator;
 use crate::source::{Diagnostic, FileId, Source, Span, identity, limits, suggest};
 use crate::stack::deep;
 
@@ -104,7 +105,7 @@ impl Loader {
         match statement {
             Statement::Gen { name, ends, colours } => {
                 let ends = ends.map(|types| self.terms.types(&types));
-                self.generator(name, ends, colours).map(drop)
+                self.generator(name, ends, colours, true).map(drop)
             }
             Statement::Let { name, term } => {
                 let term = self.terms.translate(&self.place, &term)?;
@@ -118,9 +119,15 @@ impl Loader {
             Statement::Def { name, term, colours } => {
                 let right = self.terms.translate(&self.place, &term)?;
                 let ends = right.ends();
-                let left = self.generator(name, ends.clone(), colours)?;
+                // Two definitions of one generator would equate their right sides.
+                let rule = format!("{}_def", name.text);
+                let is_first = matches!(self.rules.get(&self.place, &rule, false), Ok(None));
+                if !is_first && self.term(name.text).is_some_and(|known| self.is_argument(name.text, known)) {
+                    return Err(already_a("rule", &self.qualified(&rule), name.span));
+                }
+                let left = self.generator(name, ends.clone(), colours, is_first)?;
                 let sides = [self.terms[left].clone(), right].map(|side| side.at(&ends[0]));
-                self.claim(&format!("{}_def", name.text), name.span, Role::Axiom, sides).map(drop)
+                self.claim(&rule, name.span, Role::Axiom, sides).map(drop)
             }
             Statement::Rule { name, sides } => {
                 let (sides, _) = self.equation(&sides, &[])?;
@@ -141,17 +148,22 @@ impl Loader {
             Statement::Import { module, alias, renamings } => {
                 let namespace = alias.map(|alias| format!("{}.", alias.text)).unwrap_or_default();
                 let outer_arguments = self.arguments.len();
+                let mut renamed = Vec::new();
                 for (name, term) in renamings {
                     let (qualified, term) = (namespace.clone() + name.text, self.terms.translate(&self.place, &term)?);
-                    // A file is read into a namespace once, so what is there already cannot be replaced.
-                    if self.term(&qualified).is_some_and(|known| self.terms[known] != term) {
-                        return Err(already_a_term(&self.qualified(&qualified), name.span));
-                    }
                     let argument = self.name_term(&qualified, term, name.span)?;
                     self.arguments.push(argument);
+                    renamed.push((qualified, argument, name.span));
                 }
-                deep(|| self.import(module, self.qualified(&namespace), path))?;
+                let file = deep(|| self.import(module, self.qualified(&namespace), path))?;
                 self.arguments.truncate(outer_arguments);
+                // A file is read into a namespace once, so a later import cannot rename what is in it.
+                for (name, argument, span) in renamed {
+                    if self.terms.table.get_in(file, &self.place, &name).is_some_and(|term| term != argument) {
+                        let help = "the file has been imported already; use `as` to import it again";
+                        return Err(already_a("term", &self.qualified(&name), span).help(help));
+                    }
+                }
                 Ok(())
             }
         }
@@ -173,7 +185,7 @@ impl Loader {
         self.terms.spend(self.place.prefix.len() + name.len(), span)?;
         let named = match self.term(name) {
             Some(known) if self.terms[known] == term => known,
-            Some(known) if self.is_argument(name, known) => return Err(already_a_term(&self.qualified(name), span)),
+            Some(known) if self.is_argument(name, known) => return Err(already_a("term", &self.qualified(name), span)),
             _ => self.terms.add(term),
         };
         self.namings.entry(named).or_insert(Naming::Let(self.place.prefix.len()));
@@ -181,12 +193,14 @@ impl Loader {
         Ok(named)
     }
 
-    /// The term that a `gen` declares: an argument of the import, a generator of this name and type, or a new op.
+    /// The term that a `gen` declares: an argument of the import, or a new op. If it `may_share`, it is also a
+    /// generator of this name and type that any file has, or such a term that this file has imported.
     fn generator(
         &mut self,
         name: Token,
         [inputs, outputs]: [Vec<Type>; 2],
         colours: Option<[u32; 2]>,
+        may_share: bool,
     ) -> Loaded<TermId> {
         self.terms.spend(1 + inputs.len() + outputs.len(), name.span)?;
         let op = OpId(self.program.ops.len() as u32);
@@ -200,11 +214,18 @@ impl Loader {
         let qualified = self.qualified(name.text);
         if let Some(known) = self.term(name.text) {
             let fits = same_ends(&self.terms[known], &format!("the earlier `{qualified}`"), &new, name.span);
-            let is_shared = fits.is_ok() && matches!(self.namings[&known], Naming::Generator);
+            let is_imported = self.terms.table.get_in(self.place.file, &self.place, name.text) == Some(known);
+            let is_shared =
+                may_share && fits.is_ok() && (is_imported || matches!(self.namings[&known], Naming::Generator));
             if is_shared || self.is_argument(name.text, known) {
                 fits?;
                 self.terms.table.declare(&self.place, name.text, known);
                 return Ok(known);
+            } else if may_share && fits.is_ok() {
+                let file = self.open.last().map_or("", |open| &open.1);
+                self.script.remarks.push(format!(
+                    "the `{qualified}` of {file} is its own generator; only a renaming in the import replaces it"
+                ));
             }
         }
         self.terms.spend(qualified.len(), name.span)?;
@@ -224,9 +245,7 @@ impl Loader {
         let id = ClaimId(self.program.claims.len() as u32);
         self.terms.spend(qualified.len(), span)?;
         if self.rules.declare(&self.place, name, id).is_some() {
-            return Err(
-                Diagnostic::new(format!("there is already a rule `{qualified}`")).at(span, "defined again here")
-            );
+            return Err(already_a("rule", &qualified, span));
         }
         self.definitions.extend((name.ends_with("_def") && !name.starts_with('-')).then_some(id));
         let bodies = Sides::Programs(Box::new(sides.each_ref().map(|side| self.programs.body(&self.program, side))));
@@ -311,14 +330,16 @@ impl Loader {
         }
         let first = starts[0].clone();
         let chains = Chains::new(&self.program, starts, written, |size| self.terms.spend(size, name.span))?;
-        let (sides, is_unfinished) = ([first, chains.end(Side::Left).clone()], chains.is_unfinished);
+        let sides = [first, chains.end(Side::Left).clone()];
+        let mut is_unstated = chains.is_unfinished;
         let mut links = chains.into_left();
         if converse && let Err(why) = self.is_converse(name.text, &sides) {
             links.push(Link { line: name.line, term: sides[1].clone(), tactic: Tactic::Invalid(why), filled: false });
+            is_unstated = true;
         }
         let title = if converse { format!("-{}", name.text) } else { name.text.into() };
         let goal = self.claim(&title, name.span, Role::Goal, sides)?;
-        self.script.unfinished.extend(is_unfinished.then_some(goal));
+        self.script.unstated.extend(is_unstated.then_some(goal));
         self.record(goal, links, name.span)
     }
 
@@ -328,13 +349,22 @@ impl Loader {
         agrees.then_some(()).ok_or_else(|| format!("this does not lead from the right side of `{rule}` to its left"))
     }
 
+    /// The name of an op here, with a prime if that name means something else.
+    fn name_of(&self, op: OpId) -> String {
+        let name = &*self.program[op].name;
+        let name = name.strip_prefix(&self.place.prefix).unwrap_or(name);
+        let is_meant =
+            self.term(name).is_some_and(|term| sole_generator(&self.terms[term].diagram) == Some(Gen::Op(op)));
+        if is_meant { name.into() } else { format!("{name}'") }
+    }
+
     /// Keeps the steps of a goal as its hints.
     fn record(&mut self, goal: ClaimId, links: Vec<Link>, span: Span) -> Loaded<()> {
         let is_hidden = |word| self.terms.table.get(&self.place, word, true).is_ok_and(|own| own.is_some());
         let in_full = ["id", "id0", "sw"].into_iter().any(is_hidden);
         let mut hints = Vec::new();
         for Link { line, term, tactic, filled } in links {
-            let filled = filled.then(|| write::term(&self.program, &term, &self.place.prefix, in_full));
+            let filled = filled.then(|| write::term(&self.program, &term, |op| self.name_of(op), in_full));
             self.terms.spend(filled.as_ref().map_or(0, String::len), span)?;
             hints.push(Hint { line, term: self.programs.body(&self.program, &term), tactic, filled });
         }
@@ -343,7 +373,7 @@ impl Loader {
     }
 
     /// Reads a module into the namespace `prefix`, unless it is there already.
-    fn import(&mut self, module: Token, prefix: String, importer: &Path) -> Loaded<()> {
+    fn import(&mut self, module: Token, prefix: String, importer: &Path) -> Loaded<FileId> {
         let here = |error: Diagnostic| error.at(module.span, "imported here");
         let relative: PathBuf = module.text.split('.').collect();
         let path = importer.parent().unwrap_or(Path::new("")).join(relative).with_extension("chyp");
@@ -361,7 +391,7 @@ impl Loader {
         self.rules.scopes.import(self.place.file, file);
         self.terms.table.scopes.import(self.place.file, file);
         if !is_new {
-            return Ok(());
+            return Ok(file);
         } else if self.seen.len() > limits::CHYP_IMPORTS {
             return Err(here(Diagnostic::new(format!("this is over the limit of {} imports", limits::CHYP_IMPORTS))));
         } else if path.exists() && !path.is_file() {
@@ -372,12 +402,12 @@ impl Loader {
         let outer = std::mem::replace(&mut self.place, Place { file, prefix });
         self.file(&source, &path)?;
         self.place = outer;
-        Ok(())
+        Ok(file)
     }
 }
 
-fn already_a_term(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::new(format!("there is already a term `{name}`")).at(span, "defined again here")
+fn already_a(kind: &str, name: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(format!("there is already a {kind} `{name}`")).at(span, "defined again here")
 }
 
 /// Primes the names that others hide. Each comes with whether the root file declares it, which gives it precedence.

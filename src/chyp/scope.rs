@@ -39,6 +39,11 @@ impl<Item: Copy + PartialEq> Table<Item> {
         self.scopes.own(place.file, &self.key(place, name)?)
     }
 
+    /// What a name means in a file that has been read into the namespace of `name`.
+    pub fn get_in(&self, file: FileId, place: &Place, name: &str) -> Option<Item> {
+        self.scopes.visible(file, &self.key(place, name)?).ok().flatten()
+    }
+
     /// What a name means. If it is also `built_in`, no importer's item can be meant.
     pub fn get(&self, place: &Place, name: &str, built_in: bool) -> Result<Option<Item>, Ambiguous> {
         match self.key(place, name) {

@@ -2,7 +2,7 @@
 
 use super::wires;
 use crate::diagram::{Diagram, Gen, Wire};
-use crate::lang::{Body, Callee, Name, Program, Term, Type, TypeKind, Var, Variable};
+use crate::lang::{Body, Callee, Name, OpId, Program, Term, Type, TypeKind, Var, Variable};
 
 /// Writes diagrams as programs. The inputs are `x0`, `x1`, … and the outputs `y0`, `y1`, …
 #[derive(Default)]
@@ -68,10 +68,10 @@ impl Programs {
     }
 }
 
-/// Layers of boxes, with a permutation between them where wires cross. Names are written without `prefix`.
+/// Layers of boxes, with a permutation between them where wires cross.
 ///
 /// Where a file hides `id`, `id0` or `sw`, the wiring is written `in_full`, with brackets.
-pub fn term(program: &Program, diagram: &Diagram, prefix: &str, in_full: bool) -> String {
+pub fn term(program: &Program, diagram: &Diagram, name_of: impl Fn(OpId) -> String, in_full: bool) -> String {
     let mut types = diagram.inputs().to_vec();
     for node in diagram.nodes() {
         if let Gen::Op(op) = node.generator {
@@ -108,8 +108,7 @@ pub fn term(program: &Program, diagram: &Diagram, prefix: &str, in_full: bool) -
         for place in places.chain(sources) {
             match place.map(|index| diagram.node(index)) {
                 Ok(node) => {
-                    let name = if let Gen::Op(op) = node.generator { &program[op].name } else { "?" };
-                    names.push(name.strip_prefix(prefix).unwrap_or(name).to_owned());
+                    names.push(if let Gen::Op(op) = node.generator { name_of(op) } else { "?".into() });
                     read.extend(node.inputs);
                     written.extend(node.outputs.iter());
                 }

@@ -9,8 +9,8 @@ use super::scene::{Colour, Form, Label, Pen, Point, Shape, at, number};
 const MAX_SIDE: f64 = 8_000.0;
 
 /// It needs only LaTeX and TikZ. The picture is set in a box, which [`ENDING`] makes the whole page.
-const PREAMBLE: &str = r"\RequirePackage{fix-cm}
-\documentclass{article}
+const PREAMBLE: &str = r"\documentclass{article}
+\usepackage{fix-cm}
 \usepackage{tikz}
 \newsavebox\affpicture
 \begin{document}

@@ -136,9 +136,9 @@ impl Program {
         self.script.as_ref()?.hints.get(&goal).map(Vec::as_slice)
     }
 
-    /// Whether the claim's right side is known. That of a Chyp rewrite is not, if it ends in a hole with no term.
+    /// Whether the claim is not among the [`Script::unstated`] ones.
     pub fn is_stated(&self, claim: ClaimId) -> bool {
-        self.script.as_ref().is_none_or(|script| !script.unfinished.contains(&claim))
+        self.script.as_ref().is_none_or(|script| !script.unstated.contains(&claim))
     }
 
     /// The axioms that a claim may use. In a Chyp file, they are those before it.

@@ -55,8 +55,11 @@ pub struct Script {
     pub hints: BTreeMap<ClaimId, Vec<Hint>>,
     /// The goals that a `theorem` states. If their steps do not follow, a proof is searched for.
     pub theorems: BTreeSet<ClaimId>,
-    /// The rewrites whose last term is a hole that could not be filled. They state nothing, and have no proof.
-    pub unfinished: BTreeSet<ClaimId>,
+    /// The rewrites that state nothing, and so have no proof: the last term is a hole that could not be filled, or
+    /// they are not the converse that they are named after.
+    pub unstated: BTreeSet<ClaimId>,
+    /// Where Chyp would read the file otherwise. It is said beside a step that does not follow.
+    pub remarks: Vec<String>,
     /// The colour of an op's box and of its name, as `0xRRGGBB`.
     pub colours: BTreeMap<OpId, [u32; 2]>,
 }

@@ -140,7 +140,8 @@ impl Prover {
     pub fn notes(&self, goal: ClaimId) -> Vec<String> {
         let hints = self.theory.program().hints(goal).unwrap_or_default().iter();
         let holes = hints.filter_map(|hint| Some(format!("line {}: ? is {}", hint.line, hint.filled.as_ref()?)));
-        holes.chain(self.misstep.clone()).collect()
+        let remarks = self.theory.program().script.iter().flat_map(|script| &script.remarks);
+        holes.chain(self.misstep.clone()).chain(remarks.filter(|_| self.misstep.is_some()).cloned()).collect()
     }
 
     /// The verdict by the written steps, if they are to be followed.

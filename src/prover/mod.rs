@@ -20,5 +20,5 @@ pub use affinity::{Affinities, Affinity};
 pub use decide::{Limit, Prover, Unsound, Verdict};
 pub use follow::with_cited;
 pub use laws::Laws;
-pub use saturate::{Class, Member, Shape, classes, fill_hole, size, smaller};
+pub use saturate::{Class, Member, Shape, classes, fill_hole, size, smaller, sole_generator};
 pub use search::statement::{Part, Selection};

@@ -6,7 +6,8 @@
 use std::cell::RefCell;
 use std::hash::Hash;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 /// One reading of a file.
@@ -105,14 +106,17 @@ impl<Key: Clone + Eq + Hash, Item: Copy + PartialEq> Scopes<Key, Item> {
         only(&found)
     }
 
-    /// The files that `file` imports, directly or not, in the order in which it meets them.
+    /// The files that `file` imports, directly or not, the built-in ones first and then the nearest.
     pub fn imported_by(&self, file: FileId) -> Vec<FileId> {
-        let mut found = Vec::new();
-        self.walk(file, |other, links| {
-            found.extend((other != file).then_some(other));
-            &links.imports
-        });
-        found
+        let mut found = IndexSet::<FileId, FxBuildHasher>::from_iter([file]);
+        let mut next = 0;
+        while let Some(&importer) = found.get_index(next) {
+            found.extend(&self.files[importer.index()].imports);
+            next += 1;
+        }
+        let mut imports: Vec<FileId> = found.into_iter().skip(1).collect();
+        imports.sort_by_key(|import| !self.files[import.index()].built_in);
+        imports
     }
 
     /// The first declaration along each path of imports.

@@ -79,7 +79,7 @@ impl Names {
         self.hidden.get(&(space, (file, name))).copied().unwrap_or(name)
     }
 
-    /// What each import is called in `file`: its stem, primed if an earlier one has the same.
+    /// What each import is called in `file`: its stem, primed if a nearer or an earlier one has the same.
     fn qualifiers(&self, file: FileId) -> impl Iterator<Item = (FileId, String)> {
         let mut taken = FxHashSet::default();
         self.scopes.imported_by(file).into_iter().map(move |import| {

@@ -168,6 +168,7 @@ fn generators_are_drawn_in_their_colours() {
 #[test]
 fn a_converse_is_a_goal_of_its_own() {
     assert_eq!(verdicts(&aff(&["prove", "tests/faults/converse.chyp", "--goal", "-r"], "")), ["-r: proved"]);
+    assert_eq!(prove("rewrite -unit : m = m", &["--no-hints"]).status, 3);
     let ran = prove("rewrite -unit : u * id ; m = id by unit", &[]);
     assert!(
         ran.status == 3 && ran.stdout.contains("does not lead from the right side of `unit` to its left"),

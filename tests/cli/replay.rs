@@ -35,11 +35,9 @@ fn the_reported_faults() {
 #[test]
 fn chyp_names_that_aff_would_not_allow() {
     for name in ["op", "atom", "_", "bot", "tt", "model", "I", "a.b.", "h", "x0", "μ", "a·b", "W"] {
-        for (text, goal) in [
-            (format!("gen {name} : 1 -> 1"), name.to_owned()),
-            (format!("gen {name} : {name}^2 -> {name}^2"), format!("-{name}")),
-        ] {
-            let folder = Folder::with(&[("a b.chyp", &format!("{text} rewrite {goal} : {name} = id"))]);
+        for ty in ["1".to_owned(), format!("{name}^2")] {
+            let folder =
+                Folder::with(&[("a b.chyp", &format!("gen {name} : {ty} -> {ty} rewrite {name} : {name} = id"))]);
             assert_replays(&folder, &["prove", "a b.chyp"]);
         }
     }

@@ -81,7 +81,7 @@ fn the_repl_forgets_a_proof_when_a_name_in_its_goal_changes_meaning() {
 #[test]
 fn a_chyp_importer_replaces_a_generator_only_by_asking() {
     let prove = |main: &str| {
-        let library = "gen f : 1 -> 1 rule r : f = id rule s : sw ; sw = id * id";
+        let library = "gen f : 1 -> 1 rule r : f = id rule s : sw ; sw = id * id def h = f let k = f ; f";
         let ran = Folder::with(&[("main.chyp", main), ("lib.chyp", library)]).aff(&["prove", "main.chyp"]);
         verdicts(&ran).concat()
     };
@@ -92,6 +92,24 @@ fn a_chyp_importer_replaces_a_generator_only_by_asking() {
     assert_eq!(prove("gen g : 1 -> 1 import lib let f = g rewrite a : f = id by r"), "a: refuted");
     assert_eq!(prove("import lib gen f : 2 -> 2 rewrite r : f = id * id"), "r: refuted");
     assert_eq!(prove("gen sw : 2 -> 2 import lib rewrite a : sw ; sw = id * id by s"), "a: refuted");
+    assert_eq!(prove("import lib gen g : 1 -> 1 def h = g theorem a : f = g"), "a: refuted");
+    assert_eq!(prove("import lib gen k : 1 -> 1 rewrite a : k = f ; f"), "a: proved");
+    assert_eq!(prove("gen g : 1 -> 1 let f = g import lib import lib(f = g) rewrite a : g = id by r"), "");
     assert_eq!(prove("gen id : 1 -> 1 rewrite a : id ; id = id"), "a: refuted");
     assert_eq!(prove("gen g : 1 -> 1 rule refl : g = id rewrite a : g = id by refl"), "a: proved");
+}
+
+#[test]
+fn a_filled_hole_marks_a_hidden_generator() {
+    let main = "import lib gen b : 1 -> 1 let f = b rewrite g : a = ? by r";
+    let folder = Folder::with(&[("main.chyp", main), ("lib.chyp", "gen f : 1 -> 1 gen a : 1 -> 1 rule r : a = f")]);
+    assert!(folder.aff(&["prove", "main.chyp"]).stdout.contains("? is f'\n"));
+}
+
+#[test]
+fn a_qualifier_means_the_nearest_import() {
+    let [near, far] = ["ff", "tt"].map(|bit| format!("proc f() -> (b: bit) {{ b = {bit} }}"));
+    let main = "import \"sub/a.aff\" import \"util.aff\" goal g () -> (b: bit) { b = util.f() } = { b = ff }";
+    let files = [("main.aff", main), ("util.aff", &near), ("sub/a.aff", "import \"util.aff\""), ("sub/util.aff", &far)];
+    assert_eq!(verdicts(&Folder::with(&files).aff(&["prove", "main.aff"])), ["g: proved"]);
 }

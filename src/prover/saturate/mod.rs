@@ -20,7 +20,7 @@ mod tidy;
 
 pub use definitions::Presentation;
 pub use explore::{Class, Member, Shape, classes, smaller};
-pub(super) use graph::sole_generator;
+pub use graph::sole_generator;
 pub use hints::{Misstep, fill_hole};
 use replay::Explainer;
 use runner::{Ending, Limits, Runner};
