@@ -1,5 +1,6 @@
 //! `cargo bench`: runs the binary on inputs made here, and prints its time and memory beside the targets.
 
+mod ablation;
 mod chyp;
 mod circuit;
 mod families;
@@ -21,6 +22,9 @@ use clap::builder::RangedU64ValueParser;
 struct Options {
     /// Measure these files, or the files of these folders, instead of the built-in work
     paths: Vec<PathBuf>,
+    /// Count the goals of each path that are lost without each tactic
+    #[arg(long, requires = "paths")]
+    ablate: bool,
     /// Run only this part of the built-in work; may be repeated
     #[arg(long, value_name = "PART", value_parser = suite::PARTS.map(|part| part.0), conflicts_with = "paths")]
     only: Vec<String>,
@@ -58,6 +62,9 @@ fn main() -> io::Result<ExitCode> {
     if !options.bench {
         // `cargo test --all-targets` starts this program too, and timings have no place in tests.
         return Ok(ExitCode::SUCCESS);
+    }
+    if options.ablate {
+        return ablation::run(&options).map(|()| ExitCode::SUCCESS);
     }
     let folder = options.keep.as_deref().unwrap_or(scratch.path());
     std::fs::create_dir_all(folder)?;

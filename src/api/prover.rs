@@ -86,7 +86,8 @@ impl Prover {
             prover::Verdict::Refuted(found) => Verdict::Refuted(Counterexample::new(&found)),
             prover::Verdict::Unknown(limit, _) => {
                 let (time, replay, notes) = (Duration::ZERO, Vec::new(), self.engine.notes(goal));
-                let finding = Finding { goal, verdict: Ok(verdict), time, replay, notes };
+                let finding =
+                    Finding { goal, verdict: Ok(verdict), time, replay, notes, account: self.engine.account.clone() };
                 let text = [finding.notes.clone(), finding.details(self.engine.theory())].concat().join("\n");
                 Verdict::Unknown(Unknown { text, hit_limit: matches!(limit, Limit::Exhausted(_)) })
             }

@@ -148,7 +148,7 @@ pub enum Step {
     Share { node: NodeId },
     /// The other readers of a wire that was unfolded or assumed learn its constructor.
     Recall { node: NodeId },
-    /// Congruence: removes a node that both sides begin with, and makes its outputs inputs. A side needs no twin if
+    /// Congruence: removes a node that both sides begin with, and makes its outputs inputs. A side needs no partner if
     /// it is `⊥`, or if the node is affine and that side discards what the node reads.
     Peel { nodes: [Option<NodeId>; 2] },
     /// Replaces one side of a lemma by the other.

@@ -159,7 +159,7 @@ impl State {
 
     fn merge(&mut self, theory: &Theory, node: NodeId, into: NodeId) -> Result<(), Fault> {
         let (from, kept) = (self.live(node)?, self.live(into)?);
-        require(node != into && self.twins(node, into), Fault::Different)?;
+        require(node != into && self.congruent(node, into), Fault::Different)?;
         require(theory.is_pure(self.generator(node)), Fault::NotPure)?;
         let foreign = Side::BOTH.map(|side| self.status(if kept.has(side) { into } else { node }).foreign[side]);
         self.set_status(into, Status { scope: Some(if from == kept { kept } else { Scope::Both }), foreign });
@@ -200,7 +200,7 @@ impl State {
 
     fn peel(&mut self, theory: &Theory, nodes: [Option<NodeId>; 2]) -> Result<(), Fault> {
         let on = |side: Side, node| require(self.live(node)? == side.into(), Fault::WrongSide);
-        let (node, twin, lacking) = match nodes {
+        let (node, partner, lacking) = match nodes {
             [Some(left), Some(right)] if left == right => {
                 require(self.live(left)? == Scope::Both, Fault::WrongSide)?;
                 require(theory.is_pure(self.generator(left)), Fault::NotPure)?;
@@ -208,7 +208,7 @@ impl State {
             }
             [Some(left), Some(right)] => {
                 on(Side::Left, left).and(on(Side::Right, right))?;
-                require(self.twins(left, right), Fault::Different)?;
+                require(self.congruent(left, right), Fault::Different)?;
                 (left, Some(right), None)
             }
             [Some(left), None] => on(Side::Left, left).map(|()| (left, None, Some(Side::Right)))?,
@@ -216,16 +216,16 @@ impl State {
             [None, None] => return Err(Fault::NoSuchNode),
         };
         lacking.map_or(Ok(()), |side| self.can_lend(theory, node, side))?;
-        let spent = self.generalise(node, twin)?;
+        let spent = self.generalise(node, partner)?;
         lacking.filter(|_| spent).map_or(Ok(()), |side| self.audit(side, &FxHashSet::default()).map(drop))
     }
 
-    /// Turns the outputs of a node and of its twin into the same new inputs. Tells whether that spent an input.
-    pub(super) fn generalise(&mut self, node: NodeId, twin: Option<NodeId>) -> Result<bool, Fault> {
+    /// Turns the outputs of a node and of its partner into the same new inputs. Tells whether that spent an input.
+    pub(super) fn generalise(&mut self, node: NodeId, partner: Option<NodeId>) -> Result<bool, Fault> {
         let spent = self.spend(self.reads(node).collect())?;
         self.replace(node, std::iter::repeat(Origin::Input));
-        if let Some(twin) = twin {
-            self.replace(twin, self.results(node).iter().map(Origin::Same));
+        if let Some(partner) = partner {
+            self.replace(partner, self.results(node).iter().map(Origin::Same));
         }
         Ok(spent)
     }

@@ -244,7 +244,7 @@ impl State {
     }
 
     /// Whether two nodes are the same generator on the same values.
-    pub fn twins(&self, a: NodeId, b: NodeId) -> bool {
+    pub fn congruent(&self, a: NodeId, b: NodeId) -> bool {
         self.generator(a) == self.generator(b) && self.reads(a).zip(self.reads(b)).all(|(a, b)| self.same(a, b))
     }
 

@@ -13,7 +13,7 @@ use super::wires::{Typed, parallel, same_ends};
 use super::write::{self, Programs};
 use crate::diagram::{Diagram, Gen, Side};
 use crate::lang::{
-    Citation, Claim, ClaimId, Hint, Name, Op, OpId, Proc, Program, Provenance, Role, Script, Sides, Tactic, Type,
+    Citation, Claim, ClaimId, Hint, Justification, Name, Op, OpId, Proc, Program, Provenance, Role, Script, Sides, Type,
 };
 use crate::model::values::atom_name;
 use crate::prover::sole_generator;
@@ -263,7 +263,7 @@ impl Loader {
         })
     }
 
-    fn tactic(&self, step: &Step) -> Result<Tactic, String> {
+    fn tactic(&self, step: &Step) -> Result<Justification, String> {
         let cite = |argument: &Argument| {
             Ok(Citation { claim: self.rule(argument.name)?, reversed: argument.sign == Some('-') })
         };
@@ -272,14 +272,17 @@ impl Loader {
         let means_refl =
             |rule: &Argument| rule.name == "refl" && matches!(self.rules.get(&self.place, rule.name, true), Ok(None));
         match (step.tactic, &rules[..]) {
-            ("refl", _) => Ok(Tactic::Refl),
-            ("rule", [rule, ..]) if means_refl(rule) => Ok(Tactic::Refl),
-            ("rule", [rule, ..]) => cite(rule).map(Tactic::Rule),
+            ("refl", _) => Ok(Justification::Refl),
+            ("rule", [rule, ..]) if means_refl(rule) => Ok(Justification::Refl),
+            ("rule", [rule, ..]) => cite(rule).map(Justification::Rule),
             ("rule", []) => Err("`rule` needs the name of a rule".into()),
             ("simp", _) => {
                 let unfolds = !flags.iter().any(|flag| flag.name == "nodefs");
                 let definitions = if unfolds { self.definitions.clone() } else { Vec::new() };
-                Ok(Tactic::Simp { rules: rules.into_iter().map(cite).collect::<Result<_, String>>()?, definitions })
+                Ok(Justification::Simp {
+                    rules: rules.into_iter().map(cite).collect::<Result<_, String>>()?,
+                    definitions,
+                })
             }
             (other, _) => Err(format!("there is no tactic `{other}`; the tactics are refl, rule and simp")),
         }
@@ -316,7 +319,7 @@ impl Loader {
                 Target::Result => Target::Result,
                 Target::Side(side) => Target::Side(side),
             };
-            let tactic = self.tactic(step).unwrap_or_else(Tactic::Invalid);
+            let tactic = self.tactic(step).unwrap_or_else(Justification::Invalid);
             written.push(Written { line: step.line, side: step.side, target, tactic });
         }
         Ok(([first, second], written))
@@ -334,7 +337,12 @@ impl Loader {
         let mut is_unstated = chains.is_unfinished;
         let mut links = chains.into_left();
         if converse && let Err(why) = self.is_converse(name.text, &sides) {
-            links.push(Link { line: name.line, term: sides[1].clone(), tactic: Tactic::Invalid(why), filled: false });
+            links.push(Link {
+                line: name.line,
+                term: sides[1].clone(),
+                tactic: Justification::Invalid(why),
+                filled: false,
+            });
             is_unstated = true;
         }
         let title = if converse { format!("-{}", name.text) } else { name.text.into() };

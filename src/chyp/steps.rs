@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::parser::Target;
 use crate::diagram::{Diagram, Side};
-use crate::lang::{Citation, Program, Tactic};
+use crate::lang::{Citation, Justification, Program};
 use crate::prover::fill_hole;
 
 /// A step that rewrites one side of an equation.
@@ -12,14 +12,14 @@ pub struct Written {
     pub line: usize,
     pub side: Side,
     pub target: Target<Diagram>,
-    pub tactic: Tactic,
+    pub tactic: Justification,
 }
 
 /// `= term by tactic`.
 pub struct Link {
     pub line: usize,
     pub term: Diagram,
-    pub tactic: Tactic,
+    pub tactic: Justification,
     /// The term was written `?`, and has been found.
     pub filled: bool,
 }
@@ -53,16 +53,16 @@ impl Chains {
                 Target::Hole | Target::Result => {
                     let next = match steps.peek() {
                         Some(Written { target: Target::Term(term), tactic, .. }) => Some((term, tactic)),
-                        None if !is_hole => Some((chains.end(side.other()), &Tactic::Refl)),
+                        None if !is_hole => Some((chains.end(side.other()), &Justification::Refl)),
                         _ => None,
                     };
                     fill_hole(program, chains.end(side), &tactic, next).unwrap_or_else(|why| {
-                        tactic = Tactic::Unfilled(why.to_string());
+                        tactic = Justification::Unfilled(why.to_string());
                         chains.end(side).clone()
                     })
                 }
             };
-            let is_unfilled = matches!(tactic, Tactic::Unfilled(_));
+            let is_unfilled = matches!(tactic, Justification::Unfilled(_));
             chains.is_unfinished |= is_unfilled;
             spend(term.wire_count())?;
             chains.links[side].push(Link { line, term, tactic, filled: is_hole && !is_unfilled });
@@ -88,12 +88,12 @@ impl Chains {
         let mut backwards = Vec::new();
         for link in right {
             let tactic = match link.tactic {
-                Tactic::Rule(rule) => Tactic::Rule(Citation { reversed: !rule.reversed, ..rule }),
+                Justification::Rule(rule) => Justification::Rule(Citation { reversed: !rule.reversed, ..rule }),
                 symmetric => symmetric,
             };
             backwards.push(Link { term: std::mem::replace(&mut term, link.term), tactic, filled: false, ..link });
         }
-        joined.push(Link { line, term, tactic: Tactic::Refl, filled: false });
+        joined.push(Link { line, term, tactic: Justification::Refl, filled: false });
         joined.extend(backwards.into_iter().rev());
         joined
     }

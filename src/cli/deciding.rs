@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::limits::Limits;
 use super::output::Sink;
 use super::task::Task;
-use super::{Failure, Status, jobs, output, progress, replay, rules, write_file};
+use super::{Failure, Status, jobs, output, progress, replay, rules, tactics, trace, write_file};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate;
 use crate::diagram::{Style, Theory};
@@ -41,6 +41,11 @@ pub(super) struct Options {
     /// Do not use this law or axiom; may be repeated
     #[arg(long, value_name = "RULE")]
     without: Vec<String>,
+    #[command(flatten)]
+    choice: tactics::Choice,
+    /// Log what the search tries, on standard error
+    #[arg(long)]
+    pub trace: bool,
     /// Look for a counterexample in this model first
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
@@ -73,11 +78,13 @@ impl Options {
     pub fn decide(&self, task: &Task, sink: &mut Sink) -> Result<Decided, Failure> {
         let (program, file) = (&task.program, task.path.display().to_string());
         let mut prover = self.prover(program)?;
+        trace::set(self.trace);
         let model = self.model.as_deref().map(|path| Given::read(program, path)).transpose()?;
         let (mut decided, mut findings) = (Decided::default(), Vec::new());
         let goals = self.needed(task);
         for (position, &goal) in goals.iter().enumerate() {
             progress::say(|| format!("{file}: {} ({} of {})", program[goal].name, position + 1, goals.len()));
+            log::debug!("{file}: goal {}", program[goal].name);
             let start = Instant::now();
             let attempt = || -> Result<_, Diagnostic> {
                 let budget = self.limits.budget();
@@ -87,8 +94,14 @@ impl Options {
             let verdict = jobs::sharing_memory(attempt, |verdict| {
                 matches!(verdict, Ok(Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _))))
             })?;
-            let mut finding =
-                Finding { goal, verdict, time: start.elapsed(), replay: Vec::new(), notes: prover.notes(goal) };
+            let mut finding = Finding {
+                goal,
+                verdict,
+                time: start.elapsed(),
+                replay: Vec::new(),
+                notes: prover.notes(goal),
+                account: std::mem::take(&mut prover.account),
+            };
             if let Err(unsound) = &finding.verdict {
                 let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
                 Failure::from(Diagnostic::new(unsound.to_string()).help(help)).report();
@@ -112,6 +125,7 @@ impl Options {
                 break;
             }
         }
+        trace::set(false);
         if let Some(path) = &self.cert {
             let proofs = findings.iter().filter_map(|finding| Some((finding.goal, finding.proof()?)));
             write_file(path, &certificate::write(prover.theory(), proofs).map_err(std::io::Error::from)?)?;
@@ -146,6 +160,7 @@ impl Options {
     fn prover(&self, program: &Arc<Program>) -> Result<Prover, Diagnostic> {
         let mut prover = Prover::new(program.clone());
         prover.hints = !self.no_hints;
+        prover.tactics = self.choice.allowed()?;
         if let Some(name) = self.without.iter().find(|name| !prover.without(name)) {
             let axioms = program.with_role(Role::Axiom).map(|axiom| &*program[axiom].name);
             let error =

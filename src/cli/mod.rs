@@ -22,7 +22,9 @@ mod rules;
 mod run;
 mod simplify;
 mod steps;
+mod tactics;
 mod task;
+mod trace;
 mod verify;
 mod watch;
 
@@ -62,6 +64,9 @@ enum Command {
     Verify(verify::Arguments),
     /// List the laws that proofs use
     Rules(rules::Arguments),
+    /// List the tactics, in the order of the schedule
+    #[command(after_help = "Examples:\n  aff tactics\n  aff prove lists.aff --skip discover,saturate")]
+    Tactics,
     /// Run a procedure, or the sides of a goal
     Run(run::Arguments),
     /// Print the morphism that a program, a value or a type denotes
@@ -84,6 +89,7 @@ impl Command {
             Command::Equal(arguments) => equal::run(&arguments),
             Command::Verify(arguments) => verify::run(&arguments),
             Command::Rules(arguments) => rules::run(&arguments),
+            Command::Tactics => tactics::run(),
             Command::Completions(arguments) => completions::run(&arguments),
             Command::Repl(arguments) => repl::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),

@@ -68,6 +68,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 fn once(arguments: &Arguments) -> Outcome {
     let (mut status, mut all) = (Status::Success, Done::default());
     let threads = arguments.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    // The logs of several files would be mixed.
+    let threads = if arguments.options.trace { 1 } else { threads };
     let gather = |done: Result<Done, Failure>| {
         match done {
             Ok(Done { decided, goals }) => {

@@ -1,8 +1,11 @@
 //! `aff rules`
 
 use super::{Outcome, Status, print};
-use crate::prover::Laws;
+use crate::lang::Role;
+use crate::prover::{Laws, loaded_laws};
 use crate::source::{Diagnostic, RULES};
+use crate::syntax::ast::{Item, Spanned};
+use crate::syntax::{Parser, Symbols};
 
 /// Its equations are axioms of a file that imports it, and no laws of the engine.
 const QUANTUM: &str = "quantum.aff";
@@ -23,23 +26,21 @@ struct Law {
 
 /// The comment at the top of a file, and its laws.
 fn outline(text: &'static str) -> (Vec<&'static str>, Vec<Law>) {
-    let heading: Vec<_> = text.lines().take_while(|line| line.starts_with("//")).collect();
-    let (mut laws, mut comments, mut inside) = (Vec::<Law>::new(), Vec::new(), false);
-    for line in text.lines().skip(heading.len()) {
-        if let Some(rest) = line.strip_prefix("axiom ") {
-            comments.push(line);
-            let name = rest.split([' ', ':', '(']).next().unwrap_or_default();
-            laws.push(Law { name, lines: std::mem::take(&mut comments) });
-            inside = true;
-        } else if line.starts_with("//") {
-            comments.push(line);
-        } else if let Some(law) = laws.last_mut().filter(|_| inside && line.starts_with([' ', '=', '}'])) {
-            law.lines.push(line);
-        } else {
-            (comments, inside) = (Vec::new(), false);
+    let is_comment = |line: &&str| line.trim_start().starts_with("//");
+    let items = Parser::new(text, &mut Symbols::default()).spanned_items().unwrap_or_default();
+    let mut laws = Vec::new();
+    let mut after = 0;
+    for Spanned { kind, span } in items {
+        if let Item::Claim { name, role: Role::Axiom, .. } = kind {
+            // Only comments and space lie between two items. The first line there belongs to the item before.
+            let between: Vec<&str> = text[after..span.start as usize].lines().skip(1).collect();
+            let comments = between.iter().copied().rev().take_while(is_comment).count();
+            let lines = between[between.len() - comments..].iter().copied().chain(text[span.range()].lines());
+            laws.push(Law { name: &text[name.span.range()], lines: lines.collect() });
         }
+        after = span.end as usize;
     }
-    (heading, laws)
+    (text.lines().take_while(is_comment).collect(), laws)
 }
 
 /// The name of every law.
@@ -61,7 +62,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         for Law { name, lines: text } in &laws {
             let standing = match Laws::named(name) {
                 _ if file == QUANTUM => "loaded by `import quantum`",
-                Some(law) if Laws::loaded().contains(law) => "loaded",
+                Some(law) if loaded_laws().contains(law) => "loaded",
                 _ => "not loaded: the engine has no step that applies it",
             };
             lines.push(format!("\n{name}: {standing}"));

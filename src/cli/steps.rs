@@ -37,7 +37,14 @@ pub(super) fn draw(
         }
     }
     let (finding, theory) = (
-        Finding { goal, verdict, time: Duration::ZERO, replay: Vec::new(), notes: prover.notes(goal) },
+        Finding {
+            goal,
+            verdict,
+            time: Duration::ZERO,
+            replay: Vec::new(),
+            notes: prover.notes(goal),
+            account: std::mem::take(&mut prover.account),
+        },
         prover.theory(),
     );
     let Some(proof) = finding.proof() else {

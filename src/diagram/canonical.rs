@@ -71,6 +71,18 @@ impl Diagram {
         (draft.finish(self.outputs().iter().map(|wire| image[wire.index()]).collect()), order)
     }
 
+    /// For each node, a hash of it and of all that it depends on.
+    pub fn merkle_hashes(&self) -> Vec<u64> {
+        let mut wires: Vec<u64> = (0..self.inputs().len() as u64).collect();
+        let hash = |node: super::Node| {
+            let start = FxBuildHasher.hash_one(node.generator);
+            let hash = node.inputs.iter().fold(start, |hash, wire| FxBuildHasher.hash_one((hash, wires[wire.index()])));
+            wires.extend((0..node.outputs.len()).map(|port| FxBuildHasher.hash_one((hash, port))));
+            hash
+        };
+        self.nodes().map(hash).collect()
+    }
+
     /// For each wire, the index of the node that produces it.
     pub fn sources(&self) -> Vec<Option<usize>> {
         let mut sources = vec![None; self.inputs().len()];
@@ -84,8 +96,8 @@ struct Walk<'a> {
     diagram: &'a Diagram,
     sources: Vec<Option<usize>>,
     readers: Vec<SmallVec<[(u32, u32); 2]>>,
-    /// For each node, a digest of all that it depends on.
-    looks: Vec<u64>,
+    /// For each node, a hash of all that it depends on.
+    hashes: Vec<u64>,
     /// The position of each node that has been met.
     rank: Vec<Option<usize>>,
     touched: Vec<bool>,
@@ -94,19 +106,13 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     fn new(diagram: &'a Diagram) -> Self {
         let mut readers = vec![SmallVec::<[(u32, u32); 2]>::new(); diagram.wire_count()];
-        let (mut wires, mut looks): (Vec<u64>, _) = ((0..diagram.inputs().len() as u64).collect(), Vec::new());
         for (index, node) in diagram.nodes().enumerate() {
-            let mut look = FxBuildHasher.hash_one(node.generator);
-            for (port, wire) in node.inputs.iter().enumerate() {
-                readers[wire.index()].push((index as u32, port as u32));
-                look = FxBuildHasher.hash_one((look, wires[wire.index()]));
-            }
-            wires.extend((0..node.outputs.len()).map(|port| FxBuildHasher.hash_one((look, port))));
-            looks.push(look);
+            node.inputs.iter().zip(0..).for_each(|(wire, port)| readers[wire.index()].push((index as u32, port)));
         }
-        readers.iter_mut().for_each(|readers| readers.sort_by_key(|&(node, port)| (looks[node as usize], port)));
-        let (rank, touched) = (vec![None; looks.len()], vec![false; readers.len()]);
-        Walk { diagram, sources: diagram.sources(), readers, looks, rank, touched }
+        let hashes = diagram.merkle_hashes();
+        readers.iter_mut().for_each(|readers| readers.sort_by_key(|&(node, port)| (hashes[node as usize], port)));
+        let (rank, touched) = (vec![None; hashes.len()], vec![false; readers.len()]);
+        Walk { diagram, sources: diagram.sources(), readers, hashes, rank, touched }
     }
 
     fn touch(&mut self, wire: Wire, order: &mut Vec<usize>) {
@@ -144,7 +150,7 @@ impl<'a> Walk<'a> {
         };
         let digest = order.iter().fold(0, |digest, &node| {
             let ports = self.diagram.node(node).inputs.iter().map(port);
-            ports.fold(FxBuildHasher.hash_one((digest, self.looks[node])), |digest, port| {
+            ports.fold(FxBuildHasher.hash_one((digest, self.hashes[node])), |digest, port| {
                 FxBuildHasher.hash_one((digest, port))
             })
         });
@@ -153,9 +159,9 @@ impl<'a> Walk<'a> {
 
     fn closed_component(&mut self, member: usize) -> (u64, Vec<usize>) {
         let (digest, members) = self.rooted(member);
-        let mut by_look = members.clone();
-        by_look.sort_by_key(|&node| self.looks[node]);
-        let rarest = by_look.chunk_by(|&a, &b| self.looks[a] == self.looks[b]).min_by_key(|alike| alike.len());
+        let mut by_hash = members.clone();
+        by_hash.sort_by_key(|&node| self.hashes[node]);
+        let rarest = by_hash.chunk_by(|&a, &b| self.hashes[a] == self.hashes[b]).min_by_key(|alike| alike.len());
         let walks = rarest.unwrap_or_default().iter().take(ROOTS).map(|&root| {
             for &node in &members {
                 self.rank[node] = None;

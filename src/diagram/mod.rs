@@ -14,6 +14,7 @@ mod substitution;
 mod theory;
 mod translate;
 mod translate_morphism;
+mod translate_program;
 mod validate;
 
 pub use generator::{Gen, Side};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::lift::{Bundle, OpenArm, Sheet};
-use super::translate::{Built, both, call};
+use super::translate_program::{Built, both, call};
 use super::{DefId, DefKind, Diagram, Gen, Instance, Side, Theory, Wire};
 use crate::budget::Meter;
 use crate::lang::{Morphism, MorphismKind, Primitive, Type, TypeKind};

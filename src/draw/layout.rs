@@ -42,7 +42,7 @@ impl Layout {
             let first = placed.len();
             for slot in column {
                 let piece = match slot {
-                    Slot::Part(part) => deep(|| self.part(&mut net, part, names))?,
+                    Slot::NetPart(part) => deep(|| self.part(&mut net, part, names))?,
                     Slot::Cord(_) => self.ruler.blank(0.0, 0.0, [1, 1]),
                 };
                 placed.push(Placed { slot, piece, y: 0.0 });
@@ -118,7 +118,7 @@ impl Layout {
             x += if rank > 0 { strip + 3.0 } else { 0.0 };
             let mut end = x;
             for Placed { slot, piece, y } in column {
-                let Slot::Part(part) = *slot else { continue };
+                let Slot::NetPart(part) = *slot else { continue };
                 let (anchor, exit) = (scene.insert(std::mem::take(&mut piece.scene), at(x, *y)), x + piece.length);
                 for (mut stroke, y) in net.parts[part].ins.iter().filter_map(|&cord| wires[cord].take()) {
                     stroke.ends[1] = anchor;

@@ -46,7 +46,7 @@ pub enum Figure {
 }
 
 #[derive(Debug)]
-pub struct Part {
+pub struct NetPart {
     pub figure: Figure,
     /// Its cords, in the order in which they are drawn.
     pub ins: Vec<usize>,
@@ -58,7 +58,7 @@ pub struct Part {
     pub lit: bool,
 }
 
-impl Part {
+impl NetPart {
     fn wanted_order(&self) -> Vec<(usize, usize)> {
         let inner = match &self.figure {
             Figure::Case { arms, .. } => &arms[..],
@@ -93,7 +93,7 @@ pub struct Cord {
 /// Parts are in an order in which they can run.
 #[derive(Debug, Default)]
 pub struct Net {
-    pub parts: Vec<Part>,
+    pub parts: Vec<NetPart>,
     pub cords: Vec<Cord>,
     /// The parts on the two edges, in the order in which they are drawn.
     pub inputs: Vec<usize>,
@@ -146,7 +146,7 @@ impl Net {
             .map(|ends| pairs.iter().filter_map(|&(upper, lower)| ends[upper].zip(ends[lower])).collect())
     }
 
-    fn threads(&self, part: &Part) -> Vec<(usize, usize)> {
+    fn threads(&self, part: &NetPart) -> Vec<(usize, usize)> {
         let mut from: Vec<Option<usize>> = vec![None; part.outs.len()];
         if let Figure::Case { arms, .. } = &part.figure {
             for arm in arms.iter() {
@@ -257,7 +257,7 @@ impl<'a> Weaver<'a> {
             }
             part_of[vertex.index()] = Some(net.parts.len());
             let lit = matches!(graph[vertex], Vertex::Node(index, _) if lit[index]);
-            net.parts.push(Part {
+            net.parts.push(NetPart {
                 figure,
                 ins: Vec::new(),
                 outs: Vec::new(),

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::DrawError;
-use super::net::{Figure, Net, Part};
+use super::net::{Figure, Net, NetPart};
 
 /// How many slots the search of one net may visit, roughly.
 const EFFORT: usize = 60_000;
@@ -14,7 +14,7 @@ const EFFORT: usize = 60_000;
 /// What takes room in a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slot {
-    Part(usize),
+    NetPart(usize),
     /// A cord that passes by.
     Cord(usize),
 }
@@ -22,14 +22,14 @@ pub enum Slot {
 impl Slot {
     pub fn ins<'a>(&'a self, net: &'a Net) -> &'a [usize] {
         match self {
-            Slot::Part(part) => &net.parts[*part].ins,
+            Slot::NetPart(part) => &net.parts[*part].ins,
             Slot::Cord(cord) => std::slice::from_ref(cord),
         }
     }
 
     pub fn outs<'a>(&'a self, net: &'a Net) -> &'a [usize] {
         match self {
-            Slot::Part(part) => &net.parts[*part].outs,
+            Slot::NetPart(part) => &net.parts[*part].outs,
             Slot::Cord(cord) => std::slice::from_ref(cord),
         }
     }
@@ -66,7 +66,7 @@ impl Order {
 /// Gives the parts that only end wires, and those that only start them, columns of their own. Then other wires can
 /// pass around them.
 fn spread(net: &Net, ranks: &[usize]) -> Vec<usize> {
-    let key = |(index, part): (usize, &Part)| match (part.ins.is_empty(), part.outs.is_empty()) {
+    let key = |(index, part): (usize, &NetPart)| match (part.ins.is_empty(), part.outs.is_empty()) {
         _ if is_end(net, index) => (ranks[index], 1),
         (false, true) => (ranks[index], 0),
         (true, false) => (ranks[index], 2),
@@ -85,12 +85,12 @@ fn arrange(net: &mut Net, ranks: &[usize], room: &mut usize) -> Result<(usize, O
     let inner = (0..net.parts.len()).filter(|&part| !is_end(net, part));
     let last = inner.clone().map(|part| ranks[part]).max().unwrap_or(0) + 1;
     let mut columns = vec![Vec::new(); last + 1];
-    columns[0].extend(net.inputs.iter().map(|&part| Slot::Part(part)));
-    columns[last].extend(net.outputs.iter().map(|&part| Slot::Part(part)));
-    inner.for_each(|part| columns[ranks[part]].push(Slot::Part(part)));
+    columns[0].extend(net.inputs.iter().map(|&part| Slot::NetPart(part)));
+    columns[last].extend(net.outputs.iter().map(|&part| Slot::NetPart(part)));
+    inner.for_each(|part| columns[ranks[part]].push(Slot::NetPart(part)));
     (0..net.cords.len()).for_each(|cord| passing(cord).for_each(|rank| columns[rank].push(Slot::Cord(cord))));
     let places = vec![0; net.cords.len()];
-    let search = Search { net, columns, before: places.clone(), after: places };
+    let search = CrossingSearch { net, columns, before: places.clone(), after: places };
     Ok(search.run((EFFORT / size.max(1)).clamp(2, 120)))
 }
 
@@ -119,7 +119,7 @@ fn ranks(net: &Net) -> Vec<usize> {
     ranks
 }
 
-struct Search<'a> {
+struct CrossingSearch<'a> {
     net: &'a mut Net,
     columns: Vec<Vec<Slot>>,
     /// The place of each cord as it leaves the previous column, and as it enters the next.
@@ -127,7 +127,7 @@ struct Search<'a> {
     after: Vec<usize>,
 }
 
-impl Search<'_> {
+impl CrossingSearch<'_> {
     fn run(mut self, rounds: usize) -> (usize, Order) {
         let (mut random, inner) = (fastrand::Rng::with_seed(1), 1..self.columns.len() - 1);
         let (mut fewest, mut best) = (usize::MAX, Order::default());
@@ -175,7 +175,7 @@ impl Search<'_> {
                 key = cords.iter().map(|&cord| places[cord]).sum::<usize>() as f64 / cords.len() as f64;
             }
             keyed.push((key, slot));
-            let Slot::Part(part) = slot else { continue };
+            let Slot::NetPart(part) = slot else { continue };
             let part = &mut self.net.parts[part];
             if matches!(part.figure, Figure::Case { .. } | Figure::While(_)) {
                 let (near, far) =
@@ -194,7 +194,7 @@ impl Search<'_> {
         self.survey(rank);
         let (net, column) = (&mut *self.net, &mut self.columns[rank]);
         for slot in column.iter() {
-            if let Slot::Part(part) = *slot
+            if let Slot::NetPart(part) = *slot
                 && matches!(net.parts[part].figure, Figure::Copy)
             {
                 net.parts[part].outs.sort_by_key(|&cord| self.after[cord]);

@@ -16,7 +16,7 @@ mod value;
 pub use morphism::{Morphism, MorphismKind, Primitive};
 pub use name::Name;
 pub use program::{Alias, Callee, Claim, ClaimId, Op, OpId, Proc, ProcId, Program, Provenance, Role, Sides, Target};
-pub use script::{Citation, Hint, Script, Tactic};
+pub use script::{Citation, Hint, Justification, Script};
 pub use show_value::Room;
 pub use term::{Arm, Body, Term, Var, Variable};
 pub use types::{Type, TypeKind};

@@ -14,7 +14,7 @@ pub struct Citation {
 
 /// What follows `by`.
 #[derive(Clone, Debug)]
-pub enum Tactic {
+pub enum Justification {
     /// The terms are the same diagram.
     Refl,
     /// One use of a rule.
@@ -27,13 +27,13 @@ pub enum Tactic {
     Unfilled(String),
 }
 
-impl Tactic {
+impl Justification {
     /// The claims that it names.
     pub fn citations(&self) -> &[Citation] {
         match self {
-            Tactic::Rule(rule) => std::slice::from_ref(rule),
-            Tactic::Simp { rules, .. } => rules,
-            Tactic::Refl | Tactic::Invalid(_) | Tactic::Unfilled(_) => &[],
+            Justification::Rule(rule) => std::slice::from_ref(rule),
+            Justification::Simp { rules, .. } => rules,
+            Justification::Refl | Justification::Invalid(_) | Justification::Unfilled(_) => &[],
         }
     }
 }
@@ -43,7 +43,7 @@ impl Tactic {
 pub struct Hint {
     pub line: usize,
     pub term: Body,
-    pub tactic: Tactic,
+    pub tactic: Justification,
     /// The term as text, if it was written `?`.
     pub filled: Option<String>,
 }

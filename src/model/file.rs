@@ -135,13 +135,13 @@ fn undeclared<'a>(kind: &str, (name, span): &Word, known: impl Iterator<Item = &
     error.suggesting(name, known.map(|name| &**name))
 }
 
-struct Reader<'a> {
+struct TablesBuilder<'a> {
     program: &'a Program,
     symbols: &'a Symbols,
     model: Tables,
 }
 
-impl Reader<'_> {
+impl TablesBuilder<'_> {
     /// A goal about polymorphic procedures has an atom for each type parameter, primed if the name is taken.
     fn is_type_parameter(&self, name: &str) -> bool {
         let stem = name.trim_end_matches('\'');
@@ -234,7 +234,7 @@ impl Tables {
     pub fn read(program: &Program, source: &Source) -> Result<Tables, Diagnostic> {
         let mut symbols = Symbols::default();
         let items = items(&mut Parser::new(source.text(), &mut symbols));
-        let reader = Reader { program, symbols: &symbols, model: Tables::empty(program.qubit) };
+        let reader = TablesBuilder { program, symbols: &symbols, model: Tables::empty(program.qubit) };
         items.and_then(|items| reader.read(&items)).map_err(|error| error.within(source))
     }
 

@@ -43,7 +43,7 @@ impl Ports {
 
 /// One way for a run to end.
 #[derive(Clone, Debug)]
-pub struct Branch {
+pub struct Possibility {
     pub probability: Weight,
     /// The text of each output.
     pub values: Vec<String>,
@@ -55,7 +55,7 @@ pub struct Branch {
 #[derive(Clone, Debug)]
 pub struct Shown {
     /// In the order of their text.
-    pub branches: Vec<Branch>,
+    pub branches: Vec<Possibility>,
     /// The probability of divergence, as far as it was shown.
     pub diverges: Weight,
     /// The probability that is not accounted for.
@@ -79,12 +79,12 @@ impl Tables {
         } else {
             outcome.results.iter().map(|(row, weight)| (row.clone(), weight.clone(), None)).collect()
         };
-        let branch = |(row, probability, state): (Vec<Value>, _, _)| Branch {
+        let branch = |(row, probability, state): (Vec<Value>, _, _)| Possibility {
             probability,
             values: self.show_ports(outputs, &row, &mut room),
             state,
         };
-        let mut branches: Vec<Branch> = rows.into_iter().map(branch).collect();
+        let mut branches: Vec<Possibility> = rows.into_iter().map(branch).collect();
         branches.sort_by_cached_key(|branch| {
             branch.values.iter().map(|text| (text.len(), text.clone())).collect::<Vec<_>>()
         });
@@ -101,7 +101,7 @@ impl Shown {
             false => format!("with probability {probability}: {text}"),
         };
         let mut lines = Vec::new();
-        for Branch { probability, values, state } in &self.branches {
+        for Possibility { probability, values, state } in &self.branches {
             let text = if values.is_empty() { "terminates".into() } else { assignments(values) };
             let state = state.as_ref().map_or(String::new(), |state| format!(", in the state {state}"));
             lines.push(chance(text + &state, probability));

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Limit, Prover, Unsound, Verdict};
+use super::decide::{Prover, Unsound, Verdict};
+use super::proof::Limit;
 use crate::budget::Budget;
 use crate::lang::{ClaimId, ProcId, Program};
 use crate::refuter::Counterexample;

@@ -1,23 +1,20 @@
 //! Decides the goals of one file: refuter, search and checker, in the order that settles most soonest.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use super::Laws;
-use super::earlier::Earlier;
-use super::follow::WrongStep;
-use super::saturate::Misstep;
-use super::search::{Search, Stop};
+use super::hints::{Misstep, WrongStep, follow};
+use super::laws::loaded_laws;
+use super::premises::Earlier;
+use super::proof::{Laws, Limit, Proof, TacticSet, Unsolved};
+use super::schedule::{has_use_for_more, refuter_after};
+use super::search::{Search, tactics};
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{Certificate, Checker, Fault, Rejection};
+use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
 use crate::diagram::{Equation, Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
-use crate::model::quantum::Undecided;
-use crate::refuter::{self, Counterexample};
-
-/// The round after which the refuter gets its long turn. Most true goals are proved by then.
-const REFUTE_AFTER: u32 = 2;
-/// No limit grows usefully beyond this round.
-const LAST_ROUND: u32 = 24;
+use crate::refuter;
+use crate::refuter::Counterexample;
 
 /// What became of a goal.
 #[derive(Debug)]
@@ -29,24 +26,13 @@ pub enum Verdict {
     Unknown(Limit, Option<Equation>),
 }
 
-/// Why a goal is unknown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Limit {
-    #[error("{0}")]
-    Exhausted(Exhausted),
-    /// More time would not help.
-    #[error("the search has nothing more to try")]
-    NoMoves,
-    /// The goal has written steps, and one of them does not follow.
-    #[error("the step on line {0} does not follow")]
-    WrongStep(usize),
-    /// What is left of a quantum goal is beyond exact evaluation.
-    #[error("rewriting does not close the goal, and {0}")]
-    Evaluation(Undecided),
-    /// What is left of a quantum goal is false, but it may say more than the goal does.
-    #[error("the search reached two channels that differ, but found no input of the goal that shows it")]
-    Differs,
+/// How the last goal was worked on.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    /// The tactics whose steps are in its proof, in the order of the schedule.
+    pub tactics: Vec<&'static str>,
+    /// The tactics that were tried, and then the refuter, each with its time.
+    pub spent: Vec<(&'static str, Duration)>,
 }
 
 /// The checker rejected the prover's own proof. This is a defect in aff, and says nothing about the goal.
@@ -69,6 +55,9 @@ pub struct Prover {
     proved: Vec<Earlier>,
     /// Whether the written steps of the file's own goals are followed. Those of imported goals always are.
     pub hints: bool,
+    /// The tactics that may be used.
+    pub tactics: TacticSet,
+    pub account: Account,
     /// Why a written step of the last goal does not follow.
     misstep: Option<String>,
 }
@@ -79,10 +68,12 @@ impl Prover {
         Prover {
             theory: Theory::new(program, Style::Compact),
             checker: Checker::default(),
-            banned: Laws::default(),
+            banned: Laws::NONE,
             axioms,
             proved: Vec::new(),
             hints: true,
+            tactics: TacticSet::ALL,
+            account: Account::default(),
             misstep: None,
         }
     }
@@ -108,6 +99,7 @@ impl Prover {
 
     pub fn decide(&mut self, goal: ClaimId, budget: &Budget) -> Result<Verdict, Unsound> {
         self.misstep = None;
+        self.account = Account::default();
         let equation = match self.theory.claim_within(goal, budget) {
             Ok(equation) => equation,
             Err(limit) => return Ok(Verdict::Unknown(Limit::Exhausted(limit), None)),
@@ -152,10 +144,10 @@ impl Prover {
         let stated = program.is_stated(goal);
         (self.hints || program[goal].is_imported() || !stated).then_some(())?;
         let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
-        let wrong = match Search::new(&mut self.theory, Laws::loaded().without(self.banned), *budget)
-            .follow(equation, hints, usable)
-        {
-            Ok(proof) => return Some(Verdict::Proved(proof)),
+        let search = Search::new(self.tactics);
+        let mut proof = Proof::new(&mut self.theory, &search, loaded_laws().without(self.banned), *budget);
+        let wrong = match follow(&mut proof, equation, hints, usable) {
+            Ok(root) => return Some(Verdict::Proved(proof.book.into_certificate(root).0)),
             Err(WrongStep { why: Misstep::Exhausted(limit), equation, .. }) => {
                 return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)));
             }
@@ -181,42 +173,49 @@ impl Prover {
         let before = self.proved.partition_point(|earlier| earlier.goal < goal);
         let axioms = self.theory.program().axioms_for(Some(goal));
         let axioms: Vec<_> = axioms.filter(|axiom| self.axioms.binary_search(axiom).is_ok()).collect();
-        let mut search = Search::new(&mut self.theory, Laws::loaded().without(self.banned), *budget);
-        let root = match search.pose(equation, &axioms, &mut self.proved[..before]) {
-            Ok(root) => root,
-            Err(limit) => return Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone())),
-        };
-        let (mut limit, mut residue) = (Limit::NoMoves, None);
-        for round in 0..=LAST_ROUND {
-            let outcome = search.round(root, round);
-            residue = residue.or(search.pass.residue.take());
-            let witness = match outcome {
-                Ok(()) => return Verdict::Proved(search.book.into_certificate(root)),
-                Err(Stop::Stuck(witness)) => witness,
-                Err(Stop::Exhausted(exhausted)) => {
-                    limit = Limit::Exhausted(exhausted);
+        let search = Search::new(self.tactics);
+        let mut proof = Proof::new(&mut self.theory, &search, loaded_laws().without(self.banned), *budget);
+        let mut refuting = Duration::ZERO;
+        let mut residue = None;
+        let mut rounds = || -> Result<Result<LemmaId, Option<Box<Counterexample>>>, Exhausted> {
+            let root = search.prepare(&mut proof, equation, &axioms, &mut self.proved[..before])?;
+            for round in 0.. {
+                let solution = search.round(&mut proof, root, round);
+                residue = residue.take().or(proof.pass.residue.take());
+                let witness = match solution {
+                    Ok(()) => return Ok(Ok(root)),
+                    Err(Unsolved::Stuck(witness)) => witness,
+                    Err(Unsolved::Exhausted(limit)) => return Err(limit),
+                };
+                let is_last = !has_use_for_more(&proof, round);
+                let start = Instant::now();
+                let found = witness
+                    .and_then(|witness| {
+                        refuter::from_trail(proof.theory, goal, equation, &witness.into_trail(), budget)
+                    })
+                    .or_else(|| refuter_after(round, is_last)?(proof.theory, goal, equation, budget));
+                refuting += start.elapsed();
+                if found.is_some() {
+                    return Ok(Err(found.map(Box::new)));
+                } else if is_last {
                     break;
                 }
-            };
-            let last = !search.may_go_on();
-            let sampled = || match round {
-                _ if round == REFUTE_AFTER || (last && round < REFUTE_AFTER) => {
-                    refuter::thorough(search.theory, goal, equation, budget)
-                }
-                0 => refuter::brief(search.theory, goal, equation, budget),
-                _ => None,
-            };
-            let on_trail = witness
-                .and_then(|witness| refuter::from_trail(search.theory, goal, equation, &witness.into_trail(), budget));
-            if let Some(counterexample) = on_trail.or_else(sampled) {
-                return Verdict::Refuted(Box::new(counterexample));
             }
-            if last {
-                let beyond = search.evaluations.limit.unwrap_or(Limit::NoMoves);
-                limit = budget.check().map_or_else(Limit::Exhausted, |()| beyond);
-                break;
+            budget.check().map(|()| Err(None))
+        };
+        let limit = match rounds() {
+            Ok(Ok(root)) => {
+                let (certificate, authors) = proof.book.into_certificate(root);
+                self.account.tactics =
+                    tactics().filter(|tactic| authors.contains(tactic.0)).map(|tactic| tactic.1.name).collect();
+                return Verdict::Proved(certificate);
             }
-        }
+            Ok(Err(Some(counterexample))) => return Verdict::Refuted(counterexample),
+            Ok(Err(None)) => proof.obstacle.unwrap_or(Limit::NoMoves),
+            Err(limit) => Limit::Exhausted(limit),
+        };
+        self.account.spent = search.spent();
+        self.account.spent.push(("refuter", refuting));
         Verdict::Unknown(limit, residue.or_else(|| Some(equation.clone())))
     }
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::search::matcher::{Matcher, Pattern, Query};
-use super::simplify::premises::{Rule, rewrite_step};
-use super::{Laws, Part, Selection};
+use super::laws::loaded_laws;
+use super::normalise::sheets;
+use super::proof::{Laws, Matcher, Part, PatternGraph, Query, Rule, Selection, refolding, rewrite_step};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Lemma, LemmaId, NodeId, Reason, Rewrite, Scope, State, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, IllFormed, Side, Theory, Wire};
@@ -47,15 +47,6 @@ pub struct Moves {
     pub cut_short: bool,
 }
 
-/// The arms of a copair, or the body of a loop.
-pub fn sheets(theory: &Theory, generator: Gen) -> &[Arc<Diagram>] {
-    match generator.def().map(|def| &theory[def].kind) {
-        Some(DefKind::Case(_, arms)) => arms,
-        Some(DefKind::While(body)) => std::slice::from_ref(body),
-        _ => &[],
-    }
-}
-
 impl Move {
     /// What becomes of the diagram that this move was listed for.
     pub fn apply(&self, theory: &mut Theory, diagram: &Diagram) -> Result<Diagram, IllFormed> {
@@ -91,10 +82,13 @@ pub fn moves(
 ) -> Result<Moves, Exhausted> {
     let program = theory.program().clone();
     let claims = claims.iter().copied().filter(|&claim| only.is_none_or(|name| name == &*program[claim].name));
-    let (mut lemmas, mut patterns) = (Vec::new(), Vec::new());
+    let mut lemmas = Vec::new();
+    let mut patterns = Vec::new();
     for claim in claims {
-        let (statement, lemma) = (theory.claim(claim), LemmaId(lemmas.len() as u32));
-        patterns.extend(Side::BOTH.map(|from| (claim, Rule { lemma, from }, Pattern::new(theory, &statement, from))));
+        let statement = theory.claim(claim);
+        let lemma = LemmaId(lemmas.len() as u32);
+        patterns
+            .extend(Side::BOTH.map(|from| (claim, Rule { lemma, from }, PatternGraph::new(theory, &statement, from))));
         lemmas.push(Lemma { statement, reason: Reason::Claim(claim.into()) });
     }
     let mut explorer =
@@ -115,15 +109,15 @@ struct Explorer<'a> {
 }
 
 /// A diagram as the left side of a state, where its nodes and wires keep their numbers.
-struct Sheet<'a> {
+struct Workpiece<'a> {
     diagram: &'a Diagram,
     state: State,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> Workpiece<'a> {
     fn new(theory: &Theory, diagram: &'a Diagram) -> Self {
         let bottom = theory.bottom_like(diagram);
-        Sheet { diagram, state: State::new(theory, &Equation::new(diagram.clone(), bottom)) }
+        Workpiece { diagram, state: State::new(theory, &Equation::new(diagram.clone(), bottom)) }
     }
 
     /// The diagram after a step, if the checker takes it.
@@ -137,7 +131,8 @@ impl<'a> Sheet<'a> {
 
     /// The diagram in one case of its first input, whose summand's wires take that input's place.
     fn case(&mut self, theory: &Theory, side: Side) -> Option<Diagram> {
-        let (mark, first) = (self.state.mark(), self.state.wire_count() as u32);
+        let mark = self.state.mark();
+        let first = self.state.wire_count() as u32;
         let result = self.state.take_case(theory, Wire(0), side).ok().map(|()| {
             let summand = (first..self.state.wire_count() as u32 - 1).map(Wire);
             self.read(theory, &summand.chain(self.diagram.input_wires().iter().skip(1)).collect::<Vec<_>>())
@@ -163,15 +158,17 @@ struct Candidate {
 }
 
 impl Explorer<'_> {
-    fn visit(&mut self, diagram: &Diagram, patterns: &[(ClaimId, Rule, Pattern)]) -> Result<(), Exhausted> {
-        let (mut sheet, first) = (Sheet::new(self.theory, diagram), self.found.moves.len());
+    fn visit(&mut self, diagram: &Diagram, patterns: &[(ClaimId, Rule, PatternGraph)]) -> Result<(), Exhausted> {
+        let mut sheet = Workpiece::new(self.theory, diagram);
+        let first = self.found.moves.len();
         self.laws(&mut sheet)?;
         for (claim, rule, pattern) in patterns {
             self.rewrites(&mut sheet, Some(*claim), &self.theory.program()[*claim].name.clone(), *rule, pattern)?;
         }
         self.etas(&mut sheet)?;
         // A rule that is symmetric, or whose sides are the same, would be listed more often than it does something.
-        let (before, mut seen) = (diagram.canonical(), FxHashSet::default());
+        let before = diagram.canonical();
+        let mut seen = FxHashSet::default();
         let mut new = self.found.moves.split_off(first);
         new.retain(|found| {
             let after = found.sheet.canonical();
@@ -189,7 +186,7 @@ impl Explorer<'_> {
     }
 
     /// Whether a rule is wanted, and there is effort left to try it on this sheet.
-    fn may_try(&mut self, sheet: &Sheet, rules: &[Name]) -> Result<bool, Exhausted> {
+    fn may_try(&mut self, sheet: &Workpiece, rules: &[Name]) -> Result<bool, Exhausted> {
         if self.only.is_some_and(|name| rules.iter().all(|rule| &**rule != name)) {
             return Ok(false);
         }
@@ -198,7 +195,7 @@ impl Explorer<'_> {
         self.budget.check().map(|()| self.effort > 0)
     }
 
-    fn offer(&mut self, sheet: &mut Sheet, step: &Step, candidate: Candidate) -> Result<(), Exhausted> {
+    fn offer(&mut self, sheet: &mut Workpiece, step: &Step, candidate: Candidate) -> Result<(), Exhausted> {
         let Candidate { rules, claim, reversed, nodes, wires } = candidate;
         if self.may_try(sheet, &rules)?
             && let Some(sheet) = sheet.after(self.theory, &self.lemmas, step)
@@ -209,8 +206,9 @@ impl Explorer<'_> {
     }
 
     /// The laws that are one step of the checker. `⊥` needs none, since a sheet that holds it is printed as `bot`.
-    fn laws(&mut self, sheet: &mut Sheet) -> Result<(), Exhausted> {
-        let (diagram, mut calls) = (sheet.diagram, FxHashMap::default());
+    fn laws(&mut self, sheet: &mut Workpiece) -> Result<(), Exhausted> {
+        let diagram = sheet.diagram;
+        let mut calls = FxHashMap::default();
         let mut reads = diagram.reads();
         // A value that nothing reads is not there, so it is no reader.
         for value in diagram.nodes().rev().filter(|part| part.generator.is_constructor()) {
@@ -219,7 +217,8 @@ impl Explorer<'_> {
             }
         }
         for (at, part) in diagram.nodes().enumerate().filter(|(_, part)| !part.generator.is_constructor()) {
-            let (node, generator) = (NodeId(at as u32), part.generator);
+            let node = NodeId(at as u32);
+            let generator = part.generator;
             let source = part.inputs.first().and_then(|&wire| diagram.source(wire));
             let built = source.map(|source| diagram.node(source).generator).filter(|it| it.is_constructor());
             let mut steps = Vec::from_iter(match (generator, generator.def().map(|def| &self.theory[def]), built) {
@@ -237,7 +236,7 @@ impl Explorer<'_> {
             }
             if self.theory.is_pure(generator) {
                 let alike: &mut Vec<NodeId> = calls.entry(generator).or_default();
-                match alike.iter().copied().find(|&other| sheet.state.twins(node, other)) {
+                match alike.iter().copied().find(|&other| sheet.state.congruent(node, other)) {
                     Some(into) => steps.push(Step::Merge { node, into }),
                     None => alike.push(node),
                 }
@@ -246,7 +245,7 @@ impl Explorer<'_> {
                 let laws = Laws::of_step(self.theory, &sheet.state, &step);
                 let inline = matches!(step, Step::Inline { .. }).then_some(INLINE);
                 let rules = laws.names().chain(inline).map(Name::from).collect();
-                if Laws::loaded().contains(laws) {
+                if loaded_laws().contains(laws) {
                     self.offer(sheet, &step, Candidate { rules, nodes: vec![at], ..Candidate::default() })?;
                 }
             }
@@ -256,11 +255,11 @@ impl Explorer<'_> {
 
     fn rewrites(
         &mut self,
-        sheet: &mut Sheet,
+        sheet: &mut Workpiece,
         claim: Option<ClaimId>,
         name: &Name,
         rule: Rule,
-        pattern: &Pattern,
+        pattern: &PatternGraph,
     ) -> Result<(), Exhausted> {
         if !self.may_try(sheet, std::slice::from_ref(name))? {
             return Ok(());
@@ -273,7 +272,8 @@ impl Explorer<'_> {
             let outputs = found.place.outputs.iter().flatten();
             let mut wires: Vec<Wire> = found.arguments.iter().flatten().chain(outputs).copied().collect();
             wires.truncate(found.arguments.len().max(1));
-            let (rules, reversed) = (vec![name.clone()], rule.from == Side::Right);
+            let rules = vec![name.clone()];
+            let reversed = rule.from == Side::Right;
             if let Some(step) = rewrite_step(&sheet.state, rule, Side::Left, found) {
                 self.offer(sheet, &step, Candidate { rules, claim, reversed, nodes, wires })?;
             }
@@ -282,22 +282,25 @@ impl Explorer<'_> {
     }
 
     /// `unfold_fold` and `case_eta`. The checker applies them to a whole equation, so here they are used as lemmas.
-    fn etas(&mut self, sheet: &mut Sheet) -> Result<(), Exhausted> {
-        let (diagram, mut seen) = (sheet.diagram, FxHashSet::default());
-        let loaded = |name: &str| Laws::named(name).is_some_and(|law| Laws::loaded().contains(law));
-        let (unfold_fold, case_eta) = (Name::from("unfold_fold"), Name::from("case_eta"));
+    fn etas(&mut self, sheet: &mut Workpiece) -> Result<(), Exhausted> {
+        let diagram = sheet.diagram;
+        let mut seen = FxHashSet::default();
+        let loaded = |name: &str| Laws::named(name).is_some_and(|law| loaded_laws().contains(law));
+        let unfold_fold = Name::from("unfold_fold");
+        let case_eta = Name::from("case_eta");
         for generator in diagram.actions().map(|node| node.generator).filter(|&it| seen.insert(it)) {
             let (name, equation) = match generator {
-                Gen::Unfold(_) => (&unfold_fold, refolding(self.theory, generator)),
+                Gen::Unfold(ty) => (&unfold_fold, Some(refolding(self.theory, ty))),
                 _ => (&case_eta, joining(self.theory, generator)),
             };
             if let Some(equation) = equation.filter(|_| loaded(name)) {
-                let pattern = Pattern::new(self.theory, &equation, Side::Left);
+                let pattern = PatternGraph::new(self.theory, &equation, Side::Left);
                 let rule = Rule { lemma: self.lemma(equation), from: Side::Left };
                 self.rewrites(sheet, None, name, rule, &pattern)?;
             }
         }
-        let (reads, types) = (diagram.reads(), diagram.wire_types(self.theory));
+        let reads = diagram.reads();
+        let types = diagram.wire_types(self.theory);
         let mut tested: Vec<Wire> = diagram.actions().flat_map(|node| node.inputs).copied().collect();
         tested.retain(|wire| types[wire.index()].summands().is_some() && sheet.state.value(*wire).is_none());
         tested.sort_unstable();
@@ -307,7 +310,8 @@ impl Explorer<'_> {
                 && self.may_try(sheet, std::slice::from_ref(&case_eta))?
                 && let Some(step) = self.splitting(sheet, wire, reads[wire.index()])
             {
-                let (rules, wires) = (vec![case_eta.clone()], vec![wire]);
+                let rules = vec![case_eta.clone()];
+                let wires = vec![wire];
                 self.offer(sheet, &step, Candidate { rules, reversed: true, wires, ..Candidate::default() })?;
             }
         }
@@ -315,8 +319,9 @@ impl Explorer<'_> {
     }
 
     /// The step that puts all that depends on `wire` into both arms of a new copair on it.
-    fn splitting(&mut self, sheet: &Sheet, wire: Wire, readers: u32) -> Option<Step> {
-        let (diagram, mut nodes) = (sheet.diagram, Vec::new());
+    fn splitting(&mut self, sheet: &Workpiece, wire: Wire, readers: u32) -> Option<Step> {
+        let diagram = sheet.diagram;
+        let mut nodes = Vec::new();
         let mut depends = vec![false; diagram.wire_count()];
         depends[wire.index()] = true;
         for (at, node) in diagram.nodes().enumerate() {
@@ -335,11 +340,12 @@ impl Explorer<'_> {
         let outputs = diagram.outputs().iter().copied().filter(|&it| depends[it.index()] && seen.insert(it)).collect();
         let selection = Selection::new(Some(Part { nodes, outputs }), None);
         let statement = selection.statement_over(&sheet.state, self.theory, &[wire]);
-        let mut after = Sheet::new(self.theory, &statement.equation[Side::Left]);
+        let mut after = Workpiece::new(self.theory, &statement.equation[Side::Left]);
         let arms = [after.case(self.theory, Side::Left)?, after.case(self.theory, Side::Right)?].map(Arc::new);
         let copair = self.theory.intern(DefKind::Case(sheet.state.ty(wire), arms)).ok()?;
         let lemma = self.lemma(Equation::new(after.diagram.clone(), self.theory.alone(Gen::Box(copair))));
-        let (place, arguments) = (selection.place(&statement, Side::Left), statement.arguments);
+        let place = selection.place(&statement, Side::Left);
+        let arguments = statement.arguments;
         Some(Step::Rewrite(Box::new(Rewrite { lemma, from: Side::Left, on: Scope::Left, arguments, place })))
     }
 
@@ -350,20 +356,12 @@ impl Explorer<'_> {
     }
 }
 
-/// `unfold ; fold = id`.
-fn refolding(theory: &Theory, unfold: Gen) -> Option<Equation> {
-    let Gen::Unfold(ty) = unfold else { return None };
-    let mut draft = Draft::new(vec![ty]);
-    let parts = draft.push(unfold, [Wire(0)], theory.outputs(unfold).len());
-    let whole = draft.push(Gen::Fold(ty), parts.iter(), 1);
-    Some(Equation::new(draft.finish(vec![whole.at(0)]), Draft::new(vec![ty]).finish(vec![Wire(0)])))
-}
-
 /// `[left ; f, right ; f] = f`, if the arms of this copair have that form.
 fn joining(theory: &Theory, copair: Gen) -> Option<Equation> {
     let DefKind::Case(ty, arms) = &theory[copair.def()?].kind else { return None };
     let injection = Gen::Inject(Side::Left, *ty);
-    let (arm, width) = (&arms[Side::Left], theory.inputs(injection).len());
+    let arm = &arms[Side::Left];
+    let width = theory.inputs(injection).len();
     // The guess is the left arm, reading the sum wherever it builds that again.
     let mut draft = Draft::new(theory.inputs(copair).to_vec());
     let mut image: Vec<Option<Wire>> = vec![None; width];
@@ -378,7 +376,7 @@ fn joining(theory: &Theory, copair: Gen) -> Option<Equation> {
     }
     let guess = draft.finish(arm.outputs().iter().map(|wire| image[wire.index()]).collect::<Option<_>>()?);
     guess.validate(theory).ok()?;
-    let mut sheet = Sheet::new(theory, &guess);
+    let mut sheet = Workpiece::new(theory, &guess);
     let agrees = |side| sheet.case(theory, side).is_some_and(|case| case.canonical() == arms[side].canonical());
     Side::BOTH.into_iter().all(agrees).then(|| Equation::new(theory.alone(copair), guess))
 }

@@ -1,24 +1,46 @@
 //! The prover: searches for a [`Certificate`](crate::checker::Certificate), which only the checker can accept.
+//!
+//! The modules are listed lowest first, and each imports only those before it.
+
+mod proof;
+
+mod normalise;
+
+mod premises;
+
+mod egraph;
+
+mod conjecture;
+
+mod tactic;
+
+mod tactics;
+
+mod schedule;
+
+mod search;
+
+mod laws;
+
+// What the rest of the crate asks for.
+pub mod explore;
+mod hints;
+mod inspect;
+mod shrink;
+
+mod decide;
 
 mod affinity;
-mod assertions;
-mod decide;
-mod earlier;
-pub mod explore;
-mod follow;
-mod induction;
-mod laws;
-mod saturate;
-mod search;
-mod simplify;
-mod tactics;
+
 #[cfg(test)]
 mod tests;
-mod windows;
 
 pub use affinity::{Affinities, Affinity};
-pub use decide::{Limit, Prover, Unsound, Verdict};
-pub use follow::with_cited;
-pub use laws::Laws;
-pub use saturate::{Class, Member, Shape, classes, fill_hole, size, smaller, sole_generator};
-pub use search::statement::{Part, Selection};
+pub use decide::{Account, Prover, Unsound, Verdict};
+pub use hints::{fill_hole, with_cited};
+pub use inspect::{Class, Member, MemberKind, classes};
+pub use laws::loaded_laws;
+pub use normalise::sheets;
+pub use proof::{Laws, Limit, Part, Selection, TacticSet, sole_generator};
+pub use search::tactics;
+pub use shrink::{size, smaller};

@@ -25,7 +25,7 @@ struct Effort {
 /// of each side.
 pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
-    let mut sampler = Sampler::new(Trial::new(theory, claim, equation, budget));
+    let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     let each = Limits { fuel: 1000 + sampler.trial.pass(), terms: 64, rounds: 40, states: 12 };
     sampler.sample(Effort { attempts: 24, fuel: 1000, each })
 }
@@ -33,13 +33,13 @@ pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
 /// A few milliseconds more, for a goal that the first round of the search has not settled.
 pub fn brief(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
-    Sampler::new(Trial::new(theory, claim, equation, budget)).briefly()
+    ModelSampler::new(Trial::new(theory, claim, equation, budget)).briefly()
 }
 
 /// A longer search, for a goal that could not be proved.
 pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
-    let mut sampler = Sampler::new(Trial::new(theory, claim, equation, budget));
+    let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     let (pass, each) = (sampler.trial.pass(), sampler.usual_limits());
     let longer = Limits { fuel: 500_000 + pass, terms: 1 << 13, rounds: 10_000, states: 200 };
     (sampler.briefly())
@@ -73,7 +73,7 @@ struct Plan {
     answer_bias: Bias,
 }
 
-struct Sampler<'t> {
+struct ModelSampler<'t> {
     trial: Trial<'t>,
     ops: OpIds<'t>,
     generator: Generator,
@@ -84,9 +84,9 @@ struct Sampler<'t> {
     crowded: bool,
 }
 
-impl<'t> Sampler<'t> {
+impl<'t> ModelSampler<'t> {
     fn new(trial: Trial<'t>) -> Self {
-        Sampler {
+        ModelSampler {
             ops: trial.ops(),
             fixed: Tables::empty(trial.program.qubit),
             trial,

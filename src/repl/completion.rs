@@ -7,8 +7,8 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 
 use crate::lang::{Program, Role};
-use crate::prover::Laws;
 use crate::prover::explore::INLINE;
+use crate::prover::loaded_laws;
 use crate::syntax::Token;
 
 const ITEMS: [&str; 8] = ["import", "atom", "type", "total", "op", "proc", "goal", "axiom"];
@@ -54,7 +54,7 @@ impl Vocabulary {
         let before: Vec<&str> = head.trim_start().trim_start_matches(':').split_whitespace().collect();
         let commands = || self.commands.iter().map(|command| &*command.0);
         let claims = || all(&self.goals).chain(all(&self.axioms));
-        let laws = || Laws::loaded().names().map(|law| -> &str { law });
+        let laws = || loaded_laws().names().map(|law| -> &str { law });
         let code = || all(&self.callees).chain(all(&self.types)).chain(Token::WORDS.iter().copied());
         let command = self.commands.iter().find(|command| before.first() == Some(&&*command.0));
         let (start, words): (usize, Vec<&str>) = match (&before[..], command) {

@@ -1,7 +1,8 @@
 //! Says where in a diagram a rule matches.
 
 use crate::diagram::{Diagram, Gen, Side, Theory, Wire};
-use crate::prover::explore::{Move, sheets};
+use crate::prover::explore::Move;
+use crate::prover::sheets;
 use crate::readback::{OneLine, Signature, wire_names};
 
 /// The most characters for the code that is matched.

@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 use crate::checker::Certificate;
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::{ClaimId, Role};
-use crate::prover::{Limit, Unsound, Verdict};
+use crate::prover::{Account, Limit, Unsound, Verdict};
 use crate::readback::{OneLine, wire_names};
 use crate::text::counted;
 
@@ -28,6 +28,7 @@ pub struct Finding {
     pub replay: Vec<String>,
     /// The holes that were filled in its written steps, and the step that does not follow.
     pub notes: Vec<String>,
+    pub account: Account,
 }
 
 #[derive(Serialize)]
@@ -42,6 +43,10 @@ struct Row<'a> {
     replay: &'a [String],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     notes: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tactics: Option<&'a [&'static str]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time: Option<serde_json::Map<String, Json>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -82,10 +87,24 @@ impl Finding {
                 [format!("{limit}; left to prove:"), format!("  {left}"), format!("= {right}")]
                     .into_iter()
                     .chain(caveat)
+                    .chain(self.effort(*limit))
                     .collect()
             }
             Err(unsound) => vec![unsound.to_string()],
         }
+    }
+
+    /// Where the time went. Unless a limit on it was reached, that is told without timings, which would vary.
+    fn effort(&self, limit: Limit) -> Option<String> {
+        const LISTED: usize = 4;
+        let mut spent = Some(self.account.spent.clone()).filter(|spent| !spent.is_empty())?;
+        if !matches!(limit, Limit::Exhausted(_)) {
+            return Some(format!("tried: {}", Vec::from_iter(spent.iter().map(|part| part.0)).join(", ")));
+        }
+        let total = spent.iter().map(|part| part.1).sum::<Duration>().max(Duration::from_nanos(1));
+        spent.sort_by_key(|part| std::cmp::Reverse(part.1));
+        let share = |&(name, time): &(&str, Duration)| format!("{name} {:.0}%", 100.0 * time.div_duration_f64(total));
+        Some(format!("time: {}", Vec::from_iter(spent.iter().take(LISTED).map(share)).join(", ")))
     }
 
     /// The verdict, and under it the details and the lines of an explanation.
@@ -103,20 +122,24 @@ impl Finding {
         let mut row = Row {
             goal: &theory.program()[self.goal].name,
             verdict: self.word(),
-            seconds: self.time.as_micros() as f64 / 1e6,
+            seconds: seconds(self.time),
             file,
             counterexample: None,
             replay: &self.replay,
             notes: &self.notes,
+            tactics: None,
+            time: None,
             limit: None,
             remaining: None,
             error: None,
             explanation,
         };
         match &self.verdict {
-            Ok(Verdict::Proved(_)) => {}
+            Ok(Verdict::Proved(_)) => row.tactics = Some(&self.account.tactics),
             Ok(Verdict::Refuted(counterexample)) => row.counterexample = Some(counterexample.to_json()),
             Ok(Verdict::Unknown(limit, remaining)) => {
+                row.time =
+                    Some(self.account.spent.iter().map(|&(name, time)| (name.into(), seconds(time).into())).collect());
                 (row.limit, row.remaining) =
                     (Some(limit.to_string()), remaining.as_ref().map(|left| sides(theory, left)));
             }
@@ -124,6 +147,10 @@ impl Finding {
         }
         serde_json::to_string(&row)
     }
+}
+
+fn seconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e6
 }
 
 fn sides(theory: &Theory, equation: &Equation) -> [String; 2] {

@@ -26,7 +26,7 @@ struct Split {
     depth: usize,
 }
 
-struct Reader<'w, 'a> {
+struct StepDescriber<'w, 'a> {
     walk: &'w mut Walk<'a>,
     replay: Replay<'a>,
     words: Words<'a>,
@@ -42,7 +42,7 @@ impl<'a> Walk<'a> {
     pub fn steps(&mut self, statement: &Equation, steps: &'a [Step], words: Words<'a>, depth: usize) {
         let replay = Replay::new(self.theory, &self.proof.lemmas, statement);
         let mut reader =
-            Reader { walk: self, replay, words, steps, splits: Vec::new(), depth, stated: true, begun: false };
+            StepDescriber { walk: self, replay, words, steps, splits: Vec::new(), depth, stated: true, begun: false };
         while !reader.steps.is_empty() && reader.walk.goes_on() && reader.line().is_some() {}
     }
 }
@@ -75,7 +75,7 @@ fn place(scope: Option<Scope>) -> &'static str {
     }
 }
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> StepDescriber<'_, 'a> {
     /// Shows the next steps as one line. None if a step fails, which no checked proof's does.
     fn line(&mut self) -> Option<()> {
         let (step, run) = (self.steps.first()?, self.steps.iter().take_while(|step| is_routine(step)).count());

@@ -1,5 +1,6 @@
 //! The prover against evaluation, on random pairs. `AFF_CASES` sets how many, `AFF_SECONDS` the time for each, and
-//! `AFF_KEEP` a folder in which to leave those that were not settled rightly. Pass `--nocapture` to see the counts.
+//! `AFF_KEEP` a folder in which to leave those that were not settled rightly. `AFF_WRITE` is a folder in which
+//! to leave them all. Pass `--nocapture` to see the counts.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -46,6 +47,10 @@ fn compare(name: &str, features: Features, quick: u64, patience: Duration) -> Co
     for seed in seeds(quick) {
         let relation = if seed % 2 == 0 { Relation::Rewritten } else { Relation::Mutant };
         let text = Generator::new(seed, features).goal(relation);
+        if let Some(folder) = std::env::var_os("AFF_WRITE") {
+            std::fs::write(std::path::Path::new(&folder).join(format!("{name}_{seed}.aff")), &text)
+                .expect("a folder to write in");
+        }
         let program = Arc::new(program(&text));
         let differ = |seed| {
             let world = World { program: &program, seed };

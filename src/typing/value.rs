@@ -20,10 +20,10 @@ pub fn parse_value(program: &Program, name: &str, text: &str, ty: Type, elements
 
 /// The value of type `ty` that an expression spells.
 pub fn value_of(program: &Program, symbols: &Symbols, expr: &Expr, ty: Type, elements: Elements) -> Checked<Value> {
-    Reader { program, symbols, elements, names: None, numerals: Vec::new() }.read(expr, ty)
+    ValueReader { program, symbols, elements, names: None, numerals: Vec::new() }.read(expr, ty)
 }
 
-struct Reader<'a> {
+struct ValueReader<'a> {
     program: &'a Program,
     symbols: &'a Symbols,
     elements: Elements<'a>,
@@ -40,7 +40,7 @@ fn extended(rest: Value) -> Value {
     Value::new(ValueKind::Fold(Value::new(ValueKind::Right(rest))))
 }
 
-impl Reader<'_> {
+impl ValueReader<'_> {
     fn read(&mut self, expr: &Expr, ty: Type) -> Checked<Value> {
         let program = self.program;
         let mismatch = || {

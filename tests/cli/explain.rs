@@ -41,8 +41,12 @@ fn a_loop_proof_says_what_was_unrolled() {
 #[test]
 fn fixpoint_inductions_show_their_premises() {
     let stages = ["by fixpoint induction on depth, while#1", "at ⊥", "at the next stage", "by induction hypothesis"];
-    let inequalities = ["showing left ≤ right", "the left side has been unrolled", "showing right ≤ left"];
-    assert_explains(include_str!("../stored/1/inductions.aff"), &[&stages[..], &inequalities].concat());
+    assert_explains(include_str!("../stored/1/inductions.aff"), &stages);
+    let procedures = "atom S  op p : S -> S  op test : S -> S * bit
+        proc f(s: S) { (s, b) = test(s); if b then { s = f(f(p(s))) }; discard b }
+        proc g(s: S) { (s, b) = test(s); if b then { s = g(p(s)); s = g(s); discard b } else { discard b } }
+        goal same : S -> S { f ; p } = { g ; p }";
+    assert_explains(procedures, &["showing left ≤ right", "the left side has been unrolled", "showing right ≤ left"]);
 }
 
 #[test]

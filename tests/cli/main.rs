@@ -15,6 +15,7 @@ mod replay;
 mod scope;
 mod simplify;
 mod stored;
+mod tactics;
 mod theories;
 mod verify;
 

@@ -9,8 +9,8 @@ use crate::cli::deciding::Options;
 use crate::cli::{Target, find, print, write_file};
 use crate::diagram::Side;
 use crate::lang::{Callee, Name, Role};
-use crate::prover::Laws;
 use crate::prover::explore::INLINE;
+use crate::prover::{Laws, loaded_laws};
 use crate::repl::{Derivation, Listing, Start, appended};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::{Parser, Symbols};
@@ -112,7 +112,7 @@ impl Repl {
         let (derivation, program) = (self.derivation()?, self.workspace.program());
         if let Some(name) = only.filter(|&name| name != INLINE && Laws::named(name).is_none()) {
             let claim = program.claim(name).ok_or_else(|| {
-                let laws = Laws::loaded().names().chain([INLINE]).map(|law| -> &str { law });
+                let laws = loaded_laws().names().chain([INLINE]).map(|law| -> &str { law });
                 let known = laws.chain(program.claims.iter().map(|claim| &*claim.name));
                 let error = Diagnostic::new(format!("there is no law, axiom or goal `{name}`"));
                 error.help("`rules` lists those that match").suggesting(name, known)

@@ -19,7 +19,7 @@ use super::task::Task;
 use super::{Cli, Failure, Outcome, Status, print, progress};
 use crate::budget::{self, Budget};
 use crate::lang::{ClaimId, Name, Role};
-use crate::prover::{Laws, Prover, Verdict};
+use crate::prover::{Prover, Verdict, loaded_laws};
 use crate::repl::{Derivation, Entry, Listing, Reader, Start, Vocabulary, Workspace, words};
 use crate::report::Tally;
 use crate::source::Diagnostic;
@@ -69,7 +69,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let mut repl = Repl { workspace: Workspace::empty()?, file: None, derivation: None, listed: None, ended: false };
     if reader.is_interactive() {
         // The laws are loaded by proving them, once, and that must not be interrupted.
-        Laws::loaded();
+        loaded_laws();
         // Without a handler, Ctrl-C ends the process, as it does when the input is piped.
         let _ = ctrlc::set_handler(|| budget::set_interrupted(true));
         say(concat!("aff ", env!("CARGO_PKG_VERSION"), "; `help` lists the commands, and Ctrl-D ends."));

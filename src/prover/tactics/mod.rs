@@ -1,9 +1,29 @@
-//! Moves that rearrange a state by a lemma, where running it would get nowhere or take too long.
+//! The tactics, one type each. None imports another: a tactic hands what is left to [`Proof::solve`](super::proof::Proof::solve).
 
-mod branch;
-mod congruence;
-mod degenerate;
-mod hoist;
-mod parallel;
-mod slice;
-mod twist;
+pub mod align;
+pub mod assertions;
+pub mod assume;
+pub mod corollaries;
+pub mod cycle;
+pub mod definitions;
+pub mod degenerate;
+pub mod discover;
+pub mod diverge;
+pub mod evaluate;
+pub mod fixpoint;
+pub mod flags;
+pub mod generalise;
+pub mod hoist;
+pub mod hypothesis;
+pub mod induct;
+pub mod lockstep;
+pub mod pair;
+pub mod parallel;
+pub mod procedures;
+pub mod properties;
+pub mod saturate;
+pub mod shared_calls;
+pub mod simplify;
+pub mod slice;
+pub mod split;
+pub mod unroll;

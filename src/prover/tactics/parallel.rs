@@ -1,35 +1,42 @@
 //! Proves parts that lie side by side one at a time, so that n of them cost n and not the product of their states.
+//!
+//! A loop on `x` beside a loop on `y`, against the same two rotated, becomes one lemma for each loop. That is sufficient but
+//! not necessary, since one part may be `⊥` and hide another.
 
 use petgraph::unionfind::UnionFind;
 
 use crate::checker::{Scope, State};
 use crate::diagram::{Side, Wire};
-use crate::prover::search::attempt::Attempt;
-use crate::prover::search::statement::{Part, Selection};
-use crate::prover::search::{Outcome, Search};
+use crate::prover::proof::{Part, Proof, Selection, using};
+use crate::prover::tactic::{About, Applied, Branch, Progress, Tactic};
 
-impl Search<'_> {
-    /// None if the state is all one part. This is sufficient but not necessary: one part may be `⊥` and hide another.
-    pub fn by_parallel_parts(&mut self, attempt: &mut Attempt, depth: u32) -> Option<Outcome> {
-        let state = &attempt.state;
-        let branches = |part: &Selection| {
-            part.parts.iter().flatten().flat_map(|part| &part.nodes).any(|&node| state.generator(node).def().is_some())
-        };
-        let mut parts = if self.pass.wary || self.pass.lazy { Vec::new() } else { parallel_parts(state) };
-        parts.retain(branches);
-        if parts.len() < 2 {
-            return None;
+#[derive(Default)]
+pub struct Parallel;
+
+impl Tactic for Parallel {
+    fn about(&self) -> About {
+        About { name: "parallel", summary: "proves parts that no wire joins one at a time" }
+    }
+
+    fn on_branch(&self, proof: &mut Proof, branch: &mut Branch) -> Applied {
+        if proof.pass.backtracks || proof.pass.lazy || !branch.is_new(proof) {
+            return Ok(Progress::None);
         }
-        self.pass.guessed = true;
-        let mut prove_all = || {
-            for selection in &parts {
-                let statement = selection.statement(&attempt.state, self.theory);
-                let lemma = self.book.state(&statement.equation);
-                self.using(attempt, lemma, selection.cut(&statement, lemma), depth)?;
-            }
-            self.solve(attempt, depth)
-        };
-        Some(prove_all())
+        let state = &branch.attempt.state;
+        let mut parts = parallel_parts(state);
+        parts.retain(|part| {
+            part.parts.iter().flatten().flat_map(|part| &part.nodes).any(|&node| state.generator(node).def().is_some())
+        });
+        if parts.len() < 2 {
+            return Ok(Progress::None);
+        }
+        proof.pass.committed = true;
+        for selection in &parts {
+            let subgoal = selection.statement(&branch.attempt.state, proof.theory);
+            let lemma = proof.book.state(&subgoal.equation);
+            using(proof, branch.attempt, lemma, selection.cut(&subgoal, lemma), branch.depth)?;
+        }
+        Ok(Progress::Changed)
     }
 }
 
@@ -43,7 +50,8 @@ fn parallel_parts(state: &State) -> Vec<Selection> {
         return Vec::new();
     }
     // Nodes come first among the elements, then wires. Classical inputs can be copied, so they connect nothing.
-    let (mut sets, nodes) = (UnionFind::<usize>::new(state.node_count() + state.wire_count()), state.node_count());
+    let mut sets = UnionFind::<usize>::new(state.node_count() + state.wire_count());
+    let nodes = state.node_count();
     let element = |leaf: Wire| match state.source(leaf) {
         Some(node) => Some(node.index()),
         None => (!state.ty(leaf).is_classical()).then_some(nodes + leaf.index()),
@@ -67,7 +75,8 @@ fn parallel_parts(state: &State) -> Vec<Selection> {
         elements.iter().for_each(|&other| _ = sets.union(first, other));
         outputs.push((first, [l, r]));
     }
-    let (mut parts, mut numbers) = (Vec::<[Part; 2]>::new(), vec![None; nodes + state.wire_count()]);
+    let mut parts = Vec::<[Part; 2]>::new();
+    let mut numbers = vec![None; nodes + state.wire_count()];
     for input in linear.by_ref() {
         numbers[sets.find_mut(nodes + input.index())].get_or_insert_with(|| {
             parts.push(Default::default());

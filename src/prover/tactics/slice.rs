@@ -1,26 +1,44 @@
 //! Takes dead variables out of loops: those that only affine code touches, and that nothing reads afterwards.
+//!
+//! `while b do { n = fold right n; (s, b) = next(s, b) }; discard n` becomes the loop without its counter.
 
-use std::sync::Arc;
+use std::cell::Cell;
 
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Place, Rewrite, Step};
-use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
-use crate::prover::search::Search;
-use crate::prover::search::attempt::Attempt;
-use crate::prover::search::book::Standing;
-use crate::stack::deep;
+use crate::diagram::{DefKind, Draft, Equation, Gen, Side, Wire};
+use crate::prover::conjecture::{induct_on, kept, slice};
+use crate::prover::proof::{Attempt, Proof, Standing, using};
+use crate::prover::tactic::{About, Applied, Branch, Progress, Tactic};
 
 /// How many boxes one slice may visit.
 const EFFORT: usize = 5_000;
 /// How many loops one branch may slice. A rule can put back what a slice has taken out.
 const SLICES: u32 = 16;
 
-impl Search<'_> {
+#[derive(Default)]
+pub struct Slice {
+    /// A slice is being proved, which must not be sliced in turn.
+    busy: Cell<bool>,
+}
+
+impl Tactic for Slice {
+    fn about(&self) -> About {
+        About { name: "slice", summary: "takes dead variables out of loops" }
+    }
+
+    fn on_branch(&self, proof: &mut Proof, branch: &mut Branch) -> Applied {
+        let is_sliced = self.slice_loops(proof, branch.attempt, branch.depth)?;
+        branch.attempt.history.synchronised |= is_sliced;
+        Progress::changed_if(is_sliced)
+    }
+}
+
+impl Slice {
     /// Replaces one loop that has dead variables by a loop without them. Tells whether it did.
-    #[inline(never)]
-    pub fn slice_loops(&mut self, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
+    fn slice_loops(&self, proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> Result<bool, Exhausted> {
         let state = &attempt.state;
-        if state.has_bottom() || self.pass.slicing || attempt.history.slices >= SLICES {
+        if state.has_bottom() || self.busy.get() || attempt.history.slices >= SLICES {
             return Ok(false);
         }
         let reads = state.nodes().flat_map(|(node, _)| state.reads(node));
@@ -32,13 +50,14 @@ impl Search<'_> {
         let loops: Vec<NodeId> = state
             .nodes()
             .map(|(node, _)| node)
-            .filter(|&node| matches!(self.kind(state.generator(node)), Some(DefKind::While(_))))
+            .filter(|&node| matches!(proof.kind(state.generator(node)), Some(DefKind::While(_))))
             .collect();
         for node in loops {
-            let (state, generator) = (&attempt.state, attempt.state.generator(node));
+            let state = &attempt.state;
+            let generator = attempt.state.generator(node);
             let wanted: Vec<bool> = state.results(node).iter().map(|wire| read[wire.index()]).collect();
-            let whole = self.theory.alone(generator);
-            let Some(sliced) = (Slicer { theory: self.theory, effort: EFFORT }).diagram(&whole, &wanted) else {
+            let whole = proof.theory.alone(generator);
+            let Some(sliced) = slice(proof.theory, &whole, &wanted, true, EFFORT) else {
                 continue;
             };
             let Some(on) = state.scope(node).filter(|_| sliced.actions().any(|slim| slim.inputs.len() < wanted.len()))
@@ -52,18 +71,18 @@ impl Search<'_> {
             let boxes = [generator].into_iter().chain(sliced.actions().map(|slim| slim.generator)).filter_map(Gen::def);
             let boxes: Vec<_> = boxes.map(|def| (def, 1)).collect();
             let equation = Equation::new(draft.finish(kept(&results, &wanted)), sliced);
-            let mut lemma = self.book.state(&equation);
+            let mut lemma = proof.book.state(&equation);
             // The dead variables never come round again, but the hypothesis of an induction by stages ignores them.
-            if self.book.standing(lemma) == Standing::Untried {
-                lemma = self.induct_on(vec![equation], &boxes)?.unwrap_or(lemma);
+            if proof.book.standing(lemma) == Standing::Untried {
+                lemma = induct_on(proof, vec![equation], &boxes)?.unwrap_or(lemma);
             }
             let rewrite =
                 Rewrite { lemma, from: Side::Left, on, arguments: attempt.state.reads(node).collect(), place };
-            self.pass.slicing = true;
-            let sliced = self.attempt(attempt, |search, attempt| {
-                search.using(attempt, lemma, Step::Rewrite(Box::new(rewrite)), depth)
+            self.busy.set(true);
+            let sliced = proof.tentatively(attempt, |proof, attempt| {
+                using(proof, attempt, lemma, Step::Rewrite(Box::new(rewrite)), depth)
             });
-            self.pass.slicing = false;
+            self.busy.set(false);
             if sliced? {
                 attempt.history.slices += 1;
                 return Ok(true);
@@ -71,104 +90,4 @@ impl Search<'_> {
         }
         Ok(false)
     }
-}
-
-fn kept<T: Copy>(items: &[T], wanted: &[bool]) -> Vec<T> {
-    items.iter().zip(wanted).filter(|(_, wanted)| **wanted).map(|(item, _)| *item).collect()
-}
-
-/// A node with only some of its ports.
-struct Slice {
-    generator: Gen,
-    inputs: Vec<bool>,
-    outputs: Vec<bool>,
-}
-
-struct Slicer<'a> {
-    theory: &'a mut Theory,
-    effort: usize,
-}
-
-impl Slicer<'_> {
-    /// The diagram with the same inputs, but only the wanted outputs and what they or termination depend on.
-    fn diagram(&mut self, diagram: &Diagram, wanted: &[bool]) -> Option<Diagram> {
-        let (outputs, mut live, mut slices) =
-            (kept(diagram.outputs(), wanted), vec![false; diagram.wire_count()], Vec::new());
-        outputs.iter().for_each(|wire| live[wire.index()] = true);
-        for node in diagram.nodes().rev() {
-            let wanted = &live[node.outputs.range()];
-            if wanted.contains(&true) || !self.theory.is_affine(node.generator) {
-                let slice = deep(|| self.node(node.generator, wanted))?;
-                kept(node.inputs, &slice.inputs).iter().for_each(|wire| live[wire.index()] = true);
-                slices.push((node, slice));
-            }
-        }
-        let (mut draft, mut image): (_, Vec<Wire>) =
-            (Draft::new(diagram.inputs().to_vec()), (0..live.len() as u32).map(Wire).collect());
-        for (node, slice) in slices.into_iter().rev() {
-            let old = kept(&node.outputs.iter().collect::<Vec<_>>(), &slice.outputs);
-            let new = draft.push(
-                slice.generator,
-                kept(node.inputs, &slice.inputs).iter().map(|wire| image[wire.index()]),
-                old.len(),
-            );
-            old.iter().zip(new.iter()).for_each(|(old, new)| image[old.index()] = new);
-        }
-        Some(draft.finish(outputs.iter().map(|wire| image[wire.index()]).collect()))
-    }
-
-    fn node(&mut self, generator: Gen, wanted: &[bool]) -> Option<Slice> {
-        let whole = Slice {
-            generator,
-            inputs: vec![true; self.theory.inputs(generator).len()],
-            outputs: vec![true; wanted.len()],
-        };
-        let Some(def) = generator.def().filter(|_| wanted.contains(&false)).map(|def| self.theory[def].clone()) else {
-            return Some(whole);
-        };
-        self.effort = self.effort.checked_sub(1)?;
-        let read = |diagram: &Diagram| {
-            diagram.reads()[..diagram.inputs().len()].iter().map(|&reads| reads > 0).collect::<Vec<bool>>()
-        };
-        let (kind, inputs, outputs) = match (&def.kind, &def.body) {
-            (DefKind::Case(ty, arms), _) => {
-                let arms = [self.diagram(&arms[0], wanted)?, self.diagram(&arms[1], wanted)?];
-                let (width, [left, right]) = (def.inputs.len() - 1, arms.each_ref().map(read));
-                let context: Vec<bool> =
-                    left[left.len() - width..].iter().zip(&right[right.len() - width..]).map(|(l, r)| l | r).collect();
-                let arms =
-                    arms.map(|arm| narrowed(&arm, &[vec![true; arm.inputs().len() - width], context.clone()].concat()));
-                (DefKind::Case(*ty, arms), [vec![true], context].concat(), wanted.to_vec())
-            }
-            (DefKind::While(body), _) => {
-                let mut carried = wanted.to_vec();
-                carried[0] = true;
-                loop {
-                    let sliced = self.diagram(body, &carried)?;
-                    let needed: Vec<bool> =
-                        read(&sliced).iter().zip(&carried).map(|(read, carried)| read | carried).collect();
-                    if needed == carried {
-                        break (DefKind::While(narrowed(&sliced, &carried)), carried, needed);
-                    }
-                    carried = needed;
-                }
-            }
-            (_, Some(body)) if !def.recursive => {
-                let sliced = self.diagram(body, wanted)?;
-                let inputs = read(&sliced);
-                (DefKind::Block(narrowed(&sliced, &inputs)), inputs, wanted.to_vec())
-            }
-            _ => return Some(whole),
-        };
-        Some(Slice { generator: Gen::Box(self.theory.intern(kind).ok()?), inputs, outputs })
-    }
-}
-
-/// The diagram with only the wanted inputs, which include all that it reads.
-fn narrowed(diagram: &Diagram, wanted: &[bool]) -> Arc<Diagram> {
-    let mut draft = Draft::new(kept(diagram.inputs(), wanted));
-    let positions =
-        wanted.iter().scan(0, |count, &wanted| Some(Wire(std::mem::replace(count, *count + u32::from(wanted)))));
-    let outputs = draft.inline(diagram, positions);
-    Arc::new(draft.finish(outputs))
 }

@@ -1,0 +1,238 @@
+//! From programs to diagrams.
+//!
+//! The paper's term for a statement permutes a variable to the end of the context. In a diagram that is only wiring,
+//! so a program is translated directly, in time proportional to the wires that each statement touches.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::lift::{Bundle, OpenArm, Sheet};
+use super::{DefId, DefKind, Diagram, Gen, Side, Style, Theory, Wire, Wires};
+use crate::budget::{Exhausted, Meter};
+use crate::lang::{Arm, Body, Callee, ProcId, Term, Type, Var};
+use crate::stack::deep;
+
+pub(super) type Built<T = ()> = Result<T, Exhausted>;
+
+/// The box of a procedure at these type arguments.
+pub(super) fn instantiate(theory: &mut Theory, proc: ProcId, types: &[Type], meter: &Meter) -> Built<DefId> {
+    let kind = DefKind::Proc(proc, types.into());
+    if let Some(def) = theory.find(&kind) {
+        return Ok(def);
+    }
+    let program = theory.program().clone();
+    let body = &program[proc].body;
+    let types: Vec<(Type, Type)> = program[proc].params.iter().copied().zip(types.iter().copied()).collect();
+    let wires = |vars: &[Var]| vars.iter().flat_map(|&var| body[var].ty.substitute(&types).wires()).copied().collect();
+    let (def, _) = theory.declare(kind, wires(&body.inputs), wires(&body.outputs));
+    let diagram = deep(|| Statements::of(theory, body, &types, meter))?;
+    theory.define(def, Arc::new(diagram));
+    Ok(def)
+}
+
+pub(super) fn both<T>(mut build: impl FnMut(Side) -> Built<T>) -> Built<[T; 2]> {
+    Ok([build(Side::Left)?, build(Side::Right)?])
+}
+
+pub(super) fn call(
+    sheet: &mut Sheet,
+    callee: Callee,
+    types: &[Type],
+    outer: &[(Type, Type)],
+    inputs: Bundle,
+    meter: &Meter,
+) -> Built<Bundle> {
+    let proc = match callee {
+        Callee::Op(op) => return Ok(sheet.node(Gen::Op(op), inputs)),
+        Callee::Proc(proc) => proc,
+    };
+    let def = instantiate(sheet.theory, proc, &types.iter().map(|ty| ty.substitute(outer)).collect::<Vec<_>>(), meter)?;
+    Ok(match &sheet.theory[def].body {
+        Some(body) if sheet.theory.style == Style::Compact && body.nodes().len() == 0 => {
+            body.outputs().iter().map(|wire| inputs[wire.index()]).collect()
+        }
+        _ => sheet.node(Gen::Box(def), inputs),
+    })
+}
+
+/// Translates one body.
+pub(super) struct Statements<'a> {
+    sheet: Sheet<'a>,
+    body: &'a Body,
+    types: &'a [(Type, Type)],
+    meter: &'a Meter,
+    /// The wires of each live variable.
+    context: Vec<Option<Bundle>>,
+    /// Inside an arm, the value before it of each variable that changed: a branch costs what it touches.
+    changes: Option<IndexMap<Var, Option<Bundle>, FxBuildHasher>>,
+}
+
+impl Statements<'_> {
+    pub fn of(theory: &mut Theory, body: &Body, types: &[(Type, Type)], meter: &Meter) -> Built<Diagram> {
+        let context = vec![None; body.variables.len()];
+        let mut this = Statements { sheet: Sheet::new(theory), body, types, meter, context, changes: None };
+        let inputs = this.bind_fresh(&body.inputs);
+        this.sequence(&body.terms)?;
+        let outputs: Vec<Wire> = body.outputs.iter().flat_map(|&var| this.take(var)).collect();
+        let nodes = this.sheet.take(0);
+        Ok(this.sheet.close(&inputs.iter().collect::<Vec<_>>(), nodes, &outputs))
+    }
+
+    fn ty(&self, var: Var) -> Type {
+        self.body[var].ty.substitute(self.types)
+    }
+
+    fn replace(&mut self, var: Var, wires: Option<Bundle>) -> Option<Bundle> {
+        // The next statement finds out if this was too much.
+        _ = self.meter.spend(wires.as_ref().map_or(0, Bundle::len));
+        let old = std::mem::replace(&mut self.context[var.0 as usize], wires);
+        if let Some(changes) = &mut self.changes {
+            changes.entry(var).or_insert_with(|| old.clone());
+        }
+        old
+    }
+
+    fn take(&mut self, var: Var) -> Bundle {
+        self.replace(var, None).unwrap_or_default()
+    }
+
+    fn bind(&mut self, var: Var, wires: Bundle) {
+        self.replace(var, Some(wires));
+    }
+
+    fn bind_all(&mut self, vars: &[Var], wires: impl IntoIterator<Item = Wire>) {
+        let mut wires = wires.into_iter();
+        vars.iter().for_each(|&var| self.bind(var, wires.by_ref().take(self.ty(var).width()).collect()));
+    }
+
+    fn bind_fresh(&mut self, vars: &[Var]) -> Wires {
+        let types: Vec<Type> = vars.iter().flat_map(|&var| self.ty(var).wires()).copied().collect();
+        let wires = self.sheet.fresh(&types);
+        self.bind_all(vars, wires.iter());
+        wires
+    }
+
+    fn apply(&mut self, to: Var, generator: Gen, from: Var) {
+        let inputs = self.take(from);
+        let outputs = self.sheet.node(generator, inputs);
+        self.bind(to, outputs);
+    }
+
+    fn sequence(&mut self, terms: &[Term]) -> Built {
+        for term in terms {
+            self.meter.spend(1)?;
+            match *term {
+                Term::NewUnit(var) => self.bind(var, Bundle::new()),
+                Term::Discard(var) => _ = self.take(var),
+                Term::Move { to, from } => {
+                    let wires = self.take(from);
+                    self.bind(to, wires);
+                }
+                Term::Copy { to, from } => self.bind(to, self.context[from.0 as usize].clone().unwrap_or_default()),
+                Term::Left { to, from } => self.apply(to, Gen::Inject(Side::Left, self.ty(to)), from),
+                Term::Right { to, from } => self.apply(to, Gen::Inject(Side::Right, self.ty(to)), from),
+                Term::Fold { to, from } => self.apply(to, Gen::Fold(self.ty(to)), from),
+                Term::Unfold { to, from } => self.apply(to, Gen::Unfold(self.ty(from)), from),
+                Term::Pair { to, first, second } => {
+                    let mut wires = self.take(first);
+                    wires.extend_from_slice(&self.take(second));
+                    self.bind(to, wires);
+                }
+                Term::Unpair { first, second, from } => {
+                    let wires = self.take(from);
+                    let (head, tail) = wires.split_at(self.ty(first).width());
+                    self.bind(first, Bundle::from_slice(head));
+                    self.bind(second, Bundle::from_slice(tail));
+                }
+                Term::Call { to, callee, ref types, from } => {
+                    let inputs = self.take(from);
+                    let outputs = call(&mut self.sheet, callee, types, self.types, inputs, self.meter)?;
+                    self.bind(to, outputs);
+                }
+                Term::Case { on, ref arms } => deep(|| self.case(on, arms))?,
+                Term::While { guard, ref body } => deep(|| self.while_loop(guard, body))?,
+            }
+        }
+        self.meter.spend(0)
+    }
+
+    fn case(&mut self, on: Var, arms: &[Arm; 2]) -> Built {
+        let scrutinee = self.take(on)[0];
+        let (outer, mut touched, mut seen) = (self.changes.take(), Vec::new(), FxHashSet::default());
+        let ends = both(|side| {
+            let arm = &arms[side];
+            self.changes = Some(IndexMap::default());
+            let (start, summand) = (self.sheet.position(), self.bind_fresh(&[arm.binds]));
+            self.sequence(&arm.terms)?;
+            let changes = self.changes.take().unwrap_or_default();
+            touched.extend(changes.keys().copied().filter(|&var| seen.insert(var)));
+            let undo = |(var, old): (Var, _)| (var, std::mem::replace(&mut self.context[var.0 as usize], old));
+            let last: FxHashMap<_, _> = changes.into_iter().map(undo).collect();
+            Ok((summand, self.sheet.take(start), last))
+        })?;
+        self.changes = outer;
+        let context = &self.context;
+        let value = |last: &FxHashMap<Var, Option<Bundle>>, var: Var| -> Option<Bundle> {
+            last.get(&var).unwrap_or(&context[var.0 as usize]).clone()
+        };
+        let (live, dead): (Vec<Var>, Vec<Var>) = touched.into_iter().partition(|&var| value(&ends[0].2, var).is_some());
+        let arms = ends.map(|(summand, nodes, last)| OpenArm {
+            summand,
+            nodes,
+            outputs: live.iter().filter_map(|&var| value(&last, var)).flatten().collect(),
+        });
+        let outputs = self.sheet.case(scrutinee, arms);
+        dead.into_iter().for_each(|var| _ = self.take(var));
+        self.bind_all(&live, outputs);
+        Ok(())
+    }
+
+    fn while_loop(&mut self, guard: Var, body: &[Term]) -> Built {
+        let (mut vars, mut seen) = (vec![guard], FxHashSet::from_iter([guard]));
+        each_read(body, &mut |var| {
+            _ = self.meter.spend(1);
+            if self.context[var.0 as usize].is_some() && seen.insert(var) {
+                vars.push(var);
+            }
+        });
+        let before: Vec<Wire> = vars.iter().flat_map(|&var| self.take(var)).collect();
+        // The body ends in the context where it began, so nothing that it does needs undoing.
+        let outer = self.changes.take();
+        let (start, carried) = (self.sheet.position(), self.bind_fresh(&vars));
+        self.sequence(body)?;
+        let after: Vec<Wire> = vars.iter().flat_map(|&var| self.take(var)).collect();
+        self.changes = outer;
+        let nodes = self.sheet.take(start);
+        let outputs = self.sheet.while_loop(&before, carried, nodes, &after);
+        self.bind_all(&vars, outputs);
+        Ok(())
+    }
+}
+
+fn each_read(terms: &[Term], visit: &mut impl FnMut(Var)) {
+    for term in terms {
+        match *term {
+            Term::NewUnit(_) => {}
+            Term::Discard(from)
+            | Term::Move { from, .. }
+            | Term::Copy { from, .. }
+            | Term::Left { from, .. }
+            | Term::Right { from, .. }
+            | Term::Unpair { from, .. }
+            | Term::Fold { from, .. }
+            | Term::Unfold { from, .. }
+            | Term::Call { from, .. } => visit(from),
+            Term::Pair { first, second, .. } => [first, second].into_iter().for_each(&mut *visit),
+            Term::Case { on, ref arms } => {
+                visit(on);
+                arms.iter().for_each(|arm| deep(|| each_read(&arm.terms, visit)));
+            }
+            Term::While { guard, ref body } => {
+                visit(guard);
+                deep(|| each_read(body, visit));
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Lemmas that say what a diagram reduces to, and lemmas restated in normal form.
+
+use std::sync::Arc;
+
+use super::dead::discard_dead;
+use super::peel::close_as_same;
+use super::reduce::reduce;
+use super::rules::normalise;
+use crate::budget::Exhausted;
+use crate::checker::{LemmaId, NodeId, Reason, Step};
+use crate::diagram::{Diagram, Equation, Side};
+use crate::prover::proof::{Attempt, Part, Proof, Rule, Selection};
+
+/// The proved lemma `diagram = what shrink makes of it`, if it takes a step and rests on no open lemma.
+fn shrinking(
+    proof: &mut Proof,
+    diagram: &Arc<Diagram>,
+    shrink: impl Fn(&mut Proof, &mut Attempt) -> Result<(), Exhausted>,
+) -> Result<Option<LemmaId>, Exhausted> {
+    let Some(shrunk) = result_of(proof, diagram, &shrink)? else { return Ok(None) };
+    let equation = Equation([diagram.clone(), shrunk]);
+    let mut attempt = proof.scratch(equation.clone());
+    shrink(proof, &mut attempt)?;
+    let is_proved = close_as_same(proof, &mut attempt) && proof.book.edge_count(attempt.lemma) == 0;
+    Ok(is_proved.then(|| proof.book.establish(&equation, Reason::Steps(attempt.steps))))
+}
+
+/// What `shrink` makes of a diagram, if it takes a step.
+fn result_of(
+    proof: &mut Proof,
+    diagram: &Arc<Diagram>,
+    shrink: impl Fn(&mut Proof, &mut Attempt) -> Result<(), Exhausted>,
+) -> Result<Option<Arc<Diagram>>, Exhausted> {
+    // With `⊥` on the right, nothing that is done there holds up the left.
+    let mut attempt = proof.scratch(Equation([diagram.clone(), Arc::new(proof.theory.bottom_like(diagram))]));
+    proof.take(&mut attempt, Step::Absorb { node: NodeId(diagram.nodes().len() as u32) });
+    let before = attempt.steps.len();
+    shrink(proof, &mut attempt)?;
+    let inputs = attempt.inputs();
+    let read = || {
+        Selection::new(Part::of(&attempt.state, Side::Left), None).statement_over(&attempt.state, proof.theory, &inputs)
+    };
+    Ok((attempt.steps.len() > before).then(|| read().equation.0[Side::Left].clone()))
+}
+
+/// The proved lemma `diagram = its reduced form`, if that is another diagram.
+pub fn reduction(proof: &mut Proof, diagram: &Arc<Diagram>) -> Result<Option<LemmaId>, Exhausted> {
+    shrinking(proof, diagram, |proof, attempt| {
+        reduce(proof, attempt).and_then(|()| discard_dead(proof, attempt).map(drop))
+    })
+}
+
+/// What some groups of rules make of a diagram.
+pub fn normal_form(proof: &mut Proof, diagram: &Arc<Diagram>, groups: &[Vec<Rule>]) -> Result<Arc<Diagram>, Exhausted> {
+    let result = result_of(proof, diagram, |proof, attempt| normalise(proof, attempt, groups))?;
+    Ok(result.unwrap_or_else(|| diagram.clone()))
+}
+
+/// An equation whose sides are proved equal to those of another.
+pub struct Restated {
+    pub equation: Equation,
+    /// For each side that has changed, the proved lemma `old side = new side`.
+    pub links: [Option<LemmaId>; 2],
+}
+
+impl Restated {
+    /// `link` gives the lemma for one side.
+    pub fn new(
+        proof: &mut Proof,
+        old: &Equation,
+        mut link: impl FnMut(&mut Proof, &Arc<Diagram>) -> Result<Option<LemmaId>, Exhausted>,
+    ) -> Result<Restated, Exhausted> {
+        let links = [link(proof, &old.0[Side::Left])?, link(proof, &old.0[Side::Right])?];
+        let new =
+            |side: Side| links[side].map_or(&old.0[side], |link| &proof.book.statement(link).0[Side::Right]).clone();
+        Ok(Restated { equation: Equation(Side::BOTH.map(new)), links })
+    }
+
+    /// An equation with some definitions unfolded.
+    pub fn unfolding(proof: &mut Proof, old: &Equation, definitions: &[Rule]) -> Result<Restated, Exhausted> {
+        let groups = [definitions.to_vec()];
+        Restated::new(proof, old, |proof, side| {
+            shrinking(proof, side, |proof, attempt| normalise(proof, attempt, &groups))
+        })
+    }
+
+    /// The chain that proves the old equation from a lemma that states the new one.
+    pub fn chain_from_new(&self, new: LemmaId) -> Vec<(LemmaId, Side)> {
+        self.chain(new, Side::Left)
+    }
+
+    /// The proved lemma that states the new equation, given the one that states the old.
+    fn establish(&self, proof: &mut Proof, old: LemmaId) -> LemmaId {
+        let chain = self.chain(old, Side::Right);
+        if chain.len() == 1 { old } else { proof.book.establish(&self.equation, Reason::Chain(chain)) }
+    }
+
+    fn chain(&self, middle: LemmaId, first: Side) -> Vec<(LemmaId, Side)> {
+        let links =
+            [(self.links[Side::Left], first), (Some(middle), Side::Left), (self.links[Side::Right], first.other())];
+        links.into_iter().filter_map(|(lemma, from)| Some((lemma?, from))).collect()
+    }
+}
+
+/// A proved lemma with both sides reduced, so that it can match a reduced state.
+pub fn reduced(proof: &mut Proof, lemma: LemmaId) -> Result<LemmaId, Exhausted> {
+    let old = proof.book.statement(lemma).clone();
+    Ok(Restated::new(proof, &old, reduction)?.establish(proof, lemma))
+}
+
+/// A proved lemma with definitions unfolded. None if its sides are then the same.
+pub fn unfolded(proof: &mut Proof, lemma: LemmaId, definitions: &[Rule]) -> Result<Option<LemmaId>, Exhausted> {
+    let new = Restated::unfolding(proof, &proof.book.statement(lemma).clone(), definitions)?;
+    let says_something = new.equation[Side::Left].canonical() != new.equation[Side::Right].canonical();
+    Ok(says_something.then(|| new.establish(proof, lemma)))
+}

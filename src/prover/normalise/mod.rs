@@ -1,0 +1,19 @@
+//! The moves that only make a state smaller, and so never need to be undone, and the lemmas that they prove.
+
+mod congruence;
+mod dead;
+mod diverge;
+mod lemmas;
+mod peel;
+mod reduce;
+mod rules;
+mod simplify;
+
+pub use self::congruence::{by_insides, sheets};
+pub use self::dead::{discard_dead, share, share_source};
+pub use self::diverge::{both_diverge, side_diverges};
+pub use self::lemmas::{Restated, normal_form, reduced, reduction, unfolded};
+pub use self::peel::{close_as_same, peel_everything, peel_ops, peel_unmatched_total};
+pub use self::reduce::{open_blocks, reduce};
+pub use self::rules::{apply_rules, directed, normalise, orient, rewrite_allowance};
+pub use self::simplify::{by_simplifying, simplify};

@@ -1,0 +1,68 @@
+//! States a goal, with its premises.
+
+use super::earlier::{Earlier, Vocabulary, relevant_lemmas, symbols_of};
+use crate::budget::Exhausted;
+use crate::checker::{LemmaId, Reason};
+use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
+use crate::lang::ClaimId;
+use crate::prover::normalise::{orient, reduced};
+use crate::prover::proof::{Proof, symbols};
+
+/// Adds the goal, and those of these axioms and earlier goals that are about what it uses.
+pub fn pose(
+    proof: &mut Proof,
+    goal: &Equation,
+    axioms: &[ClaimId],
+    earlier: &mut [Earlier],
+) -> Result<LemmaId, Exhausted> {
+    proof.budget.check()?;
+    let root = proof.book.add(goal.clone());
+    let reached = proof.theory.reachable(Side::BOTH.map(|side| &goal[side]));
+    proof.traits.imperative = reached
+        .iter()
+        .any(|&generator| matches!(generator, Gen::Op(_)) || matches!(proof.kind(generator), Some(DefKind::While(_))));
+    let made = reached.iter().flat_map(|&generator| proof.theory.outputs(generator));
+    let types = goal.inputs().iter().chain(made).copied().filter(|ty| ty.is_inductive()).collect();
+    proof.traits.degenerate = proof.sampler.has_degenerate(types);
+    proof.traits.size = reached.len() as u64;
+    let loops = reached.iter().any(|&generator| proof.loops(generator));
+    (proof.traits.looping, proof.traits.inductive) = (loops, proof.needs_induction(&reached));
+    if axioms.is_empty() && (!loops || earlier.is_empty()) {
+        return Ok(root);
+    }
+    let mut about = symbols(proof.theory, Side::BOTH.map(|side| &goal[side]));
+    let summary = |&axiom: &ClaimId| {
+        let stated = proof.theory.claim_within(axiom, &proof.budget)?;
+        Ok((axiom, symbols_of(proof.theory, &stated)))
+    };
+    let mut axioms = axioms.iter().map(summary).collect::<Result<Vec<_>, Exhausted>>()?;
+    // An axiom applies once everything on one of its sides is about, and then brings in its other side.
+    while let Some(next) = axioms.iter().position(|(_, sides)| sides.iter().any(|side| side.is_subset(&about))) {
+        proof.budget.check()?;
+        let (axiom, sides) = axioms.remove(next);
+        about.extend(sides.into_iter().flatten());
+        let premise = assume(proof, axiom.into())?;
+        proof.known.premises.extend(premise);
+    }
+    proof.traits.axiomatic = !proof.known.premises.is_empty();
+    let oriented: Vec<_> = proof.known.premises.iter().filter_map(|&premise| orient(proof, premise)).collect();
+    proof.known.rules.extend(oriented);
+    let axiomatic = proof.traits.axiomatic;
+    let relevant = |sides: &Vocabulary| {
+        sides.iter().any(|side| !side.is_empty() && side.is_subset(&about))
+            && (axiomatic || sides.iter().flatten().any(|generator| generator.def().is_some()))
+    };
+    for instance in relevant_lemmas(proof.theory, earlier, goal, relevant, &proof.budget)? {
+        let lemma = assume(proof, instance)?;
+        proof.known.helpers.extend(lemma);
+        proof.known.premises.extend(lemma);
+    }
+    Ok(root)
+}
+
+/// Adds a claim as a lemma, with both sides reduced so that it can match a reduced state.
+fn assume(proof: &mut Proof, instance: Instance) -> Result<Option<LemmaId>, Exhausted> {
+    let Ok(equation) = proof.theory.instance(&instance) else { return Ok(None) };
+    let lemma = proof.book.establish(&equation, Reason::Claim(instance));
+    reduced(proof, lemma).map(Some)
+}

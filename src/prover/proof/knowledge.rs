@@ -1,0 +1,60 @@
+//! What is known of a goal, and the lemmas that tactics leave for one another.
+
+use rustc_hash::FxHashSet;
+
+use crate::checker::LemmaId;
+use crate::diagram::{DefId, Side};
+
+/// A proved lemma, used from one side to the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rule {
+    pub lemma: LemmaId,
+    pub from: Side,
+}
+
+/// What kind of goal it is.
+#[derive(Clone, Copy, Default)]
+pub struct GoalTraits {
+    /// Some axiom bears on the goal.
+    pub axiomatic: bool,
+    /// It has a loop or a recursive call.
+    pub looping: bool,
+    /// It has recursion that a finite set of states may not cover.
+    pub inductive: bool,
+    /// It has ops or `while` loops.
+    pub imperative: bool,
+    /// One of its types has a part with no value, or with a `mu` that it does not need.
+    pub degenerate: bool,
+    /// How many different generators it reaches. Limits grow with this.
+    pub size: u64,
+}
+
+/// The lemmas at hand, by how they are used.
+#[derive(Default)]
+pub struct Knowledge {
+    /// What saturation uses in both directions: the axioms, and then the earlier goals.
+    pub premises: Vec<LemmaId>,
+    /// What simplification applies wherever it can.
+    pub rules: Vec<Rule>,
+    /// The rules that were conjectured and proved. The schedule takes them out of `rules` and puts them back.
+    pub conjectured: Vec<Rule>,
+    /// The rules that unfold defined ops, while the premises are stated without those ops.
+    pub definitions: Vec<Rule>,
+    /// Proved lemmas that may close a branch.
+    pub helpers: Vec<LemmaId>,
+    /// Each procedure that is proved equal to a simpler or an earlier box, with that box.
+    pub replacements: Vec<[DefId; 2]>,
+    /// Proved lemmas about one box: that something commutes with it, or that a result is constant.
+    pub properties: Vec<(DefId, LemmaId)>,
+    /// Boxes that have been proved total.
+    pub total: FxHashSet<DefId>,
+    /// Boxes that could not be proved total.
+    pub partial: FxHashSet<DefId>,
+}
+
+impl Knowledge {
+    /// The box to use in the place of `def`.
+    pub fn replacement(&self, def: DefId) -> DefId {
+        self.replacements.iter().find(|pair| pair[Side::Left] == def).map_or(def, |pair| pair[Side::Right])
+    }
+}

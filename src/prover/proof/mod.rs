@@ -1,0 +1,34 @@
+//! What every part of the prover works on: the lemmas of one search, the proof of one lemma, and queries on its state.
+
+mod attempt;
+mod book;
+mod context;
+mod knowledge;
+mod laws;
+mod lemma;
+mod matcher;
+mod opaque;
+mod pass;
+mod query;
+mod sample;
+mod solution;
+mod subgoal;
+mod survey;
+mod witness;
+
+pub use self::attempt::{Attempt, Demand, History};
+pub use self::book::{Standing, TacticId, TacticSet};
+pub use self::context::{Proof, Solve};
+pub use self::knowledge::{GoalTraits, Rule};
+pub use self::laws::Laws;
+pub use self::lemma::{INDUCTION, by_antisymmetry, prove, prove_by, prove_deepening, using, using_by};
+pub use self::matcher::{Match, Matcher, PatternGraph, Query, SharedIndex, rewrite_step};
+pub use self::opaque::Opaque;
+pub use self::pass::Pass;
+pub use self::query::{
+    is_ready, linear_leaves, needed, own_nodes, peel_step, read_leaves, refolding, sole_generator, state_of, symbols,
+};
+pub use self::sample::{Data, Datum, Evidence, SampleRun, Sampler, is_wrapper};
+pub use self::solution::{Limit, STUCK, Solution, Unsolved, closed};
+pub use self::subgoal::{Part, Selection, Subgoal};
+pub use self::survey::{NextMove, Survey, decided_by, survey_of};

@@ -1,0 +1,52 @@
+//! How the search for a proof can end.
+
+use super::witness::Witness;
+use crate::budget::Exhausted;
+use crate::model::quantum::Undecided;
+
+/// Why a branch was not closed.
+#[derive(Debug)]
+pub enum Unsolved {
+    /// No move is left. Where the branch is likely to be a real run, this comes with inputs that lead there.
+    Stuck(Option<Box<Witness>>),
+    Exhausted(Exhausted),
+}
+
+/// No move is left, and there is nothing to tell the refuter.
+pub const STUCK: Unsolved = Unsolved::Stuck(None);
+
+impl From<Exhausted> for Unsolved {
+    fn from(limit: Exhausted) -> Unsolved {
+        Unsolved::Exhausted(limit)
+    }
+}
+
+pub type Solution = Result<(), Unsolved>;
+
+/// Whether the branch was closed, for a caller that has something else to try.
+pub fn closed(outcome: Solution) -> Result<bool, Exhausted> {
+    match outcome {
+        Err(Unsolved::Exhausted(limit)) => Err(limit),
+        outcome => Ok(outcome.is_ok()),
+    }
+}
+
+/// Why a goal is unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    #[error("{0}")]
+    Exhausted(Exhausted),
+    /// More time would not help.
+    #[error("the proof has nothing more to try")]
+    NoMoves,
+    /// The goal has written steps, and one of them does not follow.
+    #[error("the step on line {0} does not follow")]
+    WrongStep(usize),
+    /// What is left of a quantum goal is beyond exact evaluation.
+    #[error("rewriting does not close the goal, and {0}")]
+    Evaluation(Undecided),
+    /// What is left of a quantum goal is false, but it may say more than the goal does.
+    #[error("the proof reached two channels that differ, but found no input of the goal that shows it")]
+    Differs,
+}

@@ -1,0 +1,81 @@
+//! The smallest diagram that can be found equal to a given one.
+
+mod tidy;
+
+use std::sync::Arc;
+
+pub use self::tidy::size;
+use self::tidy::tidy;
+use super::egraph::{Extraction, Forms, Runner, SaturationLimits, USUAL, both_ways};
+use super::laws::loaded_laws;
+use super::normalise::normal_form;
+use super::proof::{Proof, Rule, TacticSet, sole_generator};
+use super::search::Search;
+use crate::budget::{Budget, Exhausted};
+use crate::diagram::{Diagram, Equation, Gen, Theory};
+use crate::lang::ClaimId;
+
+/// One saturation in search of a smaller diagram. Each that finds one is followed by another.
+const SHRINKING: SaturationLimits = SaturationLimits { work: 150_000, depth: 200, ..USUAL };
+/// The guesses allowed in each turn, for proving that dead calls are total.
+const TOTALITY: u64 = 300;
+
+/// Diagrams that should equal `diagram` under these axioms: the smallest found first, then some that are easier to
+/// prove. None of them has been proved. If the budget runs out, they are what was found by then.
+pub fn smaller(theory: &mut Theory, diagram: &Arc<Diagram>, axioms: &[ClaimId], budget: &Budget) -> Vec<Arc<Diagram>> {
+    let search = Search::new(TacticSet::ALL);
+    let mut proof = Proof::new(theory, &search, loaded_laws(), *budget);
+    let mut found = vec![Arc::new(diagram.canonical())];
+    let _ = search
+        .prepare(&mut proof, &Equation([found[0].clone(), found[0].clone()]), axioms, &mut [])
+        .and_then(|_| shrink(&mut proof, &mut found));
+    // The first few took the fewest kinds of step, and the last is the best.
+    found.drain(3.min(found.len() - 1)..found.len() - 1);
+    found.reverse();
+    found
+}
+
+/// Adds ever smaller diagrams to a list that has one: by the laws alone, and then with the axioms.
+fn shrink(proof: &mut Proof, found: &mut Vec<Arc<Diagram>>) -> Result<(), Exhausted> {
+    let rules = both_ways(proof);
+    let directed = [proof.known.rules.clone()];
+    let mut idle = 0;
+    for turn in 0.. {
+        let best = found[found.len() - 1].clone();
+        proof.pass.guesses = TOTALITY;
+        let next = match turn % 4 {
+            0 => Arc::new(tidy(proof.theory, &best, &proof.budget)?),
+            1 => extracted(proof, &best, &[])?,
+            2 if rules.is_empty() => best.clone(),
+            2 => normal_form(proof, &best, &directed)?,
+            _ if rules.is_empty() => best.clone(),
+            _ => extracted(proof, &best, &rules)?,
+        };
+        // A diagram that is no smaller may be once it is tidied, as when calls have been inlined.
+        let next = Arc::new(tidy(proof.theory, &next, &proof.budget)?);
+        idle = if size(proof.theory, &next) < size(proof.theory, &best) { 0 } else { idle + 1 };
+        match idle {
+            0 => found.push(next),
+            4 => break,
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn extracted(proof: &mut Proof, diagram: &Arc<Diagram>, rules: &[Rule]) -> Result<Arc<Diagram>, Exhausted> {
+    let calls = proof.theory.reachable([&**diagram]).into_iter().filter(|&generator| matches!(generator, Gen::Box(_)));
+    // Each box is a root too, so that one call can be inlined while another stays.
+    let boxes = calls.filter(|&call| Some(call) != sole_generator(diagram)).take(64);
+    let roots: Vec<_> =
+        [diagram.clone()].into_iter().chain(boxes.map(|call| Arc::new(proof.theory.alone(call)))).collect();
+    let mut runner = Runner::new(proof, rules, &roots, SHRINKING)?.apart();
+    runner.run()?;
+    runner.graph.rebuild();
+    let root = runner.roots[0];
+    let reduced = runner.reached(0)[0];
+    let best = Extraction::smallest(&runner.graph).best(&mut runner.graph, root).unwrap_or(root);
+    let [best, reduced] = [best, reduced].map(|form| runner.graph.diagram(form).clone());
+    drop(runner);
+    Ok(if size(proof.theory, &best) < size(proof.theory, diagram) { best } else { reduced })
+}

@@ -1,0 +1,62 @@
+//! Listing, choosing and watching the tactics.
+
+use serde_json::{Value, json};
+
+use crate::{Folder, Ran, aff};
+
+const GOALS: &str = "atom S  op p : S -> S  op q : S -> S
+    goal cases (s: S, b: bit) { if b then { s = p(s) } else { s = p(s) } } = { s = p(s) }
+    goal not_commuting : S -> S { p ; q } = { q ; p }";
+
+fn prove(options: &[&str]) -> Ran {
+    Folder::with(&[("a.aff", GOALS)]).aff(&[&["prove", "a.aff"], options].concat())
+}
+
+fn rows(options: &[&str]) -> Vec<Value> {
+    prove(&[options, &["--json"]].concat()).stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[test]
+fn the_list_has_a_name_and_a_summary_on_each_line() {
+    let ran = aff(&["tactics"], "");
+    let names = Vec::from_iter(ran.stdout.lines().map(|line| line.split_once("  ").unwrap().0));
+    assert!(ran.status == 0 && names.contains(&"saturate"), "{ran:?}");
+    assert_eq!(rows(&["--tactics", &names.join(",")])[0]["verdict"], "proved");
+}
+
+#[test]
+fn a_proof_names_its_tactics_and_they_suffice() {
+    let used: Vec<String> = serde_json::from_value(rows(&[])[0]["tactics"].clone()).unwrap();
+    assert!(used.contains(&"split".into()) && !used.contains(&"saturate".into()), "{used:?}");
+    assert_eq!(rows(&["--tactics", &used.join(",")])[0]["tactics"], json!(used));
+}
+
+#[test]
+fn a_tactic_that_is_left_out_is_not_tried_but_the_refuter_is() {
+    for options in [["--skip", "split,hoist"], ["--tactics", "simplify"], ["--tactics", ""]] {
+        let rows = rows(&options);
+        assert_eq!([&rows[0]["verdict"], &rows[1]["verdict"]], ["unknown", "refuted"], "{options:?}");
+        assert!(rows[0]["time"]["refuter"].is_number() && rows[0]["time"]["split"].is_null(), "{rows:?}");
+    }
+    assert!(prove(&["--tactics", "simplify"]).stdout.contains("tried: simplify, refuter\n"));
+}
+
+#[test]
+fn a_misspelt_tactic_is_bad_input() {
+    for option in ["--tactics", "--skip"] {
+        let ran = prove(&[option, "split,saturat"]);
+        assert!(ran.status == 2 && ran.stdout.is_empty() && ran.stderr.contains("`saturate`"), "{ran:?}");
+    }
+}
+
+#[test]
+fn the_trace_goes_to_standard_error_alone() {
+    let plain = prove(&[]);
+    let traced = prove(&["--trace"]);
+    assert_eq!(crate::verdicts(&plain), crate::verdicts(&traced));
+    assert!(
+        plain.stderr.is_empty()
+            && traced.stderr.contains("goal cases\nround 0")
+            && traced.stderr.contains("split closes")
+    );
+}
