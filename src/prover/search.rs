@@ -295,7 +295,8 @@ fn is_worth_remembering(proof: &Proof, attempt: &Attempt, survey: &Survey, recur
 
 /// Whether the move unrolls a side for the first time since the other was. The sides are not worth comparing then.
 fn is_catching_up(attempt: &Attempt, next: Option<NextMove>) -> bool {
-    let (history, Some(NextMove::Unroll(node))) = (attempt.history, next) else { return false };
+    let history = attempt.history;
+    let Some(NextMove::Unroll(node)) = next else { return false };
     let behind = |scope: Scope| scope.sides().all(|side| history.unrolls[side] == 0);
     !history.synchronised && history.unrolls != [0, 0] && attempt.state.scope(node).is_some_and(behind)
 }

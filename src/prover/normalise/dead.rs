@@ -124,7 +124,8 @@ pub fn share(proof: &mut Proof, attempt: &mut Attempt, node: NodeId) -> Result<b
 
 /// Puts the node that produces `wire` on both sides, if it can, so that the wire may be split.
 pub fn share_source(proof: &mut Proof, attempt: &mut Attempt, wire: Wire) -> Result<bool, Exhausted> {
-    let (snapshot, Some(source)) = (proof.snapshot(attempt), attempt.state.source(wire)) else { return Ok(true) };
+    let snapshot = proof.snapshot(attempt);
+    let Some(source) = attempt.state.source(wire) else { return Ok(true) };
     let shared = share(proof, attempt, source)?;
     if !shared {
         proof.restore(attempt, snapshot);

@@ -41,14 +41,16 @@ impl Tactic for Flags {
 /// Peels the copair that the next move would split, and tells whether it did. If the other side has not come to
 /// such a copair yet, its move becomes the next.
 fn peel_branch(proof: &mut Proof, attempt: &mut Attempt, survey: &mut Survey) -> bool {
-    let (state, Some(NextMove::Split(_))) = (&attempt.state, survey.next) else { return false };
+    let state = &attempt.state;
+    let Some(NextMove::Split(_)) = survey.next else { return false };
     let branch = |side: Side| {
         let Some(NextMove::Split(bit)) = survey.moves[side] else { return None };
         own_nodes(state, side)
             .find(|&node| state.reads(node).next() == Some(bit) && only_reads_flags(proof, state, node))
     };
     let Some(side) = Side::BOTH.into_iter().find(|&side| survey.moves[side] == survey.next) else { return false };
-    let (Some(node), other) = (branch(side), side.other()) else { return false };
+    let Some(node) = branch(side) else { return false };
+    let other = side.other();
     let Some(partner) = own_nodes(state, other).find(|&partner| state.congruent(node, partner)) else {
         if survey.heads[other].is_empty() && attempt.history.unrolls[other] < 2 && branch(other).is_none() {
             survey.next = survey.moves[other].or(survey.next);

@@ -124,7 +124,8 @@ fn forget_common_calls(proof: &mut Proof, attempt: &mut Attempt) -> Result<(), E
         proof.budget.check()?;
         let state = &attempt.state;
         let snapshot = proof.snapshot(attempt);
-        let (generator, Some(scope)) = (state.generator(node), state.scope(node)) else { continue };
+        let generator = state.generator(node);
+        let Some(scope) = state.scope(node) else { continue };
         let partner = match scope {
             Scope::Both => Some(node),
             _ if !proof.loops(generator) => continue,

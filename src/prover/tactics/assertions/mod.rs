@@ -194,11 +194,13 @@ fn ask(
     test: NodeId,
     assertions: &[[Option<NodeId>; 2]],
 ) -> Result<bool, Exhausted> {
-    let (state, Some(theirs)) = (&attempt.state, attempt.state.reads(test).next()) else { return Ok(false) };
+    let state = &attempt.state;
+    let Some(theirs) = attempt.state.reads(test).next() else { return Ok(false) };
     let pair =
         assertions.iter().find(|pair| pair[side.other()].is_some() && pair[side.other()] == state.source(theirs));
     let wire = pair.and_then(|pair| pair[side]).map_or(theirs, |ours| state.results(ours).at(0));
-    let (count, Some(lemma)) = (state.node_count(), harmless(proof, state.generator(test))?) else {
+    let count = state.node_count();
+    let Some(lemma) = harmless(proof, state.generator(test))? else {
         return Ok(false);
     };
     let place = Place { nodes: Vec::new(), outputs: vec![Some(wire)] };

@@ -21,7 +21,8 @@ pub fn peel_common(proof: &mut Proof, attempt: &mut Attempt, admits: impl Fn(Gen
     }
     let mut pending: Vec<usize> = (0..readers.len()).rev().filter(|&at| !readers[at].contains(&None)).collect();
     while let Some(wire) = pending.pop() {
-        let (state, [Some(left), Some(right)]) = (&attempt.state, readers[wire]) else { continue };
+        let state = &attempt.state;
+        let [Some(left), Some(right)] = readers[wire] else { continue };
         let alike = state.scope(left).is_some() && is_ready(state, left) && state.congruent(left, right);
         if alike && proof.take(attempt, peel_step(Side::Left, left, Some(right))) {
             for (ours, theirs) in attempt.state.results(left).range().zip(attempt.state.results(right).range()) {

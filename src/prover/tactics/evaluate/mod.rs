@@ -220,7 +220,8 @@ impl Evaluate {
     /// Whether the search should stop here: the sides differ as channels, or they are a large circuit with no case
     /// to consider. Notes why evaluation has no answer.
     fn is_hopeless(&self, proof: &mut Proof, attempt: &Attempt) -> Result<bool, Exhausted> {
-        let (state, Some(statement)) = (&attempt.state, self.remainder(proof, attempt)) else { return Ok(false) };
+        let state = &attempt.state;
+        let Some(statement) = self.remainder(proof, attempt) else { return Ok(false) };
         let why = match self.evaluate(proof, &statement.equation)? {
             Ok(true) => return Ok(false),
             Ok(false) => {
