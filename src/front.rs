@@ -14,9 +14,7 @@ pub fn load(source: &Source, path: &Path) -> Result<Program, Diagnostic> {
 /// The procedure or op of this name, or else the goal or axiom.
 pub fn find(program: &Program, name: &str) -> Result<Target, Diagnostic> {
     program.callee(name).map(Target::Callee).or_else(|| program.claim(name).map(Target::Claim)).ok_or_else(|| {
-        let known = (program.procs.iter().map(|proc| &*proc.name))
-            .chain(program.ops.iter().map(|op| &*op.name))
-            .chain(program.claims.iter().map(|claim| &*claim.name));
+        let known = program.callee_names().chain(program.claims.iter().map(|claim| &claim.name)).map(|name| &**name);
         Diagnostic::new(format!("there is no procedure, op, goal or axiom `{name}`")).suggesting(name, known)
     })
 }

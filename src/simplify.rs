@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Side, Style, Theory};
-use crate::lang::{Callee, Claim, ClaimId, Morphism, MorphismKind, ProcId, Program, Provenance, Role, Sides};
+use crate::lang::{Callee, Claim, ClaimId, ProcId, Program, Role, Sides, Target};
 use crate::prover::{Prover, Unsound, Verdict, size, smaller};
 use crate::readback::Signature;
 use crate::typing::{extend, pose_pair};
@@ -47,24 +47,21 @@ pub fn claim(program: &Arc<Program>, claim: ClaimId, budget: &dyn Fn() -> Budget
 /// A procedure under a new name, whose recursive calls go to the old one; or the goal that an op equals something.
 pub fn callee(program: &Arc<Program>, callee: Callee, budget: &dyn Fn() -> Budget) -> Result<Simplified, Unsound> {
     let name = fresh_name(program, program.callee_name(callee));
-    let op = match callee {
-        Callee::Op(op) => &program[op],
-        Callee::Proc(proc) => {
-            let task = Task { program, subject: Subject::Proc(proc), name: &name, budget };
-            let body = task.run()?;
-            return Ok(Simplified { text: task.item(&body.text), bodies: vec![body], name });
-        }
-    };
-    let call = Morphism { source: op.source, target: op.target, kind: MorphismKind::Call(callee, [].into()) };
+    if let Callee::Proc(proc) = callee {
+        let task = Task { program, subject: Subject::Proc(proc), name: &name, budget };
+        let body = task.run()?;
+        return Ok(Simplified { text: task.item(&body.text), bodies: vec![body], name });
+    }
+    let call = program.generic_call(callee);
     let mut posed = Program::clone(program);
-    let claim = pose(&mut posed, Sides::Morphisms(Box::new([call.clone(), call])));
+    let claim = pose(&mut posed, Target::Callee(callee), Sides::Morphisms(Box::new([call.clone(), call])));
     let task = Task { program: &Arc::new(posed), subject: Subject::Side(claim, Side::Right), name: &name, budget };
     let body = task.run()?;
     Ok(Simplified { text: goal(task.program, claim, &name, [&task.written(), &body.text]), bodies: vec![body], name })
 }
 
 fn fresh_name(program: &Program, name: &str) -> String {
-    let mut name = format!("{}_simplified", name.replace('.', "_"));
+    let mut name = format!("{}_simplified", name.split(['[', '<']).next().unwrap_or(name).replace('.', "_"));
     while program.callee(&name).is_some() || program.claim(&name).is_some() {
         name.push('\'');
     }
@@ -72,16 +69,13 @@ fn fresh_name(program: &Program, name: &str) -> String {
 }
 
 fn goal(program: &Program, like: ClaimId, name: &str, [left, right]: [&str; 2]) -> String {
-    format!("goal {name} {} {left} = {right}", Signature::of_claim(program, like).show(program))
+    let params = program.show_parameters(&program[like].params);
+    format!("goal {name}{params} {} {left} = {right}", Signature::of_claim(program, like).show(program))
 }
 
-fn pose(program: &mut Program, sides: Sides) -> ClaimId {
-    program.claims.push(Claim {
-        name: "the simplified text".into(),
-        role: Role::Goal,
-        provenance: Provenance::Own,
-        sides,
-    });
+/// Adds a goal with the parameters of another item.
+fn pose(program: &mut Program, like: Target, sides: Sides) -> ClaimId {
+    program.claims.push(Claim::posed("the simplified text".into(), program.parameters(like).clone(), sides));
     ClaimId(program.claims.len() as u32 - 1)
 }
 
@@ -129,11 +123,12 @@ impl Task<'_> {
     /// The input, which needs no proof.
     fn written(&self) -> String {
         let program = self.program;
+        let braced = |term| format!("{{ {} }}", program.show_morphism(term));
         match self.subject {
-            Subject::Proc(proc) => program.show_block(&program[proc].body),
+            Subject::Proc(proc) => program[proc].term().map_or_else(|| program.show_block(&program[proc].body), braced),
             Subject::Side(claim, side) => match &program[claim].sides {
                 Sides::Programs(bodies) => program.show_block(&bodies[side]),
-                Sides::Morphisms(terms) => format!("{{ {} }}", program.show_morphism(&terms[side])),
+                Sides::Morphisms(terms) => braced(&terms[side]),
             },
         }
     }
@@ -144,10 +139,10 @@ impl Task<'_> {
         match self.subject {
             Subject::Side(claim, _) => goal(program, claim, self.name, [body; 2]),
             Subject::Proc(proc) => {
-                let params: Vec<String> = program[proc].params.iter().map(|&param| program.show_type(param)).collect();
-                let params = if params.is_empty() { String::new() } else { format!("<{}>", params.join(", ")) };
+                let params = program.show_parameters(&program[proc].params);
+                let (word, gap) = if program[proc].is_def { ("def", " ") } else { ("proc", "") };
                 let signature = Signature::of_callee(program, Callee::Proc(proc)).show(program);
-                format!("proc {}{params}{signature} {body}", self.name)
+                format!("{word} {}{params}{gap}{signature} {body}", self.name)
             }
         }
     }
@@ -162,7 +157,13 @@ impl Task<'_> {
                 (pose_pair(&mut program, [&self.program[proc].name, self.name]).ok()?, new)
             }
             Subject::Side(claim, side) => {
-                let sides = match (&self.program[claim].sides, program.claims.pop()?.sides) {
+                let Claim { params, sides, .. } = program.claims.pop()?;
+                // The new text is to speak of the old claim's parameters.
+                let old = |callee| {
+                    let at = params.maps.iter().position(|&op| Callee::Op(op) == callee);
+                    at.map_or(callee, |at| Callee::Op(self.program[claim].params.maps[at]))
+                };
+                let sides = match (&self.program[claim].sides, sides.renamed(&old)) {
                     (Sides::Programs(old), Sides::Programs(mut new)) => {
                         new[0] = old[side].clone();
                         Sides::Programs(new)
@@ -173,7 +174,7 @@ impl Task<'_> {
                     }
                     _ => return None,
                 };
-                let goal = pose(&mut program, sides);
+                let goal = pose(&mut program, Target::Claim(claim), sides);
                 (goal, Subject::Side(goal, Side::Right))
             }
         };
@@ -188,7 +189,7 @@ fn diagram(program: &Arc<Program>, subject: Subject) -> (Theory, Signature, Arc<
     let (signature, diagram) = match subject {
         Subject::Side(claim, side) => (Signature::of_claim(program, claim), theory.claim(claim).0[side].clone()),
         Subject::Proc(proc) => {
-            (Signature::of_callee(program, Callee::Proc(proc)), theory.body(&program[proc].body).into())
+            (Signature::of_callee(program, Callee::Proc(proc)), theory.definition(Callee::Proc(proc)))
         }
     };
     (theory, signature, diagram)

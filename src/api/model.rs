@@ -96,7 +96,11 @@ impl<'a> Vetted<'a> {
         while let Some((value, ty)) = pending.pop() {
             match (value.kind(), ty.kind(), ty.unfolded()) {
                 (ValueKind::Unit, TypeKind::Unit, _) => {}
-                (&ValueKind::Atom(at), TypeKind::Atom(atom), _) if at < model::Model::size(self, atom) => {}
+                (
+                    &ValueKind::Atom(at),
+                    TypeKind::Atom(atom) | TypeKind::Param(atom) | TypeKind::Applied(atom, _),
+                    _,
+                ) if at < model::Model::size(self, atom) => {}
                 (ValueKind::Left(v), &TypeKind::Sum(part, _), _)
                 | (ValueKind::Right(v), &TypeKind::Sum(_, part), _)
                 | (ValueKind::Fold(v), _, Some(part)) => pending.push((v, part)),

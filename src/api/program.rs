@@ -14,7 +14,7 @@ use crate::diagram::{Style, Theory};
 use crate::lang::{self, ClaimId, Role};
 use crate::source::{Diagnostic, Source};
 use crate::stack::guarded;
-use crate::{draw, front, refuter};
+use crate::{draw, front, refuter, typing};
 
 /// A file that type-checks, with its imports. It is cheap to clone, and can be shared between threads.
 #[derive(Clone)]
@@ -90,11 +90,18 @@ impl Program {
         })?
     }
 
-    /// The string diagram of a procedure or an op, or the two sides of a goal or an axiom.
+    /// The string diagram of a procedure or an op, or the two sides of a goal or an axiom. A name may have
+    /// arguments, as in `map[succ]`.
     pub fn draw(&self, name: &str) -> Result<Picture, Error> {
-        let (target, options) = (front::find(&self.0, name).map_err(Error::input)?, draw::Options::default());
-        let picture = guarded(|| draw::Picture::of_target(&self.0, target, &options))?;
-        picture.map(Picture).map_err(|why| Error::new(ErrorKind::Limit, why))
+        guarded(|| {
+            let mut program = Arc::clone(&self.0);
+            if typing::is_applied(&program, name) {
+                typing::pose_applied(Arc::make_mut(&mut program), name).map_err(Error::input)?;
+            }
+            let target = front::find(&program, name).map_err(Error::input)?;
+            let picture = draw::Picture::of_target(&program, target, &draw::Options::default());
+            picture.map(Picture).map_err(|why| Error::new(ErrorKind::Limit, why))
+        })?
     }
 }
 

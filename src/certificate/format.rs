@@ -7,7 +7,9 @@ use crate::diagram::{Side, Wire};
 use crate::lang::Name;
 
 pub const FORMAT: &str = "aff-certificate";
-pub const VERSION: u64 = 1;
+/// The version of a file that has no parameter in it, which every release reads.
+pub const PLAIN: u64 = 1;
+pub const VERSION: u64 = 2;
 
 /// An index into [`Document::types`].
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -32,6 +34,9 @@ pub struct Header {
 pub struct Document<L> {
     pub format: String,
     pub version: u64,
+    /// The name and the text of each file of laws that a proof cites.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub laws: Vec<(Name, Name)>,
     pub types: Vec<Type>,
     pub generators: Vec<Generator>,
     pub goals: Vec<Goal<L>>,
@@ -42,6 +47,8 @@ pub struct Document<L> {
 pub enum Type {
     Unit,
     Atom(Name),
+    Param(Name),
+    Applied(Name, Vec<TypeRef>),
     Bound(u32),
     Sum(TypeRef, TypeRef),
     Tensor(TypeRef, TypeRef),
@@ -60,8 +67,10 @@ pub enum Generator {
     Case { sum: TypeRef, arms: Box<[Diagram; 2]> },
     Block(Box<Diagram>),
     While(Box<Diagram>),
-    Proc { name: Name, types: Vec<TypeRef> },
+    Proc(Call),
+    OpAt(Call),
     Lfp { claim: Claim, ordinal: u32 },
+    ProcLfp { proc: Call, ordinal: u32 },
     Approximant { equations: Vec<[Diagram; 2]>, boxes: Vec<(GenRef, u32)>, position: u32 },
 }
 
@@ -74,13 +83,27 @@ pub struct Diagram {
     pub outputs: Vec<Wire>,
 }
 
-/// A goal or an axiom of the file, with types for some of its atoms.
+/// A procedure or an op, with its arguments.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Call {
+    pub name: Name,
+    pub types: Vec<TypeRef>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub maps: Vec<Diagram>,
+}
+
+/// A goal or an axiom of the file, with types for some of its atoms, or with arguments.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Claim {
     pub name: Name,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub atoms: Vec<(TypeRef, TypeRef)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub types: Vec<TypeRef>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub maps: Vec<Diagram>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -104,6 +127,8 @@ pub struct Lemma<S> {
 pub enum Reason<S> {
     Steps(Vec<S>),
     Claim(Claim),
+    Schema { claim: Claim, total: Vec<LemmaId>, proof: Option<LemmaId> },
+    Brackets(Vec<LemmaId>),
     Chain(Vec<(LemmaId, Side)>),
     Antisymmetry([LemmaId; 2]),
     Hypothesis { approximant: GenRef, base: Vec<LemmaId> },

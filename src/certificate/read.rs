@@ -6,18 +6,22 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::format::{self, Document, FORMAT, Header, VERSION};
+use super::format::{self, Document, FORMAT, Header, PLAIN, VERSION};
 use super::migrate::captured_gate_equations;
 use super::tables::{Invalid, Tables};
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, Step};
+use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, SchemaUse, Step};
 use crate::diagram::{Style, Theory};
-use crate::lang::{ClaimId, Name, Program, Role};
+use crate::lang::{Claim, ClaimId, LawFile, Name, Program, Provenance, Role};
 use crate::text::shortened;
-use crate::typing::{PAIR_SEPARATOR, pose_pair};
+use crate::typing::{PAIR_SEPARATOR, load_laws, pose_named_pair};
 
 /// `aff equal` writes the proof of one pair, and each pair adds to the program.
 const PAIRS: usize = 16;
+
+/// The most files of laws, and the most bytes of each.
+const LAW_FILES: usize = 64;
+const LAW_BYTES: usize = 1 << 20;
 
 /// The longest step, in bytes. Reading one takes many times its size.
 const STEP_BYTES: usize = 16 << 20;
@@ -32,7 +36,7 @@ pub enum Unreadable {
     Truncated,
     #[error("it is not a certificate: {0}")]
     Malformed(String),
-    #[error("it has version {0} of the format, and this release of aff reads version {VERSION}")]
+    #[error("it has version {0} of the format, and this release of aff reads versions {PLAIN} and {VERSION}")]
     Version(u64),
 }
 
@@ -84,7 +88,7 @@ impl<'a> Stored<'a> {
             Err(_) => serde_json::from_str(text)?,
         };
         match (&*format, version) {
-            (FORMAT, VERSION) => Ok(Stored { document: document?, bytes: text.len() }),
+            (FORMAT, PLAIN | VERSION) => Ok(Stored { document: document?, bytes: text.len() }),
             (FORMAT, _) => Err(Unreadable::Version(version)),
             _ => Err(Unreadable::Malformed(format!("its `format` is not \"{FORMAT}\""))),
         }
@@ -97,11 +101,16 @@ impl<'a> Stored<'a> {
 
     /// The program with the claims that the proofs may be about, but that the file itself does not state.
     pub fn complete(&self, mut program: Program) -> Completed {
-        for (left, right) in self.goals().filter_map(|goal| goal.split_once(PAIR_SEPARATOR)).take(PAIRS) {
+        for goal in self.goals().filter(|goal| goal.contains(PAIR_SEPARATOR)).take(PAIRS) {
             // A pair that cannot be posed is rejected later, as a goal that the file does not have.
-            let _ = pose_pair(&mut program, [left, right]);
+            let _ = pose_named_pair(&mut program, goal);
         }
         let captured = captured_gate_equations(&mut program);
+        for (name, text) in self.document.laws.iter().take(LAW_FILES).filter(|file| file.1.len() <= LAW_BYTES) {
+            // The laws become goals that a proof must prove before it cites them, so their text is not trusted.
+            let file = LawFile { name: name.clone(), text: text.clone() };
+            load_laws(&file).into_iter().for_each(|laws| program.add_laws(file.clone(), laws));
+        }
         Completed { program: Arc::new(program), captured }
     }
 }
@@ -147,7 +156,8 @@ impl<'a> Verifier<'a> {
         budget: &Budget,
     ) -> Result<(), Flaw> {
         let entry = self.stored.document.goals.get(position).ok_or(Flaw::NoSuchGoal)?;
-        let goal = self.tables.claim(&entry.goal).filter(|&goal| self.theory.program()[goal].role == Role::Goal);
+        let is_goal = |claim: &Claim| claim.role == Role::Goal && claim.provenance != Provenance::Law;
+        let goal = self.tables.claim(&entry.goal).filter(|&goal| is_goal(&self.theory.program()[goal]));
         let (goal, mut lemmas) = (goal.ok_or(Flaw::NoSuchGoal)?, Vec::new());
         self.theory.claim_within(goal, budget).map_err(|limit| Flaw::Invalid(0, limit.into()))?;
         for (index, text) in entry.lemmas.iter().enumerate() {
@@ -174,10 +184,15 @@ impl<'a> Verifier<'a> {
                 Reason::Steps(steps.collect::<Result<_, _>>()?)
             }
             format::Reason::Claim(claim) => {
-                let mut instance = self.tables.instance(&claim).map_err(invalid)?;
+                let mut instance = self.tables.instance(&self.theory, &claim).map_err(invalid)?;
                 instance.claim = readings.get(&instance.claim).copied().unwrap_or(instance.claim);
                 Reason::Claim(instance)
             }
+            format::Reason::Schema { claim, total, proof } => {
+                let instance = self.tables.instance(&self.theory, &claim).map_err(invalid)?;
+                Reason::Schema(Box::new(SchemaUse { instance, total, proof }))
+            }
+            format::Reason::Brackets(cited) => Reason::Brackets(cited),
             format::Reason::Chain(links) => Reason::Chain(links),
             format::Reason::Antisymmetry(halves) => Reason::Antisymmetry(halves),
             format::Reason::Hypothesis { approximant, base } => {
@@ -192,6 +207,7 @@ impl<'a> Verifier<'a> {
             (Some(sides), _) => self.tables.equation(&self.theory, &sides).map_err(invalid)?,
             (None, _) if index == 0 => self.theory.claim(goal),
             (None, Reason::Claim(instance)) => self.theory.instance(instance).map_err(|why| invalid(why.into()))?,
+            (None, Reason::Schema(used)) => self.theory.instance(&used.instance).map_err(|why| invalid(why.into()))?,
             (None, _) => return Err(malformed(None, "it states nothing".into())),
         };
         Ok(Lemma { statement, reason })

@@ -6,8 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::format::{self, GenRef, TypeRef};
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Theory};
-use crate::lang::{Callee, ClaimId, Name, OpId, ProcId, Program, Type, TypeKind};
+use crate::diagram::{
+    Arguments, DefId, DefKind, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Site, Theory,
+};
+use crate::lang::{Callee, ClaimId, Name, OpId, ProcId, Program, Target, Type, TypeKind};
 use crate::source::limits;
 use crate::typing::Instances;
 
@@ -22,7 +24,7 @@ pub enum Invalid {
     Reference(&'static str, u32),
     #[error("the file has no {0} `{1}`")]
     Missing(&'static str, Name),
-    #[error("`{0}` is given the wrong number of types")]
+    #[error("`{0}` is given the wrong number of types or morphisms")]
     Arity(Name),
     #[error("a type has a variable that no `mu` binds")]
     Open,
@@ -55,11 +57,13 @@ impl<'a> Tables<'a> {
     pub fn new(program: &'a Program, bytes: usize) -> Self {
         let ops = program.ops.iter().zip(0..).map(|(op, at)| (&*op.name, Callee::Op(OpId(at))));
         let procs = program.procs.iter().zip(0..).map(|(proc, at)| (&*proc.name, Callee::Proc(ProcId(at))));
+        // A law cannot take the name of one of the file's own claims.
+        let claims = program.claims.iter().zip(0..program.claims.len() as u32).rev();
         Tables {
             program,
             atoms: program.atoms.iter().map(|atom| &**atom).collect(),
             callees: procs.chain(ops).collect(),
-            claims: program.claims.iter().zip(0..).map(|(claim, at)| (&*claim.name, ClaimId(at))).collect(),
+            claims: claims.map(|(claim, at)| (&*claim.name, ClaimId(at))).collect(),
             instances: Instances::new(program),
             admitted: FxHashSet::default(),
             types: Vec::new(),
@@ -85,6 +89,16 @@ impl<'a> Tables<'a> {
             format::Type::Unit => (TypeKind::Unit, 1),
             format::Type::Atom(ref name) if self.atoms.contains(&**name) => (TypeKind::Atom(name.clone()), 1),
             format::Type::Atom(ref name) => return Err(Invalid::Missing("atom", name.clone())),
+            format::Type::Param(ref name) => (TypeKind::Param(name.clone()), 1),
+            format::Type::Applied(ref name, ref arguments) => {
+                let declared = self.program.constructors.iter().find(|constructor| constructor.name == *name);
+                if declared.ok_or_else(|| Invalid::Missing("atom", name.clone()))?.arity != arguments.len() {
+                    return Err(Invalid::Arity(name.clone()));
+                }
+                let arguments: Vec<Type> =
+                    arguments.iter().map(|&argument| self.ty(argument)).collect::<Resolved<_>>()?;
+                return Ok((Type::applied(name, &arguments), 1));
+            }
             format::Type::Bound(index) => (TypeKind::Bound(index), 1),
             format::Type::Sum(a, b) => (TypeKind::Sum(part(a)?.0, part(b)?.0), 1),
             format::Type::Tensor(a, b) => {
@@ -110,7 +124,7 @@ impl<'a> Tables<'a> {
             Generator::Assume(side, ty) => Gen::Assume(*side, self.ty(*ty)?),
             Generator::Bottom(ty) => Gen::Bottom(self.ty(*ty)?),
             Generator::Op(name) => match self.callees.get(&**name) {
-                Some(&Callee::Op(op)) => Gen::Op(op),
+                Some(&Callee::Op(op)) if self.program[op].params.is_empty() => Gen::Op(op),
                 _ => return Err(Invalid::Missing("op", name.clone())),
             },
             Generator::Case { sum, arms } => {
@@ -119,22 +133,21 @@ impl<'a> Tables<'a> {
             }
             Generator::Block(body) => Gen::Box(theory.intern(DefKind::Block(self.diagram(theory, body)?.into()))?),
             Generator::While(body) => Gen::Box(theory.intern(DefKind::While(self.diagram(theory, body)?.into()))?),
-            Generator::Proc { name, types } => {
-                let Some(&Callee::Proc(proc)) = self.callees.get(&**name) else {
-                    return Err(Invalid::Missing("procedure", name.clone()));
-                };
-                if types.len() != self.program[proc].params.len() {
-                    return Err(Invalid::Arity(name.clone()));
-                }
-                let types: Vec<Type> = types.iter().map(|&ty| self.ty(ty)).collect::<Resolved<_>>()?;
-                let admitted = self.instances.call(proc, &types);
-                admitted.map_err(|_| self.refuse())?;
-                Gen::Box(theory.proc(proc, &types))
+            Generator::Proc(call) => {
+                self.call(theory, call, "procedure", |callee| matches!(callee, Callee::Proc(_)))?
             }
+            Generator::OpAt(call) => self.call(theory, call, "op", |callee| matches!(callee, Callee::Op(_)))?,
             Generator::Lfp { claim, ordinal } => {
-                let instance = self.instance(claim)?;
+                let instance = self.instance(theory, claim)?;
                 theory.instance(&instance)?;
-                Gen::Box(theory.intern(DefKind::Lfp(instance, *ordinal))?)
+                Gen::Box(theory.intern(DefKind::Lfp(Site::Claim(instance).into(), *ordinal))?)
+            }
+            Generator::ProcLfp { proc, ordinal } => {
+                let called = self.call(theory, proc, "procedure", |callee| matches!(callee, Callee::Proc(_)))?;
+                let Some(DefKind::Proc(proc, arguments)) = called.def().map(|def| theory[def].kind.clone()) else {
+                    return Err(IllFormed::Generator.into());
+                };
+                Gen::Box(theory.intern(DefKind::Lfp(Site::Proc(proc, arguments).into(), *ordinal))?)
             }
             Generator::Approximant { equations, boxes, position } => {
                 let boxes =
@@ -154,17 +167,56 @@ impl<'a> Tables<'a> {
         self.claims.get(&**name).copied()
     }
 
-    /// A claim at types that are small enough to build it at.
-    pub fn instance(&mut self, entry: &format::Claim) -> Resolved<Instance> {
+    /// A call whose arguments are small enough to build it at.
+    fn call(
+        &mut self,
+        theory: &mut Theory,
+        entry: &format::Call,
+        what: &'static str,
+        is: fn(&Callee) -> bool,
+    ) -> Resolved<Gen> {
+        let callee = self.callees.get(&*entry.name).copied().filter(is);
+        let callee = callee.ok_or_else(|| Invalid::Missing(what, entry.name.clone()))?;
+        let arguments = self.arguments(theory, (Target::Callee(callee), &entry.name), &entry.types, &entry.maps)?;
+        let admitted = self.instances.call(callee, &arguments.types, &sizes(&arguments));
+        admitted.map_err(|_| self.refuse())?;
+        Ok(theory.call(callee, arguments)?)
+    }
+
+    /// Arguments that still have to be validated.
+    fn arguments(
+        &mut self,
+        theory: &Theory,
+        (target, name): (Target, &Name),
+        types: &[TypeRef],
+        maps: &[format::Diagram],
+    ) -> Resolved<Arguments> {
+        let params = self.program.parameters(target);
+        if (types.len(), maps.len()) != (params.types.len(), params.maps.len()) {
+            return Err(Invalid::Arity(name.clone()));
+        }
+        let types = types.iter().map(|&ty| self.ty(ty)).collect::<Resolved<_>>()?;
+        let maps = maps.iter().map(|map| self.diagram(theory, map).map(Arc::new)).collect::<Resolved<_>>()?;
+        Ok(Arguments { types, maps })
+    }
+
+    /// A claim at types and arguments that are small enough to build it at.
+    pub fn instance(&mut self, theory: &Theory, entry: &format::Claim) -> Resolved<Instance> {
         self.spend(1)?;
         let claim = self.claim(&entry.name).ok_or_else(|| Invalid::Missing("goal or axiom", entry.name.clone()))?;
         let atoms = entry.atoms.iter().map(|&(atom, ty)| Ok((self.ty(atom)?, self.ty(ty)?)));
-        let instance = Instance { claim, atoms: atoms.collect::<Resolved<_>>()? };
+        let mut instance = Instance { atoms: atoms.collect::<Resolved<_>>()?, ..claim.into() };
         if instance.atoms.len() > self.atoms.len() {
             return Err(Invalid::Arity(entry.name.clone()));
         }
-        if !instance.atoms.is_empty() && self.admitted.insert(instance.clone()) {
-            let admitted = self.instances.claim_at(&self.program[claim], &instance.atoms);
+        if !entry.types.is_empty() || !entry.maps.is_empty() {
+            instance.arguments =
+                self.arguments(theory, (Target::Claim(claim), &entry.name), &entry.types, &entry.maps)?;
+        }
+        if instance != claim.into() && self.admitted.insert(instance.clone()) {
+            let claim = &self.program[claim];
+            let types = [instance.atoms.clone(), claim.params.at(&instance.arguments.types)].concat();
+            let admitted = self.instances.claim_at(claim, types, &sizes(&instance.arguments));
             admitted.map_err(|_| self.refuse())?;
         }
         Ok(instance)
@@ -205,6 +257,12 @@ impl<'a> Tables<'a> {
         self.allowance = 0;
         Invalid::TooLarge
     }
+}
+
+/// The wires and nodes that each use of each argument adds to a diagram.
+fn sizes(arguments: &Arguments) -> Vec<usize> {
+    let size = |map: &Arc<Diagram>| map.wire_count() + map.nodes().map(|node| 1 + node.inputs.len()).sum::<usize>();
+    arguments.maps.iter().map(size).collect()
 }
 
 fn lookup<T: Clone>(table: &[Resolved<T>], what: &'static str, index: u32) -> Resolved<T> {

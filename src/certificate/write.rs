@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::format::{self, FORMAT, GenRef, TypeRef, VERSION};
+use super::format::{self, FORMAT, GenRef, PLAIN, TypeRef, VERSION};
 use crate::checker::{Certificate, Lemma, Reason, Step};
-use crate::diagram::{DefKind, Diagram, Equation, Gen, Instance, Side, Theory};
-use crate::lang::{ClaimId, Type, TypeKind};
+use crate::diagram::{Arguments, DefKind, Diagram, Equation, Gen, Instance, Side, Site, Theory};
+use crate::lang::{ClaimId, Name, OpKind, Type, TypeKind};
 use crate::stack::deep;
 
 /// The file for these proofs. A proof comes after those of the goals that it uses.
@@ -15,7 +15,8 @@ pub fn write<'a>(
 ) -> serde_json::Result<Vec<u8>> {
     let document = format::Document {
         format: FORMAT.into(),
-        version: VERSION,
+        version: PLAIN,
+        laws: Vec::new(),
         types: Vec::new(),
         generators: Vec::new(),
         goals: Vec::new(),
@@ -39,11 +40,23 @@ struct Writer<'t, 'p> {
 
 impl<'p> Writer<'_, 'p> {
     fn lemma(&mut self, lemma: &'p Lemma, is_goal: bool) -> format::Lemma<&'p Step> {
-        let in_file = is_goal || matches!(lemma.reason, Reason::Claim(_));
+        let in_file = is_goal || matches!(lemma.reason, Reason::Claim(_) | Reason::Schema(_));
         let states = (!in_file).then(|| self.equation(&lemma.statement));
         let by = match &lemma.reason {
             Reason::Steps(steps) => format::Reason::Steps(steps.iter().collect()),
             Reason::Claim(instance) => format::Reason::Claim(self.claim(instance)),
+            Reason::Schema(used) => {
+                self.document.version = VERSION;
+                format::Reason::Schema {
+                    claim: self.claim(&used.instance),
+                    total: used.total.clone(),
+                    proof: used.proof,
+                }
+            }
+            Reason::Brackets(cited) => {
+                self.document.version = VERSION;
+                format::Reason::Brackets(cited.clone())
+            }
             Reason::Chain(links) => format::Reason::Chain(links.clone()),
             Reason::Antisymmetry(halves) => format::Reason::Antisymmetry(*halves),
             Reason::Hypothesis { approximant, base } => {
@@ -61,7 +74,29 @@ impl<'p> Writer<'_, 'p> {
 
     fn claim(&mut self, instance: &Instance) -> format::Claim {
         let atoms = instance.atoms.iter().map(|&(atom, ty)| (self.ty(atom), self.ty(ty))).collect();
-        format::Claim { name: self.theory.program()[instance.claim].name.clone(), atoms }
+        let format::Call { name, types, maps } =
+            self.call(&self.theory.program()[instance.claim].name, &instance.arguments);
+        format::Claim { name, atoms, types, maps }
+    }
+
+    fn call(&mut self, name: &Name, Arguments { types, maps }: &Arguments) -> format::Call {
+        let types = types.iter().map(|&ty| self.ty(ty)).collect();
+        let maps: Vec<_> = maps.iter().map(|map| self.diagram(map)).collect();
+        if !maps.is_empty() {
+            self.document.version = VERSION;
+        }
+        format::Call { name: self.name(name), types, maps }
+    }
+
+    /// The name of an item. If it is a law's, the document gets the law's file.
+    fn name(&mut self, name: &Name) -> Name {
+        if let Some(file) = self.theory.program().laws.iter().find(|file| name.starts_with(&*file.qualified("")))
+            && self.document.laws.iter().all(|held| held.0 != file.name)
+        {
+            self.document.version = VERSION;
+            self.document.laws.push((file.name.clone(), file.text.clone()));
+        }
+        name.clone()
     }
 
     fn equation(&mut self, equation: &Equation) -> [format::Diagram; 2] {
@@ -88,18 +123,21 @@ impl<'p> Writer<'_, 'p> {
             Gen::Unfold(ty) => Generator::Unfold(self.ty(ty)),
             Gen::Assume(side, ty) => Generator::Assume(side, self.ty(ty)),
             Gen::Bottom(ty) => Generator::Bottom(self.ty(ty)),
-            Gen::Op(op) => Generator::Op(program[op].name.clone()),
+            Gen::Op(op) => Generator::Op(self.name(&program[op].name)),
             Gen::Box(def) => match &theory[def].kind {
                 DefKind::Case(sum, arms) => {
                     Generator::Case { sum: self.ty(*sum), arms: arms.each_ref().map(|arm| self.diagram(arm)).into() }
                 }
                 DefKind::Block(body) => Generator::Block(self.diagram(body).into()),
                 DefKind::While(body) => Generator::While(self.diagram(body).into()),
-                DefKind::Proc(proc, types) => Generator::Proc {
-                    name: program[*proc].name.clone(),
-                    types: types.iter().map(|&ty| self.ty(ty)).collect(),
+                DefKind::Proc(proc, arguments) => Generator::Proc(self.call(&program[*proc].name, arguments)),
+                DefKind::Op(op, arguments) => Generator::OpAt(self.call(&program[*op].name, arguments)),
+                &DefKind::Lfp(ref site, ordinal) => match &**site {
+                    Site::Claim(instance) => Generator::Lfp { claim: self.claim(instance), ordinal },
+                    Site::Proc(proc, arguments) => {
+                        Generator::ProcLfp { proc: self.call(&program[*proc].name, arguments), ordinal }
+                    }
                 },
-                DefKind::Lfp(instance, ordinal) => Generator::Lfp { claim: self.claim(instance), ordinal: *ordinal },
                 DefKind::Approximant(induction, position) => Generator::Approximant {
                     equations: induction.equations.iter().map(|equation| self.equation(equation)).collect(),
                     boxes: induction
@@ -111,6 +149,10 @@ impl<'p> Writer<'_, 'p> {
                 },
             },
         });
+        let is_parameter = matches!(generator, Gen::Op(op) if matches!(program[op].kind, OpKind::Parameter(_)));
+        if is_parameter || matches!(entry, Generator::OpAt(_) | Generator::ProcLfp { .. }) {
+            self.document.version = VERSION;
+        }
         let index = GenRef(self.document.generators.len() as u32);
         self.document.generators.push(entry);
         self.generators.insert(generator, index);
@@ -123,13 +165,20 @@ impl<'p> Writer<'_, 'p> {
         }
         let entry = deep(|| match *ty.kind() {
             TypeKind::Unit => format::Type::Unit,
-            // A goal has no parameters, so neither has its proof.
-            TypeKind::Atom(ref name) | TypeKind::Param(ref name) => format::Type::Atom(name.clone()),
+            TypeKind::Atom(ref name) => format::Type::Atom(name.clone()),
+            TypeKind::Param(ref name) => format::Type::Param(name.clone()),
+            TypeKind::Applied(ref name, _) => format::Type::Applied(
+                name.clone(),
+                ty.arguments().into_iter().map(|argument| self.ty(argument)).collect(),
+            ),
             TypeKind::Bound(index) => format::Type::Bound(index),
             TypeKind::Sum(a, b) => format::Type::Sum(self.ty(a), self.ty(b)),
             TypeKind::Tensor(a, b) => format::Type::Tensor(self.ty(a), self.ty(b)),
             TypeKind::Mu(body) => format::Type::Mu(self.ty(body)),
         });
+        if matches!(entry, format::Type::Param(_) | format::Type::Applied(..)) {
+            self.document.version = VERSION;
+        }
         let index = TypeRef(self.document.types.len() as u32);
         self.document.types.push(entry);
         self.types.insert(ty, index);

@@ -36,6 +36,10 @@ pub enum Reason {
     Steps(Vec<Step>),
     /// It is an axiom, an earlier goal that has been checked, or a gate equation, which is then evaluated.
     Claim(Instance),
+    /// It is a claim with arguments for its parameters.
+    Schema(Box<SchemaUse>),
+    /// Congruence: each side is one call of the same callee at the same types, and these equate their brackets.
+    Brackets(Vec<LemmaId>),
     /// Transitivity: each of these lemmas is crossed, starting from the given side of it.
     Chain(Vec<(LemmaId, Side)>),
     /// Antisymmetry: both of these state the same as this lemma, and each is needed only with that side below.
@@ -46,6 +50,31 @@ pub enum Reason {
     Induction { approximant: DefId, base: Vec<LemmaId>, step: Vec<LemmaId> },
     /// Both sides are the same quantum channel.
     Evaluation,
+}
+
+impl Reason {
+    /// Calls `visit` on each lemma that it cites.
+    pub fn each_lemma(&mut self, visit: impl FnMut(&mut LemmaId)) {
+        match self {
+            Reason::Steps(steps) => steps.iter_mut().filter_map(Step::lemma_mut).for_each(visit),
+            Reason::Schema(used) => used.total.iter_mut().chain(&mut used.proof).for_each(visit),
+            Reason::Chain(links) => links.iter_mut().map(|link| &mut link.0).for_each(visit),
+            Reason::Antisymmetry(halves) => halves.iter_mut().for_each(visit),
+            Reason::Brackets(cited) | Reason::Hypothesis { base: cited, .. } => cited.iter_mut().for_each(visit),
+            Reason::Induction { base, step, .. } => base.iter_mut().chain(step).for_each(visit),
+            Reason::Claim(_) | Reason::Evaluation => {}
+        }
+    }
+}
+
+/// Why an instance of a claim holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SchemaUse {
+    pub instance: Instance,
+    /// For each `total` parameter, the lemma that its argument is total.
+    pub total: Vec<LemmaId>,
+    /// The lemma that states the claim at its own parameters. An axiom or a goal that has been checked needs none.
+    pub proof: Option<LemmaId>,
 }
 
 /// A node of a [`State`](super::State). The left side's are numbered first, then the right's, then each new one.

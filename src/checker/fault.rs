@@ -49,6 +49,8 @@ pub enum Fault {
     Unproved(String),
     #[error("it uses `{0}` at other types, but that rests on an op or an axiom")]
     NotParametric(String),
+    #[error("it uses `{0}` with no lemma that an argument for a `total` parameter is total")]
+    NotTotal(String),
     #[error("it or a premise is not the equation that its induction has at that stage")]
     OtherInduction,
     #[error("evaluation does not confirm it: {0}")]

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::laws::require;
+use super::premises::premises;
 use super::{Dependency, Fault, Lemma, LemmaId};
 use crate::budget::Budget;
-use crate::diagram::{DefId, DefKind, Equation, Induction, Side, Stage, Theory};
+use crate::diagram::{DefId, DefKind, Equation, Induction, Stage, Theory};
 
 /// About what a node or a wire takes in a small box.
 const COST_BYTES: usize = 64;
@@ -20,7 +21,7 @@ pub(super) fn hypothesis(
 ) -> Result<Vec<Dependency>, Fault> {
     let induction = induction_of(theory, approximant, budget)?;
     require(induction.at(theory, Stage::Hypothesis)?.contains(statement), Fault::OtherInduction)?;
-    premises(lemmas, base, &induction.at(theory, Stage::Base)?)
+    premises(lemmas, base, &induction.at(theory, Stage::Base)?, Fault::OtherInduction)
 }
 
 /// Checks that `statement` is an equation of the approximant's induction.
@@ -33,8 +34,8 @@ pub(super) fn conclusion(
 ) -> Result<Vec<Dependency>, Fault> {
     let induction = induction_of(theory, approximant, budget)?;
     require(induction.equations.contains(statement), Fault::OtherInduction)?;
-    let mut needs = premises(lemmas, base, &induction.at(theory, Stage::Base)?)?;
-    needs.extend(premises(lemmas, step, &induction.at(theory, Stage::Step)?)?);
+    let mut needs = premises(lemmas, base, &induction.at(theory, Stage::Base)?, Fault::OtherInduction)?;
+    needs.extend(premises(lemmas, step, &induction.at(theory, Stage::Step)?, Fault::OtherInduction)?);
     Ok(needs)
 }
 
@@ -42,17 +43,4 @@ fn induction_of(theory: &Theory, approximant: DefId, budget: &Budget) -> Result<
     let DefKind::Approximant(induction, _) = &theory[approximant].kind else { return Err(Fault::OtherInduction) };
     budget.afford(induction.cost(theory).saturating_mul(COST_BYTES))?;
     Ok(induction.clone())
-}
-
-/// Either inequality may fail because of either inequality of any premise, on other inputs and with other fuel.
-fn premises(lemmas: &[Lemma], cited: &[LemmaId], wanted: &[Equation]) -> Result<Vec<Dependency>, Fault> {
-    require(cited.len() == wanted.len(), Fault::OtherInduction)?;
-    let mut needs = Vec::new();
-    for (&lemma, wanted) in cited.iter().zip(wanted) {
-        require(lemmas.get(lemma.index()).ok_or(Fault::NoSuchLemma)?.statement == *wanted, Fault::OtherInduction)?;
-        for side in Side::BOTH {
-            needs.extend(Side::BOTH.map(|below| Dependency { side, on: (lemma, below), changes: Vec::new() }));
-        }
-    }
-    Ok(needs)
 }

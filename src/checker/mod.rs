@@ -8,12 +8,14 @@ mod fault;
 mod induction;
 mod laws;
 mod lemmas;
+mod premises;
 mod replay;
+mod schemas;
 mod state;
 #[cfg(test)]
 mod tests;
 
-pub use certificate::{Alignment, Certificate, Lemma, LemmaId, NodeId, Place, Reason, Rewrite, Scope, Step};
+pub use certificate::{Alignment, Certificate, Lemma, LemmaId, NodeId, Place, Reason, Rewrite, SchemaUse, Scope, Step};
 pub use descent::{Change, Dependency, Inequality, Measure, compose, unfounded};
 pub use fault::{Fault, Rejection};
 pub use replay::{Checker, Replay};

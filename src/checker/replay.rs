@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::laws::require;
 use super::{
-    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, induction, unfounded,
+    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, induction, schemas, unfounded,
 };
 use crate::budget::Budget;
 use crate::diagram::{Equation, Instance, Side, Theory, Wire};
@@ -72,6 +72,17 @@ impl Checker {
                     parametric &= self.is_parametric(instance.claim);
                     Vec::new()
                 }
+                Reason::Schema(used) => {
+                    if used.proof.is_none() {
+                        self.may_cite(theory, goal, used.instance.claim).map_err(at(index))?;
+                        // A gate equation is not assumed, so it has to go the way that evaluates it.
+                        let is_schema = !used.instance.arguments.is_empty();
+                        require(is_schema, Fault::Inapplicable).map_err(at(index))?;
+                        parametric &= self.is_parametric(used.instance.claim);
+                    }
+                    schemas::instance(theory, lemmas, statement, used).map_err(at(index))?
+                }
+                Reason::Brackets(cited) => schemas::brackets(theory, lemmas, statement, cited).map_err(at(index))?,
                 Reason::Evaluation => {
                     evaluate(theory, statement, budget).map_err(at(index))?;
                     parametric = false;
@@ -88,6 +99,15 @@ impl Checker {
         Ok(())
     }
 
+    /// Checks that a claim is an axiom, or an earlier goal that has been checked.
+    fn may_cite(&self, theory: &Theory, goal: ClaimId, cited: ClaimId) -> Result<(), Fault> {
+        let claim = theory.program().claims.get(cited.0 as usize).ok_or(Fault::NoSuchLemma)?;
+        // A Chyp file is read in order: a rule that comes after a goal is not known to it.
+        let in_scope = cited < goal || theory.program().script.is_none();
+        let known = (claim.role == Role::Axiom && in_scope) || (cited < goal && self.has_proved(cited));
+        require(known, Fault::Unproved(claim.name.to_string()))
+    }
+
     fn assume(
         &self,
         theory: &mut Theory,
@@ -96,14 +116,11 @@ impl Checker {
         statement: &Equation,
         budget: &Budget,
     ) -> Result<(), Fault> {
-        let claim = theory.program().claims.get(instance.claim.0 as usize).ok_or(Fault::NoSuchLemma)?;
+        self.may_cite(theory, goal, instance.claim)?;
+        let claim = &theory.program()[instance.claim];
         let name = claim.name.to_string();
         let is_gate_equation = claim.provenance == Provenance::BuiltIn;
-        // A Chyp file is read in order: a rule that comes after a goal is not known to it.
-        let in_scope = instance.claim < goal || theory.program().script.is_none();
-        let known =
-            (claim.role == Role::Axiom && in_scope) || (instance.claim < goal && self.has_proved(instance.claim));
-        require(known, Fault::Unproved(name.clone()))?;
+        require(instance.arguments.is_empty(), Fault::Inapplicable)?;
         require(instance.atoms.is_empty() || self.is_parametric(instance.claim), Fault::NotParametric(name.clone()))?;
         require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))?;
         // Only what the user wrote is assumed.

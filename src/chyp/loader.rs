@@ -13,7 +13,8 @@ use super::wires::{Typed, parallel, same_ends};
 use super::write::{self, Programs};
 use crate::diagram::{Diagram, Gen, Side};
 use crate::lang::{
-    Citation, Claim, ClaimId, Hint, Justification, Name, Op, OpId, Proc, Program, Provenance, Role, Script, Sides, Type,
+    Citation, Claim, ClaimId, Hint, Justification, Name, Op, OpId, OpKind, Parameters, Proc, Program, Provenance, Role,
+    Script, Sides, Type,
 };
 use crate::model::values::atom_name;
 use crate::prover::sole_generator;
@@ -111,7 +112,7 @@ impl Loader {
                 let term = self.terms.translate(&self.place, &term)?;
                 if self.place.file == FileId::ROOT && self.terms.table.own(&self.place, name.text).is_none() {
                     let body = self.programs.body(&self.program, &term.clone().at(&term.ends()[0]));
-                    let proc = Proc { name: name.text.into(), params: Vec::new(), body };
+                    let proc = Proc { name: name.text.into(), params: Parameters::default(), body, is_def: false };
                     Arc::make_mut(&mut self.program).procs.push(proc);
                 }
                 self.name_term(name.text, term, name.span).map(drop)
@@ -231,7 +232,14 @@ impl Loader {
         self.terms.spend(qualified.len(), name.span)?;
         let [source, target] = [inputs, outputs].map(|types| Type::tuple(&types));
         let ops = &mut Arc::make_mut(&mut self.program).ops;
-        ops.push(Op { name: qualified.into(), source, target, total: false, built_in: false });
+        ops.push(Op {
+            name: qualified.into(),
+            params: Parameters::default(),
+            source,
+            target,
+            total: false,
+            kind: OpKind::Declared,
+        });
         self.script.colours.extend(colours.map(|colours| (op, colours)));
         self.own_ops.extend((self.place.file == FileId::ROOT).then_some(op));
         let term = self.terms.add(new);
@@ -250,7 +258,13 @@ impl Loader {
         self.definitions.extend((name.ends_with("_def") && !name.starts_with('-')).then_some(id));
         let bodies = Sides::Programs(Box::new(sides.each_ref().map(|side| self.programs.body(&self.program, side))));
         let provenance = if self.place.file == FileId::ROOT { Provenance::Own } else { Provenance::Imported };
-        Arc::make_mut(&mut self.program).claims.push(Claim { name: qualified.into(), role, provenance, sides: bodies });
+        Arc::make_mut(&mut self.program).claims.push(Claim {
+            name: qualified.into(),
+            role,
+            provenance,
+            params: Parameters::default(),
+            sides: bodies,
+        });
         self.equations.push(sides);
         Ok(id)
     }

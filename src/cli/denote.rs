@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::assignment::assign;
-use super::{Outcome, Status, Target, find, load, print};
+use super::{Outcome, Status, Target, find, load_for, print};
 use crate::denote::{self, Undenoted};
-use crate::lang::{Body, Callee, Morphism, MorphismKind, Program, Sides, Type};
+use crate::lang::{Body, Callee, Morphism, Program, Sides, Type};
 use crate::model::Tables;
 use crate::run::Machine;
 use crate::source::Diagnostic;
@@ -38,7 +38,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let program = load(&arguments.file)?;
+    let program = load_for(&arguments.file, &arguments.name)?;
     let morphisms = match &arguments.ty {
         Some(ty) => vec![of_type(&program, parse_type(&program, "<type>", ty)?, arguments.value.as_deref())?],
         None => of_name(&program, arguments.name.as_deref().unwrap_or_default(), &arguments.inputs)?,
@@ -72,11 +72,11 @@ fn of_name(program: &Program, name: &str, inputs: &[String]) -> Result<Vec<Morph
         denote::configuration(&start.body, &start.values).map_err(refused)
     };
     let written = match find(program, name)? {
-        Target::Callee(Callee::Proc(proc)) => return Ok(vec![of_body(&program[proc].body, &program[proc].params)?]),
-        Target::Callee(callee @ Callee::Op(op)) => {
-            let kind = MorphismKind::Call(callee, Box::new([]));
-            vec![Morphism { source: program[op].source, target: program[op].target, kind }]
-        }
+        Target::Callee(Callee::Proc(proc)) => match program[proc].term().filter(|_| inputs.is_empty()) {
+            Some(term) => vec![term.clone()],
+            None => return Ok(vec![of_body(&program[proc].body, &program[proc].params.types)?]),
+        },
+        Target::Callee(op) => vec![program.generic_call(op)],
         Target::Claim(claim) => match &program[claim].sides {
             Sides::Programs(sides) => return sides.iter().map(|side| of_body(side, &[])).collect(),
             Sides::Morphisms(sides) => sides.to_vec(),

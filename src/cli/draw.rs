@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::ValueEnum;
 
 use super::limits::Limits;
-use super::{Outcome, Status, find, load, write_file};
+use super::{Outcome, Status, find, load_for, write_file};
 use crate::draw::{Direction, Format, Options, Picture, Procedures};
 use crate::source::Diagnostic;
 
@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if matches!(format, Format::Png | Format::Pdf) && to_stdout && std::io::stdout().is_terminal() {
         return Err(Diagnostic::new("this format is not text").help("name a file with `-o OUT`").into());
     }
-    let mut program = Arc::new(load(&arguments.file)?);
+    let mut program = Arc::new(load_for(&arguments.file, [&arguments.name])?);
     let options = Options { direction: arguments.direction, procedures: arguments.procedures, ..Options::default() };
     if let Some(folder) = &arguments.steps {
         return super::steps::draw(&program, &arguments.name, &arguments.limits, folder, format, &options);

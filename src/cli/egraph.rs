@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::limits::Limits;
-use crate::diagram::{Gen, Style, Theory};
+use crate::diagram::{Style, Theory};
 use crate::draw::Format;
-use crate::lang::{Callee, Program, Target};
+use crate::lang::{Program, Target};
 use crate::source::Diagnostic;
 
 /// The picture of the e-graph that grows from an item.
@@ -18,13 +18,7 @@ pub(super) fn draw(
     let mut theory = Theory::new(program.clone(), Style::AsWritten);
     let (roots, names) = match target {
         Target::Claim(claim) => (theory.claim(claim).0.to_vec(), vec!["left", "right"]),
-        Target::Callee(callee) => {
-            let diagram = match callee {
-                Callee::Op(op) => theory.alone(Gen::Op(op)),
-                Callee::Proc(proc) => theory.body(&program[proc].body),
-            };
-            (vec![Arc::new(diagram)], vec![&**program.callee_name(callee)])
-        }
+        Target::Callee(callee) => (vec![theory.definition(callee)], vec![&**program.callee_name(callee)]),
     };
     let goal = if let Target::Claim(claim) = target { Some(claim) } else { None };
     let axioms: Vec<_> = program.axioms_for(goal).collect();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::deciding::Options;
 use super::task::Task;
-use super::{Outcome, load, print, progress};
+use super::{Outcome, load_for, print, progress};
 use crate::typing::pose_pair;
 
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     arguments.options.spare(std::slice::from_ref(&arguments.file))?;
-    let mut program = load(&arguments.file)?;
+    let mut program = load_for(&arguments.file, [&arguments.left, &arguments.right])?;
     let goal = pose_pair(&mut program, [&arguments.left, &arguments.right])?;
     let task = Task { path: &arguments.file, program: Arc::new(program), goals: vec![goal], asked: true };
     let decided = progress::during(|| arguments.options.decide(&task, &mut print))?;

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use super::assignment::assign;
 use super::{Failure, Outcome, Status, Target, print};
 use crate::budget::Budget;
-use crate::diagram::{Diagram, Gen, Style, Theory};
-use crate::lang::{Body, Callee, Program, Room, Value, Var, Variable};
+use crate::diagram::{Arguments, Diagram, Style, Theory};
+use crate::lang::{Body, Callee, Morphism, ProcId, Program, Room, Type, Value, Var, Variable};
+use crate::model::values::{pack, unpack};
 use crate::model::{self, Evaluator, Limits, Port, Ports, Shown, Stop, Tables, Weight};
 use crate::source::Diagnostic;
+use crate::typing::pose_term;
 
 /// The rounds and the states that a loop is given, in turn, until the outcome is exact.
 const LEVELS: [(usize, usize); 3] = [(10_000, 32), (500_000, 256), (10_000_000, 2048)];
@@ -20,14 +22,14 @@ const TERMS: usize = 1 << 20;
 type Results = Vec<Result<model::Outcome, Stop>>;
 
 pub(super) fn evaluate(
-    program: Program,
+    program: &Program,
     target: Target,
     inputs: &[String],
     model: &Tables,
     fuel: u64,
     budget: &Budget,
 ) -> Outcome {
-    let program = Arc::new(program);
+    let program = Arc::new(program.clone());
     let (outputs, results) = results(&program, target, inputs, model, fuel, budget)?;
     let mut status = Status::Success;
     for (result, label) in results.iter().zip(["left:", "right:"]) {
@@ -52,7 +54,7 @@ fn results(
 ) -> Result<(Vec<Port>, Results), Diagnostic> {
     let (mut ports, params) = match target {
         Target::Callee(Callee::Op(op)) => (Ports::of_morphism(program[op].source, program[op].target), &[][..]),
-        Target::Callee(Callee::Proc(proc)) => (Ports::of_body(&program[proc].body), &program[proc].params[..]),
+        Target::Callee(Callee::Proc(proc)) => (Ports::of_body(&program[proc].body), inferred(program, proc)),
         Target::Claim(claim) => (Ports::of_claim(&program[claim]), &[][..]),
     };
     let assignment = assign(program, &signature(&ports), params, inputs, model)?;
@@ -60,14 +62,53 @@ fn results(
     let input = ports.spread(&assignment.values).ok_or_else(|| Diagnostic::new(Stop::Mistyped.to_string()))?;
     let mut theory = Theory::new(program.clone(), Style::AsWritten);
     let sides = match target {
-        Target::Callee(Callee::Op(op)) => vec![Arc::new(theory.alone(Gen::Op(op)))],
-        Target::Callee(Callee::Proc(proc)) => {
-            let def = theory.proc(proc, &assignment.types.iter().map(|pair| pair.1).collect::<Vec<_>>());
-            vec![Arc::new(theory.alone(Gen::Box(def)))]
+        Target::Callee(callee) => {
+            let types: Vec<Type> = assignment.types.iter().map(|pair| pair.1).collect();
+            let call = theory.call(callee, Arguments::of_types(&types)).unwrap_or_else(|_| theory.generic(callee));
+            vec![Arc::new(theory.alone(call))]
         }
         Target::Claim(claim) => theory.claim(claim).0.into(),
     };
     Ok((ports.outputs, outcomes(&theory, &sides, &input, model, fuel, budget)))
+}
+
+/// The type parameters that the inputs are to fix. Beside morphism parameters they are atoms of the model.
+pub(super) fn inferred(program: &Program, proc: ProcId) -> &[Type] {
+    let params = &program[proc].params;
+    if params.maps.is_empty() { &params.types } else { &[] }
+}
+
+/// The one value that a closed term gives, or none if it diverges.
+pub(super) fn one_result(
+    program: &Program,
+    term: Morphism,
+    input: &Value,
+    model: &Tables,
+    fuel: u64,
+    budget: &Budget,
+) -> Result<Option<Value>, Diagnostic> {
+    let text = program.show_morphism(&term);
+    let target = term.target;
+    let mut wires = Vec::new();
+    unpack(term.source, input, &mut wires);
+    let mut program = program.clone();
+    let proc = pose_term(&mut program, text.as_str().into(), term)?;
+    let mut theory = Theory::new(Arc::new(program), Style::AsWritten);
+    let diagram = theory.definition(Callee::Proc(proc));
+    let several = || {
+        Diagnostic::new(format!("the run reached `{text}`, which gives no single value here"))
+            .help("a trace follows one run; leave out `--trace` to get every outcome")
+    };
+    match outcomes(&theory, &[diagram], &wires, model, fuel, budget).remove(0) {
+        Err(Stop::Uninterpreted(op)) => Err(no_interpretation(&op)),
+        Err(stop) => Err(Diagnostic::new(format!("the run stopped in `{text}`: {stop}"))),
+        Ok(outcome) => match &outcome.results[..] {
+            _ if !outcome.is_exact() || theory.program().is_quantum() => Err(several()),
+            [] => Ok(None),
+            [(values, weight)] if *weight == Weight::ONE => Ok(Some(pack(target, &mut values.iter().cloned()))),
+            _ => Err(several()),
+        },
+    }
 }
 
 /// A body with these ports and no statement.

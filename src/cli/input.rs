@@ -32,3 +32,10 @@ pub fn load(path: &Path) -> Result<Program, Diagnostic> {
     }
     crate::front::load(&Source::read(path)?, path)
 }
+
+/// The same, with a procedure for each of these names that has arguments, such as `map[succ]`.
+pub fn load_for(path: &Path, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Program, Diagnostic> {
+    let mut program = load(path)?;
+    names.into_iter().try_for_each(|name| crate::typing::pose_applied(&mut program, name.as_ref()))?;
+    Ok(program)
+}

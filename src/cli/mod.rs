@@ -32,7 +32,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 pub use failure::{Failure, Outcome, Status};
-pub use input::load;
+pub use input::{load, load_for};
 pub use output::{make_folder, print, write_file};
 
 use crate::front::find;

@@ -53,9 +53,11 @@ fn runs(program: &Program, goal: ClaimId, counterexample: &Counterexample) -> Ve
         [target].into_iter().chain(inputs.map(|(name, value)| format!("{name}={value}"))).collect()
     };
     let claim = &program[goal];
-    let (Sides::Programs(sides), true) = (&claim.sides, claim.name.contains(PAIR_SEPARATOR)) else {
+    // A model names the parameters of only one procedure of a pair.
+    let is_pair = claim.name.contains(PAIR_SEPARATOR);
+    let (Sides::Programs(sides), true) = (&claim.sides, is_pair && claim.params.is_empty()) else {
         // A bare name could be taken for an option, or for an op or a procedure.
-        let is_plain = !claim.name.starts_with('-') && program.callee(&claim.name).is_none();
+        let is_plain = !is_pair && !claim.name.starts_with('-') && program.callee(&claim.name).is_none();
         let target = if is_plain { claim.name.to_string() } else { format!("--goal={}", claim.name) };
         return vec![run(target, Ports::of_claim(claim))];
     };
@@ -64,7 +66,7 @@ fn runs(program: &Program, goal: ClaimId, counterexample: &Counterexample) -> Ve
         let ports = match *callee {
             Callee::Op(op) => Ports::of_morphism(program[op].source, program[op].target),
             Callee::Proc(proc) => {
-                let pairs: Vec<_> = program[proc].params.iter().copied().zip(types.iter().copied()).collect();
+                let pairs: Vec<_> = program[proc].params.at(types);
                 let mut ports = Ports::of_body(&program[proc].body);
                 ports.inputs.iter_mut().for_each(|port| port.1 = port.1.substitute(&pairs));
                 ports

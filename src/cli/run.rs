@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use super::assignment::{Assignment, assign};
-use super::evaluate::{evaluate, no_interpretation};
+use super::evaluate::{evaluate, inferred, no_interpretation, one_result};
 use super::limits::Memory;
-use super::{Failure, Outcome, Status, Target, find, load, print};
+use super::{Failure, Outcome, Status, Target, find, load_for, print};
 use crate::front::find_claim;
 use crate::lang::{Body, Callee, OpId, Program, Sides, Type, Value};
 use crate::model::{Model, Tables, Weight};
 use crate::run::{Machine, Stop, uninterpreted};
 use crate::source::{Diagnostic, Source};
+use crate::typing::pose_named_pair;
 
 #[derive(clap::Args)]
 #[command(
@@ -43,9 +44,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let program = load(&arguments.file)?;
     let mut inputs: Vec<String> = arguments.name.iter().chain(&arguments.inputs).cloned().collect();
     let name = arguments.goal.clone().unwrap_or_else(|| inputs.remove(0));
+    let mut program = load_for(&arguments.file, arguments.goal.is_none().then_some(&name))?;
+    pose_named_pair(&mut program, arguments.goal.as_deref().unwrap_or_default())?;
     let target =
         if arguments.goal.is_some() { Target::Claim(find_claim(&program, &name)?) } else { find(&program, &name)? };
     let model = match &arguments.model {
@@ -53,14 +55,19 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         None => Tables::empty(program.qubit),
     };
     let plain = arguments.model.is_none() && !program.is_quantum();
+    let evaluated = || evaluate(&program, target, &inputs, &model, arguments.fuel, &arguments.memory.budget());
     let (bodies, params) = match target {
+        Target::Callee(callee) if arguments.model.is_none() && !program.parameters(target).maps.is_empty() => {
+            let params = program.show_parameters(program.parameters(target));
+            return Err(Diagnostic::new(format!("`{name}{params}` needs a morphism in brackets to run"))
+                .help(format!("give it in the name, as in `aff run FILE '{}[id]' …`", program.callee_name(callee)))
+                .into());
+        }
         Target::Callee(Callee::Op(op)) if plain => return Err(no_interpretation(&program[op].name).into()),
         Target::Callee(Callee::Proc(proc)) if plain || arguments.trace => {
-            (std::slice::from_ref(&program[proc].body), &program[proc].params[..])
+            (std::slice::from_ref(&program[proc].body), inferred(&program, proc))
         }
-        _ if !arguments.trace => {
-            return evaluate(program, target, &inputs, &model, arguments.fuel, &arguments.memory.budget());
-        }
+        _ if !arguments.trace => return evaluated(),
         _ => (sides(&program, target).ok_or_else(|| takes_no_steps(&name))?, &[][..]),
     };
     let assignment = assign(&program, &bodies[0], params, &inputs, &model)?;
@@ -69,18 +76,20 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         if bodies.len() > 1 {
             print(format_args!("{side}:"))?;
         }
-        status = status.and(run_body(&program, &model, body, assignment.clone(), arguments)?);
+        let Some(ended) = run_body(&program, &model, body, assignment.clone(), arguments)? else { return evaluated() };
+        status = status.and(ended);
     }
     Ok(status)
 }
 
+/// None if it meets a morphism term and shows no trace, so that the diagram is better run whole.
 fn run_body(
     program: &Program,
     model: &Tables,
     body: &Body,
     Assignment { types, values }: Assignment,
     arguments: &Arguments,
-) -> Outcome {
+) -> Result<Option<Status>, Failure> {
     let (mut machine, budget) = (Machine::new(program, body, types.clone(), values), arguments.memory.budget());
     let element = |atom: Type, position: u32| model.name(atom, position);
     let ended = loop {
@@ -89,7 +98,17 @@ fn run_body(
         }
         let before = machine.steps();
         let fuel = if arguments.trace { arguments.fuel.min(before + 1) } else { arguments.fuel };
-        let result = machine.run(&mut |op, input| answer(program, model, op, input), fuel, &budget);
+        let mut result = machine.run(&mut |op, input| answer(program, model, op, input), fuel, &budget);
+        if result == Err(Stop::Term) {
+            let configuration = machine.configuration();
+            let Some((term, input)) = configuration.next_call(program).filter(|_| arguments.trace) else {
+                return Ok(None);
+            };
+            match one_result(program, term, input, model, arguments.fuel, &budget)? {
+                Some(value) => result = machine.answer(value).map(|()| Vec::new()),
+                None => return Ok(print("diverges").map(|()| Some(Status::Success))?),
+            }
+        }
         if !arguments.trace || machine.steps() == before {
             break result;
         }
@@ -97,7 +116,7 @@ fn run_body(
             break Err(limit.into());
         }
     };
-    match ended {
+    let status: Outcome = match ended {
         Ok(outputs) => {
             for (variable, value) in body.outputs.iter().map(|&var| &body[var]).zip(outputs) {
                 print(format_args!("{} = {}", variable.name, value.show(variable.ty.substitute(&types), &element)))?;
@@ -107,7 +126,7 @@ fn run_body(
         Err(Stop::Undefined(_)) => Ok(print("diverges").map(|()| Status::Success)?),
         Err(Stop::Uninterpreted(op)) => {
             let op = &program[op];
-            let error = if op.built_in || model.tables.contains_key(&op.name) {
+            let error = if op.is_built_in() || model.tables.contains_key(&op.name) {
                 let message = format!("the run reached the op `{}`, which gives no single value here", op.name);
                 Diagnostic::new(message).help("a trace follows one run; leave out `--trace` to get every outcome")
             } else {
@@ -121,7 +140,8 @@ fn run_body(
             Failure::from(if stop == Stop::OutOfFuel { error.help(help) } else { error }).report();
             Ok(Status::Unknown)
         }
-    }
+    };
+    status.map(Some)
 }
 
 fn sides(program: &Program, target: Target) -> Option<&[Body]> {

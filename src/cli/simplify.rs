@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::limits::Limits;
-use super::{Outcome, Status, Target, find, load, print};
+use super::{Outcome, Status, Target, find, load_for, print};
 use crate::lang::Program;
 use crate::simplify::{self, Simplified};
 use crate::source::Diagnostic;
@@ -21,7 +21,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let simplified = simplified(&Arc::new(load(&arguments.file)?), &arguments.name, &arguments.limits)?;
+    let simplified =
+        simplified(&Arc::new(load_for(&arguments.file, [&arguments.name])?), &arguments.name, &arguments.limits)?;
     let sizes: Vec<String> =
         simplified.bodies.iter().map(|body| format!("{} to {}", body.sizes[0], body.sizes[1])).collect();
     let unproved = simplified.bodies.iter().any(|body| body.unproved);

@@ -140,6 +140,12 @@ impl Diagram {
         Ok(diagram)
     }
 
+    /// `self ; ⋄ = ⋄`, which says that it is total.
+    pub fn totality(&self) -> Equation {
+        let discarding = Diagram { inputs: self.inputs.clone(), ..Diagram::default() };
+        Equation::new(Diagram { outputs: Vec::new(), ..self.clone() }, discarding)
+    }
+
     /// `id` on these types.
     pub fn identity(inputs: Vec<Type>) -> Diagram {
         Diagram { outputs: Wires::new(0, inputs.len()).iter().collect(), inputs, ..Diagram::default() }

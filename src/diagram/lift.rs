@@ -125,16 +125,20 @@ impl<'t> Sheet<'t> {
         self.close_in_runs(inputs, nodes, outputs, usize::MAX)
     }
 
-    /// A long straight diagram in blocks, for when it is compared with one that branches all along.
-    pub fn in_blocks(&mut self, diagram: &Diagram) -> Diagram {
-        let inputs: Vec<Wire> = self.fresh(diagram.inputs()).iter().collect();
-        let mut image = inputs.clone();
+    /// Adds the nodes of a diagram that reads `image`, and returns its outputs.
+    pub fn inline(&mut self, diagram: &Diagram, mut image: Bundle) -> Bundle {
         for node in diagram.nodes() {
             let outputs = self.node(node.generator, node.inputs.iter().map(|wire| image[wire.index()]).collect());
             image.extend(outputs);
         }
-        let (nodes, outputs): (_, Vec<Wire>) =
-            (self.take(0), diagram.outputs().iter().map(|wire| image[wire.index()]).collect());
+        diagram.outputs().iter().map(|wire| image[wire.index()]).collect()
+    }
+
+    /// A long straight diagram in blocks, for when it is compared with one that branches all along.
+    pub fn in_blocks(&mut self, diagram: &Diagram) -> Diagram {
+        let inputs: Bundle = self.fresh(diagram.inputs()).iter().collect();
+        let outputs = self.inline(diagram, inputs.clone());
+        let nodes = self.take(0);
         self.close_in_runs(&inputs, nodes, &outputs, SHORT)
     }
 

@@ -4,6 +4,8 @@
 //! monoidal laws are only wiring. So are `⋄` and `copy`: a wire that nothing reads is discarded, and a classical
 //! wire that is read twice is copied. Copairs, loops and procedures are boxes, whose contents a [`Theory`] holds.
 
+mod arguments;
+mod bindings;
 mod canonical;
 mod generator;
 mod graph;
@@ -17,10 +19,11 @@ mod translate_morphism;
 mod translate_program;
 mod validate;
 
+pub use arguments::{Arguments, Instance, Site};
 pub use generator::{Gen, Side};
 pub use graph::{Diagram, Draft, Equation, Node, Wire, Wires};
 pub use induction::{Induction, Stage};
 pub use ports::{Link, Vertex};
 pub use substitution::Substitution;
-pub use theory::{Def, DefId, DefKind, Instance, Style, Theory};
+pub use theory::{Def, DefId, DefKind, Style, Theory};
 pub use validate::IllFormed;

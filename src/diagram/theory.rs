@@ -6,25 +6,12 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Diagram, Draft, Equation, Gen, IllFormed, Induction, Side};
-use crate::lang::{ClaimId, ProcId, Program, Type};
+use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Side, Site};
+use crate::lang::{Callee, LawFile, Op, OpId, OpKind, ProcId, Program, Type};
 
 /// A box of a [`Theory`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DefId(u32);
-
-/// A goal or an axiom, with some of its atoms replaced by types.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Instance {
-    pub claim: ClaimId,
-    pub atoms: Vec<(Type, Type)>,
-}
-
-impl From<ClaimId> for Instance {
-    fn from(claim: ClaimId) -> Instance {
-        Instance { claim, atoms: Vec::new() }
-    }
-}
 
 /// What a box is. Boxes of the same kind are one box.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -35,10 +22,13 @@ pub enum DefKind {
     Block(Arc<Diagram>),
     /// `lfp(W_f)` for this `f`. The first wire is the guard.
     While(Arc<Diagram>),
-    /// A procedure at these type arguments.
-    Proc(ProcId, Box<[Type]>),
-    /// An `lfp` of this claim, counting from 0 in the order written.
-    Lfp(Instance, u32),
+    /// A procedure at these arguments.
+    Proc(ProcId, Arguments),
+    /// An op that has parameters, at these arguments. It has no body: nothing is strict, dead or continuous through its
+    /// brackets, and all that is known is that equal arguments give equal ops.
+    Op(OpId, Arguments),
+    /// An `lfp` of this text, counting from 0 in the order written.
+    Lfp(Box<Site>, u32),
     /// A stage of the box at this position in an induction. Only proofs have these.
     Approximant(Arc<Induction>, u32),
 }
@@ -63,6 +53,17 @@ pub struct Def {
     pub pure: bool,
     /// It is built from affine generators alone, with no recursion.
     pub affine: bool,
+}
+
+impl DefKind {
+    /// The callee and its arguments, if the box is a call.
+    pub fn call(&self) -> Option<(Callee, &Arguments)> {
+        match self {
+            DefKind::Proc(proc, arguments) => Some((Callee::Proc(*proc), arguments)),
+            DefKind::Op(op, arguments) => Some((Callee::Op(*op), arguments)),
+            _ => None,
+        }
+    }
 }
 
 impl Def {
@@ -113,6 +114,11 @@ impl Theory {
         &self.program
     }
 
+    /// Adds a file of laws to the program. The items that it had keep their numbers.
+    pub fn add_laws(&mut self, file: LawFile, laws: Program) {
+        Arc::make_mut(&mut self.program).add_laws(file, laws);
+    }
+
     pub(super) fn contains(&self, def: DefId) -> bool {
         (def.0 as usize) < self.defs.len()
     }
@@ -142,6 +148,18 @@ impl Theory {
             Gen::Assume(side, ty) => self.inputs(Gen::Inject(side, ty)),
             Gen::Op(op) => self.program[op].target.wires(),
             Gen::Box(def) => &self[def].outputs,
+        }
+    }
+
+    /// The op whose table gives a generator its meaning in a model. One table serves whatever is in the brackets.
+    pub fn tabled(&self, generator: Gen) -> Option<OpId> {
+        match (generator, generator.def().map(|def| &self[def].kind)) {
+            (Gen::Op(op), _) => Some(op),
+            (_, Some(DefKind::Op(op, Arguments { types, .. }))) => {
+                let is_table = |other: &Op| matches!(&other.kind, OpKind::Table(of, at) if of == op && at == types);
+                self.program.ops.iter().position(is_table).map(|at| OpId(at as u32))
+            }
+            _ => None,
         }
     }
 
@@ -181,7 +199,7 @@ impl Theory {
         generator.def().is_some_and(|def| self[def].loops)
     }
 
-    /// Every generator in these diagrams or, at any depth, in their boxes, once each.
+    /// Every generator in these diagrams or, at any depth, in their boxes and brackets, once each.
     pub fn reachable<'a>(&'a self, diagrams: impl IntoIterator<Item = &'a Diagram>) -> Vec<Gen> {
         self.reachable_through(diagrams, |_| true)
     }
@@ -202,8 +220,11 @@ impl Theory {
         while let Some(diagram) = pending.pop() {
             for node in diagram.nodes().filter(|node| seen.insert(node.generator)) {
                 found.push(node.generator);
-                let entered = node.generator.def().filter(|&def| enters(def));
-                pending.extend(entered.iter().flat_map(|&def| self[def].contents()).map(|inner| &**inner));
+                let inside = node.generator.def().filter(|&def| enters(def)).map(|def| match &self[def].kind {
+                    DefKind::Op(_, arguments) => &arguments.maps,
+                    _ => self[def].contents(),
+                });
+                pending.extend(inside.into_iter().flatten().map(|inner| &**inner));
             }
         }
         found
@@ -221,7 +242,9 @@ impl Theory {
             DefKind::Block(body) => Some(body.validate(self)?),
             DefKind::While(body) => Some(body.validate(self)?)
                 .filter(|outputs| outputs == body.inputs() && outputs.first() == Some(&Type::bit())),
-            DefKind::Proc(..) | DefKind::Lfp(..) => return self.find(&kind).ok_or(IllFormed::Generator),
+            DefKind::Proc(..) | DefKind::Op(..) | DefKind::Lfp(..) => {
+                return self.find(&kind).ok_or(IllFormed::Generator);
+            }
             DefKind::Approximant(induction, position) => {
                 induction.validate(self)?;
                 let &(def, _) = induction.boxes.get(*position as usize).ok_or(IllFormed::Generator)?;
@@ -243,6 +266,17 @@ impl Theory {
         approximant
     }
 
+    /// The box of an op at arguments that fit its parameters. The caller runs [`Theory::analyse`].
+    pub(super) fn op_at(&mut self, op: OpId, arguments: Arguments) -> DefId {
+        let [source, target] = self.program.ends(Callee::Op(op), &arguments.types);
+        let (id, _) = self.declare(DefKind::Op(op, arguments), source.wires().to_vec(), target.wires().to_vec());
+        let def = &mut self.defs[id.0 as usize];
+        (def.loops, def.op_free) = (false, false);
+        def.ops_total = self.program[op].total;
+        def.affine = def.ops_total;
+        id
+    }
+
     /// [`Theory::intern`] for contents that are well formed by construction. The caller runs [`Theory::analyse`].
     pub(super) fn intern_trusted(&mut self, kind: DefKind, outputs: Vec<Type>) -> DefId {
         let inputs = match &kind {
@@ -251,7 +285,7 @@ impl Theory {
                 [ty].into_iter().chain(&arms[0].inputs()[summand..]).copied().collect()
             }
             DefKind::Block(body) | DefKind::While(body) => body.inputs().to_vec(),
-            DefKind::Proc(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => Vec::new(),
+            DefKind::Proc(..) | DefKind::Op(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => Vec::new(),
         };
         let (def, new) = self.declare(kind, inputs, outputs);
         match self[def].kind.clone() {
@@ -351,6 +385,9 @@ impl Theory {
             }
         }
         for component in kosaraju_scc(&calls) {
+            if matches!(self.defs[first + component[0].index()].kind, DefKind::Op(..)) {
+                continue;
+            }
             let cyclic = component.len() > 1 || calls.contains_edge(component[0], component[0]);
             // A call within the component adds no op that the contents of the component do not show.
             let generators = || component.iter().flat_map(|&member| &calls[member]).copied();

@@ -2,40 +2,36 @@
 
 use std::sync::Arc;
 
+use super::bindings::{Bindings, Built, both};
 use super::lift::{Bundle, OpenArm, Sheet};
-use super::translate_program::{Built, both, call};
-use super::{DefId, DefKind, Diagram, Gen, Instance, Side, Theory, Wire};
-use crate::budget::Meter;
+use super::{DefId, Diagram, Gen, Side, Wire};
 use crate::lang::{Morphism, MorphismKind, Primitive, Type, TypeKind};
 use crate::stack::deep;
 
-/// The two sides of a claim.
-pub(super) fn sides(
-    theory: &mut Theory,
-    terms: &[Morphism; 2],
-    instance: &Instance,
-    meter: &Meter,
-) -> Built<[Arc<Diagram>; 2]> {
-    let mut translator = Morphisms { sheet: Sheet::new(theory), instance, meter, bound: Vec::new(), lfps: 0 };
-    both(|side| translator.diagram(&terms[side]).map(Arc::new))
-}
-
-/// Translates the morphism terms of one claim.
-struct Morphisms<'a> {
-    sheet: Sheet<'a>,
-    instance: &'a Instance,
-    meter: &'a Meter,
+/// Translates morphism terms onto a sheet.
+pub(super) struct Morphisms<'a, 't> {
+    sheet: &'a mut Sheet<'t>,
+    bindings: &'a Bindings<'a>,
     /// The enclosing `lfp`s, innermost last.
     bound: Vec<DefId>,
-    lfps: u32,
 }
 
-impl Morphisms<'_> {
-    fn ty(&self, ty: Type) -> Type {
-        ty.substitute(&self.instance.atoms)
+impl<'a, 't> Morphisms<'a, 't> {
+    pub fn new(sheet: &'a mut Sheet<'t>, bindings: &'a Bindings<'a>) -> Self {
+        Morphisms { sheet, bindings, bound: Vec::new() }
     }
 
-    fn diagram(&mut self, term: &Morphism) -> Built<Diagram> {
+    fn ty(&self, ty: Type) -> Type {
+        self.bindings.ty(ty)
+    }
+
+    /// A parameter that is passed on is the very same argument, so a recursive call meets the box that it is in.
+    fn bracket(&mut self, term: &Morphism) -> Built<Arc<Diagram>> {
+        let passed = if let MorphismKind::Call(callee, ..) = term.kind { self.bindings.map(callee) } else { None };
+        passed.cloned().map_or_else(|| self.diagram(term).map(Arc::new), Ok)
+    }
+
+    pub fn diagram(&mut self, term: &Morphism) -> Built<Diagram> {
         let (start, inputs) = (self.sheet.position(), self.sheet.fresh(self.ty(term.source).wires()));
         let inputs: Bundle = inputs.iter().collect();
         let outputs = self.term(term, inputs.clone())?;
@@ -43,13 +39,14 @@ impl Morphisms<'_> {
         Ok(self.sheet.close(&inputs, nodes, &outputs))
     }
 
-    fn term(&mut self, term: &Morphism, mut wires: Bundle) -> Built<Bundle> {
-        self.meter.spend(1 + wires.len())?;
+    pub fn term(&mut self, term: &Morphism, mut wires: Bundle) -> Built<Bundle> {
+        self.bindings.meter.spend(1 + wires.len())?;
         let (source, target) = (self.ty(term.source), self.ty(term.target));
         deep(|| match &term.kind {
             MorphismKind::Primitive(primitive) => self.primitive(*primitive, source, target, wires),
-            MorphismKind::Call(callee, types) => {
-                call(&mut self.sheet, *callee, types, &self.instance.atoms, wires, self.meter)
+            MorphismKind::Call(callee, types, brackets) => {
+                let maps = brackets.iter().map(|bracket| self.bracket(bracket)).collect::<Built<_>>()?;
+                self.bindings.call(self.sheet, *callee, types, maps, wires)
             }
             MorphismKind::Compose(parts) => parts.iter().try_fold(wires, |wires, part| self.term(part, wires)),
             MorphismKind::Tensor(parts) => {
@@ -68,9 +65,8 @@ impl Morphisms<'_> {
                 self.copair(wires[0], |this, side, summand| this.term(&parts[side], summand))
             }
             MorphismKind::Lfp(body) => {
-                let kind = DefKind::Lfp(self.instance.clone(), self.lfps);
+                let kind = self.bindings.next_lfp();
                 let (def, _) = self.sheet.theory.declare(kind, source.wires().to_vec(), target.wires().to_vec());
-                self.lfps += 1;
                 self.bound.push(def);
                 let body = self.diagram(body)?;
                 self.bound.pop();

@@ -3,65 +3,22 @@
 //! The paper's term for a statement permutes a variable to the end of the context. In a diagram that is only wiring,
 //! so a program is translated directly, in time proportional to the wires that each statement touches.
 
-use std::sync::Arc;
-
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::bindings::{Bindings, Built, both};
 use super::lift::{Bundle, OpenArm, Sheet};
-use super::{DefId, DefKind, Diagram, Gen, Side, Style, Theory, Wire, Wires};
-use crate::budget::{Exhausted, Meter};
-use crate::lang::{Arm, Body, Callee, ProcId, Term, Type, Var};
+use super::translate_morphism::Morphisms;
+use super::{Diagram, Gen, Side, Theory, Wire, Wires};
+use crate::budget::Meter;
+use crate::lang::{Arm, Body, Term, Type, Var};
 use crate::stack::deep;
-
-pub(super) type Built<T = ()> = Result<T, Exhausted>;
-
-/// The box of a procedure at these type arguments.
-pub(super) fn instantiate(theory: &mut Theory, proc: ProcId, types: &[Type], meter: &Meter) -> Built<DefId> {
-    let kind = DefKind::Proc(proc, types.into());
-    if let Some(def) = theory.find(&kind) {
-        return Ok(def);
-    }
-    let program = theory.program().clone();
-    let body = &program[proc].body;
-    let types: Vec<(Type, Type)> = program[proc].params.iter().copied().zip(types.iter().copied()).collect();
-    let wires = |vars: &[Var]| vars.iter().flat_map(|&var| body[var].ty.substitute(&types).wires()).copied().collect();
-    let (def, _) = theory.declare(kind, wires(&body.inputs), wires(&body.outputs));
-    let diagram = deep(|| Statements::of(theory, body, &types, meter))?;
-    theory.define(def, Arc::new(diagram));
-    Ok(def)
-}
-
-pub(super) fn both<T>(mut build: impl FnMut(Side) -> Built<T>) -> Built<[T; 2]> {
-    Ok([build(Side::Left)?, build(Side::Right)?])
-}
-
-pub(super) fn call(
-    sheet: &mut Sheet,
-    callee: Callee,
-    types: &[Type],
-    outer: &[(Type, Type)],
-    inputs: Bundle,
-    meter: &Meter,
-) -> Built<Bundle> {
-    let proc = match callee {
-        Callee::Op(op) => return Ok(sheet.node(Gen::Op(op), inputs)),
-        Callee::Proc(proc) => proc,
-    };
-    let def = instantiate(sheet.theory, proc, &types.iter().map(|ty| ty.substitute(outer)).collect::<Vec<_>>(), meter)?;
-    Ok(match &sheet.theory[def].body {
-        Some(body) if sheet.theory.style == Style::Compact && body.nodes().len() == 0 => {
-            body.outputs().iter().map(|wire| inputs[wire.index()]).collect()
-        }
-        _ => sheet.node(Gen::Box(def), inputs),
-    })
-}
 
 /// Translates one body.
 pub(super) struct Statements<'a> {
     sheet: Sheet<'a>,
     body: &'a Body,
-    types: &'a [(Type, Type)],
+    bindings: &'a Bindings<'a>,
     meter: &'a Meter,
     /// The wires of each live variable.
     context: Vec<Option<Bundle>>,
@@ -70,9 +27,10 @@ pub(super) struct Statements<'a> {
 }
 
 impl Statements<'_> {
-    pub fn of(theory: &mut Theory, body: &Body, types: &[(Type, Type)], meter: &Meter) -> Built<Diagram> {
+    pub fn of(theory: &mut Theory, body: &Body, bindings: &Bindings) -> Built<Diagram> {
+        let meter = bindings.meter;
         let context = vec![None; body.variables.len()];
-        let mut this = Statements { sheet: Sheet::new(theory), body, types, meter, context, changes: None };
+        let mut this = Statements { sheet: Sheet::new(theory), body, bindings, meter, context, changes: None };
         let inputs = this.bind_fresh(&body.inputs);
         this.sequence(&body.terms)?;
         let outputs: Vec<Wire> = body.outputs.iter().flat_map(|&var| this.take(var)).collect();
@@ -81,7 +39,7 @@ impl Statements<'_> {
     }
 
     fn ty(&self, var: Var) -> Type {
-        self.body[var].ty.substitute(self.types)
+        self.bindings.ty(self.body[var].ty)
     }
 
     fn replace(&mut self, var: Var, wires: Option<Bundle>) -> Option<Bundle> {
@@ -148,7 +106,12 @@ impl Statements<'_> {
                 }
                 Term::Call { to, callee, ref types, from } => {
                     let inputs = self.take(from);
-                    let outputs = call(&mut self.sheet, callee, types, self.types, inputs, self.meter)?;
+                    let outputs = self.bindings.call(&mut self.sheet, callee, types, Box::default(), inputs)?;
+                    self.bind(to, outputs);
+                }
+                Term::Apply { to, ref term, from } => {
+                    let inputs = self.take(from);
+                    let outputs = Morphisms::new(&mut self.sheet, self.bindings).term(term, inputs)?;
                     self.bind(to, outputs);
                 }
                 Term::Case { on, ref arms } => deep(|| self.case(on, arms))?,
@@ -223,7 +186,8 @@ fn each_read(terms: &[Term], visit: &mut impl FnMut(Var)) {
             | Term::Unpair { from, .. }
             | Term::Fold { from, .. }
             | Term::Unfold { from, .. }
-            | Term::Call { from, .. } => visit(from),
+            | Term::Call { from, .. }
+            | Term::Apply { from, .. } => visit(from),
             Term::Pair { first, second, .. } => [first, second].into_iter().for_each(&mut *visit),
             Term::Case { on, ref arms } => {
                 visit(on);

@@ -1,7 +1,7 @@
 //! Whether a diagram denotes a morphism at all.
 
-use super::{Diagram, Equation, Gen, Side, Theory, Wire};
-use crate::lang::Type;
+use super::{Arguments, Diagram, Equation, Gen, Side, Theory, Wire};
+use crate::lang::{Callee, Parameters, Type};
 
 /// Why a diagram is not well formed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,7 +33,7 @@ impl Diagram {
                 Gen::Inject(_, ty) | Gen::Assume(_, ty) => ty.is_closed() && ty.summands().is_some(),
                 Gen::Fold(ty) | Gen::Unfold(ty) => ty.unfolded().is_some(),
                 Gen::Bottom(ty) => ty.is_closed(),
-                Gen::Op(op) => (op.0 as usize) < theory.program().ops.len(),
+                Gen::Op(op) => theory.program().ops.get(op.0 as usize).is_some_and(|op| op.params.is_empty()),
                 Gen::Box(def) => theory.contains(def),
             };
             if !known {
@@ -51,6 +51,27 @@ impl Diagram {
             wires.extend(outputs.iter().map(|&ty| (ty, false)));
         }
         self.outputs().iter().map(|&wire| read(&mut wires, wire)).collect()
+    }
+}
+
+impl Arguments {
+    /// Checks that there is a closed type for each type parameter, and a diagram of its type for each other one.
+    pub fn validate(&self, theory: &Theory, params: &Parameters) -> Result<(), IllFormed> {
+        let counts = (self.types.len(), self.maps.len()) == (params.types.len(), params.maps.len());
+        if !counts || !self.types.iter().all(|ty| ty.is_closed()) {
+            return Err(IllFormed::Mistyped);
+        }
+        let pairs = params.at(&self.types);
+        for (&parameter, map) in params.maps.iter().zip(&self.maps) {
+            let [source, target] = theory.program().ends(Callee::Op(parameter), &[]).map(|ty| ty.substitute(&pairs));
+            let outputs = map.validate(theory)?;
+            // The widths come first, since listing the wires of a vast type would take long.
+            let widths = (source.width(), target.width()) == (map.inputs().len(), outputs.len());
+            if !widths || map.inputs() != source.wires() || outputs != target.wires() {
+                return Err(IllFormed::Mistyped);
+            }
+        }
+        Ok(())
     }
 }
 

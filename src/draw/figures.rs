@@ -153,15 +153,16 @@ impl Ruler {
         piece
     }
 
-    /// `inside` on a titled panel at least `length` long. Its wires run on to the panel's edges.
-    fn panel(self, inside: Piece, title: &str, length: f64, mut shape: Shape) -> Piece {
-        let title = Label::new(title, Font::Title);
-        let text = self.extent(&title);
+    /// `inside` on a panel at least `length` long. Its wires run on to the panel's edges.
+    fn panel(self, inside: Piece, title: Option<&str>, length: f64, mut shape: Shape) -> Piece {
+        let title = title.map(|title| Label::new(title, Font::Title));
+        let text = title.as_ref().map_or(at(0.0, -4.0), |title| self.extent(title));
         let length = length.max(inside.length + INSET).max(text.x + 12.0);
         let band = text.y + 6.0;
         let (top, bottom) = ((inside.top - band).floor(), (inside.bottom + 2.0).ceil());
         (shape.centre, shape.size) = (at(length / 2.0, (top + bottom) / 2.0), at(length, bottom - top));
-        let mut scene = Scene { shapes: vec![shape, self.text(title, at(5.0, top + 3.0))], strokes: Vec::new() };
+        let mut scene = Scene { shapes: vec![shape], strokes: Vec::new() };
+        scene.shapes.extend(title.map(|title| self.text(title, at(5.0, top + 3.0))));
         let start = (length - inside.length) / 2.0;
         scene.insert(inside.scene, at(start, 0.0));
         // They overlap the wires inside a little, or a seam shows.
@@ -176,7 +177,7 @@ impl Ruler {
         let (pen, fill) = paint(lit, Pen { width: 1.3, ..Pen::FRAME }, Colour::LOOP);
         let length = body.length + 1.5 * INSET;
         let mut piece =
-            self.panel(body, title, length, Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), pen, fill));
+            self.panel(body, Some(title), length, Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), pen, fill));
         for centre in guard.into_iter().flat_map(|port| [at(0.0, piece.ins[port]), at(piece.length, piece.outs[port])])
         {
             piece.scene.shapes.push(Shape::new(Form::Diamond, centre, at(8.0, 8.0), Pen::WIRE, Colour::INK));
@@ -189,8 +190,8 @@ impl Ruler {
         let length = arms[0].length.max(arms[1].length).max(28.0) + INSET;
         let paper = Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), Pen::FAINT, Colour::PAPER);
         let [left, right] = arms;
-        let sheets =
-            [(left, titles[0]), (right, titles[1])].map(|(arm, title)| self.panel(arm, title, length, paper.clone()));
+        let sheets = [(left, titles[0]), (right, titles[1])]
+            .map(|(arm, title)| self.panel(arm, Some(title), length, paper.clone()));
         let stack = sheets.iter().map(|sheet| sheet.bottom - sheet.top).sum::<f64>() + 6.0;
         let (gutter, outs) = ((stack / 6.0).clamp(24.0, 56.0).round(), sheets[0].outs.len());
         let breadth = (stack + 14.0).max((ins - 1) as f64 * self.pitch + 28.0);
@@ -216,6 +217,30 @@ impl Ruler {
         let [west, north, east, south] = plus.compass();
         piece.scene.shapes.push(plus);
         piece.scene.strokes.extend([(west, east), (north, south)].map(|(a, b)| Stroke::from(a, Pen::WIRE).line(b)));
+        (piece.top, piece.bottom) = (-breadth / 2.0, breadth / 2.0);
+        self.spaced(piece)
+    }
+
+    /// A call with a sheet for each of its brackets. The wires outside stop at its edge, since they carry other types.
+    pub fn functor(self, name: &str, affine: bool, brackets: Vec<Piece>, ports: [usize; 2], lit: bool) -> Piece {
+        let title = Label::new(name, Font::Name);
+        let text = self.extent(&title);
+        let length = brackets.iter().map(|sheet| sheet.length + INSET).fold(text.x.max(20.0), f64::max);
+        let paper = Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), Pen::FAINT, Colour::PAPER);
+        let sheets: Vec<Piece> =
+            brackets.into_iter().map(|sheet| self.panel(sheet, None, length, paper.clone())).collect();
+        let band = text.y + 6.0;
+        let stack = sheets.iter().map(|sheet| sheet.bottom - sheet.top + 6.0).sum::<f64>() + band;
+        let breadth = stack.max((ports[0].max(ports[1]).max(1) - 1) as f64 * self.pitch + 22.0);
+        let (form, fill) = if affine { (Form::Rounded, Colour::AFFINE) } else { (Form::Square, Colour::PARTIAL) };
+        let mut piece = self.labelled(form, at(length + 2.0 * INSET, breadth), None, fill, ports, lit);
+        piece.scene.shapes.push(self.text(title, at(INSET, 3.0 - breadth / 2.0)));
+        let mut edge = band - stack / 2.0;
+        for sheet in sheets {
+            let down = edge - sheet.top;
+            edge += sheet.bottom - sheet.top + 6.0;
+            piece.scene.insert(sheet.scene, at(INSET, down));
+        }
         (piece.top, piece.bottom) = (-breadth / 2.0, breadth / 2.0);
         self.spaced(piece)
     }

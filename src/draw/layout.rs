@@ -84,6 +84,10 @@ impl Layout {
             Figure::Discard => ruler.ground(),
             Figure::While(body) => ruler.frame(inside(body)?, "while", first, lit),
             Figure::Lfp { name, body } => ruler.frame(inside(body)?, &format!("lfp {name}"), None, lit),
+            Figure::Functor { name, affine, brackets } => {
+                let brackets = brackets.iter_mut().map(|inner| self.net(std::mem::take(inner), unnamed));
+                ruler.functor(name, *affine, brackets.collect::<Result<_, _>>()?, ports, lit)
+            }
             Figure::Case { arms, on_bit } => {
                 let arms = [inside(&mut arms[Side::Left])?, inside(&mut arms[Side::Right])?];
                 let titles = if *on_bit { ["ff", "tt"] } else { ["left", "right"] };

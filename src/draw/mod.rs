@@ -24,7 +24,7 @@ use layout::Layout;
 use net::{Net, Weaver};
 use scene::{Font, Form, Label, Pen, Point, Scene, Shape, at};
 
-use crate::diagram::{Equation, Gen, Side, Style, Theory};
+use crate::diagram::{Equation, Side, Style, Theory};
 use crate::lang::{Body, Callee, ClaimId, Program, Sides, Target, Var};
 
 /// The most boxes, marks and wire ends in one picture.
@@ -170,11 +170,10 @@ impl Picture {
     /// An op, or the body of a procedure with its variables' names.
     pub fn of_callee(program: &Arc<Program>, callee: Callee, options: &Options) -> Result<Self, DrawError> {
         let mut theory = Theory::new(program.clone(), Style::AsWritten);
-        let (generator, ends) = match callee {
-            Callee::Op(op) => (Gen::Op(op), Ends::default()),
-            Callee::Proc(proc) => {
-                (Gen::Box(theory.proc(proc, &program[proc].params)), Ends::of_body(&program[proc].body))
-            }
+        let generator = theory.generic(callee);
+        let ends = match callee {
+            Callee::Proc(proc) if !program[proc].is_def => Ends::of_body(&program[proc].body),
+            _ => Ends::default(),
         };
         let mut weaver = Weaver::new(&theory, options.procedures);
         let net = match generator.def().filter(|&def| !theory[def].recursive).and_then(|def| theory[def].body.as_ref())

@@ -39,6 +39,12 @@ pub enum Figure {
         on_bit: bool,
     },
     While(Box<Net>),
+    /// A call with brackets, as a functor box around their contents.
+    Functor {
+        name: String,
+        affine: bool,
+        brackets: Vec<Net>,
+    },
     Lfp {
         name: String,
         body: Box<Net>,
@@ -315,7 +321,7 @@ impl<'a> Weaver<'a> {
             Gen::Fold(_) => return Ok(Figure::Fold),
             Gen::Unfold(_) => return Ok(Figure::Unfold),
             Gen::Bottom(_) => return Ok(boxed("⊥")),
-            Gen::Op(op) => return Ok(boxed(&program[op].name)),
+            Gen::Op(op) => return Ok(boxed(program[op].label())),
             Gen::Box(def) => def,
         };
         let (name, framed) = match &theory[def].kind {
@@ -327,7 +333,7 @@ impl<'a> Weaver<'a> {
             DefKind::Proc(proc, _) => {
                 (program[*proc].name.to_string(), opened || self.procedures == Procedures::Inline)
             }
-            DefKind::Approximant(..) => (box_name(theory, None, def), false),
+            DefKind::Op(..) | DefKind::Approximant(..) => (box_name(theory, None, def), false),
             DefKind::Lfp(..) | DefKind::Block(_) => {
                 let lfps = self.open.iter().filter(|&&outer| matches!(theory[outer].kind, DefKind::Lfp(..)));
                 (lfp_name(program, lfps.take_while(|&&outer| outer != def).count()), true)
@@ -340,7 +346,14 @@ impl<'a> Weaver<'a> {
                 self.open.pop();
                 Ok(Figure::Lfp { name, body })
             }
-            _ => Ok(boxed(&name)),
+            _ => match theory[def].kind.call().filter(|call| !call.1.maps.is_empty()) {
+                Some((_, arguments)) => {
+                    let brackets =
+                        arguments.maps.iter().map(|map| self.net(map, &[], false)).collect::<Result<_, _>>()?;
+                    Ok(Figure::Functor { name, affine: theory.is_affine(generator), brackets })
+                }
+                None => Ok(boxed(&name)),
+            },
         }
     }
 }

@@ -3,6 +3,7 @@ use std::process::Command;
 
 use super::*;
 use crate::diagram::Draft;
+use crate::diagram::Gen;
 use crate::lang::{ProcId, Type};
 use crate::testing::load;
 use crate::typing::load_text;

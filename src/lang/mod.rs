@@ -1,5 +1,6 @@
 //! The typed core of Aff: what every front end produces and every later stage reads.
 
+mod laws;
 mod morphism;
 mod name;
 mod primitive;
@@ -13,9 +14,13 @@ mod term;
 mod types;
 mod value;
 
+pub use laws::LawFile;
 pub use morphism::{Morphism, MorphismKind, Primitive};
 pub use name::Name;
-pub use program::{Alias, Callee, Claim, ClaimId, Op, OpId, Proc, ProcId, Program, Provenance, Role, Sides, Target};
+pub use program::{
+    Alias, Callee, Claim, ClaimId, Constructor, Op, OpId, OpKind, Parameters, Proc, ProcId, Program, Provenance, Role,
+    Sides, Target,
+};
 pub use script::{Citation, Hint, Justification, Script};
 pub use show_value::Room;
 pub use term::{Arm, Body, Term, Var, Variable};

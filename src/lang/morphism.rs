@@ -1,6 +1,7 @@
 //! Typed terms of the morphism language.
 
 use super::{Callee, Type};
+use crate::stack::deep;
 
 /// A morphism term with its type.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,8 +19,8 @@ pub struct Morphism {
 pub enum MorphismKind {
     /// A structure map. Its type arguments can be read off the source and target.
     Primitive(Primitive),
-    /// An op, or a procedure at these type arguments.
-    Call(Callee, Box<[Type]>),
+    /// An op or a procedure, at these types and with these terms in its brackets.
+    Call(Callee, Box<[Type]>, Box<[Morphism]>),
     /// `f ; g ; ...`, kept flat so that a long program is not a deep term.
     Compose(Vec<Morphism>),
     /// `f * g`
@@ -32,6 +33,43 @@ pub enum MorphismKind {
     Lfp(Box<Morphism>),
     /// The variable of an enclosing `lfp`, as a de Bruijn index.
     Bound(u32),
+}
+
+impl Morphism {
+    /// The terms directly inside it, those in brackets included.
+    pub fn parts(&self) -> &[Morphism] {
+        match &self.kind {
+            MorphismKind::Primitive(_) | MorphismKind::Bound(_) => &[],
+            MorphismKind::Call(_, _, brackets) => brackets,
+            MorphismKind::Compose(steps) => steps,
+            MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &sides[..],
+            MorphismKind::Lfp(body) => std::slice::from_ref(body),
+        }
+    }
+
+    /// This term and all those inside it.
+    pub fn subterms(&self) -> impl Iterator<Item = &Morphism> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|term| pending.extend(term.parts())))
+    }
+
+    /// Replaces every callee and every type: first a call's type arguments, then the parts, then the two ends.
+    pub fn rename_all(&mut self, callee: &impl Fn(Callee) -> Callee, ty: &mut impl FnMut(Type) -> Type) {
+        let parts: &mut [Morphism] = match &mut self.kind {
+            MorphismKind::Primitive(_) | MorphismKind::Bound(_) => &mut [],
+            MorphismKind::Call(called, types, brackets) => {
+                *called = callee(*called);
+                types.iter_mut().for_each(|argument| *argument = ty(*argument));
+                brackets
+            }
+            MorphismKind::Compose(steps) => steps,
+            MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &mut sides[..],
+            MorphismKind::Lfp(body) => std::slice::from_mut(body),
+        };
+        parts.iter_mut().for_each(|part| deep(|| part.rename_all(callee, ty)));
+        self.source = ty(self.source);
+        self.target = ty(self.target);
+    }
 }
 
 /// The structure maps of a model, named as in the file format.

@@ -1,6 +1,6 @@
 //! A whole file, once it has been type-checked.
 
-use super::{Body, Hint, Morphism, Name, Script, Type};
+use super::{Body, Hint, LawFile, Morphism, MorphismKind, Name, Script, Term, Type};
 
 /// An index into [`Program::ops`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -30,25 +30,87 @@ pub enum Target {
     Claim(ClaimId),
 }
 
-/// An uninterpreted morphism.
+/// What an item is stated for: `<X, Y>[f: X -> Y]`.
+#[derive(Clone, Debug, Default)]
+pub struct Parameters {
+    /// Each is a [`TypeKind::Param`](super::TypeKind::Param).
+    pub types: Vec<Type>,
+    /// Each is an op of the kind [`OpKind::Parameter`], which holds its type and its qualifier.
+    pub maps: Vec<OpId>,
+}
+
+impl Parameters {
+    pub fn is_empty(&self) -> bool {
+        self.types.is_empty() && self.maps.is_empty()
+    }
+
+    /// Each type parameter with its argument, for [`Type::substitute`].
+    pub fn at(&self, types: &[Type]) -> Vec<(Type, Type)> {
+        self.types.iter().copied().zip(types.iter().copied()).collect()
+    }
+}
+
+/// An uninterpreted morphism; with parameters, one for each choice of arguments.
 #[derive(Clone, Debug)]
 pub struct Op {
     pub name: Name,
+    pub params: Parameters,
     pub source: Type,
     pub target: Type,
     /// Declared affine: `op ; discard = discard`.
     pub total: bool,
-    /// `import quantum` declares it, and so fixes its meaning.
-    pub built_in: bool,
+    pub kind: OpKind,
 }
 
-/// A procedure.
+/// Where an op comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum OpKind {
+    Declared,
+    /// `import quantum` declares it, and so fixes its meaning.
+    BuiltIn,
+    /// A morphism parameter, with the name that its item gives it. No other item can mention it.
+    Parameter(Name),
+    /// What a model gives a table for, in place of an op with parameters at these types. No diagram has it.
+    Table(OpId, Box<[Type]>),
+}
+
+impl Op {
+    pub fn is_built_in(&self) -> bool {
+        self.kind == OpKind::BuiltIn
+    }
+
+    /// Whether it is an item, which a text can name.
+    pub fn is_item(&self) -> bool {
+        matches!(self.kind, OpKind::Declared | OpKind::BuiltIn)
+    }
+
+    /// Its name as a text would write it.
+    pub fn label(&self) -> &Name {
+        if let OpKind::Parameter(written) = &self.kind { written } else { &self.name }
+    }
+}
+
+/// A procedure, or a `def`, whose body only applies its term.
 #[derive(Clone, Debug)]
 pub struct Proc {
     pub name: Name,
-    /// Its type parameters, each a [`TypeKind::Param`](super::TypeKind::Param).
-    pub params: Vec<Type>,
+    pub params: Parameters,
     pub body: Body,
+    pub is_def: bool,
+}
+
+impl Proc {
+    /// The term of a `def`.
+    pub fn term(&self) -> Option<&Morphism> {
+        self.is_def.then(|| self.body.applied().next())?
+    }
+}
+
+/// An atom that takes types: `atom T(X)`.
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    pub name: Name,
+    pub arity: usize,
 }
 
 /// A `type` item, kept so that types print by the user's names.
@@ -73,12 +135,29 @@ pub enum Sides {
     Morphisms(Box<[Morphism; 2]>),
 }
 
+impl Sides {
+    /// The same with other callees.
+    pub fn renamed(mut self, callee: &impl Fn(Callee) -> Callee) -> Sides {
+        match &mut self {
+            Sides::Programs(bodies) => {
+                bodies
+                    .iter_mut()
+                    .for_each(|body| Term::rename_all(&mut body.terms, &mut |var| var, callee, &mut |ty| ty));
+            }
+            Sides::Morphisms(terms) => terms.iter_mut().for_each(|term| term.rename_all(callee, &mut |ty| ty)),
+        }
+        self
+    }
+}
+
 /// A goal or an axiom.
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub name: Name,
     pub role: Role,
     pub provenance: Provenance,
+    /// With any, it is a schema: it stands for each of its instances.
+    pub params: Parameters,
     pub sides: Sides,
 }
 
@@ -90,9 +169,22 @@ pub enum Provenance {
     Imported,
     /// It is a gate equation of `import quantum`. The prover uses it as an axiom, but the checker evaluates it.
     BuiltIn,
+    /// It is a law of `rules/`. It is a goal, and a proof that cites it holds its proof.
+    Law,
 }
 
 impl Claim {
+    /// A goal of the user's that no file states.
+    pub fn posed(name: Name, params: Parameters, sides: Sides) -> Claim {
+        Claim { name, role: Role::Goal, provenance: Provenance::Own, params, sides }
+    }
+
+    /// Its name without the file of a law.
+    pub fn label(&self) -> &str {
+        let in_file = self.name.rsplit_once(' ').filter(|_| self.provenance == Provenance::Law);
+        in_file.map_or(&self.name, |parts| parts.1)
+    }
+
     pub fn is_imported(&self) -> bool {
         self.provenance != Provenance::Own
     }
@@ -104,6 +196,7 @@ impl Claim {
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub atoms: Vec<Name>,
+    pub constructors: Vec<Constructor>,
     pub aliases: Vec<Alias>,
     pub ops: Vec<Op>,
     pub procs: Vec<Proc>,
@@ -112,6 +205,8 @@ pub struct Program {
     pub qubit: Option<Type>,
     /// It was read from a Chyp file.
     pub script: Option<Script>,
+    /// The files whose items [`Program::add_laws`] has put after the program's own.
+    pub laws: Vec<LawFile>,
 }
 
 impl Program {
@@ -122,8 +217,83 @@ impl Program {
 
     /// The op or procedure of this name.
     pub fn callee(&self, name: &str) -> Option<Callee> {
-        let op = self.ops.iter().position(|op| &*op.name == name).map(|at| Callee::Op(OpId(at as u32)));
-        op.or_else(|| self.procs.iter().position(|proc| &*proc.name == name).map(|at| Callee::Proc(ProcId(at as u32))))
+        let op = self.ops.iter().position(|op| op.is_item() && &*op.name == name);
+        op.map(|at| Callee::Op(OpId(at as u32))).or_else(|| {
+            self.procs.iter().position(|proc| &*proc.name == name).map(|at| Callee::Proc(ProcId(at as u32)))
+        })
+    }
+
+    pub fn parameters(&self, target: Target) -> &Parameters {
+        match target {
+            Target::Callee(Callee::Op(op)) => &self[op].params,
+            Target::Callee(Callee::Proc(proc)) => &self[proc].params,
+            Target::Claim(claim) => &self[claim].params,
+        }
+    }
+
+    /// The source and the target of an op or a procedure, at these types.
+    pub fn ends(&self, callee: Callee, types: &[Type]) -> [Type; 2] {
+        let ends = match callee {
+            Callee::Op(op) => [self[op].source, self[op].target],
+            Callee::Proc(proc) => {
+                let body = &self[proc].body;
+                [&body.inputs, &body.outputs]
+                    .map(|vars| Type::tuple(&Vec::from_iter(vars.iter().map(|&var| body[var].ty))))
+            }
+        };
+        let pairs = self.parameters(Target::Callee(callee)).at(types);
+        ends.map(|ty| ty.substitute(&pairs))
+    }
+
+    /// The term `callee<types>[brackets]`.
+    pub fn call(&self, callee: Callee, types: &[Type], brackets: Box<[Morphism]>) -> Morphism {
+        let [source, target] = self.ends(callee, types);
+        Morphism { source, target, kind: MorphismKind::Call(callee, types.into(), brackets) }
+    }
+
+    /// The term that calls an op or a procedure at its own parameters.
+    pub fn generic_call(&self, callee: Callee) -> Morphism {
+        let Parameters { types, maps } = self.parameters(Target::Callee(callee));
+        self.call(callee, types, maps.iter().map(|&op| self.call(Callee::Op(op), &[], [].into())).collect())
+    }
+
+    /// The names of the atoms, with or without arguments, and of the aliases.
+    pub fn type_names(&self) -> impl Iterator<Item = &Name> {
+        let constructors = self.constructors.iter().map(|constructor| &constructor.name);
+        self.atoms.iter().chain(constructors).chain(self.aliases.iter().map(|alias| &alias.name))
+    }
+
+    /// The names of the ops and the procedures.
+    pub fn callee_names(&self) -> impl Iterator<Item = &Name> {
+        let ops = self.ops.iter().filter(|op| op.is_item()).map(|op| &op.name);
+        self.procs.iter().map(|proc| &proc.name).chain(ops)
+    }
+
+    /// The type parameters of all the items but the laws.
+    pub fn type_parameters(&self) -> impl Iterator<Item = Type> {
+        let claims = self.claims.iter().filter(|claim| claim.provenance != Provenance::Law).map(|claim| &claim.params);
+        let callees = self.procs.iter().map(|proc| &proc.params).chain(self.ops.iter().map(|op| &op.params));
+        callees.chain(claims).flat_map(|params| &params.types).copied()
+    }
+
+    /// What a model of a claim gives elements to. An atom that takes types has the same elements at all of them.
+    pub fn carriers(&self, claim: ClaimId) -> Vec<Name> {
+        let mut names = self.atoms.clone();
+        names.extend(self.constructors.iter().map(|constructor| constructor.name.clone()));
+        for name in self[claim].params.types.iter().filter_map(|ty| ty.atom_name()) {
+            names.extend((!names.contains(name)).then(|| name.clone()));
+        }
+        names
+    }
+
+    /// The ops that a model of a claim gives tables to.
+    pub fn tabled_ops(&self, claim: ClaimId) -> impl Iterator<Item = (OpId, &Op)> {
+        (0..).map(OpId).zip(&self.ops).filter(move |(id, op)| match op.kind {
+            OpKind::Declared => op.params.is_empty(),
+            OpKind::BuiltIn => false,
+            OpKind::Parameter(_) => self[claim].params.maps.contains(id),
+            OpKind::Table(..) => true,
+        })
     }
 
     /// The goal or axiom of this name.

@@ -17,7 +17,7 @@ enum Room {
 impl Program {
     /// The term on one line. Given its source, it parses back at the same types throughout.
     pub fn show_morphism(&self, morphism: &Morphism) -> String {
-        let shadowed = Primitive::names().filter(|name| self.callee(name).is_some()).collect();
+        let shadowed = Primitive::names().filter(|name| self.may_name_callee(name)).collect();
         let (text, annotations) = (String::new(), Annotations::new(self));
         let mut printer =
             Printer { program: self, annotations, shadowed, text, variables: Vec::new(), depth: 0, tried: 0 };
@@ -67,9 +67,14 @@ impl Printer<'_> {
                 };
                 self.annotations.write(&types, &mut self.text);
             }
-            MorphismKind::Call(callee, types) => {
+            MorphismKind::Call(callee, types, brackets) => {
                 self.text.push_str(self.program.callee_name(*callee));
                 self.annotations.write(types, &mut self.text);
+                for (at, bracket) in brackets.iter().enumerate() {
+                    self.text.push_str(if at == 0 { "[" } else { ", " });
+                    self.write(bracket, Room::Anything);
+                }
+                self.text.extend((!brackets.is_empty()).then_some(']'));
             }
             MorphismKind::Compose(steps) if steps.is_empty() => self.primitive(Primitive::Id),
             MorphismKind::Compose(steps) => {
@@ -118,7 +123,7 @@ impl Printer<'_> {
         while self.variables.len() <= self.depth {
             let name = if self.tried == 0 { "g".to_owned() } else { format!("g{}", self.tried) };
             self.tried += 1;
-            self.variables.extend(self.program.callee(&name).is_none().then_some(name));
+            self.variables.extend((!self.program.may_name_callee(&name)).then_some(name));
         }
         self.text.extend(["lfp ", &self.variables[self.depth], ". "]);
         self.depth += 1;

@@ -2,19 +2,37 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arm, Body, Callee, Name, Program, Term, Type, Var};
+use super::{Arm, Body, Callee, Name, Parameters, Program, Term, Type, Var};
 use crate::stack::deep;
 
 /// Deeper blocks are indented no further, so that the text stays linear in the program.
 const DEEPEST_INDENT: usize = 40;
 
 impl Program {
-    /// The name of an op or a procedure.
+    /// The name by which a text calls an op or a procedure.
     pub fn callee_name(&self, callee: Callee) -> &Name {
         match callee {
-            Callee::Op(op) => &self[op].name,
+            Callee::Op(op) => self[op].label(),
             Callee::Proc(proc) => &self[proc].name,
         }
+    }
+
+    /// Whether the name means an op, a procedure or, inside some item, a morphism parameter.
+    pub fn may_name_callee(&self, name: &str) -> bool {
+        self.ops.iter().map(|op| op.label()).chain(self.procs.iter().map(|proc| &proc.name)).any(|it| &**it == name)
+    }
+
+    /// `<X, Y>[f: X -> Y]`, or nothing if there are none.
+    pub fn show_parameters(&self, Parameters { types, maps }: &Parameters) -> String {
+        let mut text = String::new();
+        Annotations::new(self).write(types, &mut text);
+        for (at, op) in maps.iter().map(|&op| &self[op]).enumerate() {
+            let [source, target] = [op.source, op.target].map(|ty| self.show_type(ty));
+            text += if at == 0 { "[" } else { ", " };
+            text += &format!("{}{}: {source} -> {target}", if op.total { "total " } else { "" }, op.label());
+        }
+        text.extend((!maps.is_empty()).then_some(']'));
+        text
     }
 
     /// `(x: A, ...) -> (y: B, ...)`
@@ -131,6 +149,9 @@ impl<'a> Printer<'a> {
             }
             Term::Call { to, callee, ref types, from } => {
                 self.assign(to, self.annotations.program.callee_name(callee), types, &["(", name(from), ")"]);
+            }
+            Term::Apply { to, ref term, from } => {
+                self.assign(to, &self.annotations.program.show_morphism(term), &[], &["(", name(from), ")"]);
             }
             Term::While { guard, ref body } => {
                 self.text.extend(["while ", name(guard), " do "]);

@@ -44,6 +44,7 @@ impl Printer<'_> {
         match *ty.kind() {
             TypeKind::Unit => self.text.push('I'),
             TypeKind::Atom(ref name) | TypeKind::Param(ref name) => self.text.push_str(name),
+            TypeKind::Applied(ref name, _) => deep(|| self.application(name, &ty.arguments())),
             TypeKind::Bound(index) => {
                 self.text.push_str(self.binders.iter().rev().nth(index as usize).map_or("_", |name| name));
             }
@@ -79,15 +80,13 @@ impl Printer<'_> {
     }
 
     fn fresh_binder(&mut self) -> String {
-        let Program { atoms, aliases, procs, .. } = self.program;
+        let program = self.program;
         loop {
             let (letter, round) = (["X", "Y", "Z"][self.tried % 3], self.tried / 3);
             let name = if round == 0 { letter.to_owned() } else { format!("{letter}{round}") };
             self.tried += 1;
             let param = Type::new(TypeKind::Param(name.as_str().into()));
-            if !atoms.iter().chain(aliases.iter().map(|alias| &alias.name)).any(|taken| **taken == name)
-                && !procs.iter().any(|proc| proc.params.contains(&param))
-            {
+            if !program.type_names().any(|taken| **taken == name) && !program.type_parameters().any(|it| it == param) {
                 return name;
             }
         }
@@ -95,23 +94,24 @@ impl Printer<'_> {
 
     /// Writes the type as an instance of the alias that accounts for most of it, if there is one.
     fn write_alias(&mut self, ty: Type) -> bool {
-        let Program { aliases, procs, .. } = self.program;
-        let hidden = |alias: &Alias| {
-            let hides = |param: &Type| matches!(param.kind(), TypeKind::Param(name) if *name == alias.name);
-            procs.iter().any(|proc| proc.params.iter().any(hides))
-        };
+        let aliases = &self.program.aliases;
+        let hidden = |alias: &Alias| self.program.type_parameters().any(|param| param.atom_name() == Some(&alias.name));
         let fits = aliases.iter().filter_map(|alias| Some((alias, alias.arguments(ty)?))).filter(|fit| !hidden(fit.0));
         let Some((alias, arguments)) = fits.min_by_key(|(_, args)| args.iter().map(|arg| arg.size()).sum::<usize>())
         else {
             return false;
         };
-        self.text.push_str(&alias.name);
+        self.application(&alias.name, &arguments);
+        true
+    }
+
+    fn application(&mut self, name: &str, arguments: &[Type]) {
+        self.text.push_str(name);
         for (at, &argument) in arguments.iter().enumerate() {
             self.text.push_str(if at == 0 { "(" } else { ", " });
             self.write(argument, Room::Anything);
         }
         self.text.extend((!arguments.is_empty()).then_some(')'));
-        true
     }
 }
 
@@ -135,6 +135,9 @@ impl Alias {
                     pending.extend([(b, d, depth), (a, c, depth)]);
                 }
                 (&TypeKind::Mu(a), &TypeKind::Mu(b)) => pending.push((a, b, depth + 1)),
+                (TypeKind::Applied(ours, a), TypeKind::Applied(theirs, b)) if ours == theirs => {
+                    pending.push((*a, *b, depth));
+                }
                 _ => (pattern == ty).then_some(())?,
             }
         }

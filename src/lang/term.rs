@@ -1,6 +1,6 @@
 //! The paper's terms, with calls and `copy`.
 
-use super::{Callee, Name, Type};
+use super::{Callee, Morphism, Name, Type};
 use crate::stack::deep;
 
 /// A variable of one [`Body`]. A name at one type is always the same `Var`, so a context is a set of them.
@@ -41,6 +41,8 @@ pub enum Term {
     Unfold { to: Var, from: Var },
     /// `to = callee<types>(from)`, on the tuples of the arguments and of the outputs.
     Call { to: Var, callee: Callee, types: Box<[Type]>, from: Var },
+    /// `to = term(from)`: a call with brackets, or the whole of a `def`.
+    Apply { to: Var, term: Box<Morphism>, from: Var },
     /// `case on of { left .. | right .. }`
     Case { on: Var, arms: Box<[Arm; 2]> },
     /// `while guard do { body }`
@@ -77,9 +79,40 @@ impl std::ops::Index<Var> for Body {
     }
 }
 
+impl Body {
+    /// Every statement, at any depth.
+    pub fn statements(&self) -> impl Iterator<Item = &Term> {
+        let mut open = vec![self.terms.iter()];
+        std::iter::from_fn(move || {
+            loop {
+                let Some(term) = open.last_mut()?.next() else {
+                    open.pop();
+                    continue;
+                };
+                match term {
+                    Term::Case { arms, .. } => open.extend(arms.iter().rev().map(|arm| arm.terms.iter())),
+                    Term::While { body, .. } => open.push(body.iter()),
+                    _ => {}
+                }
+                return Some(term);
+            }
+        })
+    }
+
+    /// The morphism terms that it applies.
+    pub fn applied(&self) -> impl Iterator<Item = &Morphism> {
+        self.statements().filter_map(|term| if let Term::Apply { term, .. } = term { Some(&**term) } else { None })
+    }
+}
+
 impl Term {
-    /// Replaces every variable, and every type argument of a call in the order of the terms.
-    pub fn rename_all(terms: &mut [Term], var: &mut impl FnMut(Var) -> Var, ty: &mut impl FnMut(Type) -> Type) {
+    /// Replaces every variable, every callee, and in the order of the terms every type that a call holds.
+    pub fn rename_all(
+        terms: &mut [Term],
+        var: &mut impl FnMut(Var) -> Var,
+        callee: &impl Fn(Callee) -> Callee,
+        ty: &mut impl FnMut(Type) -> Type,
+    ) {
         for term in terms {
             let mut all = |places: &mut [&mut Var]| places.iter_mut().for_each(|place| **place = var(**place));
             match term {
@@ -93,20 +126,25 @@ impl Term {
                 Term::Pair { to: whole, first, second } | Term::Unpair { first, second, from: whole } => {
                     all(&mut [whole, first, second]);
                 }
-                Term::Call { to, types, from, .. } => {
+                Term::Call { to, callee: called, types, from } => {
                     all(&mut [to, from]);
+                    *called = callee(*called);
                     types.iter_mut().for_each(|argument| *argument = ty(*argument));
+                }
+                Term::Apply { to, term, from } => {
+                    all(&mut [to, from]);
+                    term.rename_all(callee, ty);
                 }
                 Term::Case { on, arms } => {
                     all(&mut [on]);
                     for arm in arms.iter_mut() {
                         arm.binds = var(arm.binds);
-                        deep(|| Term::rename_all(&mut arm.terms, var, ty));
+                        deep(|| Term::rename_all(&mut arm.terms, var, callee, ty));
                     }
                 }
                 Term::While { guard, body } => {
                     all(&mut [guard]);
-                    deep(|| Term::rename_all(body, var, ty));
+                    deep(|| Term::rename_all(body, var, callee, ty));
                 }
             }
         }

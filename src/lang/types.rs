@@ -19,8 +19,10 @@ pub enum TypeKind {
     Unit,
     /// An atomic type.
     Atom(Name),
-    /// A type parameter of a procedure or an alias.
+    /// A type parameter of an item.
     Param(Name),
+    /// `T(A, B)`, for an `atom T(X, Y)`. Its arguments are held as the one type `A * B * I`.
+    Applied(Name, Type),
     /// The variable of an enclosing `mu`, as a de Bruijn index.
     Bound(u32),
     /// `A + B`.
@@ -55,6 +57,8 @@ impl Type {
             let (width, open, classical) = match *kind {
                 TypeKind::Unit => (0, 0, true),
                 TypeKind::Atom(_) | TypeKind::Param(_) => (1, 0, false),
+                // An atom need not be a functor, so no `mu` binds through it, and such a type is never closed.
+                TypeKind::Applied(_, arguments) => (1, if arguments.is_closed() { 0 } else { u32::MAX }, false),
                 TypeKind::Bound(index) => (1, index.saturating_add(1), true),
                 TypeKind::Sum(a, b) => (1, a.0.open.max(b.0.open), a.0.classical && b.0.classical),
                 TypeKind::Tensor(a, b) => {
@@ -64,7 +68,7 @@ impl Type {
             };
             let size = match *kind {
                 TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => a.0.size.saturating_add(b.0.size).saturating_add(1),
-                TypeKind::Mu(body) => body.0.size.saturating_add(1),
+                TypeKind::Mu(body) | TypeKind::Applied(_, body) => body.0.size.saturating_add(1),
                 _ => 1,
             };
             let inductive = match *kind {
@@ -102,6 +106,31 @@ impl Type {
     /// The atomic type of this name.
     pub fn atom(name: &str) -> Type {
         Type::new(TypeKind::Atom(name.into()))
+    }
+
+    /// `name(arguments)`.
+    pub fn applied(name: &Name, arguments: &[Type]) -> Type {
+        let list = arguments.iter().rev().fold(Type::unit(), |rest, &argument| Type::tensor(argument, rest));
+        Type::new(TypeKind::Applied(name.clone(), list))
+    }
+
+    /// The arguments of an applied atom. Any other type has none.
+    pub fn arguments(self) -> Vec<Type> {
+        let TypeKind::Applied(_, mut rest) = *self.kind() else { return Vec::new() };
+        let mut arguments = Vec::new();
+        while let TypeKind::Tensor(first, second) = *rest.kind() {
+            arguments.push(first);
+            rest = second;
+        }
+        arguments
+    }
+
+    /// The name of an atom, with or without arguments. A type parameter counts as one.
+    pub fn atom_name(self) -> Option<&'static Name> {
+        match self.kind() {
+            TypeKind::Atom(name) | TypeKind::Param(name) | TypeKind::Applied(name, _) => Some(name),
+            _ => None,
+        }
     }
 
     /// `A + B`.
@@ -214,6 +243,9 @@ impl Type {
             TypeKind::Sum(a, b) => Type::sum(a.map(depth, leaf, seen), b.map(depth, leaf, seen)),
             TypeKind::Tensor(a, b) => Type::tensor(a.map(depth, leaf, seen), b.map(depth, leaf, seen)),
             TypeKind::Mu(body) => Type::new(TypeKind::Mu(body.map(depth + 1, leaf, seen))),
+            TypeKind::Applied(ref name, list) => {
+                Type::new(TypeKind::Applied(name.clone(), list.map(depth, leaf, seen)))
+            }
             _ => self,
         });
         seen.insert((self, depth), done);

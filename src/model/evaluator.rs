@@ -309,9 +309,18 @@ impl<'t> Run<'_, 't> {
                 let call = Some((def, (0..self.theory[def].outputs.len() as u32).collect()));
                 return Ok(Flow::certain(Exit { values: arguments, call }));
             }
+            Gen::Box(def) if matches!(self.theory[def].kind, DefKind::Op(..)) => return self.op_at(def, arguments),
             Gen::Box(def) => return self.enter(def, arguments),
         }
         Ok(Flow::returning(results))
+    }
+
+    #[inline(never)]
+    fn op_at(&mut self, def: DefId, arguments: Row) -> Result<Flow, Stop> {
+        let theory = self.theory;
+        let name =
+            || theory[def].kind.call().map(|call| theory.program().callee_name(call.0).clone()).unwrap_or_default();
+        self.op(theory.tabled(Gen::Box(def)).ok_or_else(|| Stop::Uninterpreted(name()))?, arguments)
     }
 
     #[inline(never)]

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::outcome::collect;
 use super::values::{atom_name, elements};
 use super::{Carrier, Mixture, Model, Table, Tables, Weight};
-use crate::lang::{Name, Op, Program, Type, TypeKind, Value};
+use crate::lang::{Name, Op, Program, Type, Value};
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::ast::Expr;
 use crate::syntax::{Parsed, Parser, Symbols, Token};
@@ -145,12 +145,12 @@ impl TablesBuilder<'_> {
     /// A goal about polymorphic procedures has an atom for each type parameter, primed if the name is taken.
     fn is_type_parameter(&self, name: &str) -> bool {
         let stem = name.trim_end_matches('\'');
-        let mut parameters = self.program.procs.iter().flat_map(|proc| &proc.params);
-        parameters.any(|ty| matches!(ty.kind(), TypeKind::Param(name) if name.trim_end_matches('\'') == stem))
+        self.program.type_parameters().filter_map(atom_name).any(|name| name.trim_end_matches('\'') == stem)
     }
 
     fn atom(&mut self, name: &Word, elements: &[Word]) -> Parsed<()> {
-        if !self.program.atoms.contains(&name.0) && !self.is_type_parameter(&name.0) {
+        let is_constructor = self.program.constructors.iter().any(|constructor| constructor.name == name.0);
+        if !self.program.atoms.contains(&name.0) && !is_constructor && !self.is_type_parameter(&name.0) {
             return Err(undeclared("atom", name, self.program.atoms.iter()));
         } else if self.program.qubit == Some(Type::atom(&name.0)) {
             return Err(fixed(name));
@@ -219,8 +219,13 @@ impl TablesBuilder<'_> {
         for item in items {
             let Item::Op(name, rows) = item else { continue };
             let op = ops.get(&*name.0).ok_or_else(|| undeclared("op", name, program.ops.iter().map(|op| &op.name)))?;
-            if op.built_in {
+            if op.is_built_in() {
                 return Err(fixed(name));
+            } else if !op.params.is_empty() {
+                let error = Diagnostic::new(format!("`{}` has parameters, so it has no one table", op.name));
+                return Err(error
+                    .at(name.1, "here")
+                    .help(format!("give one for each use, as in `op {}<A,B>`", op.name)));
             }
             let table = self.table(op, rows)?;
             self.model.tables.insert(op.name.clone(), table).map_or(Ok(()), |_| Err(repeated(name)))?;
@@ -255,10 +260,10 @@ impl Tables {
         })
     }
 
-    /// The text of a model file.
-    pub fn write(&self, program: &Program) -> String {
+    /// The text of a model file, which lists the elements of these atoms.
+    pub fn write(&self, program: &Program, atoms: &[Name]) -> String {
         let mut text = format!("model {VERSION}\n");
-        for atom in program.atoms.iter().filter(|atom| program.qubit != Some(Type::atom(atom))) {
+        for atom in atoms.iter().filter(|atom| program.qubit != Some(Type::atom(atom))) {
             let names: Vec<String> = (0..self.size(atom)).map(|at| self.name(Type::atom(atom), at)).collect();
             text += &format!("atom {atom} = {{ {} }}\n", names.join(", "));
         }

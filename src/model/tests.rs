@@ -21,7 +21,7 @@ pub(super) fn run(text: &str, model: &str, inputs: &[&str]) -> Vec<String> {
     let model = read(&program, &format!("model 1 {model}")).unwrap();
     let Some(Callee::Proc(main)) = program.callee("main") else { panic!("there is no `main`") };
     let (mut theory, budget) = (Theory::new(program.clone(), Style::Compact), Budget::unlimited());
-    let (def, ports) = (theory.proc(main, &[]), Ports::of_body(&program[main].body));
+    let (def, ports) = (theory.generic(Callee::Proc(main)).def().unwrap(), Ports::of_body(&program[main].body));
     let value =
         |(port, text): (&Port, &&str)| model.reading(|names| parse_value(&program, "", text, port.1, names)).unwrap();
     let input = ports.spread(&ports.inputs.iter().zip(inputs).map(value).collect::<Vec<_>>()).unwrap();
@@ -137,7 +137,7 @@ fn a_model_file_is_written_as_it_is_read() {
     let text = "model 1\natom S = { a, 7 }\natom T2 = { t2_0 }\n\
         op step { (a, 2) -> left [7, a] @ 1/4 + right t2_0 @ 1/2 | (7, 0) -> ⊥ | _ -> left [] }\nop coin { }\n";
     let program = program(DECLARATIONS);
-    assert_eq!(read(&program, text).unwrap().write(&program), text);
+    assert_eq!(read(&program, text).unwrap().write(&program, &program.atoms), text);
 }
 
 #[test]

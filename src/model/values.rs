@@ -29,12 +29,9 @@ pub fn element(position: u32) -> Value {
     Value::new(ValueKind::Atom(position))
 }
 
-/// The name of an atom. A type parameter counts as one.
+/// The name under which a model lists the elements of an atom.
 pub fn atom_name(ty: Type) -> Option<&'static str> {
-    match ty.kind() {
-        TypeKind::Atom(name) | TypeKind::Param(name) => Some(name),
-        _ => None,
-    }
+    ty.atom_name().map(|name| &**name)
 }
 
 /// The value of type `ty` that the next wires carry.
@@ -79,7 +76,7 @@ impl Least {
         }
         let value = deep(|| match *ty.kind() {
             TypeKind::Unit => Some(Value::UNIT),
-            TypeKind::Atom(_) | TypeKind::Param(_) => Some(element(0)),
+            TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..) => Some(element(0)),
             TypeKind::Bound(_) => None,
             TypeKind::Sum(a, b) => Side::BOTH.into_iter().find_map(|side| Some(inject(side, self.of([a, b][side])?))),
             TypeKind::Tensor(a, b) => Some(Value::new(ValueKind::Pair(self.of(a)?, self.of(b)?))),
@@ -132,7 +129,7 @@ impl Listing<'_> {
         let most = self.most;
         let values: Vec<Value> = match *ty.kind() {
             TypeKind::Unit => vec![Value::UNIT],
-            TypeKind::Atom(ref name) | TypeKind::Param(ref name) => {
+            TypeKind::Atom(ref name) | TypeKind::Param(ref name) | TypeKind::Applied(ref name, _) => {
                 (0..self.model.size(name)).take(most + 1).map(element).collect()
             }
             TypeKind::Sum(a, b) => {

@@ -146,7 +146,7 @@ impl Prover {
         let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
         let search = Search::new(self.tactics);
         let mut proof = Proof::new(&mut self.theory, &search, loaded_laws().without(self.banned), *budget);
-        let wrong = match follow(&mut proof, equation, hints, usable) {
+        let wrong = match follow(&mut proof, goal, equation, hints, usable) {
             Ok(root) => return Some(Verdict::Proved(proof.book.into_certificate(root).0)),
             Err(WrongStep { why: Misstep::Exhausted(limit), equation, .. }) => {
                 return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)));

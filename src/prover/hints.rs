@@ -186,6 +186,7 @@ pub fn with_cited(program: &Program, goals: impl IntoIterator<Item = ClaimId>) -
 /// The lemma that states `goal`, with the proof that the hints spell out, from the claims that are `usable`.
 pub fn follow(
     proof: &mut Proof,
+    claim: ClaimId,
     goal: &Equation,
     hints: &[Hint],
     usable: impl Fn(ClaimId) -> bool,
@@ -194,8 +195,11 @@ pub fn follow(
     let mut last = goal.0[Side::Left].clone();
     let mut links = Vec::new();
     for (index, hint) in hints.iter().enumerate() {
-        let next =
-            if index + 1 == hints.len() { goal.0[Side::Right].clone() } else { proof.theory.body(&hint.term).into() };
+        let next = if index + 1 == hints.len() {
+            goal.0[Side::Right].clone()
+        } else {
+            proof.theory.step(claim, &hint.term).into()
+        };
         let equation = Equation([last, next.clone()]);
         let mut tactic = hint.tactic.clone();
         if let Justification::Simp { definitions, .. } = &mut tactic {

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Literal;
 use super::hints::{Call, annotation};
+use super::morphism::bracket;
 use super::names::Namer;
 use super::scope::{Scope, Spelling, operand};
+use super::{Literal, ReadbackError};
 use crate::diagram::{Gen, Side, Theory, Wire};
 use crate::lang::{Type, TypeKind};
 use crate::stack::deep;
@@ -19,6 +20,8 @@ pub(super) struct Printer<'a> {
     pub room: usize,
     /// How many blocks enclose the current statement.
     pub depth: usize,
+    /// Why a term in brackets could not be printed.
+    pub failure: Option<ReadbackError>,
 }
 
 /// `a`, or `(a, b, ...)`.
@@ -84,7 +87,9 @@ impl Printer<'_> {
         if let Some(call) = Call::of(self.theory, &scope.diagram, node) {
             let arguments =
                 if call.source == Type::unit() { Vec::new() } else { self.operands(scope, call.source, &inputs) };
-            return format!("{}({})", call.head, arguments.join(", "));
+            let head = call.head(|map, ends, known| bracket(self.theory, map, ends, known));
+            self.failure = self.failure.or(head.as_ref().err().copied());
+            return format!("{}({})", head.unwrap_or_default(), arguments.join(", "));
         }
         let expected = node.outputs.iter().all(|wire| scope.expected[wire.index()]);
         match (&scope.spellings[index], generator) {

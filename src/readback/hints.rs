@@ -1,7 +1,7 @@
 //! Where type inference needs no annotation. The answers err on the side of annotating.
 
 use crate::diagram::{DefKind, Diagram, Gen, Node, Theory};
-use crate::lang::{Program, Type};
+use crate::lang::{Callee, Program, Target, Type};
 
 /// For each wire, whether its one reader fixes its type. `outputs` says so for the outputs.
 pub(super) fn expected(theory: &Theory, diagram: &Diagram, outputs: &[bool]) -> Vec<bool> {
@@ -12,7 +12,7 @@ pub(super) fn expected(theory: &Theory, diagram: &Diagram, outputs: &[bool]) -> 
         // A constructor's own type is expected or annotated, and so is a call's.
         let fixes = match node.generator {
             Gen::Inject(..) | Gen::Fold(_) | Gen::Op(_) => true,
-            Gen::Box(def) => matches!(theory[def].kind, DefKind::Proc(..)),
+            Gen::Box(def) => theory[def].kind.call().is_some(),
             _ => false,
         };
         node.inputs.iter().filter(|_| fixes).for_each(|wire| expect(wire.index()));
@@ -35,37 +35,61 @@ pub(super) fn annotation(program: &Program, generator: Gen, expected: bool) -> S
 }
 
 /// A call of an op or a procedure.
-pub(super) struct Call {
+pub(super) struct Call<'a> {
     /// The name, with the type arguments unless the arguments give them away.
-    pub head: String,
+    name: String,
+    /// Each with its source and its target.
+    brackets: Vec<(&'a Diagram, [Type; 2])>,
+    is_annotated: bool,
     pub source: Type,
     pub target: Type,
 }
 
-impl Call {
-    pub fn of(theory: &Theory, diagram: &Diagram, node: Node) -> Option<Call> {
+impl<'a> Call<'a> {
+    pub fn of(theory: &'a Theory, diagram: &Diagram, node: Node) -> Option<Call<'a>> {
         let program = theory.program();
-        if let Gen::Op(op) = node.generator {
-            let op = &program[op];
-            return Some(Call { head: op.name.to_string(), source: op.source, target: op.target });
-        }
-        let DefKind::Proc(proc, types) = &theory[node.generator.def()?].kind else { return None };
-        let (proc, body) = (&program[*proc], &program[*proc].body);
-        let pairs: Vec<(Type, Type)> = proc.params.iter().copied().zip(types.iter().copied()).collect();
-        let (mut open, mut wires) = (proc.params.clone(), node.inputs.iter());
-        for declared in body.inputs.iter().map(|&var| body[var].ty) {
+        let (callee, types, maps) = match node.generator {
+            Gen::Op(op) => (Callee::Op(op), &[][..], &[][..]),
+            other => theory[other.def()?].kind.call().map(|(callee, given)| (callee, &*given.types, &*given.maps))?,
+        };
+        let params = program.parameters(Target::Callee(callee));
+        let pairs = params.at(types);
+        let inputs = match callee {
+            Callee::Op(op) => vec![program[op].source],
+            Callee::Proc(proc) => program[proc].body.inputs.iter().map(|&var| program[proc].body[var].ty).collect(),
+        };
+        let is_free_of = |ty: Type, param: &Type| ty.substitute(&[(*param, Type::unit())]) == ty;
+        let mut open = params.types.clone();
+        let mut wires = node.inputs.iter();
+        for declared in inputs {
             let sources = wires.by_ref().take(declared.substitute(&pairs).width()).map(|&wire| diagram.source(wire));
             let typed =
                 |source: Option<usize>| source.is_none_or(|at| has_own_type(theory, diagram.node(at).generator));
             let typed: Vec<bool> = sources.map(typed).collect();
             if !typed.is_empty() && !typed.contains(&false) {
-                open.retain(|&param| declared.substitute(&[(param, Type::unit())]) == declared);
+                open.retain(|param| is_free_of(declared, param));
             }
         }
-        let [source, target] = [&body.inputs, &body.outputs]
-            .map(|vars| Type::tuple(&vars.iter().map(|&var| body[var].ty).collect::<Vec<_>>()).substitute(&pairs));
-        let types = if open.is_empty() { String::new() } else { angled(program, types) };
-        Some(Call { head: format!("{}{types}", proc.name), source, target })
+        // A term is printed so that its source fixes its target.
+        let mut is_annotated = false;
+        let mut brackets = Vec::new();
+        for (&parameter, map) in params.maps.iter().zip(maps) {
+            let [source, target] = program.ends(Callee::Op(parameter), &[]);
+            is_annotated |= !open.iter().all(|param| is_free_of(source, param));
+            open.retain(|param| is_free_of(target, param));
+            brackets.push((&**map, [source, target].map(|ty| ty.substitute(&pairs))));
+        }
+        is_annotated |= !open.is_empty();
+        let [source, target] = program.ends(callee, types);
+        let types = if is_annotated { angled(program, types) } else { String::new() };
+        Some(Call { name: format!("{}{types}", program.callee_name(callee)), brackets, is_annotated, source, target })
+    }
+
+    /// The name and the brackets. `term` prints a diagram between two types, and is told if inference knows the second.
+    pub fn head<E>(&self, mut term: impl FnMut(&Diagram, [Type; 2], bool) -> Result<String, E>) -> Result<String, E> {
+        let terms = self.brackets.iter().map(|&(map, ends)| term(map, ends, self.is_annotated));
+        let terms: Vec<String> = terms.collect::<Result<_, E>>()?;
+        Ok(if terms.is_empty() { self.name.clone() } else { format!("{}[{}]", self.name, terms.join(", ")) })
     }
 }
 
@@ -73,7 +97,7 @@ impl Call {
 fn has_own_type(theory: &Theory, generator: Gen) -> bool {
     match generator {
         Gen::Op(_) | Gen::Unfold(_) => true,
-        Gen::Box(def) => matches!(theory[def].kind, DefKind::Proc(..) | DefKind::While(_)),
+        Gen::Box(def) => matches!(theory[def].kind, DefKind::Proc(..) | DefKind::Op(..) | DefKind::While(_)),
         _ => false,
     }
 }

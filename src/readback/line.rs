@@ -1,6 +1,7 @@
 //! A diagram on one line, for people. It is close to Aff, but leaves out copies, types and whatever does not fit.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 
@@ -126,6 +127,7 @@ impl<'a> Scope<'a> {
 pub fn box_name(theory: &Theory, loops: Option<&Loops>, def: DefId) -> String {
     match &theory[def].kind {
         DefKind::Proc(proc, _) => theory.program()[*proc].name.to_string(),
+        DefKind::Op(op, _) => theory.program()[*op].name.to_string(),
         DefKind::Lfp(_, 0) => "lfp".into(),
         DefKind::Lfp(_, index) => format!("lfp{index}"),
         DefKind::Approximant(induction, at) => box_name(theory, loops, induction.boxes[*at as usize].0) + "′",
@@ -135,6 +137,16 @@ pub fn box_name(theory: &Theory, loops: Option<&Loops>, def: DefId) -> String {
 
 fn kind(theory: &Theory, generator: Gen) -> Option<&DefKind> {
     generator.def().map(|def| &theory[def].kind)
+}
+
+/// The generators of a diagram in which each takes all that the one before gives, and none is a statement.
+fn composite(theory: &Theory, diagram: &Diagram) -> Option<Vec<Gen>> {
+    let mut wires = diagram.input_wires();
+    for node in diagram.nodes() {
+        let follows = node.inputs.iter().copied().eq(wires.iter()) || matches!(node.generator, Gen::Bottom(_));
+        wires = (follows && !is_statement(theory, node.generator)).then_some(node.outputs)?;
+    }
+    diagram.outputs().iter().copied().eq(wires.iter()).then(|| diagram.nodes().map(|node| node.generator).collect())
 }
 
 fn is_statement(theory: &Theory, generator: Gen) -> bool {
@@ -272,11 +284,14 @@ impl Writer<'_> {
             Gen::Fold(_) => ("fold ".into(), false),
             Gen::Unfold(_) => ("unfold ".into(), false),
             Gen::Assume(..) | Gen::Bottom(_) => return self.put("⊥"),
-            Gen::Op(op) => (program[op].name.to_string(), true),
+            Gen::Op(op) => (program[op].label().to_string(), true),
             Gen::Box(def) => match &theory[def].kind {
-                DefKind::Proc(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => {
-                    (box_name(theory, self.loops, def), true)
+                DefKind::Proc(_, arguments) | DefKind::Op(_, arguments) => {
+                    self.put(&box_name(theory, self.loops, def));
+                    self.brackets(&arguments.maps);
+                    (String::new(), true)
                 }
+                DefKind::Lfp(..) | DefKind::Approximant(..) => (box_name(theory, self.loops, def), true),
                 DefKind::Case(ty, arms) => return self.case(scope, node, *ty, arms.each_ref().map(|arm| &**arm)),
                 DefKind::While(body) => match self.loops {
                     Some(loops) => (loops.name(def), true),
@@ -293,6 +308,44 @@ impl Writer<'_> {
         };
         self.put(&head);
         self.tuple(scope, node.inputs, call);
+    }
+
+    /// `[f ; g, h]`. What is no plain composite is written as `[x -> statements]`.
+    fn brackets(&mut self, maps: &[Arc<Diagram>]) {
+        for (at, map) in maps.iter().enumerate() {
+            self.put(if at == 0 { "[" } else { ", " });
+            match composite(self.theory, map) {
+                _ if self.room.is_none() => return,
+                Some(steps) if steps.is_empty() => self.put("id"),
+                Some(steps) => {
+                    for (at, step) in steps.into_iter().enumerate() {
+                        self.put(if at == 0 { "" } else { " ; " });
+                        deep(|| self.step(step));
+                    }
+                }
+                None => deep(|| {
+                    self.inside(map, Vec::new(), |this, scope| {
+                        this.pattern(scope, map.input_wires().iter());
+                        this.put(" -> ");
+                    });
+                }),
+            }
+        }
+        self.put(if maps.is_empty() { "" } else { "]" });
+    }
+
+    /// One morphism of a composite.
+    fn step(&mut self, generator: Gen) {
+        let theory = self.theory;
+        self.put(&match generator {
+            Gen::Inject(side, _) => ["left", "right"][side].into(),
+            Gen::Fold(_) => "fold".into(),
+            Gen::Unfold(_) => "unfold".into(),
+            Gen::Assume(..) | Gen::Bottom(_) => "⊥".into(),
+            Gen::Op(op) => theory.program()[op].label().to_string(),
+            Gen::Box(def) => box_name(theory, self.loops, def),
+        });
+        kind(theory, generator).and_then(DefKind::call).into_iter().for_each(|call| self.brackets(&call.1.maps));
     }
 
     fn case(&mut self, scope: &mut Scope, node: Node, sum: Type, arms: [&Diagram; 2]) {

@@ -52,7 +52,7 @@ fn without_blocks(theory: &Theory, diagram: &Diagram, room: &mut usize) -> Resul
 /// The variable of an `lfp` that lies inside `depth` others. It hides no op or procedure.
 pub fn lfp_name(program: &Program, depth: usize) -> String {
     let mut name = if depth == 0 { "g".into() } else { format!("g{depth}") };
-    while program.callee(&name).is_some() {
+    while program.may_name_callee(&name) {
         name.push('\'');
     }
     name

@@ -28,6 +28,11 @@ pub fn morphism(theory: &Theory, diagram: &Diagram, source: Type, target: Type) 
     Ok(format!("{{ {} }}", printer.text(&term)?))
 }
 
+/// The same without the braces, for the brackets of a call in a statement. `known` says that inference knows the target.
+pub(super) fn bracket(theory: &Theory, map: &Diagram, ends: [Type; 2], known: bool) -> Printed<String> {
+    Printer { theory, open: Vec::new(), room: MAX_NODES, regrouping: 0, depth: 0 }.bracket(map, ends, known)
+}
+
 struct Printer<'a> {
     theory: &'a Theory,
     /// The enclosing fixpoints, innermost last.
@@ -124,12 +129,17 @@ impl Printer<'_> {
         text
     }
 
+    fn bracket(&mut self, map: &Diagram, [source, target]: [Type; 2], known: bool) -> Printed<String> {
+        self.inside(map, (source, 0), (target, 0), &vec![known; target.width()], ID)
+    }
+
     /// A node's term, between its source and its target.
     fn node(&mut self, diagram: &Diagram, index: usize, expected: &[bool]) -> Printed<(Laid, Term, Laid)> {
         let (theory, program, node) = (self.theory, self.theory.program(), diagram.node(index));
         let (generator, known) = (node.generator, &expected[node.outputs.range()]);
         if let Some(call) = Call::of(theory, diagram, node) {
-            return Ok(((call.source, 0), Term::Closed(call.head), (call.target, 0)));
+            let head = call.head(|map, ends, known| self.bracket(map, ends, known))?;
+            return Ok(((call.source, 0), Term::Closed(head), (call.target, 0)));
         }
         let source = (operand(generator).unwrap_or_else(|| Type::tuple(theory.inputs(generator))), 0);
         let mut target = (result(generator).unwrap_or_else(|| Type::tuple(theory.outputs(generator))), 0);

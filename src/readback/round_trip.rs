@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Signature;
 use crate::budget::Budget;
-use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Style, Theory, Wire};
-use crate::lang::{ClaimId, OpId, ProcId, Type, Variable};
+use crate::diagram::{Arguments, DefKind, Diagram, Draft, Equation, Gen, Side, Style, Theory, Wire};
+use crate::lang::{Callee, ClaimId, OpId, ProcId, Type, Variable};
 use crate::typing::load_text;
 
 type Cases = Vec<(Signature, Arc<Diagram>)>;
@@ -133,8 +133,8 @@ impl Random<'_> {
             let context: Vec<Type> = pool.iter().map(|it| it.1).filter(|_| self.1.bool()).collect();
             let kind = match self.1.usize(..if depth == 0 { 20 } else { 36 }) {
                 0..8 => Err(Gen::Op(OpId(self.1.u32(..5)))),
-                8..11 => Err(Gen::Box(self.0.proc(ProcId(0), &[a, b]))),
-                11 => Err(Gen::Box(self.0.proc(ProcId(1), &[a]))),
+                8..11 => Err(self.0.call(Callee::Proc(ProcId(0)), Arguments::of_types(&[a, b])).unwrap()),
+                11 => Err(self.0.call(Callee::Proc(ProcId(1)), Arguments::of_types(&[a])).unwrap()),
                 12..14 => Err(Gen::Unfold(Type::list(a))),
                 14..16 => Err(Gen::Fold(Type::list(a))),
                 16..18 => Err(Gen::Inject(Side::Right, sum)),

@@ -25,8 +25,11 @@ impl Signature {
     /// The signature of a procedure or an op.
     pub fn of_callee(program: &Program, callee: Callee) -> Signature {
         match callee {
-            Callee::Proc(proc) => Signature::of_body(&program[proc].body),
-            Callee::Op(op) => Signature::Objects(program[op].source, program[op].target),
+            Callee::Proc(proc) if !program[proc].is_def => Signature::of_body(&program[proc].body),
+            _ => {
+                let [source, target] = program.ends(callee, &[]);
+                Signature::Objects(source, target)
+            }
         }
     }
 
@@ -70,7 +73,7 @@ impl Signature {
         Signature::Objects(tuple(inputs), tuple(outputs))
     }
 
-    /// A `goal` item that claims the equation.
+    /// A `goal` item that claims the equation. Any parameters follow its `name`.
     pub fn goal(&self, theory: &Theory, name: &str, equation: &Equation) -> Result<String, ReadbackError> {
         let (signature, sides) = self.read_back(theory, &Side::BOTH.map(|side| &equation[side]))?;
         Ok(format!("goal {name} {} {}", signature.show(theory.program()), sides.join(" = ")))

@@ -26,7 +26,7 @@ pub fn statements(theory: &Theory, diagram: &Diagram, inputs: &[Variable], outpu
     }
     let namer = Namer::avoiding(inputs.iter().chain(outputs).map(|var| var.name.to_string()));
     let live = inputs.iter().map(|var| var.name.to_string()).collect();
-    let mut printer = Printer { theory, namer, live, room: MAX_NODES, depth: 0 };
+    let mut printer = Printer { theory, namer, live, room: MAX_NODES, depth: 0, failure: None };
     let mut scope = printer.scope(diagram, &vec![true; diagram.outputs().len()], outputs)?;
     let (mut lines, mut wires) = (Lines::new(), diagram.input_wires().iter());
     for var in inputs {
@@ -39,6 +39,7 @@ pub fn statements(theory: &Theory, diagram: &Diagram, inputs: &[Variable], outpu
         }
     }
     lines.extend(printer.body(scope, outputs)?);
+    printer.failure.map_or(Ok(()), Err)?;
     Ok(printer.braced(&lines))
 }
 

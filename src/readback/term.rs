@@ -20,7 +20,7 @@ pub(super) const ID: Term = Term::Compose(Vec::new());
 
 /// A structure map's name, marked if the file has a callable that hides it.
 pub(super) fn primitive(program: &Program, name: &str) -> String {
-    if program.callee(name).is_some() { format!("@{name}") } else { name.into() }
+    if program.may_name_callee(name) { format!("@{name}") } else { name.into() }
 }
 
 impl Term {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Inadmissible;
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
-use crate::lang::{ClaimId, OpId, Program, Role, Value};
+use crate::lang::{ClaimId, Op, OpId, Program, Role, Type, TypeKind, Value};
 use crate::model::quantum::{self, SPANNING, Sizes};
-use crate::model::values::all_on;
+use crate::model::values::{Least, all_on};
 use crate::model::{Evaluator, Limits, Model};
 
 /// The most inputs on which one axiom is checked.
@@ -35,6 +35,39 @@ pub(super) fn unconditional_ops(diagram: &Diagram) -> impl Iterator<Item = OpId>
         Gen::Op(op) => Some(op),
         _ => None,
     })
+}
+
+/// Fails unless finite tables can be confirmed to be a model of the file, whatever they hold.
+///
+/// Tables cover an op with parameters only at the types that the file reaches. At all others it may be `⊥`, or if it is
+/// total, any constant.
+pub(super) fn has_finite_models(program: &Program, claim: ClaimId) -> Result<(), Inadmissible> {
+    if let Some(schema) = program.with_role(Role::Axiom).find(|&axiom| !program[axiom].params.is_empty()) {
+        return Err(Inadmissible::Schema(program[schema].name.clone()));
+    }
+    if let Some(op) = program.ops.iter().find(|op| op.total && !op.params.is_empty() && !has_constants(op)) {
+        return Err(Inadmissible::NoTotalFamily(op.name.clone()));
+    }
+    let qubit = program.qubit.and_then(Type::atom_name);
+    match qubit.filter(|_| program[claim].params.types.iter().any(|ty| ty.atom_name() == qubit)) {
+        Some(name) => Err(Inadmissible::HiddenQubit(name.clone())),
+        None => Ok(()),
+    }
+}
+
+/// Whether an op's target has a value wherever its source has. That depends only on which arguments have one.
+fn has_constants(op: &Op) -> bool {
+    const MOST_TYPES: usize = 10;
+    let empty = Type::new(TypeKind::Mu(Type::new(TypeKind::Bound(0))));
+    let count = op.params.types.len();
+    let mut least = Least::default();
+    count <= MOST_TYPES
+        && (0..1 << count).all(|choice: usize| {
+            let types: Vec<Type> =
+                (0..count).map(|at| if choice >> at & 1 == 1 { empty } else { Type::unit() }).collect();
+            let [source, target] = [op.source, op.target].map(|ty| least.of(ty.substitute(&op.params.at(&types))));
+            source.is_none() || target.is_some()
+        })
 }
 
 impl Axioms {

@@ -31,12 +31,13 @@ pub struct Counterexample {
 impl Counterexample {
     /// The text of a model file for `aff run --model`, unless the replay needs none.
     pub fn model_file(&self) -> Option<String> {
-        self.needs_model().then(|| self.model.write(&self.program))
+        self.needs_model().then(|| self.model.write(&self.program, &self.program.carriers(self.claim)))
     }
 
     /// Whether the replay needs a model file.
     pub(crate) fn needs_model(&self) -> bool {
-        self.program.atoms.len() > usize::from(self.program.is_quantum()) || !self.model.tables.is_empty()
+        self.program.carriers(self.claim).len() > usize::from(self.program.is_quantum())
+            || !self.model.tables.is_empty()
     }
 
     /// The name and the value of each input.
@@ -95,7 +96,7 @@ impl Counterexample {
         let tables = self.program.ops.iter().filter_map(|op| Some((op, self.used().tables.get(&op.name)?)));
         let rows = tables.flat_map(|(op, table)| table.rows.iter().map(move |row| (op, row)));
         rows.map(move |(op, row)| {
-            [op.name.to_string(), self.model.show_in(&mut room, row.0, op.source), self.model.answer(op, row.1)]
+            [op.label().to_string(), self.model.show_in(&mut room, row.0, op.source), self.model.answer(op, row.1)]
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Counterexample;
-use super::axioms::{Axioms, spanning};
+use super::axioms::{Axioms, has_finite_models, spanning};
 use super::generate::{Bias, Generator};
 use super::trial::{Difference, Trial};
 use crate::budget::Budget;
@@ -41,6 +41,15 @@ pub enum Inadmissible {
     /// An axiom cannot be checked on every input.
     #[error("the axiom `{0}` has too many inputs to check in the model")]
     TooManyInputs(Name),
+    /// An axiom has parameters.
+    #[error("the axiom `{0}` has parameters, so no model can be checked against all its instances")]
+    Schema(Name),
+    /// A `total` op with parameters goes, at some types, from a type with values to one with none.
+    #[error("`{0}` is declared total, but at some types it has an input and no result")]
+    NoTotalFamily(Name),
+    /// Under `import quantum`, a model tells qubits from other elements by the name of their type.
+    #[error("a type parameter hides `{0}`, so a model cannot tell the two apart")]
+    HiddenQubit(Name),
     /// A side of an axiom cannot be computed exactly.
     #[error("the axiom `{0}` cannot be checked exactly: a loop in it has too many states")]
     Inexact(Name),
@@ -69,7 +78,8 @@ pub fn in_tables(
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Inadmissible> {
     let (program, mut least) = (theory.program(), Least::default());
-    let mut total = program.ops.iter().filter(|op| op.total && !op.built_in);
+    has_finite_models(program, claim)?;
+    let mut total = program.tabled_ops(claim).map(|op| op.1).filter(|op| op.total);
     if let Some(op) = total.find(|op| !tables.is_total(op, program.qubit) && least.of(op.source).is_some()) {
         return Err(Inadmissible::NotTotal(op.name.clone()));
     }
@@ -94,15 +104,16 @@ pub fn in_model(
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Inadmissible> {
     let program = theory.program();
+    has_finite_models(program, claim)?;
     let mut named = Tables::empty(program.qubit);
-    for atom in &program.atoms {
+    for atom in &program.carriers(claim) {
         named.carriers.entry(atom.clone()).or_insert_with(|| Carrier::Numbered(model.size(atom)));
         if named.size(atom) == 0 {
             return Err(Inadmissible::Empty(atom.clone()));
         }
     }
-    for (op, id) in program.ops.iter().zip(0..).filter(|(op, _)| op.total && !op.built_in) {
-        if is_affine(program, OpId(id), model, budget) != Some(true) {
+    for (id, op) in program.tabled_ops(claim).filter(|op| op.1.total) {
+        if is_affine(program, id, model, budget) != Some(true) {
             return Err(Inadmissible::NotTotal(op.name.clone()));
         }
     }

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::axioms::has_finite_models;
 use super::generate::{Bias, Generator};
 use super::lazy::{Lazy, OpIds};
 use super::trial::Trial;
@@ -25,6 +26,7 @@ struct Effort {
 /// of each side.
 pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
+    has_finite_models(theory.program(), claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     let each = Limits { fuel: 1000 + sampler.trial.pass(), terms: 64, rounds: 40, states: 12 };
     sampler.sample(Effort { attempts: 24, fuel: 1000, each })
@@ -33,12 +35,14 @@ pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
 /// A few milliseconds more, for a goal that the first round of the search has not settled.
 pub fn brief(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
+    has_finite_models(theory.program(), claim).ok()?;
     ModelSampler::new(Trial::new(theory, claim, equation, budget)).briefly()
 }
 
 /// A longer search, for a goal that could not be proved.
 pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
+    has_finite_models(theory.program(), claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     let (pass, each) = (sampler.trial.pass(), sampler.usual_limits());
     let longer = Limits { fuel: 500_000 + pass, terms: 1 << 13, rounds: 10_000, states: 200 };

@@ -39,11 +39,12 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample
     }
     let (ops, mut evaluator) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget));
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
-    let larger = program.atoms.iter().filter(|_| program.atoms.len() > 1 && !program.is_quantum()).take(UNEVEN);
+    let atoms = program.carriers(trial.claim);
+    let larger = atoms.iter().filter(|_| atoms.len() > 1 && !program.is_quantum()).take(UNEVEN);
     let uneven = [1, 2].into_iter().flat_map(|size| larger.clone().map(move |atom| ((size, false), Some(atom))));
     for ((size, random), larger) in SHAPES.map(|shape| (shape, None)).into_iter().chain(uneven) {
         let mut carriers = Tables::empty(program.qubit);
-        for atom in &program.atoms {
+        for atom in &atoms {
             carriers.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(size + u32::from(larger == Some(atom))));
         }
         let mut model = Choices { random, ..Choices::new(program, &ops, carriers) };
@@ -73,7 +74,7 @@ pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
     for seed in (1..=count).filter(|_| !axioms.equations.is_empty()) {
         let size = [3, 2, 3, 4][seed as usize % 4];
-        let carriers = program.atoms.iter().map(|atom| (atom.clone(), Carrier::Numbered(size))).collect();
+        let carriers = program.carriers(trial.claim).into_iter().map(|atom| (atom, Carrier::Numbered(size))).collect();
         let mut model = Choices { seed, ..Choices::new(program, &ops, Tables { carriers, ..Tables::default() }) };
         let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };
         let until = trial.spent() + evaluator.spent() + fuel;

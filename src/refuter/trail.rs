@@ -98,8 +98,13 @@ struct Start {
 
 type Sizes = IndexMap<Type, u32, FxBuildHasher>;
 
+/// The atom whose elements these are. One that takes types has the same at all of them.
+fn carrier(atom: Type) -> Type {
+    atom.atom_name().map_or(atom, |name| Type::atom(name))
+}
+
 fn new_element(sizes: &mut Sizes, atom: Type) -> u32 {
-    let size = sizes.entry(atom).or_insert(0);
+    let size = sizes.entry(carrier(atom)).or_insert(0);
     std::mem::replace(size, *size + 1)
 }
 
@@ -119,7 +124,7 @@ impl Start {
         let mut tables = Tables::empty(program.qubit);
         for Answer { op, arguments, results } in &trail.answers {
             let op = program.ops.get(op.0 as usize)?;
-            if !op.built_in {
+            if !op.is_built_in() {
                 let arguments = renumber(op.source.wires(), arguments, 2, &mut 0)?;
                 let result = pack(op.target, &mut renumber(op.target.wires(), results, 2, &mut size)?.into_iter());
                 let rows = &mut tables.tables.entry(op.name.clone()).or_default().rows;
@@ -152,7 +157,7 @@ impl Start {
         let (sizes, diverges) = (RefCell::new(self.sizes.clone()), Cell::new(false));
         let invent = |op: OpId, _: &Value| {
             let (op, sizes) = (&program[op], &mut *sizes.borrow_mut());
-            let mut pick = |atom: Type, rng: &mut fastrand::Rng| match sizes.get(&atom) {
+            let mut pick = |atom: Type, rng: &mut fastrand::Rng| match sizes.get(&carrier(atom)) {
                 _ if is_qubit(program, atom) => rng.u32(0..quantum::SPANNING),
                 Some(&size) if !completion.fresh && size >= 3 => rng.u32(0..3),
                 _ => new_element(sizes, atom),

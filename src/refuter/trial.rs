@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::Counterexample;
-use super::axioms::Axioms;
+use super::axioms::{Axioms, has_finite_models};
 use super::lazy::{Lazy, OpIds};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Side, Theory};
@@ -18,7 +18,7 @@ pub(super) struct Trial<'t> {
     pub equation: &'t Equation,
     pub budget: &'t Budget,
     pub evaluator: Evaluator<'t>,
-    claim: ClaimId,
+    pub claim: ClaimId,
     generators: OnceCell<Vec<Gen>>,
     /// Translated when first needed, since most trials find no difference.
     axioms: Option<Axioms>,
@@ -60,7 +60,7 @@ impl<'t> Trial<'t> {
     /// The ops among them. A file may declare many more.
     pub fn ops(&self) -> OpIds<'t> {
         let program: &'t Program = self.program;
-        let named = |generator: &Gen| if let Gen::Op(op) = *generator { Some((&*program[op].name, op)) } else { None };
+        let named = |&generator: &Gen| self.theory.tabled(generator).map(|op| (&*program[op].name, op));
         self.generators().iter().filter_map(named).collect()
     }
 
@@ -93,7 +93,8 @@ impl<'t> Trial<'t> {
     /// Completes the rows that a difference used to a model, and accepts it if it satisfies the file.
     pub fn confirm(&mut self, mut tables: Tables, difference: Difference, fuel: u64) -> Option<Counterexample> {
         let (program, mut least) = (self.program, Least::default());
-        for op in program.ops.iter().filter(|op| !op.built_in) {
+        has_finite_models(program, self.claim).ok()?;
+        for (_, op) in program.tabled_ops(self.claim) {
             let table = tables.tables.entry(op.name.clone()).or_default();
             if op.total {
                 table.default = least.of(op.target).map(|value| (value, Weight::ONE)).into_iter().collect();

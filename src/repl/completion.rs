@@ -11,7 +11,7 @@ use crate::prover::explore::INLINE;
 use crate::prover::loaded_laws;
 use crate::syntax::Token;
 
-const ITEMS: [&str; 8] = ["import", "atom", "type", "total", "op", "proc", "goal", "axiom"];
+const ITEMS: [&str; 9] = ["import", "atom", "type", "total", "op", "def", "proc", "goal", "axiom"];
 const PATH_OPTIONS: [&str; 7] = ["-o", "--output", "--model", "--cert", "--html", "--steps", "--save-models"];
 
 /// The words that can be typed just now.
@@ -36,8 +36,8 @@ pub(super) enum Offer {
 impl Vocabulary {
     pub fn new(commands: Vec<(String, Vec<String>)>, program: &Program) -> Vocabulary {
         let claims = |role| program.with_role(role).map(|claim| program[claim].name.to_string()).collect();
-        let types = program.atoms.iter().chain(program.aliases.iter().map(|alias| &alias.name));
-        let callees = program.procs.iter().map(|proc| &proc.name).chain(program.ops.iter().map(|op| &op.name));
+        let types = program.type_names();
+        let callees = program.callee_names();
         Vocabulary {
             commands,
             types: types.map(ToString::to_string).collect(),

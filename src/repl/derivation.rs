@@ -9,8 +9,8 @@ use std::sync::Arc;
 use super::Workspace;
 use super::places::place;
 use crate::budget::Budget;
-use crate::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
-use crate::lang::{Callee, ClaimId, Name, Program, Type, TypeKind, Variable};
+use crate::diagram::{Arguments, Diagram, Equation, Gen, Instance, Side, Style, Theory};
+use crate::lang::{Callee, ClaimId, Name, Parameters, Program, Target, Type, Variable};
 use crate::model::{Port, Ports};
 use crate::prover::explore::{self, Move, Moves};
 use crate::readback::Signature;
@@ -19,7 +19,7 @@ use crate::source::Diagnostic;
 /// What a derivation starts from.
 #[derive(Clone, Debug)]
 pub enum Start {
-    /// A call of a procedure or op, at these type arguments.
+    /// A call of a procedure or op, at these type arguments; with none, at its own parameters.
     Call(Name, Vec<Type>),
     /// A side of a goal or axiom.
     Side(Name, Side),
@@ -30,22 +30,29 @@ pub enum Start {
 /// A diagram as text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Stage {
+    /// Empty, unless it is about every instance of something.
+    params: String,
     signature: String,
     body: String,
 }
 
 impl Stage {
-    fn of(theory: &Theory, signature: &Signature, diagram: &Diagram) -> Result<Stage, Diagnostic> {
+    fn of(theory: &Theory, params: &Parameters, signature: &Signature, diagram: &Diagram) -> Result<Stage, Diagnostic> {
         // Statements spell `⊥` as a loop, which is another diagram.
         let reached = theory.reachable([diagram]);
         let bottom = reached.iter().any(|generator| matches!(generator, Gen::Bottom(_)));
         let signature = if bottom { signature.objects() } else { signature.clone() };
         let (signature, bodies) = signature.read_back(theory, &[diagram]).map_err(failed)?;
-        Ok(Stage { signature: signature.show(theory.program()), body: bodies.concat() })
+        let program = theory.program();
+        Ok(Stage { params: program.show_parameters(params), signature: signature.show(program), body: bodies.concat() })
     }
 
     fn goal(&self, name: &str) -> String {
-        format!("goal {name} {} {1} = {1}\n", self.signature, self.body)
+        format!("goal {name} {} {1} = {1}\n", self.heading(), self.body)
+    }
+
+    fn heading(&self) -> String {
+        format!("{} {}", self.params, self.signature).trim_start().into()
     }
 }
 
@@ -70,7 +77,8 @@ pub struct Derivation {
 struct Loaded {
     theory: Theory,
     diagrams: Vec<Arc<Diagram>>,
-    /// That of the first.
+    /// Those of the first.
+    params: Parameters,
     signature: Signature,
 }
 
@@ -83,9 +91,14 @@ impl Loaded {
     fn from_goals(workspace: &Workspace, text: &str) -> Result<Loaded, Diagnostic> {
         let (program, first) = (Arc::new(workspace.with(text)?), workspace.program().claims.len() as u32);
         let mut theory = Theory::new(program.clone(), Style::AsWritten);
-        let left = |claim| theory.claim(ClaimId(claim)).0[Side::Left].clone();
-        let diagrams = (first..program.claims.len() as u32).map(left).collect();
-        Ok(Loaded { theory, diagrams, signature: Signature::of_claim(&program, ClaimId(first)) })
+        let params = program.claims.get(first as usize).map(|claim| claim.params.clone()).unwrap_or_default();
+        let arguments = theory.own_arguments(&params);
+        let left = |claim| {
+            let instance = Instance { arguments: arguments.clone(), ..ClaimId(claim).into() };
+            theory.instance(&instance).map(|equation| equation.0[Side::Left].clone()).map_err(failed)
+        };
+        let diagrams = (first..program.claims.len() as u32).map(left).collect::<Result<_, _>>()?;
+        Ok(Loaded { theory, diagrams, params, signature: Signature::of_claim(&program, ClaimId(first)) })
     }
 }
 
@@ -108,21 +121,21 @@ impl Listing {
 
     /// The rule's name and direction, and its place.
     pub fn describe(&self, at: usize) -> [String; 2] {
-        let (Loaded { theory, diagrams, signature }, found) = (&self.loaded, &self.moves()[at]);
+        let (Loaded { theory, diagrams, signature, .. }, found) = (&self.loaded, &self.moves()[at]);
         let rule = found.rules.join(", ") + if found.reversed { " reversed" } else { "" };
         [rule, place(theory, &diagrams[0], signature, found)]
     }
 
     /// The diagram that a move would give.
     pub fn preview(&mut self, at: usize) -> Result<String, Diagnostic> {
-        self.link(at).map(|link| format!("{} {}", link.stage.signature, link.stage.body))
+        self.link(at).map(|link| format!("{} {}", link.stage.heading(), link.stage.body))
     }
 
     fn link(&mut self, at: usize) -> Result<Link, Diagnostic> {
         let (label, found) = (self.describe(at).join(" "), &self.found.moves[at]);
-        let Loaded { theory, diagrams, signature } = &mut self.loaded;
+        let Loaded { theory, diagrams, params, signature } = &mut self.loaded;
         let result = found.apply(theory, &diagrams[0]).map_err(failed)?;
-        let (rule, stage) = (found.rules[0].clone(), Stage::of(theory, signature, &result)?);
+        let (rule, stage) = (found.rules[0].clone(), Stage::of(theory, params, signature, &result)?);
         Ok(Link { rule, is_claim: found.claim.is_some(), label, stage })
     }
 }
@@ -134,13 +147,16 @@ fn failed(why: impl std::fmt::Display) -> Diagnostic {
 impl Start {
     /// A call, and the names of the atoms that must be declared to stand for the callee's type parameters.
     pub fn call(program: &Program, callee: Callee) -> (Start, Vec<String>) {
-        let (name, params) = match callee {
-            Callee::Op(op) => (&program[op].name, &[][..]),
-            Callee::Proc(proc) => (&program[proc].name, &program[proc].params[..]),
+        let name = program.callee_name(callee);
+        let params = match callee {
+            Callee::Proc(proc) if !program[proc].is_def && program[proc].params.maps.is_empty() => {
+                &program[proc].params.types[..]
+            }
+            _ => &[],
         };
         let mut names: Vec<String> = Vec::new();
         for param in params {
-            let mut name = if let TypeKind::Param(name) = param.kind() { name.to_string() } else { String::new() };
+            let mut name = param.atom_name().map_or_else(String::new, ToString::to_string);
             while names.contains(&name) || program.aliases.iter().any(|alias| *alias.name == name) {
                 name.push('\'');
             }
@@ -159,30 +175,29 @@ impl Start {
             Start::Call(name, types) => {
                 let callee = program.callee(name).ok_or_else(|| gone(name))?;
                 let mut signature = Signature::of_callee(program, callee);
-                let generator = match (callee, &mut signature) {
-                    (Callee::Op(op), _) => Gen::Op(op),
-                    (Callee::Proc(proc), Signature::Variables(inputs, outputs))
-                        if program[proc].params.len() == types.len() =>
-                    {
-                        let pairs: Vec<_> = program[proc].params.iter().copied().zip(types.iter().copied()).collect();
+                let mut params = program.parameters(Target::Callee(callee)).clone();
+                let generator = match &mut signature {
+                    _ if types.is_empty() => theory.generic(callee),
+                    Signature::Variables(inputs, outputs) => {
+                        let pairs = std::mem::take(&mut params).at(types);
                         inputs.iter_mut().chain(outputs).for_each(|var| var.ty = var.ty.substitute(&pairs));
-                        Gen::Box(theory.proc(proc, types))
+                        theory.call(callee, Arguments::of_types(types)).map_err(|_| gone(name))?
                     }
-                    _ => return Err(gone(name)),
+                    Signature::Objects(..) => return Err(gone(name)),
                 };
-                Stage::of(&theory, &signature, &theory.alone(generator))
+                Stage::of(&theory, &params, &signature, &theory.alone(generator))
             }
             Start::Side(name, side) => {
                 let claim = program.claim(name).ok_or_else(|| gone(name))?;
                 let equation = theory.claim(claim);
-                Stage::of(&theory, &Signature::of_claim(program, claim), &equation[*side])
+                Stage::of(&theory, &program[claim].params, &Signature::of_claim(program, claim), &equation[*side])
             }
             Start::Typed(text) => {
                 // The blank lines keep the second side out of the excerpt that an error shows.
                 let body = &text[text.find('{').unwrap_or(text.len())..];
                 let goal = format!("goal {} {text}\n\n\n= {body}", workspace.free_name("it"));
                 let loaded = Loaded::from_goals(workspace, &goal)?;
-                Stage::of(&loaded.theory, &loaded.signature, &loaded.diagrams[0])
+                Stage::of(&loaded.theory, &loaded.params, &loaded.signature, &loaded.diagrams[0])
             }
         }
     }
@@ -247,14 +262,14 @@ impl Derivation {
 
     /// The current diagram, as `pick` reads it.
     pub fn show(&self) -> String {
-        format!("{} {}", self.current().signature, self.current().body)
+        format!("{} {}", self.current().heading(), self.current().body)
     }
 
     /// Every stage, with the rules between them.
     pub fn calculation(&self) -> String {
         let indented = |stage: &Stage| format!("  {}", stage.body.replace('\n', "\n  "));
         let steps = self.links.iter().map(|link| format!("\n= by {}\n{}", link.label, indented(&link.stage)));
-        format!("{}\n{}{}", self.first.signature, indented(&self.first), steps.collect::<String>())
+        format!("{}\n{}{}", self.first.heading(), indented(&self.first), steps.collect::<String>())
     }
 
     /// The goal or axiom whose other side has been reached, if the derivation started from one.
@@ -268,15 +283,16 @@ impl Derivation {
     /// The goal that the diagram before these steps, counted from 0, is the diagram after them.
     pub fn goal(&self, workspace: &Workspace, name: &str, steps: Range<usize>) -> Result<String, Diagnostic> {
         let stage = |steps: usize| steps.checked_sub(1).map_or(&self.first, |last| &self.links[last].stage);
-        let Loaded { theory, diagrams, signature } = Loaded::new(workspace, &[stage(steps.start), stage(steps.end)])?;
+        let Loaded { theory, diagrams, signature, .. } =
+            Loaded::new(workspace, &[stage(steps.start), stage(steps.end)])?;
         let equation = Equation([diagrams[0].clone(), diagrams[1].clone()]);
-        signature.goal(&theory, name, &equation).map_err(failed)
+        signature.goal(&theory, &format!("{name}{}", self.first.params), &equation).map_err(failed)
     }
 
     /// The workspace's program with the current diagram as a procedure, or if only a morphism can say it, as both
     /// sides of a goal.
     pub fn program(&self, workspace: &Workspace, name: &str) -> Result<Program, Diagnostic> {
-        let Loaded { theory, diagrams, mut signature } = Loaded::new(workspace, &[self.current()])?;
+        let Loaded { theory, diagrams, mut signature, .. } = Loaded::new(workspace, &[self.current()])?;
         if let Signature::Objects(source, target) = signature {
             let variables = |ports: Vec<Port>| ports.into_iter().map(|(name, ty)| Variable { name, ty }).collect();
             let Ports { inputs, outputs } = Ports::of_morphism(source, target);
@@ -284,7 +300,7 @@ impl Derivation {
         }
         workspace.with(&match signature.read_back(&theory, &[&diagrams[0]]).map_err(failed)? {
             (signature @ Signature::Variables(..), body) => {
-                format!("proc {name} {} {}", signature.show(theory.program()), body.concat())
+                format!("proc {name}{} {} {}", self.first.params, signature.show(theory.program()), body.concat())
             }
             _ => self.current().goal(name),
         })

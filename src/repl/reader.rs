@@ -34,7 +34,10 @@ impl Entry {
         match (parser.peek(), parser.peek_second()) {
             (Token::Import | Token::Atom | Token::Type | Token::Total | Token::Op, _)
             | (Token::Proc | Token::Goal | Token::Axiom, _) => Entry::Items(text[start..].into()),
-            (_, Token::OpenParen | Token::Colon | Token::OpenBrace) if parser.spelling() == "pick" => {
+            (Token::Name, Token::Name) if parser.spelling() == "def" => Entry::Items(text[start..].into()),
+            (_, Token::OpenParen | Token::Colon | Token::OpenBrace | Token::Less | Token::OpenBracket)
+                if parser.spelling() == "pick" =>
+            {
                 Entry::Diagram(text[parser.span().end as usize..].trim().into())
             }
             _ => Entry::Command(text[start..].into()),

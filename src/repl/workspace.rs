@@ -56,9 +56,8 @@ pub struct Declared {
 
 /// The built-ins and imported items that a program cannot call by their plain names.
 fn hidden(program: &Program) -> Vec<&str> {
-    let types = program.atoms.iter().chain(program.aliases.iter().map(|alias| &alias.name));
-    let callees = program.ops.iter().map(|op| &op.name).chain(program.procs.iter().map(|proc| &proc.name));
-    let items = types.chain(callees).chain(program.claims.iter().map(|claim| &claim.name));
+    let items =
+        program.type_names().chain(program.callee_names()).chain(program.claims.iter().map(|claim| &claim.name));
     let qualified = items.map(|name| &**name).filter(|name| name.contains('.'));
     let maps = Primitive::spellings().filter(|name| program.callee(name).is_some());
     qualified.chain(maps).chain(typing::hidden_types(program)).collect()

@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 
 use crate::checker::{Certificate, Change, Dependency, LemmaId, Measure, Reason, Step, compose};
-use crate::diagram::{Side, Theory};
-use crate::lang::Role;
+use crate::diagram::{Instance, Side, Theory};
+use crate::lang::{Provenance, Role};
 use crate::stack::deep;
 use crate::text::counted;
 
@@ -22,9 +22,10 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
         Reason::Steps(steps) => steps.iter().filter_map(used).collect(),
         Reason::Chain(links) => links.iter().map(|link| link.0).collect(),
         Reason::Antisymmetry(halves) => halves.to_vec(),
+        Reason::Brackets(cited) => cited.clone(),
         Reason::Induction { base, step, .. } => [&base[..], step].concat(),
-        // The base is shown with the induction.
-        Reason::Claim(_) | Reason::Hypothesis { .. } | Reason::Evaluation => Vec::new(),
+        // The base is shown with the induction, and an instance is only named.
+        Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation => Vec::new(),
     }
 }
 
@@ -52,18 +53,21 @@ fn gather(
         Reason::Steps(steps) if steps.iter().any(|step| matches!(step, Step::CaseEta { .. })) => return None,
         Reason::Antisymmetry(_) | Reason::Induction { .. } => return None,
         Reason::Hypothesis { .. } => names.push("induction hypothesis".into()),
-        Reason::Steps(_) | Reason::Chain(_) => {}
+        Reason::Steps(_) | Reason::Chain(_) | Reason::Brackets(_) => {}
         _ => names.extend(given(theory, reason)),
     }
     uses(reason).into_iter().try_for_each(|used| deep(|| gather(theory, proof, used, names, room)))
 }
 
 fn given(theory: &Theory, reason: &Reason) -> Option<String> {
+    let named = |instance: &Instance| {
+        let claim = &theory.program()[instance.claim];
+        let role = if claim.role == Role::Axiom { "axiom" } else { "goal" };
+        Some(format!("{} {}", if claim.provenance == Provenance::Law { "law" } else { role }, claim.label()))
+    };
     match reason {
-        Reason::Claim(instance) => {
-            let claim = &theory.program()[instance.claim];
-            Some(format!("{} {}", if claim.role == Role::Axiom { "axiom" } else { "goal" }, claim.name))
-        }
+        Reason::Claim(instance) => named(instance),
+        Reason::Schema(used) => named(&used.instance),
         Reason::Evaluation => Some("exact evaluation".into()),
         _ => None,
     }

@@ -187,7 +187,7 @@ impl Walk<'_> {
         }
         let is_given = matches!(
             self.proof.lemmas[lemma.index()].reason,
-            Reason::Claim(_) | Reason::Hypothesis { .. } | Reason::Evaluation
+            Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation
         );
         let once = self.uses[lemma.index()] == 1;
         match grounds::law(self.theory, self.proof, lemma) {
@@ -231,7 +231,8 @@ impl Walk<'_> {
             Reason::Induction { approximant, base, step } => {
                 deep(|| self.induction(*approximant, [base, step], &words, depth))
             }
-            Reason::Claim(_) | Reason::Hypothesis { .. } | Reason::Evaluation => {
+            Reason::Brackets(cited) => deep(|| self.brackets(cited, depth)),
+            Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation => {
                 let law = grounds::law(theory, proof, lemma).unwrap_or_default();
                 self.push(depth, Kind::Closing, format!("by {law}"), Vec::new(), [None, None]);
             }
@@ -257,6 +258,17 @@ impl Walk<'_> {
             if self.goes_on() {
                 let names = wire_names(self.proof.lemmas[premise.index()].statement.inputs());
                 self.lemma(premise, Some(head.into()), names, Vec::new(), [depth, depth + 1]);
+            }
+        }
+    }
+
+    /// The equations between the brackets of two calls, but for those that are the same.
+    fn brackets(&mut self, cited: &[LemmaId], depth: usize) {
+        for &lemma in cited {
+            let Equation([left, right]) = &self.proof.lemmas[lemma.index()].statement;
+            if left != right && self.goes_on() {
+                let head = Some("by congruence, in the brackets".into());
+                self.lemma(lemma, head, wire_names(left.inputs()), Vec::new(), [depth, depth + 1]);
             }
         }
     }

@@ -40,7 +40,10 @@ impl Frame {
                 match &theory[def].kind {
                     DefKind::Case(_, arms) => pending.extend(arms.iter().map(|arm| &**arm)),
                     DefKind::Block(body) | DefKind::While(body) => pending.push(body),
-                    DefKind::Proc(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => {}
+                    DefKind::Proc(_, arguments) | DefKind::Op(_, arguments) => {
+                        pending.extend(arguments.maps.iter().map(|map| &**map));
+                    }
+                    DefKind::Lfp(..) | DefKind::Approximant(..) => {}
                 }
             }
         }
@@ -126,7 +129,7 @@ impl<'a> Words<'a> {
         while let Some(&wire) = wires.get(next).filter(|_| part.nodes.len() < most && most < CAP) {
             let is_call = |&node: &NodeId| {
                 let kind = state.generator(node).def().map(|def| &self.theory[def].kind);
-                state.results(node).len() == 1 && kind.is_none_or(|kind| matches!(kind, DefKind::Proc(..)))
+                state.results(node).len() == 1 && kind.is_none_or(|kind| kind.call().is_some())
             };
             if let Some(source) = state.source(wire).filter(|node| is_call(node) && !part.nodes.contains(node)) {
                 part.nodes.push(source);

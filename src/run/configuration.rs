@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{Frame, Head, Machine};
-use crate::lang::{Arm, Body, Callee, Name, Program, Term, Type, Value, Var, Variable};
+use crate::lang::{Arm, Body, Callee, Morphism, Name, Program, Term, Type, Value, Var, Variable};
 use crate::stack::deep;
 
 /// A program configuration `Γ; Σ ⊢ (M | V)`.
@@ -18,6 +18,16 @@ pub struct Configuration {
 }
 
 impl Configuration {
+    /// The morphism that the first statement applies, and the value that it applies it to.
+    pub fn next_call(&self, program: &Program) -> Option<(Morphism, &Value)> {
+        let (term, from) = match self.body.terms.first()? {
+            Term::Apply { term, from, .. } => (Morphism::clone(term), from),
+            Term::Call { callee, types, from, .. } => (program.call(*callee, types, [].into()), from),
+            _ => return None,
+        };
+        Some((term, &self.values[self.body.inputs.iter().position(|input| input == from)?]))
+    }
+
     /// `(M | V)` on one line. `atom` names elements of atomic types, as for [`Value::show`].
     pub fn show(&self, program: &Program, atom: &dyn Fn(Type, u32) -> String) -> String {
         let assignment: Vec<_> = (self.body.inputs.iter().zip(&self.values))
@@ -92,8 +102,9 @@ impl<'m, 'a> Merger<'m, 'a> {
         for (caller, frame) in frames[1..].iter().enumerate() {
             types.push(match frame.call {
                 Some(Term::Call { callee: Callee::Proc(proc), types: arguments, .. }) => {
-                    let arguments = arguments.iter().map(|argument| argument.substitute(&types[caller]));
-                    program[*proc].params.iter().copied().zip(arguments).collect()
+                    let arguments: Vec<_> =
+                        arguments.iter().map(|argument| argument.substitute(&types[caller])).collect();
+                    program[*proc].params.at(&arguments)
                 }
                 _ => Vec::new(),
             });
@@ -148,7 +159,9 @@ impl<'m, 'a> Merger<'m, 'a> {
     fn terms(&mut self, depth: usize, terms: &[Term]) -> Vec<Term> {
         let mut terms = deep(|| terms.to_vec());
         let types = self.types[depth].clone();
-        Term::rename_all(&mut terms, &mut |var| self.var(depth, var), &mut |ty| ty.substitute(&types));
+        Term::rename_all(&mut terms, &mut |var| self.var(depth, var), &|callee| callee, &mut |ty| {
+            ty.substitute(&types)
+        });
         terms
     }
 

@@ -11,6 +11,9 @@ pub enum Stop {
     Uninterpreted(OpId),
     #[error("it reached an op that diverges on its argument")]
     Undefined(OpId),
+    /// A morphism takes no steps, so the caller gives its result, by [`Machine::answer`].
+    #[error("it reached a call with arguments in brackets")]
+    Term,
     #[error("it ran out of fuel")]
     OutOfFuel,
     #[error("it passed the call depth limit of {}", limits::CALL_DEPTH)]
@@ -144,6 +147,20 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// After [`Stop::Term`], takes the step of that call, which returns this value.
+    pub fn answer(&mut self, result: Value) -> Result<(), Stop> {
+        let next = self.pending.last().and_then(|terms| terms.first());
+        let Some(&(Term::Apply { to, from, .. } | Term::Call { to, from, .. })) = next else {
+            return Err(Stop::IllFormed);
+        };
+        self.take(from)?;
+        self.bind(to, result);
+        self.advance();
+        self.head = Head::Skip;
+        self.steps += 1;
+        Ok(())
+    }
+
     fn bind(&mut self, var: Var, value: Value) {
         self.slots[self.frame.offset + var.0 as usize].push((self.callers.len() as u32, value));
     }
@@ -191,6 +208,8 @@ impl<'a> Machine<'a> {
                 self.bind(first, v);
                 (second, w)
             }
+            Term::Apply { .. } => return Err(Stop::Term),
+            Term::Call { callee: Callee::Op(op), .. } if !self.program[op].params.is_empty() => return Err(Stop::Term),
             Term::Call { to, callee: Callee::Op(op), from, .. } => {
                 let answer = ops(op, self.look(from)?)?;
                 self.take(from)?;

@@ -26,11 +26,21 @@ pub type Morph = Spanned<MorphKind>;
 #[derive(Debug)]
 pub enum Item {
     Import(Spanned<Import>),
-    Atoms(Vec<Ident>),
-    Alias { name: Ident, params: Vec<Ident>, ty: TypeExpr },
-    Op { name: Ident, total: bool, source: TypeExpr, target: TypeExpr },
+    /// Each with its type parameters.
+    Atoms(Vec<Ident>, Vec<Vec<Ident>>),
+    Alias {
+        name: Ident,
+        params: Vec<Ident>,
+        ty: TypeExpr,
+    },
+    Op(Op),
     Proc(Proc),
-    Claim { name: Ident, role: Role, sides: Box<Sides> },
+    Claim {
+        name: Ident,
+        role: Role,
+        params: Parameters,
+        sides: Box<Sides>,
+    },
 }
 
 /// A kind of item. Each has names of its own.
@@ -56,9 +66,9 @@ impl Item {
     pub fn names(&self) -> impl Iterator<Item = (Space, Ident)> + Clone {
         let (space, names) = match self {
             Item::Import(_) => (Space::Type, &[][..]),
-            Item::Atoms(names) => (Space::Type, &names[..]),
+            Item::Atoms(names, _) => (Space::Type, &names[..]),
             Item::Alias { name, .. } => (Space::Type, std::slice::from_ref(name)),
-            Item::Op { name, .. } | Item::Proc(Proc { name, .. }) => (Space::Callee, std::slice::from_ref(name)),
+            Item::Op(Op { name, .. }) | Item::Proc(Proc { name, .. }) => (Space::Callee, std::slice::from_ref(name)),
             Item::Claim { name, .. } => (Space::Claim, std::slice::from_ref(name)),
         };
         names.iter().map(move |&name| (space, name))
@@ -71,14 +81,51 @@ pub enum Import {
     File(String),
 }
 
+/// `<X, Y>[f: X -> Y]`. A morphism parameter is declared as an op is.
+#[derive(Debug, Default)]
+pub struct Parameters {
+    pub types: Vec<Ident>,
+    pub maps: Vec<Op>,
+}
+
+#[derive(Debug)]
+pub struct Op {
+    pub name: Ident,
+    pub params: Parameters,
+    pub total: bool,
+    pub source: TypeExpr,
+    pub target: TypeExpr,
+}
+
+/// A `proc` or a `def`.
 #[derive(Debug)]
 pub struct Proc {
     pub name: Ident,
-    pub params: Vec<Ident>,
-    pub signature: Signature,
-    pub body: Block,
-    /// The name of every call in the body.
-    pub calls: Vec<Symbol>,
+    pub params: Parameters,
+    pub definition: Definition,
+    /// Every name that the body calls, but for its parameters and `lfp` variables.
+    pub calls: Vec<Mention>,
+}
+
+#[derive(Debug)]
+pub enum Definition {
+    Statements { signature: Signature, body: Block },
+    Term { source: TypeExpr, target: TypeExpr, term: Morph },
+}
+
+/// A name that is called.
+#[derive(Clone, Copy, Debug)]
+pub struct Mention {
+    pub name: Symbol,
+    /// It stands in a morphism term, where it can also mean a structure map.
+    pub in_term: bool,
+}
+
+/// What follows the name in `map<A, B>[f]`.
+#[derive(Debug, Default)]
+pub struct Arguments {
+    pub types: Box<[TypeExpr]>,
+    pub brackets: Box<[Morph]>,
 }
 
 #[derive(Debug)]
@@ -153,7 +200,7 @@ pub enum ExprKind {
 #[derive(Debug)]
 pub struct Call {
     pub callee: Ident,
-    pub types: Box<[TypeExpr]>,
+    pub given: Arguments,
     /// The tuple of the arguments.
     pub argument: Expr,
 }
@@ -175,7 +222,7 @@ pub struct Operand {
 
 #[derive(Debug)]
 pub enum MorphKind {
-    Named(Symbol, Box<[TypeExpr]>),
+    Named(Ident, Arguments),
     /// A structure map in a spelling that nothing can shadow.
     Primitive(crate::lang::Primitive, Box<[TypeExpr]>),
     /// Two or more, in the order in which they run.

@@ -1,9 +1,12 @@
 //! The grammar of items and types.
 
-use super::ast::{Ident, Import, Item, Proc, Sides, Signature, Spanned, TypeExpr, TypeExprKind};
-use super::parser::{ANGLES, PARENS};
+use super::ast::{
+    Definition, Ident, Import, Item, Op, Parameters, Proc, Sides, Signature, Spanned, TypeExpr, TypeExprKind,
+};
+use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
 use crate::lang::Role;
+use crate::source::Diagnostic;
 
 impl Parser<'_> {
     /// The items up to the end of the input.
@@ -26,16 +29,18 @@ impl Parser<'_> {
     fn item(&mut self) -> Parsed<Item> {
         let rule: fn(&mut Self) -> Parsed<Item> = match self.peek() {
             Token::Import => Self::import,
-            Token::Atom => |parser| parser.names().map(Item::Atoms),
+            Token::Atom => Self::atoms,
             Token::Type => Self::alias,
             Token::Total => |parser| parser.expect(Token::Op).and_then(|_| parser.op(true)),
             Token::Op => |parser| parser.op(false),
             Token::Proc => Self::procedure,
+            // No item starts with a name, so this word need not be reserved.
+            Token::Name if self.spelling() == "def" => Self::definition,
             Token::Goal => |parser| parser.claim(Role::Goal),
             Token::Axiom => |parser| parser.claim(Role::Axiom),
             _ => {
-                let starts = ["import", "atom", "type", "total", "op", "proc", "goal", "axiom"];
-                let wanted = "`import`, `atom`, `type`, `op`, `proc`, `goal` or `axiom`";
+                let starts = ["import", "atom", "type", "total", "op", "def", "proc", "goal", "axiom"];
+                let wanted = "`import`, `atom`, `type`, `op`, `def`, `proc`, `goal` or `axiom`";
                 return Err(self.expected(wanted).suggesting(self.spelling(), starts));
             }
         };
@@ -63,12 +68,38 @@ impl Parser<'_> {
         Ok(Item::Import(self.since(start, import)))
     }
 
-    fn parameters(&mut self, brackets: [Token; 2]) -> Parsed<Vec<Ident>> {
+    fn type_parameters(&mut self, brackets: [Token; 2]) -> Parsed<Vec<Ident>> {
         Ok(if self.peek() == brackets[0] { self.listed(brackets, Self::name)?.into_vec() } else { Vec::new() })
     }
 
+    /// `<X, Y>[f: X -> Y]`, whose names are then in scope until the next item's parameters.
+    fn parameters(&mut self) -> Parsed<Parameters> {
+        let types = self.type_parameters(ANGLES)?;
+        let map = |parser: &mut Self| {
+            let total = parser.eat(Token::Total);
+            let name = parser.name()?;
+            let arrow = parser.arrow_type();
+            let (source, target) = arrow.map_err(|error| error.help("a morphism parameter is written `f: A -> B`"))?;
+            Ok(Op { name, params: Parameters::default(), total, source, target })
+        };
+        let maps = if self.peek() == Token::OpenBracket { self.listed(BRACKETS, map)?.into_vec() } else { Vec::new() };
+        self.locals = maps.iter().map(|map| map.name.symbol).collect();
+        self.calls.clear();
+        Ok(Parameters { types, maps })
+    }
+
+    fn atoms(&mut self) -> Parsed<Item> {
+        let mut names = Vec::new();
+        let mut params = Vec::new();
+        while names.is_empty() || self.eat(Token::Comma) {
+            names.push(self.name()?);
+            params.push(self.type_parameters(PARENS)?);
+        }
+        Ok(Item::Atoms(names, params))
+    }
+
     fn alias(&mut self) -> Parsed<Item> {
-        let (name, params) = (self.name()?, self.parameters(PARENS)?);
+        let (name, params) = (self.name()?, self.type_parameters(PARENS)?);
         self.expect(Token::Equals)?;
         Ok(Item::Alias { name, params, ty: self.ty()? })
     }
@@ -81,15 +112,28 @@ impl Parser<'_> {
     }
 
     fn op(&mut self, total: bool) -> Parsed<Item> {
-        let (name, (source, target)) = (self.name()?, self.arrow_type()?);
-        Ok(Item::Op { name, total, source, target })
+        let name = self.name()?;
+        let params = self.parameters()?;
+        let (source, target) = self.arrow_type()?;
+        Ok(Item::Op(Op { name, params, total, source, target }))
     }
 
     fn procedure(&mut self) -> Parsed<Item> {
-        let (name, params, signature) = (self.name()?, self.parameters(ANGLES)?, self.signature()?);
-        self.calls.clear();
-        let body = self.block()?;
-        Ok(Item::Proc(Proc { name, params, signature, body, calls: std::mem::take(&mut self.calls) }))
+        self.defined(|parser| Ok(Definition::Statements { signature: parser.signature()?, body: parser.block()? }))
+    }
+
+    fn definition(&mut self) -> Parsed<Item> {
+        self.defined(|parser| {
+            let (source, target) = parser.arrow_type()?;
+            Ok(Definition::Term { source, target, term: parser.braced_morph()? })
+        })
+    }
+
+    fn defined(&mut self, rule: fn(&mut Self) -> Parsed<Definition>) -> Parsed<Item> {
+        let name = self.name()?;
+        let params = self.parameters()?;
+        let definition = rule(self)?;
+        Ok(Item::Proc(Proc { name, params, definition, calls: std::mem::take(&mut self.calls) }))
     }
 
     fn signature(&mut self) -> Parsed<Signature> {
@@ -105,6 +149,8 @@ impl Parser<'_> {
 
     fn claim(&mut self, role: Role) -> Parsed<Item> {
         let name = self.name()?;
+        let params = self.parameters()?;
+        self.unconditional()?;
         let sides = match self.peek() {
             Token::OpenParen => Sides::Programs { signature: self.signature()?, bodies: self.equated(Self::block)? },
             Token::Colon => {
@@ -113,13 +159,37 @@ impl Parser<'_> {
             }
             _ => return Err(self.expected("a signature `(x: A, ...)` or a type `: A -> B`")),
         };
-        Ok(Item::Claim { name, role, sides: Box::new(sides) })
+        Ok(Item::Claim { name, role, params, sides: Box::new(sides) })
     }
 
     fn equated<T>(&mut self, side: fn(&mut Self) -> Parsed<T>) -> Parsed<[T; 2]> {
+        self.unconditional()?;
         let left = side(self)?;
+        if matches!(self.peek(), Token::Less | Token::Greater) || matches!(self.spelling(), "≤" | "≥" | "⊑" | "⊒")
+        {
+            return Err(Diagnostic::new("inequations, such as `<=`, are not supported")
+                .at(self.span(), "here")
+                .help("a goal or an axiom is an equation: `{ … } = { … }`"));
+        }
         self.expect(Token::Equals)?;
-        Ok([left, side(self)?])
+        let right = side(self)?;
+        self.unconditional().map(|()| [left, right])
+    }
+
+    /// Refuses what would begin a condition on a claim, or a conclusion from it.
+    fn unconditional(&self) -> Parsed<()> {
+        const WORDS: [&str; 10] =
+            ["if", "when", "whenever", "where", "given", "provided", "assuming", "implies", "⇒", "⟹"];
+        let is_arrow = match self.peek() {
+            Token::Equals => self.rest().starts_with("=>") || self.rest().starts_with("==>"),
+            token => token == Token::Arrow,
+        };
+        if !is_arrow && !WORDS.contains(&self.spelling()) {
+            return Ok(());
+        }
+        Err(Diagnostic::new("conditional axioms and goals are not supported")
+            .at(self.span(), "this would make the equation depend on another")
+            .help("state the condition as an axiom about ops of its own, and then the conclusion as a goal"))
     }
 
     /// A type.

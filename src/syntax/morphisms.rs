@@ -1,7 +1,7 @@
 //! The grammar of morphism terms.
 
-use super::ast::{Morph, MorphKind};
-use super::parser::ANGLES;
+use super::ast::{Arguments, Morph, MorphKind};
+use super::parser::{ANGLES, BRACKETS};
 use super::{Parsed, Parser, Token};
 use crate::lang::Primitive;
 
@@ -16,7 +16,15 @@ impl Parser<'_> {
         self.expect(close).map(|_| inner).map_err(|error| error.at(opening, "opened here"))
     }
 
-    fn morph(&mut self) -> Parsed<Morph> {
+    /// `<A, B>[f, g]`, either part of which may be absent.
+    pub(super) fn arguments(&mut self) -> Parsed<Arguments> {
+        let types = self.types_in(ANGLES)?;
+        let brackets = (self.peek() == Token::OpenBracket).then(|| self.listed(BRACKETS, Self::morph)).transpose()?;
+        Ok(Arguments { types, brackets: brackets.unwrap_or_default().into_boxed_slice() })
+    }
+
+    /// A morphism term.
+    pub fn morph(&mut self) -> Parsed<Morph> {
         let (start, mut steps) = (self.span(), Vec::new());
         loop {
             let run = steps.len();
@@ -55,7 +63,11 @@ impl Parser<'_> {
     fn simple_morph(&mut self) -> Parsed<Morph> {
         let start = self.span();
         let kind = match self.peek() {
-            Token::Name => MorphKind::Named(self.reference()?.symbol, self.types_in(ANGLES)?),
+            Token::Name => {
+                let name = self.reference()?;
+                self.mention(name, true);
+                MorphKind::Named(name, self.arguments()?)
+            }
             Token::OpenParen => self.enclosed(Token::OpenParen, Token::CloseParen)?.kind,
             Token::OpenBracket => {
                 let left = self.enclosed(Token::OpenBracket, Token::Comma)?;
@@ -66,7 +78,10 @@ impl Parser<'_> {
             _ if self.eat(Token::Lfp) => {
                 let bound = self.name()?.symbol;
                 self.expect(Token::Dot)?;
-                MorphKind::Lfp(bound, Box::new(self.nested(Self::morph)?))
+                self.locals.push(bound);
+                let body = self.nested(Self::morph)?;
+                self.locals.pop();
+                MorphKind::Lfp(bound, Box::new(body))
             }
             _ => {
                 let wanted = if self.eat(Token::At) { "a structure map" } else { "a morphism" };

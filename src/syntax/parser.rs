@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::ast::{Ident, Spanned};
+use super::ast::{Ident, Mention, Spanned};
 use super::lexer::next_token;
 use super::{Symbol, Symbols, Token};
 use crate::source::{Diagnostic, Span, limits};
@@ -20,14 +20,17 @@ pub struct Parser<'a> {
     previous: (Token, Span),
     depth: usize,
     /// The callees met since the procedure began.
-    pub(super) calls: Vec<Symbol>,
+    pub(super) calls: Vec<Mention>,
+    /// The morphism parameters and `lfp` variables in scope.
+    pub(super) locals: Vec<Symbol>,
 }
 
 impl<'a> Parser<'a> {
     /// A parser at the start of `text`.
     pub fn new(text: &'a str, symbols: &'a mut Symbols) -> Self {
         let (token, span) = next_token(text, 0);
-        Parser { text, symbols, token, span, previous: (Token::End, Span::default()), depth: 0, calls: Vec::new() }
+        let previous = (Token::End, Span::default());
+        Parser { text, symbols, token, span, previous, depth: 0, calls: Vec::new(), locals: Vec::new() }
     }
 
     /// Parses all of `text` by one rule.
@@ -55,6 +58,11 @@ impl<'a> Parser<'a> {
     /// How the next token is spelt.
     pub fn spelling(&self) -> &'a str {
         &self.text[self.span.range()]
+    }
+
+    /// The text from the next token on.
+    pub(super) fn rest(&self) -> &'a str {
+        &self.text[self.span.start as usize..]
     }
 
     /// The last token taken, and where it was.
@@ -127,6 +135,13 @@ impl<'a> Parser<'a> {
                 Ok(Ident { symbol: self.symbols.intern(&self.text[span.range()]), span })
             }
             _ => Ok(first),
+        }
+    }
+
+    /// Notes that the item being read calls this name.
+    pub(super) fn mention(&mut self, name: Ident, in_term: bool) {
+        if !self.locals.contains(&name.symbol) {
+            self.calls.push(Mention { name: name.symbol, in_term });
         }
     }
 

@@ -151,10 +151,13 @@ impl Parser<'_> {
             Token::Name => {
                 let name = self.reference()?;
                 // No variable has a dot in its name.
-                if matches!(self.peek(), Token::OpenParen | Token::Less) || name.span != start {
-                    self.calls.push(name.symbol);
-                    let (types, argument) = (self.types_in(ANGLES)?, self.parenthesised()?);
-                    ExprKind::Call(Box::new(Call { callee: name, types, argument }))
+                if matches!(self.peek(), Token::OpenParen | Token::Less | Token::OpenBracket) || name.span != start {
+                    self.mention(name, false);
+                    ExprKind::Call(Box::new(Call {
+                        callee: name,
+                        given: self.arguments()?,
+                        argument: self.parenthesised()?,
+                    }))
                 } else {
                     ExprKind::Name(name.symbol)
                 }

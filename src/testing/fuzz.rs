@@ -182,7 +182,16 @@ fn model_files() {
     fuzz("model", &verdicts().filter_map(model).collect::<Vec<_>>(), |(program, goal): &(Arc<Program>, _), text| {
         let read = Tables::read(program, &Source::new("fuzz.model", text));
         let Ok(tables) = read.map_err(|error| error.render(false)) else { return false };
-        assert!(Tables::read(program, &Source::new("again.model", &tables.write(program))).is_ok());
+        assert!(
+            Tables::read(
+                program,
+                &Source::new(
+                    "again.model",
+                    &tables.write(program, &tables.carriers.keys().cloned().collect::<Vec<_>>())
+                )
+            )
+            .is_ok()
+        );
         let mut theory = Theory::new(program.clone(), Style::Compact);
         let equation = theory.claim(*goal);
         match refuter::in_tables(&theory, *goal, &equation, &tables, &budget()) {

@@ -62,6 +62,9 @@ impl Judge<'_> {
             Term::Call { to, callee, ref types, from } => {
                 (self.ends(callee, types) == [ty(from), ty(to)], vec![from], vec![to])
             }
+            Term::Apply { to, ref term, from } => {
+                ([term.source, term.target] == [ty(from), ty(to)], vec![from], vec![to])
+            }
             Term::While { guard, ref body } => {
                 (ty(guard) == Type::bit() && self.sequence(context.clone(), body)? == context, vec![guard], vec![guard])
             }
@@ -81,7 +84,7 @@ impl Judge<'_> {
             Callee::Op(op) => [self.program[op].source, self.program[op].target],
             Callee::Proc(proc) => {
                 let proc = &self.program[proc];
-                let pairs: Vec<_> = proc.params.iter().copied().zip(types.iter().copied()).collect();
+                let pairs: Vec<_> = proc.params.at(types);
                 let tuple = |vars: &[Var]| Type::tuple(&vars.iter().map(|&var| proc.body[var].ty).collect::<Vec<_>>());
                 [tuple(&proc.body.inputs).substitute(&pairs), tuple(&proc.body.outputs).substitute(&pairs)]
             }

@@ -1,7 +1,7 @@
 //! The judgement `⊢ ⟨Γ⟩ M ⟨Σ⟩`: statements and patterns are checked and turned into core terms.
 
 use super::Checked;
-use super::callables::{Callable, Globals};
+use super::callables::{Globals, Owner};
 use super::context::{Context, State};
 use super::inference::{Inference, Shape, Ty};
 use super::variables::{Operand, Variables};
@@ -12,6 +12,7 @@ use crate::syntax::Symbol;
 use crate::syntax::ast::{Block, Expr, Ident, Pattern, PatternKind, Statement};
 
 /// The two contexts of a signature.
+#[derive(Default)]
 pub(super) struct Interface {
     pub inputs: Vec<(Ident, Type)>,
     /// Absent when the outputs are the inputs.
@@ -27,8 +28,7 @@ impl Interface {
 /// The state of checking one body.
 pub(super) struct Elaborator<'a> {
     pub globals: &'a Globals<'a>,
-    /// The procedure whose body this is.
-    pub owner: Option<&'a Callable>,
+    pub owner: &'a Owner,
     pub context: &'a mut Context,
     pub inference: Inference<'a>,
     pub variables: Variables,
@@ -44,7 +44,7 @@ type Ending = Vec<(Symbol, State)>;
 pub(super) fn check(
     globals: &Globals,
     context: &mut Context,
-    owner: Option<&Callable>,
+    owner: &Owner,
     interface: &Interface,
     block: &Block,
 ) -> Checked<Body> {
@@ -147,7 +147,7 @@ impl<'a> Elaborator<'a> {
             State::Unbound => {
                 let error = Diagnostic::new(format!("there is no variable `{}` here", spelling()));
                 let error = error.at(name.span, "not bound");
-                Err(match matches!(self.globals.callable(name, false), Ok(Some(_))) {
+                Err(match matches!(self.globals.callable_in(self.owner, name, false), Ok(Some(_))) {
                     true => error.help(format!("to call it, write `{}(...)`", spelling())),
                     false if matches!(spelling(), "true" | "false") => error.help("the bits are `tt` and `ff`"),
                     false => error.suggesting(spelling(), self.context.live().map(|live| self.spell(live))),

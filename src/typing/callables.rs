@@ -5,24 +5,35 @@ use std::cell::{Cell, OnceCell, RefCell};
 use rustc_hash::FxHashMap;
 
 use super::Checked;
+use super::brackets::Bracket;
 use super::inference::{Inference, Ty};
 use super::types::TypeNames;
-use crate::lang::{Callee, Name, Program, Type, TypeKind};
+use crate::lang::{Callee, Name, OpId, Parameters, Program, Type, TypeKind};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::{Ident, Space, TypeExpr};
+use crate::syntax::ast::{Arguments, Ident, Space, TypeExpr};
 use crate::syntax::{Symbol, Symbols};
 use crate::text::counted;
 
-/// An op or a procedure.
+/// An op, a procedure or a morphism parameter.
 pub(super) struct Callable {
     pub callee: Callee,
-    pub params: Vec<Type>,
+    pub params: Parameters,
     pub inputs: Vec<Type>,
     pub outputs: Vec<Type>,
     /// The tuples of the inputs and of the outputs, formed at the first call.
     pub ends: OnceCell<[Type; 2]>,
     /// Procedures that can call one another share a number.
     pub component: Option<usize>,
+}
+
+/// The item whose text is being checked.
+#[derive(Default)]
+pub(super) struct Owner {
+    pub params: Parameters,
+    /// Its morphism parameters, by their written names.
+    pub maps: Vec<(Symbol, Callable)>,
+    pub component: Option<usize>,
+    pub is_def: bool,
 }
 
 /// Everything that a body can mention.
@@ -37,6 +48,8 @@ pub(super) struct Globals<'a> {
     pub numeral_statements: Cell<usize>,
     /// The names made up so far for temporaries.
     pub temporaries: RefCell<Vec<Name>>,
+    /// The arguments in brackets that can be judged only once every body is known.
+    pub brackets: RefCell<Vec<Bracket>>,
 }
 
 /// A callee at one call.
@@ -45,9 +58,23 @@ pub(super) struct Instance {
     pub arguments: Vec<Ty>,
     pub source: Ty,
     pub target: Ty,
+    /// Each morphism parameter, with the source and the target that its argument must have.
+    pub maps: Vec<(OpId, [Ty; 2])>,
+    pub is_recursive: bool,
 }
 
-impl Globals<'_> {
+impl<'g> Globals<'g> {
+    pub fn new(names: TypeNames<'g>, program: &'g Program, callables: FxHashMap<Symbol, Callable>) -> Self {
+        let (numeral_statements, temporaries, brackets) = Default::default();
+        Globals { symbols: names.scope.symbols, names, program, callables, numeral_statements, temporaries, brackets }
+    }
+
+    /// [`Globals::callable`], unless a morphism parameter of `owner` hides it.
+    pub fn callable_in<'a>(&'a self, owner: &'a Owner, name: Ident, built_in: bool) -> Checked<Option<&'a Callable>> {
+        let own = owner.maps.iter().find(|map| map.0 == name.symbol);
+        own.map_or_else(|| self.callable(name, built_in), |map| Ok(Some(&map.1)))
+    }
+
     /// The op or procedure that a name means here. If the name is also `built_in`, no importer's can be meant.
     pub fn callable(&self, name: Ident, built_in: bool) -> Checked<Option<&Callable>> {
         Ok(self.names.scope.item(Space::Callee, name, built_in)?.and_then(|item| self.callables.get(&item)))
@@ -82,21 +109,30 @@ impl Globals<'_> {
         }
     }
 
-    /// The type of a call of `name` from the body of `caller`.
+    /// The type of a call of `name` from the text of `caller`. What is in its brackets is only counted.
     pub fn instance(
         &self,
         inference: &mut Inference,
         name: Ident,
-        written: &[TypeExpr],
-        caller: Option<&Callable>,
+        given: &Arguments,
+        caller: &Owner,
     ) -> Checked<Instance> {
-        let callable = self.callable(name, false)?.ok_or_else(|| self.no_callee(name, std::iter::empty()))?;
-        let (spelling, params) = (&*self.symbols[name.symbol], &callable.params);
-        let own = caller.map_or(&[][..], |caller| &caller.params);
-        let mut arguments = self.arguments(inference, (spelling, name.span), params.len(), written, own)?;
-        if !params.is_empty() && callable.is_recursive_from(caller) {
+        let others = || caller.maps.iter().map(|map| &*self.symbols[map.0]);
+        let callable = self.callable_in(caller, name, false)?.ok_or_else(|| self.no_callee(name, others()))?;
+        let spelling = &*self.symbols[name.symbol];
+        let params = &callable.params.types;
+        let own = &caller.params.types;
+        let mut arguments = self.arguments(inference, (spelling, name.span), params.len(), &given.types, own)?;
+        self.count_brackets(name, &callable.params, given)?;
+        let is_recursive = callable.is_recursive_from(caller);
+        if is_recursive && caller.is_def {
+            return Err(Diagnostic::new("a `def` cannot be recursive")
+                .at(name.span, "this leads back to it")
+                .help("write the recursion with `lfp`, or as a `proc`"));
+        }
+        if !params.is_empty() && is_recursive {
             let kept = if params.iter().all(|param| own.contains(param)) { params } else { own };
-            let fits = |(&given, &kept): (&Ty, &Type)| written.is_empty() || given == Ty::Known(kept);
+            let fits = |(&argument, &kept): (&Ty, &Type)| given.types.is_empty() || argument == Ty::Known(kept);
             if kept.len() != params.len() || !arguments.iter().zip(kept).all(fits) {
                 return Err(Diagnostic::new(format!(
                     "this recursive call cannot keep the type parameters of `{spelling}`"
@@ -106,9 +142,26 @@ impl Globals<'_> {
             }
             arguments = kept.iter().copied().map(Ty::Known).collect();
         }
+        let mut instantiate = |ends| inference.instantiate(ends, params, &arguments, name.span);
         let ends = *callable.ends.get_or_init(|| [Type::tuple(&callable.inputs), Type::tuple(&callable.outputs)]);
-        let [source, target] = inference.instantiate(ends, params, &arguments, name.span)?;
-        Ok(Instance { callee: callable.callee, arguments, source, target })
+        let [source, target] = instantiate(ends)?;
+        let map = |&op: &OpId| Ok((op, instantiate([self.program[op].source, self.program[op].target])?));
+        let maps = callable.params.maps.iter().map(map).collect::<Checked<_>>()?;
+        Ok(Instance { callee: callable.callee, arguments, source, target, maps, is_recursive })
+    }
+
+    /// Fails unless the brackets hold a term for each morphism parameter.
+    pub fn count_brackets(&self, name: Ident, params: &Parameters, given: &Arguments) -> Checked<()> {
+        if given.brackets.len() == params.maps.len() {
+            return Ok(());
+        }
+        let spelling = &self.symbols[name.symbol];
+        let error =
+            Diagnostic::new(format!("`{spelling}` takes {} in brackets", counted(params.maps.len(), "morphism")));
+        Err(error.at(name.span, format!("given {}", given.brackets.len())).help(match params.maps.is_empty() {
+            true => format!("to follow it by a copair, write `{spelling} ; [f, g]`"),
+            false => format!("it is declared as `{spelling}{}`", self.program.show_parameters(params)),
+        }))
     }
 
     /// Why the values of a type that is not classical cannot be copied.
@@ -151,7 +204,15 @@ impl Globals<'_> {
 }
 
 impl Callable {
-    pub fn is_recursive_from(&self, caller: Option<&Callable>) -> bool {
-        self.component.is_some() && caller.is_some_and(|caller| caller.component == self.component)
+    pub fn new(callee: Callee, params: Parameters, [inputs, outputs]: [Vec<Type>; 2]) -> Callable {
+        Callable { callee, params, inputs, outputs, ends: OnceCell::new(), component: None }
+    }
+
+    pub fn of_op(program: &Program, op: OpId) -> Callable {
+        Callable::new(Callee::Op(op), program[op].params.clone(), [vec![program[op].source], vec![program[op].target]])
+    }
+
+    pub fn is_recursive_from(&self, caller: &Owner) -> bool {
+        self.component.is_some() && caller.component == self.component
     }
 }

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::Checked;
 use super::body::Elaborator;
 use super::inference::{Shape, Ty, Unfolding};
+use super::morphism::TermChecker;
 use super::variables::Operand;
 use crate::lang::{Term, Type, Var};
 use crate::source::{Diagnostic, Span, limits};
@@ -137,7 +138,7 @@ impl Elaborator<'_> {
     }
 
     fn call(&mut self, call: &Call, into: Option<Ident>, span: Span) -> Checked<Operand> {
-        let instance = self.globals.instance(&mut self.inference, call.callee, &call.types, self.owner)?;
+        let instance = self.globals.instance(&mut self.inference, call.callee, &call.given, self.owner)?;
         let argument = self.expr(&call.argument, None)?;
         let (name, mut mismatch) = (self.spell(call.callee.symbol), false);
         let passed = self.inference.equate(argument.ty, instance.source, |found, wanted| {
@@ -148,6 +149,14 @@ impl Elaborator<'_> {
             Err(error) if mismatch => return Err(self.blame(error, call, argument.ty, instance.source)),
             _ => passed?,
         }
+        if !instance.maps.is_empty() {
+            let mut checker = TermChecker::new(self.globals, self.owner, &mut self.inference);
+            let kind = checker.call(call.callee, &instance, &call.given)?;
+            let term = Box::new(checker.typed(kind, [instance.source, instance.target], span));
+            self.variables.type_arguments.extend(checker.types);
+            self.copies.extend(checker.copies);
+            return self.step(|to, from| Term::Apply { to, term, from }, argument, instance.target, into, span);
+        }
         self.variables.type_arguments.extend(instance.arguments.iter().map(|&ty| (ty, call.callee.span)));
         let (callee, types) = (instance.callee, vec![Type::unit(); instance.arguments.len()].into());
         self.step(|to, from| Term::Call { to, callee, types, from }, argument, instance.target, into, span)
@@ -155,9 +164,9 @@ impl Elaborator<'_> {
 
     /// Points a call's mismatch at the argument that is at fault.
     fn blame(&mut self, mut error: Diagnostic, call: &Call, mut found: Ty, mut wanted: Ty) -> Diagnostic {
-        let Ok(Some(callable)) = self.globals.callable(call.callee, false) else { return error };
+        let Ok(Some(callable)) = self.globals.callable_in(self.owner, call.callee, false) else { return error };
         let name = self.spell(call.callee.symbol);
-        if !callable.params.is_empty() && callable.is_recursive_from(self.owner) {
+        if !callable.params.types.is_empty() && callable.is_recursive_from(self.owner) {
             error = error.help("a recursive call keeps the type parameters as they are");
         }
         let given = match &call.argument.kind {
@@ -205,7 +214,7 @@ impl Elaborator<'_> {
             Prefix::Fold => ("fold", 1, FOLD),
             Prefix::Unfold => ("unfold", 1, |to, from| Term::Unfold { to, from }),
         };
-        let params = self.owner.map_or(&[][..], |owner| &owner.params);
+        let params = &self.owner.params.types;
         let types = self.globals.arguments(&mut self.inference, (word, span), count, &operand.types, params)?;
         let value = self.expr(&operand.expr, None)?;
         if prefix != Prefix::Fold {

@@ -8,7 +8,7 @@ use super::Checked;
 use super::names::Names;
 use crate::source::{Diagnostic, FileId, QUANTUM, Source, Span, identity};
 use crate::stack::deep;
-use crate::syntax::ast::{Import, Item};
+use crate::syntax::ast::{Import, Item, Spanned};
 use crate::syntax::{Parser, Symbols};
 
 /// An item and where it comes from.
@@ -34,12 +34,23 @@ pub(super) struct Gathered {
 pub(super) fn gather<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>) -> Checked<Gathered> {
     let mut gathered = Gathered::default();
     parts.into_iter().try_for_each(|(source, path)| gathered.file(FileId::ROOT, source, path, identity(path)))?;
-    let declared = gathered
-        .items
-        .iter()
-        .flat_map(|Placed { item, source, file }| item.names().map(move |(space, name)| (*file, source, space, name)));
-    gathered.names.declare(declared, &mut gathered.symbols)?;
-    Ok(gathered)
+    gathered.declared()
+}
+
+/// Reads a file of laws, which may come from a certificate, and so opens no other file.
+pub(super) fn gather_laws(source: &Source) -> Checked<Gathered> {
+    let mut gathered = Gathered::default();
+    let items = Parser::new(source.text(), &mut gathered.symbols).spanned_items();
+    for Spanned { kind: item, span } in items.map_err(|error| error.within(source))? {
+        if matches!(item, Item::Import(_) | Item::Atoms(..) | Item::Op(_)) {
+            return Err(Diagnostic::new("a file of laws can have no import, atom or op")
+                .at(span, "here")
+                .help("a law takes them as parameters: `axiom NAME<X, Y>[f: X -> Y] …`")
+                .within(source));
+        }
+        gathered.items.push(Placed { item, source: source.clone(), file: FileId::ROOT });
+    }
+    gathered.declared()
 }
 
 /// A file and those that it imports, as far as they can be read.
@@ -51,6 +62,16 @@ pub fn files(path: &Path) -> Vec<PathBuf> {
 }
 
 impl Gathered {
+    /// The same, with the scope of each file worked out.
+    fn declared(mut self) -> Checked<Gathered> {
+        let items = self.items.iter();
+        let declared = items.flat_map(|Placed { item, source, file }| {
+            item.names().map(move |(space, name)| (*file, source, space, name))
+        });
+        self.names.declare(declared, &mut self.symbols)?;
+        Ok(self)
+    }
+
     fn file(&mut self, file: FileId, source: &Source, path: &Path, identity: PathBuf) -> Checked<()> {
         let items = Parser::new(source.text(), &mut self.symbols).items().map_err(|error| error.within(source))?;
         self.open.push((identity, source.clone()));

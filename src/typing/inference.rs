@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use super::types::{too_much_work, within_size};
-use crate::lang::{Program, Type, TypeKind};
+use crate::lang::{Name, Program, Type, TypeKind};
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
 
@@ -23,6 +23,7 @@ pub(super) enum Shape {
     Sum(Ty, Ty),
     Tensor(Ty, Ty),
     Mu(Ty),
+    Applied(&'static Name, Ty),
 }
 
 struct Node {
@@ -86,9 +87,12 @@ impl<'a> Inference<'a> {
             Shape::Sum(Ty::Known(a), Ty::Known(b)) => return Ty::Known(Type::sum(a, b)),
             Shape::Tensor(Ty::Known(a), Ty::Known(b)) => return Ty::Known(Type::tensor(a, b)),
             Shape::Mu(Ty::Known(body)) => return Ty::Known(Type::new(TypeKind::Mu(body))),
+            Shape::Applied(name, Ty::Known(list)) => {
+                return Ty::Known(Type::new(TypeKind::Applied(name.clone(), list)));
+            }
             Shape::Sum(a, b) | Shape::Tensor(a, b) => self.open(a).max(self.open(b)),
             Shape::Mu(body) => self.open(body).saturating_sub(1),
-            Shape::Unknown | Shape::Leaf => 0,
+            Shape::Unknown | Shape::Leaf | Shape::Applied(..) => 0,
         };
         self.nodes.push(Node { shape, link: None, open, entered: false });
         Ty::Node(self.nodes.len() as u32 - 1)
@@ -129,6 +133,7 @@ impl<'a> Inference<'a> {
                 TypeKind::Sum(a, b) => Shape::Sum(Ty::Known(a), Ty::Known(b)),
                 TypeKind::Tensor(a, b) => Shape::Tensor(Ty::Known(a), Ty::Known(b)),
                 TypeKind::Mu(body) => Shape::Mu(Ty::Known(body)),
+                TypeKind::Applied(ref name, list) => Shape::Applied(name, Ty::Known(list)),
                 _ => Shape::Leaf,
             },
         }
@@ -153,6 +158,7 @@ impl<'a> Inference<'a> {
                             self.pairs.extend([(p, r), (q, s)]);
                         }
                         (Shape::Mu(p), Shape::Mu(q)) => self.pairs.push((p, q)),
+                        (Shape::Applied(s, p), Shape::Applied(t, q)) if s == t => self.pairs.push((p, q)),
                         _ => return self.undo(),
                     }
                     (node, to)
@@ -294,6 +300,7 @@ impl<'a> Inference<'a> {
             Shape::Sum(a, b) => Shape::Sum(part(a, depth), part(b, depth)),
             Shape::Tensor(a, b) => Shape::Tensor(part(a, depth), part(b, depth)),
             Shape::Mu(body) => Shape::Mu(part(body, depth + 1)),
+            Shape::Applied(name, list) => Shape::Applied(name, part(list, depth)),
             Shape::Unknown | Shape::Leaf => return ty,
         };
         let done = self.build(shape);
@@ -330,6 +337,7 @@ impl<'a> Inference<'a> {
             Shape::Sum(a, b) => Type::sum(part(a)?, part(b)?),
             Shape::Tensor(a, b) => Type::tensor(part(a)?, part(b)?),
             Shape::Mu(body) => Type::new(TypeKind::Mu(part(body)?)),
+            Shape::Applied(name, list) => Type::new(TypeKind::Applied(name.clone(), part(list)?)),
             Shape::Unknown | Shape::Leaf => Type::unit(),
         };
         self.nodes[node].link = Some(Ty::Known(resolved));
@@ -350,6 +358,7 @@ impl<'a> Inference<'a> {
             (_, Shape::Sum(a, b)) => Type::sum(self.sketch(a, budget), self.sketch(b, budget)),
             (_, Shape::Tensor(a, b)) => Type::tensor(self.sketch(a, budget), self.sketch(b, budget)),
             (_, Shape::Mu(body)) => Type::new(TypeKind::Mu(self.sketch(body, budget))),
+            (_, Shape::Applied(name, list)) => Type::new(TypeKind::Applied(name.clone(), self.sketch(list, budget))),
             _ => Type::atom("_"),
         }
     }

@@ -3,17 +3,21 @@
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::body::{self, Interface};
+use super::brackets::BracketJudge;
 use super::callables::{Callable, Globals};
 use super::context::Context;
 use super::imports::{Gathered, Placed};
 use super::instances::Instances;
 use super::names::Scope;
+use super::signatures::{Declarer, Heading, add_tables};
 use super::types::{TypeNames, predefined};
-use super::{Checked, morphism};
-use crate::lang::{Callee, Claim, Op, OpId, Proc, ProcId, Program, Provenance, Sides, Type};
-use crate::source::{Diagnostic, FileId};
-use crate::syntax::ast::{self, Ident, Item, Signature, Space, TypeExpr};
+use super::{Checked, body, morphism};
+use crate::lang::{
+    Body, Callee, Claim, Constructor, Morphism, OpId, OpKind, Primitive, Proc, ProcId, Program, Provenance, Sides,
+    Term, Type,
+};
+use crate::source::{Diagnostic, FileId, Span};
+use crate::syntax::ast::{self, Definition, Ident, Item, Mention, Space};
 use crate::syntax::{Symbol, Symbols};
 
 pub(super) fn check(gathered: Gathered) -> Checked<Program> {
@@ -21,86 +25,124 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
     let root = Scope { symbols, file: Some((names, FileId::ROOT)) };
     let mut program = Program::default();
     let mut names = declare_types(items, root, *quantum, &mut program)?;
-    let (mut callables, mut interfaces) = (FxHashMap::default(), Vec::new());
+    let mut declarer = Declarer::new(&mut program);
+    let mut headings = Vec::with_capacity(items.len());
     each(items, |placed| {
         names.scope = root.of_file(placed.file);
-        let built_in = Some(placed.file) == *quantum;
-        declare_callable(&placed.item, built_in, &names, &mut program, &mut callables, &mut interfaces)
+        let kind = if Some(placed.file) == *quantum { OpKind::BuiltIn } else { OpKind::Declared };
+        declarer.item(&names, &placed.item, kind).map(|heading| headings.push(heading))
     })?;
+    let mut callables = declarer.callables;
     find_components(items, root, &mut callables);
 
-    let (numeral_statements, temporaries) = Default::default();
-    let mut globals = Globals { symbols, names, program: &program, callables, numeral_statements, temporaries };
-    let (mut procs, mut claims, mut context) = (Vec::new(), Vec::new(), Context::new(symbols.count()));
+    let mut globals = Globals::new(names, &program, callables);
+    let mut context = Context::new(symbols.count());
+    let mut bodies = Program::default();
+    let mut brackets = Vec::new();
+    let mut headings = headings.into_iter();
     each(items, |placed| {
-        let scope = root.of_file(placed.file);
-        globals.names.scope = scope;
-        match &placed.item {
-            Item::Proc(proc) => {
-                let owner = &globals.callables[&scope.declared(Space::Callee, proc.name)];
-                let body = body::check(&globals, &mut context, Some(owner), &interfaces[procs.len()], &proc.body)?;
-                procs.push(Proc { name: scope.spell(Space::Callee, proc.name), params: owner.params.clone(), body });
-            }
-            Item::Claim { name, role, sides } => {
-                let provenance = match placed.file {
-                    FileId::ROOT => Provenance::Own,
-                    file if Some(file) == *quantum => Provenance::BuiltIn,
-                    _ => Provenance::Imported,
-                };
-                let sides = check_sides(&globals, &mut context, sides)?;
-                claims.push(Claim { name: scope.spell(Space::Claim, *name), role: *role, provenance, sides });
-            }
-            _ => {}
-        }
+        globals.names.scope = root.of_file(placed.file);
+        let provenance = match placed.file {
+            FileId::ROOT => Provenance::Own,
+            file if Some(file) == *quantum => Provenance::BuiltIn,
+            _ => Provenance::Imported,
+        };
+        check_body(&globals, &mut context, &placed.item, headings.next().unwrap_or_default(), provenance, &mut bodies)?;
+        brackets.extend(globals.brackets.take().into_iter().map(|bracket| (bracket, &placed.source)));
         Ok(())
     })?;
     drop(globals);
-    let program = Program { procs, claims, ..program };
-    limit_size(items, &program)?;
+    let mut program = Program { procs: bodies.procs, claims: bodies.claims, ..program };
+    let reached = limit_size(items, &program)?.ops;
+    let mut judge = BracketJudge::new(&program);
+    brackets.iter().try_for_each(|(bracket, source)| judge.check(bracket).map_err(|error| error.within(source)))?;
+    add_tables(&mut program, reached);
     Ok(program)
+}
+
+/// What the items of a finished program are to a text that is read against it.
+fn callables_of(program: &Program, symbols: &Symbols) -> FxHashMap<Symbol, Callable> {
+    let ops = (0..).map(OpId).zip(&program.ops).filter(|op| op.1.is_item());
+    let ops = ops.filter_map(|(id, op)| Some((symbols.find(&op.name)?, Callable::of_op(program, id))));
+    let procs = program.procs.iter().zip(0..).filter_map(|(Proc { name, params, body, .. }, id)| {
+        let ends = [&body.inputs, &body.outputs].map(|vars| vars.iter().map(|&var| body[var].ty).collect());
+        Some((symbols.find(name)?, Callable::new(Callee::Proc(ProcId(id)), params.clone(), ends)))
+    });
+    ops.chain(procs).collect()
 }
 
 /// Checks one more procedure or claim against a program, and adds it. It cannot call itself.
 pub(super) fn extend(program: &mut Program, item: &Item, symbols: &Symbols) -> Checked<()> {
-    let callable = |callee, params, [inputs, outputs]: [Vec<Type>; 2]| Callable {
-        callee,
-        params,
-        inputs,
-        outputs,
-        ends: Default::default(),
-        component: None,
-    };
-    let ops = program.ops.iter().zip(0..).filter_map(|(op, id)| {
-        Some((symbols.find(&op.name)?, callable(Callee::Op(OpId(id)), Vec::new(), [vec![op.source], vec![op.target]])))
-    });
-    let procs = program.procs.iter().zip(0..).filter_map(|(Proc { name, params, body }, id)| {
-        let ends = [&body.inputs, &body.outputs].map(|vars| vars.iter().map(|&var| body[var].ty).collect());
-        Some((symbols.find(name)?, callable(Callee::Proc(ProcId(id)), params.clone(), ends)))
-    });
-    let (names, callables) = (TypeNames::of(program, symbols), ops.chain(procs).collect());
-    let (numeral_statements, temporaries) = Default::default();
-    let globals = Globals { symbols, names, program, callables, numeral_statements, temporaries };
-    let mut context = Context::new(symbols.count());
+    if !matches!(item, Item::Proc(_) | Item::Claim { .. }) {
+        return Err(Diagnostic::new("only a procedure, a goal or an axiom can be added"));
+    }
+    let names = TypeNames::of(program, symbols);
+    let callables = callables_of(program, symbols);
+    let heading = Declarer::new(program).item(&names, item, OpKind::Declared)?;
+    let globals = Globals::new(names, program, callables);
+    let mut added = Program::default();
+    check_body(&globals, &mut Context::new(symbols.count()), item, heading, Provenance::Own, &mut added)?;
+    let mut judge = BracketJudge::new(program);
+    globals.brackets.take().iter().try_for_each(|bracket| judge.check(bracket))?;
+    drop(globals);
+    program.procs.extend(added.procs);
+    program.claims.extend(added.claims);
+    Ok(())
+}
+
+/// Checks a closed term against a program. A type that nothing fixes is `I`.
+pub(super) fn closed_term(program: &Program, morph: &ast::Morph, symbols: &Symbols) -> Checked<Morphism> {
+    let globals = Globals::new(TypeNames::of(program, symbols), program, callables_of(program, symbols));
+    let term = morphism::check(&globals, &Default::default(), morph, None)?;
+    let mut judge = BracketJudge::new(program);
+    globals.brackets.take().iter().try_for_each(|bracket| judge.check(bracket))?;
+    Ok(term)
+}
+
+/// Checks the text of a procedure or a claim, and adds it to `checked`.
+fn check_body(
+    globals: &Globals,
+    context: &mut Context,
+    item: &Item,
+    Heading { mut owner, interface, ends }: Heading,
+    provenance: Provenance,
+    checked: &mut Program,
+) -> Checked<()> {
+    let scope = globals.names.scope;
     match item {
         Item::Proc(proc) => {
-            let params = globals.names.parameters(&proc.params)?;
-            let interface = interface(&globals.names, &proc.signature, &params)?;
-            let owner = callable(Callee::Proc(ProcId(program.procs.len() as u32)), params.clone(), Default::default());
-            let body = body::check(&globals, &mut context, Some(&owner), &interface, &proc.body)?;
-            program.procs.push(Proc { name: symbols[proc.name.symbol].clone(), params, body });
+            let declared = globals.callables.get(&scope.declared(Space::Callee, proc.name));
+            owner.component = declared.and_then(|callable| callable.component);
+            let body = match &proc.definition {
+                Definition::Statements { body, .. } => body::check(globals, context, &owner, &interface, body)?,
+                Definition::Term { term, .. } => applying(morphism::check(globals, &owner, term, ends)?),
+            };
+            let name = scope.spell(Space::Callee, proc.name);
+            checked.procs.push(Proc { name, params: owner.params, body, is_def: owner.is_def });
         }
-        Item::Claim { name, role, sides } => {
-            let sides = check_sides(&globals, &mut context, sides)?;
-            program.claims.push(Claim {
-                name: symbols[name.symbol].clone(),
-                role: *role,
-                provenance: Provenance::Own,
-                sides,
-            });
+        Item::Claim { name, role, sides, .. } => {
+            let sides = match &**sides {
+                ast::Sides::Programs { bodies: [left, right], .. } => {
+                    let mut side = |block| body::check(globals, context, &owner, &interface, block);
+                    Sides::Programs(Box::new([side(left)?, side(right)?]))
+                }
+                ast::Sides::Morphisms { terms: [left, right], .. } => {
+                    let side = |morph| morphism::check(globals, &owner, morph, ends);
+                    Sides::Morphisms(Box::new([side(left)?, side(right)?]))
+                }
+            };
+            let name = scope.spell(Space::Claim, *name);
+            checked.claims.push(Claim { name, role: *role, provenance, params: owner.params, sides });
         }
-        _ => return Err(Diagnostic::new("only a procedure, a goal or an axiom can be added")),
+        _ => {}
     }
     Ok(())
+}
+
+/// `y = term(x)`
+fn applying(term: Morphism) -> Body {
+    let signature = super::pair::ports_of_map(term.source, term.target);
+    super::pair::calling(&signature, |to, from| Term::Apply { to, term: Box::new(term), from })
 }
 
 fn each<'a>(items: &'a [Placed], mut check: impl FnMut(&'a Placed) -> Checked<()>) -> Checked<()> {
@@ -115,10 +157,13 @@ fn declare_types<'a>(
 ) -> Checked<TypeNames<'a>> {
     let mut kept = predefined().to_vec();
     for Placed { item, file, .. } in items {
-        for (_, name) in item.names().filter(|name| name.0 == Space::Type) {
+        for (at, (_, name)) in item.names().filter(|name| name.0 == Space::Type).enumerate() {
             let name = root.of_file(*file).spell(Space::Type, name);
             kept.retain(|alias| alias.name != name);
-            if matches!(item, Item::Atoms(_)) {
+            let Item::Atoms(_, params) = item else { continue };
+            if let arity @ 1.. = params[at].len() {
+                program.constructors.push(Constructor { name, arity });
+            } else {
                 program.qubit = program.qubit.or((Some(*file) == quantum).then(|| Type::atom(&name)));
                 program.atoms.push(name);
             }
@@ -143,50 +188,6 @@ fn declare_types<'a>(
     Ok(names)
 }
 
-fn declare_callable(
-    item: &Item,
-    built_in: bool,
-    names: &TypeNames,
-    program: &mut Program,
-    callables: &mut FxHashMap<Symbol, Callable>,
-    interfaces: &mut Vec<Interface>,
-) -> Checked<()> {
-    let (name, callee, params, inputs, outputs) = match item {
-        Item::Op { name, total, source, target } => {
-            let (source, target) = (names.resolve(source, &[])?, names.resolve(target, &[])?);
-            program.ops.push(Op {
-                name: names.scope.spell(Space::Callee, *name),
-                source,
-                target,
-                total: *total,
-                built_in,
-            });
-            (name, Callee::Op(OpId(program.ops.len() as u32 - 1)), Vec::new(), vec![source], vec![target])
-        }
-        Item::Proc(proc) => {
-            let params = names.parameters(&proc.params)?;
-            let interface = interface(names, &proc.signature, &params)?;
-            let [inputs, outputs] =
-                [&interface.inputs, interface.outputs()].map(|side| side.iter().map(|v| v.1).collect());
-            interfaces.push(interface);
-            (&proc.name, Callee::Proc(ProcId(interfaces.len() as u32 - 1)), params, inputs, outputs)
-        }
-        _ => return Ok(()),
-    };
-    let callable = Callable { callee, params, inputs, outputs, ends: Default::default(), component: None };
-    callables.insert(names.scope.declared(Space::Callee, *name), callable);
-    Ok(())
-}
-
-fn interface(names: &TypeNames, signature: &Signature, params: &[Type]) -> Checked<Interface> {
-    let side = |variables: &[(Ident, TypeExpr)], what| {
-        names.distinct(variables.iter().map(|variable| variable.0), what)?;
-        variables.iter().map(|(name, ty)| Ok((*name, names.resolve(ty, params)?))).collect::<Checked<Vec<_>>>()
-    };
-    let inputs = side(&signature.inputs, "input")?;
-    Ok(Interface { inputs, outputs: signature.outputs.as_ref().map(|outputs| side(outputs, "output")).transpose()? })
-}
-
 fn find_components(items: &[Placed], root: Scope, callables: &mut FxHashMap<Symbol, Callable>) {
     let mut graph = DiGraph::<Symbol, ()>::new();
     let procs = items.iter().filter_map(|placed| match &placed.item {
@@ -197,7 +198,10 @@ fn find_components(items: &[Placed], root: Scope, callables: &mut FxHashMap<Symb
         procs.map(|(scope, proc)| (graph.add_node(scope.declared(Space::Callee, proc.name)), scope, proc)).collect();
     for (caller, scope, proc) in callers {
         // A name with no single meaning is reported when the body is checked.
-        let meaning = |&symbol: &Symbol| scope.item(Space::Callee, Ident { symbol, ..proc.name }, false).ok().flatten();
+        let meaning = |&Mention { name, in_term }: &Mention| {
+            let is_built_in = in_term && Primitive::named(&scope.symbols[name]).is_some();
+            scope.item(Space::Callee, Ident { symbol: name, span: Span::default() }, is_built_in).ok().flatten()
+        };
         for callable in proc.calls.iter().filter_map(meaning).filter_map(|item| callables.get(&item)) {
             if let Callee::Proc(ProcId(callee)) = callable.callee {
                 graph.add_edge(caller, NodeIndex::new(callee as usize), ());
@@ -211,26 +215,12 @@ fn find_components(items: &[Placed], root: Scope, callables: &mut FxHashMap<Symb
     }
 }
 
-fn check_sides(globals: &Globals, context: &mut Context, sides: &ast::Sides) -> Checked<Sides> {
-    Ok(match sides {
-        ast::Sides::Programs { signature, bodies: [left, right] } => {
-            let interface = interface(&globals.names, signature, &[])?;
-            let mut side = |block| body::check(globals, context, None, &interface, block);
-            Sides::Programs(Box::new([side(left)?, side(right)?]))
-        }
-        ast::Sides::Morphisms { source, target, terms: [left, right] } => {
-            let (source, target) = (globals.names.resolve(source, &[])?, globals.names.resolve(target, &[])?);
-            let side = |morph| morphism::check(globals, morph, source, target);
-            Sides::Morphisms(Box::new([side(left)?, side(right)?]))
-        }
-    })
-}
-
-fn limit_size(items: &[Placed], program: &Program) -> Checked<()> {
+fn limit_size<'a>(items: &[Placed], program: &'a Program) -> Checked<Instances<'a>> {
     let (mut instances, mut procs, mut claims) = (Instances::new(program), program.procs.iter(), program.claims.iter());
     each(items, |placed| match placed.item {
         Item::Proc(ast::Proc { name, .. }) => procs.next().map_or(Ok(()), |proc| instances.of_proc(proc, name.span)),
         Item::Claim { name, .. } => claims.next().map_or(Ok(()), |claim| instances.of_claim(claim, name.span)),
         _ => Ok(()),
-    })
+    })?;
+    Ok(instances)
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod body;
+mod brackets;
 mod callables;
 mod context;
 mod expression;
@@ -12,6 +13,7 @@ mod items;
 mod morphism;
 mod names;
 mod pair;
+mod signatures;
 mod types;
 mod value;
 mod variables;
@@ -19,14 +21,14 @@ mod wires;
 
 use std::path::Path;
 
-use crate::lang::{Program, Sides, Type};
+use crate::lang::{LawFile, Program, Sides, Type};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::ast::Item;
 use crate::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
 pub use imports::files;
 pub use instances::Instances;
-pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair};
+pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair, pose_term};
 use types::TypeNames;
 pub use types::hidden_types;
 pub use value::{parse_value, value_of};
@@ -46,6 +48,36 @@ pub fn load_together<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>
 /// Checks the text of the file at `path`, with its imports.
 pub fn load_source(source: &Source, path: &Path) -> Checked<Program> {
     load_together([(source, path)])
+}
+
+/// Checks a file of laws. A law holds in every model, so it may speak only of its parameters.
+pub fn load_laws(file: &LawFile) -> Checked<Program> {
+    items::check(imports::gather_laws(&Source::new(&file.name, &file.text))?)
+}
+
+/// Whether the name is a call with arguments, such as `map[succ]` or `append<Nat>`, that is not yet a procedure.
+pub fn is_applied(program: &Program, name: &str) -> bool {
+    name.contains(['[', '<']) && program.callee(name).is_none()
+}
+
+/// Adds a procedure that has such a name and makes that call. Any other name needs none.
+pub fn pose_applied(program: &mut Program, name: &str) -> Checked<()> {
+    if !is_applied(program, name) {
+        return Ok(());
+    }
+    let source = Source::new("<name>", name);
+    let mut symbols = Symbols::default();
+    Parser::whole(source.text(), &mut symbols, Parser::morph)
+        .and_then(|morph| items::closed_term(program, &morph, &symbols))
+        .and_then(|term| pose_term(program, name.into(), term).map(drop))
+        .map_err(|error| error.within(&source))
+}
+
+/// Adds the goal that [`pose_pair`] gives this name, if the name is of that form.
+pub fn pose_named_pair(program: &mut Program, name: &str) -> Checked<()> {
+    let Some((left, right)) = name.split_once(PAIR_SEPARATOR) else { return Ok(()) };
+    [left, right].into_iter().try_for_each(|name| pose_applied(program, name))?;
+    pose_pair(program, [left, right]).map(drop)
 }
 
 /// Adds the procedures and claims of a text to a program. Their names must be new.

@@ -1,44 +1,68 @@
 //! Types for morphism terms. The source is passed down, so an error appears where the types first fail to meet.
 
 use super::Checked;
-use super::callables::Globals;
+use super::brackets::{Bracket, Recursion};
+use super::callables::{Globals, Instance, Owner};
 use super::inference::{Inference, Ty, Unfolding};
-use crate::lang::{Morphism, MorphismKind, Primitive, Type};
+use crate::lang::{Callee, Morphism, MorphismKind, OpId, Parameters, Primitive, Type};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deep;
 use crate::syntax::Symbol;
-use crate::syntax::ast::{Ident, Morph, MorphKind, TypeExpr};
+use crate::syntax::ast::{Arguments, Ident, Morph, MorphKind, TypeExpr};
 
-struct Checker<'a> {
+/// The state of checking one term. It gives the term with `I` for every type, to be filled in once inference is done.
+pub(super) struct TermChecker<'c, 'a> {
     globals: &'a Globals<'a>,
-    inference: Inference<'a>,
+    owner: &'a Owner,
+    inference: &'c mut Inference<'a>,
     /// The enclosing `lfp` variables, with their sources and targets.
     bound: Vec<(Symbol, [Ty; 2])>,
-    /// The types of the term, in the order in which [`Checker::fill`] visits their places.
-    types: Vec<(Ty, Span)>,
+    /// The enclosing brackets, each with the number of `lfp` variables outside it and the first recursion through it.
+    brackets: Vec<(usize, Option<Recursion>)>,
+    /// The types of the term, in the order in which [`Morphism::rename_all`] visits their places.
+    pub types: Vec<(Ty, Span)>,
+    /// The types that it copies.
+    pub copies: Vec<(Ty, Span)>,
 }
 
-pub(super) fn check(globals: &Globals, morph: &Morph, source: Type, target: Type) -> Checked<Morphism> {
-    let mut checker =
-        Checker { globals, inference: Inference::new(globals.program), bound: Vec::new(), types: Vec::new() };
-    let (mut morphism, found) = checker.morph(morph, Ty::Known(source))?;
-    checker.inference.equate(found, Ty::Known(target), |found, wanted| {
-        let last = if let MorphKind::Compose(steps) = &morph.kind { steps.last().unwrap_or(morph) } else { morph };
+/// Checks a term, between these ends if they are stated.
+pub(super) fn check(globals: &Globals, owner: &Owner, morph: &Morph, ends: Option<[Type; 2]>) -> Checked<Morphism> {
+    let mut inference = Inference::new(globals.program);
+    let [source, target] = ends.map_or_else(|| [(); 2].map(|()| inference.unknown()), |ends| ends.map(Ty::Known));
+    let mut checker = TermChecker::new(globals, owner, &mut inference);
+    let (mut morphism, found) = checker.morph(morph, source)?;
+    let TermChecker { types, copies, .. } = checker;
+    inference.equate(found, target, |found, wanted| {
         Diagnostic::new(format!("this side ends in {found}, but the stated target is {wanted}"))
-            .at(last.span, format!("this gives {found}"))
+            .at(last_step(morph), format!("this gives {found}"))
     })?;
-    checker.inference.finish()?;
-    checker.types.reverse();
-    checker.fill(&mut morphism)?;
+    inference.finish()?;
+    let types: Vec<Type> = types.into_iter().map(|(ty, span)| inference.resolve(ty, span)).collect::<Checked<_>>()?;
+    copies.into_iter().try_for_each(|(ty, span)| globals.copyable(inference.resolve(ty, span)?, span))?;
+    let mut types = types.into_iter();
+    morphism.rename_all(&|callee| callee, &mut |ty| types.next().unwrap_or(ty));
     Ok(morphism)
 }
 
-impl Checker<'_> {
-    /// The term, with `I` for every type, and its target.
+fn last_step(morph: &Morph) -> Span {
+    if let MorphKind::Compose(steps) = &morph.kind { steps.last().unwrap_or(morph).span } else { morph.span }
+}
+
+impl<'c, 'a> TermChecker<'c, 'a> {
+    pub fn new(globals: &'a Globals<'a>, owner: &'a Owner, inference: &'c mut Inference<'a>) -> Self {
+        let (bound, brackets, types, copies) = Default::default();
+        TermChecker { globals, owner, inference, bound, brackets, types, copies }
+    }
+
+    /// The term and its target.
     fn morph(&mut self, morph: &Morph, source: Ty) -> Checked<(Morphism, Ty)> {
         let (kind, target) = deep(|| self.kind(morph, source))?;
-        self.types.extend([(source, morph.span), (target, morph.span)]);
-        Ok((Morphism { source: Type::unit(), target: Type::unit(), kind }, target))
+        Ok((self.typed(kind, [source, target], morph.span), target))
+    }
+
+    pub fn typed(&mut self, kind: MorphismKind, ends: [Ty; 2], span: Span) -> Morphism {
+        self.types.extend(ends.map(|end| (end, span)));
+        Morphism { source: Type::unit(), target: Type::unit(), kind }
     }
 
     fn kind(&mut self, morph: &Morph, source: Ty) -> Checked<(MorphismKind, Ty)> {
@@ -47,7 +71,7 @@ impl Checker<'_> {
             move |found: &str| Diagnostic::new(format!("{what}, but its input is {found}")).at(span, "here")
         };
         match &morph.kind {
-            MorphKind::Named(symbol, written) => self.named(Ident { symbol: *symbol, span }, written, source),
+            MorphKind::Named(name, given) => self.named(Ident { span, ..*name }, given, source),
             MorphKind::Primitive(primitive, written) => self.primitive(*primitive, written, source, span),
             MorphKind::Compose(steps) => {
                 let (mut checked, mut reached) = (Vec::with_capacity(steps.len()), source);
@@ -97,23 +121,73 @@ impl Checker<'_> {
         Ok((Box::new([f, g]), [self.inference.find(a), self.inference.find(b)]))
     }
 
-    fn named(&mut self, name: Ident, written: &[TypeExpr], source: Ty) -> Checked<(MorphismKind, Ty)> {
-        let (globals, span) = (self.globals, name.span);
+    fn named(&mut self, name: Ident, given: &Arguments, source: Ty) -> Checked<(MorphismKind, Ty)> {
+        let globals = self.globals;
+        let span = name.span;
         let spelling = &*globals.symbols[name.symbol];
-        let (kind, [takes, gives]) = if let Some(at) = self.bound.iter().rposition(|bound| bound.0 == name.symbol) {
-            globals.arguments(&mut self.inference, (spelling, span), 0, written, &[])?;
-            (MorphismKind::Bound((self.bound.len() - 1 - at) as u32), self.bound[at].1)
-        } else if globals.callable(name, Primitive::named(spelling).is_some())?.is_some() {
-            let instance = globals.instance(&mut self.inference, name, written, None)?;
-            self.types.extend(instance.arguments.iter().map(|&ty| (ty, span)));
-            let types = vec![Type::unit(); instance.arguments.len()].into();
-            (MorphismKind::Call(instance.callee, types), [instance.source, instance.target])
-        } else {
-            let others = Primitive::names().chain(self.bound.iter().map(|bound| &*globals.symbols[bound.0]));
+        let bound = self.bound.iter().rposition(|bound| bound.0 == name.symbol);
+        if bound.is_none() && globals.callable_in(self.owner, name, Primitive::named(spelling).is_some())?.is_some() {
+            let instance = globals.instance(self.inference, name, given, self.owner)?;
+            self.feed(spelling, source, instance.source, span)?;
+            return Ok((self.call(name, &instance, given)?, instance.target));
+        }
+        let Some(at) = bound else {
+            let locals = self.bound.iter().map(|bound| bound.0).chain(self.owner.maps.iter().map(|map| map.0));
+            let others = Primitive::names().chain(locals.map(|local| &*globals.symbols[local]));
             let primitive = Primitive::named(spelling).ok_or_else(|| globals.no_callee(name, others))?;
-            return self.primitive(primitive, written, source, span);
+            globals.count_brackets(name, &Parameters::default(), given)?;
+            return self.primitive(primitive, &given.types, source, span);
         };
-        self.feed(spelling, source, takes, span).map(|()| (kind, gives))
+        globals.arguments(self.inference, (spelling, span), 0, &given.types, &[])?;
+        globals.count_brackets(name, &Parameters::default(), given)?;
+        self.recurs(at + 1, Recursion::Variable(span));
+        let [takes, gives] = self.bound[at].1;
+        self.feed(spelling, source, takes, span)?;
+        Ok((MorphismKind::Bound((self.bound.len() - 1 - at) as u32), gives))
+    }
+
+    /// Notes a recursion in each enclosing bracket that has at least `depth` `lfp` variables outside it.
+    fn recurs(&mut self, depth: usize, recursion: Recursion) {
+        let crossed = self.brackets.iter_mut().filter(|bracket| bracket.0 >= depth);
+        crossed.for_each(|bracket| _ = bracket.1.get_or_insert(recursion));
+    }
+
+    /// A call, with the terms in its brackets.
+    pub fn call(&mut self, name: Ident, instance: &Instance, given: &Arguments) -> Checked<MorphismKind> {
+        self.types.extend(instance.arguments.iter().map(|&ty| (ty, name.span)));
+        let written = instance.maps.iter().zip(&given.brackets);
+        let terms = written.map(|(&(parameter, ends), morph)| self.bracket(name, parameter, ends, morph));
+        let terms: Box<[Morphism]> = terms.collect::<Checked<_>>()?;
+        if instance.is_recursive {
+            self.recurs(0, Recursion::Call(name.span));
+            let own = &self.owner.params.maps;
+            let is_kept = |(term, &own): (&Morphism, &OpId)| matches!(term.kind, MorphismKind::Call(Callee::Op(op), ..) if op == own);
+            if !terms.is_empty() && (terms.len() != own.len() || !terms.iter().zip(own).all(is_kept)) {
+                return Err(Diagnostic::new("a recursive call must pass its morphism parameters on unchanged")
+                    .at(name.span, "called here")
+                    .help("procedures that call one another have the same morphism parameters, in the same order"));
+            }
+        }
+        Ok(MorphismKind::Call(instance.callee, vec![Type::unit(); instance.arguments.len()].into(), terms))
+    }
+
+    fn bracket(&mut self, name: Ident, parameter: OpId, [source, target]: [Ty; 2], morph: &Morph) -> Checked<Morphism> {
+        let globals = self.globals;
+        let callee = &globals.symbols[name.symbol];
+        let declared = &globals.program[parameter];
+        self.brackets.push((self.bound.len(), None));
+        let (term, found) = self.morph(morph, source)?;
+        let recursion = self.brackets.pop().and_then(|bracket| bracket.1);
+        self.inference.equate(found, target, |found, wanted| {
+            Diagnostic::new(format!("`{callee}` needs a map into {wanted} for `{}`", declared.label()))
+                .at(last_step(morph), format!("this gives {found}"))
+        })?;
+        if declared.total || recursion.is_some() {
+            let total = declared.total.then(|| term.clone());
+            let bracket = Bracket { callee: callee.clone(), parameter, span: morph.span, total, recursion };
+            globals.brackets.borrow_mut().push(bracket);
+        }
+        Ok(term)
     }
 
     fn feed(&mut self, name: &str, source: Ty, takes: Ty, span: Span) -> Checked<()> {
@@ -135,8 +209,8 @@ impl Checker<'_> {
             Swap | Left | Right | Bot => 2,
             Assoc | AssocInv | D | DInv => 3,
         };
-        let (types, unit) = (&mut self.inference, Ty::Known(Type::unit()));
-        let arguments = self.globals.arguments(types, (map.name(), span), count, written, &[])?;
+        let (types, unit) = (&mut *self.inference, Ty::Known(Type::unit()));
+        let arguments = self.globals.arguments(types, (map.name(), span), count, written, &self.owner.params.types)?;
         let [a, b, c] = [0, 1, 2].map(|at| arguments.get(at).copied().unwrap_or(unit));
         let mut ends = match map {
             Id => [a, a],
@@ -159,36 +233,15 @@ impl Checker<'_> {
                 [layer, a]
             }
             Discard => [a, unit],
-            Copy => [a, types.tensor(a, a)],
+            Copy => {
+                self.copies.push((a, span));
+                [a, types.tensor(a, a)]
+            }
             Bot => [a, b],
         };
         if matches!(map, AssocInv | LambdaInv | RhoInv | DInv | Unfold) {
             ends.reverse();
         }
         self.feed(map.name(), source, ends[0], span).map(|()| (MorphismKind::Primitive(map), ends[1]))
-    }
-
-    fn fill(&mut self, morphism: &mut Morphism) -> Checked<()> {
-        deep(|| match &mut morphism.kind {
-            MorphismKind::Primitive(_) | MorphismKind::Bound(_) => Ok(()),
-            MorphismKind::Call(_, types) => types.iter_mut().try_for_each(|slot| self.fill_type(slot).map(drop)),
-            MorphismKind::Compose(steps) => steps.iter_mut().try_for_each(|step| self.fill(step)),
-            MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => {
-                sides.iter_mut().try_for_each(|side| self.fill(side))
-            }
-            MorphismKind::Lfp(body) => self.fill(body),
-        })?;
-        self.fill_type(&mut morphism.source)?;
-        let span = self.fill_type(&mut morphism.target)?;
-        match morphism.kind {
-            MorphismKind::Primitive(Primitive::Copy) => self.globals.copyable(morphism.source, span),
-            _ => Ok(()),
-        }
-    }
-
-    fn fill_type(&mut self, slot: &mut Type) -> Checked<Span> {
-        let (ty, span) = self.types.pop().unwrap_or((Ty::Known(*slot), Span::default()));
-        *slot = self.inference.resolve(ty, span)?;
-        Ok(span)
     }
 }

@@ -24,7 +24,8 @@ pub(super) struct TypeNames<'a> {
 }
 
 enum Meaning<'a> {
-    Atom(Type),
+    /// With its number of arguments.
+    Atom(usize),
     Alias(Alias),
     /// An alias of the file, resolved when it is first needed since items come in any order.
     Written {
@@ -69,7 +70,8 @@ pub(super) fn too_much_work(span: Span) -> Diagnostic {
 impl<'a> TypeNames<'a> {
     /// The names that a checked program declares.
     pub fn of(program: &Program, symbols: &'a Symbols) -> Self {
-        let atoms = program.atoms.iter().map(|name| (name.clone(), Meaning::Atom(Type::atom(name))));
+        let constructors = program.constructors.iter().map(|it| (it.name.clone(), Meaning::Atom(it.arity)));
+        let atoms = program.atoms.iter().map(|name| (name.clone(), Meaning::Atom(0))).chain(constructors);
         let aliases = program.aliases.iter().map(|alias| (alias.name.clone(), Meaning::Alias(alias.clone())));
         let scope = Scope { symbols, file: None };
         TypeNames { scope, meanings: atoms.chain(aliases).collect(), predefined: predefined(), work: Cell::new(0) }
@@ -124,7 +126,15 @@ impl<'a> TypeNames<'a> {
             }
             TypeExprKind::Named(name, arguments) => {
                 let arguments = all(arguments)?;
-                self.named(scope, Ident { symbol: *name, span: expr.span }, &arguments, params, binders)?
+                let ty = self.named(scope, Ident { symbol: *name, span: expr.span }, &arguments, params, binders)?;
+                if ty.open() as usize > binders.len() {
+                    return Err(Diagnostic::new("a `mu` variable cannot stand inside an atom's arguments")
+                        .at(expr.span, "it does here")
+                        .help(
+                            "an atom is any object for each object, so such a type need not have an initial algebra",
+                        ));
+                }
+                ty
             }
             TypeExprKind::Mu(bound, body) => {
                 binders.push(*bound);
@@ -152,8 +162,20 @@ impl<'a> TypeNames<'a> {
         let predefined = self.predefined.iter().find(|alias| alias.name == *name);
         let item = if local.is_some() { None } else { scope.item(Space::Type, ident, predefined.is_some())? };
         let meaning = item.and_then(|symbol| Some((symbol, self.meanings.get(&scope.symbols[symbol])?)));
+        let takes = |count: usize| {
+            let error = || Diagnostic::new(format!("`{name}` takes {}", counted(count, "type argument")));
+            if count == arguments.len() {
+                Ok(())
+            } else {
+                Err(error().at(ident.span, format!("given {}", arguments.len())))
+            }
+        };
         let (formals, body) = match (local, meaning, predefined) {
-            (Some(ty), ..) | (_, Some((_, &Meaning::Atom(ty))), _) => (&[][..], ty),
+            (Some(ty), ..) => (&[][..], ty),
+            (_, Some((symbol, Meaning::Atom(0))), _) => (&[][..], Type::atom(&scope.symbols[symbol])),
+            (_, Some((symbol, &Meaning::Atom(arity))), _) => {
+                return takes(arity).map(|()| Type::applied(&scope.symbols[symbol], arguments));
+            }
             (_, Some((symbol, _)), _) => {
                 self.alias(Ident { symbol, ..ident }).map(|alias| (&alias.params[..], alias.ty))?
             }
@@ -168,10 +190,7 @@ impl<'a> TypeNames<'a> {
                     .suggesting(name, known));
             }
         };
-        if formals.len() != arguments.len() {
-            let message = format!("`{name}` takes {}", counted(formals.len(), "type argument"));
-            return Err(Diagnostic::new(message).at(ident.span, format!("given {}", arguments.len())));
-        }
+        takes(formals.len())?;
         if formals.is_empty() {
             return Ok(body);
         }

@@ -63,8 +63,12 @@ impl ValueReader<'_> {
         match (&expr.kind, ty.kind()) {
             (ExprKind::Unit, TypeKind::Unit) => Ok(Value::UNIT),
             (ExprKind::Bit(truth), _) if ty == Type::bit() => Ok(Value::bit(*truth)),
-            (ExprKind::Name(name), TypeKind::Atom(_) | TypeKind::Param(_)) => element(&self.symbols[*name]),
-            (ExprKind::Numeral(number), TypeKind::Atom(_) | TypeKind::Param(_)) => element(&number.to_string()),
+            (ExprKind::Name(name), TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..)) => {
+                element(&self.symbols[*name])
+            }
+            (ExprKind::Numeral(number), TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..)) => {
+                element(&number.to_string())
+            }
             (&ExprKind::Numeral(number), _) if ty == Type::nat() => {
                 while self.numerals.len() <= number as usize {
                     self.numerals.push(self.numerals.last().cloned().map_or_else(nil, extended));

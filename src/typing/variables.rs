@@ -32,7 +32,7 @@ pub(super) struct Variables {
     numbers: FxHashMap<(Label, Ty), Var>,
     temporaries: u32,
     free: BinaryHeap<Reverse<u32>>,
-    /// The type arguments of each call that has some, in the order of the terms.
+    /// The types that the calls hold, in the order of the terms.
     pub type_arguments: Vec<(Ty, Span)>,
 }
 
@@ -83,7 +83,8 @@ impl Variables {
                 self.type_arguments.iter().map(|&(ty, at)| inference.resolve(ty, at)).collect();
             body.inputs.iter_mut().chain(&mut body.outputs).for_each(|var| *var = renamed[var.0 as usize]);
             let mut types = types?.into_iter();
-            Term::rename_all(&mut body.terms, &mut |var| renamed[var.0 as usize], &mut |ty| types.next().unwrap_or(ty));
+            let var = &mut |var: Var| renamed[var.0 as usize];
+            Term::rename_all(&mut body.terms, var, &|callee| callee, &mut |ty| types.next().unwrap_or(ty));
         }
         Ok(())
     }

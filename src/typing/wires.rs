@@ -1,6 +1,6 @@
 //! How many wires a program's diagrams have. A short text can ask for billions, by wide types or deep nesting.
 
-use crate::lang::{Body, Claim, Morphism, MorphismKind, Primitive, Sides, Term, Type, Var};
+use crate::lang::{Body, Morphism, MorphismKind, Primitive, Term, Type, Var};
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
 
@@ -9,25 +9,18 @@ use crate::stack::deep;
 pub(super) struct WireCount(usize);
 
 impl WireCount {
-    /// Adds a body, with these types for its parameters.
-    pub fn body(&mut self, body: &Body, types: &[(Type, Type)], span: Span) -> super::Checked<()> {
+    /// Adds a body, or a copy of it with these types for its parameters.
+    pub fn body(&mut self, body: &Body, types: &[(Type, Type)], is_copy: bool, span: Span) -> super::Checked<()> {
         let vars = body.variables.iter().map(|var| Use { width: var.ty.substitute(types).width(), time: 0, depth: 0 });
         let mut walk = Walk { vars: vars.collect(), open: Vec::new(), time: 0, wires: 0, terms: 0 };
         walk.ports(&body.inputs);
         walk.sequence(&body.terms);
         walk.ports(&body.outputs);
         // The size of the file bounds a body as it is written, but not its copies, even where they have no wires.
-        self.add(walk.wires.saturating_add(if types.is_empty() { 0 } else { walk.terms }), span)
+        self.add(walk.wires.saturating_add(if is_copy { walk.terms } else { 0 }), span)
     }
 
-    pub fn claim(&mut self, claim: &Claim, span: Span) -> super::Checked<()> {
-        match &claim.sides {
-            Sides::Programs(sides) => sides.iter().try_for_each(|side| self.body(side, &[], span)),
-            Sides::Morphisms(sides) => sides.iter().try_for_each(|side| self.add(ends(side) + of_morphism(side), span)),
-        }
-    }
-
-    fn add(&mut self, wires: usize, span: Span) -> super::Checked<()> {
+    pub fn add(&mut self, wires: usize, span: Span) -> super::Checked<()> {
         self.0 = self.0.saturating_add(wires);
         if self.0 <= limits::WIRES {
             return Ok(());
@@ -101,7 +94,8 @@ impl Walk {
                 | Term::Right { to, from }
                 | Term::Fold { to, from }
                 | Term::Unfold { to, from }
-                | Term::Call { to, from, .. } => {
+                | Term::Call { to, from, .. }
+                | Term::Apply { to, from, .. } => {
                     self.touch(from, 1);
                     self.bind(to, 1);
                 }
@@ -118,21 +112,18 @@ impl Walk {
     }
 }
 
-fn ends(morphism: &Morphism) -> usize {
-    morphism.source.width() + morphism.target.width()
+/// The wire ends of a term's outermost constructor, with these types for the parameters.
+pub(super) fn own_wires(term: &Morphism, types: &[(Type, Type)]) -> usize {
+    use Primitive::{Assoc, AssocInv, Id, Lambda, LambdaInv, Rho, RhoInv, Swap};
+    match &term.kind {
+        MorphismKind::Primitive(Id | Swap | Assoc | AssocInv | Lambda | LambdaInv | Rho | RhoInv)
+        | MorphismKind::Compose(_)
+        | MorphismKind::Tensor(_) => 0,
+        MorphismKind::Sum(arms) | MorphismKind::Copair(arms) => ends(&arms[0], types) + ends(&arms[1], types),
+        _ => ends(term, types),
+    }
 }
 
-fn of_morphism(morphism: &Morphism) -> usize {
-    use Primitive::{Assoc, AssocInv, Id, Lambda, LambdaInv, Rho, RhoInv, Swap};
-    let within = |parts: &[Morphism]| deep(|| parts.iter().map(of_morphism).fold(0, usize::saturating_add));
-    match &morphism.kind {
-        MorphismKind::Primitive(Id | Swap | Assoc | AssocInv | Lambda | LambdaInv | Rho | RhoInv) => 0,
-        MorphismKind::Primitive(_) | MorphismKind::Call(..) | MorphismKind::Bound(_) => ends(morphism),
-        MorphismKind::Compose(steps) => within(steps),
-        MorphismKind::Tensor(sides) => within(&sides[..]),
-        MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => {
-            within(&sides[..]).saturating_add(ends(&sides[0]) + ends(&sides[1]))
-        }
-        MorphismKind::Lfp(body) => within(std::slice::from_ref(body)).saturating_add(ends(morphism)),
-    }
+pub(super) fn ends(term: &Morphism, types: &[(Type, Type)]) -> usize {
+    term.source.substitute(types).width() + term.target.substitute(types).width()
 }

@@ -154,7 +154,7 @@ fn an_axiom_about_an_atom_says_nothing_of_other_types() {
     assert_eq!(file.steps("involution", &[Reflexivity], &[]), Ok(()));
     assert_eq!(file.steps("by_axiom", &[instance(1, &[0, 1], &[], &[])], &["one_element"]), Ok(()));
     let mut at_bits = |goal: &str, claim: &str| {
-        let instance = Instance { claim: file.id(claim), atoms: vec![(Type::atom("A"), Type::bit())] };
+        let instance = Instance { atoms: vec![(Type::atom("A"), Type::bit())], ..file.id(claim).into() };
         let lemma = file.lemma(goal, Reason::Claim(instance));
         file.check(goal, vec![lemma])
     };

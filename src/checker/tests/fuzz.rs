@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::*;
 use crate::checker::{Origin, Scope, State};
 use crate::diagram::{Diagram, Draft, Equation, Gen};
-use crate::lang::{OpId, ProcId, Type, Value, ValueKind};
+use crate::lang::{Callee, OpId, ProcId, Type, Value, ValueKind};
 use crate::model::values::{all_on, element};
 use crate::model::{Evaluator, Limits, Mixture, Model, Outcome, Weight};
 
@@ -69,7 +69,7 @@ impl Fuzzer {
         let (program, atom) = (theory.program().clone(), Type::atom("A"));
         let types = [Type::bit(), atom, Type::sum(Type::unit(), atom)];
         let mut generators: Vec<Gen> = (0..program.ops.len() as u32).map(|op| Gen::Op(OpId(op))).collect();
-        generators.extend((0..program.procs.len() as u32).map(|proc| Gen::Box(theory.proc(ProcId(proc), &[]))));
+        generators.extend((0..program.procs.len() as u32).map(|proc| theory.generic(Callee::Proc(ProcId(proc)))));
         let boxes: Vec<Diagram> = generators.iter().map(|&generator| theory.alone(generator)).collect();
         generators = theory.reachable(&boxes);
         generators.extend([Gen::Assume(Side::Left, types[0]), Gen::Assume(Side::Right, types[2])]);

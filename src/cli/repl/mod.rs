@@ -243,9 +243,17 @@ impl Repl {
             chosen.map(|claim| &*program[claim].name).collect()
         };
         let rows = [
-            ("atoms", program.atoms.iter().map(|atom| &**atom).collect()),
+            (
+                "atoms",
+                program
+                    .atoms
+                    .iter()
+                    .chain(program.constructors.iter().map(|it| &it.name))
+                    .map(|atom| &**atom)
+                    .collect(),
+            ),
             ("types", program.aliases.iter().map(|alias| &*alias.name).collect()),
-            ("ops", program.ops.iter().map(|op| &*op.name).collect()),
+            ("ops", program.ops.iter().filter(|op| op.is_item()).map(|op| &*op.name).collect()),
             ("procedures", program.procs.iter().map(|proc| &*proc.name).collect()),
             ("axioms", claims(Role::Axiom, true)),
             ("proved goals", claims(Role::Goal, true)),

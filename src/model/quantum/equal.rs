@@ -53,8 +53,8 @@ pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budg
         return Err(Undecided::TooWide);
     }
     let foreign = |generator: &Gen| match *generator {
-        Gen::Op(op) => !program[op].built_in,
-        Gen::Box(def) => matches!(theory[def].kind, DefKind::Approximant(..)),
+        Gen::Op(op) => !program[op].is_built_in(),
+        Gen::Box(def) => matches!(theory[def].kind, DefKind::Op(..) | DefKind::Approximant(..)),
         _ => false,
     };
     if theory.reachable(Side::BOTH.map(|side| &equation[side])).iter().any(foreign)

@@ -42,7 +42,7 @@ pub(super) enum Image {
 impl Gate {
     /// The gate that an op is. An op of the file's own is none, whatever its name.
     pub fn of(op: &Op) -> Option<Gate> {
-        Gate::named(declared_name(&op.name)).filter(|_| op.built_in)
+        Gate::named(declared_name(&op.name)).filter(|_| op.is_built_in())
     }
 
     pub(super) fn named(name: &str) -> Option<Gate> {

@@ -106,7 +106,7 @@ pub(super) struct Channels<'a> {
 
 impl<'a> Channels<'a> {
     pub fn new(program: &'a Program, qubit: Type, rest: &'a dyn Model) -> Self {
-        let own = program.ops.iter().filter(|op| !op.built_in);
+        let own = program.ops.iter().filter(|op| !op.is_built_in());
         Channels { qubit, ops: own.map(|op| (&*op.name, op)).collect(), rest }
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::{DefKind, Equation, Gen, Instance, Side, Theory};
+use crate::diagram::{Arguments, DefKind, Equation, Gen, Instance, Side, Theory};
 use crate::lang::{ClaimId, ProcId, Type, TypeKind};
 use crate::prover::proof::symbols;
 use crate::stack::deep;
@@ -76,7 +76,7 @@ fn instances(claim: ClaimId, made: &[ProcCall], wanted: &[ProcCall]) -> Vec<Inst
             let mut atoms = Vec::new();
             let matches = patterns.iter().zip(targets).all(|(&pattern, &target)| bind(pattern, target, &mut atoms));
             atoms.retain(|(atom, ty)| atom != ty);
-            let instance = Instance { claim, atoms };
+            let instance = Instance { atoms, ..claim.into() };
             if matches && !instance.atoms.is_empty() && !found.contains(&instance) {
                 found.push(instance);
             }
@@ -90,7 +90,9 @@ fn calls(theory: &Theory, equation: &Equation) -> Vec<ProcCall> {
     let defs =
         theory.reachable(Side::BOTH.map(|side| &equation[side])).into_iter().filter_map(|generator| generator.def());
     let call = |def| match &theory[def].kind {
-        DefKind::Proc(proc, types) if theory[def].recursive && !types.is_empty() => Some((*proc, types.clone())),
+        DefKind::Proc(proc, Arguments { types, .. }) if theory[def].recursive && !types.is_empty() => {
+            Some((*proc, types.clone()))
+        }
         _ => None,
     };
     defs.filter_map(call).collect()

@@ -287,20 +287,13 @@ impl Book {
         let mut lemmas = Vec::new();
         while let Some(&next) = order.get(lemmas.len()) {
             let mut reason = std::mem::replace(&mut self.lemmas[next.index()].reason, Reason::Evaluation);
-            let mut renumber = |lemma: &mut LemmaId| {
+            let renumber = |lemma: &mut LemmaId| {
                 *lemma = *numbers[lemma.index()].get_or_insert_with(|| {
                     order.push(*lemma);
                     LemmaId(order.len() as u32 - 1)
                 });
             };
-            match &mut reason {
-                Reason::Steps(steps) => steps.iter_mut().filter_map(|step| step.lemma_mut()).for_each(renumber),
-                Reason::Chain(links) => links.iter_mut().for_each(|link| renumber(&mut link.0)),
-                Reason::Antisymmetry(halves) => halves.iter_mut().for_each(renumber),
-                Reason::Hypothesis { base, .. } => base.iter_mut().for_each(renumber),
-                Reason::Induction { base, step, .. } => base.iter_mut().chain(step).for_each(renumber),
-                Reason::Claim(_) | Reason::Evaluation => {}
-            }
+            reason.each_lemma(renumber);
             lemmas.push(Lemma { statement: self.statement(next).clone(), reason });
         }
         let authors = order.iter().fold(0, |all, lemma| all | self.records[lemma.index()].authors.0);

@@ -124,7 +124,7 @@ impl Proof<'_> {
     /// What the search takes a generator to be. These are the theory's answers, unless some boxes are opaque.
     pub fn is_op(&self, generator: Gen) -> bool {
         matches!(generator, Gen::Op(_))
-            || matches!(self.kind(generator), Some(DefKind::Approximant(..)))
+            || matches!(self.kind(generator), Some(DefKind::Op(..) | DefKind::Approximant(..)))
             || self.pass.opaque.contains(generator)
     }
 

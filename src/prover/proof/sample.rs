@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side, Theory};
-use crate::lang::{Type, TypeKind};
+use crate::lang::{OpId, Type, TypeKind};
 use crate::stack::deep;
 
 /// How many samples must agree, and how many are drawn to get them when remembered tests reject most.
@@ -147,15 +147,7 @@ impl Sampler {
             Gen::Assume(side, _) if self.values[arguments[0] as usize].0 != Tag::Inject(side) => Err(Halt::Bottom),
             Gen::Unfold(_) | Gen::Assume(..) => Ok(self.values[arguments[0] as usize].1.clone()),
             Gen::Bottom(_) => Err(Halt::Bottom),
-            Gen::Op(op) => {
-                let mut rng = Rng::with_seed(FxBuildHasher.hash_one((run.seed, op, &arguments)));
-                run.effects = run.effects.wrapping_add(if theory.is_affine(generator) { 0 } else { rng.u64(..) });
-                theory
-                    .outputs(generator)
-                    .iter()
-                    .map(|&ty| self.random(ty, rng.u32(..4), &mut rng).ok_or(Halt::Bottom))
-                    .collect()
-            }
+            Gen::Op(op) => self.answer(theory, (op, generator), &arguments, run),
             Gen::Box(def) if theory[def].pure && theory[def].recursive => {
                 let key = (def, arguments);
                 if let Some(known) = self.calls.get(&key) {
@@ -168,8 +160,24 @@ impl Sampler {
                 }
                 result
             }
-            Gen::Box(def) => self.enter(theory, def, &arguments, run),
+            Gen::Box(def) => match theory[def].kind {
+                DefKind::Op(op, _) => self.answer(theory, (op, generator), &arguments, run),
+                _ => self.enter(theory, def, &arguments, run),
+            },
         }
+    }
+
+    /// What is in an op's brackets plays no part, so calls with equal brackets agree however those are written.
+    fn answer(
+        &mut self,
+        theory: &Theory,
+        (op, call): (OpId, Gen),
+        arguments: &Data,
+        run: &mut SampleRun,
+    ) -> Result<Data, Halt> {
+        let mut rng = Rng::with_seed(FxBuildHasher.hash_one((run.seed, op, arguments)));
+        run.effects = run.effects.wrapping_add(if theory.is_affine(call) { 0 } else { rng.u64(..) });
+        theory.outputs(call).iter().map(|&ty| self.random(ty, rng.u32(..4), &mut rng).ok_or(Halt::Bottom)).collect()
     }
 
     fn enter(&mut self, theory: &Theory, def: DefId, arguments: &[Datum], run: &mut SampleRun) -> Result<Data, Halt> {

@@ -5,7 +5,7 @@
 
 use crate::checker::{NodeId, State};
 use crate::diagram::{DefKind, Diagram, Gen, Side, Theory};
-use crate::lang::{Type, TypeKind};
+use crate::lang::Type;
 use crate::prover::proof::{Attempt, NextMove, Proof, Survey, is_ready, linear_leaves, own_nodes, peel_step};
 use crate::prover::tactic::{About, Applied, Branch, Progress, Tactic};
 
@@ -79,8 +79,8 @@ fn only_reads_flags(proof: &Proof, state: &State, node: NodeId) -> bool {
 }
 
 fn carried_by(ty: Type, if_bit: Carried) -> Carried {
-    match ty.kind() {
-        TypeKind::Atom(_) => Carried::Element,
+    match ty {
+        _ if ty.atom_name().is_some() => Carried::Element,
         _ if ty == Type::bit() => if_bit,
         _ => Carried::Other,
     }

@@ -147,7 +147,7 @@ impl Evaluate {
         let theory = &*proof.theory;
         let program = proof.theory.program();
         *self.evaluable.borrow_mut().entry(generator).or_insert_with(|| {
-            let foreign = |inner: &Gen| matches!(*inner, Gen::Op(op) if !program[op].built_in);
+            let foreign = |inner: &Gen| matches!(*inner, Gen::Op(op) if !program[op].is_built_in());
             !theory.reachable_from(generator).iter().any(foreign)
         })
     }

@@ -1,0 +1,53 @@
+//! The two reasons that are about parameters.
+//!
+//! No axiom can say anything of a parameter, so every lemma holds whatever objects and morphisms the parameters in it
+//! stand for, as long as the `total` ones are affine. So a claim that holds as it is stated holds at any arguments.
+
+use super::laws::require;
+use super::premises::premises;
+use super::{Dependency, Fault, Lemma, LemmaId, SchemaUse};
+use crate::diagram::{Equation, Instance, Side, Theory};
+
+/// Checks that `statement` is the instance, and that its arguments are total where they must be. The caller checks a
+/// claim that comes with no proof.
+pub(super) fn instance(
+    theory: &mut Theory,
+    lemmas: &[Lemma],
+    statement: &Equation,
+    SchemaUse { instance, total, proof }: &SchemaUse,
+) -> Result<Vec<Dependency>, Fault> {
+    let program = theory.program().clone();
+    let Instance { claim: id, atoms, arguments } = instance;
+    let claim = program.claims.get(id.0 as usize).ok_or(Fault::NoSuchLemma)?;
+    let other = || Fault::OtherClaim(claim.name.to_string());
+    require(atoms.is_empty(), Fault::NotParametric(claim.name.to_string()))?;
+    arguments.validate(theory, &claim.params)?;
+    require(theory.instance(instance)? == *statement, other())?;
+    let qualified = claim.params.maps.iter().zip(&arguments.maps).filter(|&(&parameter, _)| program[parameter].total);
+    let wanted: Vec<Equation> = qualified.map(|(_, map)| map.totality()).collect();
+    let mut needs = premises(lemmas, total, &wanted, Fault::NotTotal(claim.name.to_string()))?;
+    if let Some(proof) = *proof {
+        needs.extend(premises(lemmas, &[proof], &[theory.claim(*id)], other())?);
+    }
+    Ok(needs)
+}
+
+/// Checks that the sides are calls which differ only in their brackets, and that `cited` equate those.
+///
+/// An op need not be monotone in its brackets, so an inequality between them would not do.
+pub(super) fn brackets(
+    theory: &Theory,
+    lemmas: &[Lemma],
+    statement: &Equation,
+    cited: &[LemmaId],
+) -> Result<Vec<Dependency>, Fault> {
+    let call = |side: Side| {
+        let generator = statement[side].nodes().next()?.generator;
+        theory[generator.def()?].kind.call().filter(|_| statement[side] == theory.alone(generator))
+    };
+    let ((callee, left), (other, right)) = call(Side::Left).zip(call(Side::Right)).ok_or(Fault::Inapplicable)?;
+    require(callee == other && left.types == right.types, Fault::Different)?;
+    let wanted: Vec<Equation> =
+        left.maps.iter().zip(&right.maps).map(|(l, r)| Equation([l.clone(), r.clone()])).collect();
+    premises(lemmas, cited, &wanted, Fault::Different)
+}

@@ -1,0 +1,157 @@
+//! What an item's heading declares: its parameters, and its type or its two contexts.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Checked;
+use super::body::Interface;
+use super::callables::{Callable, Owner};
+use super::types::TypeNames;
+use crate::lang::{Callee, Name, Op, OpId, OpKind, Parameters, ProcId, Program, Type};
+use crate::source::{Diagnostic, limits};
+use crate::syntax::Symbol;
+use crate::syntax::ast::{self, Definition, Ident, Item, Signature, Space, TypeExpr};
+
+/// What the text of a procedure or a claim is checked against.
+#[derive(Default)]
+pub(super) struct Heading {
+    pub owner: Owner,
+    /// For statements.
+    pub interface: Interface,
+    /// For a morphism term.
+    pub ends: Option<[Type; 2]>,
+}
+
+/// Reads headings, and adds their ops and morphism parameters to a program.
+pub(super) struct Declarer<'p> {
+    program: &'p mut Program,
+    /// By the names that the items have in the program.
+    pub callables: FxHashMap<Symbol, Callable>,
+    procs: u32,
+    /// The names of the morphism parameters so far.
+    taken: FxHashSet<Name>,
+}
+
+impl<'p> Declarer<'p> {
+    pub fn new(program: &'p mut Program) -> Self {
+        let taken = program.ops.iter().filter(|op| !op.is_item()).map(|op| op.name.clone()).collect();
+        Declarer { procs: program.procs.len() as u32, program, callables: FxHashMap::default(), taken }
+    }
+
+    /// `kind` is that of an op, if the item is one.
+    pub fn item(&mut self, names: &TypeNames, item: &Item, kind: OpKind) -> Checked<Heading> {
+        let mut heading = Heading::default();
+        match item {
+            Item::Op(op) => {
+                let name = names.scope.spell(Space::Callee, op.name);
+                let params = self.owner(names, &name, &op.params)?.params;
+                let [source, target] = ends(names, [&op.source, &op.target], &params)?;
+                let id = self.add(Op { name, params, source, target, total: op.total, kind });
+                self.callables.insert(names.scope.declared(Space::Callee, op.name), Callable::of_op(self.program, id));
+            }
+            Item::Proc(proc) => {
+                heading.owner = self.owner(names, &names.scope.spell(Space::Callee, proc.name), &proc.params)?;
+                let params = heading.owner.params.clone();
+                let types = match &proc.definition {
+                    Definition::Statements { signature, .. } => {
+                        heading.interface = interface(names, signature, &params)?;
+                        let sides = [&heading.interface.inputs, heading.interface.outputs()];
+                        sides.map(|side| side.iter().map(|variable| variable.1).collect())
+                    }
+                    Definition::Term { source, target, .. } => {
+                        heading.owner.is_def = true;
+                        heading.ends.insert(ends(names, [source, target], &params)?).map(|end| vec![end])
+                    }
+                };
+                let callable = Callable::new(Callee::Proc(ProcId(self.procs)), params, types);
+                self.callables.insert(names.scope.declared(Space::Callee, proc.name), callable);
+                self.procs += 1;
+            }
+            Item::Claim { name, params, sides, .. } => {
+                heading.owner = self.owner(names, &names.scope.spell(Space::Claim, *name), params)?;
+                let params = &heading.owner.params;
+                match &**sides {
+                    ast::Sides::Programs { signature, .. } => heading.interface = interface(names, signature, params)?,
+                    ast::Sides::Morphisms { source, target, .. } => {
+                        heading.ends = Some(ends(names, [source, target], params)?)
+                    }
+                }
+            }
+            Item::Atoms(_, params) => params.iter().try_for_each(|params| names.parameters(params).map(drop))?,
+            Item::Import(_) | Item::Alias { .. } => {}
+        }
+        Ok(heading)
+    }
+
+    fn add(&mut self, op: Op) -> OpId {
+        self.program.ops.push(op);
+        OpId(self.program.ops.len() as u32 - 1)
+    }
+
+    /// Declares the parameters of an item. The morphism parameter `f` of `map` has the name `map.f` in the program.
+    fn owner(&mut self, names: &TypeNames, item: &str, written: &ast::Parameters) -> Checked<Owner> {
+        let symbols = names.scope.symbols;
+        let mut owner = Owner::default();
+        owner.params.types = names.parameters(&written.types)?;
+        if let Some(extra) = written.maps.get(limits::TYPE_PARAMETERS) {
+            let message = format!("this is past the limit of {} morphism parameters", limits::TYPE_PARAMETERS);
+            return Err(Diagnostic::new(message).at(extra.name.span, "here"));
+        }
+        names.distinct(written.maps.iter().map(|map| map.name), "morphism parameter")?;
+        for map in &written.maps {
+            let [source, target] = ends(names, [&map.source, &map.target], &owner.params)?;
+            let label = symbols[map.name.symbol].clone();
+            let mut name = format!("{item}.{label}");
+            // An item that another hides has such a name too.
+            while symbols.find(&name).is_some() || !self.taken.insert(name.as_str().into()) {
+                name.push('\'');
+            }
+            let kind = OpKind::Parameter(label);
+            let op = self.add(Op {
+                name: name.into(),
+                params: Parameters::default(),
+                source,
+                target,
+                total: map.total,
+                kind,
+            });
+            owner.params.maps.push(op);
+            owner.maps.push((map.name.symbol, Callable::of_op(self.program, op)));
+        }
+        Ok(owner)
+    }
+}
+
+fn ends(names: &TypeNames, [source, target]: [&TypeExpr; 2], params: &Parameters) -> Checked<[Type; 2]> {
+    Ok([names.resolve(source, &params.types)?, names.resolve(target, &params.types)?])
+}
+
+fn interface(names: &TypeNames, signature: &Signature, params: &Parameters) -> Checked<Interface> {
+    let side = |variables: &[(Ident, TypeExpr)], what| {
+        names.distinct(variables.iter().map(|variable| variable.0), what)?;
+        variables.iter().map(|(name, ty)| Ok((*name, names.resolve(ty, &params.types)?))).collect::<Checked<Vec<_>>>()
+    };
+    let inputs = side(&signature.inputs, "input")?;
+    Ok(Interface { inputs, outputs: signature.outputs.as_ref().map(|outputs| side(outputs, "output")).transpose()? })
+}
+
+/// Gives each of these ops, at its types, an [`OpKind::Table`] with a name such as `eta<A*B>`.
+pub(super) fn add_tables(program: &mut Program, reached: impl IntoIterator<Item = (OpId, Box<[Type]>)>) {
+    /// The name of a larger type would take long to write, and nobody would give it a table.
+    const LARGEST: usize = 200;
+    let mut known: Option<(FxHashSet<Name>, FxHashSet<OpKind>)> = None;
+    for (op, types) in reached.into_iter().filter(|(_, types)| types.iter().all(|ty| ty.size() <= LARGEST)) {
+        let (names, kinds) =
+            known.get_or_insert_with(|| program.ops.iter().map(|op| (op.name.clone(), op.kind.clone())).collect());
+        let [source, target] = program.ends(Callee::Op(op), &types);
+        let shown: Vec<String> = types.iter().map(|&ty| program.show_type(ty).replace(' ', "")).collect();
+        let mut name = format!("{}<{}>", program[op].name, shown.join(","));
+        let kind = OpKind::Table(op, types);
+        if kinds.insert(kind.clone()) {
+            while !names.insert(name.as_str().into()) {
+                name.push('\'');
+            }
+            let total = program[op].total;
+            program.ops.push(Op { name: name.into(), params: Parameters::default(), source, target, total, kind });
+        }
+    }
+}
