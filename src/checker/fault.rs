@@ -51,6 +51,8 @@ pub enum Fault {
     NotParametric(String),
     #[error("it uses `{0}` with no lemma that an argument for a `total` parameter is total")]
     NotTotal(String),
+    #[error("it assumes that `{0}` exists and is total, but that is a parameter of another item")]
+    Foreign(String),
     #[error("it or a premise is not the equation that its induction has at that stage")]
     OtherInduction,
     #[error("evaluation does not confirm it: {0}")]

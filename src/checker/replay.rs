@@ -95,6 +95,7 @@ impl Checker {
         if let Some(lemma) = unfounded(edges, budget).map_err(Fault::from).map_err(at(0))? {
             return Err(at(lemma.index())(Fault::Unfounded));
         }
+        schemas::hypotheses(theory, lemmas, goal, budget).map_err(at(0))?;
         self.proved.insert(goal, parametric);
         Ok(())
     }
@@ -120,7 +121,8 @@ impl Checker {
         let claim = &theory.program()[instance.claim];
         let name = claim.name.to_string();
         let is_gate_equation = claim.provenance == Provenance::BuiltIn;
-        require(instance.arguments.is_empty(), Fault::Inapplicable)?;
+        // An instance of a schema has premises, even at its own parameters.
+        require(instance.arguments.is_empty() && claim.params.is_empty(), Fault::Inapplicable)?;
         require(instance.atoms.is_empty() || self.is_parametric(instance.claim), Fault::NotParametric(name.clone()))?;
         require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))?;
         // Only what the user wrote is assumed.

@@ -1,12 +1,18 @@
 //! The two reasons that are about parameters.
 //!
-//! No axiom can say anything of a parameter, so every lemma holds whatever objects and morphisms the parameters in it
-//! stand for, as long as the `total` ones are affine. So a claim that holds as it is stated holds at any arguments.
+//! No axiom can say anything of a parameter, so a proof holds whatever objects and morphisms the parameters in it stand
+//! for, as long as the `total` ones are affine. There may be no affine map of some type, so a `total` parameter is a
+//! hypothesis, and only the proof of the claim that declares it may mention it. Then a claim that holds as it is stated
+//! holds at any arguments: every other morphism parameter can stand for `⊥`.
+
+use rustc_hash::FxHashSet;
 
 use super::laws::require;
 use super::premises::premises;
-use super::{Dependency, Fault, Lemma, LemmaId, SchemaUse};
-use crate::diagram::{Equation, Instance, Side, Theory};
+use super::{Dependency, Fault, Lemma, LemmaId, Reason, SchemaUse};
+use crate::budget::Budget;
+use crate::diagram::{Equation, Gen, Instance, Side, Theory};
+use crate::lang::{ClaimId, Op, OpKind};
 
 /// Checks that `statement` is the instance, and that its arguments are total where they must be. The caller checks a
 /// claim that comes with no proof.
@@ -50,4 +56,34 @@ pub(super) fn brackets(
     let wanted: Vec<Equation> =
         left.maps.iter().zip(&right.maps).map(|(l, r)| Equation([l.clone(), r.clone()])).collect();
     premises(lemmas, cited, &wanted, Fault::Different)
+}
+
+/// Checks that the proof of the goal, and that of each law that it cites, mentions no `total` parameter but its own.
+pub(super) fn hypotheses(theory: &Theory, lemmas: &[Lemma], goal: ClaimId, budget: &Budget) -> Result<(), Fault> {
+    let program = theory.program();
+    let is_hypothesis = |op: &Op| op.total && matches!(op.kind, OpKind::Parameter(_));
+    let mut pending = Vec::from_iter(program.ops.iter().any(is_hypothesis).then_some((LemmaId(0), goal)));
+    let mut seen = FxHashSet::default();
+    while let Some((lemma, claim)) = pending.pop() {
+        budget.check()?;
+        if !seen.insert((lemma, claim)) {
+            continue;
+        }
+        let Lemma { statement, reason } = lemmas.get(lemma.index()).ok_or(Fault::NoSuchLemma)?;
+        for generator in theory.reachable(Side::BOTH.map(|side| &statement[side])) {
+            if let Gen::Op(op) = generator
+                && is_hypothesis(&program[op])
+            {
+                require(program[claim].params.maps.contains(&op), Fault::Foreign(program[op].name.to_string()))?;
+            }
+        }
+        match reason {
+            Reason::Schema(used) => {
+                pending.extend(used.total.iter().map(|&total| (total, claim)));
+                pending.extend(used.proof.map(|proof| (proof, used.instance.claim)));
+            }
+            _ => reason.clone().each_lemma(|cited| pending.push((*cited, claim))),
+        }
+    }
+    Ok(())
 }

@@ -1,8 +1,7 @@
 //! `aff rules`
 
-use super::{Outcome, Status, print};
-use crate::lang::Role;
-use crate::prover::{Laws, loaded_laws};
+use super::{Failure, Outcome, Status, print};
+use crate::prover::{Library, Loading};
 use crate::source::{Diagnostic, RULES};
 use crate::syntax::ast::{Item, Spanned};
 use crate::syntax::{Parser, Symbols};
@@ -17,7 +16,7 @@ pub(super) struct Arguments {
     name: Option<String>,
 }
 
-/// An `axiom` of a file in `rules/`.
+/// A claim of a file in `rules/`.
 struct Law {
     name: &'static str,
     /// The comments just above it, and then its own lines.
@@ -31,7 +30,7 @@ fn outline(text: &'static str) -> (Vec<&'static str>, Vec<Law>) {
     let mut laws = Vec::new();
     let mut after = 0;
     for Spanned { kind, span } in items {
-        if let Item::Claim { name, role: Role::Axiom, .. } = kind {
+        if let Item::Claim { name, .. } = kind {
             // Only comments and space lie between two items. The first line there belongs to the item before.
             let between: Vec<&str> = text[after..span.start as usize].lines().skip(1).collect();
             let comments = between.iter().copied().rev().take_while(is_comment).count();
@@ -53,6 +52,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if let Some(name) = only.filter(|&name| !names().any(|law| law == name)) {
         return Err(Diagnostic::new(format!("there is no law `{name}`")).suggesting(name, names()).into());
     }
+    let library = Library::built_in();
+    library.faults.iter().for_each(|fault| _ = Failure::from(fault.clone()).report());
     let mut sections = Vec::new();
     for &(file, text) in RULES {
         let (heading, mut laws) = outline(text);
@@ -60,10 +61,15 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         let mut lines = vec![format!("== rules/{file}")];
         lines.extend(heading.into_iter().map(String::from));
         for Law { name, lines: text } in &laws {
-            let standing = match Laws::named(name) {
+            let loading = library.loadings.iter().find(|law| (&*law.0, &*law.1) == (file, name)).map(|law| law.2);
+            let standing = match loading {
                 _ if file == QUANTUM => "loaded by `import quantum`",
-                Some(law) if loaded_laws().contains(law) => "loaded",
-                _ => "not loaded: the engine has no step that applies it",
+                Some(Loading::Compiled) => "loaded",
+                Some(Loading::Absorbed) => "loaded: simplifying makes its sides the same",
+                Some(Loading::Derived) => "loaded: it is proved, and saturation rewrites with it",
+                Some(Loading::Refuted) => "not loaded: it is false",
+                Some(Loading::Unproved) => "not loaded: no proof of it was found",
+                None => "not loaded: its file has an error",
             };
             lines.push(format!("\n{name}: {standing}"));
             lines.extend(text.iter().map(|line| format!("  {line}")));

@@ -269,11 +269,11 @@ impl Theory {
     /// The box of an op at arguments that fit its parameters. The caller runs [`Theory::analyse`].
     pub(super) fn op_at(&mut self, op: OpId, arguments: Arguments) -> DefId {
         let [source, target] = self.program.ends(Callee::Op(op), &arguments.types);
-        let (id, _) = self.declare(DefKind::Op(op, arguments), source.wires().to_vec(), target.wires().to_vec());
-        let def = &mut self.defs[id.0 as usize];
-        (def.loops, def.op_free) = (false, false);
-        def.ops_total = self.program[op].total;
-        def.affine = def.ops_total;
+        let (id, new) = self.declare(DefKind::Op(op, arguments), source.wires().to_vec(), target.wires().to_vec());
+        if new {
+            let def = &mut self.defs[id.0 as usize];
+            (def.loops, def.op_free, def.ops_total) = (false, false, false);
+        }
         id
     }
 
@@ -374,7 +374,13 @@ impl Theory {
     pub(super) fn analyse(&mut self) {
         let first = std::mem::replace(&mut self.analysed, self.defs.len());
         let inside = |def: &Def| -> Vec<Gen> {
-            def.contents().iter().flat_map(|diagram| diagram.actions()).map(|node| node.generator).collect()
+            let must_be_total = match &def.kind {
+                DefKind::Op(op, given) => self.program[*op].params.maps.iter().zip(&given.maps).collect(),
+                _ => Vec::new(),
+            };
+            let must_be_total = must_be_total.into_iter().filter(|pair| self.program[*pair.0].total).map(|pair| pair.1);
+            let diagrams = def.contents().iter().chain(must_be_total);
+            diagrams.flat_map(|diagram| diagram.actions()).map(|node| node.generator).collect()
         };
         let mut calls = DiGraph::<Vec<Gen>, ()>::new();
         self.defs[first..].iter().for_each(|def| _ = calls.add_node(inside(def)));
@@ -385,9 +391,6 @@ impl Theory {
             }
         }
         for component in kosaraju_scc(&calls) {
-            if matches!(self.defs[first + component[0].index()].kind, DefKind::Op(..)) {
-                continue;
-            }
             let cyclic = component.len() > 1 || calls.contains_edge(component[0], component[0]);
             // A call within the component adds no op that the contents of the component do not show.
             let generators = || component.iter().flat_map(|&member| &calls[member]).copied();
@@ -400,6 +403,12 @@ impl Theory {
             let affine = !loops && generators().all(|inner| self.is_affine(inner));
             for member in &component {
                 let def = &mut self.defs[first + member.index()];
+                if let DefKind::Op(op, _) = def.kind {
+                    // An op is declared total only at arguments that are total where they must be.
+                    def.affine = affine && self.program[op].total;
+                    def.ops_total = def.affine;
+                    continue;
+                }
                 let pure = op_free && def.inputs.iter().chain(&def.outputs).all(|ty| ty.is_classical());
                 def.ops_total = ops_total;
                 let recursive = cyclic && !matches!(def.kind, DefKind::Case(..) | DefKind::Block(_));

@@ -1,7 +1,7 @@
 //! Whether a diagram denotes a morphism at all.
 
 use super::{Arguments, Diagram, Equation, Gen, Side, Theory, Wire};
-use crate::lang::{Callee, Parameters, Type};
+use crate::lang::{Callee, OpKind, Parameters, Type};
 
 /// Why a diagram is not well formed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,7 +33,11 @@ impl Diagram {
                 Gen::Inject(_, ty) | Gen::Assume(_, ty) => ty.is_closed() && ty.summands().is_some(),
                 Gen::Fold(ty) | Gen::Unfold(ty) => ty.unfolded().is_some(),
                 Gen::Bottom(ty) => ty.is_closed(),
-                Gen::Op(op) => theory.program().ops.get(op.0 as usize).is_some_and(|op| op.params.is_empty()),
+                Gen::Op(op) => theory
+                    .program()
+                    .ops
+                    .get(op.0 as usize)
+                    .is_some_and(|op| op.params.is_empty() && !matches!(op.kind, OpKind::Table(..))),
                 Gen::Box(def) => theory.contains(def),
             };
             if !known {

@@ -7,7 +7,7 @@ use super::dot::{attribute, attributes, run_graphviz};
 use super::scene::Colour;
 use super::{DrawError, Format, MAX_FIGURES};
 use crate::diagram::Theory;
-use crate::prover::{Class, Member, MemberKind};
+use crate::prover::{Class, Member};
 use crate::readback::{OneLine, wire_names};
 
 /// The most characters in the label of an e-node.
@@ -65,13 +65,8 @@ fn dot(theory: &Theory, classes: &[Class], roots: &[&str]) -> String {
 }
 
 fn label(theory: &Theory, member: &Member) -> String {
-    let line = || OneLine { theory, names: &wire_names(member.diagram.inputs()), cap: LABEL }.diagram(&member.diagram);
-    match member.shape {
-        MemberKind::Copair => "[·, ·]".into(),
-        MemberKind::Loop => "lfp W".into(),
-        MemberKind::Generator | MemberKind::Composite => {
-            let line = line();
-            line.strip_prefix("return ").unwrap_or(&line).into()
-        }
-    }
+    member.name.clone().unwrap_or_else(|| {
+        let line = OneLine { theory, names: &wire_names(member.diagram.inputs()), cap: LABEL }.diagram(&member.diagram);
+        line.strip_prefix("return ").unwrap_or(&line).into()
+    })
 }

@@ -1,18 +1,19 @@
 //! Decides the goals of one file: refuter, search and checker, in the order that settles most soonest.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::hints::{Misstep, WrongStep, follow};
-use super::laws::loaded_laws;
+use super::laws::Library;
 use super::premises::Earlier;
-use super::proof::{Laws, Limit, Proof, TacticSet, Unsolved};
+use super::proof::egraph::EGraph;
+use super::proof::{Book, Laws, Limit, Proof, TacticSet, Unsolved};
 use super::schedule::{has_use_for_more, refuter_after};
 use super::search::{Search, tactics};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
 use crate::diagram::{Equation, Style, Theory};
-use crate::lang::{ClaimId, Program, Role};
+use crate::lang::{ClaimId, Name, Program, Role};
 use crate::refuter;
 use crate::refuter::Counterexample;
 
@@ -43,13 +44,33 @@ pub struct Unsound {
     pub rejection: Rejection,
 }
 
+/// A book with more lemmas is not kept for the next goal, and so neither is the e-graph that cites it.
+const KEPT_LEMMAS: usize = 5_000;
+
+/// The e-graph after a goal, and the lemmas that it cites. They may rest on that goal's premises, which every later goal has.
+struct Kept {
+    after: ClaimId,
+    egraph: Box<EGraph>,
+    book: Book,
+}
+
+impl std::fmt::Debug for Kept {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Kept").field("after", &self.after).finish_non_exhaustive()
+    }
+}
+
 /// Decides goals of one program, and uses those that it has proved as lemmas for later ones.
 #[derive(Debug)]
 pub struct Prover {
     theory: Theory,
     checker: Checker,
+    /// The laws, if they are not those of `rules/`. Those are loaded only when a goal needs them.
+    pub library: Option<Arc<Library>>,
     /// The laws that are not to be used.
-    banned: Laws,
+    banned: Vec<Name>,
+    /// The lock is never contended. It only lets a prover be shared between threads, as its cells would not.
+    kept: Mutex<Option<Kept>>,
     axioms: Vec<ClaimId>,
     /// In file order.
     proved: Vec<Earlier>,
@@ -68,7 +89,9 @@ impl Prover {
         Prover {
             theory: Theory::new(program, Style::Compact),
             checker: Checker::default(),
-            banned: Laws::NONE,
+            library: None,
+            banned: Vec::new(),
+            kept: Mutex::default(),
             axioms,
             proved: Vec::new(),
             hints: true,
@@ -93,8 +116,18 @@ impl Prover {
         let program = self.theory.program();
         let axiom = program.claim(name).filter(|&claim| program[claim].role == Role::Axiom);
         self.axioms.retain(|&other| Some(other) != axiom);
-        self.banned = self.banned | Laws::named(name).unwrap_or_default();
-        axiom.is_some() || Laws::named(name).is_some()
+        self.banned.push(name.into());
+        self.kept = Mutex::default();
+        axiom.is_some() || Laws::named(name).is_some() || self.library().loadings.iter().any(|law| &*law.1 == name)
+    }
+
+    fn library(&self) -> &Library {
+        self.library.as_ref().unwrap_or_else(|| Library::built_in())
+    }
+
+    /// The compiled laws that may be used.
+    fn laws(&self) -> Laws {
+        self.banned.iter().filter_map(|name| Laws::named(name)).fold(self.library().compiled, Laws::without)
     }
 
     pub fn decide(&mut self, goal: ClaimId, budget: &Budget) -> Result<Verdict, Unsound> {
@@ -145,9 +178,10 @@ impl Prover {
         (self.hints || program[goal].is_imported() || !stated).then_some(())?;
         let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
         let search = Search::new(self.tactics);
-        let mut proof = Proof::new(&mut self.theory, &search, loaded_laws().without(self.banned), *budget);
+        let laws = self.laws();
+        let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
         let wrong = match follow(&mut proof, goal, equation, hints, usable) {
-            Ok(root) => return Some(Verdict::Proved(proof.book.into_certificate(root).0)),
+            Ok(root) => return Some(Verdict::Proved(proof.book.certificate(root, false).0)),
             Err(WrongStep { why: Misstep::Exhausted(limit), equation, .. }) => {
                 return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)));
             }
@@ -174,7 +208,15 @@ impl Prover {
         let axioms = self.theory.program().axioms_for(Some(goal));
         let axioms: Vec<_> = axioms.filter(|axiom| self.axioms.binary_search(axiom).is_ok()).collect();
         let search = Search::new(self.tactics);
-        let mut proof = Proof::new(&mut self.theory, &search, loaded_laws().without(self.banned), *budget);
+        let laws = self.laws();
+        let texts = self.library().texts.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
+        let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
+        proof.known.laws = texts;
+        let kept = std::mem::take(&mut self.kept).into_inner().ok().flatten();
+        if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal) {
+            proof.egraph = Some(egraph);
+            proof.book = book;
+        }
         let mut refuting = Duration::ZERO;
         let mut residue = None;
         let mut rounds = || -> Result<Result<LemmaId, Option<Box<Counterexample>>>, Exhausted> {
@@ -203,19 +245,29 @@ impl Prover {
             }
             budget.check().map(|()| Err(None))
         };
-        let limit = match rounds() {
+        let outcome = rounds();
+        // What follows from there being a total map of some type need not hold for the next goal.
+        let program = proof.theory.program();
+        let assumes = program[goal].params.maps.iter().any(|&parameter| program[parameter].total);
+        let egraph = proof.egraph.take().filter(|_| proof.book.lemmas().len() <= KEPT_LEMMAS && !assumes);
+        let verdict = match outcome {
             Ok(Ok(root)) => {
-                let (certificate, authors) = proof.book.into_certificate(root);
+                let (certificate, authors) = proof.book.certificate(root, egraph.is_some());
                 self.account.tactics =
                     tactics().filter(|tactic| authors.contains(tactic.0)).map(|tactic| tactic.1.name).collect();
-                return Verdict::Proved(certificate);
+                Verdict::Proved(certificate)
             }
-            Ok(Err(Some(counterexample))) => return Verdict::Refuted(counterexample),
-            Ok(Err(None)) => proof.obstacle.unwrap_or(Limit::NoMoves),
-            Err(limit) => Limit::Exhausted(limit),
+            Ok(Err(Some(counterexample))) => Verdict::Refuted(counterexample),
+            outcome => {
+                self.account.spent = search.spent();
+                self.account.spent.push(("refuter", refuting));
+                let limit = outcome.err().map(Limit::Exhausted).or(proof.obstacle).unwrap_or(Limit::NoMoves);
+                Verdict::Unknown(limit, residue.or_else(|| Some(equation.clone())))
+            }
         };
-        self.account.spent = search.spent();
-        self.account.spent.push(("refuter", refuting));
-        Verdict::Unknown(limit, residue.or_else(|| Some(equation.clone())))
+        // What is left when time runs out depends on the machine, and no later proof may.
+        let egraph = egraph.filter(|_| budget.check().is_ok());
+        self.kept = Mutex::new(egraph.map(|egraph| Kept { after: goal, egraph, book: proof.book.for_next_goal() }));
+        verdict
     }
 }

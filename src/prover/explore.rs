@@ -1,18 +1,19 @@
 //! The rules that match a diagram, for a person to choose from.
 //!
-//! The checker's [`State`] takes each step on the sheet where it lies: the diagram, an arm or a loop's body. The boxes
-//! around that sheet are then rebuilt, which is congruence.
+//! The checker's [`State`] takes each step on the sheet where it lies: the diagram, an arm, a loop's body or a
+//! bracket. The boxes around that sheet are then rebuilt, which is congruence.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::laws::loaded_laws;
+use super::laws::{Library, loaded_laws};
 use super::normalise::sheets;
-use super::proof::{Laws, Matcher, Part, PatternGraph, Query, Rule, Selection, refolding, rewrite_step};
+use super::premises::SchemaMatcher;
+use super::proof::{Laws, Matcher, Part, PatternGraph, Query, Rule, Selection, brackets, refolding, rewrite_step};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Lemma, LemmaId, NodeId, Reason, Rewrite, Scope, State, Step};
-use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, IllFormed, Side, Theory, Wire};
+use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, IllFormed, Instance, Side, Theory, Wire};
 use crate::lang::{ClaimId, Name};
 use crate::stack::deep;
 
@@ -30,7 +31,7 @@ pub struct Move {
     pub claim: Option<ClaimId>,
     /// It goes from the rule's right side to its left.
     pub reversed: bool,
-    /// The boxes around its sheet, outermost first: a node, and which of that box's [sheets].
+    /// The boxes around its sheet, outermost first: a node, and which of that box's [sheets] or brackets.
     pub path: Vec<(usize, usize)>,
     /// The nodes of its sheet that it replaces.
     pub nodes: Vec<usize>,
@@ -59,10 +60,15 @@ impl Move {
         let sheet = match &mut kind {
             Some(DefKind::Case(_, arms)) => &mut arms[which],
             Some(DefKind::While(body)) => body,
+            Some(DefKind::Op(_, given) | DefKind::Proc(_, given)) => &mut given.maps[which],
             _ => return Err(IllFormed::Generator),
         };
         *sheet = Arc::new(deep(|| self.below(theory, sheet, rest))?);
-        let rebuilt = Gen::Box(theory.intern(kind.ok_or(IllFormed::Generator)?)?);
+        let kind = kind.ok_or(IllFormed::Generator)?;
+        let rebuilt = match kind.call() {
+            Some((callee, given)) => theory.call(callee, given.clone())?,
+            None => Gen::Box(theory.intern(kind)?),
+        };
         let mut draft = Draft::new(diagram.inputs().to_vec());
         for (index, node) in diagram.nodes().enumerate() {
             let generator = if index == at { rebuilt } else { node.generator };
@@ -80,27 +86,31 @@ pub fn moves(
     only: Option<&str>,
     budget: &Budget,
 ) -> Result<Moves, Exhausted> {
-    let program = theory.program().clone();
-    let claims = claims.iter().copied().filter(|&claim| only.is_none_or(|name| name == &*program[claim].name));
-    let mut lemmas = Vec::new();
-    let mut patterns = Vec::new();
-    for claim in claims {
-        let statement = theory.claim(claim);
-        let lemma = LemmaId(lemmas.len() as u32);
-        patterns
-            .extend(Side::BOTH.map(|from| (claim, Rule { lemma, from }, PatternGraph::new(theory, &statement, from))));
-        lemmas.push(Lemma { statement, reason: Reason::Claim(claim.into()) });
+    let is_wanted = |name: &str| only.is_none_or(|only| only == name);
+    let own = claims.iter().map(|&claim| Usable { claim, name: theory.program()[claim].name.clone(), is_law: false });
+    let mut usable: Vec<Usable> = own.filter(|rule| is_wanted(&rule.name)).collect();
+    for law in Library::built_in().texts.iter().filter(|law| !law.is_compiled && is_wanted(&law.name)) {
+        usable.extend(law.claim_in(theory).map(|claim| Usable { claim, name: law.name.clone(), is_law: true }));
     }
-    let mut explorer =
-        Explorer { theory, lemmas, only, budget, path: Vec::new(), effort: EFFORT, found: Moves::default() };
-    explorer.visit(diagram, &patterns)?;
+    let (lemmas, instances, path, found) = Default::default();
+    let mut explorer = Explorer { theory, lemmas, instances, only, budget, path, effort: EFFORT, found };
+    explorer.visit(diagram, &usable)?;
     explorer.found.moves.sort_by_key(|found| found.nodes.is_empty());
     Ok(explorer.found)
+}
+
+/// An axiom, a proved goal or a derived law.
+struct Usable {
+    claim: ClaimId,
+    name: Name,
+    is_law: bool,
 }
 
 struct Explorer<'a> {
     theory: &'a mut Theory,
     lemmas: Vec<Lemma>,
+    /// The lemma for each instance that has been met, and the pattern for each of its sides.
+    instances: FxHashMap<Instance, (LemmaId, Arc<[PatternGraph; 2]>)>,
     only: Option<&'a str>,
     budget: &'a Budget,
     path: Vec<(usize, usize)>,
@@ -158,12 +168,12 @@ struct Candidate {
 }
 
 impl Explorer<'_> {
-    fn visit(&mut self, diagram: &Diagram, patterns: &[(ClaimId, Rule, PatternGraph)]) -> Result<(), Exhausted> {
+    fn visit(&mut self, diagram: &Diagram, usable: &[Usable]) -> Result<(), Exhausted> {
         let mut sheet = Workpiece::new(self.theory, diagram);
         let first = self.found.moves.len();
         self.laws(&mut sheet)?;
-        for (claim, rule, pattern) in patterns {
-            self.rewrites(&mut sheet, Some(*claim), &self.theory.program()[*claim].name.clone(), *rule, pattern)?;
+        for rule in usable {
+            Side::BOTH.into_iter().try_for_each(|from| self.claim(&mut sheet, rule, from))?;
         }
         self.etas(&mut sheet)?;
         // A rule that is symmetric, or whose sides are the same, would be listed more often than it does something.
@@ -176,9 +186,10 @@ impl Explorer<'_> {
         });
         self.found.moves.extend(new);
         for (at, node) in diagram.nodes().enumerate() {
-            for (which, inner) in sheets(self.theory, node.generator).to_vec().iter().enumerate() {
+            let insides = [sheets(self.theory, node.generator), brackets(self.theory, node.generator)].concat();
+            for (which, inner) in insides.iter().enumerate() {
                 self.path.push((at, which));
-                deep(|| self.visit(inner, patterns))?;
+                deep(|| self.visit(inner, usable))?;
                 self.path.pop();
             }
         }
@@ -251,6 +262,37 @@ impl Explorer<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The matches of one side of a claim, at each instance that the sheet suggests.
+    fn claim(&mut self, sheet: &mut Workpiece, rule: &Usable, from: Side) -> Result<(), Exhausted> {
+        for instance in self.instances_on(sheet.diagram, rule.claim, from) {
+            if !self.instances.contains_key(&instance) {
+                let Ok(statement) = self.theory.instance_within(&instance, self.budget)? else { continue };
+                let patterns = Arc::new(Side::BOTH.map(|from| PatternGraph::new(self.theory, &statement, from)));
+                let lemma = self.lemma(statement);
+                self.instances.insert(instance.clone(), (lemma, patterns));
+            }
+            let (lemma, patterns) = self.instances[&instance].clone();
+            let claim = (!rule.is_law).then_some(rule.claim);
+            self.rewrites(sheet, claim, &rule.name, Rule { lemma, from }, &patterns[from])?;
+        }
+        Ok(())
+    }
+
+    /// Nothing is proved here, so an argument for a `total` parameter must be built from affine maps.
+    fn instances_on(&mut self, diagram: &Diagram, claim: ClaimId, from: Side) -> Vec<Instance> {
+        let program = self.theory.program().clone();
+        let params = &program[claim].params;
+        if params.is_empty() {
+            return vec![claim.into()];
+        }
+        let pattern = self.theory.claim(claim)[from].canonical();
+        let mut found = SchemaMatcher::new(self.theory, params).find(&pattern, diagram);
+        let is_affine = |map: &Diagram| map.nodes().all(|node| self.theory.is_affine(node.generator));
+        found
+            .retain(|given| params.maps.iter().zip(&given.maps).all(|(&op, map)| !program[op].total || is_affine(map)));
+        found.into_iter().map(|arguments| Instance { arguments, ..claim.into() }).collect()
     }
 
     fn rewrites(
@@ -349,7 +391,7 @@ impl Explorer<'_> {
         Some(Step::Rewrite(Box::new(Rewrite { lemma, from: Side::Left, on: Scope::Left, arguments, place })))
     }
 
-    /// Adds an instance of a law. A step reads only its statement.
+    /// Adds an instance of a law or a claim. A step reads only its statement.
     fn lemma(&mut self, statement: Equation) -> LemmaId {
         self.lemmas.push(Lemma { statement, reason: Reason::Steps(Vec::new()) });
         LemmaId(self.lemmas.len() as u32 - 1)

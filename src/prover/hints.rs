@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::egraph::{SaturationLimits, saturate, splice};
 use super::laws::loaded_laws;
 use super::normalise::{close_as_same, normal_form, normalise, unfolded};
 use super::proof::{Match, Matcher, Proof, Query, Rule, TacticSet, rewrite_step, state_of};
+use super::saturation::{SaturationLimits, saturate, splice};
 use super::search::Search;
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{LemmaId, Reason};
@@ -110,7 +110,8 @@ fn follow_step(proof: &mut Proof, equation: &Equation, tactic: &Justification) -
             let rules = simp_rules(proof, rules, definitions)?;
             normalise(proof, &mut attempt, &rules)?;
             if !close_as_same(proof, &mut attempt) {
-                // Rules that are not confluent may need another order.
+                // Rules that are not confluent may need another order. What other steps have shown must not help.
+                proof.egraph = None;
                 return saturate(proof, equation, &rules.concat(), SIMP)?.ok_or(Misstep::NotSimplified);
             }
             return Ok(proof.book.establish(equation, Reason::Steps(attempt.steps)));

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use egg::Language;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
-use super::egraph::{Forms, MorphismNode, Runner, SaturationLimits, USUAL, both_ways};
-use super::laws::loaded_laws;
-use super::proof::{Proof, TacticSet};
+use super::laws::Library;
+use super::normalise::sheets;
+use super::proof::egraph::{Forms, Label, MorphismNode};
+use super::proof::{Proof, TacticSet, only_node};
+use super::saturation::{Graph, Rewrites, Runner, SaturationLimits, USUAL, both_ways, decide, open};
 use super::search::Search;
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::{Diagram, Equation, Theory};
+use crate::diagram::{DefKind, Diagram, Equation, Gen, Theory};
 use crate::lang::ClaimId;
 
 /// An e-graph of a size that can be looked at.
@@ -28,19 +30,12 @@ pub struct Class {
 /// An e-node, as it is shown.
 #[derive(Debug)]
 pub struct Member {
-    pub shape: MemberKind,
+    /// The paper's name for it, with a dot for each child. A composite has none.
+    pub name: Option<String>,
     /// A diagram that it stands for.
     pub diagram: Arc<Diagram>,
     /// The positions of its children among the classes.
     pub children: Vec<usize>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MemberKind {
-    Generator,
-    Copair,
-    Loop,
-    Composite,
 }
 
 /// The e-graph after a little saturation from one diagram, or from the two sides of an equation.
@@ -51,33 +46,83 @@ pub fn classes(
     budget: &Budget,
 ) -> Result<Vec<Class>, Exhausted> {
     let search = Search::new(TacticSet::ALL);
-    let mut proof = Proof::new(theory, &search, loaded_laws(), *budget);
+    let library = Library::built_in();
+    let mut proof = Proof::new(theory, &search, library.compiled, *budget);
+    proof.known.laws = library.texts.clone();
     let (Some(first), Some(last)) = (roots.first(), roots.last()) else { return Ok(Vec::new()) };
-    search.prepare(&mut proof, &Equation([first.clone(), last.clone()]), axioms, &mut [])?;
+    let equation = Equation([first.clone(), last.clone()]);
+    search.prepare(&mut proof, &equation, axioms, &mut [])?;
     let rules = both_ways(&proof);
-    let mut runner = Runner::new(&mut proof, &rules, roots, DRAWING)?;
-    runner.run()?;
-    runner.graph.rebuild();
-    let graph = &runner.graph;
-    let mut members = IndexMap::<_, IndexMap<_, _>>::new();
-    for (&form, node) in graph.analysis.origins.iter().zip(graph.nodes()) {
-        let node = node.clone().map_children(|child| graph.find(child));
-        members.entry(graph.class(form)).or_default().entry(node).or_insert(form);
+    // A search that is long enough to prove a goal is too large to look at, so only its result is shown.
+    let proved = if roots.len() > 1 { decide(&mut proof, &equation, USUAL, false)? } else { None };
+    proof.egraph = None;
+    let mut graph = open(&mut proof);
+    let roots: Vec<_> = roots.iter().map(|root| graph.insert(root.clone())).collect();
+    let rewrites = &mut Rewrites::new(&mut graph, &rules, true)?;
+    Runner::new(&mut graph, rewrites, &roots, DRAWING)?.run()?;
+    proved.into_iter().for_each(|lemma| graph.remember(lemma));
+    graph.egraph.rebuild();
+    let egraph = &*graph.egraph;
+    let mut nodes = IndexMap::<_, IndexMap<_, _>>::new();
+    for (&form, node) in egraph.analysis.origins.iter().zip(egraph.nodes()) {
+        let node = node.clone().map_children(|child| egraph.find(child));
+        nodes.entry(egraph.class(form)).or_default().entry(node).or_insert(form);
+    }
+    // The sides of the schemas are in the e-graph too, but no part of what grew from the roots.
+    let mut shown = IndexSet::<_>::from_iter(roots.iter().map(|&root| egraph.class(root)));
+    let mut next = 0;
+    while let Some(class) = shown.get_index(next) {
+        shown.extend(nodes[class].keys().flat_map(|node| node.children()));
+        next += 1;
     }
     let member = |(node, &form): (&MorphismNode, _)| Member {
-        shape: match node {
-            MorphismNode::Generator(_) => MemberKind::Generator,
-            MorphismNode::Copair(..) => MemberKind::Copair,
-            MorphismNode::Loop(_) => MemberKind::Loop,
-            MorphismNode::Composite(..) => MemberKind::Composite,
-        },
-        diagram: graph.diagram(form).clone(),
-        children: node.children().iter().filter_map(|child| members.get_index_of(child)).collect(),
+        name: name(&graph, node, egraph.diagram(form)),
+        diagram: egraph.diagram(form).clone(),
+        children: node.children().iter().filter_map(|child| shown.get_index_of(child)).collect(),
     };
-    let classes = members.iter().map(|(&class, nodes)| Class {
-        affine: graph[class].data.affine.is_some(),
-        roots: (0..roots.len()).filter(|&root| graph.class(runner.roots[root]) == class).collect(),
-        members: nodes.iter().map(member).collect(),
+    let classes = shown.iter().map(|&class| Class {
+        affine: egraph[class].data,
+        roots: (0..roots.len()).filter(|&root| egraph.class(roots[root]) == class).collect(),
+        members: nodes[&class].iter().map(member).collect(),
     });
     Ok(classes.collect())
+}
+
+fn name(graph: &Graph, node: &MorphismNode, diagram: &Diagram) -> Option<String> {
+    let theory = &*graph.proof.theory;
+    let generator = only_node(diagram);
+    let is_injection = |arm: &Arc<Diagram>| {
+        arm.nodes().len() == 1
+            && matches!(arm.node(0).generator, Gen::Inject(..))
+            && arm.reads().iter().all(|&reads| reads == 1)
+    };
+    let name = match node {
+        MorphismNode::Left(_) => "left",
+        MorphismNode::Right(_) => "right",
+        MorphismNode::Fold(_) => "fold",
+        MorphismNode::Unfold(_) => "unfold",
+        MorphismNode::Discard(_) => "⋄",
+        MorphismNode::Bottom(_) => "⊥",
+        MorphismNode::Copair(..) => "[·, ·]",
+        MorphismNode::Distribute(..) if sheets(theory, generator?).iter().all(is_injection) => "d",
+        MorphismNode::Distribute(..) => "d ; [·, ·]",
+        MorphismNode::While(_) => "lfp W",
+        MorphismNode::Lfp(_) => "lfp g. ·",
+        MorphismNode::Call { head, brackets, .. } => {
+            let Label::Call(callee, _) = graph.egraph.analysis.labels[*head as usize] else { return None };
+            let dots = if brackets.is_empty() {
+                String::new()
+            } else {
+                format!("[{}]", vec!["·"; brackets.len()].join(", "))
+            };
+            return Some(format!("{}{dots}", theory.program().callee_name(callee)));
+        }
+        MorphismNode::Opaque { .. } => match graph.proof.kind(generator?)? {
+            DefKind::Approximant(..) => "g",
+            DefKind::Lfp(..) => "lfp",
+            _ => return None,
+        },
+        MorphismNode::Composite(..) => (*diagram == Diagram::identity(diagram.inputs().to_vec())).then_some("id")?,
+    };
+    Some(name.into())
 }

@@ -1,36 +1,109 @@
-//! Loads the laws of `rules/`. To be sure that the text of a law and the engine's step are the same law, it proves the text
-//! and looks for the step in the proof.
+//! Loads the laws of `rules/`. Each is proved first, so a false one cannot enter.
 
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
-use super::proof::{Laws, Proof, TacticSet, prove};
+use super::normalise::by_simplifying;
+use super::proof::{LawText, Laws, Proof, Solve, TacticSet, prove, prove_by};
 use super::search::Search;
 use crate::budget::Budget;
 use crate::diagram::{Style, Theory};
-use crate::lang::Role;
-use crate::source::RULES;
-use crate::typing::load_text;
+use crate::lang::{ClaimId, LawFile, Name};
+use crate::refuter;
+use crate::source::{Diagnostic, RULES};
+use crate::typing::load_laws;
 
-/// The laws that `rules/` states.
-pub fn loaded_laws() -> Laws {
-    static LOADED: LazyLock<Laws> = LazyLock::new(|| {
-        let files = RULES.iter().filter(|file| file.0 != "quantum.aff");
-        files.map(|&(name, text)| laws_stated_in(name, text)).fold(Laws::NONE, |all, laws| all | laws)
-    });
-    *LOADED
+/// The time for the proof of one law, which every run of the prover pays.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// What became of a law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loading {
+    /// Its proof is the checker's step of the same name, which may then be taken.
+    Compiled,
+    /// The compiled laws and the wiring make its sides the same, so it has nothing left to rewrite.
+    Absorbed,
+    /// It is proved, and saturation rewrites with it.
+    Derived,
+    Refuted,
+    Unproved,
 }
 
-/// The laws that a file states.
-pub fn laws_stated_in(name: &str, text: &str) -> Laws {
-    let Ok(program) = load_text(name, text).map(Arc::new) else { return Laws::NONE };
-    let mut theory = Theory::new(program.clone(), Style::Compact);
-    let search = Search::new(TacticSet::ALL);
-    let stated = program.with_role(Role::Axiom).filter_map(|axiom| {
-        let law = Laws::named(&program[axiom].name)?;
-        let equation = theory.claim(axiom);
-        let mut proof = Proof::new(&mut theory, &search, Laws::ALL, Budget::unlimited());
-        let lemma = proof.book.add(equation);
-        (prove(&mut proof, lemma, 0).is_ok() && proof.used.contains(law)).then_some(law)
-    });
-    stated.fold(Laws::NONE, |all, law| all | law)
+/// Some files of laws.
+#[derive(Debug, Default)]
+pub struct Library {
+    pub compiled: Laws,
+    /// The compiled and the derived laws.
+    pub texts: Vec<LawText>,
+    /// Every law, with the name of its file.
+    pub loadings: Vec<(Name, Name, Loading)>,
+    /// What is wrong with the files that do not type-check.
+    pub faults: Vec<Diagnostic>,
+}
+
+/// The compiled laws that `rules/` states.
+pub fn loaded_laws() -> Laws {
+    Library::built_in().compiled
+}
+
+impl Library {
+    /// That of `rules/`.
+    pub fn built_in() -> &'static Arc<Library> {
+        static LOADED: LazyLock<Arc<Library>> = LazyLock::new(|| Arc::new(Library::of(RULES.iter().copied())));
+        &LOADED
+    }
+
+    /// That of these files, each a name and a text. The gate equations are axioms of whoever imports them.
+    pub fn of<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Library {
+        let mut library = Library::default();
+        let search = Search::new(TacticSet::ALL);
+        for (name, text) in files.into_iter().filter(|file| file.0 != "quantum.aff") {
+            let file = LawFile { name: name.into(), text: text.into() };
+            let added = library.add(&search, &file);
+            library.faults.extend(added.err());
+        }
+        library
+    }
+
+    fn add(&mut self, search: &Search, file: &LawFile) -> Result<(), Diagnostic> {
+        let program = Arc::new(load_laws(file)?);
+        let mut theory = Theory::new(program.clone(), Style::Compact);
+        for (claim, name) in (0..).map(ClaimId).zip(program.claims.iter().map(|claim| &claim.name)) {
+            let loading = judge(search, &mut theory, claim);
+            let is_compiled = loading == Loading::Compiled;
+            self.compiled = self.compiled | Laws::named(name).filter(|_| is_compiled).unwrap_or_default();
+            if is_compiled || loading == Loading::Derived {
+                self.texts.push(LawText {
+                    name: name.clone(),
+                    file: file.clone(),
+                    program: program.clone(),
+                    is_compiled,
+                });
+            }
+            self.loadings.push((file.name.clone(), name.clone(), loading));
+        }
+        Ok(())
+    }
+}
+
+/// To be sure that the text of a law and the step of that name are the same law, it proves the text and looks for the step
+/// in the proof.
+fn judge(search: &Search, theory: &mut Theory, claim: ClaimId) -> Loading {
+    let step = Laws::named(&theory.program()[claim].name);
+    let equation = theory.claim(claim);
+    let budget = Budget::lasting(PATIENCE);
+    // These proofs take a few steps, and a stalled machine must not be able to switch a compiled law off.
+    let mut proof = Proof::new(theory, search, Laws::ALL, if step.is_some() { Budget::unlimited() } else { budget });
+    let lemma = proof.book.add(equation.clone());
+    if step.is_some_and(|step| prove(&mut proof, lemma, 0).is_ok() && proof.used.contains(step)) {
+        Loading::Compiled
+    } else if prove_by(&mut proof, lemma, by_simplifying).is_ok() {
+        Loading::Absorbed
+    } else if refuter::quick(theory, claim, &equation, &budget).is_some() {
+        Loading::Refuted
+    } else if search.prove_law(theory, &equation, Laws::ALL, budget).is_some() {
+        Loading::Derived
+    } else {
+        Loading::Unproved
+    }
 }

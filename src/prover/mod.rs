@@ -8,7 +8,7 @@ mod normalise;
 
 mod premises;
 
-mod egraph;
+mod saturation;
 
 mod conjecture;
 
@@ -38,8 +38,8 @@ mod tests;
 pub use affinity::{Affinities, Affinity};
 pub use decide::{Account, Prover, Unsound, Verdict};
 pub use hints::{fill_hole, with_cited};
-pub use inspect::{Class, Member, MemberKind, classes};
-pub use laws::loaded_laws;
+pub use inspect::{Class, Member, classes};
+pub use laws::{Library, Loading, loaded_laws};
 pub use normalise::sheets;
 pub use proof::{Laws, Limit, Part, Selection, TacticSet, sole_generator};
 pub use search::tactics;

@@ -17,6 +17,8 @@ pub const SCHEDULE: &[ScheduleRow] = {
     &[
         // Once for a goal.
         row(Prepare, ALL, &[Axioms], tactic::<corollaries::Corollaries>()),
+        // The e-graph goes first, where there is no loop or there are schemas, which only it can use.
+        row(Reduce, FIRST, &[Ordinary, SchemasOrNoLoops], tactic::<saturate::Saturate>()),
         // Each round. The cheap passes come first, then those that find lemmas, and then the search of all the branches.
         row(Reduce, ALL, &[Recursion], tactic::<procedures::Procedures>()),
         row(Reduce, ALL, &[Recursion], tactic::<shared_calls::SharedCalls>()),
@@ -35,7 +37,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Goal, ODD, &[Loops, Imperative], tactic::<properties::Properties>()),
         row(Goal, ODD, &[NewLemmas], tactic::<fixpoint::Fixpoint>()),
         row(Goal, ODD, &[NewLemmas], tactic::<shared_calls::SharedCalls>()),
-        row(Goal, ODD, &[Axioms], tactic::<saturate::Saturate>()),
+        row(Goal, ODD, &[Equations], tactic::<saturate::Saturate>()),
         // Each state of each branch, from the top again whenever a tactic changes it.
         row(Normalise, ALL, &[Qubits], tactic::<evaluate::Evaluate>()),
         row(Normalise, ALL, &[], tactic::<simplify::Simplify>()),
@@ -53,6 +55,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Recur, FIRST, &[Recursion, NearRoot], tactic::<slice::Slice>()),
         row(Recur, LATER, &[], tactic::<slice::Slice>()),
         row(Checkpoint, ALL, &[], tactic::<simplify::Simplify>()),
+        row(Checkpoint, ALL, &[], tactic::<saturate::Saturate>()),
         row(Checkpoint, ALL, &[], tactic::<parallel::Parallel>()),
         row(Checkpoint, ALL, &[Recursion], tactic::<generalise::Generalise>()),
         row(Checkpoint, ALL, &[], tactic::<cycle::Cycle>()),
@@ -61,12 +64,13 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Advance, ALL, &[], tactic::<induct::Induct>()),
         row(Stuck, ALL, &[Axioms], tactic::<pair::Pair>()),
         row(Stuck, ALL, &[], tactic::<simplify::Simplify>()),
-        row(Stuck, ALL, &[Axioms], tactic::<saturate::Saturate>()),
+        row(Stuck, ALL, &[AxiomsOrLaws], tactic::<saturate::Saturate>()),
         row(Stuck, ALL, &[Axioms], tactic::<align::Align>()),
         row(Guess, ALL, &[Axioms], tactic::<simplify::Simplify>()),
         row(Guess, ALL, &[], tactic::<pair::Pair>()),
         row(Guess, ALL, &[], tactic::<hoist::Hoist>()),
         row(Guess, ALL, &[], tactic::<split::Split>()),
+        row(Disagree, ALL, &[], tactic::<brackets::Brackets>()),
         row(Disagree, ALL, &[], tactic::<diverge::Diverge>()),
     ]
 };
@@ -101,6 +105,12 @@ impl Rounds {
 pub enum Condition {
     Axioms,
     NoAxioms,
+    /// There are axioms or schemas.
+    Equations,
+    /// There are axioms, or laws that are not compiled.
+    AxiomsOrLaws,
+    SchemasOrNoLoops,
+    Ordinary,
     Loops,
     /// Finitely many states may not cover the goal.
     Recursion,
@@ -160,8 +170,11 @@ pub fn search_limits(round: u32) -> (u32, u64) {
 /// Whether another round could end differently: a limit was reached, or some row or choice has not had its turn.
 pub fn has_use_for_more(proof: &Proof, round: u32) -> bool {
     let GoalTraits { axiomatic, looping, inductive, imperative, .. } = proof.traits;
-    let last_new =
-        if axiomatic && looping && imperative { 3 } else { u32::from(axiomatic || inductive || proof.pass.committed) };
+    let last_new = if axiomatic && looping && imperative {
+        3
+    } else {
+        u32::from(axiomatic || inductive || proof.pass.committed || proof.known.has_schemas())
+    };
     round < LAST_ROUND && (round < last_new || proof.pass.hit_limit || proof.rounds_wanted > 0)
 }
 

@@ -10,19 +10,22 @@ use log::{debug, trace};
 
 use super::premises::{Earlier, pose};
 use super::proof::{
-    Attempt, GoalTraits, NextMove, Proof, STUCK, Solution, Solve, Survey, TacticId, TacticSet, Unsolved, closed,
+    Attempt, GoalTraits, Laws, NextMove, Proof, STUCK, Solution, Solve, Survey, TacticId, TacticSet, Unsolved, closed,
     prove_deepening, survey_of,
 };
 use super::schedule::{Action, Condition, SCHEDULE, ScheduleRow, begin_round, search_limits};
 use super::tactic::{About, Applied, Branch, GoalState, Phase, Progress, Tactic};
-use crate::budget::Exhausted;
-use crate::checker::{LemmaId, Scope};
-use crate::diagram::Equation;
+use crate::budget::{Budget, Exhausted};
+use crate::checker::{Certificate, LemmaId, Scope};
+use crate::diagram::{Equation, Theory};
 use crate::lang::ClaimId;
 use crate::stack::deep;
 
 /// Case splits, or unrollings, after which a state is worth remembering though no op was peeled.
 const SILENT_RUN: u32 = 6;
+
+/// How many rounds the proof of a law may take.
+const LAW_ROUNDS: u32 = 4;
 
 /// A tactic of the schedule.
 struct Listed {
@@ -223,6 +226,18 @@ impl Solve for Search {
             Ok(())
         })
     }
+
+    fn prove_law(&self, theory: &mut Theory, equation: &Equation, laws: Laws, budget: Budget) -> Option<Certificate> {
+        let search = Search::new(TacticSet::ALL);
+        let mut proof = Proof::new(theory, &search, laws, budget);
+        let root = search.prepare(&mut proof, equation, &[], &mut []).ok()?;
+        for round in 0..LAW_ROUNDS {
+            if closed(search.round(&mut proof, root, round)).ok()? {
+                return Some(proof.book.certificate(root, false).0);
+            }
+        }
+        None
+    }
 }
 
 fn is_due(
@@ -235,6 +250,10 @@ fn is_due(
     let holds = |condition: &Condition| match condition {
         Condition::Axioms => traits.axiomatic,
         Condition::NoAxioms => !traits.axiomatic,
+        Condition::Equations => traits.axiomatic || proof.known.has_schemas(),
+        Condition::AxiomsOrLaws => traits.axiomatic || proof.known.laws.iter().any(|law| !law.is_compiled),
+        Condition::SchemasOrNoLoops => !traits.looping || proof.known.has_schemas(),
+        Condition::Ordinary => traits.ordinary,
         Condition::Loops => traits.looping,
         Condition::Recursion => traits.inductive,
         Condition::Imperative => traits.imperative,

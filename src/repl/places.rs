@@ -22,6 +22,13 @@ pub(super) fn place(theory: &Theory, diagram: &Diagram, signature: &Signature, f
     let (mut sheet, mut parts) = (diagram, Vec::new());
     for &(at, which) in &found.path {
         let (node, names) = (sheet.node(at), names(theory, sheet, &known));
+        if let Some((callee, given)) = node.generator.def().and_then(|def| theory[def].kind.call()) {
+            let number = if given.maps.len() > 1 { format!(" {}", which + 1) } else { String::new() };
+            parts.push(format!("in the bracket{number} of {}", theory.program().callee_name(callee)));
+            known.clear();
+            sheet = &given.maps[which];
+            continue;
+        }
         let inner = sheets(theory, node.generator);
         let tested = &names[node.inputs[0].index()];
         known = node.inputs.iter().map(|wire| Some(names[wire.index()].clone())).collect();

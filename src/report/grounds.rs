@@ -2,9 +2,10 @@
 
 use indexmap::IndexSet;
 
-use crate::checker::{Certificate, Change, Dependency, LemmaId, Measure, Reason, Step, compose};
-use crate::diagram::{Instance, Side, Theory};
+use crate::checker::{Certificate, Change, Dependency, Lemma, LemmaId, Measure, Reason, Replay, State, Step, compose};
+use crate::diagram::{DefKind, Instance, Side, Theory};
 use crate::lang::{Provenance, Role};
+use crate::prover::Laws;
 use crate::stack::deep;
 use crate::text::counted;
 
@@ -29,15 +30,46 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
     }
 }
 
-/// The name for a lemma that is one or two claims or evaluations, but for bookkeeping; or that is only bookkeeping.
+/// The name for a lemma that is one or two claims or evaluations, but for bookkeeping; or else the laws of that
+/// bookkeeping.
 pub fn law(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> Option<String> {
     let mut names = Vec::new();
     gather(theory, proof, lemma, &mut names, &mut { ROUTINE })?;
     match &names[..] {
-        [] => Some("simplifying".into()),
+        [] => {
+            let mut laws = IndexSet::new();
+            gather_laws(theory, proof, lemma, &mut laws);
+            Some(if laws.is_empty() { "the monoidal laws".into() } else { super::listed(laws) })
+        }
         [_] | [_, _] => Some(names.join(" and ")),
         _ => None,
     }
+}
+
+/// The names of the laws that a step applies.
+pub fn laws_of(theory: &Theory, state: &State, step: &Step) -> Vec<String> {
+    match *step {
+        Step::Inline { node } => match state.generator(node).def().map(|def| &theory[def].kind) {
+            Some(&DefKind::Proc(proc, _)) => vec![format!("the definition of {}", theory.program()[proc].name)],
+            _ => Vec::new(),
+        },
+        _ => Laws::of_step(theory, state, step).names().map(String::from).collect(),
+    }
+}
+
+/// The laws under a lemma that [`gather`] has found to be small, and so to lie on no cycle.
+fn gather_laws(theory: &Theory, proof: &Certificate, lemma: LemmaId, laws: &mut IndexSet<String>) {
+    let Lemma { statement, reason } = &proof.lemmas[lemma.index()];
+    if let Reason::Steps(steps) = reason {
+        let mut replay = Replay::new(theory, &proof.lemmas, statement);
+        for step in steps {
+            laws.extend(laws_of(theory, replay.state(), step));
+            if replay.step(step).is_err() {
+                break;
+            }
+        }
+    }
+    uses(reason).into_iter().for_each(|used| deep(|| gather_laws(theory, proof, used, laws)));
 }
 
 fn gather(

@@ -2,13 +2,14 @@
 
 use indexmap::IndexSet;
 
+use super::grounds::laws_of;
 use super::listed;
 use super::walk::{Kind, Use, Walk};
 use super::words::{Frame, Words, related};
 use crate::checker::{Alignment, Dependency, LemmaId, NodeId, Origin, Replay, Rewrite, Scope, State, Step};
-use crate::diagram::{DefKind, Equation, Gen, Side, Wire};
+use crate::diagram::{Equation, Gen, Side, Wire};
 use crate::lang::Type;
-use crate::prover::{Laws, Part};
+use crate::prover::Part;
 use crate::text::counted;
 
 /// A longer run of steps that use no lemma and consider no cases is one line.
@@ -137,14 +138,7 @@ impl<'a> StepDescriber<'_, 'a> {
 
     /// The names of the laws that the next step applies.
     fn laws(&self) -> Vec<String> {
-        let (theory, state) = (self.walk.theory, self.replay.state());
-        match self.steps.first() {
-            Some(&Step::Inline { node }) => match state.generator(node).def().map(|def| &theory[def].kind) {
-                Some(&DefKind::Proc(proc, _)) => vec![format!("the definition of {}", theory.program()[proc].name)],
-                _ => Vec::new(),
-            },
-            step => step.iter().flat_map(|step| Laws::of_step(theory, state, step).names()).map(String::from).collect(),
-        }
+        self.steps.first().map_or_else(Vec::new, |step| laws_of(self.walk.theory, self.replay.state(), step))
     }
 
     fn bookkeeping(&mut self, run: usize) -> Option<()> {

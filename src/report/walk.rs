@@ -285,8 +285,16 @@ impl Walk<'_> {
         }
     }
 
-    /// From the left side to the right, a whole diagram at a time.
+    /// From the left side to the right, a whole diagram at a time. A link that only renumbers is left out.
     fn chain(&mut self, links: &[(LemmaId, Side)], words: &Words, inputs: &[String], depth: usize) {
+        let moves = |&(link, _): &(LemmaId, Side)| {
+            let Equation([left, right]) = &self.proof.lemmas[link.index()].statement;
+            left.canonical() != right.canonical()
+        };
+        let links: Vec<_> = links.iter().copied().filter(moves).collect();
+        if links.is_empty() {
+            self.push(depth, Kind::Closing, "the sides are the same", Vec::new(), [None, None]);
+        }
         for (position, &(link, from)) in links.iter().enumerate() {
             if !self.goes_on() {
                 return;

@@ -5,6 +5,7 @@ mod evaluate;
 mod fuzz;
 mod generate;
 mod judgement;
+mod parameters;
 mod recursive;
 mod rewrite;
 mod scoping;

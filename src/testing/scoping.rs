@@ -69,7 +69,7 @@ fn random_file(seed: u64, rng: &mut Rng) -> String {
 }
 
 /// The items of a text, each with its own text.
-fn items<'a>(text: &'a str, symbols: &mut Symbols) -> Vec<(Item, &'a str)> {
+pub(super) fn items<'a>(text: &'a str, symbols: &mut Symbols) -> Vec<(Item, &'a str)> {
     let items = Parser::new(text, symbols).spanned_items().expect("a file");
     items.into_iter().map(|item| (item.kind, &text[item.span.range()])).collect()
 }

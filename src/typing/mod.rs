@@ -21,7 +21,7 @@ mod wires;
 
 use std::path::Path;
 
-use crate::lang::{LawFile, Program, Sides, Type};
+use crate::lang::{LawFile, Program, Role, Sides, Type};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::ast::Item;
 use crate::syntax::{Parser, Symbols};
@@ -50,9 +50,12 @@ pub fn load_source(source: &Source, path: &Path) -> Checked<Program> {
     load_together([(source, path)])
 }
 
-/// Checks a file of laws. A law holds in every model, so it may speak only of its parameters.
+/// Checks a file of laws. A law holds in every model, so it may speak only of its parameters, and is a goal
+/// though it is written as an axiom.
 pub fn load_laws(file: &LawFile) -> Checked<Program> {
-    items::check(imports::gather_laws(&Source::new(&file.name, &file.text))?)
+    let mut program = items::check(imports::gather_laws(&Source::new(&file.name, &file.text))?)?;
+    program.claims.iter_mut().for_each(|claim| claim.role = Role::Goal);
+    Ok(program)
 }
 
 /// Whether the name is a call with arguments, such as `map[succ]` or `append<Nat>`, that is not yet a procedure.

@@ -54,7 +54,7 @@ fn axioms_laws_and_evaluation_are_named() {
     assert_explains(
         "atom A op p : A -> A total op t : A -> A axiom idempotent : A -> A { p ; p } = { p }
          goal g (x: A, y: A) -> (x: A) { x = p(p(x)); _ = t(y) } = { x = p(x); discard y }",
-        &["by discard_total", "t(y)", "by axiom idempotent", "p(p(x))  →  p(x)"],
+        &["t(y)", "by discard_total", "p(p(x))", "by axiom idempotent", "p(x)"],
     );
     assert_explains("import quantum goal g (q: qbit) { q = S(H(S(H(S(q))))) } = { q = H(q) }", &["exact evaluation"]);
 }

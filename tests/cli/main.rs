@@ -9,6 +9,7 @@ mod language;
 mod library;
 mod limits;
 mod models;
+mod parameters;
 mod prove;
 mod repl;
 mod replay;

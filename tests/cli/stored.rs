@@ -15,3 +15,9 @@ fn version_1_still_opens() {
     let ran = aff(&["run", &goals, "step", "s=low", "--model", &model], "");
     assert!(ran.status == 0 && ran.stdout.contains("3/4: s = high"), "{ran:?}");
 }
+
+#[test]
+fn version_2_still_opens() {
+    let ran = aff(&["verify", "--all", "tests/stored/2/goals.aff", "tests/stored/2/proofs.json"], "");
+    assert!(ran.status == 0 && ran.stdout.contains(" 0 rejected, 0 not covered"), "{ran:?}");
+}

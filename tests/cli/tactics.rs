@@ -27,13 +27,13 @@ fn the_list_has_a_name_and_a_summary_on_each_line() {
 #[test]
 fn a_proof_names_its_tactics_and_they_suffice() {
     let used: Vec<String> = serde_json::from_value(rows(&[])[0]["tactics"].clone()).unwrap();
-    assert!(used.contains(&"split".into()) && !used.contains(&"saturate".into()), "{used:?}");
+    assert!(used.contains(&"saturate".into()) && !used.contains(&"split".into()), "{used:?}");
     assert_eq!(rows(&["--tactics", &used.join(",")])[0]["tactics"], json!(used));
 }
 
 #[test]
 fn a_tactic_that_is_left_out_is_not_tried_but_the_refuter_is() {
-    for options in [["--skip", "split,hoist"], ["--tactics", "simplify"], ["--tactics", ""]] {
+    for options in [["--skip", "saturate,split,hoist"], ["--tactics", "simplify"], ["--tactics", ""]] {
         let rows = rows(&options);
         assert_eq!([&rows[0]["verdict"], &rows[1]["verdict"]], ["unknown", "refuted"], "{options:?}");
         assert!(rows[0]["time"]["refuter"].is_number() && rows[0]["time"]["split"].is_null(), "{rows:?}");
@@ -57,6 +57,6 @@ fn the_trace_goes_to_standard_error_alone() {
     assert!(
         plain.stderr.is_empty()
             && traced.stderr.contains("goal cases\nround 0")
-            && traced.stderr.contains("split closes")
+            && traced.stderr.contains("saturate closes")
     );
 }

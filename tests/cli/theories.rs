@@ -12,16 +12,29 @@ fn verdicts(arguments: &[&str], stdin: &str) -> Vec<(String, String)> {
 
 #[test]
 fn true_goals_are_proved_and_false_ones_are_not() {
-    for file in ["tests/goals/axioms.aff", "tests/theories/mixed.aff"] {
+    let generic = ["lists", "monad", "natural", "trace", "user_law"].map(|name| format!("tests/generic/{name}.aff"));
+    for file in generic.iter().map(String::as_str).chain(["tests/goals/axioms.aff", "tests/theories/mixed.aff"]) {
         let text = std::fs::read_to_string(format!("{}/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        let names = text.lines().filter_map(|line| line.strip_prefix("goal ")?.split(' ').next());
+        let names = text.lines().filter_map(|line| line.strip_prefix("goal ")?.split([' ', '<']).next());
         let (wrong, right): (Vec<&str>, Vec<&str>) = names.partition(|name| name.starts_with("not_"));
         for (names, timeout, proved) in [(right, "60", true), (wrong, "0.3", false)] {
+            if names.is_empty() {
+                continue;
+            }
             let goals = names.iter().flat_map(|&name| ["--goal", name]);
             let found = verdicts(&[file, "--timeout", timeout].into_iter().chain(goals).collect::<Vec<_>>(), "");
             assert_eq!(found.len(), names.len());
             found.iter().for_each(|(goal, verdict)| assert_eq!(verdict == "proved", proved, "{goal}"));
         }
+    }
+}
+
+#[test]
+fn the_example_theories_prove_their_theorems() {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/theories")).unwrap();
+    for file in files.map(|entry| entry.unwrap().path()) {
+        let found = verdicts(&[file.to_str().unwrap(), "--timeout", "60"], "");
+        assert!(found.len() > 3 && found.iter().all(|goal| goal.1 == "proved"), "{found:?}");
     }
 }
 

@@ -5,6 +5,7 @@ mod faults;
 mod fuzz;
 mod hostile;
 mod inductions;
+mod schemas;
 
 use std::sync::Arc;
 

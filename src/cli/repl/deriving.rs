@@ -9,8 +9,8 @@ use crate::cli::deciding::Options;
 use crate::cli::{Target, find, print, write_file};
 use crate::diagram::Side;
 use crate::lang::{Callee, Name, Role};
+use crate::prover::Library;
 use crate::prover::explore::INLINE;
-use crate::prover::{Laws, loaded_laws};
 use crate::repl::{Derivation, Listing, Start, appended};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::{Parser, Symbols};
@@ -110,10 +110,10 @@ impl Repl {
 
     pub(super) fn listing(&self, only: Option<&str>) -> Result<Listing, Diagnostic> {
         let (derivation, program) = (self.derivation()?, self.workspace.program());
-        if let Some(name) = only.filter(|&name| name != INLINE && Laws::named(name).is_none()) {
+        let laws = || Library::built_in().texts.iter().map(|law| &*law.name).chain([INLINE]);
+        if let Some(name) = only.filter(|&name| laws().all(|law| law != name)) {
             let claim = program.claim(name).ok_or_else(|| {
-                let laws = loaded_laws().names().chain([INLINE]).map(|law| -> &str { law });
-                let known = laws.chain(program.claims.iter().map(|claim| &*claim.name));
+                let known = laws().map(|law| -> &str { law }).chain(program.claims.iter().map(|claim| &*claim.name));
                 let error = Diagnostic::new(format!("there is no law, axiom or goal `{name}`"));
                 error.help("`rules` lists those that match").suggesting(name, known)
             })?;

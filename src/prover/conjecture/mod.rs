@@ -1,12 +1,10 @@
 //! Lemmas that are guessed. Each goes the same way: it is stated, tested on samples, proved, and put to use.
 
-mod factor;
 mod pipeline;
 mod slice;
 mod stages;
 mod strategies;
 
-pub use self::factor::factor;
 pub use self::pipeline::{adopt, after_cut, is_plausible, is_plausible_part, is_still_plausible};
 pub use self::slice::{kept, narrowed, slice};
 pub use self::stages::induct_on;

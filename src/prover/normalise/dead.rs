@@ -2,16 +2,9 @@
 
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Place, Rewrite, Scope, Step};
-use crate::diagram::{Draft, Equation, Gen, Side, Theory, Wire};
+use crate::diagram::{Gen, Side, Wire};
 use crate::prover::proof::{Attempt, Laws, Proof, Unsolved, closed, needed, using};
 use crate::stack::deep;
-
-/// `generator ; ⋄ = ⋄`.
-fn totality(theory: &Theory, generator: Gen) -> Equation {
-    let [mut left, right] = Side::BOTH.map(|_| Draft::new(theory.inputs(generator).to_vec()));
-    left.push(generator, left.input_wires().iter(), theory.outputs(generator).len());
-    Equation::new(left.finish(Vec::new()), right.finish(Vec::new()))
-}
 
 /// Removes dead code, and tells whether there was any.
 pub fn discard_dead(proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
@@ -80,7 +73,7 @@ fn by_totality(
     generator: Gen,
     rewrite: impl FnOnce(LemmaId) -> Rewrite,
 ) -> Result<bool, Exhausted> {
-    let lemma = proof.book.state(&totality(proof.theory, generator));
+    let lemma = proof.book.state(&proof.theory.alone(generator).totality());
     let outermost = proof.open_totalities == 0;
     let hit_limit = std::mem::take(&mut proof.pass.hit_limit);
     proof.open_totalities += 1;

@@ -1,7 +1,10 @@
 //! Which earlier goals could help with this one, and at which types.
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::binding::Binding;
+use super::pattern::SchemaMatcher;
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::{Arguments, DefKind, Equation, Gen, Instance, Side, Theory};
 use crate::lang::{ClaimId, ProcId, Type, TypeKind};
@@ -9,7 +12,7 @@ use crate::prover::proof::symbols;
 use crate::stack::deep;
 
 /// Of the earlier goals that bear on a goal, it gets this many of the first and as many of the last.
-const KEPT: usize = 100;
+pub const KEPT: usize = 100;
 
 /// What each side of an equation is about.
 pub type Vocabulary = [FxHashSet<Gen>; 2];
@@ -42,7 +45,10 @@ pub fn relevant_lemmas(
 ) -> Result<Vec<Instance>, Exhausted> {
     let wanted = calls(theory, goal);
     let mut found = Vec::new();
-    for Earlier { goal: claim, parametric, summary } in earlier {
+    let program = theory.program().clone();
+    for Earlier { goal: claim, parametric, summary } in
+        earlier.iter_mut().filter(|it| program[it.goal].params.is_empty())
+    {
         if summary.is_none() {
             budget.check()?;
         }
@@ -62,6 +68,39 @@ pub fn relevant_lemmas(
         found.drain(KEPT..found.len() - KEPT);
     }
     Ok(found)
+}
+
+/// The arguments at which one or two of a schema's recursive calls are among these generators.
+pub fn instances_at_calls(theory: &mut Theory, schema: ClaimId, reached: &[Gen]) -> Vec<Arguments> {
+    const MOST: usize = 16;
+    let stated = theory.claim(schema);
+    let is_call =
+        |generator: &Gen| generator.def().is_some_and(|def| theory[def].recursive && theory[def].kind.call().is_some());
+    let made: Vec<Gen> = theory.reachable(Side::BOTH.map(|side| &stated[side])).into_iter().filter(is_call).collect();
+    let wanted: Vec<Gen> = reached.iter().copied().filter(is_call).collect();
+    let params = &theory.program()[schema].params;
+    let matcher = SchemaMatcher::new(theory, params);
+    let mut bindings = vec![Binding::new(params)];
+    let mut found = IndexSet::<Arguments, FxBuildHasher>::default();
+    for _ in 0..2 {
+        let pairs = made.iter().flat_map(|&ours| wanted.iter().map(move |&theirs| (ours, theirs)));
+        bindings = pairs
+            .flat_map(|(ours, theirs)| {
+                bindings.iter().flat_map(|it| matcher.generator(it, ours, theirs)).collect::<Vec<_>>()
+            })
+            .collect();
+        bindings.retain(|binding| binding.complete().map(|complete| found.insert(complete)).is_none());
+    }
+    found.into_iter().take(MOST).collect()
+}
+
+/// The ops that each side of a claim reaches, but for its parameters; and with none, its recursive boxes too.
+pub fn vocabulary(theory: &Theory, claim: ClaimId, stated: &Equation) -> Vocabulary {
+    let params = &theory.program()[claim].params;
+    let mut sides = symbols_of(theory, stated);
+    let is_fixed = |symbol: &Gen| params.is_empty() || matches!(symbol, Gen::Op(op) if !params.maps.contains(op));
+    sides.iter_mut().for_each(|side| side.retain(is_fixed));
+    sides
 }
 
 pub fn symbols_of(theory: &Theory, equation: &Equation) -> Vocabulary {

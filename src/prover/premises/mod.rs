@@ -1,7 +1,13 @@
-//! Which axioms and earlier goals bear on a goal.
+//! Which axioms and earlier goals bear on a goal, and at which arguments.
 
+mod binding;
 mod earlier;
+mod instance;
+mod pattern;
 mod pose;
+mod region;
 
 pub use self::earlier::Earlier;
+pub use self::instance::instance;
+pub use self::pattern::SchemaMatcher;
 pub use self::pose::pose;

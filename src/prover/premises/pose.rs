@@ -1,12 +1,16 @@
 //! States a goal, with its premises.
 
-use super::earlier::{Earlier, Vocabulary, relevant_lemmas, symbols_of};
+use super::earlier::{Earlier, KEPT, Vocabulary, instances_at_calls, relevant_lemmas, symbols_of, vocabulary};
+use super::instance::instance;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
 use crate::lang::ClaimId;
 use crate::prover::normalise::{orient, reduced};
-use crate::prover::proof::{Proof, symbols};
+use crate::prover::proof::{Proof, Schema, symbols};
+
+/// The most nodes in a goal of ordinary size, counting each box's contents once.
+const ORDINARY: usize = 1_000;
 
 /// Adds the goal, and those of these axioms and earlier goals that are about what it uses.
 pub fn pose(
@@ -25,15 +29,18 @@ pub fn pose(
     let types = goal.inputs().iter().chain(made).copied().filter(|ty| ty.is_inductive()).collect();
     proof.traits.degenerate = proof.sampler.has_degenerate(types);
     proof.traits.size = reached.len() as u64;
+    let boxes = reached.iter().filter_map(|generator| generator.def()).flat_map(|def| proof.theory[def].contents());
+    proof.traits.ordinary = goal.0.iter().chain(boxes).map(|diagram| diagram.nodes().len()).sum::<usize>() <= ORDINARY;
     let loops = reached.iter().any(|&generator| proof.loops(generator));
     (proof.traits.looping, proof.traits.inductive) = (loops, proof.needs_induction(&reached));
     if axioms.is_empty() && (!loops || earlier.is_empty()) {
         return Ok(root);
     }
+    let program = proof.theory.program().clone();
     let mut about = symbols(proof.theory, Side::BOTH.map(|side| &goal[side]));
     let summary = |&axiom: &ClaimId| {
         let stated = proof.theory.claim_within(axiom, &proof.budget)?;
-        Ok((axiom, symbols_of(proof.theory, &stated)))
+        Ok((axiom, vocabulary(proof.theory, axiom, &stated)))
     };
     let mut axioms = axioms.iter().map(summary).collect::<Result<Vec<_>, Exhausted>>()?;
     // An axiom applies once everything on one of its sides is about, and then brings in its other side.
@@ -41,10 +48,14 @@ pub fn pose(
         proof.budget.check()?;
         let (axiom, sides) = axioms.remove(next);
         about.extend(sides.into_iter().flatten());
-        let premise = assume(proof, axiom.into())?;
-        proof.known.premises.extend(premise);
+        if program[axiom].params.is_empty() {
+            let premise = assume(proof, axiom.into())?;
+            proof.known.premises.extend(premise);
+        } else {
+            proof.known.schemas.push(Schema { claim: axiom, sides: None });
+        }
     }
-    proof.traits.axiomatic = !proof.known.premises.is_empty();
+    proof.traits.axiomatic = !proof.known.premises.is_empty() || !proof.known.schemas.is_empty();
     let oriented: Vec<_> = proof.known.premises.iter().filter_map(|&premise| orient(proof, premise)).collect();
     proof.known.rules.extend(oriented);
     let axiomatic = proof.traits.axiomatic;
@@ -56,6 +67,22 @@ pub fn pose(
         let lemma = assume(proof, instance)?;
         proof.known.helpers.extend(lemma);
         proof.known.premises.extend(lemma);
+    }
+    let schemas = earlier.iter().map(|earlier| earlier.goal).filter(|&claim| !program[claim].params.is_empty());
+    for claim in schemas.rev().take(KEPT).collect::<Vec<_>>().into_iter().rev() {
+        let stated = proof.theory.claim_within(claim, &proof.budget)?;
+        if vocabulary(proof.theory, claim, &stated).iter().any(|side| side.is_subset(&about)) {
+            proof.known.schemas.push(Schema { claim, sides: None });
+        }
+        // An induction has no e-graph, so it is given the instances that are about the goal's own calls.
+        for arguments in instances_at_calls(proof.theory, claim, &reached) {
+            let Some(lemma) = instance(proof, claim, arguments)? else { continue };
+            let lemma = reduced(proof, lemma)?;
+            if relevant(&symbols_of(proof.theory, proof.book.statement(lemma))) {
+                proof.known.helpers.push(lemma);
+                proof.known.premises.push(lemma);
+            }
+        }
     }
     Ok(root)
 }

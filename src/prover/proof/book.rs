@@ -1,7 +1,7 @@
 //! Every lemma that a search has stated, and how far each has got.
 
 use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,7 +55,7 @@ struct Record {
     standing: Standing,
     /// What its proof so far depends on.
     edges: Vec<Dependency>,
-    patterns: [OnceCell<Rc<PatternGraph>>; 2],
+    patterns: [OnceCell<Arc<PatternGraph>>; 2],
     /// What the samples said, once they have been asked.
     plausible: Option<bool>,
     /// The tactics that made its proof.
@@ -104,9 +104,9 @@ impl Book {
         matches!(self.standing(lemma), Standing::Untried | Standing::Failed { .. })
     }
 
-    pub fn pattern(&self, theory: &Theory, lemma: LemmaId, from: Side) -> Rc<PatternGraph> {
+    pub fn pattern(&self, theory: &Theory, lemma: LemmaId, from: Side) -> Arc<PatternGraph> {
         let cell = &self.records[lemma.index()].patterns[from];
-        cell.get_or_init(|| Rc::new(PatternGraph::new(theory, self.statement(lemma), from))).clone()
+        cell.get_or_init(|| Arc::new(PatternGraph::new(theory, self.statement(lemma), from))).clone()
     }
 
     /// The open lemmas, innermost first.
@@ -279,21 +279,44 @@ impl Book {
         found
     }
 
+    /// Gives a lemma that is not open the proof of another, which is proved and has the same statement.
+    pub fn prove_as(&mut self, lemma: LemmaId, proved: LemmaId) {
+        self.open(lemma);
+        self.close(self.lemmas[proved.index()].reason.clone(), self.records[proved.index()].authors);
+    }
+
+    /// Adds the lemmas of a whole proof, and returns the first.
+    pub fn adopt(&mut self, proof: Certificate) -> LemmaId {
+        let first = self.lemmas.len() as u32;
+        for Lemma { statement, mut reason } in proof.lemmas {
+            reason.each_lemma(|cited| cited.0 += first);
+            self.lemmas.push(Lemma { statement, reason });
+            self.records.push(Record { standing: Standing::Proved, ..Record::default() });
+        }
+        LemmaId(first)
+    }
+
+    /// The book for the next goal. The lemmas keep their numbers, so that the e-graph can go on citing the proved ones.
+    pub fn for_next_goal(self) -> Book {
+        Book { lemmas: self.lemmas, records: self.records, ..Book::default() }
+    }
+
     /// The lemmas that the proof of `goal` uses, numbered in order of first use, and the tactics that proved them.
-    pub fn into_certificate(mut self, goal: LemmaId) -> (Certificate, TacticSet) {
+    /// Unless the book is to be kept, they are taken out of it.
+    pub fn certificate(&mut self, goal: LemmaId, is_kept: bool) -> (Certificate, TacticSet) {
         let mut numbers = vec![None; self.lemmas.len()];
         numbers[goal.index()] = Some(LemmaId(0));
         let mut order = vec![goal];
         let mut lemmas = Vec::new();
         while let Some(&next) = order.get(lemmas.len()) {
-            let mut reason = std::mem::replace(&mut self.lemmas[next.index()].reason, Reason::Evaluation);
-            let renumber = |lemma: &mut LemmaId| {
+            let held = &mut self.lemmas[next.index()].reason;
+            let mut reason = if is_kept { held.clone() } else { std::mem::replace(held, Reason::Evaluation) };
+            reason.each_lemma(|lemma| {
                 *lemma = *numbers[lemma.index()].get_or_insert_with(|| {
                     order.push(*lemma);
                     LemmaId(order.len() as u32 - 1)
                 });
-            };
-            reason.each_lemma(renumber);
+            });
             lemmas.push(Lemma { statement: self.statement(next).clone(), reason });
         }
         let authors = order.iter().fold(0, |all, lemma| all | self.records[lemma.index()].authors.0);

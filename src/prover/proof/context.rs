@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::attempt::{Attempt, History, Snapshot};
 use super::book::{Book, TacticSet};
+use super::egraph::EGraph;
 use super::knowledge::{GoalTraits, Knowledge};
 use super::laws::Laws;
 use super::pass::Pass;
@@ -12,24 +13,29 @@ use super::sample::Sampler;
 use super::solution::{Limit, STUCK, Solution, Unsolved, closed};
 use super::subgoal::{Selection, Subgoal};
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{LemmaId, NodeId, Scope, State, Step};
+use crate::checker::{Certificate, LemmaId, NodeId, Scope, State, Step};
 use crate::diagram::{DefId, DefKind, Equation, Gen, Side, Theory, Wire};
 
 /// How a tactic has the rest of a branch proved, without knowing the other tactics.
 pub trait Solve {
     /// Closes the current branch, with inductions nested at most to `depth`.
     fn solve(&self, proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> Solution;
+
+    /// A proof of an equation from these laws alone, by any tactic.
+    fn prove_law(&self, theory: &mut Theory, equation: &Equation, laws: Laws, budget: Budget) -> Option<Certificate>;
 }
 
 /// The lemmas and the settings of the search for a proof of one goal.
 pub struct Proof<'a> {
     pub theory: &'a mut Theory,
-    solver: &'a dyn Solve,
+    pub solver: &'a dyn Solve,
     pub laws: Laws,
     /// The laws that steps have been instances of.
     pub used: Laws,
     pub budget: Budget,
     pub book: Book,
+    /// It cites the book's lemmas, so the two are kept together from one goal to the next.
+    pub egraph: Option<Box<EGraph>>,
     pub known: Knowledge,
     pub sampler: Sampler,
     pub traits: GoalTraits,
@@ -60,6 +66,7 @@ impl<'a> Proof<'a> {
             used: Laws::NONE,
             budget,
             book: Book::default(),
+            egraph: None,
             known: Knowledge::default(),
             sampler: Sampler::default(),
             traits: GoalTraits::default(),
@@ -121,7 +128,7 @@ impl Proof<'_> {
         matches!(generator, Gen::Unfold(_) | Gen::Assume(..)) || matches!(self.kind(generator), Some(DefKind::Case(..)))
     }
 
-    /// What the search takes a generator to be. These are the theory's answers, unless some boxes are opaque.
+    /// Whether nothing is to be seen inside the generator.
     pub fn is_op(&self, generator: Gen) -> bool {
         matches!(generator, Gen::Op(_))
             || matches!(self.kind(generator), Some(DefKind::Op(..) | DefKind::Approximant(..)))

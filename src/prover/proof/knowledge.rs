@@ -1,15 +1,27 @@
 //! What is known of a goal, and the lemmas that tactics leave for one another.
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::laws::LawText;
 use crate::checker::LemmaId;
-use crate::diagram::{DefId, Side};
+use crate::diagram::{DefId, Diagram, Instance, Side};
+use crate::lang::ClaimId;
 
 /// A proved lemma, used from one side to the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rule {
     pub lemma: LemmaId,
     pub from: Side,
+}
+
+/// An axiom, an earlier goal or a law that has parameters, or a law that has none.
+#[derive(Clone)]
+pub struct Schema {
+    pub claim: ClaimId,
+    /// Its sides as patterns, once saturation has reduced them.
+    pub sides: Option<[Arc<Diagram>; 2]>,
 }
 
 /// What kind of goal it is.
@@ -25,6 +37,8 @@ pub struct GoalTraits {
     pub imperative: bool,
     /// One of its types has a part with no value, or with a `mu` that it does not need.
     pub degenerate: bool,
+    /// It is small enough to be copied whole into an e-graph at each step.
+    pub ordinary: bool,
     /// How many different generators it reaches. Limits grow with this.
     pub size: u64,
 }
@@ -34,6 +48,14 @@ pub struct GoalTraits {
 pub struct Knowledge {
     /// What saturation uses in both directions: the axioms, and then the earlier goals.
     pub premises: Vec<LemmaId>,
+    /// The axioms and earlier goals with parameters, whose instances saturation uses in the same way.
+    pub schemas: Vec<Schema>,
+    /// The laws that may be used so too.
+    pub laws: Vec<LawText>,
+    /// Each instance that has been asked for, with its lemma unless it has none.
+    pub instances: FxHashMap<Instance, Option<LemmaId>>,
+    /// The lemma that proves each law of which an instance has been asked for.
+    pub law_proofs: FxHashMap<ClaimId, Option<LemmaId>>,
     /// What simplification applies wherever it can.
     pub rules: Vec<Rule>,
     /// The rules that were conjectured and proved. The schedule takes them out of `rules` and puts them back.
@@ -53,6 +75,11 @@ pub struct Knowledge {
 }
 
 impl Knowledge {
+    /// Whether there are equations that only saturation knows how to use.
+    pub fn has_schemas(&self) -> bool {
+        !self.schemas.is_empty() || self.laws.iter().any(|law| !law.is_compiled)
+    }
+
     /// The box to use in the place of `def`.
     pub fn replacement(&self, def: DefId) -> DefId {
         self.replacements.iter().find(|pair| pair[Side::Left] == def).map_or(def, |pair| pair[Side::Right])

@@ -1,12 +1,37 @@
 //! The laws of `rules/`, and which steps each permits.
 //!
-//! A law is a schema: its atoms stand for any types and its ops for any morphisms. The engine has one step that
-//! applies each schema, and takes that step only if a file states the law.
+//! A law is a schema, which saturation uses as it does the user's. The commonest are also compiled: the checker has a
+//! step for each, which needs no matching, and the prover takes that step only if a file states the law.
+
+use std::sync::Arc;
 
 use crate::checker::{State, Step};
 use crate::diagram::{DefKind, Equation, Gen, Side, Theory};
+use crate::lang::{ClaimId, LawFile, Name, Program};
 
-/// A set of the engine's laws.
+/// A law that has been proved, as it is written.
+#[derive(Clone, Debug)]
+pub struct LawText {
+    pub name: Name,
+    pub file: LawFile,
+    /// The items of its file.
+    pub program: Arc<Program>,
+    pub is_compiled: bool,
+}
+
+impl LawText {
+    /// The law as a claim of the theory's program, to which its file is added if need be.
+    pub fn claim_in(&self, theory: &mut Theory) -> Option<ClaimId> {
+        if theory.program().laws.iter().all(|file| file.name != self.file.name) {
+            theory.add_laws(self.file.clone(), Program::clone(&self.program));
+        }
+        let claims = &theory.program().claims;
+        let name = self.file.qualified(&self.name);
+        claims.iter().rposition(|claim| claim.name == name).map(|at| ClaimId(at as u32))
+    }
+}
+
+/// A set of the compiled laws.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Laws(u16);
 

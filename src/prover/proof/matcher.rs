@@ -1,8 +1,6 @@
 //! Finds one side of an equation in a state. A match is only a candidate: the checker's step decides convexity.
 
-use std::cell::OnceCell;
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -112,14 +110,14 @@ struct Index {
 
 /// The index of one side of a state that does not change, for several matchers.
 #[derive(Default)]
-pub struct SharedIndex(Rc<OnceCell<Index>>);
+pub struct SharedIndex(Arc<OnceLock<Index>>);
 
 /// Matches patterns in one side of a state.
 pub struct Matcher<'a> {
     state: &'a State,
     theory: &'a Theory,
     side: Side,
-    index: Rc<OnceCell<Index>>,
+    index: Arc<OnceLock<Index>>,
 }
 
 impl<'a> Matcher<'a> {

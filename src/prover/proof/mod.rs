@@ -3,6 +3,7 @@
 mod attempt;
 mod book;
 mod context;
+pub mod egraph;
 mod knowledge;
 mod laws;
 mod lemma;
@@ -17,16 +18,17 @@ mod survey;
 mod witness;
 
 pub use self::attempt::{Attempt, Demand, History};
-pub use self::book::{Standing, TacticId, TacticSet};
+pub use self::book::{Book, Standing, TacticId, TacticSet};
 pub use self::context::{Proof, Solve};
-pub use self::knowledge::{GoalTraits, Rule};
-pub use self::laws::Laws;
+pub use self::knowledge::{GoalTraits, Rule, Schema};
+pub use self::laws::{LawText, Laws};
 pub use self::lemma::{INDUCTION, by_antisymmetry, prove, prove_by, prove_deepening, using, using_by};
-pub use self::matcher::{Match, Matcher, PatternGraph, Query, SharedIndex, rewrite_step};
+pub use self::matcher::{Match, Matcher, PatternGraph, Query, rewrite_step};
 pub use self::opaque::Opaque;
 pub use self::pass::Pass;
 pub use self::query::{
-    is_ready, linear_leaves, needed, own_nodes, peel_step, read_leaves, refolding, sole_generator, state_of, symbols,
+    brackets, differing_input, is_ready, linear_leaves, needed, only_node, own_nodes, peel_step, read_alike,
+    read_leaves, refolding, sole_generator, state_of, symbols, weight,
 };
 pub use self::sample::{Data, Datum, Evidence, SampleRun, Sampler, is_wrapper};
 pub use self::solution::{Limit, STUCK, Solution, Unsolved, closed};

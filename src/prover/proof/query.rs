@@ -5,9 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::checker::{NodeId, State, Step};
-use crate::diagram::{Diagram, Draft, Equation, Gen, Side, Theory, Wire};
+use crate::checker::{NodeId, Origin, State, Step};
+use crate::diagram::{Def, DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
 use crate::lang::Type;
+use crate::stack::deep;
 
 /// Whether `node` reads only what both sides have.
 pub fn is_ready(state: &State, node: NodeId) -> bool {
@@ -66,9 +67,14 @@ pub fn own_nodes(state: &State, side: Side) -> impl Iterator<Item = NodeId> + '_
     state.nodes().filter(move |&(_, scope)| scope == side.into()).map(|(node, _)| node)
 }
 
-/// The generator that a diagram is, if it is nothing more.
+/// The generator that a diagram is, if it is nothing more and no constructor.
 pub fn sole_generator(diagram: &Diagram) -> Option<Gen> {
-    let node = diagram.nodes().next().filter(|node| diagram.nodes().len() == 1 && !node.generator.is_constructor())?;
+    only_node(diagram).filter(|generator| !generator.is_constructor())
+}
+
+/// The generator that a diagram is, if it is nothing more.
+pub fn only_node(diagram: &Diagram) -> Option<Gen> {
+    let node = diagram.nodes().next().filter(|_| diagram.nodes().len() == 1)?;
     let plain = node.inputs.iter().copied().eq(diagram.input_wires().iter())
         && diagram.outputs().iter().copied().eq(node.outputs.iter());
     plain.then_some(node.generator)
@@ -84,11 +90,53 @@ pub fn state_of(theory: &Theory, diagram: &Arc<Diagram>) -> State {
     State::new(theory, &one_sided(diagram))
 }
 
-/// The ops and recursive boxes that some diagrams reach: what a premise can be about.
+/// The ops and recursive boxes that some diagrams reach: what a premise can be about. An op with
+/// parameters is one symbol, whatever its arguments.
 pub fn symbols<'a>(theory: &'a Theory, diagrams: impl IntoIterator<Item = &'a Diagram>) -> FxHashSet<Gen> {
-    let symbolic =
-        |generator: &Gen| matches!(generator, Gen::Op(_)) || generator.def().is_some_and(|def| theory[def].recursive);
-    theory.reachable(diagrams).into_iter().filter(symbolic).collect()
+    let symbol = |generator: Gen| match generator.def().map(|def| &theory[def]) {
+        Some(&Def { kind: DefKind::Op(op, _), .. }) => Some(Gen::Op(op)),
+        Some(def) => def.recursive.then_some(generator),
+        None => matches!(generator, Gen::Op(_)).then_some(generator),
+    };
+    theory.reachable(diagrams).into_iter().filter_map(symbol).collect()
+}
+
+/// What is in the brackets of a call.
+pub fn brackets(theory: &Theory, generator: Gen) -> &[Arc<Diagram>] {
+    generator.def().and_then(|def| theory[def].kind.call()).map_or(&[], |call| &call.1.maps)
+}
+
+/// The nodes of a diagram and of all its brackets.
+pub fn weight(theory: &Theory, diagram: &Diagram) -> usize {
+    let inside = diagram.nodes().flat_map(|node| brackets(theory, node.generator));
+    diagram.nodes().len() + inside.map(|map| deep(|| weight(theory, map))).sum::<usize>()
+}
+
+/// Whether two nodes read the same values, whatever their generators.
+pub fn read_alike(state: &State, [a, b]: [NodeId; 2]) -> bool {
+    state.reads(a).len() == state.reads(b).len() && state.reads(a).zip(state.reads(b)).all(|(a, b)| state.same(a, b))
+}
+
+/// With nothing left to run, an input of finite type on which the outputs differ.
+pub fn differing_input(state: &State) -> Option<Wire> {
+    if state.nodes().next().is_some() || state.has_bottom() {
+        return None;
+    }
+    let mut pairs: Vec<(Wire, Wire)> = state.outputs(Side::Left).zip(state.outputs(Side::Right)).collect();
+    while let Some((l, r)) = pairs.pop() {
+        match (state.value(l), state.value(r)) {
+            _ if state.same(l, r) => {}
+            (Some(l), Some(r)) if state.generator(l) == state.generator(r) => {
+                pairs = state.reads(l).zip(state.reads(r)).collect()
+            }
+            _ => {
+                return [l, r]
+                    .into_iter()
+                    .find(|&wire| state.origin(wire) == Origin::Input && state.ty(wire).summands().is_some());
+            }
+        }
+    }
+    None
 }
 
 /// `unfold ; fold = id`, at an inductive type.

@@ -40,6 +40,9 @@ pub enum Limit {
     /// More time would not help.
     #[error("the proof has nothing more to try")]
     NoMoves,
+    /// Axioms or lemmas with parameters kept giving new instances.
+    #[error("the search is past its limit of {0} instances of the laws, axioms and goals that have parameters")]
+    Instances(usize),
     /// The goal has written steps, and one of them does not follow.
     #[error("the step on line {0} does not follow")]
     WrongStep(usize),

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 pub use self::tidy::size;
 use self::tidy::tidy;
-use super::egraph::{Extraction, Forms, Runner, SaturationLimits, USUAL, both_ways};
 use super::laws::loaded_laws;
 use super::normalise::normal_form;
-use super::proof::{Proof, Rule, TacticSet, sole_generator};
+use super::proof::{Proof, Rule, Schema, TacticSet, sole_generator};
+use super::saturation::{Extraction, Rewrites, Runner, SaturationLimits, USUAL, both_ways, open};
 use super::search::Search;
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::{Diagram, Equation, Gen, Theory};
@@ -39,17 +39,18 @@ pub fn smaller(theory: &mut Theory, diagram: &Arc<Diagram>, axioms: &[ClaimId], 
 fn shrink(proof: &mut Proof, found: &mut Vec<Arc<Diagram>>) -> Result<(), Exhausted> {
     let rules = both_ways(proof);
     let directed = [proof.known.rules.clone()];
+    let schemas = proof.known.schemas.clone();
     let mut idle = 0;
     for turn in 0.. {
         let best = found[found.len() - 1].clone();
         proof.pass.guesses = TOTALITY;
         let next = match turn % 4 {
             0 => Arc::new(tidy(proof.theory, &best, &proof.budget)?),
-            1 => extracted(proof, &best, &[])?,
+            1 => extracted(proof, &best, &[], &[])?,
             2 if rules.is_empty() => best.clone(),
             2 => normal_form(proof, &best, &directed)?,
-            _ if rules.is_empty() => best.clone(),
-            _ => extracted(proof, &best, &rules)?,
+            _ if rules.is_empty() && schemas.is_empty() => best.clone(),
+            _ => extracted(proof, &best, &rules, &schemas)?,
         };
         // A diagram that is no smaller may be once it is tidied, as when calls have been inlined.
         let next = Arc::new(tidy(proof.theory, &next, &proof.budget)?);
@@ -63,19 +64,29 @@ fn shrink(proof: &mut Proof, found: &mut Vec<Arc<Diagram>>) -> Result<(), Exhaus
     Ok(())
 }
 
-fn extracted(proof: &mut Proof, diagram: &Arc<Diagram>, rules: &[Rule]) -> Result<Arc<Diagram>, Exhausted> {
+fn extracted(
+    proof: &mut Proof,
+    diagram: &Arc<Diagram>,
+    rules: &[Rule],
+    schemas: &[Schema],
+) -> Result<Arc<Diagram>, Exhausted> {
     let calls = proof.theory.reachable([&**diagram]).into_iter().filter(|&generator| matches!(generator, Gen::Box(_)));
     // Each box is a root too, so that one call can be inlined while another stays.
     let boxes = calls.filter(|&call| Some(call) != sole_generator(diagram)).take(64);
     let roots: Vec<_> =
         [diagram.clone()].into_iter().chain(boxes.map(|call| Arc::new(proof.theory.alone(call)))).collect();
-    let mut runner = Runner::new(proof, rules, &roots, SHRINKING)?.apart();
+    // Each extraction starts afresh, so that the first ones use the laws alone.
+    proof.egraph = None;
+    proof.known.schemas = schemas.to_vec();
+    let mut graph = open(proof);
+    let roots: Vec<_> = roots.into_iter().map(|root| graph.insert(root)).collect();
+    let rewrites = &mut Rewrites::new(&mut graph, rules, false)?;
+    let mut runner = Runner::new(&mut graph, rewrites, &roots, SHRINKING)?.apart();
     runner.run()?;
-    runner.graph.rebuild();
-    let root = runner.roots[0];
     let reduced = runner.reached(0)[0];
-    let best = Extraction::smallest(&runner.graph).best(&mut runner.graph, root).unwrap_or(root);
-    let [best, reduced] = [best, reduced].map(|form| runner.graph.diagram(form).clone());
-    drop(runner);
+    graph.egraph.rebuild();
+    let best = Extraction::smallest(&graph).best(&mut graph, roots[0]).unwrap_or(roots[0]);
+    let [best, reduced] = [best, reduced].map(|form| graph.diagram(form).clone());
+    drop(graph);
     Ok(if size(proof.theory, &best) < size(proof.theory, diagram) { best } else { reduced })
 }

@@ -8,9 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Rewrite, Scope, State, Step};
 use crate::diagram::{Diagram, Side, Wire};
-use crate::prover::egraph::{Explainer, FormId, Forms, Rationing, Runner, SaturationLimits, StopReason, both_ways};
 use crate::prover::normalise::peel_ops;
+use crate::prover::proof::egraph::FormId;
 use crate::prover::proof::{Attempt, Part, Proof, STUCK, Selection, is_ready};
+use crate::prover::saturation::{Rationing, Rewrites, Runner, SaturationLimits, StopReason, both_ways, explain, open};
 use crate::prover::tactic::{About, Applied, Branch, Progress, Tactic};
 
 /// How many nodes before a difference stay unpeeled in a lazy pass, for an axiom that reaches back.
@@ -192,15 +193,15 @@ fn align_window(
         Growth::None
     };
     let rules = both_ways(proof);
-    let mut runner =
-        Runner::new(proof, &rules, &statement.equation.0, SaturationLimits { depth: 0, detour: DETOUR, ..limits })?
-            .apart();
+    let mut graph = open(proof);
+    let roots = graph.insert_sides(&statement.equation);
+    let rewrites = &mut Rewrites::new(&mut graph, &rules, false)?;
+    let limits = SaturationLimits { depth: 0, detour: DETOUR, ..limits };
+    let mut runner = Runner::new(&mut graph, rewrites, &roots, limits)?.apart();
     let ending = runner.run()?;
     let Some(best) = most_alike(&runner, growth) else { return Ok(ending) };
-    let roots = runner.roots.clone();
-    let mut explainer = Explainer::new(&mut runner.graph);
-    let lemmas = Side::BOTH.map(|side| explainer.explain([roots[side as usize], best[side]]));
-    drop(runner);
+    let lemmas = Side::BOTH.map(|side| explain(&mut graph, [roots[side], best[side]]));
+    drop(graph);
     for side in Side::BOTH {
         let Some(lemma) = lemmas[side] else { return Ok(ending) };
         let arguments = statement.arguments.clone();
@@ -231,7 +232,7 @@ fn window(state: &State, side: Side, nodes: Vec<NodeId>) -> Part {
 fn most_alike(runner: &Runner, growth: Growth) -> Option<[FormId; 2]> {
     let graph = &runner.graph;
     let forms = [0, 1].map(|root| {
-        let own = runner.reached(root).iter().filter(|&&form| graph.class(form) == graph.class(runner.roots[root]));
+        let own = runner.reached(root).iter().filter(|&&form| graph.are_equal([form, runner.roots[root]]));
         own.map(|&form| (form, hashes(graph.diagram(form)))).collect::<Vec<_>>()
     });
     // Each hash suggests the smallest form of either side that has it.

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{DefKind, Draft, Equation, Gen, Side, Wire};
-use crate::prover::conjecture::{adopt, factor};
-use crate::prover::normalise::{orient, reduced};
+use crate::prover::conjecture::adopt;
+use crate::prover::normalise::{factor, orient, reduced};
 use crate::prover::proof::{Pass, Proof, closed, prove, refolding};
 use crate::prover::tactic::{About, Applied, GoalState, Progress, Tactic};
 

@@ -3,6 +3,7 @@
 pub mod align;
 pub mod assertions;
 pub mod assume;
+pub mod brackets;
 pub mod corollaries;
 pub mod cycle;
 pub mod definitions;

@@ -8,10 +8,9 @@ use crate::budget::Budget;
 use crate::checker::{Certificate, Reason};
 use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
-use crate::prover::laws::laws_stated_in;
 use crate::prover::proof::{Proof, Unsolved};
 use crate::prover::search::Search;
-use crate::prover::{Laws, Prover, TacticSet, Verdict, loaded_laws};
+use crate::prover::{Laws, Library, Prover, TacticSet, Verdict, loaded_laws};
 use crate::source::RULES;
 use crate::testing::{Features, Generator, Relation, load, program};
 
@@ -100,9 +99,10 @@ fn a_law_is_loaded_only_as_it_is_written() {
     let text = RULES.iter().find(|file| file.0 == "coproduct.aff").unwrap().1;
     let left = Laws::named("case_left").unwrap();
     let right = Laws::named("case_right").unwrap();
-    assert!(laws_stated_in("", text).contains(left | right));
+    let laws_stated_in = |text: &str| Library::of([("coproduct.aff", text)]).compiled;
+    assert!(laws_stated_in(text).contains(left | right));
     for altered in ["{ left ; [f, g] } = { bot }", "{ f } = { f }"] {
-        let laws = laws_stated_in("", &text.replace("{ left ; [f, g] } = { f }", altered));
+        let laws = laws_stated_in(&text.replace("{ left ; [f, g] } = { f }", altered));
         assert!(!laws.contains(left) && laws.contains(right), "{altered}");
     }
 }

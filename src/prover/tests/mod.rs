@@ -1,4 +1,5 @@
 mod goals;
+mod laws;
 mod layout;
 mod saturation;
 

@@ -8,9 +8,9 @@ use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Wire};
 use crate::lang::Type;
-use crate::prover::egraph::{SaturationLimits, USUAL, both_ways, saturate, usual_work};
 use crate::prover::normalise::open_blocks;
 use crate::prover::proof::{Attempt, Pass, Proof, Rule, Standing, closed, prove_by};
+use crate::prover::saturation::{SaturationLimits, USUAL, both_ways, saturate, usual_work};
 
 /// The tests that can be remembered, and what is known of them.
 #[derive(Default)]

@@ -20,7 +20,7 @@ pub struct Front<'a> {
 
 /// The nodes of one side that need no other inputs than some, each after what it reads.
 #[derive(Default)]
-pub struct Region {
+pub struct Reach {
     pub nodes: Vec<NodeId>,
     /// The nodes just beyond it, each with the further inputs that it needs.
     blocked: Vec<(Gen, Vec<Wire>)>,
@@ -73,8 +73,8 @@ impl<'a> Front<'a> {
     }
 
     /// What runs on `inputs` alone, as far as `admits` allows and up to about `most` nodes.
-    pub fn region(&self, side: Side, inputs: &[Wire], admits: &impl Fn(NodeId) -> bool, most: usize) -> Region {
-        let mut region = Region::default();
+    pub fn region(&self, side: Side, inputs: &[Wire], admits: &impl Fn(NodeId) -> bool, most: usize) -> Reach {
+        let mut region = Reach::default();
         let mut inside = FxHashSet::default();
         let mut met = FxHashSet::default();
         let mut wires: std::collections::VecDeque<Wire> = inputs.iter().copied().collect();
@@ -130,7 +130,7 @@ impl<'a> Front<'a> {
 }
 
 /// The ways to widen a window, as further inputs, each with whether only one side is held up there.
-pub fn widenings(regions: &[Region; 2]) -> impl Iterator<Item = (&[Wire], bool)> {
+pub fn widenings(regions: &[Reach; 2]) -> impl Iterator<Item = (&[Wire], bool)> {
     Side::BOTH.into_iter().flat_map(move |side| {
         let theirs = &regions[side.other()].blocked;
         regions[side].blocked.iter().map(move |blocked| (&blocked.1[..], !theirs.contains(blocked)))

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::front::{Front, Region, widened, widenings};
+use super::front::{Front, Reach, widened, widenings};
 use crate::checker::NodeId;
 use crate::diagram::{Side, Wire};
 use crate::model::quantum::{Gate, Sketch};
@@ -61,7 +61,7 @@ pub fn window(front: &Front, gate: &impl Fn(NodeId) -> Option<Gate>) -> Option<S
 }
 
 impl GateList {
-    fn new(front: &Front, inputs: &[Wire], region: &Region, gate: &impl Fn(NodeId) -> Option<Gate>) -> GateList {
+    fn new(front: &Front, inputs: &[Wire], region: &Reach, gate: &impl Fn(NodeId) -> Option<Gate>) -> GateList {
         let mut wires = inputs.to_vec();
         let mut last = vec![0; inputs.len()];
         let mut gates = Vec::new();

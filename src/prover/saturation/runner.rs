@@ -1,16 +1,20 @@
 //! Decides which form to rewrite next: the one whose results would be smallest and nearest, from each root in turn.
+//!
+//! egg's `Runner` applies every rule to every class and then rebuilds. A class here has a form for each way to write a
+//! diagram, so that would spend all its time on the large ones, and its schedulers can hold back rules but not forms.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
-use std::sync::Arc;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
 
 use super::extract::Extraction;
-use super::graph::{FormId, Forms, Graph, empty};
-use super::rewrite::{EggRewrite, Focus, egg_rewrite};
-use super::splice::Footprint;
+use super::graph::Graph;
+use super::rules::Rewrites;
 use crate::budget::Exhausted;
-use crate::diagram::Diagram;
-use crate::prover::proof::{Proof, Rule};
+use crate::diagram::Gen;
+use crate::prover::proof::egraph::{Footprint, FormId, Forms};
+use crate::prover::proof::{brackets, weight};
 
 /// The most forms in one e-graph, which is a few hundred megabytes.
 const FORMS: usize = 300_000;
@@ -18,9 +22,9 @@ const FORMS: usize = 300_000;
 /// How far a saturation may go.
 #[derive(Clone, Copy, Debug)]
 pub struct SaturationLimits {
-    /// In the units of [`Store::work`](super::graph::Store::work).
+    /// In the units of [`Graph::work`].
     pub work: u64,
-    /// How many boxes deep it looks.
+    /// How many copairs and loops deep it rewrites.
     pub depth: u32,
     /// How many more steps are worth one node less.
     pub patience: i32,
@@ -61,46 +65,52 @@ struct Frontier {
     reached: Vec<FormId>,
 }
 
-/// An e-graph that is being saturated.
-pub struct Runner<'s, 'a> {
-    pub graph: Graph<'s, 'a>,
+/// The rewriting of some forms.
+pub struct Runner<'r, 'p, 'a> {
+    pub graph: &'r mut Graph<'p, 'a>,
+    rewrites: &'r mut Rewrites,
     pub roots: Vec<FormId>,
-    /// The rewrites by how many nodes they add, least first.
-    levels: Vec<(i32, Vec<EggRewrite<'s, 'a>>)>,
     frontiers: Vec<Frontier>,
-    queued: Vec<bool>,
+    /// The forms that steps have given, and those that have been queued. The e-graph may have had them before.
+    made: FxHashSet<FormId>,
+    queued: FxHashSet<FormId>,
+    /// The boxes whose contents have been queued.
+    entered: FxHashSet<Gen>,
     /// The roots are not two sides of an equation, so it goes on though they meet.
     apart: bool,
     /// Forms with a node that nothing reads and that is not known to be affine.
     wasteful: Vec<(usize, FormId, i32)>,
+    /// The e-graph's work when this began.
+    start: u64,
     limits: SaturationLimits,
 }
 
-impl<'s, 'a> Runner<'s, 'a> {
+impl<'r, 'p, 'a> Runner<'r, 'p, 'a> {
     pub fn new(
-        proof: &'s mut Proof<'a>,
-        rules: &[Rule],
-        roots: &[Arc<Diagram>],
+        graph: &'r mut Graph<'p, 'a>,
+        rewrites: &'r mut Rewrites,
+        roots: &[FormId],
         limits: SaturationLimits,
     ) -> Result<Self, Exhausted> {
-        let mut levels = BTreeMap::<i32, Vec<_>>::new();
-        for (growth, rewrite) in rules.iter().filter_map(|&rule| egg_rewrite(proof, rule)) {
-            levels.entry(growth.max(-1)).or_default().push(rewrite);
-        }
+        let (made, queued, entered, wasteful) = Default::default();
+        let frontiers = roots.iter().map(|_| Frontier::default()).collect();
+        let start = graph.work();
         let mut runner = Runner {
-            graph: empty(proof, limits.depth),
-            roots: Vec::new(),
-            levels: levels.into_iter().collect(),
-            frontiers: roots.iter().map(|_| Frontier::default()).collect(),
-            queued: Vec::new(),
+            graph,
+            rewrites,
+            roots: roots.into(),
+            frontiers,
+            made,
+            queued,
+            entered,
             apart: false,
-            wasteful: Vec::new(),
+            wasteful,
+            start,
             limits,
         };
-        for (side, diagram) in roots.iter().enumerate() {
-            let root = runner.graph.insert(diagram.clone());
-            runner.roots.push(root);
+        for (side, &root) in roots.iter().enumerate() {
             let normal = runner.graph.normalise(root)?;
+            runner.made.insert(normal);
             runner.frontiers[side].reached.push(normal);
             runner.enqueue(side, normal, 0, Footprint::default())?;
         }
@@ -118,22 +128,22 @@ impl<'s, 'a> Runner<'s, 'a> {
     }
 
     fn has_met(&self) -> bool {
-        !self.apart && matches!(self.roots[..], [left, right] if self.graph.class(left) == self.graph.class(right))
+        !self.apart && matches!(self.roots[..], [left, right] if self.graph.are_equal([left, right]))
     }
 
     /// Rewrites until two roots meet, or a limit is reached.
     pub fn run(&mut self) -> Result<StopReason, Exhausted> {
         let mut rebuild_at = 0;
         while !self.has_met() {
-            self.graph.analysis.proof.budget.check()?;
-            let work = self.graph.analysis.work;
+            self.graph.proof.budget.check()?;
+            let work = self.graph.work() - self.start;
             let open = (0..self.frontiers.len()).filter(|&side| !self.frontiers[side].tasks.is_empty());
             let side = open.min_by_key(|&side| self.frontiers[side].work);
-            let full = self.graph.analysis.forms.len() > FORMS;
+            let full = self.graph.egraph.analysis.forms.len() > FORMS;
             match side.filter(|_| work < self.limits.work && !full) {
                 // A rebuild looks at every e-node, so each comes twice as late as the last.
                 Some(_) if work >= rebuild_at => {
-                    rebuild_at = 2 * work + 200;
+                    rebuild_at = 2 * work + 200 + self.graph.egraph.total_size() as u64;
                     self.rebuild()?;
                 }
                 Some(side) => self.expand(side)?,
@@ -148,17 +158,24 @@ impl<'s, 'a> Runner<'s, 'a> {
     /// Restores congruence, and discards the dead nodes whose classes have become affine. Tells whether there were any.
     fn rebuild(&mut self) -> Result<bool, Exhausted> {
         let mut discarded = false;
-        let store = &self.graph.analysis;
         // Among ops alone, rewriting finds all that congruence would.
-        if self.wasteful.is_empty() && !store.has_boxes {
+        if self.wasteful.is_empty() && self.entered.is_empty() {
             return Ok(false);
         }
-        self.graph.rebuild();
-        let mut extraction = Extraction::affine(&self.graph);
+        self.graph.egraph.rebuild();
+        let mut extraction = None;
         for (side, form, base) in std::mem::take(&mut self.wasteful) {
             let mut parts = Vec::new();
             for (index, node) in self.dead_nodes(form) {
-                parts.extend(extraction.best(&mut self.graph, node).map(|affine| (index, affine)));
+                if self.graph.egraph[self.graph.egraph.class(node)].data {
+                    let extraction = extraction.get_or_insert_with(|| Extraction::affine(self.graph));
+                    parts.extend(
+                        extraction
+                            .best(self.graph, node)
+                            .filter(|&affine| affine != node)
+                            .map(|affine| (index, affine)),
+                    );
+                }
             }
             if parts.is_empty() {
                 self.wasteful.push((side, form, base));
@@ -184,27 +201,18 @@ impl<'s, 'a> Runner<'s, 'a> {
 
     fn expand(&mut self, side: usize) -> Result<(), Exhausted> {
         let Some(Reverse(task)) = self.frontiers[side].tasks.pop() else { return Ok(()) };
-        let before = self.graph.analysis.work;
-        let class = self.graph.class(task.form);
-        let mut focus = Focus::on(&self.graph, task.form);
-        focus.only = Some((task.footprint, task.near));
-        self.graph.analysis.focus = Some(focus);
-        let (growth, rewrites) = &self.levels[task.level];
-        let size = self.graph.diagram(task.form).nodes().len();
-        self.graph.analysis.work += (4 + size + rewrites.len()) as u64 / 2;
-        for rewrite in rewrites {
-            if let Some(found) = rewrite.searcher.search_eclass(&self.graph, class) {
-                rewrite.apply(&mut self.graph, &[found]);
-            }
-        }
-        if let Some((next, _)) = self.levels.get(task.level + 1) {
+        let before = self.graph.work();
+        let results = self.rewrites.apply(self.graph, task.form, task.level, Some((task.footprint, task.near)))?;
+        if let Some((growth, next)) = self.rewrites.growth(task.level).zip(self.rewrites.growth(task.level + 1)) {
             let priority = task.priority + self.limits.patience * (next - growth);
             self.frontiers[side].tasks.push(Reverse(Expansion { priority, level: task.level + 1, ..task }));
         }
-        for (result, footprint) in std::mem::take(&mut self.graph.analysis.results) {
-            self.arrive(side, (task.form, task.base), result, footprint)?;
+        for (result, footprint) in results {
+            if self.made.insert(result) {
+                self.arrive(side, (task.form, task.base), result, footprint)?;
+            }
         }
-        self.frontiers[side].work += self.graph.analysis.work - before;
+        self.frontiers[side].work += self.graph.work() - before;
         Ok(())
     }
 
@@ -217,7 +225,8 @@ impl<'s, 'a> Runner<'s, 'a> {
         footprint: Footprint,
     ) -> Result<(), Exhausted> {
         let result = self.graph.reduce(made)?;
-        let [before, after] = [from, result].map(|form| self.graph.diagram(form).nodes().len() as i32);
+        let [before, after] =
+            [from, result].map(|form| weight(self.graph.proof.theory, self.graph.diagram(form)) as i32);
         self.frontiers[side].reached.push(result);
         self.enqueue(
             side,
@@ -228,7 +237,7 @@ impl<'s, 'a> Runner<'s, 'a> {
     }
 
     fn schedule(&mut self, side: usize, form: FormId, base: i32, footprint: Footprint) {
-        let Some(&(growth, _)) = self.levels.first() else { return };
+        let Some(growth) = self.rewrites.growth(0) else { return };
         let SaturationLimits { patience, detour, .. } = self.limits;
         let tasks = &mut self.frontiers[side].tasks;
         let task = |base, near| {
@@ -241,19 +250,40 @@ impl<'s, 'a> Runner<'s, 'a> {
         }
     }
 
-    /// Queues a form, and the arms, bodies and dead nodes that came with it.
+    /// Queues a form, and the arms, bodies and dead nodes that came with it. Brackets are rewritten with their form.
     fn enqueue(&mut self, side: usize, form: FormId, base: i32, mut footprint: Footprint) -> Result<(), Exhausted> {
-        let mut next = Some(form);
-        while let Some(form) = next {
-            self.queued.resize(self.graph.analysis.forms.len(), false);
-            if !std::mem::replace(&mut self.queued[form.index()], true) {
+        let mut next = Some((form, self.limits.depth));
+        let mut pending = Vec::new();
+        while let Some((form, depth)) = next {
+            if self.queued.insert(form) {
                 self.schedule(side, form, base, std::mem::take(&mut footprint));
                 let dead = self.dead_nodes(form);
                 self.wasteful.extend((!dead.is_empty()).then_some((side, form, base)));
-                self.graph.analysis.insides.extend(dead.into_iter().map(|node| node.1));
+                pending.extend(dead.into_iter().map(|node| (node.1, depth)));
+                self.enter(form, depth, &mut pending);
             }
-            next = self.graph.analysis.insides.pop().map(|inside| self.graph.normalise(inside)).transpose()?;
+            next = pending
+                .pop()
+                .map(|(inside, depth)| self.graph.normalise(inside).map(|form| (form, depth)))
+                .transpose()?;
         }
         Ok(())
+    }
+
+    /// Lists the arms and bodies in a form and in its brackets, unless they have been met or lie too deep.
+    fn enter(&mut self, form: FormId, depth: u32, found: &mut Vec<(FormId, u32)>) {
+        let mut forms = vec![form];
+        while let Some(form) = forms.pop().filter(|_| depth > 0) {
+            for generator in self.graph.diagram(form).nodes().map(|node| node.generator).filter(|it| it.def().is_some())
+            {
+                let insides = self.graph.egraph.analysis.insides(generator);
+                if insides.is_empty() || !self.entered.insert(generator) {
+                } else if brackets(self.graph.proof.theory, generator).is_empty() {
+                    found.extend(insides.iter().map(|&inside| (inside, depth - 1)));
+                } else {
+                    forms.extend(insides);
+                }
+            }
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::diagram::{Diagram, Draft, Theory, Wire};
 use crate::prover::proof::Match;
+use crate::prover::proof::egraph::Footprint;
 use crate::stack::deep;
 
 /// `diagram` with `replacement` where `site` is. None unless the match is convex and no inner wire escapes.
@@ -39,24 +40,6 @@ pub fn splice(theory: &Theory, diagram: &Diagram, site: &Match, replacement: &Di
     let footprint =
         Footprint::of(actions.zip(order).filter(|(_, old)| inserted.contains(old)).map(|((index, _), _)| index));
     Some((result, footprint))
-}
-
-/// The nodes that a rewrite made or a match uses, as a Bloom filter: those of a large diagram share bits.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Footprint(u64);
-
-impl Footprint {
-    pub fn of(nodes: impl Iterator<Item = usize>) -> Footprint {
-        Footprint(nodes.fold(0, |bits, node| bits | 1 << (node % 64)))
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    pub fn meets(self, other: Footprint) -> bool {
-        self.0 & other.0 != 0
-    }
 }
 
 #[derive(Clone, Copy)]

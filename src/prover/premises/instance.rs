@@ -1,0 +1,84 @@
+//! An instance of a schema, as a proved lemma.
+
+use crate::budget::Exhausted;
+use crate::checker::{LemmaId, Reason, SchemaUse};
+use crate::diagram::{Arguments, Diagram, Instance};
+use crate::lang::{ClaimId, Provenance};
+use crate::prover::normalise::by_simplifying;
+use crate::prover::proof::{Limit, Pass, Proof, closed, prove_by, prove_deepening, weight};
+
+/// The most instances for one goal. Such an axiom as `f = eta ; fmap[f] ; join` has endlessly many that match.
+const INSTANCES: usize = 20_000;
+/// The most constructors in an instance's types, and nodes in its morphisms.
+const ARGUMENTS: usize = 1_000;
+
+/// The lemma that states a claim at these arguments. None if they do not fit, or are not proved total where they must be.
+pub fn instance(proof: &mut Proof, claim: ClaimId, arguments: Arguments) -> Result<Option<LemmaId>, Exhausted> {
+    let instance = Instance { arguments, ..claim.into() };
+    if let Some(&known) = proof.known.instances.get(&instance) {
+        return Ok(known);
+    }
+    if proof.known.instances.len() >= INSTANCES {
+        proof.obstacle = Some(Limit::Instances(INSTANCES));
+        return Ok(None);
+    }
+    // A proof of totality may ask for this very instance.
+    proof.known.instances.insert(instance.clone(), None);
+    let lemma = establish(proof, &instance)?;
+    proof.known.instances.insert(instance, lemma);
+    Ok(lemma)
+}
+
+fn establish(proof: &mut Proof, instance: &Instance) -> Result<Option<LemmaId>, Exhausted> {
+    let Arguments { types, maps } = &instance.arguments;
+    let sizes = types.iter().map(|ty| ty.size()).chain(maps.iter().map(|map| weight(proof.theory, map)));
+    if sizes.fold(0, usize::saturating_add) > ARGUMENTS {
+        return Ok(None);
+    }
+    let program = proof.theory.program().clone();
+    let claim = &program[instance.claim];
+    let mut total = Vec::new();
+    for (_, map) in claim.params.maps.iter().zip(maps).filter(|&(&parameter, _)| program[parameter].total) {
+        let Some(lemma) = totality(proof, map)? else { return Ok(None) };
+        total.push(lemma);
+    }
+    let Ok(statement) = proof.theory.instance_within(instance, &proof.budget)? else { return Ok(None) };
+    let is_law = claim.provenance == Provenance::Law;
+    let generic = if is_law { law_proof(proof, instance.claim) } else { None };
+    let used = SchemaUse { instance: instance.clone(), total, proof: generic };
+    Ok((generic.is_some() || !is_law).then(|| proof.book.establish(&statement, Reason::Schema(Box::new(used)))))
+}
+
+/// The proved lemma `map ; ⋄ = ⋄`.
+fn totality(proof: &mut Proof, map: &Diagram) -> Result<Option<LemmaId>, Exhausted> {
+    let equation = map.totality();
+    if equation.validate(proof.theory).is_err() {
+        return Ok(None);
+    }
+    let lemma = proof.book.state(&equation);
+    if proof.book.wants_proof(lemma) {
+        let loops = map.nodes().any(|node| proof.loops(node.generator));
+        proof.open_totalities += 1;
+        let outcome = proof.in_pass(Pass { speculative: true, ..Pass::default() }, |proof| match loops {
+            true if proof.open_totalities == 1 => {
+                proof.as_inductive(true, |proof| prove_deepening(proof, lemma, 2, 20))
+            }
+            _ => prove_by(proof, lemma, by_simplifying),
+        });
+        proof.open_totalities -= 1;
+        closed(outcome)?;
+    }
+    Ok(proof.book.is_proved(lemma).then_some(lemma))
+}
+
+/// The lemma that states a law as it is written. The certificate carries its proof, so that no file of laws is trusted.
+fn law_proof(proof: &mut Proof, law: ClaimId) -> Option<LemmaId> {
+    if let Some(&known) = proof.known.law_proofs.get(&law) {
+        return known;
+    }
+    let equation = proof.theory.claim(law);
+    let found = proof.solver.prove_law(proof.theory, &equation, proof.laws, proof.budget);
+    let lemma = found.map(|found| proof.book.adopt(found));
+    proof.known.law_proofs.insert(law, lemma);
+    lemma
+}

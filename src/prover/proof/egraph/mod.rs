@@ -1,0 +1,11 @@
+//! The e-graph of one file, as data: an e-class is a morphism, and each union is a proved equation.
+
+mod focus;
+mod forest;
+mod language;
+mod store;
+
+pub use self::focus::{Focus, Footprint, digest};
+pub use self::forest::{FormId, Ground, Union, Why};
+pub use self::language::{Label, MorphismNode};
+pub use self::store::{EGraph, Forms, REWRITE, Store, Turn};

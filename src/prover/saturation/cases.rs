@@ -1,0 +1,266 @@
+//! The η laws, `case_eta`, `d_eta` and `unfold_fold`, as conditional unions.
+//!
+//! Read from left to right they would split every wire of every form. So they are applied to two forms at once, on a wire
+//! that one of them tests: the two are joined once their cases are. Each case is a pair of forms again, which the e-graph
+//! may know already. Ops that both begin with are taken off by congruence, and loops count as ops.
+
+use std::sync::Arc;
+
+use egg::Language;
+use rustc_hash::FxHashSet;
+
+use super::explain::explain;
+use super::graph::Graph;
+use crate::budget::Exhausted;
+use crate::checker::{LemmaId, NodeId, Reason, Scope, Step};
+use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
+use crate::prover::normalise::{factor, peel_everything, peel_ops, peel_unmatched_total, simplify};
+use crate::prover::proof::egraph::{FormId, Forms, Why};
+use crate::prover::proof::{
+    Attempt, NextMove, Opaque, Pass, Rule, Survey, differing_input, linear_leaves, peel_step, read_alike, survey_of,
+};
+use crate::stack::deep;
+
+/// The work allowed for showing that two boxes have equal contents.
+const BOX_WORK: u64 = 2_000;
+
+/// Rewrites two forms, and tells whether they met.
+pub type Rewriter<'r> = &'r mut dyn FnMut(&mut Graph, [FormId; 2]) -> Result<bool, Exhausted>;
+
+/// What came of considering cases.
+pub struct ByCases {
+    pub lemma: Option<LemmaId>,
+    /// Some wire was split, so that rewriting the cases is not the same as rewriting the whole.
+    pub has_split: bool,
+}
+
+/// The proved lemma that states an equation, within so much work. `rewriter` is given each case that the laws leave.
+pub fn by_cases(
+    graph: &mut Graph,
+    equation: &Equation,
+    work: u64,
+    rewriter: Option<Rewriter>,
+) -> Result<ByCases, Exhausted> {
+    let reached = graph.proof.theory.reachable(Side::BOTH.map(|side| &equation[side]));
+    let loops = reached.into_iter().filter_map(Gen::def).filter(|&def| graph.proof.theory[def].recursive);
+    let pass =
+        Pass { lazy: rewriter.is_some(), without_rules: true, opaque: Opaque::new(loops.collect()), ..Pass::default() };
+    let outer = std::mem::replace(&mut graph.proof.pass, pass);
+    let mut cases =
+        Cases { until: graph.work() + work, graph, rewriter, outer, failed: FxHashSet::default(), has_split: false };
+    let lemma = cases.prove(equation);
+    cases.outer.hit_limit |= cases.graph.work() >= cases.until;
+    cases.graph.proof.pass = cases.outer;
+    Ok(ByCases { lemma: lemma?, has_split: cases.has_split })
+}
+
+/// Joins two boxes if the laws show their contents equal, and tells whether they are in one class.
+pub fn identify(graph: &mut Graph, boxes: [Gen; 2]) -> Result<bool, Exhausted> {
+    let ends = boxes.map(|generator| graph.alone(generator));
+    if graph.are_equal(ends) {
+        return Ok(true);
+    }
+    let [ours, theirs] = ends.map(|form| graph.egraph.node(form));
+    if ours.is_leaf() || !ours.matches(theirs) || !graph.proof.theory.are_parallel(boxes[0], boxes[1]) {
+        return Ok(false);
+    }
+    let [ours, theirs] = boxes.map(|generator| graph.insides(generator));
+    for (ours, theirs) in ours.into_iter().zip(theirs) {
+        let reduced = [graph.normalise(ours)?, graph.normalise(theirs)?];
+        let equation = Equation(reduced.map(|form| graph.diagram(form).clone()));
+        if !graph.are_equal(reduced) && deep(|| by_cases(graph, &equation, BOX_WORK, None))?.lemma.is_none() {
+            return Ok(false);
+        }
+    }
+    graph.egraph.link(ends, Why::Congruence);
+    Ok(true)
+}
+
+struct Cases<'g, 'p, 'a, 'r> {
+    graph: &'g mut Graph<'p, 'a>,
+    rewriter: Option<Rewriter<'r>>,
+    /// The pass of whoever asked.
+    outer: Pass,
+    /// The work at which it stops.
+    until: u64,
+    failed: FxHashSet<[FormId; 2]>,
+    has_split: bool,
+}
+
+impl Cases<'_, '_, '_, '_> {
+    fn prove(&mut self, equation: &Equation) -> Result<Option<LemmaId>, Exhausted> {
+        let ends = self.graph.insert_sides(equation);
+        if ends[0] != ends[1]
+            && self.graph.are_equal(ends)
+            && let Some(known) = explain(self.graph, ends)
+        {
+            return Ok(Some(known));
+        }
+        // A pair that is met again on the way down would only go round.
+        if !self.failed.insert(ends) {
+            return Ok(None);
+        }
+        let mut attempt = self.graph.proof.scratch(equation.clone());
+        if !deep(|| self.close(&mut attempt, false))? || self.graph.proof.book.edge_count(attempt.lemma) > 0 {
+            return Ok(None);
+        }
+        self.failed.remove(&ends);
+        let lemma = self.graph.proof.book.establish(equation, Reason::Steps(attempt.steps));
+        self.graph.egraph.link(ends, Why::Lemma(lemma));
+        Ok(Some(lemma))
+    }
+
+    fn take(&mut self, attempt: &mut Attempt, step: Step) -> bool {
+        self.graph.proof.take(attempt, step)
+    }
+
+    /// Closes the current branch. If it `is_case` of the statement, it becomes a pair of forms before it is split again.
+    fn close(&mut self, attempt: &mut Attempt, is_case: bool) -> Result<bool, Exhausted> {
+        while self.graph.work() < self.until {
+            simplify(self.graph.proof, attempt)?;
+            if attempt.state.is_trivial() {
+                return Ok(self.take(attempt, Step::Reflexivity));
+            }
+            self.graph.spend(8 + attempt.state.node_count());
+            let remainder = self.graph.proof.remainder(attempt);
+            if peel_everything(self.graph.proof, attempt, &remainder) {
+                return Ok(true);
+            }
+            let survey = survey_of(self.graph.proof, attempt);
+            let is_whole = !attempt.state.has_bottom();
+            let moved = match (survey.next, survey.inductions.first()) {
+                (Some(NextMove::Inline(node)), _) => self.take(attempt, Step::Inline { node }),
+                (Some(NextMove::Split(_)), _) if is_case && is_whole => {
+                    let lemma = self.prove(&remainder.equation)?;
+                    return Ok(
+                        lemma.is_some_and(|lemma| self.take(attempt, Step::Instance(remainder.alignment(lemma))))
+                    );
+                }
+                (Some(NextMove::Split(wire)), _) => return self.split(attempt, wire),
+                (_, Some(&wire)) => self.take(attempt, Step::UnfoldFold { wire }),
+                _ => {
+                    if is_whole && let Some(lemma) = self.rewrite(&remainder.equation)? {
+                        return Ok(self.take(attempt, Step::Instance(remainder.alignment(lemma))));
+                    }
+                    let proof = &mut *self.graph.proof;
+                    let is_peeled =
+                        proof.pass.lazy && (peel_ops(proof, attempt, None) | peel_unmatched_total(proof, attempt));
+                    if !is_peeled && !self.join_heads(attempt, &survey)? && !self.hoist(attempt)? {
+                        return self.guess(attempt, &survey, is_case);
+                    }
+                    true
+                }
+            };
+            if !moved {
+                break;
+            }
+        }
+        Ok(false)
+    }
+
+    fn split(&mut self, attempt: &mut Attempt, wire: Wire) -> Result<bool, Exhausted> {
+        self.has_split = true;
+        let snapshot = self.graph.proof.snapshot(attempt);
+        if !self.take(attempt, Step::CaseEta { wire }) || !deep(|| self.close(attempt, true))? {
+            return Ok(false);
+        }
+        attempt.next_case(snapshot);
+        Ok(attempt.state.take_case(self.graph.proof.theory, wire, Side::Right).is_ok()
+            && deep(|| self.close(attempt, true))?)
+    }
+
+    fn rewrite(&mut self, equation: &Equation) -> Result<Option<LemmaId>, Exhausted> {
+        let Some(rewriter) = &mut self.rewriter else { return Ok(None) };
+        let ends = self.graph.insert_sides(equation);
+        std::mem::swap(&mut self.graph.proof.pass, &mut self.outer);
+        let lemma = rewriter(self.graph, ends).map(|have_met| have_met.then(|| explain(self.graph, ends)).flatten());
+        std::mem::swap(&mut self.graph.proof.pass, &mut self.outer);
+        lemma
+    }
+
+    /// Puts a box that the right side begins with in the place of an equal one on the left.
+    fn join_heads(
+        &mut self,
+        attempt: &mut Attempt,
+        Survey { heads: [lefts, rights], .. }: &Survey,
+    ) -> Result<bool, Exhausted> {
+        for pair in lefts.iter().flat_map(|&left| rights.iter().map(move |&right| [left, right])) {
+            let boxes = pair.map(|node| attempt.state.generator(node));
+            if boxes[0] != boxes[1]
+                && boxes[0].def().is_some()
+                && read_alike(&attempt.state, pair)
+                && identify(self.graph, boxes)?
+            {
+                let ends = boxes.map(|generator| self.graph.alone(generator));
+                if explain(self.graph, ends).is_some_and(|lemma| self.replace(attempt, pair[0], lemma)) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn replace(&mut self, attempt: &mut Attempt, node: NodeId, lemma: LemmaId) -> bool {
+        let Some(on) = attempt.state.scope(node) else { return false };
+        self.take(attempt, attempt.replacing(node, Rule { lemma, from: Side::Left }, on))
+    }
+
+    /// Takes an op that both arms of some copair run out of it. That this changes nothing is shown by its cases.
+    fn hoist(&mut self, attempt: &mut Attempt) -> Result<bool, Exhausted> {
+        let nodes: Vec<NodeId> =
+            attempt.state.nodes().filter(|node| node.1 != Scope::Both).map(|node| node.0).collect();
+        for node in nodes {
+            let copair = attempt.state.generator(node);
+            let Some(result) = factored(self.graph.proof.theory, copair, &mut { BOX_WORK }) else { continue };
+            if result.nodes().any(|node| self.graph.proof.is_op(node.generator))
+                && let Some(lemma) = self.prove(&Equation::new(self.graph.proof.theory.alone(copair), result))?
+                && self.replace(attempt, node, lemma)
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Tries each partner for an op that reads nothing linear; with no op left, splits an input that the outputs differ on.
+    fn guess(&mut self, attempt: &mut Attempt, survey: &Survey, is_case: bool) -> Result<bool, Exhausted> {
+        let state = &attempt.state;
+        let theory = &*self.graph.proof.theory;
+        let ways = |(side, node): (Side, NodeId)| {
+            let partners = survey.heads[side.other()].iter().copied().filter(|&partner| state.congruent(node, partner));
+            let alone = theory.is_affine(state.generator(node)).then_some(None);
+            Vec::from_iter(partners.map(Some).chain(alone).map(|partner| peel_step(side, node, partner)))
+        };
+        let heads = Side::BOTH.into_iter().flat_map(|side| survey.heads[side].iter().map(move |&node| (side, node)));
+        let Some(steps) =
+            heads.filter(|head| linear_leaves(state, head.1).is_empty()).map(ways).find(|ways| !ways.is_empty())
+        else {
+            return differing_input(state).map_or(Ok(false), |wire| self.split(attempt, wire));
+        };
+        let snapshot = self.graph.proof.snapshot(attempt);
+        for step in steps {
+            if self.take(attempt, step) && deep(|| self.close(attempt, is_case))? {
+                return Ok(true);
+            }
+            self.graph.proof.restore(attempt, snapshot);
+        }
+        Ok(false)
+    }
+}
+
+/// A copair with all that its arms share taken out of it, after the same for the copairs in those arms.
+fn factored(theory: &mut Theory, generator: Gen, room: &mut u64) -> Option<Diagram> {
+    let DefKind::Case(sum, arms) = theory[generator.def()?].kind.clone() else { return None };
+    *room = room.checked_sub(arms.iter().map(|arm| 8 + arm.nodes().len() as u64).sum())?;
+    let arms = arms.map(|arm| {
+        let mut draft = Draft::new(arm.inputs().to_vec());
+        let mut image = Vec::from_iter(arm.input_wires().iter());
+        for node in arm.nodes() {
+            let inner = deep(|| factored(theory, node.generator, room)).unwrap_or_else(|| theory.alone(node.generator));
+            let outputs = draft.inline(&inner, node.inputs.iter().map(|wire| image[wire.index()]));
+            image.extend(outputs);
+        }
+        Arc::new(draft.finish(arm.outputs().iter().map(|wire| image[wire.index()]).collect()))
+    });
+    factor(theory, sum, &arms)
+}

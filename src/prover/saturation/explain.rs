@@ -1,0 +1,147 @@
+//! Turns a path through the e-graph's unions into lemmas, by the checker's steps.
+
+use std::sync::Arc;
+
+use super::graph::Graph;
+use crate::checker::{LemmaId, NodeId, Reason, Scope, State};
+use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Induction, Side, Stage, Wire};
+use crate::prover::normalise::{by_insides, close_as_same};
+use crate::prover::proof::egraph::{Focus, FormId, Ground, Union, Why};
+use crate::prover::proof::{Attempt, Match, Part, Proof, Rule, STUCK, Selection, rewrite_step, sole_generator};
+use crate::stack::deep;
+
+/// The proved lemma that two forms of one class are equal. None if a step needs a law that is not loaded.
+pub fn explain(graph: &mut Graph, ends: [FormId; 2]) -> Option<LemmaId> {
+    if let Some(&known) = graph.egraph.analysis.explained.get(&ends) {
+        return Some(known);
+    }
+    let path = graph.egraph.analysis.forest.get_mut().path(ends)?;
+    // Steps in one direction share a lemma, so that a large diagram is not written out for each.
+    let plain = |Union { ends, why }: &Union| {
+        let valueless = |&form: &FormId| graph.diagram(form).nodes().all(|node| !node.generator.is_constructor());
+        matches!(why, Why::Rewrite(Ground::Lemma(_), _)) && ends.iter().all(valueless)
+    };
+    let runs: Vec<_> = path.chunk_by(|a, b| a.1 == b.1 && plain(&a.0) && plain(&b.0)).collect();
+    let mut chain = Vec::new();
+    for run in runs {
+        let from = run[0].1;
+        let mut links = Vec::from_iter(run.iter().map(|step| &step.0));
+        if from == Side::Right {
+            links.reverse();
+        }
+        chain.push((deep(|| lemma(graph, &links))?, from));
+    }
+    let lemma = match chain[..] {
+        [(lemma, Side::Left)] => lemma,
+        _ => graph.proof.book.establish(&equation(graph, ends), Reason::Chain(chain)),
+    };
+    graph.egraph.analysis.explained.insert(ends, lemma);
+    Some(lemma)
+}
+
+fn equation(graph: &Graph, ends: [FormId; 2]) -> Equation {
+    Equation(ends.map(|form| graph.diagram(form).clone()))
+}
+
+/// The lemma for links that follow each other forwards.
+fn lemma(graph: &mut Graph, links: &[&Union]) -> Option<LemmaId> {
+    let equation = equation(graph, [links.first()?.ends[0], links.last()?.ends[1]]);
+    let mut rewrites = Vec::new();
+    let parts: Vec<(usize, FormId)> = match &links[0].why {
+        Why::Lemma(lemma) => return Some(*lemma),
+        Why::Substitution(parts) => parts.to_vec(),
+        Why::Congruence if sole_generator(&equation[Side::Left]).is_some() => return boxes(graph, &equation),
+        Why::Congruence => {
+            let pairs = equation[Side::Left].nodes().zip(equation[Side::Right].nodes()).enumerate();
+            let differing = pairs.filter(|(_, (ours, theirs))| ours.generator != theirs.generator);
+            differing.map(|(index, (_, theirs))| (index, graph.alone(theirs.generator))).collect()
+        }
+        Why::Wiring | Why::Rewrite(..) => Vec::new(),
+    };
+    for (index, part) in parts {
+        let node = graph.alone(equation[Side::Left].node(index).generator);
+        rewrites.push((NodeId(index as u32), explain(graph, [node, part])?));
+    }
+    let mut attempt = graph.proof.scratch(equation.clone());
+    for (node, lemma) in rewrites {
+        let step = attempt.replacing(node, Rule { lemma, from: Side::Left }, Scope::Left);
+        graph.proof.take(&mut attempt, step).then_some(())?;
+    }
+    for (count, link) in links.iter().enumerate() {
+        if let Why::Rewrite(ground, site) = link.why {
+            let rule = match ground {
+                Ground::Lemma(rule) => rule,
+                Ground::Forms(ends) => Rule { lemma: explain(graph, ends)?, from: Side::Left },
+            };
+            rewrite(graph, &mut attempt, link.ends[0], (rule, site), count > 0)?;
+        }
+    }
+    close_as_same(graph.proof, &mut attempt)
+        .then(|| graph.proof.book.establish(&equation, Reason::Steps(attempt.steps)))
+}
+
+/// Takes a logged step on the left side, which is `form`; `renumbered` if earlier steps have made it so.
+fn rewrite(
+    graph: &mut Graph,
+    attempt: &mut Attempt,
+    form: FormId,
+    (rule, site): (Rule, u32),
+    renumbered: bool,
+) -> Option<()> {
+    let proof = &*graph.proof;
+    proof.budget.check().ok()?;
+    let pattern = proof.book.pattern(proof.theory, rule.lemma, rule.from);
+    let focus = Focus::on(proof.theory, form, graph.diagram(form));
+    let mut site = focus.matches(proof.theory, &pattern).into_iter().nth(site as usize)?;
+    if renumbered {
+        renumber(proof, &attempt.state, graph.diagram(form), &mut site);
+    }
+    let step = rewrite_step(&attempt.state, rule, Side::Left, site)?;
+    graph.proof.take(attempt, step).then_some(())
+}
+
+/// Two boxes whose contents are equal.
+fn boxes(graph: &mut Graph, equation: &Equation) -> Option<LemmaId> {
+    let [left, right] = equation.0.each_ref().map(|side| sole_generator(side).and_then(Gen::def));
+    let pair = [left?, right?];
+    if let DefKind::Lfp(..) = graph.proof.theory[pair[0]].kind {
+        return by_stages(graph, equation, pair);
+    }
+    let [ours, theirs] = pair.map(|def| graph.insides(Gen::Box(def)));
+    let insides: Vec<LemmaId> =
+        ours.into_iter().zip(theirs).map(|ends| explain(graph, ends.into())).collect::<Option<_>>()?;
+    let proof = &mut *graph.proof;
+    if proof.theory[pair[0]].kind.call().is_some() {
+        return Some(proof.book.establish(equation, Reason::Brackets(insides)));
+    }
+    let lemma = proof.book.add(equation.clone());
+    (!insides.is_empty() && by_insides(proof, lemma, &insides, |_, _| Err(STUCK)).is_ok()).then_some(lemma)
+}
+
+/// Two `lfp`s, by fixpoint induction. The e-graph has shown their bodies equal at one variable, and the checker cannot
+/// put the approximants in its place, so the step is saturated anew.
+fn by_stages(graph: &mut Graph, equation: &Equation, pair: [DefId; 2]) -> Option<LemmaId> {
+    let proof = &mut *graph.proof;
+    proof.laws.unroll().then_some(())?;
+    let induction = Arc::new(Induction { equations: vec![equation.clone()], boxes: pair.map(|def| (def, 1)).into() });
+    let approximant = proof.theory.intern(DefKind::Approximant(induction.clone(), 0)).ok()?;
+    let [base, assumed, step] =
+        [Stage::Base, Stage::Hypothesis, Stage::Step].map(|stage| induction.at(proof.theory, stage).ok()?.pop());
+    let base = base.filter(|base| base[Side::Left] == base[Side::Right])?;
+    let base = vec![proof.book.establish(&base, Reason::Chain(Vec::new()))];
+    let hypothesis = proof.book.establish(&assumed?, Reason::Hypothesis { approximant, base: base.clone() });
+    let step = vec![(graph.with_hypothesis)(proof, &step?, hypothesis)?];
+    Some(proof.book.establish(equation, Reason::Induction { approximant, base, step }))
+}
+
+/// Moves a match in a form without values to the left side of a state, whose canonical form that is.
+fn renumber(proof: &Proof, state: &State, form: &Diagram, site: &mut Match) {
+    let inputs: Vec<Wire> = form.input_wires().iter().collect();
+    let statement = Selection::new(Part::of(state, Side::Left), None).statement_over(state, proof.theory, &inputs);
+    let (_, order) = statement.equation[Side::Left].canonical_with_order();
+    let nodes: Vec<NodeId> = order.into_iter().map(|action| statement.nodes[Side::Left][action]).collect();
+    let wires: Vec<Wire> =
+        inputs.into_iter().chain(nodes.iter().flat_map(|&node| state.results(node).iter())).collect();
+    site.place.nodes.iter_mut().for_each(|node| *node = nodes[node.index()]);
+    site.arguments.iter_mut().chain(&mut site.place.outputs).flatten().for_each(|wire| *wire = wires[wire.index()]);
+}
