@@ -98,7 +98,7 @@ impl<'a> Vetted<'a> {
                 (ValueKind::Unit, TypeKind::Unit, _) => {}
                 (
                     &ValueKind::Atom(at),
-                    TypeKind::Atom(atom) | TypeKind::Param(atom) | TypeKind::Applied(atom, _),
+                    TypeKind::Atom(atom, _) | TypeKind::Param(atom, _) | TypeKind::Applied(atom, ..),
                     _,
                 ) if at < model::Model::size(self, atom) => {}
                 (ValueKind::Left(v), &TypeKind::Sum(part, _), _)

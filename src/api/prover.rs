@@ -64,10 +64,9 @@ impl Prover {
     /// The goals to try before `goal`.
     fn lemmas(&self, goal: ClaimId) -> Vec<ClaimId> {
         let program = &self.program.0;
-        let mut lemmas = match program.script {
-            Some(_) => with_cited(program, [goal]),
-            None => program.with_role(Role::Goal).filter(|&lemma| program[lemma].is_imported()).collect(),
-        };
+        let imported =
+            program.with_role(Role::Goal).filter(|&it| program.script.is_none() && program[it].is_imported());
+        let mut lemmas = with_cited(program, imported.chain([goal]));
         lemmas.retain(|lemma| *lemma < goal && !self.tried.contains(lemma));
         lemmas
     }

@@ -48,6 +48,7 @@ pub enum Type {
     Unit,
     Atom(Name),
     Param(Name),
+    ClassicalParam(Name),
     Applied(Name, Vec<TypeRef>),
     Bound(u32),
     Sum(TypeRef, TypeRef),

@@ -9,7 +9,7 @@ use crate::budget::{Budget, Exhausted};
 use crate::diagram::{
     Arguments, DefId, DefKind, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Site, Theory,
 };
-use crate::lang::{Callee, ClaimId, Name, OpId, ProcId, Program, Target, Type, TypeKind};
+use crate::lang::{Callee, ClaimId, Copying, Name, OpId, ProcId, Program, Target, Type, TypeKind};
 use crate::source::limits;
 use crate::typing::Instances;
 
@@ -87,9 +87,12 @@ impl<'a> Tables<'a> {
         let part = |index: TypeRef| lookup(&self.types, "type", index.0);
         let (kind, parts) = match *entry {
             format::Type::Unit => (TypeKind::Unit, 1),
-            format::Type::Atom(ref name) if self.atoms.contains(&**name) => (TypeKind::Atom(name.clone()), 1),
+            format::Type::Atom(ref name) if self.atoms.contains(&**name) => {
+                (TypeKind::Atom(name.clone(), self.program.copying(name)), 1)
+            }
             format::Type::Atom(ref name) => return Err(Invalid::Missing("atom", name.clone())),
-            format::Type::Param(ref name) => (TypeKind::Param(name.clone()), 1),
+            format::Type::Param(ref name) => (TypeKind::Param(name.clone(), Copying::Affine), 1),
+            format::Type::ClassicalParam(ref name) => (TypeKind::Param(name.clone(), Copying::Classical), 1),
             format::Type::Applied(ref name, ref arguments) => {
                 let declared = self.program.constructors.iter().find(|constructor| constructor.name == *name);
                 if declared.ok_or_else(|| Invalid::Missing("atom", name.clone()))?.arity != arguments.len() {
@@ -97,7 +100,7 @@ impl<'a> Tables<'a> {
                 }
                 let arguments: Vec<Type> =
                     arguments.iter().map(|&argument| self.ty(argument)).collect::<Resolved<_>>()?;
-                return Ok((Type::applied(name, &arguments), 1));
+                return Ok((Type::applied(name, &arguments, self.program.copying(name)), 1));
             }
             format::Type::Bound(index) => (TypeKind::Bound(index), 1),
             format::Type::Sum(a, b) => (TypeKind::Sum(part(a)?.0, part(b)?.0), 1),

@@ -15,7 +15,7 @@ pub fn write<'a>(
 ) -> serde_json::Result<Vec<u8>> {
     let document = format::Document {
         format: FORMAT.into(),
-        version: PLAIN,
+        version: if theory.program().is_plain() { PLAIN } else { VERSION },
         laws: Vec::new(),
         types: Vec::new(),
         generators: Vec::new(),
@@ -165,9 +165,10 @@ impl<'p> Writer<'_, 'p> {
         }
         let entry = deep(|| match *ty.kind() {
             TypeKind::Unit => format::Type::Unit,
-            TypeKind::Atom(ref name) => format::Type::Atom(name.clone()),
-            TypeKind::Param(ref name) => format::Type::Param(name.clone()),
-            TypeKind::Applied(ref name, _) => format::Type::Applied(
+            TypeKind::Atom(ref name, _) => format::Type::Atom(name.clone()),
+            TypeKind::Param(ref name, _) if ty.is_classical() => format::Type::ClassicalParam(name.clone()),
+            TypeKind::Param(ref name, _) => format::Type::Param(name.clone()),
+            TypeKind::Applied(ref name, ..) => format::Type::Applied(
                 name.clone(),
                 ty.arguments().into_iter().map(|argument| self.ty(argument)).collect(),
             ),

@@ -71,7 +71,7 @@ impl Reason {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SchemaUse {
     pub instance: Instance,
-    /// For each `total` parameter, the lemma that its argument is total.
+    /// For each `total` parameter, the lemma that its argument is total; for a `pure` one, also that it commutes with `copy`.
     pub total: Vec<LemmaId>,
     /// The lemma that states the claim at its own parameters. An axiom or a goal that has been checked needs none.
     pub proof: Option<LemmaId>,

@@ -31,7 +31,7 @@ pub enum Fault {
     Copied,
     #[error("the node is not affine")]
     NotAffine,
-    #[error("the node uses an op or an atom, so it cannot be copied")]
+    #[error("the node uses an op that is not pure or an atom that is not classical, so it cannot be copied")]
     NotPure,
     #[error("a wire is not one that both sides share")]
     NotCommon,
@@ -49,7 +49,7 @@ pub enum Fault {
     Unproved(String),
     #[error("it uses `{0}` at other types, but that rests on an op or an axiom")]
     NotParametric(String),
-    #[error("it uses `{0}` with no lemma that an argument for a `total` parameter is total")]
+    #[error("it uses `{0}` with no lemma that an argument is as total or pure as its parameter")]
     NotTotal(String),
     #[error("it assumes that `{0}` exists and is total, but that is a parameter of another item")]
     Foreign(String),

@@ -123,7 +123,7 @@ impl State {
     }
 
     /// An input becomes `constructor` of new inputs. A shared pure result cannot be chosen, so it is tested instead:
-    /// on each shape of the inputs it diverges, and both sides with it, or passes exactly one of the tests.
+    /// it commutes with `copy`, so both sides are the copair, on a copy of it, of what they are after each test.
     fn refine(&mut self, theory: &Theory, wire: Wire, constructor: Gen, test: Gen) -> Result<(), Fault> {
         require(self.is_common(wire), Fault::NotCommon)?;
         let types = theory.inputs(constructor);

@@ -18,8 +18,8 @@ impl State {
         let outputs = self.locate(theory, pattern, arguments, &place.nodes, on)?;
         if on == Scope::Both {
             let classical = arguments.iter().chain(&outputs).all(|&wire| self.ty(wire).is_classical());
-            let op_free = replacement.nodes().all(|node| theory.is_op_free(node.generator));
-            require(classical && op_free, Fault::NotPure)?;
+            let ops_pure = replacement.nodes().all(|node| theory.has_only_pure_ops(node.generator));
+            require(classical && ops_pure, Fault::NotPure)?;
         }
         for side in Side::BOTH {
             // For `side ≤ other`, the pattern must be below its replacement in `side`, and above it in `other`.

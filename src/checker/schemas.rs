@@ -1,7 +1,7 @@
 //! The two reasons that are about parameters.
 //!
 //! No axiom can say anything of a parameter, so a proof holds whatever objects and morphisms the parameters in it stand
-//! for, as long as the `total` ones are affine. There may be no affine map of some type, so a `total` parameter is a
+//! for, as long as each has its qualifier. There may be no affine map of some type, so a `total` parameter is a
 //! hypothesis, and only the proof of the claim that declares it may mention it. Then a claim that holds as it is stated
 //! holds at any arguments: every other morphism parameter can stand for `⊥`.
 
@@ -14,7 +14,7 @@ use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Instance, Side, Theory};
 use crate::lang::{ClaimId, Op, OpKind};
 
-/// Checks that `statement` is the instance, and that its arguments are total where they must be. The caller checks a
+/// Checks that `statement` is the instance, and that its arguments are total or pure where they must be. The caller checks a
 /// claim that comes with no proof.
 pub(super) fn instance(
     theory: &mut Theory,
@@ -29,8 +29,8 @@ pub(super) fn instance(
     require(atoms.is_empty(), Fault::NotParametric(claim.name.to_string()))?;
     arguments.validate(theory, &claim.params)?;
     require(theory.instance(instance)? == *statement, other())?;
-    let qualified = claim.params.maps.iter().zip(&arguments.maps).filter(|&(&parameter, _)| program[parameter].total);
-    let wanted: Vec<Equation> = qualified.map(|(_, map)| map.totality()).collect();
+    let given = claim.params.maps.iter().zip(&arguments.maps);
+    let wanted = Vec::from_iter(given.flat_map(|(&parameter, map)| map.obligations(program[parameter].qualifier)));
     let mut needs = premises(lemmas, total, &wanted, Fault::NotTotal(claim.name.to_string()))?;
     if let Some(proof) = *proof {
         needs.extend(premises(lemmas, &[proof], &[theory.claim(*id)], other())?);
@@ -61,7 +61,7 @@ pub(super) fn brackets(
 /// Checks that the proof of the goal, and that of each law that it cites, mentions no `total` parameter but its own.
 pub(super) fn hypotheses(theory: &Theory, lemmas: &[Lemma], goal: ClaimId, budget: &Budget) -> Result<(), Fault> {
     let program = theory.program();
-    let is_hypothesis = |op: &Op| op.total && matches!(op.kind, OpKind::Parameter(_));
+    let is_hypothesis = |op: &Op| op.is_total() && matches!(op.kind, OpKind::Parameter(_));
     let mut pending = Vec::from_iter(program.ops.iter().any(is_hypothesis).then_some((LemmaId(0), goal)));
     let mut seen = FxHashSet::default();
     while let Some((lemma, claim)) = pending.pop() {

@@ -1,7 +1,7 @@
 //! The equation that is left to prove: two diagrams over shared inputs, edited in place.
 //!
-//! Invariants: each side is acyclic and reads a wire that is not classical at most once; a node on both sides is
-//! op-free and reads only inputs and other such nodes. Constructors belong to no side: they are values.
+//! Invariants: each side is acyclic and reads a wire that is not classical at most once; a node on both sides
+//! reaches only pure ops, and reads only inputs and other such nodes. Constructors belong to no side: they are values.
 
 use std::cell::RefCell;
 use std::ops::Range;

@@ -13,8 +13,8 @@ use super::wires::{Typed, parallel, same_ends};
 use super::write::{self, Programs};
 use crate::diagram::{Diagram, Gen, Side};
 use crate::lang::{
-    Citation, Claim, ClaimId, Hint, Justification, Name, Op, OpId, OpKind, Parameters, Proc, Program, Provenance, Role,
-    Script, Sides, Type,
+    Citation, Claim, ClaimId, Hint, Justification, Name, Op, OpId, OpKind, Parameters, Proc, Program, Provenance,
+    Qualifier, Role, Script, Sides, Type,
 };
 use crate::model::values::atom_name;
 use crate::prover::sole_generator;
@@ -237,7 +237,7 @@ impl Loader {
             params: Parameters::default(),
             source,
             target,
-            total: false,
+            qualifier: Qualifier::Any,
             kind: OpKind::Declared,
         });
         self.script.colours.extend(colours.map(|colours| (op, colours)));
@@ -264,6 +264,7 @@ impl Loader {
             provenance,
             params: Parameters::default(),
             sides: bodies,
+            steps: Vec::new(),
         });
         self.equations.push(sides);
         Ok(id)

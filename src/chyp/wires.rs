@@ -23,7 +23,7 @@ pub fn atom(WireType { name, size }: WireType) -> Type {
 
 /// An [`atom`] as Chyp writes it.
 pub fn show(atom: Type) -> String {
-    let TypeKind::Atom(name) = atom.kind() else { return String::new() };
+    let TypeKind::Atom(name, _) = atom.kind() else { return String::new() };
     let (name, size) = name.split_at(name.find('^').unwrap_or(name.len()));
     format!("{}{size}", if name == DEFAULT { "u" } else { name.trim_end_matches('\'') })
 }

@@ -1,7 +1,9 @@
 //! `aff check`
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use super::failure::warn_of_contradiction;
 use super::limits::Limits;
 use super::{Failure, Outcome, Status, load, print};
 use crate::lang::{ProcId, Program};
@@ -27,8 +29,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         match load(path) {
             Ok(program) => {
                 print(format_args!("{}: ok, {}", path.display(), counted(program.own_goals().count(), "goal")))?;
+                let program = Arc::new(program);
+                warn_of_contradiction(path, &program, &arguments.limits.budget());
                 if arguments.affine {
-                    status = status.and(list_affinities(program, &arguments.limits)?);
+                    status = status.and(list_affinities(Arc::unwrap_or_clone(program), &arguments.limits)?);
                 }
             }
             Err(error) => status = status.and(Failure::from(error).report()),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::failure::warn_of_contradiction;
 use super::limits::Limits;
 use super::output::Sink;
 use super::task::Task;
@@ -35,7 +36,7 @@ pub(super) struct Options {
     /// Write the proofs to this file, for `aff verify`
     #[arg(long, value_name = "OUT")]
     pub cert: Option<PathBuf>,
-    /// Ignore the steps written in a Chyp file, and search from each rewrite's first term to its last
+    /// Ignore the written steps of a goal, and search from its first term to its last
     #[arg(long)]
     no_hints: bool,
     /// Do not use this law or axiom; may be repeated
@@ -78,6 +79,7 @@ impl Options {
     pub fn decide(&self, task: &Task, sink: &mut Sink) -> Result<Decided, Failure> {
         let (program, file) = (&task.program, task.path.display().to_string());
         let mut prover = self.prover(program)?;
+        warn_of_contradiction(task.path, program, &self.limits.budget());
         trace::set(self.trace);
         let model = self.model.as_deref().map(|path| Given::read(program, path)).transpose()?;
         let (mut decided, mut findings) = (Decided::default(), Vec::new());
@@ -151,10 +153,11 @@ impl Options {
 
     /// The goals to decide. Written steps need just the goals that they cite.
     fn needed(&self, task: &Task) -> Vec<ClaimId> {
-        if task.program.script.is_none() || self.no_hints {
+        if self.no_hints {
             return task.goals.clone();
         }
-        with_cited(&task.program, task.goals.iter().copied().filter(|&goal| task.reports(goal)))
+        let is_needed = |&goal: &ClaimId| task.program.script.is_none() || task.reports(goal);
+        with_cited(&task.program, task.goals.iter().copied().filter(is_needed))
     }
 
     fn prover(&self, program: &Arc<Program>) -> Result<Prover, Diagnostic> {

@@ -2,6 +2,12 @@
 
 use std::io::{ErrorKind, IsTerminal, Write};
 
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::budget::Budget;
+use crate::lang::Program;
+use crate::prover::contradiction;
 use crate::source::Diagnostic;
 use crate::stack::OutOfStack;
 
@@ -44,13 +50,20 @@ pub enum Failure {
 pub(super) fn exit_on_failed_allocation() {
     #[cfg(unix)]
     if crate::budget::address_space_left().is_some() {
-        let always = std::sync::Arc::new(true.into());
+        let always = Arc::new(true.into());
         // Without the handler, the message is the same.
         let _ = signal_hook::flag::register_conditional_shutdown(
             signal_hook::consts::SIGABRT,
             Status::Unknown as i32,
             always,
         );
+    }
+}
+
+/// Says on standard error if the axioms of a file are seen to be contradictory.
+pub(super) fn warn_of_contradiction(path: &Path, program: &Arc<Program>, budget: &Budget) {
+    if let Some(contradiction) = contradiction(program, budget) {
+        let _ = super::progress::aside(|| writeln!(std::io::stderr(), "warning: {}: {contradiction}", path.display()));
     }
 }
 

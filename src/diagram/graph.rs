@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Gen, Side};
-use crate::lang::Type;
+use crate::lang::{Qualifier, Type};
 
 /// A wire. The inputs are numbered first, then the outputs of each node in turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -140,10 +140,29 @@ impl Diagram {
         Ok(diagram)
     }
 
+    /// The same nodes, with other wires for outputs.
+    pub fn with_outputs(&self, outputs: Vec<Wire>) -> Diagram {
+        Diagram { outputs, ..self.clone() }
+    }
+
     /// `self ; ⋄ = ⋄`, which says that it is total.
     pub fn totality(&self) -> Equation {
         let discarding = Diagram { inputs: self.inputs.clone(), ..Diagram::default() };
-        Equation::new(Diagram { outputs: Vec::new(), ..self.clone() }, discarding)
+        Equation::new(self.with_outputs(Vec::new()), discarding)
+    }
+
+    /// What shows that it has a qualifier: nothing; `self ; ⋄ = ⋄`; or that and `self ; copy = copy ; self ⊗ self`.
+    pub fn obligations(&self, qualifier: Qualifier) -> Vec<Equation> {
+        let copying = || {
+            let mut twice = Draft::new(self.inputs.clone());
+            let outputs = [(); 2].map(|()| twice.inline(self, self.input_wires().iter())).concat();
+            Equation::new(self.with_outputs(self.outputs.repeat(2)), twice.finish(outputs))
+        };
+        match qualifier {
+            Qualifier::Any => Vec::new(),
+            Qualifier::Total => vec![self.totality()],
+            Qualifier::Pure => vec![self.totality(), copying()],
+        }
     }
 
     /// `id` on these types.

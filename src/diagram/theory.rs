@@ -6,8 +6,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Side, Site};
-use crate::lang::{Callee, LawFile, Op, OpId, OpKind, ProcId, Program, Type};
+use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Node, Side, Site};
+use crate::lang::{Callee, ClaimId, LawFile, Op, OpId, OpKind, ProcId, Program, Qualifier, Type};
 
 /// A box of a [`Theory`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -49,7 +49,9 @@ pub struct Def {
     pub op_free: bool,
     /// Every op that it can reach is total.
     pub ops_total: bool,
-    /// It is op-free and all its ports are classical.
+    /// Every op that it can reach is pure.
+    pub ops_pure: bool,
+    /// It can reach only pure ops, and all its ports are classical.
     pub pure: bool,
     /// It is built from affine generators alone, with no recursion.
     pub affine: bool,
@@ -94,6 +96,8 @@ pub struct Theory {
     defs: Vec<Def>,
     known: FxHashMap<DefKind, DefId>,
     pub(super) claims: FxHashMap<Instance, Equation>,
+    /// What the written steps of a claim pass through.
+    pub(super) middles: FxHashMap<ClaimId, Vec<Arc<Diagram>>>,
     /// Boxes below this index have been analysed.
     analysed: usize,
 }
@@ -106,6 +110,7 @@ impl Theory {
             defs: Vec::new(),
             known: FxHashMap::default(),
             claims: FxHashMap::default(),
+            middles: FxHashMap::default(),
             analysed: 0,
         }
     }
@@ -173,20 +178,38 @@ impl Theory {
         match generator {
             Gen::Inject(..) | Gen::Fold(_) | Gen::Unfold(_) => true,
             Gen::Assume(..) | Gen::Bottom(_) => false,
-            Gen::Op(op) => self.program[op].total,
+            Gen::Op(op) => self.program[op].is_total(),
             Gen::Box(def) => self[def].affine,
         }
     }
 
-    /// Whether `copy` is natural for the generator: on classical wires and with no op, it is a partial function.
+    /// Whether `copy` is natural for the generator: on classical wires and with only pure ops, it is a partial function.
     pub fn is_pure(&self, generator: Gen) -> bool {
         match generator {
             Gen::Inject(_, ty) | Gen::Fold(ty) | Gen::Unfold(ty) | Gen::Assume(_, ty) | Gen::Bottom(ty) => {
                 ty.is_classical()
             }
-            Gen::Op(_) => false,
+            Gen::Op(op) => self.program[op].is_pure(),
             Gen::Box(def) => self[def].pure,
         }
+    }
+
+    /// Whether every op that the generator can reach is pure.
+    pub fn has_only_pure_ops(&self, generator: Gen) -> bool {
+        match generator {
+            Gen::Op(op) => self.program[op].is_pure(),
+            _ => generator.def().is_none_or(|def| self[def].ops_pure),
+        }
+    }
+
+    /// The most that the form of a diagram shows of it, if it goes between classical types.
+    pub fn qualifier(&self, diagram: &Diagram) -> Qualifier {
+        let of_node = |node: Node| match (self.is_affine(node.generator), self.has_only_pure_ops(node.generator)) {
+            (false, _) => Qualifier::Any,
+            (true, false) => Qualifier::Total,
+            (true, true) => Qualifier::Pure,
+        };
+        diagram.nodes().map(of_node).min().unwrap_or(Qualifier::Pure)
     }
 
     /// Whether the generator can reach no op.
@@ -261,7 +284,7 @@ impl Theory {
         self.analyse();
         let (approximant, _) = self.declare(kind, self[def].inputs.to_vec(), self[def].outputs.to_vec());
         let def = &mut self.defs[approximant.0 as usize];
-        (def.loops, def.op_free, def.ops_total) = (false, false, false);
+        (def.loops, def.op_free, def.ops_total, def.ops_pure) = (false, false, false, false);
         self.analysed = self.defs.len();
         approximant
     }
@@ -272,7 +295,7 @@ impl Theory {
         let (id, new) = self.declare(DefKind::Op(op, arguments), source.wires().to_vec(), target.wires().to_vec());
         if new {
             let def = &mut self.defs[id.0 as usize];
-            (def.loops, def.op_free, def.ops_total) = (false, false, false);
+            (def.loops, def.op_free, def.ops_total, def.ops_pure) = (false, false, false, false);
         }
         id
     }
@@ -316,6 +339,7 @@ impl Theory {
                 loops,
                 op_free,
                 ops_total,
+                ops_pure: true,
                 pure,
                 affine,
             });
@@ -378,7 +402,8 @@ impl Theory {
                 DefKind::Op(op, given) => self.program[*op].params.maps.iter().zip(&given.maps).collect(),
                 _ => Vec::new(),
             };
-            let must_be_total = must_be_total.into_iter().filter(|pair| self.program[*pair.0].total).map(|pair| pair.1);
+            let must_be_total =
+                must_be_total.into_iter().filter(|pair| self.program[*pair.0].is_total()).map(|pair| pair.1);
             let diagrams = def.contents().iter().chain(must_be_total);
             diagrams.flat_map(|diagram| diagram.actions()).map(|node| node.generator).collect()
         };
@@ -396,20 +421,27 @@ impl Theory {
             let generators = || component.iter().flat_map(|&member| &calls[member]).copied();
             let op_free = generators().all(|inner| self.is_op_free(inner));
             let ops_total = generators().all(|inner| match inner {
-                Gen::Op(op) => self.program[op].total,
+                Gen::Op(op) => self.program[op].is_total(),
                 _ => inner.def().is_none_or(|def| self[def].ops_total),
             });
             let loops = cyclic || generators().any(|inner| self.loops(inner));
             let affine = !loops && generators().all(|inner| self.is_affine(inner));
+            let ops_pure = generators().all(|inner| self.has_only_pure_ops(inner));
             for member in &component {
-                let def = &mut self.defs[first + member.index()];
-                if let DefKind::Op(op, _) = def.kind {
-                    // An op is declared total only at arguments that are total where they must be.
-                    def.affine = affine && self.program[op].total;
-                    def.ops_total = def.affine;
+                if let DefKind::Op(op, given) = &self.defs[first + member.index()].kind {
+                    // An op is what it is declared to be only at arguments that are what its parameters are.
+                    let mut arguments = self.program[*op].params.maps.iter().zip(&given.maps);
+                    let fits =
+                        arguments.all(|(&parameter, map)| self.qualifier(map) >= self.program[parameter].qualifier);
+                    let qualifier = if fits && !cyclic { self.program[*op].qualifier } else { Qualifier::Any };
+                    let def = &mut self.defs[first + member.index()];
+                    (def.affine, def.ops_total) = (qualifier >= Qualifier::Total, qualifier >= Qualifier::Total);
+                    (def.pure, def.ops_pure) = (qualifier == Qualifier::Pure, qualifier == Qualifier::Pure);
                     continue;
                 }
-                let pure = op_free && def.inputs.iter().chain(&def.outputs).all(|ty| ty.is_classical());
+                let def = &mut self.defs[first + member.index()];
+                def.ops_pure = ops_pure;
+                let pure = ops_pure && def.inputs.iter().chain(&def.outputs).all(|ty| ty.is_classical());
                 def.ops_total = ops_total;
                 let recursive = cyclic && !matches!(def.kind, DefKind::Case(..) | DefKind::Block(_));
                 (def.recursive, def.loops, def.op_free, def.pure, def.affine) =

@@ -8,7 +8,7 @@ use super::translate_morphism::Morphisms;
 use super::translate_program::Statements;
 use super::{Arguments, DefId, DefKind, Diagram, Equation, Gen, IllFormed, Instance, Side, Site, Style, Theory};
 use crate::budget::{Budget, Meter};
-use crate::lang::{Body, Callee, ClaimId, Parameters, ProcId, Sides, Target, Type, TypeKind};
+use crate::lang::{Body, Callee, ClaimId, Parameters, ProcId, Sides, Target, Text, Type, TypeKind};
 use crate::stack::deep;
 
 /// A side with more nodes than this would be copied into every state of a search that its other side makes long.
@@ -28,6 +28,13 @@ impl Theory {
     /// The same, unless the budget runs out first. Then the theory is left as it was.
     pub fn claim_within(&mut self, claim: ClaimId, budget: &Budget) -> Built<Equation> {
         self.translate(&claim.into(), &Meter::new(budget)).inspect_err(|_| self.forget_unfinished())
+    }
+
+    /// The equation of each step that is written for a claim.
+    pub fn steps(&mut self, claim: ClaimId) -> Vec<Equation> {
+        let Equation([left, right]) = self.claim(claim);
+        let all = [&[left][..], self.middles.get(&claim).map_or(&[][..], Vec::as_slice), &[right]].concat();
+        all.windows(2).map(|pair| Equation([pair[0].clone(), pair[1].clone()])).collect()
     }
 
     /// The two sides of a claim at other types or with arguments, if those fit it.
@@ -52,7 +59,9 @@ impl Theory {
         if atoms.is_empty() {
             return if arguments.is_empty() { Ok(()) } else { arguments.validate(self, &program[*claim].params) };
         }
-        let proper = |&(atom, ty): &(Type, Type)| matches!(atom.kind(), TypeKind::Atom(_)) && ty.is_closed();
+        let proper = |&(atom, ty): &(Type, Type)| {
+            matches!(atom.kind(), TypeKind::Atom(..)) && ty.is_closed() && (ty.is_classical() || !atom.is_classical())
+        };
         if !atoms.iter().all(proper) || !arguments.is_empty() || !program[*claim].params.is_empty() {
             return Err(IllFormed::Mistyped);
         }
@@ -131,6 +140,16 @@ impl Theory {
                 both(|side| Morphisms::new(&mut Sheet::new(self), &bindings).diagram(&terms[side]).map(Arc::new))?
             }
         });
+        let mut middles = Vec::new();
+        for text in
+            claim.steps.iter().filter_map(|step| step.to.as_ref()).filter(|_| *instance == instance.claim.into())
+        {
+            middles.push(Arc::new(match text {
+                Text::Program(body) => Statements::of(self, body, &bindings)?,
+                Text::Morphism(term) => Morphisms::new(&mut Sheet::new(self), &bindings).diagram(term)?,
+            }));
+        }
+        self.middles.extend((!middles.is_empty()).then_some((instance.claim, middles)));
         let in_blocks = |side: &Arc<Diagram>| {
             side.nodes().any(|node| {
                 node.generator.def().is_some_and(|def| matches!(self[def].kind, DefKind::Block(_) | DefKind::While(_)))

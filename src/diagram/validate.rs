@@ -59,10 +59,11 @@ impl Diagram {
 }
 
 impl Arguments {
-    /// Checks that there is a closed type for each type parameter, and a diagram of its type for each other one.
+    /// Checks that there is a closed type for each type parameter, classical if that is, and a diagram of its type for each other one.
     pub fn validate(&self, theory: &Theory, params: &Parameters) -> Result<(), IllFormed> {
         let counts = (self.types.len(), self.maps.len()) == (params.types.len(), params.maps.len());
-        if !counts || !self.types.iter().all(|ty| ty.is_closed()) {
+        let fits = |(param, ty): (&Type, &Type)| ty.is_closed() && (ty.is_classical() || !param.is_classical());
+        if !counts || !params.types.iter().zip(&self.types).all(fits) {
             return Err(IllFormed::Mistyped);
         }
         let pairs = params.at(&self.types);

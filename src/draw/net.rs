@@ -298,7 +298,7 @@ impl<'a> Weaver<'a> {
             let binds = |word: &str| word.trim_start_matches('(').rsplit('(').next() == Some("mu");
             let word =
                 |word: &str| if binds(word) { format!("{}μ", &word[..word.len() - 2]) } else { format!("{word} ") };
-            let text = if matches!(ty.kind(), TypeKind::Atom(_)) { text } else { text.split(' ').map(word).collect() };
+            let text = if matches!(ty.kind(), TypeKind::Atom(..)) { text } else { text.split(' ').map(word).collect() };
             Label::new(text.trim_end(), Font::Type)
         };
         self.labels.entry(ty).or_insert_with(label).clone()

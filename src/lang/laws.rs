@@ -37,7 +37,13 @@ impl Program {
         for mut claim in laws.claims {
             move_item(&mut claim.name, &mut claim.params);
             let sides = claim.sides.renamed(&callee);
-            self.claims.push(Claim { role: Role::Goal, provenance: Provenance::Law, sides, ..claim });
+            self.claims.push(Claim {
+                role: Role::Goal,
+                provenance: Provenance::Law,
+                sides,
+                steps: Vec::new(),
+                ..claim
+            });
         }
         self.ops.extend(laws.ops);
         self.procs.extend(laws.procs);

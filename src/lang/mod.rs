@@ -18,13 +18,13 @@ pub use laws::LawFile;
 pub use morphism::{Morphism, MorphismKind, Primitive};
 pub use name::Name;
 pub use program::{
-    Alias, Callee, Claim, ClaimId, Constructor, Op, OpId, OpKind, Parameters, Proc, ProcId, Program, Provenance, Role,
-    Sides, Target,
+    Alias, Callee, Claim, ClaimId, Constructor, Op, OpId, OpKind, Parameters, Proc, ProcId, Program, ProofStep,
+    Provenance, Qualifier, Role, Sides, Target, Text,
 };
 pub use script::{Citation, Hint, Justification, Script};
 pub use show_value::Room;
 pub use term::{Arm, Body, Term, Var, Variable};
-pub use types::{Type, TypeKind};
+pub use types::{Copying, Type, TypeKind};
 pub use value::{Value, ValueKind};
 
 #[cfg(test)]

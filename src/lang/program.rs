@@ -1,6 +1,8 @@
 //! A whole file, once it has been type-checked.
 
-use super::{Body, Hint, LawFile, Morphism, MorphismKind, Name, Script, Term, Type};
+use std::collections::BTreeSet;
+
+use super::{Body, Copying, Hint, LawFile, Morphism, MorphismKind, Name, Script, Term, Type, TypeKind};
 
 /// An index into [`Program::ops`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,7 +35,7 @@ pub enum Target {
 /// What an item is stated for: `<X, Y>[f: X -> Y]`.
 #[derive(Clone, Debug, Default)]
 pub struct Parameters {
-    /// Each is a [`TypeKind::Param`](super::TypeKind::Param).
+    /// Each is a [`TypeKind::Param`].
     pub types: Vec<Type>,
     /// Each is an op of the kind [`OpKind::Parameter`], which holds its type and its qualifier.
     pub maps: Vec<OpId>,
@@ -42,6 +44,11 @@ pub struct Parameters {
 impl Parameters {
     pub fn is_empty(&self) -> bool {
         self.types.is_empty() && self.maps.is_empty()
+    }
+
+    /// Whether they are all type parameters, and none is classical.
+    pub fn is_for_any_types(&self) -> bool {
+        self.maps.is_empty() && !self.types.iter().any(|ty| ty.is_classical())
     }
 
     /// Each type parameter with its argument, for [`Type::substitute`].
@@ -57,9 +64,29 @@ pub struct Op {
     pub params: Parameters,
     pub source: Type,
     pub target: Type,
-    /// Declared affine: `op ; discard = discard`.
-    pub total: bool,
+    pub qualifier: Qualifier,
     pub kind: OpKind,
+}
+
+/// What is declared of an op or a morphism parameter. Each says more than the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Qualifier {
+    Any,
+    /// It is affine: `op ; discard = discard`.
+    Total,
+    /// It is total, goes between classical types, and `op ; copy = copy ; op * op`.
+    Pure,
+}
+
+impl Qualifier {
+    /// As it is written before a name.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Qualifier::Any => "",
+            Qualifier::Total => "total ",
+            Qualifier::Pure => "pure ",
+        }
+    }
 }
 
 /// Where an op comes from.
@@ -75,6 +102,14 @@ pub enum OpKind {
 }
 
 impl Op {
+    pub fn is_total(&self) -> bool {
+        self.qualifier >= Qualifier::Total
+    }
+
+    pub fn is_pure(&self) -> bool {
+        self.qualifier == Qualifier::Pure
+    }
+
     pub fn is_built_in(&self) -> bool {
         self.kind == OpKind::BuiltIn
     }
@@ -159,6 +194,25 @@ pub struct Claim {
     /// With any, it is a schema: it stands for each of its instances.
     pub params: Parameters,
     pub sides: Sides,
+    /// The steps from the left side to the right, if any are written.
+    pub steps: Vec<ProofStep>,
+}
+
+/// Statements or a morphism term.
+#[derive(Clone, Debug)]
+pub enum Text {
+    Program(Body),
+    Morphism(Morphism),
+}
+
+/// `= { … } by name, …`
+#[derive(Clone, Debug)]
+pub struct ProofStep {
+    pub line: usize,
+    /// None for the last step, which ends at the right side.
+    pub to: Option<Text>,
+    /// The only axioms and goals that it may use, if it names any. It may name laws too.
+    pub by: Option<Vec<Name>>,
 }
 
 /// Where a claim is stated.
@@ -176,7 +230,7 @@ pub enum Provenance {
 impl Claim {
     /// A goal of the user's that no file states.
     pub fn posed(name: Name, params: Parameters, sides: Sides) -> Claim {
-        Claim { name, role: Role::Goal, provenance: Provenance::Own, params, sides }
+        Claim { name, role: Role::Goal, provenance: Provenance::Own, params, sides, steps: Vec::new() }
     }
 
     /// Its name without the file of a law.
@@ -197,6 +251,8 @@ impl Claim {
 pub struct Program {
     pub atoms: Vec<Name>,
     pub constructors: Vec<Constructor>,
+    /// Those of the atoms and the constructors that are declared `classical`.
+    pub classical: BTreeSet<Name>,
     pub aliases: Vec<Alias>,
     pub ops: Vec<Op>,
     pub procs: Vec<Proc>,
@@ -213,6 +269,23 @@ impl Program {
     /// Whether `import quantum` fixed the model.
     pub fn is_quantum(&self) -> bool {
         self.qubit.is_some()
+    }
+
+    /// Whether it has no classical atom, no pure op and no proof by steps.
+    pub fn is_plain(&self) -> bool {
+        self.classical.is_empty()
+            && !self.ops.iter().any(Op::is_pure)
+            && self.claims.iter().all(|it| it.steps.is_empty())
+    }
+
+    /// What is declared of the atom or the constructor of this name.
+    pub fn copying(&self, name: &str) -> Copying {
+        if self.classical.contains(name) { Copying::Classical } else { Copying::Affine }
+    }
+
+    /// The atom of this name.
+    pub fn atom(&self, name: &str) -> Type {
+        Type::new(TypeKind::Atom(name.into(), self.copying(name)))
     }
 
     /// The op or procedure of this name.

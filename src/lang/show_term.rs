@@ -24,12 +24,14 @@ impl Program {
 
     /// `<X, Y>[f: X -> Y]`, or nothing if there are none.
     pub fn show_parameters(&self, Parameters { types, maps }: &Parameters) -> String {
-        let mut text = String::new();
-        Annotations::new(self).write(types, &mut text);
+        let declare =
+            |&ty: &Type| format!("{}{}", if ty.is_classical() { "classical " } else { "" }, self.show_type(ty));
+        let declared = Vec::from_iter(types.iter().map(declare)).join(", ");
+        let mut text = if types.is_empty() { declared } else { format!("<{declared}>") };
         for (at, op) in maps.iter().map(|&op| &self[op]).enumerate() {
             let [source, target] = [op.source, op.target].map(|ty| self.show_type(ty));
             text += if at == 0 { "[" } else { ", " };
-            text += &format!("{}{}: {source} -> {target}", if op.total { "total " } else { "" }, op.label());
+            text += &format!("{}{}: {source} -> {target}", op.qualifier.prefix(), op.label());
         }
         text.extend((!maps.is_empty()).then_some(']'));
         text

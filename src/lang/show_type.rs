@@ -43,8 +43,8 @@ impl Printer<'_> {
     fn write(&mut self, ty: Type, room: Room) {
         match *ty.kind() {
             TypeKind::Unit => self.text.push('I'),
-            TypeKind::Atom(ref name) | TypeKind::Param(ref name) => self.text.push_str(name),
-            TypeKind::Applied(ref name, _) => deep(|| self.application(name, &ty.arguments())),
+            TypeKind::Atom(ref name, _) | TypeKind::Param(ref name, _) => self.text.push_str(name),
+            TypeKind::Applied(ref name, ..) => deep(|| self.application(name, &ty.arguments())),
             TypeKind::Bound(index) => {
                 self.text.push_str(self.binders.iter().rev().nth(index as usize).map_or("_", |name| name));
             }
@@ -85,8 +85,8 @@ impl Printer<'_> {
             let (letter, round) = (["X", "Y", "Z"][self.tried % 3], self.tried / 3);
             let name = if round == 0 { letter.to_owned() } else { format!("{letter}{round}") };
             self.tried += 1;
-            let param = Type::new(TypeKind::Param(name.as_str().into()));
-            if !program.type_names().any(|taken| **taken == name) && !program.type_parameters().any(|it| it == param) {
+            let mut parameters = program.type_parameters().filter_map(Type::atom_name);
+            if !program.type_names().any(|taken| **taken == name) && parameters.all(|taken| **taken != name) {
                 return name;
             }
         }
@@ -127,7 +127,7 @@ impl Alias {
         let (mut found, mut pending) = (vec![None; self.params.len()], vec![(self.ty, ty, 0)]);
         while let Some((pattern, ty, depth)) = pending.pop() {
             match (pattern.kind(), ty.kind()) {
-                (TypeKind::Param(_), _) => {
+                (TypeKind::Param(..), _) => {
                     let (at, argument) = (self.params.iter().position(|&p| p == pattern)?, ty.shifted(-depth)?);
                     (*found[at].get_or_insert(argument) == argument).then_some(())?;
                 }
@@ -135,7 +135,7 @@ impl Alias {
                     pending.extend([(b, d, depth), (a, c, depth)]);
                 }
                 (&TypeKind::Mu(a), &TypeKind::Mu(b)) => pending.push((a, b, depth + 1)),
-                (TypeKind::Applied(ours, a), TypeKind::Applied(theirs, b)) if ours == theirs => {
+                (TypeKind::Applied(ours, a, _), TypeKind::Applied(theirs, b, _)) if ours == theirs => {
                     pending.push((*a, *b, depth));
                 }
                 _ => (pattern == ty).then_some(())?,

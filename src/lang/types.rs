@@ -12,17 +12,26 @@ use crate::stack::deep;
 #[derive(Clone, Copy)]
 pub struct Type(&'static Interned);
 
+/// Whether the values of an atom or a type parameter can be copied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Copying {
+    /// They can only be discarded.
+    Affine,
+    /// `copy` and `discard` make it a commutative comonoid.
+    Classical,
+}
+
 /// The outermost constructor of a type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum TypeKind {
     /// `I`.
     Unit,
     /// An atomic type.
-    Atom(Name),
+    Atom(Name, Copying),
     /// A type parameter of an item.
-    Param(Name),
+    Param(Name, Copying),
     /// `T(A, B)`, for an `atom T(X, Y)`. Its arguments are held as the one type `A * B * I`.
-    Applied(Name, Type),
+    Applied(Name, Type, Copying),
     /// The variable of an enclosing `mu`, as a de Bruijn index.
     Bound(u32),
     /// `A + B`.
@@ -42,6 +51,7 @@ struct Interned {
     /// How many enclosing `mu`s the type needs to be closed.
     open: u32,
     classical: bool,
+    atomic: bool,
     inductive: bool,
     wires: OnceLock<Box<[Type]>>,
     unfolded: OnceLock<Type>,
@@ -56,9 +66,11 @@ impl Type {
         *table.entry(kind).or_insert_with_key(|kind| {
             let (width, open, classical) = match *kind {
                 TypeKind::Unit => (0, 0, true),
-                TypeKind::Atom(_) | TypeKind::Param(_) => (1, 0, false),
+                TypeKind::Atom(_, copying) | TypeKind::Param(_, copying) => (1, 0, copying == Copying::Classical),
                 // An atom need not be a functor, so no `mu` binds through it, and such a type is never closed.
-                TypeKind::Applied(_, arguments) => (1, if arguments.is_closed() { 0 } else { u32::MAX }, false),
+                TypeKind::Applied(_, arguments, copying) => {
+                    (1, if arguments.is_closed() { 0 } else { u32::MAX }, copying == Copying::Classical)
+                }
                 TypeKind::Bound(index) => (1, index.saturating_add(1), true),
                 TypeKind::Sum(a, b) => (1, a.0.open.max(b.0.open), a.0.classical && b.0.classical),
                 TypeKind::Tensor(a, b) => {
@@ -68,16 +80,32 @@ impl Type {
             };
             let size = match *kind {
                 TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => a.0.size.saturating_add(b.0.size).saturating_add(1),
-                TypeKind::Mu(body) | TypeKind::Applied(_, body) => body.0.size.saturating_add(1),
+                TypeKind::Mu(body) | TypeKind::Applied(_, body, _) => body.0.size.saturating_add(1),
                 _ => 1,
             };
             let inductive = match *kind {
                 TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => a.0.inductive || b.0.inductive,
                 _ => matches!(kind, TypeKind::Mu(_) | TypeKind::Bound(_)),
             };
+            let atomic = match *kind {
+                TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => a.0.atomic || b.0.atomic,
+                TypeKind::Mu(body) => body.0.atomic,
+                _ => !matches!(kind, TypeKind::Unit | TypeKind::Bound(_)),
+            };
             let (hash, wires, unfolded) = (FxBuildHasher.hash_one(kind), OnceLock::new(), OnceLock::new());
             let kind = kind.clone();
-            Type(Box::leak(Box::new(Interned { kind, hash, width, size, open, classical, inductive, wires, unfolded })))
+            Type(Box::leak(Box::new(Interned {
+                kind,
+                hash,
+                width,
+                size,
+                open,
+                classical,
+                atomic,
+                inductive,
+                wires,
+                unfolded,
+            })))
         })
     }
 
@@ -103,20 +131,20 @@ impl Type {
         Type::new(TypeKind::Mu(Type::sum(Type::unit(), Type::tensor(element, Type::new(TypeKind::Bound(0))))))
     }
 
-    /// The atomic type of this name.
+    /// The affine atom of this name. A model goes by names alone, so to one this stands for any atom so called.
     pub fn atom(name: &str) -> Type {
-        Type::new(TypeKind::Atom(name.into()))
+        Type::new(TypeKind::Atom(name.into(), Copying::Affine))
     }
 
     /// `name(arguments)`.
-    pub fn applied(name: &Name, arguments: &[Type]) -> Type {
+    pub fn applied(name: &Name, arguments: &[Type], copying: Copying) -> Type {
         let list = arguments.iter().rev().fold(Type::unit(), |rest, &argument| Type::tensor(argument, rest));
-        Type::new(TypeKind::Applied(name.clone(), list))
+        Type::new(TypeKind::Applied(name.clone(), list, copying))
     }
 
     /// The arguments of an applied atom. Any other type has none.
     pub fn arguments(self) -> Vec<Type> {
-        let TypeKind::Applied(_, mut rest) = *self.kind() else { return Vec::new() };
+        let TypeKind::Applied(_, mut rest, _) = *self.kind() else { return Vec::new() };
         let mut arguments = Vec::new();
         while let TypeKind::Tensor(first, second) = *rest.kind() {
             arguments.push(first);
@@ -128,7 +156,7 @@ impl Type {
     /// The name of an atom, with or without arguments. A type parameter counts as one.
     pub fn atom_name(self) -> Option<&'static Name> {
         match self.kind() {
-            TypeKind::Atom(name) | TypeKind::Param(name) | TypeKind::Applied(name, _) => Some(name),
+            TypeKind::Atom(name, _) | TypeKind::Param(name, _) | TypeKind::Applied(name, ..) => Some(name),
             _ => None,
         }
     }
@@ -168,7 +196,12 @@ impl Type {
         self.0.size
     }
 
-    /// Whether the type has no atom and no parameter, so that its values can be copied.
+    /// Whether an atom or a parameter occurs in the type.
+    pub fn has_atom(self) -> bool {
+        self.0.atomic
+    }
+
+    /// Whether all its atoms and parameters are classical, so that its values can be copied.
     pub fn is_classical(self) -> bool {
         self.0.classical
     }
@@ -224,7 +257,7 @@ impl Type {
         }
         let leaf = |ty: Type, _| match pairs.iter().find(|pair| pair.0 == ty) {
             Some(pair) => Some(pair.1),
-            None => ty.is_classical().then_some(ty),
+            None => (!ty.has_atom()).then_some(ty),
         };
         self.map(0, &leaf, &mut FxHashMap::default())
     }
@@ -243,8 +276,8 @@ impl Type {
             TypeKind::Sum(a, b) => Type::sum(a.map(depth, leaf, seen), b.map(depth, leaf, seen)),
             TypeKind::Tensor(a, b) => Type::tensor(a.map(depth, leaf, seen), b.map(depth, leaf, seen)),
             TypeKind::Mu(body) => Type::new(TypeKind::Mu(body.map(depth + 1, leaf, seen))),
-            TypeKind::Applied(ref name, list) => {
-                Type::new(TypeKind::Applied(name.clone(), list.map(depth, leaf, seen)))
+            TypeKind::Applied(ref name, list, copying) => {
+                Type::new(TypeKind::Applied(name.clone(), list.map(depth, leaf, seen), copying))
             }
             _ => self,
         });

@@ -273,7 +273,7 @@ impl<'t> Run<'_, 't> {
             let place = layout.place(wire);
             if place.last_read > 0 {
                 to.0[place.register as usize] = value;
-            } else if !ty.is_classical() {
+            } else if ty.has_atom() {
                 for (atom, element) in elements(ty, &value).filter_map(|(ty, at)| Some((atom_name(ty)?, at))) {
                     to.1 = &to.1 * &self.model.discard(atom, element);
                     self.spend(1)?;

@@ -37,10 +37,10 @@ impl Layout {
             }
         }
         let tail = diagram.nodes().next_back().filter(|last| matches!(last.generator, Gen::Box(_))).and_then(|last| {
-            // Dropping a wire is plain wiring only if its type is classical.
+            // Dropping a wire is plain wiring only if its type has no atom.
             let mut results = places[last.outputs.range()].iter().zip(theory.outputs(last.generator));
             let ports = diagram.outputs().iter().map(|&wire| last.outputs.port(wire).map(|port| port as u32));
-            results.all(|(place, ty)| place.last_read > 0 || ty.is_classical()).then(|| ports.collect())?
+            results.all(|(place, ty)| place.last_read > 0 || !ty.has_atom()).then(|| ports.collect())?
         });
         Layout { places, registers: registers as usize, tail, bottom: diagram.is_bottom() }
     }

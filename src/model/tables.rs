@@ -27,6 +27,11 @@ pub struct Table {
 }
 
 impl Table {
+    /// Whether no input has two results.
+    pub fn is_deterministic(&self) -> bool {
+        self.rows.values().chain([&self.default]).all(|answer| answer.iter().all(|term| term.0 == answer[0].0))
+    }
+
     /// Whether the op is `⊥`.
     pub fn is_bottom(&self) -> bool {
         self.default.is_empty() && self.rows.values().all(Vec::is_empty)
@@ -82,7 +87,7 @@ impl Tables {
     pub fn atom_with(&self, program: &Program, element: &str) -> Option<Type> {
         let atoms = self.carriers.keys().chain(&program.atoms).rev();
         let atoms = atoms.filter(|atom| self.element(Type::atom(atom), element).is_some());
-        atoms.max_by_key(|atom| self.size(atom)).map(|atom| Type::atom(atom))
+        atoms.max_by_key(|atom| self.size(atom)).map(|atom| program.atom(atom))
     }
 
     /// A value as people write it.

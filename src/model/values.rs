@@ -76,7 +76,7 @@ impl Least {
         }
         let value = deep(|| match *ty.kind() {
             TypeKind::Unit => Some(Value::UNIT),
-            TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..) => Some(element(0)),
+            TypeKind::Atom(..) | TypeKind::Param(..) | TypeKind::Applied(..) => Some(element(0)),
             TypeKind::Bound(_) => None,
             TypeKind::Sum(a, b) => Side::BOTH.into_iter().find_map(|side| Some(inject(side, self.of([a, b][side])?))),
             TypeKind::Tensor(a, b) => Some(Value::new(ValueKind::Pair(self.of(a)?, self.of(b)?))),
@@ -129,7 +129,7 @@ impl Listing<'_> {
         let most = self.most;
         let values: Vec<Value> = match *ty.kind() {
             TypeKind::Unit => vec![Value::UNIT],
-            TypeKind::Atom(ref name) | TypeKind::Param(ref name) | TypeKind::Applied(ref name, _) => {
+            TypeKind::Atom(ref name, _) | TypeKind::Param(ref name, _) | TypeKind::Applied(ref name, ..) => {
                 (0..self.model.size(name)).take(most + 1).map(element).collect()
             }
             TypeKind::Sum(a, b) => {
@@ -158,7 +158,7 @@ pub fn elements(ty: Type, value: &Value) -> impl Iterator<Item = (Type, u32)> {
     std::iter::from_fn(move || {
         while let Some((ty, value)) = pending.pop() {
             match (ty.kind(), value.kind()) {
-                _ if ty.is_classical() => {}
+                _ if !ty.has_atom() => {}
                 (_, &ValueKind::Atom(position)) => return Some((ty, position)),
                 (&TypeKind::Sum(ty, _), ValueKind::Left(v)) | (&TypeKind::Sum(_, ty), ValueKind::Right(v)) => {
                     pending.push((ty, v));
@@ -176,7 +176,7 @@ pub fn elements(ty: Type, value: &Value) -> impl Iterator<Item = (Type, u32)> {
 pub fn map_elements(ty: Type, value: &Value, replace: &mut impl FnMut(Type, u32) -> u32) -> Value {
     let mut part = |ty, value| deep(|| map_elements(ty, value, replace));
     Value::new(match (ty.kind(), value.kind()) {
-        _ if ty.is_classical() => return value.clone(),
+        _ if !ty.has_atom() => return value.clone(),
         (_, &ValueKind::Atom(position)) => ValueKind::Atom(replace(ty, position)),
         (&TypeKind::Sum(a, _), ValueKind::Left(v)) => ValueKind::Left(part(a, v)),
         (&TypeKind::Sum(_, b), ValueKind::Right(v)) => ValueKind::Right(part(b, v)),

@@ -8,11 +8,12 @@ use super::laws::Library;
 use super::premises::Earlier;
 use super::proof::egraph::EGraph;
 use super::proof::{Book, Laws, Limit, Proof, TacticSet, Unsolved};
-use super::schedule::{has_use_for_more, refuter_after};
+use super::remainder::writable;
+use super::schedule::{RoundEnd, end_round, refute_after};
 use super::search::{Search, tactics};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
-use crate::diagram::{Equation, Style, Theory};
+use crate::diagram::{Equation, Side, Style, Theory};
 use crate::lang::{ClaimId, Name, Program, Role};
 use crate::refuter;
 use crate::refuter::Counterexample;
@@ -23,7 +24,7 @@ pub enum Verdict {
     /// The checker accepted this proof.
     Proved(Certificate),
     Refuted(Box<Counterexample>),
-    /// Neither, with the equation on which the search first got stuck, unless the goal was not even translated.
+    /// Neither, with what is left to prove, unless the goal was not even translated.
     Unknown(Limit, Option<Equation>),
 }
 
@@ -141,8 +142,10 @@ impl Prover {
             verdict
         } else if let Some(counterexample) = refuter::quick(&self.theory, goal, &equation, budget) {
             Verdict::Refuted(Box::new(counterexample))
+        } else if self.hints && !self.theory.program()[goal].steps.is_empty() {
+            self.by_steps(goal, &equation, budget)
         } else {
-            self.search(goal, &equation, budget)
+            self.search(goal, &equation, None, budget)
         };
         let Verdict::Proved(certificate) = &verdict else { return Ok(verdict) };
         match self.checker.check(&mut self.theory, goal, certificate, budget) {
@@ -166,7 +169,10 @@ impl Prover {
         let hints = self.theory.program().hints(goal).unwrap_or_default().iter();
         let holes = hints.filter_map(|hint| Some(format!("line {}: ? is {}", hint.line, hint.filled.as_ref()?)));
         let remarks = self.theory.program().script.iter().flat_map(|script| &script.remarks);
-        holes.chain(self.misstep.clone()).chain(remarks.filter(|_| self.misstep.is_some()).cloned()).collect()
+        holes
+            .chain(self.misstep.iter().flat_map(|text| text.lines().map(String::from)))
+            .chain(remarks.filter(|_| self.misstep.is_some()).cloned())
+            .collect()
     }
 
     /// The verdict by the written steps, if they are to be followed.
@@ -203,24 +209,78 @@ impl Prover {
         })
     }
 
-    fn search(&mut self, goal: ClaimId, equation: &Equation, budget: &Budget) -> Verdict {
+    /// Searches for each written step alone. One that fails says nothing about the goal.
+    fn by_steps(&mut self, goal: ClaimId, whole: &Equation, budget: &Budget) -> Verdict {
+        let program = self.theory.program().clone();
+        let mut book = Book::default();
+        let root = book.add(whole.clone());
+        let mut links = Vec::new();
+        let mut used = Vec::new();
+        for (step, equation) in program[goal].steps.iter().zip(self.theory.steps(goal)) {
+            let cited =
+                step.by.as_ref().map(|names| Vec::from_iter(names.iter().filter_map(|name| program.claim(name))));
+            let verdict = match refuter::quick(&self.theory, goal, &equation, budget) {
+                Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
+                None => self.search(goal, &equation, cited.as_deref(), budget),
+            };
+            used.append(&mut self.account.tactics);
+            let (limit, left, why) = match verdict {
+                Verdict::Proved(proof) => {
+                    links.push((book.adopt(proof), Side::Left));
+                    continue;
+                }
+                Verdict::Refuted(found) => {
+                    (Limit::WrongStep(step.line), Some(whole.clone()), format!("is false:\n{found}"))
+                }
+                Verdict::Unknown(limit, left) => {
+                    let unproved = cited
+                        .iter()
+                        .flatten()
+                        .find(|&&it| program[it].role == Role::Goal && !self.checker.has_proved(it));
+                    let because = unproved.map(|&it| format!(", and nor is `{}`, which it cites", program[it].name));
+                    (limit, left, format!("is not proved{}", because.unwrap_or_default()))
+                }
+            };
+            self.misstep = Some(format!("line {}: the step {}", step.line, why.replace('\n', "\n  ")));
+            let found = refute_after(0, RoundEnd::Last, (&self.theory, goal, whole, budget));
+            return found.map_or(Verdict::Unknown(limit, left), |found| Verdict::Refuted(Box::new(found)));
+        }
+        self.account.tactics = tactics().map(|tactic| tactic.1.name).filter(|name| used.contains(name)).collect();
+        book.prove_by_chain(root, links);
+        Verdict::Proved(book.certificate(root, false).0)
+    }
+
+    /// `cited` are the only axioms and earlier goals that may be used, if there are any such.
+    fn search(&mut self, goal: ClaimId, equation: &Equation, cited: Option<&[ClaimId]>, budget: &Budget) -> Verdict {
+        let is_axiom = |claim: &ClaimId| self.axioms.binary_search(claim).is_ok();
+        let axioms: Vec<_> = match cited {
+            Some(cited) => cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect(),
+            None => self.theory.program().axioms_for(Some(goal)).filter(is_axiom).collect(),
+        };
+        let has_axioms = self.theory.program().with_role(Role::Axiom).next().is_some();
+        let mut only = Vec::from_iter(
+            cited
+                .iter()
+                .flat_map(|_| &axioms)
+                .filter(|&&it| self.checker.is_parametric(it))
+                .map(|&it| Earlier::new(it, true)),
+        );
         let before = self.proved.partition_point(|earlier| earlier.goal < goal);
-        let axioms = self.theory.program().axioms_for(Some(goal));
-        let axioms: Vec<_> = axioms.filter(|axiom| self.axioms.binary_search(axiom).is_ok()).collect();
         let search = Search::new(self.tactics);
         let laws = self.laws();
         let texts = self.library().texts.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
+        let earlier = if cited.is_some() { &mut only[..] } else { &mut self.proved[..before] };
         let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
         proof.known.laws = texts;
         let kept = std::mem::take(&mut self.kept).into_inner().ok().flatten();
-        if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal) {
+        if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal && cited.is_none()) {
             proof.egraph = Some(egraph);
             proof.book = book;
         }
         let mut refuting = Duration::ZERO;
         let mut residue = None;
         let mut rounds = || -> Result<Result<LemmaId, Option<Box<Counterexample>>>, Exhausted> {
-            let root = search.prepare(&mut proof, equation, &axioms, &mut self.proved[..before])?;
+            let root = search.prepare(&mut proof, equation, &axioms, earlier)?;
             for round in 0.. {
                 let solution = search.round(&mut proof, root, round);
                 residue = residue.take().or(proof.pass.residue.take());
@@ -229,17 +289,17 @@ impl Prover {
                     Err(Unsolved::Stuck(witness)) => witness,
                     Err(Unsolved::Exhausted(limit)) => return Err(limit),
                 };
-                let is_last = !has_use_for_more(&proof, round);
+                let ending = end_round(&proof, round);
                 let start = Instant::now();
                 let found = witness
                     .and_then(|witness| {
                         refuter::from_trail(proof.theory, goal, equation, &witness.into_trail(), budget)
                     })
-                    .or_else(|| refuter_after(round, is_last)?(proof.theory, goal, equation, budget));
+                    .or_else(|| refute_after(round, ending, (proof.theory, goal, equation, budget)));
                 refuting += start.elapsed();
                 if found.is_some() {
                     return Ok(Err(found.map(Box::new)));
-                } else if is_last {
+                } else if ending == RoundEnd::Last {
                     break;
                 }
             }
@@ -248,7 +308,7 @@ impl Prover {
         let outcome = rounds();
         // What follows from there being a total map of some type need not hold for the next goal.
         let program = proof.theory.program();
-        let assumes = program[goal].params.maps.iter().any(|&parameter| program[parameter].total);
+        let assumes = program[goal].params.maps.iter().any(|&parameter| program[parameter].is_total());
         let egraph = proof.egraph.take().filter(|_| proof.book.lemmas().len() <= KEPT_LEMMAS && !assumes);
         let verdict = match outcome {
             Ok(Ok(root)) => {
@@ -262,7 +322,12 @@ impl Prover {
                 self.account.spent = search.spent();
                 self.account.spent.push(("refuter", refuting));
                 let limit = outcome.err().map(Limit::Exhausted).or(proof.obstacle).unwrap_or(Limit::NoMoves);
-                Verdict::Unknown(limit, residue.or_else(|| Some(equation.clone())))
+                // Peeling forgets what axioms say of the ops that it removes, so a residue may be false where the goal is true.
+                let left = if has_axioms { proof.known.smallest.take().map(|[_, smallest]| smallest) } else { residue };
+                Verdict::Unknown(
+                    limit,
+                    left.and_then(|left| writable(proof.theory, &left)).or_else(|| Some(equation.clone())),
+                )
             }
         };
         // What is left when time runs out depends on the machine, and no later proof may.

@@ -280,7 +280,7 @@ impl Explorer<'_> {
         Ok(())
     }
 
-    /// Nothing is proved here, so an argument for a `total` parameter must be built from affine maps.
+    /// Nothing is proved here, so an argument must be as total or pure as its parameter by its form.
     fn instances_on(&mut self, diagram: &Diagram, claim: ClaimId, from: Side) -> Vec<Instance> {
         let program = self.theory.program().clone();
         let params = &program[claim].params;
@@ -289,9 +289,9 @@ impl Explorer<'_> {
         }
         let pattern = self.theory.claim(claim)[from].canonical();
         let mut found = SchemaMatcher::new(self.theory, params).find(&pattern, diagram);
-        let is_affine = |map: &Diagram| map.nodes().all(|node| self.theory.is_affine(node.generator));
-        found
-            .retain(|given| params.maps.iter().zip(&given.maps).all(|(&op, map)| !program[op].total || is_affine(map)));
+        found.retain(|given| {
+            params.maps.iter().zip(&given.maps).all(|(&op, map)| self.theory.qualifier(map) >= program[op].qualifier)
+        });
         found.into_iter().map(|arguments| Instance { arguments, ..claim.into() }).collect()
     }
 

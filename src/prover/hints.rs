@@ -173,6 +173,8 @@ pub fn with_cited(program: &Program, goals: impl IntoIterator<Item = ClaimId>) -
                 pending.extend((covered.0..goal.0).map(ClaimId));
                 covered = goal;
             }
+            let cited = program[goal].steps.iter().flat_map(|step| &step.by).flatten();
+            pending.extend(cited.filter_map(|name| program.claim(name)));
             for hint in program.hints(goal).unwrap_or_default() {
                 pending.extend(hint.tactic.citations().iter().map(|citation| citation.claim));
                 if let Justification::Simp { definitions, .. } = &hint.tactic {

@@ -10,6 +10,8 @@ mod premises;
 
 mod saturation;
 
+mod completion;
+
 mod conjecture;
 
 mod tactic;
@@ -23,10 +25,13 @@ mod search;
 mod laws;
 
 // What the rest of the crate asks for.
+mod consistency;
 pub mod explore;
 mod hints;
 mod inspect;
 mod shrink;
+
+mod remainder;
 
 mod decide;
 
@@ -36,6 +41,7 @@ mod affinity;
 mod tests;
 
 pub use affinity::{Affinities, Affinity};
+pub use consistency::contradiction;
 pub use decide::{Account, Prover, Unsound, Verdict};
 pub use hints::{fill_hole, with_cited};
 pub use inspect::{Class, Member, classes};

@@ -20,6 +20,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         // The e-graph goes first, where there is no loop or there are schemas, which only it can use.
         row(Reduce, FIRST, &[Ordinary, SchemasOrNoLoops], tactic::<saturate::Saturate>()),
         // Each round. The cheap passes come first, then those that find lemmas, and then the search of all the branches.
+        row(Reduce, ALL, &[Axioms, Ordinary], tactic::<complete::Complete>()),
         row(Reduce, ALL, &[Recursion], tactic::<procedures::Procedures>()),
         row(Reduce, ALL, &[Recursion], tactic::<shared_calls::SharedCalls>()),
         row(Goal, ODD, &[Axioms], tactic::<assertions::Assertions>()),
@@ -37,6 +38,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Goal, ODD, &[Loops, Imperative], tactic::<properties::Properties>()),
         row(Goal, ODD, &[NewLemmas], tactic::<fixpoint::Fixpoint>()),
         row(Goal, ODD, &[NewLemmas], tactic::<shared_calls::SharedCalls>()),
+        row(Goal, ALL, &[Axioms, Ordinary], tactic::<overlap::Overlap>()),
         row(Goal, ODD, &[Equations], tactic::<saturate::Saturate>()),
         // Each state of each branch, from the top again whenever a tactic changes it.
         row(Normalise, ALL, &[Qubits], tactic::<evaluate::Evaluate>()),
@@ -64,6 +66,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Advance, ALL, &[], tactic::<induct::Induct>()),
         row(Stuck, ALL, &[Axioms], tactic::<pair::Pair>()),
         row(Stuck, ALL, &[], tactic::<simplify::Simplify>()),
+        row(Stuck, ALL, &[Axioms], tactic::<complete::Complete>()),
         row(Stuck, ALL, &[AxiomsOrLaws], tactic::<saturate::Saturate>()),
         row(Stuck, ALL, &[Axioms], tactic::<align::Align>()),
         row(Guess, ALL, &[Axioms], tactic::<simplify::Simplify>()),
@@ -167,25 +170,51 @@ pub fn search_limits(round: u32) -> (u32, u64) {
     (3 + round, 40 << round)
 }
 
-/// Whether another round could end differently: a limit was reached, or some row or choice has not had its turn.
-pub fn has_use_for_more(proof: &Proof, round: u32) -> bool {
+/// How a round that found no proof ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RoundEnd {
+    /// No other round could end differently.
+    Last,
+    AtLimit,
+    /// Some row or choice has not had its turn.
+    Unfinished,
+}
+
+pub fn end_round(proof: &Proof, round: u32) -> RoundEnd {
     let GoalTraits { axiomatic, looping, inductive, imperative, .. } = proof.traits;
     let last_new = if axiomatic && looping && imperative {
         3
     } else {
         u32::from(axiomatic || inductive || proof.pass.committed || proof.known.has_schemas())
     };
-    round < LAST_ROUND && (round < last_new || proof.pass.hit_limit || proof.rounds_wanted > 0)
-}
-
-/// The refuter's search that follows a round. Most true goals are proved before it gets its long turn.
-pub fn refuter_after(round: u32, is_last: bool) -> Option<Refute> {
-    const LONG_TURN: u32 = 2;
-    if round == LONG_TURN || (is_last && round < LONG_TURN) {
-        Some(refuter::thorough)
-    } else {
-        FIRST.contain(round).then_some(refuter::brief)
+    match round {
+        LAST_ROUND.. => RoundEnd::Last,
+        _ if proof.pass.hit_limit => RoundEnd::AtLimit,
+        _ if round < last_new || proof.rounds_wanted > 0 => RoundEnd::Unfinished,
+        _ => RoundEnd::Last,
     }
 }
 
-type Refute = fn(&Theory, ClaimId, &Equation, &Budget) -> Option<Counterexample>;
+/// The refuter's searches that follow a round. Most true goals are proved before it gets its long turn.
+pub fn refute_after(round: u32, ending: RoundEnd, subject: Disputed) -> Option<Counterexample> {
+    const LONG_TURN: u32 = 2;
+    /// The model finder's effort grows with the rounds. When they end, it goes on to this.
+    const LAST_EFFORT: u32 = 6;
+    /// A search that meets its limits is slow, and the model finder then keeps this far ahead, to have a like share.
+    const LEAD: u32 = 4;
+    let (theory, claim, equation, budget) = subject;
+    let is_last = ending == RoundEnd::Last;
+    let found = if round == LONG_TURN || (is_last && round < LONG_TURN) {
+        refuter::thorough(theory, claim, equation, budget)
+    } else {
+        FIRST.contain(round).then(|| refuter::brief(theory, claim, equation, budget)).flatten()
+    };
+    let mut efforts = match ending {
+        RoundEnd::Last => round.max(1)..=round.max(LAST_EFFORT),
+        RoundEnd::AtLimit if round >= LONG_TURN => round + LEAD..=round + LEAD,
+        _ => round.max(1)..=round,
+    };
+    found.or_else(|| efforts.find_map(|effort| refuter::finite(theory, claim, equation, effort, budget)))
+}
+
+type Disputed<'a> = (&'a Theory, ClaimId, &'a Equation, &'a Budget);

@@ -33,7 +33,7 @@ impl Namer {
 fn stem(ty: Type) -> &'static str {
     const LETTERS: &str = "abcdefghijklmnopqrstuvwxyz";
     match ty.kind() {
-        TypeKind::Atom(name) | TypeKind::Param(name) | TypeKind::Applied(name, _) => {
+        TypeKind::Atom(name, _) | TypeKind::Param(name, _) | TypeKind::Applied(name, ..) => {
             let initial = name.chars().next().and_then(|initial| LETTERS.find(initial.to_ascii_lowercase()));
             initial.map_or("x", |at| &LETTERS[at..=at])
         }

@@ -1,6 +1,6 @@
 //! The two forms of a claim or a definition, and whole items in them.
 
-use super::{ReadbackError, morphism, statements};
+use super::{ReadbackError, morphism, statements, wire_names};
 use crate::diagram::{Diagram, Equation, Side, Theory};
 use crate::lang::{Body, Callee, ClaimId, Program, Sides, Type, Var, Variable};
 
@@ -31,6 +31,15 @@ impl Signature {
                 Signature::Objects(source, target)
             }
         }
+    }
+
+    /// A variable for each wire at the ends of a diagram.
+    pub fn of_wires(theory: &Theory, diagram: &Diagram) -> Signature {
+        let types = [diagram.inputs(), &diagram.output_types(theory)].concat();
+        let variable = |(name, ty): (String, Type)| Variable { name: name.into(), ty };
+        let mut inputs = Vec::from_iter(wire_names(&types).into_iter().zip(types).map(variable));
+        let outputs = inputs.split_off(diagram.inputs().len());
+        Signature::Variables(inputs, outputs)
     }
 
     fn of_body(body: &Body) -> Signature {

@@ -45,7 +45,7 @@ pub(super) fn has_finite_models(program: &Program, claim: ClaimId) -> Result<(),
     if let Some(schema) = program.with_role(Role::Axiom).find(|&axiom| !program[axiom].params.is_empty()) {
         return Err(Inadmissible::Schema(program[schema].name.clone()));
     }
-    if let Some(op) = program.ops.iter().find(|op| op.total && !op.params.is_empty() && !has_constants(op)) {
+    if let Some(op) = program.ops.iter().find(|op| op.is_total() && !op.params.is_empty() && !has_constants(op)) {
         return Err(Inadmissible::NoTotalFamily(op.name.clone()));
     }
     let qubit = program.qubit.and_then(Type::atom_name);

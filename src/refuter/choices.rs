@@ -90,13 +90,16 @@ impl<'a> Choices<'a> {
         let values = (1..=3).rev().find_map(|depth| up_to_depth(op.target, depth, &self.sizes(), VALUES));
         let values = values.unwrap_or_else(|| Least::default().of(op.target).into_iter().collect());
         let mut options: Vec<Mixture> = values.iter().map(|value| vec![(value.clone(), Weight::ONE)]).collect();
-        if !op.total || options.is_empty() {
+        if !op.is_total() || options.is_empty() {
             options.push(Vec::new());
         }
-        let halves = values.iter().take(if self.random { 16 } else { 0 }).map(|value| (value.clone(), Weight::HALF));
+        let halves = values
+            .iter()
+            .take(if self.random && !op.is_pure() { 16 } else { 0 })
+            .map(|value| (value.clone(), Weight::HALF));
         for (at, half) in halves.clone().enumerate() {
             options.extend(halves.clone().take(at).map(|other| vec![other, half.clone()]));
-            options.extend((!op.total).then(|| vec![half]));
+            options.extend((!op.is_total()).then(|| vec![half]));
         }
         options
     }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json, json};
 
+use super::tabulate::tabulated;
 use super::trial::Difference;
 use crate::diagram::Side;
-use crate::lang::{ClaimId, Program, Room};
+use crate::lang::{ClaimId, Program, Role, Room};
 use crate::model::{Port, Ports, Shown, Tables};
 use crate::text::shortened;
 
@@ -113,7 +114,8 @@ fn assignments(ports: &[Port], values: &[String], chosen: &[usize]) -> String {
 }
 
 impl Counterexample {
-    /// The abridged lines of text for `input`, `ops`, `left` and `right`. The first two may have none.
+    /// The abridged lines of text for `input`, `ops`, `left` and `right`, of which the first two may have none; and where
+    /// there are axioms, for a small `model`.
     pub fn sections(&self) -> Vec<(&'static str, Vec<String>)> {
         let Ports { inputs, outputs } = self.ports();
         let mut sections = Vec::new();
@@ -144,6 +146,12 @@ impl Counterexample {
             let lines = shown[side].lines(|values| assignments(&outputs, values, &chosen));
             let cut = |line: &String| if line.len() > 20 * LONGEST { shortened(line, LONGEST) } else { line.clone() };
             sections.push((label, abridged(lines.iter().map(cut), lines.len())));
+        }
+        // The rows that the sides use do not show that the axioms hold.
+        let program = &self.program;
+        if !program.is_quantum() && program.with_role(Role::Axiom).next().is_some() {
+            sections
+                .extend(tabulated(program, &program.carriers(self.claim), &self.model).map(|lines| ("model", lines)));
         }
         sections
     }

@@ -43,7 +43,7 @@ impl Generator {
         self.room = room;
         match *ty.kind() {
             TypeKind::Unit | TypeKind::Bound(_) => self.least.of(ty),
-            TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..) => Some(element(pick(ty, &mut self.rng))),
+            TypeKind::Atom(..) | TypeKind::Param(..) | TypeKind::Applied(..) => Some(element(pick(ty, &mut self.rng))),
             TypeKind::Mu(_) => {
                 let layer = deep(|| self.inhabitant(ty.unfolded()?, size, pick))?;
                 Some(Value::new(ValueKind::Fold(layer)))

@@ -1,14 +1,12 @@
 //! Looks for a counterexample in a model that the user gives.
 
-use std::sync::Arc;
-
 use super::Counterexample;
 use super::axioms::{Axioms, has_finite_models, spanning};
 use super::generate::{Bias, Generator};
 use super::trial::{Difference, Trial};
 use crate::budget::Budget;
-use crate::diagram::{Draft, Equation, Gen, Style, Theory};
-use crate::lang::{ClaimId, Name, OpId, Program, Room, Type, Value};
+use crate::diagram::{Equation, Gen, Theory};
+use crate::lang::{ClaimId, Name, Op, Program, Room, Type, Value};
 use crate::model::values::{Least, atom_name};
 use crate::model::{Carrier, Evaluator, Limits, Model, Ports, Stop, Tables, quantum};
 
@@ -30,6 +28,9 @@ pub enum Inadmissible {
     /// A `total` op can diverge, or has too many inputs to check.
     #[error("`{0}` is declared total, but the model does not give it weights that add up to 1 on every input")]
     NotTotal(Name),
+    /// A `pure` op has two results on some input.
+    #[error("`{0}` is declared pure, but the model gives it more than one result on some input")]
+    NotPure(Name),
     /// The sides of an axiom differ.
     #[error("the axiom `{axiom}` does not hold in the model")]
     Fails {
@@ -79,9 +80,13 @@ pub fn in_tables(
 ) -> Result<Option<Counterexample>, Inadmissible> {
     let (program, mut least) = (theory.program(), Least::default());
     has_finite_models(program, claim)?;
-    let mut total = program.tabled_ops(claim).map(|op| op.1).filter(|op| op.total);
+    let mut total = program.tabled_ops(claim).map(|op| op.1).filter(|op| op.is_total());
     if let Some(op) = total.find(|op| !tables.is_total(op, program.qubit) && least.of(op.source).is_some()) {
         return Err(Inadmissible::NotTotal(op.name.clone()));
+    }
+    let chooses = |op: &Op| tables.tables.get(&op.name).is_some_and(|table| !table.is_deterministic());
+    if let Some((_, op)) = program.tabled_ops(claim).find(|op| op.1.is_pure() && chooses(op.1)) {
+        return Err(Inadmissible::NotPure(op.name.clone()));
     }
     let is_bottom = |op: &str| tables.tables.get(op).is_some_and(|table| table.is_bottom());
     Axioms::of(program).confirm(tables, &is_bottom, FUEL, budget, &mut 0)?;
@@ -112,9 +117,12 @@ pub fn in_model(
             return Err(Inadmissible::Empty(atom.clone()));
         }
     }
-    for (id, op) in program.tabled_ops(claim).filter(|op| op.1.total) {
-        if is_affine(program, id, model, budget) != Some(true) {
-            return Err(Inadmissible::NotTotal(op.name.clone()));
+    for (id, op) in program.tabled_ops(claim) {
+        let obligations = theory.alone(Gen::Op(id)).obligations(op.qualifier);
+        for (equation, fault) in obligations.iter().zip([Inadmissible::NotTotal, Inadmissible::NotPure]) {
+            if holds(theory, equation, model, budget) != Some(true) {
+                return Err(fault(op.name.clone()));
+            }
         }
     }
     Axioms::of(program).confirm(model, &|_| false, FUEL, budget, &mut 0)?;
@@ -126,14 +134,10 @@ pub fn in_model(
     }))
 }
 
-/// Whether `op ; ⋄ = ⋄`, if that can be checked on every input.
-fn is_affine(program: &Arc<Program>, op: OpId, model: &dyn Model, budget: &Budget) -> Option<bool> {
-    let (theory, source) = (Theory::new(program.clone(), Style::AsWritten), program[op].source.wires());
-    let mut called = Draft::new(source.to_vec());
-    called.push(Gen::Op(op), called.input_wires().iter(), program[op].target.width());
-    let equation = Equation::new(called.finish(Vec::new()), Draft::new(source.to_vec()).finish(Vec::new()));
-    let mut evaluator = Evaluator::new(&theory, budget);
-    for input in spanning(program, &equation, model, INPUTS)? {
+/// Whether an equation holds, if that can be checked on every input.
+fn holds(theory: &Theory, equation: &Equation, model: &dyn Model, budget: &Budget) -> Option<bool> {
+    let mut evaluator = Evaluator::new(theory, budget);
+    for input in spanning(theory.program(), equation, model, INPUTS)? {
         let [left, right] = equation.0.each_ref().map(|side| evaluator.evaluate(side, &input, model, LIMITS).ok());
         if left?.certainly_differs(&right?) {
             return Some(false);

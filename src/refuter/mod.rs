@@ -8,15 +8,18 @@
 mod axioms;
 mod choices;
 mod counterexample;
+mod finite;
 mod generate;
 mod given;
 mod lazy;
 mod sample;
 mod search;
+mod tabulate;
 mod trail;
 mod trial;
 
 pub use counterexample::Counterexample;
+pub use finite::finite;
 pub use given::{Inadmissible, in_model, in_tables};
 pub use sample::{brief, quick, thorough};
 pub use trail::{Answer, Trail, from_trail};

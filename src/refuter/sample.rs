@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::axioms::has_finite_models;
+use super::finite::Finder;
 use super::generate::{Bias, Generator};
 use super::lazy::{Lazy, OpIds};
 use super::trial::Trial;
@@ -29,14 +30,17 @@ pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
     has_finite_models(theory.program(), claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     let each = Limits { fuel: 1000 + sampler.trial.pass(), terms: 64, rounds: 40, states: 12 };
-    sampler.sample(Effort { attempts: 24, fuel: 1000, each })
+    let found = sampler.sample(Effort { attempts: 24, fuel: 1000, each })?;
+    // Where there are axioms, the user reads the whole model, and so wants the smallest.
+    Finder::new(&sampler.trial).and_then(|finder| finder.search(&mut sampler.trial, 0)).or(Some(found))
 }
 
 /// A few milliseconds more, for a goal that the first round of the search has not settled.
 pub fn brief(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
     has_finite_models(theory.program(), claim).ok()?;
-    ModelSampler::new(Trial::new(theory, claim, equation, budget)).briefly()
+    let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
+    sampler.by_tables().unwrap_or_else(|| sampler.briefly())
 }
 
 /// A longer search, for a goal that could not be proved.
@@ -44,11 +48,14 @@ pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &B
     budget.check().ok()?;
     has_finite_models(theory.program(), claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
+    if let Some(decided) = sampler.by_tables() {
+        return decided;
+    }
     let (pass, each) = (sampler.trial.pass(), sampler.usual_limits());
     let longer = Limits { fuel: 500_000 + pass, terms: 1 << 13, rounds: 10_000, states: 200 };
     (sampler.briefly())
         .or_else(|| sampler.beside_axioms(24, 300))
-        .or_else(|| search::small_model(&mut sampler.trial, search::FUEL))
+        .or_else(|| search::small_model(&mut sampler.trial, search::FUEL, sampler.is_finite))
         .or_else(|| sampler.sample(Effort { attempts: 3000, fuel: 600_000 + 2 * pass, each }))
         .or_else(|| sampler.sample(Effort { attempts: 60, fuel: 800_000, each: longer }))
 }
@@ -86,6 +93,8 @@ struct ModelSampler<'t> {
     fixed: Tables,
     /// The last attempt had too many terms, so qubits start mixed, which takes one term and not two.
     crowded: bool,
+    /// The model finder takes this goal.
+    is_finite: bool,
 }
 
 impl<'t> ModelSampler<'t> {
@@ -97,6 +106,7 @@ impl<'t> ModelSampler<'t> {
             generator: Generator::new(),
             attempts: 0,
             crowded: false,
+            is_finite: false,
         }
     }
 
@@ -104,10 +114,18 @@ impl<'t> ModelSampler<'t> {
         Limits { fuel: 20_000 + self.trial.pass(), terms: 1 << 10, rounds: 200, states: 32 }
     }
 
+    /// What the model finder makes of the goal, if it finds a model or no other search could.
+    fn by_tables(&mut self) -> Option<Option<Counterexample>> {
+        let finder = Finder::new(&self.trial)?;
+        self.is_finite = true;
+        let found = finder.search(&mut self.trial, 0);
+        (found.is_some() || finder.is_complete).then_some(found)
+    }
+
     fn briefly(&mut self) -> Option<Counterexample> {
         let effort = Effort { attempts: 300, fuel: 100_000 + self.trial.pass(), each: self.usual_limits() };
         (self.sample(effort))
-            .or_else(|| search::small_model(&mut self.trial, search::FUEL / 20))
+            .or_else(|| search::small_model(&mut self.trial, search::FUEL / 20, self.is_finite))
             .or_else(|| self.beside_axioms(4, 60))
     }
 
@@ -212,7 +230,8 @@ fn answer(
     carrier: &dyn Fn(Type) -> u32,
     generator: &mut Generator,
 ) -> Mixture {
-    let Op { source, target, total, .. } = *op;
+    let Op { source, target, .. } = *op;
+    let total = op.is_total();
     let (size, dice) = (generator.rng.u32(0..=plan.size.min(3)), generator.rng.u8(0..8));
     let mut draw = || generator.value(target, size, &mut |atom, rng| rng.u32(0..carrier(atom)));
     let values = match plan.style {
@@ -229,7 +248,7 @@ fn answer(
         }
         Style::Partial(chance) if !total && dice < chance => [None, None],
         Style::Probabilistic if !total && dice < 3 => return draw().map(|v| (v, Weight::HALF)).into_iter().collect(),
-        Style::Probabilistic if dice < 7 => [draw(), draw()],
+        Style::Probabilistic if dice < 7 && !op.is_pure() => [draw(), draw()],
         _ => [draw(), None],
     };
     match values {

@@ -1,4 +1,4 @@
-//! Searches for a small model of the axioms in which the goal fails.
+//! Searches for a small model of the axioms in which the goal fails, where there are loops, inductive types or probabilities.
 //!
 //! A constraint is an axiom on one input, or the goal on one input. Evaluating it chooses the rows that it needs. When
 //! it fails, the search jumps back to the latest row that it read, as in conflict-directed backjumping.
@@ -32,7 +32,8 @@ const GOAL_INPUTS: usize = 24;
 
 const LIMITS: Limits = Limits { fuel: 20_000, terms: 256, rounds: 200, states: 32 };
 
-pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample> {
+/// If `only_random`, it leaves the models without probabilities to the model finder.
+pub(super) fn small_model(trial: &mut Trial, fuel: u64, only_random: bool) -> Option<Counterexample> {
     let (program, axioms) = (trial.program, Axioms::of(trial.program));
     if axioms.equations.is_empty() {
         return None;
@@ -42,7 +43,8 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64) -> Option<Counterexample
     let atoms = program.carriers(trial.claim);
     let larger = atoms.iter().filter(|_| atoms.len() > 1 && !program.is_quantum()).take(UNEVEN);
     let uneven = [1, 2].into_iter().flat_map(|size| larger.clone().map(move |atom| ((size, false), Some(atom))));
-    for ((size, random), larger) in SHAPES.map(|shape| (shape, None)).into_iter().chain(uneven) {
+    let shapes = SHAPES.map(|shape| (shape, None)).into_iter().chain(uneven);
+    for ((size, random), larger) in shapes.filter(|((_, random), _)| *random || !only_random) {
         let mut carriers = Tables::empty(program.qubit);
         for atom in &atoms {
             carriers.carriers.entry(atom.clone()).or_insert(Carrier::Numbered(size + u32::from(larger == Some(atom))));
@@ -99,7 +101,7 @@ fn instances<'a>(axioms: &'a Axioms, needed: &FxHashSet<Gen>, model: &mut Choice
             continue;
         }
         for side in equation.0.iter().filter(|side| !side.is_bottom()) {
-            let partial = unconditional_ops(side).filter(|&op| !program[op].total);
+            let partial = unconditional_ops(side).filter(|&op| !program[op].is_total());
             model.bottom.insert(partial.min_by_key(|&op| needed.contains(&Gen::Op(op)))?);
         }
     }

@@ -131,7 +131,7 @@ impl Start {
                 rows.entry(pack(op.source, &mut arguments.into_iter())).or_default().push((result, Weight::ONE));
             }
         }
-        // A call that is listed with several results gives each with the same probability.
+        // A call that is listed with several results gives each with the same probability, which no pure op may.
         for answer in tables.tables.values_mut().flat_map(|table| table.rows.values_mut()).filter(|a| a.len() > 1) {
             let results: IndexMap<Value, Weight, FxBuildHasher> = answer.drain(..).collect();
             let share = Weight::ratio(1, results.len() as i64)?;
@@ -149,7 +149,7 @@ impl Start {
         limits: Limits,
     ) -> Option<(Tables, Difference)> {
         let (program, mut tables) = (&**trial.program, self.tables.clone());
-        let weight = |op: &Op| if completion.lossy && !op.total { Weight::HALF } else { Weight::ONE };
+        let weight = |op: &Op| if completion.lossy && !op.is_total() { Weight::HALF } else { Weight::ONE };
         for op in program.ops.iter().filter(|_| completion.lossy) {
             let terms = tables.tables.get_mut(&op.name).into_iter().flat_map(|table| table.rows.values_mut().flatten());
             terms.for_each(|term| term.1 = &term.1 * &weight(op));
@@ -163,7 +163,8 @@ impl Start {
                 _ => new_element(sizes, atom),
             };
             let size = if completion.bias == Bias::Left { 0 } else { generator.rng.u32(0..3) };
-            let value = (op.total || !diverges.get()).then(|| generator.value(op.target, size, &mut pick)).flatten();
+            let value =
+                (op.is_total() || !diverges.get()).then(|| generator.value(op.target, size, &mut pick)).flatten();
             Some(value.map(|value| (value, weight(op))).into_iter().collect::<Mixture>())
         };
         let model = Lazy::new(ops, tables, invent);
@@ -188,7 +189,7 @@ impl Start {
 fn has_type(value: &Value, ty: Type, folds: &mut u64) -> bool {
     use crate::lang::TypeKind::{Atom, Mu, Param, Sum, Tensor, Unit};
     deep(|| match (value.kind(), ty.kind()) {
-        (ValueKind::Unit, Unit) | (ValueKind::Atom(_), Atom(_) | Param(_)) => true,
+        (ValueKind::Unit, Unit) | (ValueKind::Atom(_), Atom(..) | Param(..)) => true,
         (ValueKind::Pair(v, w), &Tensor(a, b)) => has_type(v, a, folds) && has_type(w, b, folds),
         (ValueKind::Fold(layer), Mu(_)) => {
             *folds += 1;

@@ -96,7 +96,9 @@ impl<'t> Trial<'t> {
         has_finite_models(program, self.claim).ok()?;
         for (_, op) in program.tabled_ops(self.claim) {
             let table = tables.tables.entry(op.name.clone()).or_default();
-            if op.total {
+            if op.is_pure() && !table.is_deterministic() {
+                return None;
+            } else if op.is_total() {
                 table.default = least.of(op.target).map(|value| (value, Weight::ONE)).into_iter().collect();
                 if !tables.is_total(op, program.qubit) && least.of(op.source).is_some() {
                     return None;

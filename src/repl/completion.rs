@@ -11,7 +11,8 @@ use crate::prover::explore::INLINE;
 use crate::prover::loaded_laws;
 use crate::syntax::Token;
 
-const ITEMS: [&str; 9] = ["import", "atom", "type", "total", "op", "def", "proc", "goal", "axiom"];
+const ITEMS: [&str; 11] =
+    ["import", "classical", "atom", "type", "total", "pure", "op", "def", "proc", "goal", "axiom"];
 const PATH_OPTIONS: [&str; 7] = ["-o", "--output", "--model", "--cert", "--html", "--steps", "--save-models"];
 
 /// The words that can be typed just now.

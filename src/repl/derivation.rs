@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::Workspace;
 use super::places::place;
 use crate::budget::Budget;
-use crate::diagram::{Arguments, Diagram, Equation, Gen, Instance, Side, Style, Theory};
+use crate::diagram::{Arguments, Diagram, Gen, Instance, Side, Style, Theory};
 use crate::lang::{Callee, ClaimId, Name, Parameters, Program, Target, Type, Variable};
 use crate::model::{Port, Ports};
 use crate::prover::explore::{self, Move, Moves};
@@ -149,7 +149,7 @@ impl Start {
     pub fn call(program: &Program, callee: Callee) -> (Start, Vec<String>) {
         let name = program.callee_name(callee);
         let params = match callee {
-            Callee::Proc(proc) if !program[proc].is_def && program[proc].params.maps.is_empty() => {
+            Callee::Proc(proc) if !program[proc].is_def && program[proc].params.is_for_any_types() => {
                 &program[proc].params.types[..]
             }
             _ => &[],
@@ -162,7 +162,7 @@ impl Start {
             }
             names.push(name);
         }
-        let start = Start::Call(name.clone(), names.iter().map(|name| Type::atom(name)).collect());
+        let start = Start::Call(name.clone(), names.iter().map(|name| program.atom(name)).collect());
         names.retain(|name| !program.atoms.iter().any(|atom| **atom == **name));
         (start, names)
     }
@@ -280,13 +280,21 @@ impl Derivation {
         (loaded.diagrams[0].canonical() == loaded.diagrams[1].canonical()).then_some(name)
     }
 
-    /// The goal that the diagram before these steps, counted from 0, is the diagram after them.
+    /// The goal that the diagram before these steps, counted from 0, is the diagram after them, with those for its proof.
     pub fn goal(&self, workspace: &Workspace, name: &str, steps: Range<usize>) -> Result<String, Diagnostic> {
         let stage = |steps: usize| steps.checked_sub(1).map_or(&self.first, |last| &self.links[last].stage);
-        let Loaded { theory, diagrams, signature, .. } =
-            Loaded::new(workspace, &[stage(steps.start), stage(steps.end)])?;
-        let equation = Equation([diagrams[0].clone(), diagrams[1].clone()]);
-        signature.goal(&theory, &format!("{name}{}", self.first.params), &equation).map_err(failed)
+        let stages = Vec::from_iter((steps.start..=steps.end).chain(steps.is_empty().then_some(steps.end)).map(stage));
+        let Loaded { theory, diagrams, signature, .. } = Loaded::new(workspace, &stages)?;
+        let (signature, bodies) =
+            signature.read_back(&theory, &Vec::from_iter(diagrams.iter().map(|it| &**it))).map_err(failed)?;
+        let mut text =
+            format!("goal {name}{} {}\n  {}", self.first.params, signature.show(theory.program()), bodies[0]);
+        for (at, body) in bodies[1..].iter().enumerate() {
+            let rule =
+                self.links[steps.clone()].get(at).map(|link| &link.rule).filter(|rule| ***rule != *explore::INLINE);
+            text += &format!("\n= {body}{}", rule.map(|rule| format!(" by {rule}")).unwrap_or_default());
+        }
+        Ok(text)
     }
 
     /// The workspace's program with the current diagram as a procedure, or if only a morphism can say it, as both

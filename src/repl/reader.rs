@@ -35,6 +35,9 @@ impl Entry {
             (Token::Import | Token::Atom | Token::Type | Token::Total | Token::Op, _)
             | (Token::Proc | Token::Goal | Token::Axiom, _) => Entry::Items(text[start..].into()),
             (Token::Name, Token::Name) if parser.spelling() == "def" => Entry::Items(text[start..].into()),
+            (Token::Name, Token::Atom | Token::Op) if matches!(parser.spelling(), "classical" | "pure") => {
+                Entry::Items(text[start..].into())
+            }
             (_, Token::OpenParen | Token::Colon | Token::OpenBrace | Token::Less | Token::OpenBracket)
                 if parser.spelling() == "pick" =>
             {

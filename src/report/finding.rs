@@ -8,13 +8,14 @@ use serde_json::Value as Json;
 
 use crate::checker::Certificate;
 use crate::diagram::{Equation, Side, Theory};
-use crate::lang::{ClaimId, Role};
+use crate::lang::ClaimId;
 use crate::prover::{Account, Limit, Unsound, Verdict};
-use crate::readback::{OneLine, wire_names};
+use crate::readback::{OneLine, Signature, wire_names};
 use crate::text::counted;
 
-/// The search drops what both sides begin with, and what an axiom says of that.
-const STRONGER: &str = "(with axioms, this can be false though the goal is true)";
+/// What is left to prove is written as a goal if it has at most this many nodes, and shown in the text if it is this short.
+const WRITTEN: usize = 20_000;
+const SHOWN: usize = 4_000;
 /// The characters for each side of what is left to prove.
 const LEFT_OVER: usize = 400;
 
@@ -52,6 +53,8 @@ struct Row<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     remaining: Option<[String; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    remaining_goal: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<&'a [String]>,
@@ -81,17 +84,35 @@ impl Finding {
             }
             Ok(Verdict::Unknown(limit, None)) => vec![format!("{limit} while the goal was being turned into diagrams")],
             Ok(Verdict::Unknown(limit, Some(remaining))) => {
-                let [left, right] = sides(theory, remaining);
-                let has_axioms = theory.program().with_role(Role::Axiom).next().is_some();
-                let caveat = (has_axioms && !matches!(limit, Limit::WrongStep(_))).then(|| STRONGER.into());
-                [format!("{limit}; left to prove:"), format!("  {left}"), format!("= {right}")]
-                    .into_iter()
-                    .chain(caveat)
-                    .chain(self.effort(*limit))
-                    .collect()
+                let lines = match self.as_goal(theory, remaining) {
+                    Some(goal) if goal.len() <= SHOWN => {
+                        let lines = goal.lines().map(|line| format!("  {line}"));
+                        std::iter::once(format!("{limit}; left to prove:")).chain(lines).collect()
+                    }
+                    Some(_) => vec![format!("{limit}; what is left to prove is long, and `--json` gives it")],
+                    None => vec![format!("{limit}; what is left to prove is too large to write")],
+                };
+                lines.into_iter().chain(self.effort(*limit)).collect()
             }
             Err(unsound) => vec![unsound.to_string()],
         }
+    }
+
+    /// An item that can be added to the file. It has the goal's own signature, if that fits.
+    fn as_goal(&self, theory: &Theory, equation: &Equation) -> Option<String> {
+        equation.0.iter().all(|side| side.nodes().len() <= WRITTEN).then_some(())?;
+        let program = theory.program();
+        let claim = &program[self.goal];
+        let stem = claim.name.replace(|it: char| !it.is_alphanumeric() && it != '_', "_");
+        let mut name = format!("{stem}_remaining");
+        while program.claim(&name).is_some() {
+            name.push('\'');
+        }
+        name += &program.show_parameters(&claim.params);
+        let own = Signature::of_claim(program, self.goal);
+        [own, Signature::of_wires(theory, &equation[Side::Left])]
+            .iter()
+            .find_map(|it| it.goal(theory, &name, equation).ok())
     }
 
     /// Where the time went. Unless a limit on it was reached, that is told without timings, which would vary.
@@ -131,6 +152,7 @@ impl Finding {
             time: None,
             limit: None,
             remaining: None,
+            remaining_goal: None,
             error: None,
             explanation,
         };
@@ -140,6 +162,7 @@ impl Finding {
             Ok(Verdict::Unknown(limit, remaining)) => {
                 row.time =
                     Some(self.account.spent.iter().map(|&(name, time)| (name.into(), seconds(time).into())).collect());
+                row.remaining_goal = remaining.as_ref().and_then(|left| self.as_goal(theory, left));
                 (row.limit, row.remaining) =
                     (Some(limit.to_string()), remaining.as_ref().map(|left| sides(theory, left)));
             }

@@ -30,6 +30,25 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
     }
 }
 
+/// Whether a step changes only which pure nodes are shared, or ends the proof.
+fn is_sharing(step: &Step) -> bool {
+    matches!(step, Step::Share { .. } | Step::Merge { .. } | Step::Reflexivity)
+}
+
+/// Whether the sides of a lemma are the same terms.
+pub fn only_shares(proof: &Certificate, lemma: LemmaId) -> bool {
+    matches!(&proof.lemmas[lemma.index()].reason, Reason::Steps(steps) if steps.iter().all(is_sharing))
+}
+
+/// The lemma that another is one rewrite by.
+pub fn sole_use(proof: &Certificate, lemma: LemmaId) -> Option<LemmaId> {
+    let Reason::Steps(steps) = &proof.lemmas[lemma.index()].reason else { return None };
+    match Vec::from_iter(steps.iter().filter(|step| !is_sharing(step) && !matches!(step, Step::Peel { .. })))[..] {
+        [Step::Rewrite(rewrite)] => Some(rewrite.lemma),
+        _ => None,
+    }
+}
+
 /// The name for a lemma that is one or two claims or evaluations, but for bookkeeping; or else the laws of that
 /// bookkeeping.
 pub fn law(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> Option<String> {

@@ -285,11 +285,11 @@ impl Walk<'_> {
         }
     }
 
-    /// From the left side to the right, a whole diagram at a time. A link that only renumbers is left out.
+    /// From the left side to the right, a whole diagram at a time. A link that only renumbers or reshares is left out.
     fn chain(&mut self, links: &[(LemmaId, Side)], words: &Words, inputs: &[String], depth: usize) {
         let moves = |&(link, _): &(LemmaId, Side)| {
             let Equation([left, right]) = &self.proof.lemmas[link.index()].statement;
-            left.canonical() != right.canonical()
+            left.canonical() != right.canonical() && !grounds::only_shares(self.proof, link)
         };
         let links: Vec<_> = links.iter().copied().filter(moves).collect();
         if links.is_empty() {
@@ -304,12 +304,15 @@ impl Walk<'_> {
             let oriented = Equation([from, from.other()].map(|side| statement.0[side].clone()));
             let frames = [self.pictures.then(|| Frame::new(self.theory, oriented, inputs.to_vec())).flatten(), None];
             let kind = if position + 1 == links.len() { Kind::Closing } else { Kind::Step };
+            let used =
+                grounds::sole_use(self.proof, link).filter(|_| grounds::law(self.theory, self.proof, link).is_none());
+            let (link, inputs) = used.map_or((link, inputs.to_vec()), |used| (used, Vec::new()));
             match self.cite(link, &[], false) {
                 Use::Cited(law) => self.push(depth, kind, format!("by {law}, the left side equals"), rows, frames),
                 Use::New(label) => {
                     let label = label.unwrap_or_default();
                     self.push(depth, kind, format!("by {label}, the left side equals"), rows, frames);
-                    self.aside(link, &label, inputs.to_vec(), Vec::new(), depth);
+                    self.aside(link, &label, inputs, Vec::new(), depth);
                 }
             }
         }

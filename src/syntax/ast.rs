@@ -1,7 +1,7 @@
 //! The syntax tree. Whatever a file can repeat without nesting is a flat list here, so the tree stays shallow.
 
 use super::Symbol;
-use crate::lang::Role;
+use crate::lang::{Copying, Qualifier, Role};
 use crate::source::Span;
 
 /// A name where it was written.
@@ -27,7 +27,7 @@ pub type Morph = Spanned<MorphKind>;
 pub enum Item {
     Import(Spanned<Import>),
     /// Each with its type parameters.
-    Atoms(Vec<Ident>, Vec<Vec<Ident>>),
+    Atoms(Vec<Ident>, Vec<Vec<Ident>>, Copying),
     Alias {
         name: Ident,
         params: Vec<Ident>,
@@ -40,6 +40,8 @@ pub enum Item {
         role: Role,
         params: Parameters,
         sides: Box<Sides>,
+        /// One for each `=`, unless there is only one and it has no `by`.
+        steps: Vec<Justified>,
     },
 }
 
@@ -66,7 +68,7 @@ impl Item {
     pub fn names(&self) -> impl Iterator<Item = (Space, Ident)> + Clone {
         let (space, names) = match self {
             Item::Import(_) => (Space::Type, &[][..]),
-            Item::Atoms(names, _) => (Space::Type, &names[..]),
+            Item::Atoms(names, ..) => (Space::Type, &names[..]),
             Item::Alias { name, .. } => (Space::Type, std::slice::from_ref(name)),
             Item::Op(Op { name, .. }) | Item::Proc(Proc { name, .. }) => (Space::Callee, std::slice::from_ref(name)),
             Item::Claim { name, .. } => (Space::Claim, std::slice::from_ref(name)),
@@ -84,7 +86,7 @@ pub enum Import {
 /// `<X, Y>[f: X -> Y]`. A morphism parameter is declared as an op is.
 #[derive(Debug, Default)]
 pub struct Parameters {
-    pub types: Vec<Ident>,
+    pub types: Vec<(Ident, Copying)>,
     pub maps: Vec<Op>,
 }
 
@@ -92,7 +94,7 @@ pub struct Parameters {
 pub struct Op {
     pub name: Ident,
     pub params: Parameters,
-    pub total: bool,
+    pub qualifier: Qualifier,
     pub source: TypeExpr,
     pub target: TypeExpr,
 }
@@ -128,10 +130,18 @@ pub struct Arguments {
     pub brackets: Box<[Morph]>,
 }
 
+/// One `=` of a proof by steps.
+#[derive(Debug)]
+pub struct Justified {
+    pub line: usize,
+    pub by: Option<Vec<Ident>>,
+}
+
+/// The first side, the last, and then those between them.
 #[derive(Debug)]
 pub enum Sides {
-    Programs { signature: Signature, bodies: [Block; 2] },
-    Morphisms { source: TypeExpr, target: TypeExpr, terms: [Morph; 2] },
+    Programs { signature: Signature, bodies: [Block; 2], middles: Vec<Block> },
+    Morphisms { source: TypeExpr, target: TypeExpr, terms: [Morph; 2], middles: Vec<Morph> },
 }
 
 #[derive(Debug)]

@@ -1,11 +1,11 @@
 //! The grammar of items and types.
 
 use super::ast::{
-    Definition, Ident, Import, Item, Op, Parameters, Proc, Sides, Signature, Spanned, TypeExpr, TypeExprKind,
+    Definition, Ident, Import, Item, Justified, Op, Parameters, Proc, Sides, Signature, Spanned, TypeExpr, TypeExprKind,
 };
 use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
-use crate::lang::Role;
+use crate::lang::{Copying, Qualifier, Role};
 use crate::source::Diagnostic;
 
 impl Parser<'_> {
@@ -27,19 +27,26 @@ impl Parser<'_> {
     }
 
     fn item(&mut self) -> Parsed<Item> {
+        // No item starts with a name, so `classical`, `pure` and `def` need not be reserved.
         let rule: fn(&mut Self) -> Parsed<Item> = match self.peek() {
             Token::Import => Self::import,
-            Token::Atom => Self::atoms,
+            Token::Atom => |parser| parser.atoms(Copying::Affine),
+            Token::Name if self.spelling() == "classical" => {
+                |parser| parser.expect(Token::Atom).and_then(|_| parser.atoms(Copying::Classical))
+            }
+            Token::Name if self.spelling() == "pure" => {
+                |parser| parser.expect(Token::Op).and_then(|_| parser.op(Qualifier::Pure))
+            }
             Token::Type => Self::alias,
-            Token::Total => |parser| parser.expect(Token::Op).and_then(|_| parser.op(true)),
-            Token::Op => |parser| parser.op(false),
+            Token::Total => |parser| parser.expect(Token::Op).and_then(|_| parser.op(Qualifier::Total)),
+            Token::Op => |parser| parser.op(Qualifier::Any),
             Token::Proc => Self::procedure,
-            // No item starts with a name, so this word need not be reserved.
             Token::Name if self.spelling() == "def" => Self::definition,
             Token::Goal => |parser| parser.claim(Role::Goal),
             Token::Axiom => |parser| parser.claim(Role::Axiom),
             _ => {
-                let starts = ["import", "atom", "type", "total", "op", "def", "proc", "goal", "axiom"];
+                let starts =
+                    ["import", "classical", "atom", "type", "total", "pure", "op", "def", "proc", "goal", "axiom"];
                 let wanted = "`import`, `atom`, `type`, `op`, `def`, `proc`, `goal` or `axiom`";
                 return Err(self.expected(wanted).suggesting(self.spelling(), starts));
             }
@@ -74,13 +81,21 @@ impl Parser<'_> {
 
     /// `<X, Y>[f: X -> Y]`, whose names are then in scope until the next item's parameters.
     fn parameters(&mut self) -> Parsed<Parameters> {
-        let types = self.type_parameters(ANGLES)?;
+        let ty = |parser: &mut Self| {
+            let copying = if parser.eat_word("classical", Token::Name) { Copying::Classical } else { Copying::Affine };
+            Ok((parser.name()?, copying))
+        };
+        let types = if self.peek() == ANGLES[0] { self.listed(ANGLES, ty)?.into_vec() } else { Vec::new() };
         let map = |parser: &mut Self| {
-            let total = parser.eat(Token::Total);
+            let qualifier = match parser.eat(Token::Total) {
+                true => Qualifier::Total,
+                false if parser.eat_word("pure", Token::Name) => Qualifier::Pure,
+                false => Qualifier::Any,
+            };
             let name = parser.name()?;
             let arrow = parser.arrow_type();
             let (source, target) = arrow.map_err(|error| error.help("a morphism parameter is written `f: A -> B`"))?;
-            Ok(Op { name, params: Parameters::default(), total, source, target })
+            Ok(Op { name, params: Parameters::default(), qualifier, source, target })
         };
         let maps = if self.peek() == Token::OpenBracket { self.listed(BRACKETS, map)?.into_vec() } else { Vec::new() };
         self.locals = maps.iter().map(|map| map.name.symbol).collect();
@@ -88,14 +103,14 @@ impl Parser<'_> {
         Ok(Parameters { types, maps })
     }
 
-    fn atoms(&mut self) -> Parsed<Item> {
+    fn atoms(&mut self, copying: Copying) -> Parsed<Item> {
         let mut names = Vec::new();
         let mut params = Vec::new();
         while names.is_empty() || self.eat(Token::Comma) {
             names.push(self.name()?);
             params.push(self.type_parameters(PARENS)?);
         }
-        Ok(Item::Atoms(names, params))
+        Ok(Item::Atoms(names, params, copying))
     }
 
     fn alias(&mut self) -> Parsed<Item> {
@@ -111,11 +126,11 @@ impl Parser<'_> {
         Ok((source, self.ty()?))
     }
 
-    fn op(&mut self, total: bool) -> Parsed<Item> {
+    fn op(&mut self, qualifier: Qualifier) -> Parsed<Item> {
         let name = self.name()?;
         let params = self.parameters()?;
         let (source, target) = self.arrow_type()?;
-        Ok(Item::Op(Op { name, params, total, source, target }))
+        Ok(Item::Op(Op { name, params, qualifier, source, target }))
     }
 
     fn procedure(&mut self) -> Parsed<Item> {
@@ -151,29 +166,70 @@ impl Parser<'_> {
         let name = self.name()?;
         let params = self.parameters()?;
         self.unconditional()?;
+        let mut steps = Vec::new();
         let sides = match self.peek() {
-            Token::OpenParen => Sides::Programs { signature: self.signature()?, bodies: self.equated(Self::block)? },
+            Token::OpenParen => {
+                let signature = self.signature()?;
+                let (bodies, middles) = self.equated(Self::block, role, &mut steps)?;
+                Sides::Programs { signature, bodies, middles }
+            }
             Token::Colon => {
                 let (source, target) = self.arrow_type()?;
-                Sides::Morphisms { source, target, terms: self.equated(Self::braced_morph)? }
+                let (terms, middles) = self.equated(Self::braced_morph, role, &mut steps)?;
+                Sides::Morphisms { source, target, terms, middles }
             }
             _ => return Err(self.expected("a signature `(x: A, ...)` or a type `: A -> B`")),
         };
-        Ok(Item::Claim { name, role, params, sides: Box::new(sides) })
+        Ok(Item::Claim { name, role, params, sides: Box::new(sides), steps })
     }
 
-    fn equated<T>(&mut self, side: fn(&mut Self) -> Parsed<T>) -> Parsed<[T; 2]> {
+    /// The first side and the last, and those between.
+    fn equated<T>(
+        &mut self,
+        side: fn(&mut Self) -> Parsed<T>,
+        role: Role,
+        steps: &mut Vec<Justified>,
+    ) -> Parsed<([T; 2], Vec<T>)> {
         self.unconditional()?;
         let left = side(self)?;
+        let mut middles = Vec::new();
+        loop {
+            self.equals()?;
+            let line = self.line();
+            let right = side(self)?;
+            self.unconditional()?;
+            if role == Role::Axiom && (self.peek() == Token::Equals || self.spelling() == "by") {
+                let error = Diagnostic::new("an axiom has no proof, and so no steps").at(self.span(), "here");
+                return Err(error.help("state each equation as an axiom of its own, or make this a `goal`"));
+            }
+            let by = (self.spelling() == "by").then(|| self.citations()).transpose()?;
+            let is_last = self.peek() != Token::Equals;
+            steps.extend((by.is_some() || !is_last || !middles.is_empty()).then_some(Justified { line, by }));
+            if is_last {
+                return Ok(([left, right], middles));
+            }
+            middles.push(right);
+        }
+    }
+
+    /// `by name, ...`
+    fn citations(&mut self) -> Parsed<Vec<Ident>> {
+        self.advance();
+        let mut names = vec![self.reference()?];
+        while self.eat(Token::Comma) {
+            names.push(self.reference()?);
+        }
+        Ok(names)
+    }
+
+    fn equals(&mut self) -> Parsed<()> {
         if matches!(self.peek(), Token::Less | Token::Greater) || matches!(self.spelling(), "≤" | "≥" | "⊑" | "⊒")
         {
             return Err(Diagnostic::new("inequations, such as `<=`, are not supported")
                 .at(self.span(), "here")
                 .help("a goal or an axiom is an equation: `{ … } = { … }`"));
         }
-        self.expect(Token::Equals)?;
-        let right = side(self)?;
-        self.unconditional().map(|()| [left, right])
+        self.expect(Token::Equals).map(drop)
     }
 
     /// Refuses what would begin a condition on a claim, or a conclusion from it.

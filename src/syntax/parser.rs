@@ -19,6 +19,8 @@ pub struct Parser<'a> {
     span: Span,
     previous: (Token, Span),
     depth: usize,
+    /// A position, and the line that it is on.
+    counted: (usize, usize),
     /// The callees met since the procedure began.
     pub(super) calls: Vec<Mention>,
     /// The morphism parameters and `lfp` variables in scope.
@@ -30,7 +32,17 @@ impl<'a> Parser<'a> {
     pub fn new(text: &'a str, symbols: &'a mut Symbols) -> Self {
         let (token, span) = next_token(text, 0);
         let previous = (Token::End, Span::default());
-        Parser { text, symbols, token, span, previous, depth: 0, calls: Vec::new(), locals: Vec::new() }
+        Parser {
+            text,
+            symbols,
+            token,
+            span,
+            previous,
+            depth: 0,
+            counted: (0, 1),
+            calls: Vec::new(),
+            locals: Vec::new(),
+        }
     }
 
     /// Parses all of `text` by one rule.
@@ -53,6 +65,19 @@ impl<'a> Parser<'a> {
     /// Where the next token is.
     pub fn span(&self) -> Span {
         self.span
+    }
+
+    /// The line of the next token.
+    pub(super) fn line(&mut self) -> usize {
+        let (from, line) = self.counted;
+        self.counted =
+            (self.span.start as usize, line + self.text[from..self.span.start as usize].matches('\n').count());
+        self.counted.1
+    }
+
+    /// Takes the next token if it is this word and `then` follows. So the word need not be reserved.
+    pub(super) fn eat_word(&mut self, word: &str, then: Token) -> bool {
+        self.spelling() == word && self.peek_second() == then && self.eat(Token::Name)
     }
 
     /// How the next token is spelt.

@@ -112,3 +112,10 @@ fn pairs_with_recursion_are_nearly_all_settled() {
 fn pairs_with_everything_are_nearly_all_settled() {
     compare("all", Features::ALL, 100, Duration::from_secs(3)).assert_settled(98);
 }
+
+#[test]
+fn pairs_with_classical_atoms_and_pure_ops_are_nearly_all_settled() {
+    for (name, features) in [("pure_loop_free", Features::LOOP_FREE), ("pure_all", Features::ALL)] {
+        compare(name, Features { copying: true, ..features }, 100, Duration::from_secs(3)).assert_settled(97);
+    }
+}

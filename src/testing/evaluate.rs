@@ -84,7 +84,7 @@ pub struct World<'a> {
 impl World<'_> {
     pub fn answer(self, op: OpId, argument: &Value) -> Result<Value, Stop> {
         let mut rng = Rng::with_seed(FxBuildHasher.hash_one((self.seed, op, argument)));
-        if !self.program[op].total && rng.u32(..12) == 0 {
+        if !self.program[op].is_total() && rng.u32(..12) == 0 {
             return Err(Stop::Undefined(op));
         }
         Ok(random_value(&mut rng, self.program[op].target, 3))
@@ -105,11 +105,12 @@ impl World<'_> {
         }
     }
 
-    /// Whether the sides certainly differ when each call tosses a coin between this world and another.
+    /// Whether the sides certainly differ when each call that is not pure tosses a coin between this world and another.
     pub fn tells_apart_at_random(self, sides: &[Body; 2]) -> bool {
         let half = Weight::ratio(1, 2).expect("a ratio");
-        let answers = |op, argument: &Value| {
-            let both = [self, World { seed: !self.seed, ..self }].map(|world| world.answer(op, argument));
+        let answers = |op: OpId, argument: &Value| {
+            let other = if self.program[op].is_pure() { self.seed } else { !self.seed };
+            let both = [self, World { seed: other, ..self }].map(|world| world.answer(op, argument));
             both.into_iter().flatten().map(|answer| (answer, half.clone())).collect()
         };
         let [left, right] =

@@ -14,13 +14,15 @@ pub struct Features {
     pub loops: bool,
     /// Random inductive types, and recursive procedures over them that need not terminate.
     pub recursion: bool,
+    /// The atom `A` is classical, and most total ops between classical types are pure.
+    pub copying: bool,
 }
 
 impl Features {
-    pub const LOOP_FREE: Features = Features { ops: true, loops: false, recursion: false };
-    pub const LOOPS: Features = Features { ops: true, loops: true, recursion: false };
-    pub const RECURSION: Features = Features { ops: true, loops: false, recursion: true };
-    pub const ALL: Features = Features { ops: true, loops: true, recursion: true };
+    pub const LOOP_FREE: Features = Features { ops: true, loops: false, recursion: false, copying: false };
+    pub const LOOPS: Features = Features { loops: true, ..Features::LOOP_FREE };
+    pub const RECURSION: Features = Features { recursion: true, ..Features::LOOP_FREE };
+    pub const ALL: Features = Features { loops: true, ..Features::RECURSION };
 }
 
 /// A procedure whose outputs are its inputs.
@@ -48,20 +50,28 @@ impl Generator {
     pub fn new(seed: u64, features: Features) -> Generator {
         let mut names = Program::default();
         names.aliases.push(Alias { name: "Nat".into(), params: Vec::new(), ty: Type::nat() });
+        names.classical.extend(features.copying.then(|| "A".into()));
         let (types, ops, inductive, procedures) = Default::default();
         Generator { rng: Rng::with_seed(seed), features, names, types, ops, inductive, procedures }
     }
 
     /// The atoms, types and ops that have been used.
     pub(super) fn declarations(&self) -> String {
-        let mut text = String::from(if self.features.ops { "atom A, B\n" } else { "" });
+        let atoms = if self.features.copying { "classical atom A\natom B\n" } else { "atom A, B\n" };
+        let mut text = String::from(if self.features.ops { atoms } else { "" });
         for (at, alias) in self.names.aliases.iter().enumerate().skip(1) {
             let earlier = Program { aliases: self.names.aliases[..at].to_vec(), ..Program::default() };
             text += &format!("type {} = {}\n", alias.name, earlier.show_type(alias.ty));
         }
         for (at, &(source, target, total)) in self.ops.iter().enumerate() {
-            let (source, target) = (self.names.show_type(source), self.names.show_type(target));
-            text += &format!("{}op f{at} : {source} -> {target}\n", if total { "total " } else { "" });
+            let is_pure = self.features.copying && source.is_classical() && target.is_classical() && at % 4 != 3;
+            let qualifier = match total {
+                true if is_pure => "pure ",
+                true => "total ",
+                false => "",
+            };
+            let [source, target] = [source, target].map(|ty| self.names.show_type(ty));
+            text += &format!("{qualifier}op f{at} : {source} -> {target}\n");
         }
         text
     }
@@ -90,7 +100,7 @@ impl Generator {
 
     pub(super) fn random_type(&mut self, depth: u32) -> Type {
         match self.rng.u32(..if depth == 0 { 12 } else { 16 }) {
-            0..3 if self.features.ops => Type::atom("A"),
+            0..3 if self.features.ops => self.names.atom("A"),
             3 if self.features.ops => Type::atom("B"),
             4 => Type::nat(),
             5 if self.chance(2) => Type::unit(),
@@ -192,7 +202,8 @@ impl Generator {
         if !self.features.ops {
             return None;
         }
-        let (ty, total) = (self.ty(subject), self.chance(3));
+        let ty = self.ty(subject);
+        let total = self.chance(3) != self.features.copying;
         let other = self.pick(others, |_, _| true).filter(|_| !self.chance(3));
         let (second, pair) = other.map_or((ty, ty), |other| (self.ty(other), Type::tensor(ty, self.ty(other))));
         Some(Statement::Plain(match (other, self.rng.u32(..6)) {

@@ -9,7 +9,7 @@ type Context = BTreeMap<Name, Var>;
 /// `⊢ v : A`
 pub fn has_type(value: &Value, ty: Type) -> bool {
     match (value.kind(), ty.kind()) {
-        (ValueKind::Unit, TypeKind::Unit) | (ValueKind::Atom(_), TypeKind::Atom(_)) => true,
+        (ValueKind::Unit, TypeKind::Unit) | (ValueKind::Atom(_), TypeKind::Atom(..)) => true,
         (ValueKind::Left(v), &TypeKind::Sum(a, _)) | (ValueKind::Right(v), &TypeKind::Sum(_, a)) => has_type(v, a),
         (ValueKind::Pair(v, w), &TypeKind::Tensor(a, b)) => has_type(v, a) && has_type(w, b),
         (ValueKind::Fold(v), _) => ty.unfolded().is_some_and(|layer| has_type(v, layer)),

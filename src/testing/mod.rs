@@ -1,5 +1,6 @@
 //! Random programs and independent checks, for the property tests.
 
+mod algebras;
 mod differential;
 mod evaluate;
 mod fuzz;

@@ -20,7 +20,7 @@ pub fn type_arguments(
 ) -> Vec<Type> {
     let (mut inference, span) = (Inference::new(program), Span::default());
     let arguments: Vec<_> = params.iter().map(|_| inference.unknown()).collect();
-    for (ty, source) in values.iter().filter(|value| !params.is_empty() && !value.0.is_classical()) {
+    for (ty, source) in values.iter().filter(|value| !params.is_empty() && value.0.has_atom()) {
         let mut symbols = Symbols::default();
         let _ = Parser::whole(source.text(), &mut symbols, Parser::expr).and_then(|expr| {
             let [wanted, _] = inference.instantiate([*ty; 2], params, &arguments, span)?;

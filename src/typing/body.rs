@@ -140,9 +140,7 @@ impl<'a> Elaborator<'a> {
                 Err(Diagnostic::new(format!("`{name_text}` was already used, so it is gone"))
                     .at(name.span, "so it is gone here")
                     .at(used, format!("`{name_text}` was used here"))
-                    .help(format!(
-                        "`copy {name_text}` at the first use keeps it, if its type has no atom or parameter"
-                    )))
+                    .help(format!("`copy {name_text}` at the first use keeps it, if its type is classical")))
             }
             State::Unbound => {
                 let error = Diagnostic::new(format!("there is no variable `{}` here", spelling()));

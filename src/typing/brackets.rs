@@ -1,12 +1,12 @@
 //! The two conditions on a term in brackets that depend on other items' bodies.
 //!
 //! An op need not be continuous in its brackets, so no recursion may pass through them, directly or by way of a
-//! procedure's parameter. And the argument for a `total` parameter must be total by its form.
+//! procedure's parameter. And the argument for a `total` or `pure` parameter must be so by its form.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checked;
-use crate::lang::{Callee, Morphism, MorphismKind, Name, OpId, Primitive, ProcId, Program, Target, Term};
+use crate::lang::{Callee, Morphism, MorphismKind, Name, OpId, Primitive, ProcId, Program, Qualifier, Target, Term};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deep;
 
@@ -22,8 +22,8 @@ pub(super) struct Bracket {
     pub callee: Name,
     pub parameter: OpId,
     pub span: Span,
-    /// The term, if it has to be total. Its types are not filled in.
-    pub total: Option<Morphism>,
+    /// The term, if it has to be total or pure. Its types are not filled in.
+    pub qualified: Option<Morphism>,
     pub recursion: Option<Recursion>,
 }
 
@@ -32,16 +32,16 @@ pub(super) struct BracketJudge<'a> {
     program: &'a Program,
     /// The morphism parameters of ops, and those whose arguments end up in an op's brackets. Found when first needed.
     opaque: Option<FxHashSet<OpId>>,
-    /// Whether a procedure is total, given which of its arguments are.
-    total: FxHashMap<(ProcId, Vec<bool>), bool>,
+    /// What is evident of a procedure, given what is of its arguments.
+    known: FxHashMap<(ProcId, Vec<Qualifier>), Qualifier>,
 }
 
 impl<'a> BracketJudge<'a> {
     pub fn new(program: &'a Program) -> Self {
-        BracketJudge { program, opaque: None, total: FxHashMap::default() }
+        BracketJudge { program, opaque: None, known: FxHashMap::default() }
     }
 
-    pub fn check(&mut self, Bracket { callee, parameter, span, total, recursion }: &Bracket) -> Checked<()> {
+    pub fn check(&mut self, Bracket { callee, parameter, span, qualified, recursion }: &Bracket) -> Checked<()> {
         let program = self.program;
         let name = program[*parameter].label();
         if let Some(recursion) = *recursion
@@ -61,47 +61,52 @@ impl<'a> BracketJudge<'a> {
                 .at(place, label)
                 .help("an op need not be continuous in its brackets, so the least fixpoint may not exist"));
         }
-        if total.as_ref().is_some_and(|term| !self.is_total(term, &[])) {
-            return Err(Diagnostic::new(format!(
-                "`{callee}` needs a total map for `{name}`, and this is not evidently total"
-            ))
-            .at(*span, "it may diverge")
-            .help("a term is evidently total if it reaches no `bot`, no loop, no recursion and only `total` ops"));
-        }
-        Ok(())
+        let wanted = program[*parameter].qualifier;
+        let Some(found) = qualified.as_ref().map(|term| self.evident(term, &[])).filter(|&found| found < wanted) else {
+            return Ok(());
+        };
+        let word = wanted.prefix().trim_end();
+        Err(Diagnostic::new(format!("`{callee}` needs a {word} map for `{name}`, and this is not evidently {word}"))
+            .at(*span, if found == Qualifier::Any { "it may diverge" } else { "it may choose at random" })
+            .help(format!(
+                "a term is evidently {word} if it reaches no `bot`, no loop, no recursion and only `{word}` ops"
+            )))
     }
 
-    /// `given` says which of the enclosing procedure's arguments are total.
-    fn is_total(&mut self, term: &Morphism, given: &[(OpId, bool)]) -> bool {
+    /// The most that its form shows of a term between classical types. `given` is the same for the enclosing procedure's
+    /// arguments.
+    fn evident(&mut self, term: &Morphism, given: &[(OpId, Qualifier)]) -> Qualifier {
         deep(|| match &term.kind {
-            MorphismKind::Primitive(primitive) => *primitive != Primitive::Bot,
-            MorphismKind::Lfp(_) | MorphismKind::Bound(_) => false,
-            MorphismKind::Call(callee, _, brackets) => self.is_total_call(*callee, brackets, given),
-            _ => term.parts().iter().all(|part| self.is_total(part, given)),
+            MorphismKind::Primitive(Primitive::Bot) | MorphismKind::Lfp(_) | MorphismKind::Bound(_) => Qualifier::Any,
+            MorphismKind::Call(callee, _, brackets) => self.evident_of_call(*callee, brackets, given),
+            _ => term.parts().iter().map(|part| self.evident(part, given)).min().unwrap_or(Qualifier::Pure),
         })
     }
 
-    fn is_total_call(&mut self, callee: Callee, brackets: &[Morphism], given: &[(OpId, bool)]) -> bool {
+    fn evident_of_call(&mut self, callee: Callee, brackets: &[Morphism], given: &[(OpId, Qualifier)]) -> Qualifier {
         let program = self.program;
         let proc = match callee {
-            Callee::Op(op) => return given.iter().find(|pair| pair.0 == op).map_or(program[op].total, |pair| pair.1),
+            Callee::Op(op) => {
+                return given.iter().find(|pair| pair.0 == op).map_or(program[op].qualifier, |pair| pair.1);
+            }
             Callee::Proc(proc) => proc,
         };
-        let key = (proc, brackets.iter().map(|term| self.is_total(term, given)).collect::<Vec<_>>());
-        if let Some(&known) = self.total.get(&key) {
+        let key = (proc, brackets.iter().map(|term| self.evident(term, given)).collect::<Vec<_>>());
+        if let Some(&known) = self.known.get(&key) {
             return known;
         }
         // To meet it again on the way is to find a recursion.
-        self.total.insert(key.clone(), false);
+        self.known.insert(key.clone(), Qualifier::Any);
         let given: Vec<_> = program[proc].params.maps.iter().copied().zip(key.1.iter().copied()).collect();
-        let is_total = program[proc].body.statements().all(|statement| match statement {
-            Term::While { .. } => false,
-            Term::Call { callee, .. } => deep(|| self.is_total_call(*callee, &[], &given)),
-            Term::Apply { term, .. } => self.is_total(term, &given),
-            _ => true,
-        });
-        self.total.insert(key, is_total);
-        is_total
+        let of_statement = |statement: &Term| match statement {
+            Term::While { .. } => Qualifier::Any,
+            Term::Call { callee, .. } => deep(|| self.evident_of_call(*callee, &[], &given)),
+            Term::Apply { term, .. } => self.evident(term, &given),
+            _ => Qualifier::Pure,
+        };
+        let evident = program[proc].body.statements().map(of_statement).min().unwrap_or(Qualifier::Pure);
+        self.known.insert(key, evident);
+        evident
     }
 }
 

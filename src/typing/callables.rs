@@ -56,6 +56,8 @@ pub(super) struct Globals<'a> {
 pub(super) struct Instance {
     pub callee: Callee,
     pub arguments: Vec<Ty>,
+    /// Those that are for `classical` parameters.
+    pub classical: Vec<Ty>,
     pub source: Ty,
     pub target: Ty,
     /// Each morphism parameter, with the source and the target that its argument must have.
@@ -147,7 +149,9 @@ impl<'g> Globals<'g> {
         let [source, target] = instantiate(ends)?;
         let map = |&op: &OpId| Ok((op, instantiate([self.program[op].source, self.program[op].target])?));
         let maps = callable.params.maps.iter().map(map).collect::<Checked<_>>()?;
-        Ok(Instance { callee: callable.callee, arguments, source, target, maps, is_recursive })
+        let classical =
+            params.iter().zip(&arguments).filter(|pair| pair.0.is_classical()).map(|pair| *pair.1).collect();
+        Ok(Instance { callee: callable.callee, arguments, classical, source, target, maps, is_recursive })
     }
 
     /// Fails unless the brackets hold a term for each morphism parameter.
@@ -173,8 +177,17 @@ impl<'g> Globals<'g> {
                 _ if self.program.qubit == Some(ty) => {
                     return "no physical process clones an unknown qubit (the no-cloning theorem)".into();
                 }
-                TypeKind::Param(ref name) => return format!("the type parameter `{name}` may stand for an atom"),
-                _ => return format!("{} is an atom, whose values can be used only once", self.program.quote_type(ty)),
+                TypeKind::Param(ref name, _) => {
+                    return format!(
+                        "the type parameter `{name}` may stand for an atom, unless it is declared `<classical {name}>`"
+                    );
+                }
+                _ => {
+                    return format!(
+                        "{} is an atom that is not `classical`, so its values can be used only once",
+                        self.program.quote_type(ty)
+                    );
+                }
             };
         }
     }
@@ -185,8 +198,8 @@ impl<'g> Globals<'g> {
             return Ok(());
         }
         Err(Diagnostic::new(format!("{} cannot be copied: {}", self.program.quote_type(ty), self.why_not_copied(ty)))
-            .at(span, "copied here")
-            .help("only classical data can be copied: types built from `I`, `+`, `*` and `mu` alone"))
+            .at(span, "copied here, or given for a `classical` parameter")
+            .help("only classical data can be copied: types built from `I`, `+`, `*`, `mu` and what is declared `classical`"))
     }
 
     /// The name of the temporary with this number, which no name in any of the files equals.

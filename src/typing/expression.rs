@@ -139,6 +139,7 @@ impl Elaborator<'_> {
 
     fn call(&mut self, call: &Call, into: Option<Ident>, span: Span) -> Checked<Operand> {
         let instance = self.globals.instance(&mut self.inference, call.callee, &call.given, self.owner)?;
+        self.copies.extend(instance.classical.iter().map(|&ty| (ty, call.callee.span)));
         let argument = self.expr(&call.argument, None)?;
         let (name, mut mismatch) = (self.spell(call.callee.symbol), false);
         let passed = self.inference.equate(argument.ty, instance.source, |found, wanted| {

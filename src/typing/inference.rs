@@ -88,7 +88,7 @@ impl<'a> Inference<'a> {
             Shape::Tensor(Ty::Known(a), Ty::Known(b)) => return Ty::Known(Type::tensor(a, b)),
             Shape::Mu(Ty::Known(body)) => return Ty::Known(Type::new(TypeKind::Mu(body))),
             Shape::Applied(name, Ty::Known(list)) => {
-                return Ty::Known(Type::new(TypeKind::Applied(name.clone(), list)));
+                return Ty::Known(Type::new(TypeKind::Applied(name.clone(), list, self.program.copying(name))));
             }
             Shape::Sum(a, b) | Shape::Tensor(a, b) => self.open(a).max(self.open(b)),
             Shape::Mu(body) => self.open(body).saturating_sub(1),
@@ -133,7 +133,7 @@ impl<'a> Inference<'a> {
                 TypeKind::Sum(a, b) => Shape::Sum(Ty::Known(a), Ty::Known(b)),
                 TypeKind::Tensor(a, b) => Shape::Tensor(Ty::Known(a), Ty::Known(b)),
                 TypeKind::Mu(body) => Shape::Mu(Ty::Known(body)),
-                TypeKind::Applied(ref name, list) => Shape::Applied(name, Ty::Known(list)),
+                TypeKind::Applied(ref name, list, _) => Shape::Applied(name, Ty::Known(list)),
                 _ => Shape::Leaf,
             },
         }
@@ -271,9 +271,7 @@ impl<'a> Inference<'a> {
             return Ok([source, target]);
         }
         let leaf = |_: &Self, ty: Ty, _| match ty {
-            Ty::Known(known) if !known.is_classical() => {
-                params.iter().position(|&p| p == known).map(|at| arguments[at])
-            }
+            Ty::Known(known) if known.has_atom() => params.iter().position(|&p| p == known).map(|at| arguments[at]),
             _ => Some(ty),
         };
         let mut seen = FxHashMap::default();
@@ -332,12 +330,15 @@ impl<'a> Inference<'a> {
                 .help("a recursive type is a `mu`, entered with `fold`"));
         }
         let shape = self.nodes[node].shape;
+        let program = self.program;
         let mut part = |part| deep(|| self.resolve(part, span));
         let resolved = match shape {
             Shape::Sum(a, b) => Type::sum(part(a)?, part(b)?),
             Shape::Tensor(a, b) => Type::tensor(part(a)?, part(b)?),
             Shape::Mu(body) => Type::new(TypeKind::Mu(part(body)?)),
-            Shape::Applied(name, list) => Type::new(TypeKind::Applied(name.clone(), part(list)?)),
+            Shape::Applied(name, list) => {
+                Type::new(TypeKind::Applied(name.clone(), part(list)?, program.copying(name)))
+            }
             Shape::Unknown | Shape::Leaf => Type::unit(),
         };
         self.nodes[node].link = Some(Ty::Known(resolved));
@@ -358,7 +359,9 @@ impl<'a> Inference<'a> {
             (_, Shape::Sum(a, b)) => Type::sum(self.sketch(a, budget), self.sketch(b, budget)),
             (_, Shape::Tensor(a, b)) => Type::tensor(self.sketch(a, budget), self.sketch(b, budget)),
             (_, Shape::Mu(body)) => Type::new(TypeKind::Mu(self.sketch(body, budget))),
-            (_, Shape::Applied(name, list)) => Type::new(TypeKind::Applied(name.clone(), self.sketch(list, budget))),
+            (_, Shape::Applied(name, list)) => {
+                Type::new(TypeKind::Applied(name.clone(), self.sketch(list, budget), self.program.copying(name)))
+            }
             _ => Type::atom("_"),
         }
     }

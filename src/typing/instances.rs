@@ -8,7 +8,7 @@ use super::Checked;
 use super::types::{too_much_work, within_size};
 use super::wires::{WireCount, ends, own_wires};
 use crate::lang::{
-    Body, Callee, Claim, Morphism, MorphismKind, OpId, Parameters, Proc, ProcId, Program, Sides, Term, Type,
+    Body, Callee, Claim, Morphism, MorphismKind, OpId, Parameters, Proc, ProcId, Program, Sides, Term, Text, Type,
 };
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
@@ -41,7 +41,7 @@ struct Summary<'a> {
     /// The distinct calls that have type arguments and no brackets, or that may call a parameter, each with its number.
     calls: FxHashMap<(Callee, &'a [Type]), usize>,
     applied: Vec<&'a Morphism>,
-    /// The distinct types of its variables that are not classical.
+    /// The distinct types of its variables that have an atom or a parameter.
     types: FxHashSet<Type>,
 }
 
@@ -61,7 +61,7 @@ impl<'a> Summary<'a> {
     }
 
     fn with_types(mut self, body: &Body) -> Self {
-        self.types.extend(body.variables.iter().map(|variable| variable.ty).filter(|ty| !ty.is_classical()));
+        self.types.extend(body.variables.iter().map(|variable| variable.ty).filter(|ty| ty.has_atom()));
         self
     }
 }
@@ -133,6 +133,12 @@ impl<'a> Instances<'a> {
                 self.body(side, &if given.types.is_empty() { summary } else { summary.with_types(side) }, given)
             })?,
             Sides::Morphisms(sides) => sides.iter().try_for_each(|side| self.whole_term(side, given).map(drop))?,
+        }
+        for text in claim.steps.iter().filter_map(|step| step.to.as_ref()) {
+            match text {
+                Text::Program(body) => self.body(body, &Summary::of(body, &claim.params), given)?,
+                Text::Morphism(term) => self.whole_term(term, given).map(drop)?,
+            }
         }
         self.follow()
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::brackets::BracketJudge;
 use super::callables::{Callable, Globals};
+use super::citations::{check_citations, cited};
 use super::context::Context;
 use super::imports::{Gathered, Placed};
 use super::instances::Instances;
@@ -13,8 +14,8 @@ use super::signatures::{Declarer, Heading, add_tables};
 use super::types::{TypeNames, predefined};
 use super::{Checked, body, morphism};
 use crate::lang::{
-    Body, Callee, Claim, Constructor, Morphism, OpId, OpKind, Primitive, Proc, ProcId, Program, Provenance, Sides,
-    Term, Type,
+    Body, Callee, Claim, ClaimId, Constructor, Copying, Morphism, OpId, OpKind, Primitive, Proc, ProcId, Program,
+    ProofStep, Provenance, Sides, Term, Text, Type,
 };
 use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::ast::{self, Definition, Ident, Item, Mention, Space};
@@ -53,6 +54,11 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
     })?;
     drop(globals);
     let mut program = Program { procs: bodies.procs, claims: bodies.claims, ..program };
+    let mut claims = (0..).map(ClaimId);
+    each(items, |placed| match &placed.item {
+        Item::Claim { steps, .. } => check_citations(&program, root.of_file(placed.file), steps, claims.next()),
+        _ => Ok(()),
+    })?;
     let reached = limit_size(items, &program)?.ops;
     let mut judge = BracketJudge::new(&program);
     brackets.iter().try_for_each(|(bracket, source)| judge.check(bracket).map_err(|error| error.within(source)))?;
@@ -84,6 +90,9 @@ pub(super) fn extend(program: &mut Program, item: &Item, symbols: &Symbols) -> C
     check_body(&globals, &mut Context::new(symbols.count()), item, heading, Provenance::Own, &mut added)?;
     let mut judge = BracketJudge::new(program);
     globals.brackets.take().iter().try_for_each(|bracket| judge.check(bracket))?;
+    if let Item::Claim { steps, .. } = item {
+        check_citations(program, globals.names.scope, steps, None)?;
+    }
     drop(globals);
     program.procs.extend(added.procs);
     program.claims.extend(added.claims);
@@ -120,19 +129,28 @@ fn check_body(
             let name = scope.spell(Space::Callee, proc.name);
             checked.procs.push(Proc { name, params: owner.params, body, is_def: owner.is_def });
         }
-        Item::Claim { name, role, sides, .. } => {
-            let sides = match &**sides {
-                ast::Sides::Programs { bodies: [left, right], .. } => {
+        Item::Claim { name, role, sides, steps, .. } => {
+            let (sides, middles): (Sides, Checked<Vec<Text>>) = match &**sides {
+                ast::Sides::Programs { bodies: [left, right], middles, .. } => {
                     let mut side = |block| body::check(globals, context, &owner, &interface, block);
-                    Sides::Programs(Box::new([side(left)?, side(right)?]))
+                    let sides = Sides::Programs(Box::new([side(left)?, side(right)?]));
+                    (sides, middles.iter().map(|middle| side(middle).map(Text::Program)).collect())
                 }
-                ast::Sides::Morphisms { terms: [left, right], .. } => {
+                ast::Sides::Morphisms { terms: [left, right], middles, .. } => {
                     let side = |morph| morphism::check(globals, &owner, morph, ends);
-                    Sides::Morphisms(Box::new([side(left)?, side(right)?]))
+                    let sides = Sides::Morphisms(Box::new([side(left)?, side(right)?]));
+                    (sides, middles.iter().map(|middle| side(middle).map(Text::Morphism)).collect())
                 }
             };
+            let mut middles = middles?.into_iter();
+            let step = |step: &ast::Justified| {
+                let by =
+                    step.by.as_ref().map(|names| names.iter().map(|&name| cited(scope, name)).collect()).transpose()?;
+                Ok(ProofStep { line: step.line, to: middles.next(), by })
+            };
+            let steps = steps.iter().map(step).collect::<Checked<_>>()?;
             let name = scope.spell(Space::Claim, *name);
-            checked.claims.push(Claim { name, role: *role, provenance, params: owner.params, sides });
+            checked.claims.push(Claim { name, role: *role, provenance, params: owner.params, sides, steps });
         }
         _ => {}
     }
@@ -160,7 +178,8 @@ fn declare_types<'a>(
         for (at, (_, name)) in item.names().filter(|name| name.0 == Space::Type).enumerate() {
             let name = root.of_file(*file).spell(Space::Type, name);
             kept.retain(|alias| alias.name != name);
-            let Item::Atoms(_, params) = item else { continue };
+            let Item::Atoms(_, params, copying) = item else { continue };
+            program.classical.extend((*copying == Copying::Classical).then(|| name.clone()));
             if let arity @ 1.. = params[at].len() {
                 program.constructors.push(Constructor { name, arity });
             } else {

@@ -4,6 +4,7 @@ mod arguments;
 mod body;
 mod brackets;
 mod callables;
+mod citations;
 mod context;
 mod expression;
 mod imports;

@@ -128,6 +128,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         let bound = self.bound.iter().rposition(|bound| bound.0 == name.symbol);
         if bound.is_none() && globals.callable_in(self.owner, name, Primitive::named(spelling).is_some())?.is_some() {
             let instance = globals.instance(self.inference, name, given, self.owner)?;
+            self.copies.extend(instance.classical.iter().map(|&ty| (ty, span)));
             self.feed(spelling, source, instance.source, span)?;
             return Ok((self.call(name, &instance, given)?, instance.target));
         }
@@ -182,9 +183,9 @@ impl<'c, 'a> TermChecker<'c, 'a> {
             Diagnostic::new(format!("`{callee}` needs a map into {wanted} for `{}`", declared.label()))
                 .at(last_step(morph), format!("this gives {found}"))
         })?;
-        if declared.total || recursion.is_some() {
-            let total = declared.total.then(|| term.clone());
-            let bracket = Bracket { callee: callee.clone(), parameter, span: morph.span, total, recursion };
+        if declared.is_total() || recursion.is_some() {
+            let qualified = declared.is_total().then(|| term.clone());
+            let bracket = Bracket { callee: callee.clone(), parameter, span: morph.span, qualified, recursion };
             globals.brackets.borrow_mut().push(bracket);
         }
         Ok(term)

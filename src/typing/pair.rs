@@ -28,9 +28,10 @@ pub fn pose_pair(program: &mut Program, names: [&str; 2]) -> Checked<ClaimId> {
     let pairs = other.at(&types);
     let fits = |(&theirs, &ours): (&OpId, &OpId)| {
         let ends = program.ends(Callee::Op(theirs), &[]).map(|ty| ty.substitute(&pairs));
-        ends == program.ends(Callee::Op(ours), &[]) && program[theirs].total == program[ours].total
+        ends == program.ends(Callee::Op(ours), &[]) && program[theirs].qualifier == program[ours].qualifier
     };
-    if other.types.len() > types.len() || !other.maps.iter().zip(&params.maps).all(fits) {
+    let is_classical_enough = pairs.iter().all(|(param, ty)| !param.is_classical() || ty.is_classical());
+    if other.types.len() > types.len() || !is_classical_enough || !other.maps.iter().zip(&params.maps).all(fits) {
         let [first, second] = parameters.each_ref().map(|params| program.show_parameters(params));
         return Err(different("parameters").help(format!("the first takes `{first}`, and the second `{second}`")));
     }
@@ -126,7 +127,8 @@ fn new_atom(program: &mut Program, parameter: Type) -> Type {
         name.push('\'');
     }
     program.atoms.push(name.as_str().into());
-    Type::atom(&name)
+    program.classical.extend(parameter.is_classical().then(|| name.as_str().into()));
+    program.atom(&name)
 }
 
 /// The inputs and the outputs.

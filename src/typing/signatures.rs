@@ -6,7 +6,7 @@ use super::Checked;
 use super::body::Interface;
 use super::callables::{Callable, Owner};
 use super::types::TypeNames;
-use crate::lang::{Callee, Name, Op, OpId, OpKind, Parameters, ProcId, Program, Type};
+use crate::lang::{Callee, Name, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type};
 use crate::source::{Diagnostic, limits};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Definition, Ident, Item, Signature, Space, TypeExpr};
@@ -45,7 +45,8 @@ impl<'p> Declarer<'p> {
                 let name = names.scope.spell(Space::Callee, op.name);
                 let params = self.owner(names, &name, &op.params)?.params;
                 let [source, target] = ends(names, [&op.source, &op.target], &params)?;
-                let id = self.add(Op { name, params, source, target, total: op.total, kind });
+                self.check_ends(op, [source, target])?;
+                let id = self.add(Op { name, params, source, target, qualifier: op.qualifier, kind });
                 self.callables.insert(names.scope.declared(Space::Callee, op.name), Callable::of_op(self.program, id));
             }
             Item::Proc(proc) => {
@@ -76,10 +77,23 @@ impl<'p> Declarer<'p> {
                     }
                 }
             }
-            Item::Atoms(_, params) => params.iter().try_for_each(|params| names.parameters(params).map(drop))?,
+            Item::Atoms(_, params, _) => params.iter().try_for_each(|params| names.parameters(params).map(drop))?,
             Item::Import(_) | Item::Alias { .. } => {}
         }
         Ok(heading)
+    }
+
+    fn check_ends(&self, op: &ast::Op, ends: [Type; 2]) -> Checked<()> {
+        let mut written = ends.into_iter().zip([&op.source, &op.target]);
+        let Some((ty, place)) = written.find(|end| op.qualifier == Qualifier::Pure && !end.0.is_classical()) else {
+            return Ok(());
+        };
+        Err(Diagnostic::new(format!(
+            "a pure map goes between classical types, and {} is not one",
+            self.program.quote_type(ty)
+        ))
+        .at(place.span, "this cannot be copied")
+        .help("declare its atoms with `classical atom`, and its type parameters as `<classical X>`"))
     }
 
     fn add(&mut self, op: Op) -> OpId {
@@ -91,7 +105,7 @@ impl<'p> Declarer<'p> {
     fn owner(&mut self, names: &TypeNames, item: &str, written: &ast::Parameters) -> Checked<Owner> {
         let symbols = names.scope.symbols;
         let mut owner = Owner::default();
-        owner.params.types = names.parameters(&written.types)?;
+        owner.params.types = names.qualified_parameters(&written.types)?;
         if let Some(extra) = written.maps.get(limits::TYPE_PARAMETERS) {
             let message = format!("this is past the limit of {} morphism parameters", limits::TYPE_PARAMETERS);
             return Err(Diagnostic::new(message).at(extra.name.span, "here"));
@@ -99,6 +113,7 @@ impl<'p> Declarer<'p> {
         names.distinct(written.maps.iter().map(|map| map.name), "morphism parameter")?;
         for map in &written.maps {
             let [source, target] = ends(names, [&map.source, &map.target], &owner.params)?;
+            self.check_ends(map, [source, target])?;
             let label = symbols[map.name.symbol].clone();
             let mut name = format!("{item}.{label}");
             // An item that another hides has such a name too.
@@ -111,7 +126,7 @@ impl<'p> Declarer<'p> {
                 params: Parameters::default(),
                 source,
                 target,
-                total: map.total,
+                qualifier: map.qualifier,
                 kind,
             });
             owner.params.maps.push(op);
@@ -150,8 +165,8 @@ pub(super) fn add_tables(program: &mut Program, reached: impl IntoIterator<Item 
             while !names.insert(name.as_str().into()) {
                 name.push('\'');
             }
-            let total = program[op].total;
-            program.ops.push(Op { name: name.into(), params: Parameters::default(), source, target, total, kind });
+            let qualifier = program[op].qualifier;
+            program.ops.push(Op { name: name.into(), params: Parameters::default(), source, target, qualifier, kind });
         }
     }
 }

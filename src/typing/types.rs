@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use super::names::Scope;
-use crate::lang::{Alias, Name, Program, Type, TypeKind};
+use crate::lang::{Alias, Copying, Name, Program, Type, TypeKind};
 use crate::source::{Diagnostic, Source, Span, limits};
 use crate::stack::deep;
 use crate::syntax::ast::{Ident, Space, TypeExpr, TypeExprKind};
@@ -25,7 +25,7 @@ pub(super) struct TypeNames<'a> {
 
 enum Meaning<'a> {
     /// With its number of arguments.
-    Atom(usize),
+    Atom(usize, Copying),
     Alias(Alias),
     /// An alias of the file, resolved when it is first needed since items come in any order.
     Written {
@@ -40,7 +40,7 @@ enum Meaning<'a> {
 
 /// `Nat` and `List`.
 pub(super) fn predefined() -> [Alias; 2] {
-    let element = Type::new(TypeKind::Param("A".into()));
+    let element = Type::new(TypeKind::Param("A".into(), Copying::Affine));
     [
         Alias { name: "Nat".into(), params: Vec::new(), ty: Type::nat() },
         Alias { name: "List".into(), params: vec![element], ty: Type::list(element) },
@@ -70,8 +70,13 @@ pub(super) fn too_much_work(span: Span) -> Diagnostic {
 impl<'a> TypeNames<'a> {
     /// The names that a checked program declares.
     pub fn of(program: &Program, symbols: &'a Symbols) -> Self {
-        let constructors = program.constructors.iter().map(|it| (it.name.clone(), Meaning::Atom(it.arity)));
-        let atoms = program.atoms.iter().map(|name| (name.clone(), Meaning::Atom(0))).chain(constructors);
+        let constructors =
+            program.constructors.iter().map(|it| (it.name.clone(), Meaning::Atom(it.arity, program.copying(&it.name))));
+        let atoms = program
+            .atoms
+            .iter()
+            .map(|name| (name.clone(), Meaning::Atom(0, program.copying(name))))
+            .chain(constructors);
         let aliases = program.aliases.iter().map(|alias| (alias.name.clone(), Meaning::Alias(alias.clone())));
         let scope = Scope { symbols, file: None };
         TypeNames { scope, meanings: atoms.chain(aliases).collect(), predefined: predefined(), work: Cell::new(0) }
@@ -85,12 +90,19 @@ impl<'a> TypeNames<'a> {
 
     /// The type parameters that these names declare.
     pub(super) fn parameters(&self, names: &[Ident]) -> Checked<Vec<Type>> {
-        if let Some(extra) = names.get(limits::TYPE_PARAMETERS) {
+        self.qualified_parameters(&Vec::from_iter(names.iter().map(|&name| (name, Copying::Affine))))
+    }
+
+    pub(super) fn qualified_parameters(&self, names: &[(Ident, Copying)]) -> Checked<Vec<Type>> {
+        if let Some((extra, _)) = names.get(limits::TYPE_PARAMETERS) {
             let message = format!("this is past the limit of {} type parameters", limits::TYPE_PARAMETERS);
             return Err(Diagnostic::new(message).at(extra.span, "here"));
         }
-        self.distinct(names.iter().copied(), "type parameter")?;
-        Ok(names.iter().map(|name| Type::new(TypeKind::Param(self.scope.symbols[name.symbol].clone()))).collect())
+        self.distinct(names.iter().map(|name| name.0), "type parameter")?;
+        Ok(names
+            .iter()
+            .map(|&(name, copying)| Type::new(TypeKind::Param(self.scope.symbols[name.symbol].clone(), copying)))
+            .collect())
     }
 
     pub(super) fn distinct(&self, names: impl Iterator<Item = Ident>, what: &str) -> Checked<()> {
@@ -172,9 +184,11 @@ impl<'a> TypeNames<'a> {
         };
         let (formals, body) = match (local, meaning, predefined) {
             (Some(ty), ..) => (&[][..], ty),
-            (_, Some((symbol, Meaning::Atom(0))), _) => (&[][..], Type::atom(&scope.symbols[symbol])),
-            (_, Some((symbol, &Meaning::Atom(arity))), _) => {
-                return takes(arity).map(|()| Type::applied(&scope.symbols[symbol], arguments));
+            (_, Some((symbol, &Meaning::Atom(0, copying))), _) => {
+                (&[][..], Type::new(TypeKind::Atom(scope.symbols[symbol].clone(), copying)))
+            }
+            (_, Some((symbol, &Meaning::Atom(arity, copying))), _) => {
+                return takes(arity).map(|()| Type::applied(&scope.symbols[symbol], arguments, copying));
             }
             (_, Some((symbol, _)), _) => {
                 self.alias(Ident { symbol, ..ident }).map(|alias| (&alias.params[..], alias.ty))?
@@ -198,8 +212,8 @@ impl<'a> TypeNames<'a> {
         let leaf = |ty: Type, depth: u32| {
             self.work.set(self.work.get() + 1);
             match ty.kind() {
-                _ if ty.is_classical() || exhausted() => Some(ty),
-                TypeKind::Param(_) => {
+                _ if !ty.has_atom() || exhausted() => Some(ty),
+                TypeKind::Param(..) => {
                     let argument = arguments[formals.iter().position(|&formal| formal == ty)?];
                     self.work.set(self.work.get() + if argument.is_closed() { 0 } else { argument.size() });
                     argument.shifted(depth as i32)
@@ -237,7 +251,7 @@ impl<'a> TypeNames<'a> {
 
 fn param_name<'a>(param: Type) -> &'a str {
     match param.kind() {
-        TypeKind::Param(name) => name,
+        TypeKind::Param(name, _) => name,
         _ => "",
     }
 }

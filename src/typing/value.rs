@@ -63,10 +63,10 @@ impl ValueReader<'_> {
         match (&expr.kind, ty.kind()) {
             (ExprKind::Unit, TypeKind::Unit) => Ok(Value::UNIT),
             (ExprKind::Bit(truth), _) if ty == Type::bit() => Ok(Value::bit(*truth)),
-            (ExprKind::Name(name), TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..)) => {
+            (ExprKind::Name(name), TypeKind::Atom(..) | TypeKind::Param(..) | TypeKind::Applied(..)) => {
                 element(&self.symbols[*name])
             }
-            (ExprKind::Numeral(number), TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..)) => {
+            (ExprKind::Numeral(number), TypeKind::Atom(..) | TypeKind::Param(..) | TypeKind::Applied(..)) => {
                 element(&number.to_string())
             }
             (&ExprKind::Numeral(number), _) if ty == Type::nat() => {

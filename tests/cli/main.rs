@@ -4,6 +4,7 @@ mod affine;
 mod chyp;
 mod docs;
 mod draw;
+mod equations;
 mod explain;
 mod language;
 mod library;

@@ -80,7 +80,7 @@ fn the_repl_applies_a_schema_at_the_instance_that_it_finds() {
                  apply fmap_id\napply eta_natural\napply join_eta\nsave derived\n";
     let output = printed(&["repl", MONAD], input);
     assert!(
-        output.contains("in the bracket of fmap") && output.ends_with("= { f ; eta }\nderived: proved\n"),
+        output.contains("in the bracket of fmap") && output.ends_with("= { f ; eta } by join_eta\nderived: proved\n"),
         "{output}"
     );
     let sure = "atom S  op risk : S -> S  total op tick : S -> S

@@ -100,7 +100,7 @@ fn each_law_applies_by_name() {
     ];
     for (law, start, end) in cases {
         let printed = answer(&format!("{THEORY}pick {start}"), &format!("apply {law}\nsave it"));
-        assert!(printed.ends_with(&format!(" = {end}\nit: proved\n")), "{law}: {printed}");
+        assert!(printed.contains(&format!("\n= {end} by ")) && printed.ends_with("\nit: proved\n"), "{law}: {printed}");
     }
     let copies = "pick (n: Nat) -> (a: I + Nat, b: I + Nat) { a = unfold copy n; b = unfold n }";
     assert_eq!(answer(copies, "apply copy_natural").lines().nth(1).unwrap().matches("unfold").count(), 1);
@@ -146,8 +146,8 @@ fn only_a_proved_goal_is_a_rule() {
     assert!(listed.contains("twice") && !listed.contains("wrong"), "{listed}");
     assert!(answer(&goals, "apply comm\napply comm").ends_with("this is the other side of `twice`\n"));
     let stepwise = answer(&format!("{goals}\nprove\napply twice\napply comm"), "save back --stepwise");
-    let steps = "goal back_1 (s: S) { s = g(g(f(s))) } = { s = f(g(g(s))) }\n\
-                 goal back_2 (s: S) { s = f(g(g(s))) } = { s = g(f(g(s))) }\n";
+    let steps = "goal back_1 (s: S)\n  { s = g(g(f(s))) }\n= { s = f(g(g(s))) } by twice\n\
+                 goal back_2 (s: S)\n  { s = f(g(g(s))) }\n= { s = g(f(g(s))) } by comm\n";
     assert_eq!(stepwise, format!("{steps}back_1: proved\nback_2: proved\n"));
     // Without the axiom, neither the goal nor the step by it stands.
     let ran = repl(&format!("{goals}\nprove twice\napply twice\naxiom comm (s: S) {{ }} = {{ }}\nlist\nshow"));

@@ -216,12 +216,9 @@ impl Repl {
         let mut verdicts = 0..;
         let mut sink =
             |verdict| if verdicts.next() < Some(names.len() - goals.len()) { Ok(()) } else { print(verdict) };
-        let tally = decide(&mut workspace, &names, options, &mut sink)?;
+        decide(&mut workspace, &names, options, &mut sink)?;
         if budget::is_interrupted() {
             return Err(Diagnostic::new("interrupted").into());
-        }
-        if tally.unknown > 0 && !stepwise && steps > 1 {
-            say("`--stepwise` saves a goal for each step, and those are easier to prove");
         }
         if let Some((path, text)) = file.zip(text) {
             write_file(path, text.as_bytes())?;

@@ -58,7 +58,7 @@ pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budg
         _ => false,
     };
     if theory.reachable(Side::BOTH.map(|side| &equation[side])).iter().any(foreign)
-        || !types.iter().all(|ty| ty.substitute(&[(qubit, Type::bit())]).is_classical())
+        || !types.iter().all(|ty| !ty.substitute(&[(qubit, Type::bit())]).has_atom())
     {
         return Err(Undecided::NotQuantum);
     }

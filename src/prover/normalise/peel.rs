@@ -5,9 +5,9 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::checker::{NodeId, Scope, Step};
+use crate::checker::{NodeId, Origin, Scope, Step};
 use crate::diagram::{Side, Wire};
-use crate::prover::proof::{Attempt, Proof, Selection, Subgoal, is_ready, linear_leaves, peel_step};
+use crate::prover::proof::{Attempt, Proof, Selection, Subgoal, is_ready, linear_leaves, peel_step, read_leaves};
 
 /// Peels every op that has exactly one possible partner, or needs none. With no axioms this loses nothing.
 /// `only`, if given, marks the left nodes that may be peeled.
@@ -57,7 +57,9 @@ pub fn peel_ops(proof: &mut Proof, attempt: &mut Attempt, only: Option<&[bool]>)
             _ => continue,
         };
         proof.pass.committed |= partner.is_some() && linear.is_none();
-        if proof.take(attempt, peel_step(side, node, partner)) {
+        // A pure op is kept, since a later call on the same values must give the same result.
+        let is_kept = partner.is_none() && proof.is_pure(state.generator(node));
+        if proof.take(attempt, if is_kept { Step::Share { node } } else { peel_step(side, node, partner) }) {
             for (port, wire) in attempt.state.results(node).iter().enumerate() {
                 let theirs = partner.and_then(|partner| readers.remove(&Some(attempt.state.results(partner).at(port))));
                 if let Some(ours) = readers.get_mut(&Some(wire)) {
@@ -68,6 +70,29 @@ pub fn peel_ops(proof: &mut Proof, attempt: &mut Attempt, only: Option<&[bool]>)
         }
     }
     attempt.steps.len() > before
+}
+
+/// Peels the shared pure ops that are the last to read some input. No later call can be the same, and in a loop they
+/// would pile up.
+pub fn peel_spent_pure(proof: &mut Proof, attempt: &mut Attempt) -> bool {
+    let state = &attempt.state;
+    let is_shared_op = |&(node, scope): &(NodeId, Scope)| scope == Scope::Both && proof.is_op(state.generator(node));
+    let shared = Vec::from_iter(state.nodes().filter(is_shared_op));
+    if shared.is_empty() {
+        return false;
+    }
+    let mut readers = vec![0_u32; state.wire_count()];
+    let live = Side::BOTH.into_iter().filter(|&side| !state.is_bottom(side));
+    let returned = state.leaves(live.flat_map(|side| state.outputs(side)));
+    let read = state.nodes().flat_map(|(node, _)| read_leaves(state, node));
+    read.chain(returned).for_each(|leaf| readers[leaf.index()] += 1);
+    let is_last = |&(node, _): &(NodeId, Scope)| {
+        let leaves = read_leaves(state, node);
+        let own = |leaf: Wire| leaves.iter().filter(|&&other| other == leaf).count() as u32;
+        leaves.iter().any(|&leaf| state.origin(leaf) == Origin::Input && readers[leaf.index()] == own(leaf))
+    };
+    let spent = Vec::from_iter(shared.into_iter().filter(is_last));
+    spent.into_iter().filter(|&(node, _)| proof.take(attempt, Step::Peel { nodes: [Some(node); 2] })).count() > 0
 }
 
 /// Peels the total ops that read something which the other side discards, and so can have no partner.

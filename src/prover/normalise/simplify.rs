@@ -1,7 +1,7 @@
 //! All the shrinking moves, until none applies.
 
 use super::dead::discard_dead;
-use super::peel::{peel_everything, peel_ops, peel_unmatched_total};
+use super::peel::{peel_everything, peel_ops, peel_spent_pure, peel_unmatched_total};
 use super::reduce::reduce;
 use super::rules::{apply_rules, rewrite_allowance};
 use crate::budget::Exhausted;
@@ -20,7 +20,9 @@ pub fn simplify(proof: &mut Proof, attempt: &mut Attempt) -> Result<(), Exhauste
         }
 
         if proof.pass.lazy
-            || !(peel_ops(proof, attempt, None) | peel_unmatched_total(proof, attempt))
+            || !(peel_ops(proof, attempt, None)
+                | peel_unmatched_total(proof, attempt)
+                | (proof.traits.looping && peel_spent_pure(proof, attempt)))
             || !may_reduce_after_peel(proof, attempt)
         {
             return Ok(());

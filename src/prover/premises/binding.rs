@@ -54,12 +54,12 @@ impl<'a> Binding<'a> {
             return fits.then_some(());
         }
         deep(|| match (pattern.kind(), target.kind()) {
-            _ if pattern.is_classical() => (pattern == target).then_some(()),
+            _ if !pattern.has_atom() => (pattern == target).then_some(()),
             (&TypeKind::Sum(a, b), &TypeKind::Sum(c, d)) | (&TypeKind::Tensor(a, b), &TypeKind::Tensor(c, d)) => {
                 self.unify(a, c).and_then(|()| self.unify(b, d))
             }
             (&TypeKind::Mu(a), &TypeKind::Mu(b)) => self.unify(a, b),
-            (TypeKind::Applied(ours, a), TypeKind::Applied(theirs, b)) if ours == theirs => self.unify(*a, *b),
+            (TypeKind::Applied(ours, a, _), TypeKind::Applied(theirs, b, _)) if ours == theirs => self.unify(*a, *b),
             _ => (pattern == target).then_some(()),
         })
     }

@@ -139,8 +139,8 @@ fn calls(theory: &Theory, equation: &Equation) -> Vec<ProcCall> {
 
 fn bind(pattern: Type, target: Type, atoms: &mut Vec<(Type, Type)>) -> bool {
     deep(|| match (pattern.kind(), target.kind()) {
-        _ if pattern.is_classical() => pattern == target,
-        (TypeKind::Atom(_), _) => match atoms.iter().find(|pair| pair.0 == pattern) {
+        _ if !pattern.has_atom() => pattern == target,
+        (TypeKind::Atom(..), _) => match atoms.iter().find(|pair| pair.0 == pattern) {
             Some(pair) => pair.1 == target,
             None => {
                 atoms.push((pattern, target));

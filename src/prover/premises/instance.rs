@@ -2,7 +2,7 @@
 
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason, SchemaUse};
-use crate::diagram::{Arguments, Diagram, Instance};
+use crate::diagram::{Arguments, Equation, Instance, Side};
 use crate::lang::{ClaimId, Provenance};
 use crate::prover::normalise::by_simplifying;
 use crate::prover::proof::{Limit, Pass, Proof, closed, prove_by, prove_deepening, weight};
@@ -12,7 +12,7 @@ const INSTANCES: usize = 20_000;
 /// The most constructors in an instance's types, and nodes in its morphisms.
 const ARGUMENTS: usize = 1_000;
 
-/// The lemma that states a claim at these arguments. None if they do not fit, or are not proved total where they must be.
+/// The lemma that states a claim at these arguments. None if they do not fit, or are not proved total or pure where they must be.
 pub fn instance(proof: &mut Proof, claim: ClaimId, arguments: Arguments) -> Result<Option<LemmaId>, Exhausted> {
     let instance = Instance { arguments, ..claim.into() };
     if let Some(&known) = proof.known.instances.get(&instance) {
@@ -38,8 +38,11 @@ fn establish(proof: &mut Proof, instance: &Instance) -> Result<Option<LemmaId>, 
     let program = proof.theory.program().clone();
     let claim = &program[instance.claim];
     let mut total = Vec::new();
-    for (_, map) in claim.params.maps.iter().zip(maps).filter(|&(&parameter, _)| program[parameter].total) {
-        let Some(lemma) = totality(proof, map)? else { return Ok(None) };
+    if instance.arguments.validate(proof.theory, &claim.params).is_err() {
+        return Ok(None);
+    }
+    for equation in claim.params.maps.iter().zip(maps).flat_map(|(&op, map)| map.obligations(program[op].qualifier)) {
+        let Some(lemma) = obligation(proof, &equation)? else { return Ok(None) };
         total.push(lemma);
     }
     let Ok(statement) = proof.theory.instance_within(instance, &proof.budget)? else { return Ok(None) };
@@ -49,15 +52,11 @@ fn establish(proof: &mut Proof, instance: &Instance) -> Result<Option<LemmaId>, 
     Ok((generic.is_some() || !is_law).then(|| proof.book.establish(&statement, Reason::Schema(Box::new(used)))))
 }
 
-/// The proved lemma `map ; ⋄ = ⋄`.
-fn totality(proof: &mut Proof, map: &Diagram) -> Result<Option<LemmaId>, Exhausted> {
-    let equation = map.totality();
-    if equation.validate(proof.theory).is_err() {
-        return Ok(None);
-    }
-    let lemma = proof.book.state(&equation);
+/// The proved lemma that a map is total, or commutes with `copy`.
+fn obligation(proof: &mut Proof, equation: &Equation) -> Result<Option<LemmaId>, Exhausted> {
+    let lemma = proof.book.state(equation);
     if proof.book.wants_proof(lemma) {
-        let loops = map.nodes().any(|node| proof.loops(node.generator));
+        let loops = equation[Side::Left].nodes().any(|node| proof.loops(node.generator));
         proof.open_totalities += 1;
         let outcome = proof.in_pass(Pass { speculative: true, ..Pass::default() }, |proof| match loops {
             true if proof.open_totalities == 1 => {

@@ -21,6 +21,7 @@ pub fn pose(
 ) -> Result<LemmaId, Exhausted> {
     proof.budget.check()?;
     let root = proof.book.add(goal.clone());
+    proof.known.smallest = Some([goal.clone(), goal.clone()]);
     let reached = proof.theory.reachable(Side::BOTH.map(|side| &goal[side]));
     proof.traits.imperative = reached
         .iter()
@@ -88,7 +89,7 @@ pub fn pose(
 }
 
 /// Adds a claim as a lemma, with both sides reduced so that it can match a reduced state.
-fn assume(proof: &mut Proof, instance: Instance) -> Result<Option<LemmaId>, Exhausted> {
+pub fn assume(proof: &mut Proof, instance: Instance) -> Result<Option<LemmaId>, Exhausted> {
     let Ok(equation) = proof.theory.instance(&instance) else { return Ok(None) };
     let lemma = proof.book.establish(&equation, Reason::Claim(instance));
     reduced(proof, lemma).map(Some)

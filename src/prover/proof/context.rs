@@ -8,7 +8,7 @@ use super::egraph::EGraph;
 use super::knowledge::{GoalTraits, Knowledge};
 use super::laws::Laws;
 use super::pass::Pass;
-use super::query::{needed, own_nodes};
+use super::query::{needed, own_nodes, weight};
 use super::sample::Sampler;
 use super::solution::{Limit, STUCK, Solution, Unsolved, closed};
 use super::subgoal::{Selection, Subgoal};
@@ -98,6 +98,17 @@ impl<'a> Proof<'a> {
     /// Asks the schedule for at least this many more rounds.
     pub fn want_rounds(&mut self, rounds: u32) {
         self.rounds_wanted = self.rounds_wanted.max(rounds);
+    }
+
+    /// Keeps each side of `smaller` that is the smallest form so far of that side of the goal, if `stated` is the goal.
+    pub fn note_smaller(&mut self, stated: &Equation, smaller: Equation) {
+        if let Some([_, smallest]) = self.known.smallest.as_mut().filter(|known| known[0] == *stated) {
+            for (old, new) in smallest.0.iter_mut().zip(smaller.0) {
+                if weight(self.theory, &new) < weight(self.theory, old) {
+                    *old = new;
+                }
+            }
+        }
     }
 
     /// Works with other settings, and forgets what that ran into.

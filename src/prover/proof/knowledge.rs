@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::laws::LawText;
 use crate::checker::LemmaId;
-use crate::diagram::{DefId, Diagram, Instance, Side};
+use crate::diagram::{DefId, Diagram, Equation, Instance, Side};
 use crate::lang::ClaimId;
 
 /// A proved lemma, used from one side to the other.
@@ -68,6 +68,8 @@ pub struct Knowledge {
     pub replacements: Vec<[DefId; 2]>,
     /// Proved lemmas about one box: that something commutes with it, or that a result is constant.
     pub properties: Vec<(DefId, LemmaId)>,
+    /// The goal as it was posed, and the smallest forms of its sides so far.
+    pub smallest: Option<[Equation; 2]>,
     /// Boxes that have been proved total.
     pub total: FxHashSet<DefId>,
     /// Boxes that could not be proved total.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::attempt::{Attempt, Demand};
 use super::context::Proof;
-use super::query::{is_ready, linear_leaves};
+use super::query::{is_ready, linear_leaves, read_leaves};
 use crate::checker::{NodeId, Origin, Scope};
 use crate::diagram::{DefKind, Gen, Side, Wire};
 use crate::stack::deep;
@@ -43,7 +43,7 @@ enum Urgency {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Need {
     Input(Wire),
-    /// The result of a pure call that is itself blocked.
+    /// The result of a pure op, or of a pure call that is itself blocked.
     Result(Wire),
     Nothing,
 }
@@ -82,7 +82,7 @@ pub fn survey_of(proof: &Proof, attempt: &Attempt) -> Survey {
     for (node, scope) in state.nodes() {
         let generator = state.generator(node);
         survey.loops |= proof.loops(generator);
-        if proof.is_op(generator) && is_ready(state, node) {
+        if proof.is_op(generator) && scope != Scope::Both && is_ready(state, node) {
             let side = if scope == Scope::Left { Side::Left } else { Side::Right };
             survey.heads[side].push(node);
             wanted[side]
@@ -219,6 +219,24 @@ fn need(proof: &Proof, attempt: &Attempt, wire: Wire, known: &mut FxHashMap<Node
     let state = &attempt.state;
     let Some(node) = state.source(wire) else { return Need::Input(wire) };
     let generator = state.generator(node);
+    if proof.is_op(generator) && proof.is_pure(generator) {
+        if let Some(&need) = known.get(&node) {
+            return if need == Need::Result(state.results(node).at(0)) { Need::Result(wire) } else { need };
+        }
+        // Its result can be tested once both sides can compute all that it reads.
+        let before = |leaf: Wire| match deep(|| need(proof, attempt, leaf, known)) {
+            Need::Result(result)
+                if result == leaf && state.source(leaf).is_some_and(|it| proof.is_op(state.generator(it))) =>
+            {
+                None
+            }
+            need => Some(need),
+        };
+        let own = read_leaves(state, node).into_iter().filter(|&leaf| !state.is_common(leaf));
+        let need = own.filter_map(before).next();
+        known.insert(node, need.unwrap_or(Need::Result(state.results(node).at(0))));
+        return need.unwrap_or(Need::Result(wire));
+    }
     if !proof.is_test(generator) {
         let blocked = matches!(attempt.demands.get(&node), Some(Demand::Blocked { .. }));
         return if blocked && proof.is_pure(generator) { Need::Result(wire) } else { Need::Nothing };

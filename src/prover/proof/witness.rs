@@ -104,7 +104,7 @@ impl Valuation<'_> {
     fn any(&mut self, ty: Type, within: &mut FxHashSet<Type>) -> Option<Value> {
         deep(|| match *ty.kind() {
             TypeKind::Unit | TypeKind::Bound(_) => Some(Value::UNIT),
-            TypeKind::Atom(_) | TypeKind::Param(_) | TypeKind::Applied(..) => {
+            TypeKind::Atom(..) | TypeKind::Param(..) | TypeKind::Applied(..) => {
                 *self.tokens += 1;
                 Some(Value::new(ValueKind::Atom(*self.tokens)))
             }

@@ -14,7 +14,7 @@ use super::graph::Graph;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Reason, Scope, Step};
 use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
-use crate::prover::normalise::{factor, peel_everything, peel_ops, peel_unmatched_total, simplify};
+use crate::prover::normalise::{factor, peel_everything, peel_ops, peel_unmatched_total, share_source, simplify};
 use crate::prover::proof::egraph::{FormId, Forms, Why};
 use crate::prover::proof::{
     Attempt, NextMove, Opaque, Pass, Rule, Survey, differing_input, linear_leaves, peel_step, read_alike, survey_of,
@@ -137,6 +137,9 @@ impl Cases<'_, '_, '_, '_> {
                     );
                 }
                 (Some(NextMove::Split(wire)), _) => return self.split(attempt, wire),
+                (Some(NextMove::Decide(wire)), _) if share_source(self.graph.proof, attempt, wire)? => {
+                    return self.split(attempt, wire);
+                }
                 (_, Some(&wire)) => self.take(attempt, Step::UnfoldFold { wire }),
                 _ => {
                     if is_whole && let Some(lemma) = self.rewrite(&remainder.equation)? {

@@ -4,6 +4,7 @@
 //! as one without parameters is.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -143,13 +144,13 @@ impl Rewrites {
         for arguments in found {
             graph.proof.budget.check()?;
             let Some(lemma) = instance(graph.proof, *claim, arguments)? else { continue };
-            if !self.instances.contains_key(&(lemma, *from)) {
+            if let Entry::Vacant(entry) = self.instances.entry((lemma, *from)) {
                 graph.spend(INSTANCE_WORK);
                 let rewrite = match reduced(graph, lemma, *from)? {
                     ground @ Ground::Forms([old, new]) if old != new => egg_rewrite(graph, ground).zip(Some(old)),
                     _ => None,
                 };
-                self.instances.insert((lemma, *from), rewrite);
+                entry.insert(rewrite);
             }
             if let Some((rewrite, wanted)) = &self.instances[&(lemma, *from)] {
                 let adapted = with_boxes_of(graph, form, *wanted)?;

@@ -122,6 +122,12 @@ impl<'r, 'p, 'a> Runner<'r, 'p, 'a> {
         &self.frontiers[root].reached
     }
 
+    /// The first of those that equals the root, and has the fewest nodes.
+    pub fn smallest(&self, root: usize) -> FormId {
+        let equal = self.reached(root).iter().copied().filter(|&form| self.graph.are_equal([self.roots[root], form]));
+        equal.min_by_key(|&form| self.graph.diagram(form).nodes().len()).unwrap_or(self.roots[root])
+    }
+
     /// Makes it explore from each root, whether or not they meet.
     pub fn apart(self) -> Self {
         Runner { apart: true, ..self }

@@ -9,7 +9,7 @@ use super::rules::{Rewrites, both_ways};
 use super::runner::{Runner, SaturationLimits, StopReason};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
-use crate::diagram::Equation;
+use crate::diagram::{Equation, Side};
 use crate::prover::proof::egraph::{FormId, Forms};
 use crate::prover::proof::{Proof, Rule};
 
@@ -42,18 +42,27 @@ impl Rationing {
     /// After this many failures, the work is halved no more.
     const MOST: u32 = 8;
 
+    fn so_far(&self, level: u32) -> u32 {
+        Some(self.failures.get()).filter(|count| count.0 == level).map_or(0, |count| count.1)
+    }
+
+    pub fn count_failure(&self, level: u32) {
+        self.failures.set((level, self.so_far(level) + 1));
+    }
+
     /// Runs `close` with the limits for the next branch.
     pub fn try_branch(
         &self,
         proof: &mut Proof,
         close: impl FnOnce(&mut Proof, SaturationLimits) -> Result<bool, Exhausted>,
     ) -> Result<bool, Exhausted> {
-        let so_far = |level| Some(self.failures.get()).filter(|count| count.0 == level).map_or(0, |count| count.1);
-        let failures = if proof.pass.speculative { Self::MOST } else { so_far(proof.level).min(Self::MOST) };
+        let failures = if proof.pass.speculative { Self::MOST } else { self.so_far(proof.level).min(Self::MOST) };
         let had_hit_limit = proof.pass.hit_limit;
         let limits = SaturationLimits { work: usual_work(proof) >> (failures / 2), depth: 2 + proof.level, ..USUAL };
         let is_closed = close(proof, limits)?;
-        self.failures.set((proof.level, so_far(proof.level) + u32::from(!is_closed)));
+        if !is_closed {
+            self.count_failure(proof.level);
+        }
         proof.pass.hit_limit &= had_hit_limit || proof.level < top_level(proof);
         Ok(is_closed)
     }
@@ -151,7 +160,14 @@ fn meet(
     ends: [FormId; 2],
     limits: SaturationLimits,
 ) -> Result<bool, Exhausted> {
-    let reason = Runner::new(graph, rewrites, &ends, limits)?.run()?;
+    let mut runner = Runner::new(graph, rewrites, &ends, limits)?;
+    let reason = runner.run();
+    if reason != Ok(StopReason::Met) {
+        let [stated, smallest] = [ends, Side::BOTH.map(|side| runner.smallest(side as usize))]
+            .map(|forms| Equation(forms.map(|form| runner.graph.diagram(form).clone())));
+        graph.proof.note_smaller(&stated, smallest);
+    }
+    let reason = reason?;
     graph.proof.pass.hit_limit |= reason == StopReason::OutOfWork;
     Ok(reason == StopReason::Met)
 }

@@ -36,7 +36,12 @@ impl Tactic for Align {
         let has_bottom = attempt.state.has_bottom();
         let aligned = |proof: &mut Proof, limits| {
             proof.tentatively(attempt, |proof, attempt| {
+                let before = attempt.state.nodes().count();
                 if align(proof, attempt, limits)? && proof.may_guess() {
+                    // Where the axioms can pad a side, aligning can go on for ever and leave no less to prove.
+                    if attempt.state.nodes().count() >= before {
+                        self.rationing.count_failure(proof.level);
+                    }
                     proof.solve(attempt, *depth)
                 } else {
                     Err(STUCK)
