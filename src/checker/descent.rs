@@ -59,7 +59,8 @@ impl Dependency {
 type Edge<'a> = (LemmaId, &'a Dependency);
 
 /// A lemma on a cycle along which nothing falls, if there is one. Each dependency comes with the lemma that has it.
-pub fn unfounded(edges: Vec<Edge>, budget: &Budget) -> Result<Option<LemmaId>, Exhausted> {
+/// `room` is how many paths may be looked at. Without room to tell, a cycle counts as unfounded.
+pub fn unfounded(edges: Vec<Edge>, budget: &Budget, room: &mut u64) -> Result<Option<LemmaId>, Exhausted> {
     let mut pending = cycles(edges);
     while let Some(mut component) = pending.pop() {
         budget.check()?;
@@ -68,7 +69,7 @@ pub fn unfounded(edges: Vec<Edge>, budget: &Budget) -> Result<Option<LemmaId>, E
         if fuelled && component.iter().any(|(_, edge)| edge.fuel() == Some(true)) {
             component.retain(|(_, edge)| edge.fuel() == Some(false));
             pending.extend(cycles(component));
-        } else if let Some(lemma) = size_change(&component, budget)? {
+        } else if let Some(lemma) = size_change(&component, budget, room)? {
             return Ok(Some(lemma));
         }
     }
@@ -96,7 +97,7 @@ fn cycles(edges: Vec<Edge>) -> Vec<Vec<Edge>> {
 }
 
 /// Composes edges into all paths. Each cycle that is its own square must take some measure strictly below itself.
-fn size_change(edges: &[Edge], budget: &Budget) -> Result<Option<LemmaId>, Exhausted> {
+fn size_change(edges: &[Edge], budget: &Budget, room: &mut u64) -> Result<Option<LemmaId>, Exhausted> {
     let mut leaving = FxHashMap::<Inequality, Vec<&Dependency>>::default();
     edges.iter().for_each(|&(lemma, edge)| leaving.entry((lemma, edge.side)).or_default().push(edge));
     let mut paths: Vec<_> =
@@ -105,7 +106,8 @@ fn size_change(edges: &[Edge], budget: &Budget) -> Result<Option<LemmaId>, Exhau
     while let Some((from, to, changes)) = paths.pop() {
         budget.check()?;
         let falls = changes.iter().any(|change| change.from == change.to && change.strict);
-        if from == to && !falls && compose(&changes, &changes) == changes {
+        *room = room.saturating_sub(1);
+        if *room == 0 || from == to && !falls && compose(&changes, &changes) == changes {
             return Ok(Some(from.0));
         }
         for edge in leaving.get(&to).into_iter().flatten() {

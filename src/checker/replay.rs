@@ -92,7 +92,7 @@ impl Checker {
             edges.extend(needs.into_iter().map(|dependency| (id, dependency)));
         }
         let edges = edges.iter().map(|(lemma, dependency)| (*lemma, dependency)).collect();
-        if let Some(lemma) = unfounded(edges, budget).map_err(Fault::from).map_err(at(0))? {
+        if let Some(lemma) = unfounded(edges, budget, &mut { u64::MAX }).map_err(Fault::from).map_err(at(0))? {
             return Err(at(lemma.index())(Fault::Unfounded));
         }
         schemas::hypotheses(theory, lemmas, goal, budget).map_err(at(0))?;

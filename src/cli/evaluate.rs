@@ -37,7 +37,7 @@ pub(super) fn evaluate(
             print(label)?;
         }
         status = status.and(match result {
-            Ok(outcome) => report(&model.show_outcome(outcome, &outputs, program.qubit, Room::AMPLE), &outputs)?,
+            Ok(outcome) => report(&model.show_outcome(&program, outcome, &outputs, Room::AMPLE), &outputs)?,
             Err(stop) => stopped(&program, stop),
         });
     }
@@ -58,7 +58,7 @@ fn results(
         Target::Claim(claim) => (Ports::of_claim(&program[claim]), &[][..]),
     };
     let assignment = assign(program, &signature(&ports), params, inputs, model)?;
-    ports.inputs.iter_mut().chain(&mut ports.outputs).for_each(|port| port.1 = port.1.substitute(&assignment.types));
+    ports.substitute(&assignment.types);
     let input = ports.spread(&assignment.values).ok_or_else(|| Diagnostic::new(Stop::Mistyped.to_string()))?;
     let mut theory = Theory::new(program.clone(), Style::AsWritten);
     let sides = match target {
@@ -113,9 +113,14 @@ pub(super) fn one_result(
 
 /// A body with these ports and no statement.
 fn signature(Ports { inputs, outputs }: &Ports) -> Body {
-    let variables: Vec<_> = inputs.iter().chain(outputs).cloned().map(|(name, ty)| Variable { name, ty }).collect();
+    let variables: Vec<_> = inputs.iter().chain(outputs).cloned().map(|(name, ty, _)| Variable { name, ty }).collect();
     let (split, end) = (inputs.len() as u32, variables.len() as u32);
-    Body { variables, inputs: (0..split).map(Var).collect(), outputs: (split..end).map(Var).collect(), terms: vec![] }
+    Body {
+        variables,
+        inputs: (0..split).map(Var).collect(),
+        outputs: (split..end).map(Var).collect(),
+        ..Body::default()
+    }
 }
 
 /// The exact outcomes if some level gives them. Otherwise the shortest that say enough, or else the fullest.
@@ -203,7 +208,7 @@ mod tests {
                 let [Ok(left), Ok(right)] = &results[..] else { panic!("{found}") };
                 assert!(left.certainly_differs(right), "{found}");
                 for (outcome, side) in [(left, "left"), (right, "right")] {
-                    let shown = model.show_outcome(outcome, &outputs, program.qubit, Room::AMPLE);
+                    let shown = model.show_outcome(&program, outcome, &outputs, Room::AMPLE);
                     assert_eq!(found.to_json()[side]["diverges"], shown.diverges.to_string());
                     assert_eq!(found.to_json()[side]["results"].as_array().unwrap().len(), shown.branches.len());
                 }

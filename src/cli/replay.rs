@@ -68,7 +68,7 @@ fn runs(program: &Program, goal: ClaimId, counterexample: &Counterexample) -> Ve
             Callee::Proc(proc) => {
                 let pairs: Vec<_> = program[proc].params.at(types);
                 let mut ports = Ports::of_body(&program[proc].body);
-                ports.inputs.iter_mut().for_each(|port| port.1 = port.1.substitute(&pairs));
+                ports.substitute(&pairs);
                 ports
             }
         };

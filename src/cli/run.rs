@@ -118,8 +118,11 @@ fn run_body(
     };
     let status: Outcome = match ended {
         Ok(outputs) => {
-            for (variable, value) in body.outputs.iter().map(|&var| &body[var]).zip(outputs) {
-                print(format_args!("{} = {}", variable.name, value.show(variable.ty.substitute(&types), &element)))?;
+            for ((name, _, written), value) in crate::model::Ports::of_body(body).outputs.into_iter().zip(outputs) {
+                print(format_args!(
+                    "{name} = {}",
+                    value.show(&program.notation, written.substitute(&types), &element)
+                ))?;
             }
             Ok(Status::Success)
         }

@@ -88,10 +88,9 @@ impl Layout {
                 let brackets = brackets.iter_mut().map(|inner| self.net(std::mem::take(inner), unnamed));
                 ruler.functor(name, *affine, brackets.collect::<Result<_, _>>()?, ports, lit)
             }
-            Figure::Case { arms, on_bit } => {
+            Figure::Case { arms, titles } => {
                 let arms = [inside(&mut arms[Side::Left])?, inside(&mut arms[Side::Right])?];
-                let titles = if *on_bit { ["ff", "tt"] } else { ["left", "right"] };
-                ruler.case(arms, titles, ports[0], first.unwrap_or(0), lit)
+                ruler.case(arms, titles.each_ref().map(String::as_str), ports[0], first.unwrap_or(0), lit)
             }
         })
     }

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scene::{Font, Label};
 use super::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures};
-use crate::diagram::{Def, DefId, DefKind, Diagram, Gen, Side, Theory, Vertex};
-use crate::lang::{Type, TypeKind};
-use crate::readback::{Literal, box_name, dissolve, lfp_name, literals};
+use crate::diagram::{Def, DefId, DefKind, Diagram, Gen, Node, Side, Theory, Vertex, Wire};
+use crate::lang::{DataConstructor, Type, TypeKind};
+use crate::readback::{Literal, alternatives, box_name, constructed, dissolve, lfp_name, literals};
 use crate::stack::deep;
 
 /// The most nodes that are visited for one picture. A numeral is one figure and many nodes.
@@ -36,7 +36,7 @@ pub enum Figure {
     Discard,
     Case {
         arms: Box<[Net; 2]>,
-        on_bit: bool,
+        titles: [String; 2],
     },
     While(Box<Net>),
     /// A call with brackets, as a functor box around their contents.
@@ -180,6 +180,8 @@ pub struct Weaver<'a> {
     /// The fixpoints whose frames we are in: inside them they are plain boxes.
     open: Vec<DefId>,
     labels: FxHashMap<Type, Label>,
+    /// In the right arm of a `case` on a `data` type: the summand, and the constructors that it stands for.
+    remaining: (Option<Type>, &'a [DataConstructor]),
     depth: usize,
     room: usize,
     figures: usize,
@@ -192,6 +194,7 @@ impl<'a> Weaver<'a> {
             procedures,
             open: Vec::new(),
             labels: FxHashMap::default(),
+            remaining: (None, &[]),
             depth: 0,
             room: MAX_NODES,
             figures: 0,
@@ -234,10 +237,34 @@ impl<'a> Weaver<'a> {
         let (mut net, mut part_of) = (Net::default(), vec![None; graph.node_count()]);
         let mut whole = vec![false; graph.node_count()];
         for vertex in graph.node_indices() {
+            let is_named = matches!(graph[vertex], Vertex::Node(_, Gen::Fold(ty)) if self.theory.program().notation.of(ty).is_some());
             whole[vertex.index()] = literal(graph[vertex]).is_some()
+                && !is_named
                 && graph.neighbors_directed(vertex, petgraph::Incoming).all(|source| whole[source.index()]);
         }
+        // So is a constructor of a `data` type.
+        let program = self.theory.program();
+        let reads = diagram.reads();
+        let mut outermost = FxHashMap::default();
+        let mut names = FxHashMap::default();
+        for (index, node) in diagram.nodes().enumerate().rev() {
+            let inside = |wire: Wire| diagram.source(wire).filter(|_| reads[wire.index()] == 1);
+            if !outermost.contains_key(&index)
+                && let Some(built) = constructed(program, diagram, node, inside)
+            {
+                outermost.extend(built.inner.iter().map(|&inner| (inner, index)));
+                names.insert(index, (built.constructor.name.to_string(), built.innermost.inputs.is_empty()));
+            }
+        }
+        let mut hidden = FxHashMap::<usize, Vec<usize>>::default();
         for vertex in graph.node_indices() {
+            let own = if let Vertex::Node(index, _) = graph[vertex] { Some(index) } else { None };
+            if let Some((index, &outer)) = own.and_then(|index| Some((index, outermost.get(&index)?))) {
+                lit[outer] |= lit[index];
+                hidden.entry(outer).or_default().push(vertex.index());
+                continue;
+            }
+            let name = own.and_then(|index| names.remove(&index));
             let reader = graph.neighbors(vertex).next().filter(|reader| whole[reader.index()]);
             if let (Vertex::Node(index, _), Some(Vertex::Node(next, _))) = (graph[vertex], reader.map(|r| graph[r])) {
                 lit[next] |= lit[index];
@@ -245,12 +272,16 @@ impl<'a> Weaver<'a> {
             }
             let constant = literal(graph[vertex]).filter(|_| whole[vertex.index()]).and_then(Literal::text);
             let figure = match (graph[vertex], constant) {
+                _ if name.is_some() => match name.unwrap_or_default() {
+                    (name, true) => Figure::Constant(name),
+                    (name, false) => Figure::Box { name, affine: true, colours: None },
+                },
                 (_, Some(text)) => Figure::Constant(text),
                 (Vertex::Input(position), _) => Figure::Input(position),
                 (Vertex::Output(position), _) => Figure::Output(position),
                 (Vertex::Copy, _) => Figure::Copy,
                 (Vertex::Discard, _) => Figure::Discard,
-                (Vertex::Node(_, generator), _) => self.figure(generator, opened)?,
+                (Vertex::Node(index, _), _) => self.figure(diagram, diagram.node(index), opened)?,
             };
             match figure {
                 Figure::Input(_) => net.inputs.push(net.parts.len()),
@@ -261,7 +292,8 @@ impl<'a> Weaver<'a> {
             if self.figures > MAX_FIGURES {
                 return Err(DrawError::TooLarge);
             }
-            part_of[vertex.index()] = Some(net.parts.len());
+            let inner = own.and_then(|index| hidden.remove(&index)).unwrap_or_default();
+            inner.into_iter().chain([vertex.index()]).for_each(|vertex| part_of[vertex] = Some(net.parts.len()));
             let lit = matches!(graph[vertex], Vertex::Node(index, _) if lit[index]);
             net.parts.push(NetPart {
                 figure,
@@ -276,6 +308,9 @@ impl<'a> Weaver<'a> {
             let (Some(from), Some(to)) = (part_of[edge.source().index()], part_of[edge.target().index()]) else {
                 continue;
             };
+            if from == to {
+                continue;
+            }
             let link = edge.weight();
             net.parts[from].outs.push(net.cords.len());
             net.parts[to].ins.push(net.cords.len());
@@ -308,7 +343,8 @@ impl<'a> Weaver<'a> {
         Ok(Box::new(Net { continued: true, ..self.net(body, &[], false)? }))
     }
 
-    fn figure(&mut self, generator: Gen, opened: bool) -> Result<Figure, DrawError> {
+    fn figure(&mut self, diagram: &Diagram, node: Node, opened: bool) -> Result<Figure, DrawError> {
+        let generator = node.generator;
         let (theory, program) = (self.theory, self.theory.program());
         let colours = match (generator, &program.script) {
             (Gen::Op(op), Some(script)) => script.colours.get(&op).copied(),
@@ -326,8 +362,22 @@ impl<'a> Weaver<'a> {
         };
         let (name, framed) = match &theory[def].kind {
             DefKind::Case(ty, [left, right]) => {
-                let arms = Box::new([self.net(left, &[], false)?, self.net(right, &[], false)?]);
-                return Ok(Figure::Case { arms, on_bit: *ty == Type::bit() });
+                let is_rest = |_: &_| node.inputs[0] == Wire(0) && self.remaining.0 == Some(*ty);
+                let named = alternatives(program, diagram, node.inputs[0], *ty).map(|found| found.0);
+                let constructors = Some(self.remaining.1).filter(is_rest).or(named).unwrap_or_default();
+                let titles = match constructors {
+                    [first, last] => [&first.name, &last.name].map(|name| name.to_string()),
+                    [first, _, ..] => [first.name.to_string(), "else".into()],
+                    _ => if *ty == Type::bit() { ["ff", "tt"] } else { ["left", "right"] }.map(String::from),
+                };
+                let outer = std::mem::take(&mut self.remaining);
+                let left = self.net(left, &[], false)?;
+                if constructors.len() > 2 {
+                    self.remaining = (ty.summands().map(|summands| summands[1]), &constructors[1..]);
+                }
+                let arms = Box::new([left, self.net(right, &[], false)?]);
+                self.remaining = outer;
+                return Ok(Figure::Case { arms, titles });
             }
             DefKind::While(body) => return Ok(Figure::While(self.framed(body)?)),
             DefKind::Proc(proc, _) => {

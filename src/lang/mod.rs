@@ -1,5 +1,6 @@
 //! The typed core of Aff: what every front end produces and every later stage reads.
 
+mod data;
 mod laws;
 mod morphism;
 mod name;
@@ -14,6 +15,7 @@ mod term;
 mod types;
 mod value;
 
+pub use data::{DataConstructor, DataType, Notation};
 pub use laws::LawFile;
 pub use morphism::{Morphism, MorphismKind, Primitive};
 pub use name::Name;

@@ -253,7 +253,9 @@ pub struct Program {
     pub constructors: Vec<Constructor>,
     /// Those of the atoms and the constructors that are declared `classical`.
     pub classical: BTreeSet<Name>,
+    /// The `data` types are among them.
     pub aliases: Vec<Alias>,
+    pub notation: super::Notation,
     pub ops: Vec<Op>,
     pub procs: Vec<Proc>,
     pub claims: Vec<Claim>,
@@ -271,9 +273,10 @@ impl Program {
         self.qubit.is_some()
     }
 
-    /// Whether it has no classical atom, no pure op and no proof by steps.
+    /// Whether it has no classical atom, no pure op, no `data` and no proof by steps.
     pub fn is_plain(&self) -> bool {
         self.classical.is_empty()
+            && self.notation.data().is_empty()
             && !self.ops.iter().any(Op::is_pure)
             && self.claims.iter().all(|it| it.steps.is_empty())
     }

@@ -117,7 +117,7 @@ impl Printer<'_> {
 
 impl Alias {
     /// The arguments at which this alias is `ty`. An alias such as `Pair(A, B) = A * B` says nothing, and never fits.
-    fn arguments(&self, ty: Type) -> Option<Vec<Type>> {
+    pub(super) fn arguments(&self, ty: Type) -> Option<Vec<Type>> {
         if self.params.is_empty() {
             return (self.ty == ty).then(Vec::new);
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Type, TypeKind, Value, ValueKind};
+use super::{Notation, Type, TypeKind, Value, ValueKind};
 
 /// The bytes that some values may still take together. Sharing lets a small value have an astronomical text.
 #[derive(Debug)]
@@ -37,6 +37,8 @@ impl Numerals {
 enum Piece<'a> {
     Text(&'static str),
     Value(&'a Value, Type),
+    /// The fields of a constructor that are still to be written, last first.
+    Fields(&'a Value, Vec<Type>),
     /// What follows the first component of a tuple.
     TupleRest(&'a Value, Type),
     /// What is left of a list of this element type, after the given separator.
@@ -44,13 +46,19 @@ enum Piece<'a> {
 }
 
 impl Value {
-    /// The value at its type: `3`, `[tt, ff]`, `(*, left 0)`. `atom` names an atomic type's element by its position.
-    pub(crate) fn show(&self, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
-        self.show_in(&mut { Room::AMPLE }, ty, atom)
+    /// The value at its type: `3`, `[tt, ff]`, `(*, left 0)`, `Push(1)`. `atom` names an atomic type's element by its position.
+    pub(crate) fn show(&self, notation: &Notation, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
+        self.show_in(notation, &mut { Room::AMPLE }, ty, atom)
     }
 
     /// The same, cut short once `room` is used up.
-    pub(crate) fn show_in(&self, room: &mut Room, ty: Type, atom: &dyn Fn(Type, u32) -> String) -> String {
+    pub(crate) fn show_in(
+        &self,
+        notation: &Notation,
+        room: &mut Room,
+        ty: Type,
+        atom: &dyn Fn(Type, u32) -> String,
+    ) -> String {
         let (mut text, mut pending, nat) = (String::new(), vec![Piece::Value(self, ty)], Type::nat());
         let mut numerals = Numerals::default();
         while let Some(piece) = pending.pop() {
@@ -76,7 +84,30 @@ impl Value {
                     }
                     _ => text.push(']'),
                 },
+                Piece::Fields(tuple, mut types) => match (types.pop(), tuple.kind()) {
+                    (Some(ty), ValueKind::Pair(first, rest)) if !types.is_empty() => {
+                        pending.extend([Piece::Fields(rest, types), Piece::Text(", "), Piece::Value(first, ty)]);
+                    }
+                    (last, _) => {
+                        pending.extend([Piece::Text(")")].into_iter().chain(last.map(|ty| Piece::Value(tuple, ty))))
+                    }
+                },
                 Piece::Value(value, ty) => {
+                    if let Some((data, arguments)) = notation.of(ty)
+                        && let Some((constructor, fields)) = data.take_apart(value)
+                    {
+                        text.push_str(&constructor.name);
+                        let pairs = Vec::from_iter(data.alias.params.iter().copied().zip(arguments));
+                        let types =
+                            Vec::from_iter(constructor.fields.iter().rev().map(|field| field.substitute(&pairs)));
+                        pending.extend(
+                            (!types.is_empty())
+                                .then_some([Piece::Fields(fields, types), Piece::Text("(")])
+                                .into_iter()
+                                .flatten(),
+                        );
+                        continue;
+                    }
                     let (start, rest) = match (value.kind(), ty.kind()) {
                         (ValueKind::Unit, _) => ("*", None),
                         (&ValueKind::Atom(element), _) => (&*atom(ty, element), None),

@@ -69,6 +69,8 @@ pub struct Body {
     pub outputs: Vec<Var>,
     /// The statements.
     pub terms: Vec<Term>,
+    /// The [written](super::Notation) types of the inputs and then of the outputs, or none.
+    pub written: Vec<Type>,
 }
 
 impl std::ops::Index<Var> for Body {

@@ -37,7 +37,7 @@ fn values_print_as_they_are_read() {
     for (ty, text) in cases {
         let ty = parse_type(&program, "type", ty).unwrap();
         let value = parse_value(&program, "value", text, ty, &|_, name| name.strip_prefix('e')?.parse().ok()).unwrap();
-        assert_eq!(value.show(ty, &|_, at| format!("e{at}")), text);
+        assert_eq!(value.show(&Default::default(), ty, &|_, at| format!("e{at}")), text);
     }
     let wrong = parse_value(&program, "value", "[tt, 1]", Type::list(Type::bit()), &|_, _| None);
     assert_eq!(wrong.unwrap_err().to_string(), "this is not a value of type `bit`");
@@ -50,7 +50,10 @@ fn a_million_elements_are_read_printed_and_dropped() {
         [(Type::nat(), "1000000".into()), (Type::list(Type::unit()), format!("[*{}]", ", *".repeat(999_999)))]
     {
         assert!(
-            parse_value(&program, "value", &text, ty, &|_, _| None).unwrap().show(ty, &|_, _| String::new()) == text
+            parse_value(&program, "value", &text, ty, &|_, _| None)
+                .unwrap()
+                .show(&program.notation, ty, &|_, _| String::new())
+                == text
         );
     }
 }

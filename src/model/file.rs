@@ -96,7 +96,8 @@ fn row(parser: &mut Parser) -> Parsed<Row> {
         parser.advance();
     } else {
         while answer.is_empty() || parser.eat(Token::Plus) {
-            answer.push((parser.expr()?, if parser.eat(Token::At) { weight(parser)? } else { Weight::ONE }));
+            // Here `+` joins the answers.
+            answer.push((parser.simple_expr()?, if parser.eat(Token::At) { weight(parser)? } else { Weight::ONE }));
         }
     }
     Ok(Row { input, answer, span: start.to(parser.previous().1) })
@@ -268,10 +269,15 @@ impl Tables {
             text += &format!("atom {atom} = {{ {} }}\n", names.join(", "));
         }
         for (op, table) in program.ops.iter().filter_map(|op| Some((op, self.tables.get(&op.name)?))) {
-            let rows = table.rows.iter().map(|(input, answer)| (self.show(input, op.source), answer));
+            let rows = table
+                .rows
+                .iter()
+                .map(|(input, answer)| (self.show(program, input, program.notation.ends(op)[0]), answer));
             let default = (!table.default.is_empty()).then(|| ("_".into(), &table.default));
-            let rows: Vec<String> =
-                rows.chain(default).map(|(input, answer)| format!("{input} -> {}", self.answer(op, answer))).collect();
+            let rows: Vec<String> = rows
+                .chain(default)
+                .map(|(input, answer)| format!("{input} -> {}", self.answer(program, op, answer)))
+                .collect();
             text += &match rows.len() {
                 0 => format!("op {} {{ }}\n", op.name),
                 1..=4 => format!("op {} {{ {} }}\n", op.name, rows.join(" | ")),
@@ -282,8 +288,8 @@ impl Tables {
     }
 
     /// The right-hand side of a row.
-    pub fn answer(&self, op: &Op, answer: &Mixture) -> String {
-        let term = |(value, weight): &(_, Weight)| match self.show(value, op.target) {
+    pub fn answer(&self, program: &Program, op: &Op, answer: &Mixture) -> String {
+        let term = |(value, weight): &(_, Weight)| match self.show(program, value, program.notation.ends(op)[1]) {
             value if *weight == Weight::ONE => value,
             value => format!("{value} @ {weight}"),
         };

@@ -2,10 +2,10 @@
 
 use super::values::{pack, unpack};
 use super::{Outcome, Tables, Weight, quantum};
-use crate::lang::{Body, Claim, Name, Room, Sides, Type, Value, Var};
+use crate::lang::{Body, Claim, Name, Program, Room, Sides, Type, Value, Var};
 
-/// A named input or output.
-pub type Port = (Name, Type);
+/// A named input or output, with its type, and that type as it is [written](crate::lang::Notation).
+pub type Port = (Name, Type, Type);
 
 /// The inputs and outputs of something that can run.
 #[derive(Clone, Debug)]
@@ -16,13 +16,16 @@ pub struct Ports {
 
 impl Ports {
     pub fn of_body(body: &Body) -> Ports {
-        let ports = |vars: &[Var]| vars.iter().map(|&var| (body[var].name.clone(), body[var].ty)).collect();
+        let is_written = body.written.len() == body.inputs.len() + body.outputs.len();
+        let mut written = body.written.iter().copied().filter(|_| is_written);
+        let mut port = |&var: &Var| (body[var].name.clone(), body[var].ty, written.next().unwrap_or(body[var].ty));
+        let mut ports = |vars: &[Var]| vars.iter().map(&mut port).collect();
         Ports { inputs: ports(&body.inputs), outputs: ports(&body.outputs) }
     }
 
     /// A morphism takes `x` to `y`. It has no `x` if its source is `I`, and no `y` if its target is.
     pub fn of_morphism(source: Type, target: Type) -> Ports {
-        let port = |name: &str, ty| (ty != Type::unit()).then(|| (name.into(), ty)).into_iter().collect();
+        let port = |name: &str, ty| (ty != Type::unit()).then(|| (name.into(), ty, ty)).into_iter().collect();
         Ports { inputs: port("x", source), outputs: port("y", target) }
     }
 
@@ -30,6 +33,13 @@ impl Ports {
         match &claim.sides {
             Sides::Programs(bodies) => Ports::of_body(&bodies[0]),
             Sides::Morphisms(terms) => Ports::of_morphism(terms[0].source, terms[0].target),
+        }
+    }
+
+    /// Puts types in the place of parameters.
+    pub fn substitute(&mut self, pairs: &[(Type, Type)]) {
+        for (_, ty, written) in self.inputs.iter_mut().chain(&mut self.outputs) {
+            [*ty, *written] = [*ty, *written].map(|ty| ty.substitute(pairs));
         }
     }
 
@@ -64,13 +74,13 @@ pub struct Shown {
 
 impl Tables {
     /// The text of each port's value, given the values on the wires.
-    pub fn show_ports(&self, ports: &[Port], wires: &[Value], room: &mut Room) -> Vec<String> {
+    pub fn show_ports(&self, program: &Program, ports: &[Port], wires: &[Value], room: &mut Room) -> Vec<String> {
         let mut wires = wires.iter().cloned();
-        ports.iter().map(|&(_, ty)| self.show_in(room, &pack(ty, &mut wires), ty)).collect()
+        ports.iter().map(|&(_, ty, written)| self.show_in(program, room, &pack(ty, &mut wires), written)).collect()
     }
 
-    pub fn show_outcome(&self, outcome: &Outcome, outputs: &[Port], qubit: Option<Type>, mut room: Room) -> Shown {
-        let rows = if let Some(qubit) = qubit {
+    pub fn show_outcome(&self, program: &Program, outcome: &Outcome, outputs: &[Port], mut room: Room) -> Shown {
+        let rows = if let Some(qubit) = program.qubit {
             quantum::branches(
                 qubit,
                 outcome,
@@ -81,7 +91,7 @@ impl Tables {
         };
         let branch = |(row, probability, state): (Vec<Value>, _, _)| Possibility {
             probability,
-            values: self.show_ports(outputs, &row, &mut room),
+            values: self.show_ports(program, outputs, &row, &mut room),
             state,
         };
         let mut branches: Vec<Possibility> = rows.into_iter().map(branch).collect();

@@ -91,13 +91,13 @@ impl Tables {
     }
 
     /// A value as people write it.
-    pub fn show(&self, value: &Value, ty: Type) -> String {
-        self.show_in(&mut { Room::AMPLE }, value, ty)
+    pub fn show(&self, program: &Program, value: &Value, ty: Type) -> String {
+        self.show_in(program, &mut { Room::AMPLE }, value, ty)
     }
 
     /// The same, cut short once `room` is used up.
-    pub fn show_in(&self, room: &mut Room, value: &Value, ty: Type) -> String {
-        value.show_in(room, ty, &|atom, element| self.name(atom, element))
+    pub fn show_in(&self, program: &Program, room: &mut Room, value: &Value, ty: Type) -> String {
+        value.show_in(&program.notation, room, ty, &|atom, element| self.name(atom, element))
     }
 
     /// Whether the op's weights add up to 1 on every input. Under `import quantum`, a table is only asked about

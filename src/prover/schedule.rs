@@ -48,6 +48,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Normalise, ALL, &[OwnPass], tactic::<assertions::Assertions>()),
         row(Inspect, ALL, &[OwnPass], tactic::<fixpoint::Fixpoint>()),
         row(Inspect, ALL, &[], tactic::<pair::Pair>()),
+        row(Inspect, ALL, &[Recursion, NoLockstep], tactic::<facts::Facts>()),
         row(Inspect, FIRST, &[NoAxioms], tactic::<flags::Flags>()),
         row(Induction, ALL, &[], tactic::<cycle::Cycle>()),
         row(Induction, LATER, &[], tactic::<discover::Discover>()),
@@ -198,10 +199,12 @@ pub fn end_round(proof: &Proof, round: u32) -> RoundEnd {
 /// The refuter's searches that follow a round. Most true goals are proved before it gets its long turn.
 pub fn refute_after(round: u32, ending: RoundEnd, subject: Disputed) -> Option<Counterexample> {
     const LONG_TURN: u32 = 2;
-    /// The model finder's effort grows with the rounds. When they end, it goes on to this.
+    /// The effort of the model finder and of the search for large inputs grows with the rounds. When they end, it goes on to this.
     const LAST_EFFORT: u32 = 6;
     /// A search that meets its limits is slow, and the model finder then keeps this far ahead, to have a like share.
     const LEAD: u32 = 4;
+    /// Then it waits for the search to catch up.
+    const LAST_LEAD: u32 = 7;
     let (theory, claim, equation, budget) = subject;
     let is_last = ending == RoundEnd::Last;
     let found = if round == LONG_TURN || (is_last && round < LONG_TURN) {
@@ -209,9 +212,12 @@ pub fn refute_after(round: u32, ending: RoundEnd, subject: Disputed) -> Option<C
     } else {
         FIRST.contain(round).then(|| refuter::brief(theory, claim, equation, budget)).flatten()
     };
+    let effort = if is_last { round.max(LAST_EFFORT) } else { round };
+    let found = found.or_else(|| (effort > 0).then(|| refuter::larger(theory, claim, equation, effort, budget))?);
     let mut efforts = match ending {
         RoundEnd::Last => round.max(1)..=round.max(LAST_EFFORT),
-        RoundEnd::AtLimit if round >= LONG_TURN => round + LEAD..=round + LEAD,
+        RoundEnd::AtLimit if (LONG_TURN..=LAST_LEAD - LEAD).contains(&round) => round + LEAD..=round + LEAD,
+        RoundEnd::AtLimit if (LONG_TURN..=LAST_LEAD).contains(&round) => return found,
         _ => round.max(1)..=round,
     };
     found.or_else(|| efforts.find_map(|effort| refuter::finite(theory, claim, equation, effort, budget)))

@@ -2,13 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::hints::{Call, annotation};
+use super::constructed::Constructed;
+use super::hints::{Call, angled, annotation};
 use super::morphism::bracket;
 use super::names::Namer;
 use super::scope::{Scope, Spelling, operand};
-use super::{Literal, ReadbackError};
+use super::statements::Arms;
+use super::{Literal, ReadbackError, constructed};
 use crate::diagram::{Gen, Side, Theory, Wire};
-use crate::lang::{Type, TypeKind};
+use crate::lang::{DataConstructor, Type, TypeKind};
 use crate::stack::deep;
 
 /// The state of a printer of statements.
@@ -22,6 +24,10 @@ pub(super) struct Printer<'a> {
     pub depth: usize,
     /// Why a term in brackets could not be printed.
     pub failure: Option<ReadbackError>,
+    /// The last `case` that was printed.
+    pub last_case: Option<Box<Arms>>,
+    /// The next `case` is on the constructors that the enclosing one has left.
+    pub expects_rest: bool,
 }
 
 /// `a`, or `(a, b, ...)`.
@@ -92,6 +98,30 @@ impl Printer<'_> {
             return format!("{}({})", head.unwrap_or_default(), arguments.join(", "));
         }
         let expected = node.outputs.iter().all(|wire| scope.expected[wire.index()]);
+        let program = self.theory.program();
+        // One call may give several fields at once, and only the core form can take that.
+        let is_one_by_one = |built: &Constructed| {
+            let source = built.innermost.inputs.first().and_then(|&wire| scope.inner(wire));
+            built.constructor.fields.len() < 2
+                || source.is_none_or(|source| self.gives(scope, source) != operand(built.innermost.generator))
+        };
+        if let Some(built) = constructed(program, &scope.diagram, node, |wire| scope.inner(wire)).filter(is_one_by_one)
+        {
+            let types =
+                if expected || built.arguments.is_empty() { String::new() } else { angled(program, &built.arguments) };
+            let DataConstructor { name, fields } = built.constructor;
+            let name = format!("{name}{types}");
+            let count = fields.len();
+            let tuple = operand(built.innermost.generator).unwrap_or_else(Type::unit);
+            let wires = built.innermost.inputs.to_vec();
+            if count == 0 {
+                return if types.is_empty() { name } else { name + "()" };
+            }
+            let mut parts = self.operands(scope, tuple, &wires);
+            let last = tupled(&parts.split_off(count - 1));
+            parts.push(last);
+            return format!("{name}({})", parts.join(", "));
+        }
         match (&scope.spellings[index], generator) {
             (Spelling::Literal(literal), _) if expected || *literal != Literal::Nil => {
                 if let Some(text) = literal.text() {

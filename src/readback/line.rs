@@ -6,9 +6,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::names::Namer;
-use super::{Literal, literals};
+use super::{Literal, alternatives, constructed, literals};
 use crate::diagram::{DefId, DefKind, Diagram, Gen, Node, Side, Theory, Wire};
-use crate::lang::Type;
+use crate::lang::{DataConstructor, Program, Type};
 use crate::stack::deep;
 
 /// How many boxes within boxes are opened when there is room.
@@ -121,6 +121,21 @@ impl<'a> Scope<'a> {
         }
         Scope { diagram, names, types: diagram.wire_types(theory), reads, literals, nested }
     }
+
+    /// The source of a wire, if it is written where it is read.
+    fn inner(&self, wire: Wire) -> Option<usize> {
+        self.diagram.source(wire).filter(|&index| self.nested[index])
+    }
+
+    /// The head and the tail of a node that is written with `::`, or with `+` and no head.
+    fn cell(&self, program: &Program, node: Node) -> Option<(&'a [Wire], Wire)> {
+        let Gen::Fold(ty) = node.generator else { return None };
+        ((ty == Type::nat() || ty.list_element().is_some()) && program.notation.of(ty).is_none()).then_some(())?;
+        let cell = self.diagram.node(self.inner(node.inputs[0])?);
+        let (tail, head) =
+            cell.inputs.split_last().filter(|_| matches!(cell.generator, Gen::Inject(Side::Right, _)))?;
+        Some((head, *tail))
+    }
 }
 
 /// What a recursive box or an approximant is called.
@@ -225,7 +240,7 @@ impl Writer<'_> {
         }
     }
 
-    fn statement(&mut self, scope: &mut Scope, node: Node) {
+    fn statement<'d>(&mut self, scope: &mut Scope<'d>, node: Node<'d>) {
         if let Gen::Assume(side, ty) = node.generator {
             self.put("assume ");
             self.tuple(scope, node.inputs, false);
@@ -274,10 +289,20 @@ impl Writer<'_> {
         self.put(if call || !single { ")" } else { "" });
     }
 
-    fn expression(&mut self, scope: &mut Scope, node: Node) {
+    fn expression<'d>(&mut self, scope: &mut Scope<'d>, node: Node<'d>) {
         let (theory, program) = (self.theory, self.theory.program());
+        if let Some(built) = constructed(program, scope.diagram, node, |wire| scope.inner(wire)) {
+            self.put(&built.constructor.name);
+            if !built.constructor.fields.is_empty() {
+                self.tuple(scope, built.innermost.inputs, true);
+            }
+            return;
+        }
         if let Some(text) = node.outputs.iter().next().and_then(|wire| scope.literals[wire.index()]?.text()) {
             return self.put(&text);
+        }
+        if scope.cell(program, node).is_some() {
+            return self.sequence(scope, node);
         }
         let (head, call) = match node.generator {
             Gen::Inject(side, _) => (["left ", "right "][side].to_string(), false),
@@ -307,7 +332,47 @@ impl Writer<'_> {
             },
         };
         self.put(&head);
-        self.tuple(scope, node.inputs, call);
+        if call { self.tuple(scope, node.inputs, true) } else { self.operand(scope, node.inputs) }
+    }
+
+    /// Wires as an expression with no `+` or `::` outside parentheses.
+    fn operand(&mut self, scope: &mut Scope, wires: &[Wire]) {
+        let is_infix = |wire: Wire| {
+            let node = scope.inner(wire).map(|source| scope.diagram.node(source));
+            scope.literals[wire.index()].is_none()
+                && node.is_some_and(|node| scope.cell(self.theory.program(), node).is_some())
+        };
+        self.tuple(scope, wires, matches!(*wires, [only] if is_infix(only)));
+    }
+
+    /// `n + 2`, or `x :: y :: rest`.
+    fn sequence<'d>(&mut self, scope: &mut Scope<'d>, mut node: Node<'d>) {
+        let diagram = scope.diagram;
+        let is_number = node.generator == Gen::Fold(Type::nat());
+        let mut cells = Vec::new();
+        while let Some(cell) = scope.cell(self.theory.program(), node) {
+            cells.push(cell);
+            let Some(next) = scope.inner(cell.1) else { break };
+            node = diagram.node(next);
+        }
+        let rest = cells[cells.len() - 1].1;
+        let is_closed = scope.literals[rest.index()] == Some(Literal::Nil);
+        self.put(if is_closed { "[" } else { "" });
+        for (at, (head, _)) in cells.iter().enumerate().filter(|_| !is_number) {
+            self.put(if is_closed && at > 0 { ", " } else { "" });
+            if is_closed {
+                self.tuple(scope, head, false)
+            } else {
+                self.operand(scope, head)
+            }
+            self.put(if is_closed { "" } else { " :: " });
+        }
+        if is_closed {
+            self.put("]")
+        } else {
+            self.tuple(scope, &[rest], false)
+        }
+        self.put(&if is_number { format!(" + {}", cells.len()) } else { String::new() });
     }
 
     /// `[f ; g, h]`. What is no plain composite is written as `[x -> statements]`.
@@ -349,21 +414,64 @@ impl Writer<'_> {
     }
 
     fn case(&mut self, scope: &mut Scope, node: Node, sum: Type, arms: [&Diagram; 2]) {
+        let source = scope.inner(node.inputs[0]).map(|source| scope.diagram.node(source));
+        let found = alternatives(self.theory.program(), scope.diagram, node.inputs[0], sum);
+        let (constructors, is_unfolded) = found.filter(|found| !found.1 || source.is_some()).unwrap_or_default();
         self.put("case ");
-        self.tuple(scope, &node.inputs[..1], false);
+        self.tuple(scope, source.filter(|_| is_unfolded).map_or(&node.inputs[..1], |unfold| unfold.inputs), false);
         self.put(" ");
         self.braces(|this| {
-            for side in Side::BOTH {
-                let summand = this.theory.inputs(Gen::Inject(side, sum)).len();
-                let mut names = vec![String::new(); summand];
-                names.extend(node.inputs[1..].iter().map(|&wire| this.name(scope, wire)));
-                this.put(["", " | "][side]);
-                this.inside(arms[side], names, |this, arm| {
-                    this.constructor(arm, side, sum, arm.diagram.input_wires().iter().take(summand));
-                    this.put(" -> ");
-                });
-            }
+            let context = node.inputs[1..].iter().map(|&wire| this.name(scope, wire)).collect();
+            this.arms(sum, arms, context, constructors, 0);
         });
+    }
+
+    /// `context` names what the arms read besides the summand. The arms are for the `constructors` from `first` on, if any.
+    fn arms(
+        &mut self,
+        sum: Type,
+        arms: [&Diagram; 2],
+        context: Vec<String>,
+        constructors: &[DataConstructor],
+        first: usize,
+    ) {
+        for side in Side::BOTH {
+            let summand = self.theory.inputs(Gen::Inject(side, sum)).len();
+            let names = [vec![String::new(); summand], context.clone()].concat();
+            let position = first + side as usize;
+            let is_rest = side == Side::Right && position + 1 < constructors.len();
+            self.put(["", " | "][side]);
+            // An arm that only tells the remaining constructors apart continues this `case`.
+            if let Some(node) =
+                arms[side].nodes().next().filter(|_| is_rest && arms[side].nodes().len() == 1 && self.room.is_some())
+                && let Some(DefKind::Case(rest, inner)) = kind(self.theory, node.generator)
+                && node.inputs[0] == Wire(0)
+                && !node.inputs[1..].contains(&Wire(0))
+                && node.outputs.iter().eq(arms[side].outputs().iter().copied())
+            {
+                let context = node.inputs[1..].iter().map(|wire| names[wire.index()].clone()).collect();
+                return deep(|| self.arms(*rest, inner.each_ref().map(|arm| &**arm), context, constructors, position));
+            }
+            self.inside(arms[side], names, |this, arm| {
+                let wires = arm.diagram.input_wires().iter().take(summand);
+                match constructors.get(position) {
+                    Some(_) if is_rest => {
+                        this.put(&"right ".repeat(if arm.reads[0] == 0 { 0 } else { position }));
+                        this.pattern(arm, wires);
+                    }
+                    Some(constructor) => {
+                        this.put(&constructor.name);
+                        if summand > 0 {
+                            this.put(if summand == 1 { "(" } else { "" });
+                            this.pattern(arm, wires);
+                            this.put(if summand == 1 { ")" } else { "" });
+                        }
+                    }
+                    None => this.constructor(arm, side, sum, wires),
+                }
+                this.put(" -> ");
+            });
+        }
     }
 
     /// `while (b, s) {(b1, s1) -> next(b1, s1)}`: the first state, and what a round does to a state.

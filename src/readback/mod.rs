@@ -1,5 +1,6 @@
 //! From diagrams back to text: source that parses and type-checks, and a short form for people.
 
+mod constructed;
 mod dissolve;
 mod expression;
 mod hints;
@@ -17,6 +18,7 @@ mod term;
 mod tests;
 mod wiring;
 
+pub use constructed::{alternatives, constructed};
 pub use dissolve::dissolve;
 pub use line::{Loops, OneLine, box_name, wire_names};
 pub use literal::{Literal, literals};

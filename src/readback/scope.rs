@@ -79,7 +79,9 @@ impl Scope {
                 }
             }
             let spelling = self.spelling(diagram, node, &literals);
-            depths.push(depth + usize::from(spelling == Spelling::Plain));
+            // The injections of a constructor are written as one name.
+            let is_silent = matches!(node.generator, Gen::Inject(..)) && !theory.program().notation.data().is_empty();
+            depths.push(depth + usize::from(spelling == Spelling::Plain && !is_silent));
             self.spellings.push(spelling);
             results.push(call.map(|call| call.target).or(result(node.generator)));
         }

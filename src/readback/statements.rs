@@ -5,9 +5,9 @@ use rustc_hash::FxHashSet;
 use super::expression::{Printer, grouped, tupled};
 use super::names::Namer;
 use super::scope::Scope;
-use super::{MAX_DEPTH, MAX_NODES, ReadbackError, without_blocks};
-use crate::diagram::{DefKind, Diagram, Draft, Gen, Side, Theory, Wire, Wires};
-use crate::lang::{Type, Variable};
+use super::{MAX_DEPTH, MAX_NODES, ReadbackError, alternatives, without_blocks};
+use crate::diagram::{DefKind, Diagram, Draft, Gen, Node, Side, Theory, Wire, Wires};
+use crate::lang::{DataConstructor, Type, TypeKind, Variable};
 use crate::stack::deep;
 
 /// The longest block that is kept on one line.
@@ -18,6 +18,48 @@ const FILLER_DEPTH: usize = 10;
 type Printed<T> = Result<T, ReadbackError>;
 type Lines = Vec<String>;
 
+/// A `case` as it was printed.
+pub(super) struct Arms {
+    scrutinee: String,
+    sum: Type,
+    /// The pattern for each summand, and its statements.
+    arms: [(String, Lines); 2],
+    /// The `case` on the right summand that is all of the right arm, if that is so.
+    rest: Option<Box<Arms>>,
+}
+
+impl Arms {
+    /// The arms for the constructors from `first` on.
+    fn named(&self, constructors: &[DataConstructor], first: usize) -> Vec<(String, Lines)> {
+        let arm = |side: Side| {
+            let (pattern, lines) = self.arms[side].clone();
+            let position = first + side as usize;
+            let DataConstructor { name, fields } = &constructors[position];
+            let summand = self.sum.summands().map(|summands| summands[side]);
+            let factors = std::iter::successors(summand, |ty| {
+                if let TypeKind::Tensor(_, rest) = ty.kind() { Some(*rest) } else { None }
+            });
+            let pattern = match fields.len() {
+                _ if side == Side::Right && position + 1 < constructors.len() => {
+                    "right ".repeat(if pattern == "_" { 0 } else { position }) + &pattern
+                }
+                0 => name.to_string(),
+                1 => format!("{name}({pattern})"),
+                count if pattern == "_" => format!("{name}({})", vec!["_"; count].join(", ")),
+                count if factors.count() == count => format!("{name}{pattern}"),
+                _ => "right ".repeat(position) + if side == Side::Left { "left " } else { "" } + &pattern,
+            };
+            (pattern, lines)
+        };
+        let rest = self.rest.as_ref().filter(|_| first + 2 < constructors.len());
+        [
+            vec![arm(Side::Left)],
+            rest.map_or_else(|| vec![arm(Side::Right)], |rest| deep(|| rest.named(constructors, first + 1))),
+        ]
+        .concat()
+    }
+}
+
 /// A block, in braces, that takes `inputs` to `outputs` and denotes the diagram.
 pub fn statements(theory: &Theory, diagram: &Diagram, inputs: &[Variable], outputs: &[Variable]) -> Printed<String> {
     let wires = |vars: &[Variable]| vars.iter().flat_map(|var| var.ty.wires()).copied().collect::<Vec<_>>();
@@ -26,7 +68,8 @@ pub fn statements(theory: &Theory, diagram: &Diagram, inputs: &[Variable], outpu
     }
     let namer = Namer::avoiding(inputs.iter().chain(outputs).map(|var| var.name.to_string()));
     let live = inputs.iter().map(|var| var.name.to_string()).collect();
-    let mut printer = Printer { theory, namer, live, room: MAX_NODES, depth: 0, failure: None };
+    let mut printer =
+        Printer { theory, namer, live, room: MAX_NODES, depth: 0, failure: None, last_case: None, expects_rest: false };
     let mut scope = printer.scope(diagram, &vec![true; diagram.outputs().len()], outputs)?;
     let (mut lines, mut wires) = (Lines::new(), diagram.input_wires().iter());
     for var in inputs {
@@ -231,10 +274,15 @@ impl Printer<'_> {
         arms: [&Diagram; 2],
         lines: &mut Lines,
     ) -> Printed<()> {
+        let is_rest = std::mem::take(&mut self.expects_rest);
         // `if` is a `case` whose arms each rebuild the bit.
         let rebuilt =
             |diagram: &Diagram, side| diagram.nodes().position(|node| node.generator == Gen::Inject(side, sum));
+        let alternatives = alternatives(self.theory.program(), &scope.diagram, inputs[0], sum);
+        let alternatives = alternatives.filter(|found| !found.1 || scope.inner(inputs[0]).is_some());
         let sugar = sum == Type::bit()
+            && alternatives.is_none()
+            && !is_rest
             && Side::BOTH.iter().all(|&side| rebuilt(arms[side], side).is_some() && !arms[side].is_bottom());
         let scrutinee = if sugar { self.own(scope, inputs[0], lines) } else { self.read(scope, inputs[0]) };
         // An arm consumes a variable that the box reads last and once. It copies any other.
@@ -262,6 +310,7 @@ impl Printer<'_> {
         }
         let known: Vec<bool> = outputs.iter().map(|wire| scope.expected[wire.index()]).collect();
         let mut printed: [(String, Lines); 2] = Default::default();
+        let mut rest = None;
         for side in Side::BOTH {
             results.iter().for_each(|var| _ = self.live.remove(&*var.name));
             let mut arm = self.scope(arms[side], &known, &results)?;
@@ -282,12 +331,39 @@ impl Printer<'_> {
                     self.discard(&mut arm, &[wire], &mut first);
                 }
             }
-            self.depth += usize::from(!sugar);
+            // An arm that only tells the remaining constructors apart continues this `case`.
+            let is_case_on_summand = |node: Node| {
+                node.inputs.first() == Some(&Wire(0))
+                    && node.generator.def().is_some_and(|def| matches!(self.theory[def].kind, DefKind::Case(..)))
+            };
+            let continues = side == Side::Right
+                && (is_rest || alternatives.is_some())
+                && width == 1
+                && arm.diagram.nodes().len() == 1
+                && arm.diagram.nodes().all(is_case_on_summand);
+            self.expects_rest = continues;
+            let extra = usize::from(!sugar);
+            self.depth = self.depth + extra - 2 * usize::from(continues);
             first.extend(self.body(arm, &results)?);
-            self.depth -= usize::from(!sugar);
+            self.depth = self.depth + 2 * usize::from(continues) - extra;
+            rest = self.last_case.take().filter(|inner| continues && first.len() == 1 && inner.scrutinee == pattern);
             printed[side] = (pattern, first);
         }
-        lines.push(if sugar { self.conditional(&scrutinee, &printed) } else { self.arms(&scrutinee, &printed) });
+        let case = Arms { scrutinee, sum, arms: printed, rest };
+        lines.push(match alternatives {
+            _ if sugar => self.conditional(&case.scrutinee, &case.arms),
+            Some((constructors, is_unfolded)) => {
+                let folded = case.scrutinee.strip_prefix("unfold ").filter(|_| is_unfolded);
+                self.arms(folded.unwrap_or(&case.scrutinee), &case.named(constructors, 0))
+            }
+            None => {
+                let arm = |side: Side| {
+                    (format!("{} {}", ["left", "right"][side], case.arms[side].0), case.arms[side].1.clone())
+                };
+                self.arms(&case.scrutinee, &Side::BOTH.map(arm))
+            }
+        });
+        self.last_case = is_rest.then(|| Box::new(case));
         let spent = inputs[1..].iter().filter(|wire| shared.contains(*wire) && scope.reads[wire.index()] == 0);
         self.discard(scope, &spent.copied().collect::<Vec<_>>(), lines);
         Ok(())
@@ -298,17 +374,19 @@ impl Printer<'_> {
         format!("if {guard} then {}{otherwise}", self.braced(then))
     }
 
-    fn arms(&self, scrutinee: &str, arms: &[(String, Lines); 2]) -> String {
-        let [left, right] = arms.each_ref().map(|(pattern, lines)| {
+    fn arms(&self, scrutinee: &str, arms: &[(String, Lines)]) -> String {
+        let arm = |(pattern, lines): &(String, Lines)| {
             format!(
                 "{pattern} ->{}",
                 Self::flat(lines).map_or_else(|| self.stacked(lines, 2), |flat| format!(" {flat}"))
             )
-        });
-        if left.len() + right.len() <= SHORT && !left.contains('\n') && !right.contains('\n') {
-            return format!("case {scrutinee} of {{ left {left} | right {right} }}");
+        };
+        let arms = Vec::from_iter(arms.iter().map(arm));
+        let line = arms.join(" | ");
+        if line.len() <= SHORT + "left  | right ".len() && !line.contains('\n') {
+            return format!("case {scrutinee} of {{ {line} }}");
         }
         let (inner, outer) = (self.indent(1), self.indent(0));
-        format!("case {scrutinee} of {{{inner}left {left}{outer}| right {right}{outer}}}")
+        format!("case {scrutinee} of {{{inner}{}{outer}}}", arms.join(&format!("{outer}| ")))
     }
 }

@@ -80,12 +80,12 @@ impl Counterexample {
     }
 
     fn input(&self, ports: &[Port], mut room: Room) -> Vec<String> {
-        self.model.show_ports(ports, &self.difference.input, &mut room)
+        self.model.show_ports(&self.program, ports, &self.difference.input, &mut room)
     }
 
     fn shown(&self, outputs: &[Port], room: fn() -> Room) -> [Shown; 2] {
         let outcomes = self.difference.outcomes.each_ref();
-        outcomes.map(|outcome| self.model.show_outcome(outcome, outputs, self.program.qubit, room()))
+        outcomes.map(|outcome| self.model.show_outcome(&self.program, outcome, outputs, room()))
     }
 
     fn used(&self) -> &Tables {
@@ -97,7 +97,8 @@ impl Counterexample {
         let tables = self.program.ops.iter().filter_map(|op| Some((op, self.used().tables.get(&op.name)?)));
         let rows = tables.flat_map(|(op, table)| table.rows.iter().map(move |row| (op, row)));
         rows.map(move |(op, row)| {
-            [op.label().to_string(), self.model.show_in(&mut room, row.0, op.source), self.model.answer(op, row.1)]
+            let input = self.model.show_in(&self.program, &mut room, row.0, self.program.notation.ends(op)[0]);
+            [op.label().to_string(), input, self.model.answer(&self.program, op, row.1)]
         })
     }
 }

@@ -64,7 +64,7 @@ impl Inadmissible {
     pub fn explain(&self, program: &Program, tables: &Tables) -> String {
         let Inadmissible::Fails { axiom, input } = self else { return self.to_string() };
         let ports = program.claim(axiom).map(|axiom| Ports::of_claim(&program[axiom]).inputs).unwrap_or_default();
-        let values = ports.iter().zip(tables.show_ports(&ports, input, &mut { Room::BRIEF }));
+        let values = ports.iter().zip(tables.show_ports(program, &ports, input, &mut { Room::BRIEF }));
         let values: Vec<String> = values.map(|(port, value)| format!("{} = {value}", port.0)).collect();
         if values.is_empty() { self.to_string() } else { format!("{self}, on {}", values.join(", ")) }
     }

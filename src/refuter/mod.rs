@@ -12,8 +12,10 @@ mod finite;
 mod generate;
 mod given;
 mod lazy;
+mod narrow;
 mod sample;
 mod search;
+mod shrink;
 mod tabulate;
 mod trail;
 mod trial;
@@ -21,7 +23,7 @@ mod trial;
 pub use counterexample::Counterexample;
 pub use finite::finite;
 pub use given::{Inadmissible, in_model, in_tables};
-pub use sample::{brief, quick, thorough};
+pub use sample::{brief, larger, quick, thorough};
 pub use trail::{Answer, Trail, from_trail};
 
 #[cfg(test)]

@@ -6,13 +6,20 @@ use super::axioms::has_finite_models;
 use super::finite::Finder;
 use super::generate::{Bias, Generator};
 use super::lazy::{Lazy, OpIds};
+use super::narrow::narrow;
+use super::shrink::shrunk;
 use super::trial::Trial;
 use super::{Counterexample, search};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Theory};
 use crate::lang::{ClaimId, Op, OpId, Program, Type, Value};
-use crate::model::values::{atom_name, elements};
+use crate::model::values::{atom_name, elements, pack, unpack};
 use crate::model::{Limits, Mixture, Model, Stop, Tables, Weight, quantum};
+
+/// An input that may have longer numerals or lists is shrunk before it is shown.
+const SMALL: u32 = 4;
+/// The fuel of a search for large inputs, at the least effort.
+const LARGE: u64 = 60_000;
 
 /// What one family of attempts may spend.
 #[derive(Clone, Copy)]
@@ -60,6 +67,20 @@ pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &B
         .or_else(|| sampler.sample(Effort { attempts: 60, fuel: 800_000, each: longer }))
 }
 
+/// The searches for large inputs, with fuel that doubles with each level of effort.
+pub fn larger(
+    theory: &Theory,
+    claim: ClaimId,
+    equation: &Equation,
+    effort: u32,
+    budget: &Budget,
+) -> Option<Counterexample> {
+    const LAST_EFFORT: u32 = 12;
+    has_finite_models(theory.program(), claim).ok().filter(|()| effort <= LAST_EFFORT)?;
+    let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
+    sampler.grow(LARGE << effort).or_else(|| narrow(&mut sampler.trial, LARGE << effort))
+}
+
 /// How an attempt fills in its tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Style {
@@ -78,8 +99,8 @@ enum Style {
 struct Plan {
     style: Style,
     elements: u32,
-    /// The longest numeral or list of the input.
-    size: u32,
+    /// The shortest and the longest numeral or list of the input.
+    sizes: [u32; 2],
     input_bias: Bias,
     answer_bias: Bias,
 }
@@ -125,8 +146,28 @@ impl<'t> ModelSampler<'t> {
     fn briefly(&mut self) -> Option<Counterexample> {
         let effort = Effort { attempts: 300, fuel: 100_000 + self.trial.pass(), each: self.usual_limits() };
         (self.sample(effort))
+            .or_else(|| self.grow(LARGE))
+            .or_else(|| narrow(&mut self.trial, LARGE))
             .or_else(|| search::small_model(&mut self.trial, search::FUEL / 20, self.is_finite))
             .or_else(|| self.beside_axioms(4, 60))
+    }
+
+    /// Tries inputs of sizes that double, for a difference that only a long run shows.
+    fn grow(&mut self, fuel: u64) -> Option<Counterexample> {
+        const EACH: u32 = 4;
+        self.trial.equation.inputs().iter().any(|ty| ty.is_inductive()).then_some(())?;
+        let until = self.trial.spent() + fuel;
+        for size in (4..=12).flat_map(|power| (0..EACH).map(move |_| 1 << power)) {
+            let fuel = until.checked_sub(self.trial.spent()).filter(|_| self.trial.budget.check().is_ok())?;
+            let limits = Limits { fuel: fuel / 2, terms: 16, rounds: 64 * size as usize, states: 4 };
+            let bias = Bias::Eighths(4);
+            let plan =
+                Plan { style: Style::Total, elements: 3, sizes: [size / 2, size], input_bias: bias, answer_bias: bias };
+            if let Ok(Some(found)) = self.attempt(plan, limits) {
+                return Some(found);
+            }
+        }
+        None
     }
 
     /// Samples the ops that no axiom constrains, in each of some models of the axioms.
@@ -165,7 +206,7 @@ impl<'t> ModelSampler<'t> {
             return Plan {
                 style: Style::Injective,
                 elements: 3,
-                size: 0,
+                sizes: [0; 2],
                 input_bias: Bias::Left,
                 answer_bias: Bias::Left,
             };
@@ -176,12 +217,11 @@ impl<'t> ModelSampler<'t> {
             Style::Probabilistic => 1 + round.min(2),
             _ => 2 + (round / 2).min(10),
         };
-        let size =
-            if number > 1000 && rng.u8(0..16) == 0 { 250 } else { (number / 4 + 1).min(8 + number / 16).min(40) };
+        let size = (number / 4 + 1).min(8 + number / 16).min(40);
         let mut bias = || Bias::Eighths(if round < 4 { 4 } else { [1, 4, 4, 6, 7][rng.usize(0..5)] });
         let (input_bias, answer_bias) = (bias(), bias());
         let size = if number > 40 { rng.u32(1..=size) } else { size };
-        Plan { style, elements: rng.u32(widest.min(2)..=widest), size, input_bias, answer_bias }
+        Plan { style, elements: rng.u32(widest.min(2)..=widest), sizes: [0, size], input_bias, answer_bias }
     }
 
     fn attempt(&mut self, plan: Plan, limits: Limits) -> Result<Option<Counterexample>, Stop> {
@@ -202,7 +242,7 @@ impl<'t> ModelSampler<'t> {
         };
         generator.bias = plan.input_bias;
         let value = |&ty: &Type| {
-            let size = if ty.is_inductive() { generator.rng.u32(0..=plan.size) } else { 0 };
+            let size = if ty.is_inductive() { generator.rng.u32(plan.sizes[0]..=plan.sizes[1]) } else { 0 };
             generator.value(ty, size, &mut pick)
         };
         let Some(input) = types.iter().map(value).collect() else { return Ok(None) };
@@ -213,7 +253,20 @@ impl<'t> ModelSampler<'t> {
             Some(answer((&program[op], op), input, plan, salt, &carrier, generator))
         });
         let Some(difference) = self.trial.compare(input, &model, limits)? else { return Ok(None) };
-        Ok(self.trial.confirm(model.into_tables(), difference, limits.fuel))
+        if plan.sizes[1] <= SMALL || !types.iter().any(|ty| ty.is_inductive()) {
+            return Ok(self.trial.confirm(model.into_tables(), difference, limits.fuel));
+        }
+        let ty = Type::tuple(types);
+        let input = pack(ty, &mut difference.input.iter().cloned());
+        let mut smallest = difference;
+        shrunk(ty, input, &mut |input| {
+            let mut wires = Vec::new();
+            let found = unpack(ty, input, &mut wires).and_then(|()| self.trial.compare(wires, &model, limits).ok()?);
+            found.map(|found| smallest = found).is_some()
+        });
+        let tables = model.into_tables();
+        let used = self.trial.used(&tables, tables.carriers.clone(), &smallest, limits);
+        Ok(self.trial.confirm(tables, smallest, limits.fuel).map(|found| Counterexample { used: Some(used), ..found }))
     }
 }
 
@@ -232,7 +285,7 @@ fn answer(
 ) -> Mixture {
     let Op { source, target, .. } = *op;
     let total = op.is_total();
-    let (size, dice) = (generator.rng.u32(0..=plan.size.min(3)), generator.rng.u8(0..8));
+    let (size, dice) = (generator.rng.u32(0..=plan.sizes[1].min(3)), generator.rng.u8(0..8));
     let mut draw = || generator.value(target, size, &mut |atom, rng| rng.u32(0..carrier(atom)));
     let values = match plan.style {
         Style::Injective => {

@@ -14,7 +14,7 @@ pub(super) fn tabulated(program: &Program, atoms: &[Name], model: &Tables) -> Op
     let mut lines = Vec::new();
     for atom in atoms {
         let elements = all(Type::atom(atom), model, SIDE)?;
-        let names = Vec::from_iter(elements.iter().map(|element| model.show(element, Type::atom(atom))));
+        let names = Vec::from_iter(elements.iter().map(|element| model.show(program, element, Type::atom(atom))));
         lines.push(format!("{atom} = {{ {} }}", names.join(", ")));
     }
     let ops = Vec::from_iter(program.ops.iter().filter(|op| model.tables.contains_key(&op.name)));
@@ -23,16 +23,20 @@ pub(super) fn tabulated(program: &Program, atoms: &[Name], model: &Tables) -> Op
         if model.tables[&op.name].is_bottom() {
             lines.push(format!("{} = ⊥", op.label()));
         } else if op.source == Type::unit() {
-            lines.push(format!("{}() = {}", op.label(), model.answer(op, &model.apply(&op.name, &Value::UNIT)?)));
+            lines.push(format!(
+                "{}() = {}",
+                op.label(),
+                model.answer(program, op, &model.apply(&op.name, &Value::UNIT)?)
+            ));
         } else {
-            lines.extend(aligned(&cells(op, model)?));
+            lines.extend(aligned(&cells(program, op, model)?));
         }
     }
     Some(lines)
 }
 
 /// A row of headings, and then a row for each first argument of an op that takes two, or else one row.
-fn cells(op: &Op, model: &Tables) -> Option<Vec<Vec<String>>> {
+fn cells(program: &Program, op: &Op, model: &Tables) -> Option<Vec<Vec<String>>> {
     let (down, across) = match *op.source.kind() {
         TypeKind::Tensor(first, second) => {
             (Vec::from_iter(all(first, model, SIDE)?.into_iter().map(|it| Some((it, first)))), second)
@@ -40,14 +44,14 @@ fn cells(op: &Op, model: &Tables) -> Option<Vec<Vec<String>>> {
         _ => (vec![None], op.source),
     };
     let columns = all(across, model, SIDE)?;
-    let headings = columns.iter().map(|value| model.show(value, across));
+    let headings = columns.iter().map(|value| model.show(program, value, across));
     let mut rows = vec![std::iter::once(op.label().to_string()).chain(headings).collect()];
     for first in down {
-        let mut row = vec![first.as_ref().map_or_else(String::new, |(value, ty)| model.show(value, *ty))];
+        let mut row = vec![first.as_ref().map_or_else(String::new, |(value, ty)| model.show(program, value, *ty))];
         for second in columns.iter().cloned() {
             let input =
                 first.as_ref().map_or(second.clone(), |first| Value::new(ValueKind::Pair(first.0.clone(), second)));
-            row.push(model.answer(op, &model.apply(&op.name, &input)?));
+            row.push(model.answer(program, op, &model.apply(&op.name, &input)?));
         }
         rows.push(row);
     }

@@ -11,8 +11,8 @@ use crate::prover::explore::INLINE;
 use crate::prover::loaded_laws;
 use crate::syntax::Token;
 
-const ITEMS: [&str; 11] =
-    ["import", "classical", "atom", "type", "total", "pure", "op", "def", "proc", "goal", "axiom"];
+const ITEMS: [&str; 12] =
+    ["import", "classical", "atom", "type", "data", "total", "pure", "op", "def", "proc", "goal", "axiom"];
 const PATH_OPTIONS: [&str; 7] = ["-o", "--output", "--model", "--cert", "--html", "--steps", "--save-models"];
 
 /// The words that can be typed just now.

@@ -302,7 +302,7 @@ impl Derivation {
     pub fn program(&self, workspace: &Workspace, name: &str) -> Result<Program, Diagnostic> {
         let Loaded { theory, diagrams, mut signature, .. } = Loaded::new(workspace, &[self.current()])?;
         if let Signature::Objects(source, target) = signature {
-            let variables = |ports: Vec<Port>| ports.into_iter().map(|(name, ty)| Variable { name, ty }).collect();
+            let variables = |ports: Vec<Port>| ports.into_iter().map(|(name, ty, _)| Variable { name, ty }).collect();
             let Ports { inputs, outputs } = Ports::of_morphism(source, target);
             signature = Signature::Variables(variables(inputs), variables(outputs));
         }

@@ -34,7 +34,9 @@ impl Entry {
         match (parser.peek(), parser.peek_second()) {
             (Token::Import | Token::Atom | Token::Type | Token::Total | Token::Op, _)
             | (Token::Proc | Token::Goal | Token::Axiom, _) => Entry::Items(text[start..].into()),
-            (Token::Name, Token::Name) if parser.spelling() == "def" => Entry::Items(text[start..].into()),
+            (Token::Name, Token::Name) if matches!(parser.spelling(), "def" | "data") => {
+                Entry::Items(text[start..].into())
+            }
             (Token::Name, Token::Atom | Token::Op) if matches!(parser.spelling(), "classical" | "pure") => {
                 Entry::Items(text[start..].into())
             }

@@ -1,6 +1,7 @@
 //! The steps of one lemma, replayed and put into words. Those that only tidy up after another are folded into it.
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use super::grounds::laws_of;
 use super::listed;
@@ -8,7 +9,7 @@ use super::walk::{Kind, Use, Walk};
 use super::words::{Frame, Words, related};
 use crate::checker::{Alignment, Dependency, LemmaId, NodeId, Origin, Replay, Rewrite, Scope, State, Step};
 use crate::diagram::{Equation, Gen, Side, Wire};
-use crate::lang::Type;
+use crate::lang::{Program, Type};
 use crate::prover::Part;
 use crate::text::counted;
 
@@ -33,6 +34,8 @@ struct StepDescriber<'w, 'a> {
     words: Words<'a>,
     steps: &'a [Step],
     splits: Vec<Split>,
+    /// The parts that will tell the constructor of a value of a `data` type, each with that value and its name.
+    undecided: FxHashMap<Wire, (Wire, String)>,
     depth: usize,
     /// No step has been shown since the state was.
     stated: bool,
@@ -42,8 +45,17 @@ struct StepDescriber<'w, 'a> {
 impl<'a> Walk<'a> {
     pub fn steps(&mut self, statement: &Equation, steps: &'a [Step], words: Words<'a>, depth: usize) {
         let replay = Replay::new(self.theory, &self.proof.lemmas, statement);
-        let mut reader =
-            StepDescriber { walk: self, replay, words, steps, splits: Vec::new(), depth, stated: true, begun: false };
+        let mut reader = StepDescriber {
+            walk: self,
+            replay,
+            words,
+            steps,
+            splits: Vec::new(),
+            undecided: FxHashMap::default(),
+            depth,
+            stated: true,
+            begun: false,
+        };
         while !reader.steps.is_empty() && reader.walk.goes_on() && reader.line().is_some() {}
     }
 }
@@ -276,7 +288,14 @@ impl<'a> StepDescriber<'_, 'a> {
         let state = self.replay.state();
         self.words.inherit(state, &[*wire], (first..state.wire_count()).map(|index| Wire(index as u32)));
         if !self.is_tested(*wire) {
-            return format!("{name} = {}", self.words.value(state, state.find(*wire)));
+            self.undecided.retain(|part, _| part.index() < first);
+            let (whole, name) = self.undecided.get(wire).cloned().unwrap_or((*wire, name.clone()));
+            let value = self.words.value(state, state.find(whole));
+            let Some((part, others)) = remaining(self.walk.theory.program(), state, whole) else {
+                return format!("{name} = {value}");
+            };
+            self.undecided.insert(part, (whole, name.clone()));
+            return format!("{name} = {value}, which is {others}");
         }
         let test = NodeId(state.node_count() as u32 - 1);
         let parts = self.words.all(state, &state.results(test).iter().collect::<Vec<_>>());
@@ -387,4 +406,20 @@ impl<'a> StepDescriber<'_, 'a> {
             }
         }
     }
+}
+
+/// For a value of a `data` type whose constructor is not yet known: the part that will tell, and what it may be.
+fn remaining(program: &Program, state: &State, wire: Wire) -> Option<(Wire, String)> {
+    let (data, _) = program.notation.of(state.ty(wire))?;
+    let inside = |wire: Wire| state.reads(state.value(state.find(wire))?).next();
+    let mut part = if data.is_recursive { inside(wire)? } else { wire };
+    let mut rest = &data.constructors[..];
+    while let Some(value) = state.value(state.find(part)) {
+        (rest.len() > 2 && matches!(state.generator(value), Gen::Inject(Side::Right, _))).then_some(())?;
+        part = inside(part)?;
+        rest = &rest[1..];
+    }
+    let names = Vec::from_iter(rest.iter().map(|constructor| &*constructor.name));
+    let others = if names.len() > 3 { format!("{} or a later constructor", names[0]) } else { names.join(" or ") };
+    (names.len() > 1).then_some((part, others))
 }

@@ -31,7 +31,9 @@ impl Configuration {
     /// `(M | V)` on one line. `atom` names elements of atomic types, as for [`Value::show`].
     pub fn show(&self, program: &Program, atom: &dyn Fn(Type, u32) -> String) -> String {
         let assignment: Vec<_> = (self.body.inputs.iter().zip(&self.values))
-            .map(|(&var, value)| format!("{} = {}", self.body[var].name, value.show(self.body[var].ty, atom)))
+            .map(|(&var, value)| {
+                format!("{} = {}", self.body[var].name, value.show(&program.notation, self.body[var].ty, atom))
+            })
             .collect();
         let skip = if self.skips && !self.body.terms.is_empty() { "skip; " } else { "" };
         format!("({skip}{} | {{{}}})", program.show_statements(&self.body), assignment.join(", "))

@@ -58,7 +58,7 @@ fn recursion_is_as_deep_as_its_value() {
     let text = "proc double(n: Nat) { case unfold n of { left * -> n = 0 | right k -> n = fold right fold<Nat> right double(k) } }";
     let program = program(text);
     let outputs = start(&program, &["500000"]).run(&mut uninterpreted, u64::MAX, &Budget::unlimited()).unwrap();
-    assert_eq!(outputs[0].show(crate::lang::Type::nat(), &|_, _| String::new()), "1000000");
+    assert_eq!(outputs[0].show(&Default::default(), crate::lang::Type::nat(), &|_, _| String::new()), "1000000");
 }
 
 #[test]

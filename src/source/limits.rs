@@ -18,6 +18,8 @@ pub const TYPE_PARAMETERS: usize = 256;
 pub const TYPE_WORK: usize = 4_000_000;
 /// Core statements that the numerals of one program stand for.
 pub const NUMERAL_STATEMENTS: usize = 10_000_000;
+/// Tests and leaves that the patterns of one program are compiled to.
+pub const DECISIONS: usize = 1_000_000;
 /// Instances of polymorphic procedures in one program.
 pub const INSTANCES: usize = 20_000;
 /// Wire ends in the diagrams of one program: the ports of its nodes, branches and loops, in every instance.

@@ -33,6 +33,7 @@ pub enum Item {
         params: Vec<Ident>,
         ty: TypeExpr,
     },
+    Data(Data),
     Op(Op),
     Proc(Proc),
     Claim {
@@ -69,12 +70,21 @@ impl Item {
         let (space, names) = match self {
             Item::Import(_) => (Space::Type, &[][..]),
             Item::Atoms(names, ..) => (Space::Type, &names[..]),
-            Item::Alias { name, .. } => (Space::Type, std::slice::from_ref(name)),
+            Item::Alias { name, .. } | Item::Data(Data { name, .. }) => (Space::Type, std::slice::from_ref(name)),
             Item::Op(Op { name, .. }) | Item::Proc(Proc { name, .. }) => (Space::Callee, std::slice::from_ref(name)),
             Item::Claim { name, .. } => (Space::Claim, std::slice::from_ref(name)),
         };
-        names.iter().map(move |&name| (space, name))
+        let constructors = if let Item::Data(data) = self { &data.constructors[..] } else { &[] };
+        names.iter().map(move |&name| (space, name)).chain(constructors.iter().map(|it| (Space::Callee, it.0)))
     }
+}
+
+#[derive(Debug)]
+pub struct Data {
+    pub name: Ident,
+    pub params: Vec<Ident>,
+    /// Each with its fields.
+    pub constructors: Vec<(Ident, Box<[TypeExpr]>)>,
 }
 
 #[derive(Debug)]
@@ -178,19 +188,44 @@ pub enum Statement {
     Assign(Pattern, Expr),
     /// A call that returns `I`.
     Call(Expr),
-    While(Ident, Block),
+    While(Guard, Block),
     /// The blocks for `ff` and for `tt`.
-    If(Ident, Box<[Block; 2]>),
-    Case(Expr, Box<[(Pattern, Block); 2]>),
+    If(Guard, Box<[Block; 2]>),
+    Case(Expr, Box<[Arm]>),
+}
+
+#[derive(Debug)]
+pub enum Guard {
+    /// It stays live.
+    Variable(Ident),
+    Consumed(Box<Expr>),
+}
+
+#[derive(Debug)]
+pub struct Arm {
+    pub pattern: Pattern,
+    pub block: Block,
+    /// How many the block has.
+    pub tokens: usize,
 }
 
 #[derive(Debug)]
 pub enum PatternKind {
+    /// A variable, or a constructor with no fields.
     Name(Symbol),
     Ignore,
     Unit,
     /// Two or more.
     Tuple(Box<[Pattern]>),
+    /// `right p` if true, and else `left p`.
+    Inject(bool, Box<Pattern>),
+    Bit(bool),
+    Constructor(Box<(Ident, Vec<Pattern>)>),
+    Numeral(u32),
+    Plus(Box<Pattern>, u32),
+    List(Box<[Pattern]>),
+    /// The heads, and last the tail.
+    Cons(Box<[Pattern]>),
 }
 
 #[derive(Debug)]
@@ -200,7 +235,10 @@ pub enum ExprKind {
     Unit,
     Bit(bool),
     Numeral(u32),
+    Plus(Box<Expr>, u32),
     List(Box<[Expr]>),
+    /// The heads, and last the tail.
+    Cons(Box<[Expr]>),
     /// Two or more.
     Tuple(Box<[Expr]>),
     Call(Box<Call>),
@@ -213,6 +251,17 @@ pub struct Call {
     pub given: Arguments,
     /// The tuple of the arguments.
     pub argument: Expr,
+}
+
+impl Call {
+    /// The arguments as they are written, given where the call is: `f(a, b)` has two, and `f((a, b))` one.
+    pub fn written(&self, span: Span) -> &[Expr] {
+        match &self.argument.kind {
+            ExprKind::Tuple(parts) if self.argument.span.end == span.end => parts,
+            ExprKind::Unit if self.argument.span.end == span.end => &[],
+            _ => std::slice::from_ref(&self.argument),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! The grammar of items and types.
 
 use super::ast::{
-    Definition, Ident, Import, Item, Justified, Op, Parameters, Proc, Sides, Signature, Spanned, TypeExpr, TypeExprKind,
+    Data, Definition, Ident, Import, Item, Justified, Op, Parameters, Proc, Sides, Signature, Spanned, TypeExpr,
+    TypeExprKind,
 };
 use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
@@ -27,7 +28,7 @@ impl Parser<'_> {
     }
 
     fn item(&mut self) -> Parsed<Item> {
-        // No item starts with a name, so `classical`, `pure` and `def` need not be reserved.
+        // No item starts with a name, so `classical`, `pure`, `data` and `def` need not be reserved.
         let rule: fn(&mut Self) -> Parsed<Item> = match self.peek() {
             Token::Import => Self::import,
             Token::Atom => |parser| parser.atoms(Copying::Affine),
@@ -38,6 +39,7 @@ impl Parser<'_> {
                 |parser| parser.expect(Token::Op).and_then(|_| parser.op(Qualifier::Pure))
             }
             Token::Type => Self::alias,
+            Token::Name if self.spelling() == "data" => Self::data,
             Token::Total => |parser| parser.expect(Token::Op).and_then(|_| parser.op(Qualifier::Total)),
             Token::Op => |parser| parser.op(Qualifier::Any),
             Token::Proc => Self::procedure,
@@ -45,9 +47,21 @@ impl Parser<'_> {
             Token::Goal => |parser| parser.claim(Role::Goal),
             Token::Axiom => |parser| parser.claim(Role::Axiom),
             _ => {
-                let starts =
-                    ["import", "classical", "atom", "type", "total", "pure", "op", "def", "proc", "goal", "axiom"];
-                let wanted = "`import`, `atom`, `type`, `op`, `def`, `proc`, `goal` or `axiom`";
+                let starts = [
+                    "import",
+                    "classical",
+                    "atom",
+                    "type",
+                    "data",
+                    "total",
+                    "pure",
+                    "op",
+                    "def",
+                    "proc",
+                    "goal",
+                    "axiom",
+                ];
+                let wanted = "`import`, `atom`, `type`, `data`, `op`, `def`, `proc`, `goal` or `axiom`";
                 return Err(self.expected(wanted).suggesting(self.spelling(), starts));
             }
         };
@@ -117,6 +131,18 @@ impl Parser<'_> {
         let (name, params) = (self.name()?, self.type_parameters(PARENS)?);
         self.expect(Token::Equals)?;
         Ok(Item::Alias { name, params, ty: self.ty()? })
+    }
+
+    fn data(&mut self) -> Parsed<Item> {
+        let name = self.name()?;
+        let params = self.type_parameters(PARENS)?;
+        self.expect(Token::Equals)?;
+        self.eat(Token::Bar);
+        let mut constructors = Vec::new();
+        while constructors.is_empty() || self.eat(Token::Bar) {
+            constructors.push((self.name()?, self.types_in(PARENS)?));
+        }
+        Ok(Item::Data(Data { name, params, constructors }))
     }
 
     fn arrow_type(&mut self) -> Parsed<(TypeExpr, TypeExpr)> {

@@ -12,6 +12,7 @@ macro_rules! tokens {
             /// Text in double quotes.
             Quoted,
             Arrow,
+            Cons,
             /// A character that starts no token.
             Invalid,
             End,
@@ -46,6 +47,7 @@ macro_rules! tokens {
                     Token::Number => "a number",
                     Token::Quoted => "a path in double quotes",
                     Token::Arrow => "`->`",
+                    Token::Cons => "`::`",
                     Token::Invalid => "a stray character",
                     Token::End => "the end of the input",
                     $(Token::$word => concat!("`", $spelling, "`"),)*
@@ -107,6 +109,10 @@ pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
             '-' if bytes.get(end) == Some(&b'>') => {
                 end += 1;
                 Token::Arrow
+            }
+            ':' if bytes.get(end) == Some(&b':') => {
+                end += 1;
+                Token::Cons
             }
             '"' => match text[end..].find(['"', '\n']) {
                 Some(length) if bytes[end + length] == b'"' => {

@@ -19,6 +19,8 @@ pub struct Parser<'a> {
     span: Span,
     previous: (Token, Span),
     depth: usize,
+    /// How many tokens have been taken.
+    pub(super) taken: usize,
     /// A position, and the line that it is on.
     counted: (usize, usize),
     /// The callees met since the procedure began.
@@ -39,6 +41,7 @@ impl<'a> Parser<'a> {
             span,
             previous,
             depth: 0,
+            taken: 0,
             counted: (0, 1),
             calls: Vec::new(),
             locals: Vec::new(),
@@ -60,6 +63,14 @@ impl<'a> Parser<'a> {
     /// The token after the next.
     pub fn peek_second(&self) -> Token {
         next_token(self.text, self.span.end as usize).0
+    }
+
+    /// The next token and all that follow it.
+    pub(super) fn ahead(&self) -> impl Iterator<Item = Token> + 'a {
+        let text = self.text;
+        let next =
+            move |&(token, span): &(Token, Span)| (token != Token::End).then(|| next_token(text, span.end as usize));
+        std::iter::successors(Some((self.token, self.span)), next).map(|pair| pair.0)
     }
 
     /// Where the next token is.
@@ -98,6 +109,7 @@ impl<'a> Parser<'a> {
     /// Takes the next token.
     pub fn advance(&mut self) -> Span {
         self.previous = (self.token, self.span);
+        self.taken += 1;
         (self.token, self.span) = next_token(self.text, self.span.end as usize);
         self.previous.1
     }

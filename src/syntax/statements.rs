@@ -1,6 +1,6 @@
 //! The grammar of statements, patterns and expressions.
 
-use super::ast::{Block, Call, Expr, ExprKind, Operand, Pattern, PatternKind, Prefix, Spanned, Statement};
+use super::ast::{Arm, Block, Call, Expr, ExprKind, Guard, Operand, Pattern, PatternKind, Prefix, Spanned, Statement};
 use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
 use crate::source::{Diagnostic, limits};
@@ -41,8 +41,12 @@ impl Parser<'_> {
     /// Appends what one statement stands for: `skip` is nothing, and a block is its contents.
     fn statement(&mut self, statements: &mut Vec<Statement>) -> Parsed<()> {
         let statement = match self.peek() {
+            Token::Name if self.peek_second() != Token::Equals && self.is_before_assignment() => {
+                let pattern = self.pattern()?;
+                self.assignment(pattern)?
+            }
             Token::Name => {
-                let expr = self.expr()?;
+                let expr = self.simple_expr()?;
                 match expr.kind {
                     ExprKind::Name(name) => {
                         self.assignment(Spanned { kind: PatternKind::Name(name), span: expr.span })?
@@ -50,7 +54,7 @@ impl Parser<'_> {
                     _ => Statement::Call(expr),
                 }
             }
-            Token::OpenParen | Token::Underscore | Token::Star => {
+            Token::OpenParen | Token::OpenBracket | Token::Underscore | Token::Star => {
                 let pattern = self.pattern()?;
                 self.assignment(pattern)?
             }
@@ -81,17 +85,32 @@ impl Parser<'_> {
         Ok(Statement::Assign(pattern, self.expr()?))
     }
 
-    fn guard(&mut self, then: Token) -> Parsed<super::ast::Ident> {
-        let help = "the guard is a variable of type `bit`: bind it first, as in `b = f(x)`";
-        let guard = self.name().map_err(|error| error.help(help))?;
-        let called = self.peek() == Token::OpenParen;
-        self.expect(then).map(|_| guard).map_err(|error| if called { error.help(help) } else { error })
+    /// Whether a name begins a pattern, and not a call.
+    fn is_before_assignment(&self) -> bool {
+        let mut rest = self.ahead().skip_while(|token| matches!(token, Token::Name | Token::Dot));
+        let mut depth = 0_usize;
+        let closes = |token| {
+            depth = (depth + usize::from(token == Token::OpenParen))
+                .saturating_sub(usize::from(token == Token::CloseParen));
+            depth == 0
+        };
+        self.peek_second() == Token::Cons || rest.any(closes) && rest.next() == Some(Token::Equals)
+    }
+
+    fn guard(&mut self, then: Token) -> Parsed<Guard> {
+        let guard = match self.peek() == Token::Name && self.peek_second() == then {
+            true => Guard::Variable(self.name()?),
+            false => Guard::Consumed(Box::new(self.expr()?)),
+        };
+        self.expect(then).map(|_| guard)
     }
 
     fn conditional(&mut self) -> Parsed<Statement> {
-        let (guard, then) = (self.guard(Token::Then)?, self.block()?);
+        let start = self.span();
+        let guard = self.guard(Token::Then)?;
+        let then = self.block()?;
         let otherwise = if !self.eat(Token::Else) {
-            Block { statements: Box::new([]), end: guard.span }
+            Block { statements: Box::new([]), end: start }
         } else if self.eat(Token::If) {
             Block { statements: Box::new([self.nested(Self::conditional)?]), end: self.previous().1 }
         } else {
@@ -104,19 +123,24 @@ impl Parser<'_> {
         let scrutinee = self.expr()?;
         self.expect(Token::Of)?;
         let opening = self.expect(Token::OpenBrace)?;
-        let mut arm = |side: Token, closing: Token| {
-            let shape = |error: Diagnostic| error.help("write `case e of { left x -> ... | right y -> ... }`");
-            let start = self.expect(side).map_err(shape)?;
-            let pattern = self.pattern()?;
+        let shape = |error: Diagnostic| error.help("write `case e of { pattern -> ... | pattern -> ... }`");
+        self.eat(Token::Bar);
+        let mut arms = Vec::with_capacity(2);
+        while arms.is_empty() || self.eat(Token::Bar) {
+            let start = self.span();
+            let pattern = self.pattern().map_err(|error| if self.span() == start { shape(error) } else { error })?;
             self.expect(Token::Arrow)?;
+            let before = self.taken;
             let mut statements = Vec::new();
             self.statements(&mut statements)?;
-            self.expect(closing).map_err(|error| shape(error.at(opening, "opened here")))?;
-            Ok((pattern, Block { statements: statements.into(), end: start }))
-        };
-        let arms: Parsed<_> =
-            arm(Token::Left, Token::Bar).and_then(|left| Ok([left, arm(Token::Right, Token::CloseBrace)?]));
-        Ok(Statement::Case(scrutinee, Box::new(arms?)))
+            arms.push(Arm {
+                pattern,
+                block: Block { statements: statements.into(), end: start },
+                tokens: self.taken - before,
+            });
+        }
+        self.expect(Token::CloseBrace).map_err(|error| shape(error.at(opening, "opened here")))?;
+        Ok(Statement::Case(scrutinee, arms.into()))
     }
 
     /// `(a, ...)`, where `()` is the unit and `(a)` is `a`.
@@ -133,25 +157,83 @@ impl Parser<'_> {
         })
     }
 
+    /// `simple + NUMBER :: …`, where `+` binds tighter.
+    fn infix<Kind>(
+        &mut self,
+        simple: fn(&mut Self) -> Parsed<Spanned<Kind>>,
+        plus: fn(Box<Spanned<Kind>>, u32) -> Kind,
+        cons: fn(Box<[Spanned<Kind>]>) -> Kind,
+    ) -> Parsed<Spanned<Kind>> {
+        let first = self.span();
+        let mut heads = Vec::new();
+        loop {
+            let start = self.span();
+            let mut part = simple(self)?;
+            let mut added = None;
+            while self.eat(Token::Plus) {
+                added = Some(
+                    self.numeral(added.unwrap_or(0))
+                        .map_err(|error| error.help("`+` adds a numeral to a `Nat`, as in `n + 1`"))?,
+                );
+            }
+            if let Some(added) = added {
+                part = self.since(start, plus(Box::new(part), added));
+            }
+            if self.peek() != Token::Cons && heads.is_empty() {
+                return Ok(part);
+            }
+            heads.push(part);
+            if !self.eat(Token::Cons) {
+                return Ok(self.since(first, cons(heads.into())));
+            }
+        }
+    }
+
     fn pattern(&mut self) -> Parsed<Pattern> {
+        self.infix(Self::simple_pattern, PatternKind::Plus, PatternKind::Cons)
+    }
+
+    fn simple_pattern(&mut self) -> Parsed<Pattern> {
         let start = self.span();
         let kind = match self.peek() {
             Token::OpenParen => return self.tuple(Self::pattern, PatternKind::Unit, PatternKind::Tuple),
+            Token::OpenBracket => PatternKind::List(self.listed(BRACKETS, Self::pattern)?.into_boxed_slice()),
+            Token::Number => PatternKind::Numeral(self.numeral(0)?),
+            side @ (Token::Left | Token::Right) => {
+                self.advance();
+                PatternKind::Inject(side == Token::Right, Box::new(self.nested(Self::simple_pattern)?))
+            }
+            Token::Fold => {
+                return Err(self.expected("a pattern").help("patterns unfold as they need to, so leave `fold` out"));
+            }
             _ if self.eat(Token::Underscore) => PatternKind::Ignore,
             _ if self.eat(Token::Star) => PatternKind::Unit,
-            _ => PatternKind::Name(self.name()?.symbol),
+            _ if self.eat(Token::Tt) => PatternKind::Bit(true),
+            _ if self.eat(Token::Ff) => PatternKind::Bit(false),
+            _ => match (self.reference()?, self.peek()) {
+                (name, Token::OpenParen) => {
+                    PatternKind::Constructor(Box::new((name, self.listed(PARENS, Self::pattern)?.into_vec())))
+                }
+                // No variable has a dot in its name.
+                (name, _) if name.span != start => PatternKind::Constructor(Box::new((name, Vec::new()))),
+                (name, _) => PatternKind::Name(name.symbol),
+            },
         };
         Ok(self.since(start, kind))
     }
 
     /// An expression. Values are written as expressions too.
     pub fn expr(&mut self) -> Parsed<Expr> {
+        self.infix(Self::simple_expr, ExprKind::Plus, ExprKind::Cons)
+    }
+
+    /// One with no `+` or `::` outside brackets.
+    pub fn simple_expr(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let kind = match self.peek() {
             Token::Name => {
                 let name = self.reference()?;
-                // No variable has a dot in its name.
-                if matches!(self.peek(), Token::OpenParen | Token::Less | Token::OpenBracket) || name.span != start {
+                if matches!(self.peek(), Token::OpenParen | Token::Less | Token::OpenBracket) {
                     self.mention(name, false);
                     ExprKind::Call(Box::new(Call {
                         callee: name,
@@ -164,7 +246,7 @@ impl Parser<'_> {
             }
             Token::OpenParen => return self.parenthesised(),
             Token::OpenBracket => ExprKind::List(self.listed(BRACKETS, Self::expr)?.into_boxed_slice()),
-            Token::Number => ExprKind::Numeral(self.numeral()?),
+            Token::Number => ExprKind::Numeral(self.numeral(0)?),
             Token::Left => self.prefixed(Prefix::Left)?,
             Token::Right => self.prefixed(Prefix::Right)?,
             Token::Fold => self.prefixed(Prefix::Fold)?,
@@ -188,12 +270,14 @@ impl Parser<'_> {
 
     fn prefixed(&mut self, prefix: Prefix) -> Parsed<ExprKind> {
         self.advance();
-        let (types, expr) = (self.types_in(ANGLES)?, self.nested(Self::expr)?);
+        let (types, expr) = (self.types_in(ANGLES)?, self.nested(Self::simple_expr)?);
         Ok(ExprKind::Prefix(prefix, Box::new(Operand { types, expr })))
     }
 
-    fn numeral(&mut self) -> Parsed<u32> {
-        let (number, span) = (self.spelling().parse().ok(), self.advance());
+    /// A numeral, added to `base`.
+    fn numeral(&mut self, base: u32) -> Parsed<u32> {
+        let number = self.spelling().parse().ok().and_then(|number| base.checked_add(number));
+        let span = self.expect(Token::Number)?;
         number.filter(|&number| number <= limits::NUMERAL).ok_or_else(|| {
             Diagnostic::new(format!("this is past the numeral limit of {}", limits::NUMERAL))
                 .at(span, "here")

@@ -7,6 +7,7 @@ mod fuzz;
 mod generate;
 mod judgement;
 mod parameters;
+mod patterns;
 mod recursive;
 mod rewrite;
 mod scoping;

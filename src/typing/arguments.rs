@@ -24,13 +24,14 @@ pub fn type_arguments(
         let mut symbols = Symbols::default();
         let _ = Parser::whole(source.text(), &mut symbols, Parser::expr).and_then(|expr| {
             let [wanted, _] = inference.instantiate([*ty; 2], params, &arguments, span)?;
-            constrain(&mut inference, &TypeNames::of(program, &symbols), atom_with, &expr, wanted)
+            constrain(program, &mut inference, &TypeNames::of(program, &symbols), atom_with, &expr, wanted)
         });
     }
     arguments.into_iter().map(|ty| inference.resolve(ty, span).unwrap_or_else(|_| Type::unit())).collect()
 }
 
 fn constrain(
+    program: &Program,
     inference: &mut Inference,
     names: &TypeNames,
     atom_with: &dyn Fn(&str) -> Option<Type>,
@@ -38,16 +39,24 @@ fn constrain(
     ty: Ty,
 ) -> Checked<()> {
     let misfit = |_: &str| Diagnostic::new("this value does not fit");
+    if let Some((used, _)) = super::value::constructed(program, names.scope.symbols, expr) {
+        let own = used.ty(inference, None)?;
+        inference.equate(ty, own, |found, _| misfit(found))?;
+        let layers = used.layers(inference, own)?;
+        let ExprKind::Call(call) = &expr.kind else { return Ok(()) };
+        return deep(|| constrain(program, inference, names, atom_with, &call.argument, layers[layers.len() - 1]));
+    }
     let mut is = |known: Ty| inference.equate(ty, known, |found, _| misfit(found));
     let parts: Vec<(&Expr, Ty)> = match &expr.kind {
         ExprKind::Unit => return is(Ty::Known(Type::unit())),
         ExprKind::Bit(_) => return is(Ty::Known(Type::bit())),
-        ExprKind::Numeral(_) => return is(Ty::Known(Type::nat())),
-        ExprKind::List(items) => {
+        ExprKind::Numeral(_) | ExprKind::Plus(..) => return is(Ty::Known(Type::nat())),
+        ExprKind::List(items) | ExprKind::Cons(items) => {
             let element = inference.unknown();
             let list = inference.list(element);
             inference.equate(ty, list, |found, _| misfit(found))?;
-            items.iter().map(|item| (item, element)).collect()
+            let heads = items.len() - usize::from(matches!(expr.kind, ExprKind::Cons(_)));
+            items.iter().enumerate().map(|(at, item)| (item, if at < heads { element } else { list })).collect()
         }
         ExprKind::Tuple(items) => {
             let (mut parts, mut rest) = (Vec::new(), ty);
@@ -79,5 +88,5 @@ fn constrain(
         }
         ExprKind::Copy(_) | ExprKind::Call(_) => Vec::new(),
     };
-    parts.into_iter().try_for_each(|(part, ty)| deep(|| constrain(inference, names, atom_with, part, ty)))
+    parts.into_iter().try_for_each(|(part, ty)| deep(|| constrain(program, inference, names, atom_with, part, ty)))
 }

@@ -3,13 +3,16 @@
 use super::Checked;
 use super::callables::{Globals, Owner};
 use super::context::{Context, State};
+use super::data::Use;
 use super::inference::{Inference, Shape, Ty};
+use super::matching;
+use super::patterns::too_large;
 use super::variables::{Operand, Variables};
 use crate::lang::{Arm, Body, Term, Type, Var};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
 use crate::syntax::Symbol;
-use crate::syntax::ast::{Block, Expr, Ident, Pattern, PatternKind, Statement};
+use crate::syntax::ast::{self, Block, Expr, Guard, Ident, Pattern, PatternKind, Statement};
 
 /// The two contexts of a signature.
 #[derive(Default)]
@@ -17,6 +20,8 @@ pub(super) struct Interface {
     pub inputs: Vec<(Ident, Type)>,
     /// Absent when the outputs are the inputs.
     pub outputs: Option<Vec<(Ident, Type)>>,
+    /// As in [`Body`].
+    pub written: Vec<Type>,
 }
 
 impl Interface {
@@ -36,6 +41,8 @@ pub(super) struct Elaborator<'a> {
     pub terms: Vec<Term>,
     /// Copies whose type was not yet known.
     pub copies: Vec<(Ty, Span)>,
+    /// How many branches enclose the next term.
+    depth: usize,
 }
 
 /// How each name that an arm touched has ended.
@@ -49,7 +56,7 @@ pub(super) fn check(
     block: &Block,
 ) -> Checked<Body> {
     let (inference, (variables, terms, copies)) = (Inference::new(globals.program), Default::default());
-    Elaborator { globals, owner, context, inference, variables, terms, copies }.body(interface, block)
+    Elaborator { globals, owner, context, inference, variables, terms, copies, depth: 0 }.body(interface, block)
 }
 
 impl<'a> Elaborator<'a> {
@@ -75,6 +82,7 @@ impl<'a> Elaborator<'a> {
         for (ty, span) in self.copies {
             self.globals.copyable(self.inference.resolve(ty, span)?, span)?;
         }
+        body.written.clone_from(&interface.written);
         body.terms = self.terms;
         body.terms.shrink_to_fit();
         self.variables.finish(&mut body, &mut self.inference, self.globals)?;
@@ -118,6 +126,10 @@ impl<'a> Elaborator<'a> {
     pub fn bind(&mut self, name: Option<Ident>, ty: Ty, span: Span) -> Checked<Operand> {
         let ty = self.inference.find(ty);
         let Some(Ident { symbol, span }) = name else { return Ok(self.variables.make(None, ty, span)) };
+        if self.constructor(Ident { symbol, span }, true)?.is_some() {
+            let message = format!("`{}` is a constructor, so it cannot be a variable", self.spell(symbol));
+            return Err(Diagnostic::new(message).at(span, "here").help("choose another name"));
+        }
         if let State::Live(_, bound) = self.context.get(symbol) {
             let name = self.spell(symbol);
             return Err(Diagnostic::new(format!("`{name}` is bound again while it is still live"))
@@ -148,7 +160,10 @@ impl<'a> Elaborator<'a> {
                 Err(match matches!(self.globals.callable_in(self.owner, name, false), Ok(Some(_))) {
                     true => error.help(format!("to call it, write `{}(...)`", spelling())),
                     false if matches!(spelling(), "true" | "false") => error.help("the bits are `tt` and `ff`"),
-                    false => error.suggesting(spelling(), self.context.live().map(|live| self.spell(live))),
+                    false => error.suggesting(
+                        spelling(),
+                        self.context.live().map(|live| self.spell(live)).chain(self.globals.constructors()),
+                    ),
                 })
             }
         }
@@ -161,7 +176,7 @@ impl<'a> Elaborator<'a> {
         Ok(operand)
     }
 
-    fn block(&mut self, block: &Block) -> Checked<()> {
+    pub fn block(&mut self, block: &Block) -> Checked<()> {
         deep(|| block.statements.iter().try_for_each(|statement| self.statement(statement)))
     }
 
@@ -169,6 +184,10 @@ impl<'a> Elaborator<'a> {
         match statement {
             Statement::NewUnit(name) => self.unit(Some(*name), name.span).map(drop),
             Statement::Discard(name) => self.take(*name).map(|operand| self.discard(operand)),
+            Statement::Assign(pattern, expr) if !self.is_plain(pattern) => {
+                let value = self.expr(expr, None)?;
+                matching::assignment(self, value, pattern)
+            }
             Statement::Assign(pattern, expr) => {
                 let value = self.expr(expr, name_of(pattern))?;
                 self.destructure(pattern, value)
@@ -182,8 +201,32 @@ impl<'a> Elaborator<'a> {
                         .help("bind the result with `x = ...`, or discard it with `_ = ...`")
                 })
             }
-            Statement::While(guard, body) => self.repeat(*guard, body),
-            Statement::If(guard, blocks) => self.conditional(*guard, blocks),
+            Statement::While(Guard::Variable(name), body) => {
+                let guard = self.guard(*name)?.var;
+                self.repeat(guard, |this| this.block(body))
+            }
+            Statement::While(Guard::Consumed(test), body) => {
+                let guard = self.test(test)?;
+                self.repeat(guard.var, |this| {
+                    this.terms.push(Term::Discard(guard.var));
+                    this.block(body)?;
+                    let again = this.test(test)?;
+                    this.terms.push(Term::Move { to: guard.var, from: this.variables.spend(again) });
+                    Ok(())
+                })?;
+                self.discard(guard);
+                Ok(())
+            }
+            Statement::If(Guard::Variable(name), blocks) => self.conditional(*name, blocks),
+            Statement::If(Guard::Consumed(test), blocks) => {
+                let guard = self.test(test)?;
+                let on = self.variables.spend(guard);
+                self.branch(on, [blocks[0].end, blocks[1].end], |this, side| {
+                    let unit = this.bind(None, Ty::Known(Type::unit()), test.span)?;
+                    this.discard(unit);
+                    this.block(&blocks[side]).map(|()| unit.var)
+                })
+            }
             Statement::Case(scrutinee, arms) => self.case(scrutinee, arms),
         }
     }
@@ -192,10 +235,26 @@ impl<'a> Elaborator<'a> {
         self.terms.push(Term::Discard(self.variables.spend(operand)));
     }
 
-    /// Takes `value` apart. Where the pattern is a name, the value is already in it.
+    /// Whether a pattern has only variables, `_`, `*` and tuples.
+    fn is_plain(&self, pattern: &Pattern) -> bool {
+        match &pattern.kind {
+            &PatternKind::Name(symbol) => {
+                matches!(self.constructor(Ident { symbol, span: pattern.span }, true), Ok(None))
+            }
+            PatternKind::Ignore | PatternKind::Unit => true,
+            PatternKind::Tuple(parts) => deep(|| parts.iter().all(|part| self.is_plain(part))),
+            _ => false,
+        }
+    }
+
+    /// As [`Use::of`].
+    pub fn constructor(&self, name: Ident, may_be_variable: bool) -> Checked<Option<Use<'a>>> {
+        Use::of(&self.globals.program.notation, self.globals.names.scope, name, may_be_variable)
+    }
+
+    /// Takes `value` apart by a plain pattern. Where the pattern is a name, the value is already in it.
     fn destructure(&mut self, pattern: &Pattern, mut value: Operand) -> Checked<()> {
         let parts = match &pattern.kind {
-            PatternKind::Name(_) => return Ok(()),
             PatternKind::Ignore => {
                 self.discard(value);
                 return Ok(());
@@ -209,6 +268,7 @@ impl<'a> Elaborator<'a> {
                 });
             }
             PatternKind::Tuple(parts) => parts,
+            _ => return Ok(()),
         };
         let (whole, last) = (value.ty, &parts[parts.len() - 1]);
         for (at, part) in parts[..parts.len() - 1].iter().enumerate() {
@@ -245,6 +305,20 @@ impl<'a> Elaborator<'a> {
         Ok(guard)
     }
 
+    /// A guard that is consumed, in a temporary.
+    fn test(&mut self, test: &Expr) -> Checked<Operand> {
+        let value = self.expr(test, None)?;
+        self.inference.equate(value.ty, Ty::Known(Type::bit()), |found, _| {
+            Diagnostic::new("a guard must be a `bit`")
+                .at(test.span, format!("this has type {found}"))
+                .help("`case` branches on any sum")
+        })?;
+        match test.kind {
+            ast::ExprKind::Name(_) => self.step(|to, from| Term::Move { to, from }, value, value.ty, None, test.span),
+            _ => Ok(value),
+        }
+    }
+
     /// Runs `check` aside: its terms and its changes to the context are returned, and not kept.
     fn aside<T>(&mut self, check: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<(T, Vec<Term>, Ending)> {
         let (first, mark) = (self.terms.len(), self.context.mark());
@@ -255,9 +329,8 @@ impl<'a> Elaborator<'a> {
         Ok((result, self.terms.drain(first..).collect(), ending))
     }
 
-    fn repeat(&mut self, name: Ident, block: &Block) -> Checked<()> {
-        let guard = self.guard(name)?.var;
-        let ((), body, ending) = self.aside(|this| this.block(block))?;
+    fn repeat(&mut self, guard: Var, round: impl FnOnce(&mut Self) -> Checked<()>) -> Checked<()> {
+        let ((), body, ending) = self.aside(round)?;
         for (symbol, after) in ending {
             let spelling = self.spell(symbol);
             let rule = "a loop body ends in the context where it began";
@@ -300,16 +373,27 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn case(&mut self, scrutinee: &Expr, arms: &[(Pattern, Block); 2]) -> Checked<()> {
+    fn case(&mut self, scrutinee: &Expr, written: &[ast::Arm]) -> Checked<()> {
         let value = self.expr(scrutinee, None)?;
+        let is_inductive = matches!(self.inference.shape(value.ty), Shape::Mu(_));
+        // The paper's own form stands for itself.
+        let plain = |side: usize| match &written[side].pattern.kind {
+            PatternKind::Inject(is_right, inner) if *is_right == (side == 1) && self.is_plain(inner) => {
+                Some((&**inner, &written[side].block))
+            }
+            _ => None,
+        };
+        let Some([Some(left), Some(right)]) = (written.len() == 2 && !is_inductive).then(|| [0, 1].map(plain)) else {
+            return matching::case(self, value, scrutinee.span, written);
+        };
+        let arms = [left, right];
         let not_a_sum = |found: &str| {
             Diagnostic::new("`case` needs a value of a sum type").at(scrutinee.span, format!("this has type {found}"))
         };
-        let summands =
-            self.inference.summands(value.ty, not_a_sum).map_err(|error| self.offer_unfold(error, value.ty))?;
+        let summands = self.inference.summands(value.ty, not_a_sum)?;
         let on = self.variables.spend(value);
         self.branch(on, [arms[0].1.end, arms[1].1.end], |this, side| {
-            let (pattern, block) = &arms[side];
+            let (pattern, block) = arms[side];
             let summand = this.bind(name_of(pattern), summands[side], pattern.span)?;
             this.destructure(pattern, summand)?;
             this.block(block).map(|()| summand.var)
@@ -317,9 +401,17 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Checks both arms from the same context, and that they end in the same one.
-    fn branch(&mut self, on: Var, places: [Span; 2], arm: impl Fn(&mut Self, usize) -> Checked<Var>) -> Checked<()> {
+    pub fn branch(
+        &mut self,
+        on: Var,
+        places: [Span; 2],
+        arm: impl Fn(&mut Self, usize) -> Checked<Var>,
+    ) -> Checked<()> {
+        self.depth += 1;
+        (self.depth <= limits::NESTING).then_some(()).ok_or_else(|| too_large(places[0]))?;
         let mut side = |side| self.aside(|this| arm(this, side)).map(|(binds, terms, end)| (Arm { binds, terms }, end));
         let ((left, left_ending), (right, right_ending)) = (side(0)?, side(1)?);
+        self.depth -= 1;
         // Each name that either arm touched, with how it ends in the left arm.
         let mark = self.context.mark();
         right_ending.iter().for_each(|&(name, _)| self.context.set(name, self.context.get(name)));

@@ -46,6 +46,8 @@ pub(super) struct Globals<'a> {
     pub callables: FxHashMap<Symbol, Callable>,
     /// How many core statements numerals have stood for so far.
     pub numeral_statements: Cell<usize>,
+    /// How many tests, leaves and rebuilt parts patterns have stood for so far.
+    pub decisions: Cell<usize>,
     /// The names made up so far for temporaries.
     pub temporaries: RefCell<Vec<Name>>,
     /// The arguments in brackets that can be judged only once every body is known.
@@ -67,8 +69,17 @@ pub(super) struct Instance {
 
 impl<'g> Globals<'g> {
     pub fn new(names: TypeNames<'g>, program: &'g Program, callables: FxHashMap<Symbol, Callable>) -> Self {
-        let (numeral_statements, temporaries, brackets) = Default::default();
-        Globals { symbols: names.scope.symbols, names, program, callables, numeral_statements, temporaries, brackets }
+        let (numeral_statements, decisions, temporaries, brackets) = Default::default();
+        Globals {
+            symbols: names.scope.symbols,
+            names,
+            program,
+            callables,
+            numeral_statements,
+            decisions,
+            temporaries,
+            brackets,
+        }
     }
 
     /// [`Globals::callable`], unless a morphism parameter of `owner` hides it.
@@ -85,10 +96,34 @@ impl<'g> Globals<'g> {
     /// The error for a name that is neither an op nor a procedure nor one of `others`.
     pub fn no_callee<'a>(&'a self, name: Ident, others: impl Iterator<Item = &'a str>) -> Diagnostic {
         let spelling = &self.symbols[name.symbol];
+        if self.program.notation.constructor(spelling).is_some() {
+            return Diagnostic::new(format!("`{spelling}` is a constructor, and so no morphism term"))
+                .at(name.span, "here")
+                .help("write a procedure that applies it");
+        }
         Diagnostic::new(format!("there is no op or procedure `{spelling}`"))
             .at(name.span, "not declared")
             .help(format!("declare it with `op {spelling} : A -> B` or `proc {spelling}(...) {{ ... }}`"))
-            .suggesting(spelling, self.callables.keys().map(|&known| &*self.symbols[known]).chain(others))
+            .suggesting(
+                spelling,
+                self.callables
+                    .keys()
+                    .map(|&known| &*self.symbols[known])
+                    .chain(others)
+                    .chain(self.constructors().map(|name| -> &'a str { name })),
+            )
+    }
+
+    pub fn no_constructor(&self, name: Ident) -> Diagnostic {
+        let spelling = &self.symbols[name.symbol];
+        Diagnostic::new(format!("there is no constructor `{spelling}`"))
+            .at(name.span, "not declared")
+            .help(format!("declare it with `data T = {spelling}(...) | ...`"))
+            .suggesting(spelling, self.constructors())
+    }
+
+    pub fn constructors(&self) -> impl Iterator<Item = &'g str> + use<'g> {
+        self.program.notation.data().iter().flat_map(|data| &data.constructors).map(|constructor| &*constructor.name)
     }
 
     /// The written type arguments of `name`, which takes `count`, or unknowns if none is written.

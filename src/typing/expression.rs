@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Checked;
 use super::body::Elaborator;
+use super::data::Use;
 use super::inference::{Shape, Ty, Unfolding};
 use super::morphism::TermChecker;
 use super::variables::Operand;
@@ -25,7 +26,13 @@ impl Elaborator<'_> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Name(symbol) => {
-                let value = self.take(Ident { symbol: *symbol, span })?;
+                let name = Ident { symbol: *symbol, span };
+                if self.context.get(*symbol).live().is_none()
+                    && let Some(constructor) = self.constructor(name, true)?
+                {
+                    return self.constructed(constructor, None, into, span);
+                }
+                let value = self.take(name)?;
                 match into {
                     Some(_) => self.step(|to, from| Term::Move { to, from }, value, value.ty, into, span),
                     None => Ok(value),
@@ -45,7 +52,15 @@ impl Elaborator<'_> {
                 self.step(if *truth { RIGHT } else { LEFT }, unit, Ty::Known(Type::bit()), into, span)
             }
             ExprKind::Numeral(number) => self.numeral(*number, into, span),
-            ExprKind::List(elements) => deep(|| self.list(elements, into, span)),
+            ExprKind::Plus(inner, number) => {
+                let value = deep(|| self.expr(inner, into.filter(|_| *number == 0)))?;
+                self.inference.equate(value.ty, Ty::Known(Type::nat()), |found, _| {
+                    Diagnostic::new("`+` adds to a `Nat`").at(inner.span, format!("this has type {found}"))
+                })?;
+                self.successors(value, *number, into, span)
+            }
+            ExprKind::List(elements) => deep(|| self.list(elements, None, into, span)),
+            ExprKind::Cons(parts) => deep(|| self.list(&parts[..parts.len() - 1], parts.last(), into, span)),
             ExprKind::Tuple(parts) => deep(|| {
                 let values: Checked<SmallVec<[_; 4]>> = parts.iter().map(|part| self.expr(part, None)).collect();
                 let values = values?;
@@ -55,7 +70,13 @@ impl Elaborator<'_> {
                 }
                 Ok(rest)
             }),
-            ExprKind::Call(call) => deep(|| self.call(call, into, span)),
+            ExprKind::Call(call) => {
+                let is_parameter = self.owner.maps.iter().any(|map| map.0 == call.callee.symbol);
+                match if is_parameter { None } else { self.constructor(call.callee, false)? } {
+                    Some(constructor) => deep(|| self.constructed(constructor, Some(call), into, span)),
+                    None => deep(|| self.call(call, into, span)),
+                }
+            }
             ExprKind::Prefix(prefix, operand) => deep(|| self.prefixed(*prefix, operand, into, span)),
         }
     }
@@ -67,7 +88,7 @@ impl Elaborator<'_> {
     }
 
     /// Emits a term that turns `from` into a value of type `ty`.
-    fn step(
+    pub fn step(
         &mut self,
         term: impl FnOnce(Var, Var) -> Term,
         from: Operand,
@@ -87,22 +108,66 @@ impl Elaborator<'_> {
     }
 
     fn numeral(&mut self, number: u32, into: Option<Ident>, span: Span) -> Checked<Operand> {
+        let unit = self.unit(None, span)?;
+        let layer = self.step(LEFT, unit, Ty::Known(Type::sum(Type::unit(), Type::nat())), None, span)?;
+        let zero = self.step(FOLD, layer, Ty::Known(Type::nat()), into.filter(|_| number == 0), span)?;
+        self.successors(zero, number, into, span)
+    }
+
+    fn successors(&mut self, mut value: Operand, number: u32, into: Option<Ident>, span: Span) -> Checked<Operand> {
         let total = &self.globals.numeral_statements;
         total.set(total.get() + 2 * number as usize);
         if total.get() > limits::NUMERAL_STATEMENTS {
             let message = format!("the numerals add up to more than the limit of {}", limits::NUMERAL_STATEMENTS / 2);
             return Err(Diagnostic::new(message).at(span, "the limit was reached here"));
         }
-        let (nat, mut value) = (Type::nat(), self.unit(None, span)?);
+        let nat = Type::nat();
         let layer = Ty::Known(Type::sum(Type::unit(), nat));
-        for built in 0..=number {
-            value = self.step(if built == 0 { LEFT } else { RIGHT }, value, layer, None, span)?;
+        for built in 1..=number {
+            value = self.step(RIGHT, value, layer, None, span)?;
             value = self.step(FOLD, value, Ty::Known(nat), into.filter(|_| built == number), span)?;
         }
         Ok(value)
     }
 
-    fn list(&mut self, elements: &[Expr], into: Option<Ident>, span: Span) -> Checked<Operand> {
+    fn constructed(&mut self, used: Use, call: Option<&Call>, into: Option<Ident>, span: Span) -> Checked<Operand> {
+        used.count_fields(call.map_or(0, |call| call.written(span).len()), span)?;
+        let name = &*used.constructor().name;
+        let given = |call: &Call| {
+            self.globals.count_brackets(call.callee, &Default::default(), &call.given)?;
+            let count = used.data.alias.params.len();
+            self.globals.arguments(
+                &mut self.inference,
+                (name, used.span),
+                count,
+                &call.given.types,
+                &self.owner.params.types,
+            )
+        };
+        let arguments = call.map(given).transpose()?;
+        let whole = used.ty(&mut self.inference, arguments)?;
+        let layers = used.layers(&mut self.inference, whole)?;
+        let path = used.data.path(used.position).map(|is_right| if is_right { RIGHT } else { LEFT });
+        let steps = Vec::from_iter(
+            used.data.is_recursive.then_some((FOLD, whole)).into_iter().chain(path.zip(layers.iter().copied())),
+        );
+        let innermost = into.filter(|_| steps.is_empty());
+        let mut value = match call {
+            Some(call) => self.expr(&call.argument, innermost)?,
+            None => self.unit(innermost, span)?,
+        };
+        self.inference.equate(value.ty, layers[layers.len() - 1], |found, wanted| {
+            Diagnostic::new(format!("`{name}` takes {wanted}, but is given {found}"))
+                .at(call.map_or(span, |call| call.argument.span), "here")
+        })?;
+        for (at, (term, ty)) in steps.into_iter().enumerate().rev() {
+            value = self.step(term, value, ty, into.filter(|_| at == 0), span)?;
+        }
+        Ok(value)
+    }
+
+    /// These elements, before `rest` if there is one.
+    fn list(&mut self, elements: &[Expr], rest: Option<&Expr>, into: Option<Ident>, span: Span) -> Checked<Operand> {
         if elements.len() > limits::LIST {
             let message = format!("this list is past the limit of {} elements in a program", limits::LIST);
             return Err(Diagnostic::new(message)
@@ -126,15 +191,25 @@ impl Elaborator<'_> {
         let list = self.inference.list(known);
         let cons = self.inference.tensor(known, list);
         let layer = self.inference.sum(Ty::Known(Type::unit()), cons);
-        let mut value = self.unit(None, span)?;
-        value = self.step(LEFT, value, layer, None, span)?;
-        for (expr, early) in elements.iter().zip(early).rev() {
-            let tail = self.step(FOLD, value, list, None, span)?;
+        let mut tail = if let Some(rest) = rest {
+            let tail = self.expr(rest, None)?;
+            self.inference.equate(tail.ty, list, |found, wanted| {
+                Diagnostic::new(format!("after this `::` comes a value of type {wanted}"))
+                    .at(rest.span, format!("but this has type {found}"))
+            })?;
+            tail
+        } else {
+            let unit = self.unit(None, span)?;
+            let empty = self.step(LEFT, unit, layer, None, span)?;
+            self.step(FOLD, empty, list, into.filter(|_| elements.is_empty()), span)?
+        };
+        for (at, (expr, early)) in elements.iter().zip(early).enumerate().rev() {
             let head = early.map_or_else(|| compute(self, expr), Ok)?;
-            value = self.pair(head, tail, None, span)?;
-            value = self.step(RIGHT, value, layer, None, span)?;
+            let cell = self.pair(head, tail, None, span)?;
+            let cell = self.step(RIGHT, cell, layer, None, span)?;
+            tail = self.step(FOLD, cell, list, into.filter(|_| at == 0), span)?;
         }
-        self.step(FOLD, value, list, into, span)
+        Ok(tail)
     }
 
     fn call(&mut self, call: &Call, into: Option<Ident>, span: Span) -> Checked<Operand> {

@@ -42,8 +42,8 @@ pub(super) fn gather_laws(source: &Source) -> Checked<Gathered> {
     let mut gathered = Gathered::default();
     let items = Parser::new(source.text(), &mut gathered.symbols).spanned_items();
     for Spanned { kind: item, span } in items.map_err(|error| error.within(source))? {
-        if matches!(item, Item::Import(_) | Item::Atoms(..) | Item::Op(_)) {
-            return Err(Diagnostic::new("a file of laws can have no import, atom or op")
+        if matches!(item, Item::Import(_) | Item::Atoms(..) | Item::Data(_) | Item::Op(_)) {
+            return Err(Diagnostic::new("a file of laws can have no import, atom or op, and no `data`")
                 .at(span, "here")
                 .help("a law takes them as parameters: `axiom NAME<X, Y>[f: X -> Y] …`")
                 .within(source));

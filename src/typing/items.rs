@@ -14,8 +14,8 @@ use super::signatures::{Declarer, Heading, add_tables};
 use super::types::{TypeNames, predefined};
 use super::{Checked, body, morphism};
 use crate::lang::{
-    Body, Callee, Claim, ClaimId, Constructor, Copying, Morphism, OpId, OpKind, Primitive, Proc, ProcId, Program,
-    ProofStep, Provenance, Sides, Term, Text, Type,
+    Alias, Body, Callee, Claim, ClaimId, Constructor, Copying, Morphism, OpId, OpKind, Primitive, Proc, ProcId,
+    Program, ProofStep, Provenance, Sides, Term, Text, Type,
 };
 use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::ast::{self, Definition, Ident, Item, Mention, Space};
@@ -188,22 +188,36 @@ fn declare_types<'a>(
             }
         }
     }
-    let mut names = TypeNames::of(program, root.symbols);
-    for Placed { item, source, file } in items {
-        if let Item::Alias { name, params, ty } = item {
-            names.scope = root.of_file(*file);
-            names.declare(*name, params, ty, source);
+    let with_aliases = |program: &Program| {
+        let mut names = TypeNames::of(program, root.symbols);
+        for Placed { item, source, file } in items {
+            if let Item::Alias { name, params, ty } = item {
+                names.scope = root.of_file(*file);
+                names.declare(*name, params, ty, source);
+            }
         }
+        names
+    };
+    let mut names = with_aliases(program);
+    if items.iter().any(|placed| matches!(placed.item, Item::Data(_))) {
+        names.nominal = Some(Box::new(with_aliases(program)));
+        program.notation = super::data::declare(items, root, &mut names)?;
     }
     each(items, |placed| match placed.item {
-        Item::Alias { name, .. } => {
+        Item::Alias { name, .. } | Item::Data(ast::Data { name, .. }) => {
             let symbol = root.of_file(placed.file).declared(Space::Type, name);
             names.alias(Ident { symbol, ..name }).map(|alias| program.aliases.push(alias.clone()))
         }
         _ => Ok(()),
     })?;
-    // Where two aliases fit equally well, the first is printed, and that should be the user's.
+    // Where two aliases fit equally well, the first is printed. That should be the user's, but a `data` type that happens to
+    // be `Nat` does not displace a `Nat` that is written.
     program.aliases.extend(kept);
+    let is_data = |alias: &Alias| program.notation.data().iter().any(|data| data.alias.name == alias.name);
+    program.aliases.sort_by_cached_key(|alias| match is_data(alias) {
+        true => 1,
+        false => 2 * u8::from(!program.notation.data().is_empty() && root.symbols.find(&alias.name).is_none()),
+    });
     Ok(names)
 }
 

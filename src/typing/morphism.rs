@@ -3,6 +3,7 @@
 use super::Checked;
 use super::brackets::{Bracket, Recursion};
 use super::callables::{Globals, Instance, Owner};
+use super::data::Use;
 use super::inference::{Inference, Ty, Unfolding};
 use crate::lang::{Callee, Morphism, MorphismKind, OpId, Parameters, Primitive, Type};
 use crate::source::{Diagnostic, Span};
@@ -135,7 +136,9 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         let Some(at) = bound else {
             let locals = self.bound.iter().map(|bound| bound.0).chain(self.owner.maps.iter().map(|map| map.0));
             let others = Primitive::names().chain(locals.map(|local| &*globals.symbols[local]));
-            let primitive = Primitive::named(spelling).ok_or_else(|| globals.no_callee(name, others))?;
+            let is_constructor = Use::of(&globals.program.notation, globals.names.scope, name, true)?.is_some();
+            let primitive = Primitive::named(spelling).filter(|_| !is_constructor);
+            let primitive = primitive.ok_or_else(|| globals.no_callee(name, others))?;
             globals.count_brackets(name, &Parameters::default(), given)?;
             return self.primitive(primitive, &given.types, source, span);
         };

@@ -46,6 +46,11 @@ impl<'p> Declarer<'p> {
                 let params = self.owner(names, &name, &op.params)?.params;
                 let [source, target] = ends(names, [&op.source, &op.target], &params)?;
                 self.check_ends(op, [source, target])?;
+                if let [Some(source), Some(target)] =
+                    [&op.source, &op.target].map(|end| names.written(end, &params.types))
+                {
+                    self.program.notation.ops.insert(name.clone(), [source, target]);
+                }
                 let id = self.add(Op { name, params, source, target, qualifier: op.qualifier, kind });
                 self.callables.insert(names.scope.declared(Space::Callee, op.name), Callable::of_op(self.program, id));
             }
@@ -78,7 +83,7 @@ impl<'p> Declarer<'p> {
                 }
             }
             Item::Atoms(_, params, _) => params.iter().try_for_each(|params| names.parameters(params).map(drop))?,
-            Item::Import(_) | Item::Alias { .. } => {}
+            Item::Import(_) | Item::Alias { .. } | Item::Data(_) => {}
         }
         Ok(heading)
     }
@@ -146,7 +151,14 @@ fn interface(names: &TypeNames, signature: &Signature, params: &Parameters) -> C
         variables.iter().map(|(name, ty)| Ok((*name, names.resolve(ty, &params.types)?))).collect::<Checked<Vec<_>>>()
     };
     let inputs = side(&signature.inputs, "input")?;
-    Ok(Interface { inputs, outputs: signature.outputs.as_ref().map(|outputs| side(outputs, "output")).transpose()? })
+    let all = signature.inputs.iter().chain(signature.outputs.as_ref().unwrap_or(&signature.inputs));
+    let written =
+        all.map(|variable| names.written(&variable.1, &params.types)).collect::<Option<_>>().unwrap_or_default();
+    Ok(Interface {
+        inputs,
+        written,
+        outputs: signature.outputs.as_ref().map(|outputs| side(outputs, "output")).transpose()?,
+    })
 }
 
 /// Gives each of these ops, at its types, an [`OpKind::Table`] with a name such as `eta<A*B>`.

@@ -90,7 +90,7 @@ fn errors_give_the_place_the_cause_and_a_fix() {
         ("proc p(t: A * A) { (x, y, z) = t }", &["has 3 parts", "has only 2"]),
         ("proc p(x: A) { x = g(x, 1) }", &["this has type `Nat`, not `bit`"]),
         ("proc p(x: A) { x = g(x) }", &["1 argument here, where `g` takes 2"]),
-        ("proc p(n: Nat) { case n of { left _ -> | right _ -> } }", &["opened with `unfold`"]),
+        ("proc p(n: mu X. X * X) { (_, _) = n }", &["opened with `unfold`"]),
         ("proc p(b: bit) { b = unfold b }", &["`bit` is not one"]),
         ("proc p() -> (n: Nat) { n = fold right tt }", &["takes `I + Nat`, not `_ + bit`"]),
         ("proc p() { _ = fold left * }", &["cannot tell which inductive type"]),

@@ -21,6 +21,8 @@ pub(super) struct TypeNames<'a> {
     meanings: FxHashMap<Name, Meaning<'a>>,
     predefined: [Alias; 2],
     work: Cell<usize>,
+    /// The same with each `data` type as an atom, if there are any.
+    pub(super) nominal: Option<Box<TypeNames<'a>>>,
 }
 
 enum Meaning<'a> {
@@ -79,13 +81,28 @@ impl<'a> TypeNames<'a> {
             .chain(constructors);
         let aliases = program.aliases.iter().map(|alias| (alias.name.clone(), Meaning::Alias(alias.clone())));
         let scope = Scope { symbols, file: None };
-        TypeNames { scope, meanings: atoms.chain(aliases).collect(), predefined: predefined(), work: Cell::new(0) }
+        TypeNames {
+            scope,
+            meanings: atoms.chain(aliases).collect(),
+            predefined: predefined(),
+            work: Cell::new(0),
+            nominal: None,
+        }
     }
 
     pub(super) fn declare(&mut self, name: Ident, params: &'a [Ident], ty: &'a TypeExpr, source: &'a Source) {
         let scope = self.scope;
         let meaning = Meaning::Written { params, ty, source, scope, entered: Cell::new(false), alias: OnceCell::new() };
         self.meanings.insert(scope.spell(Space::Type, name), meaning);
+    }
+
+    pub(super) fn define(&mut self, alias: Alias) {
+        self.meanings.insert(alias.name.clone(), Meaning::Alias(alias));
+    }
+
+    /// The type as it is [written](crate::lang::Notation), if the program has `data`.
+    pub(super) fn written(&self, expr: &TypeExpr, params: &[Type]) -> Option<Type> {
+        self.nominal.as_ref()?.under(self.scope, expr, params, &mut Vec::new()).ok()
     }
 
     /// The type parameters that these names declare.

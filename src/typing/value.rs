@@ -1,11 +1,14 @@
 //! Values, read at a type that is already known.
 
+use super::data::Use;
+use super::inference::{Inference, Ty};
 use super::{Checked, TypeNames};
 use crate::lang::{Program, Type, TypeKind, Value, ValueKind};
 use crate::source::{Diagnostic, Source};
 use crate::stack::deep;
 use crate::syntax::ast::{Expr, ExprKind, Prefix};
 use crate::syntax::{Parser, Symbols};
+use crate::text::shortened;
 
 /// Finds the position of an atomic type's element from its name, which may be a numeral.
 pub type Elements<'a> = &'a dyn Fn(Type, &str) -> Option<u32>;
@@ -32,6 +35,21 @@ struct ValueReader<'a> {
     numerals: Vec<Value>,
 }
 
+/// The constructor that a value is written with, and its fields.
+pub(super) fn constructed<'a>(
+    program: &'a Program,
+    symbols: &Symbols,
+    expr: &'a Expr,
+) -> Option<(Use<'a>, &'a [Expr])> {
+    let (name, fields) = match &expr.kind {
+        ExprKind::Name(name) => (*name, &[][..]),
+        ExprKind::Call(call) => (call.callee.symbol, call.written(expr.span)),
+        _ => return None,
+    };
+    let (data, position) = program.notation.constructor(&symbols[name])?;
+    Some((Use { data, position, span: expr.span }, fields))
+}
+
 fn nil() -> Value {
     Value::new(ValueKind::Fold(Value::bit(false)))
 }
@@ -54,10 +72,35 @@ impl ValueReader<'_> {
                 TypeKind::Mu(_) => "`fold v`",
                 _ => "the name of one of its elements, which a model gives",
             };
+            let names = program
+                .notation
+                .of(ty)
+                .map(|(data, _)| Vec::from_iter(data.constructors.iter().map(|it| format!("`{}`", it.name))));
             Diagnostic::new(format!("this is not a value of type {}", program.quote_type(ty)))
                 .at(expr.span, "here")
-                .help(format!("write {form}"))
+                .help(names.map_or(format!("write {form}"), |names| {
+                    format!("its constructors are {}", shortened(&names.join(", "), 200))
+                }))
         };
+        if let Some((used, fields)) = constructed(program, self.symbols, expr)
+            && (ty.atom_name().is_none() || !fields.is_empty())
+        {
+            used.count_fields(fields.len(), expr.span)?;
+            let inference = &mut Inference::new(program);
+            let own = used.ty(inference, None)?;
+            inference.equate(own, Ty::Known(ty), |_, _| mismatch())?;
+            let layers = used.layers(inference, Ty::Known(ty))?;
+            let tuple = match &expr.kind {
+                ExprKind::Call(call) => {
+                    deep(|| self.read(&call.argument, inference.resolve(layers[layers.len() - 1], expr.span)?))?
+                }
+                _ => Value::UNIT,
+            };
+            let inject =
+                |inner, is_right| Value::new(if is_right { ValueKind::Right(inner) } else { ValueKind::Left(inner) });
+            let sum = used.data.path(used.position).rfold(tuple, inject);
+            return Ok(if used.data.is_recursive { Value::new(ValueKind::Fold(sum)) } else { sum });
+        }
         let element =
             |name: &str| (self.elements)(ty, name).map(|at| Value::new(ValueKind::Atom(at))).ok_or_else(mismatch);
         match (&expr.kind, ty.kind()) {
@@ -75,10 +118,16 @@ impl ValueReader<'_> {
                 }
                 Ok(self.numerals[number as usize].clone())
             }
-            (ExprKind::List(items), _) => {
+            (ExprKind::Plus(inner, number), _) if ty == Type::nat() => {
+                Ok((0..*number).fold(deep(|| self.read(inner, ty))?, |less, _| extended(less)))
+            }
+            (ExprKind::List(items) | ExprKind::Cons(items), _) => {
                 let element = ty.list_element().ok_or_else(mismatch)?;
-                let heads: Checked<Vec<_>> = items.iter().map(|item| deep(|| self.read(item, element))).collect();
-                Ok(heads?.into_iter().rfold(nil(), |tail, head| extended(Value::new(ValueKind::Pair(head, tail)))))
+                let (items, rest) = items.split_at(items.len() - usize::from(matches!(expr.kind, ExprKind::Cons(_))));
+                let heads: Vec<_> =
+                    items.iter().map(|item| deep(|| self.read(item, element))).collect::<Checked<_>>()?;
+                let rest = rest.first().map_or_else(|| Ok(nil()), |rest| deep(|| self.read(rest, ty)))?;
+                Ok(heads.into_iter().rfold(rest, |tail, head| extended(Value::new(ValueKind::Pair(head, tail)))))
             }
             (ExprKind::Tuple(parts), _) => {
                 let (mut firsts, mut rest) = (Vec::new(), ty);

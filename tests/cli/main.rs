@@ -2,6 +2,7 @@
 
 mod affine;
 mod chyp;
+mod data;
 mod docs;
 mod draw;
 mod equations;

@@ -22,7 +22,7 @@ pub(super) const BORROWED: [(&str, &str, &str); 8] = [
 ];
 
 const TEMPLATE: &str = "\
-Type an item of Aff (atom, type, op, proc, goal, axiom, import) to declare it, or a command:
+Type an item of Aff (atom, type, data, op, proc, goal, axiom, import) to declare it, or a command:
 
 {subcommands}
 

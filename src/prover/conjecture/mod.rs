@@ -8,4 +8,6 @@ mod strategies;
 pub use self::pipeline::{adopt, after_cut, is_plausible, is_plausible_part, is_still_plausible};
 pub use self::slice::{kept, narrowed, slice};
 pub use self::stages::induct_on;
-pub use self::strategies::{in_lockstep, prove_in_lockstep, prove_opaquely, shared_boxes, try_to_prove, with_opaque};
+pub use self::strategies::{
+    in_lockstep, prove_in_lockstep, prove_opaquely, shared_boxes, try_to_prove, try_with, with_opaque,
+};

@@ -10,10 +10,12 @@ use crate::prover::proof::{Attempt, Opaque, Proof, STUCK, closed, prove, prove_b
 
 /// Tries a lemma with the whole search, but with fewer guesses than the goal has.
 pub fn try_to_prove(proof: &mut Proof, lemma: LemmaId) -> Result<bool, Exhausted> {
-    if proof.book.is_proved(lemma) {
-        return Ok(true);
-    }
-    closed(prove_deepening(proof, lemma, 2 + proof.level, 10 << proof.level.min(20)))
+    try_with(proof, lemma, 2 + proof.level, 10 << proof.level.min(20))
+}
+
+/// The same, with so many nested inductions and so many guesses.
+pub fn try_with(proof: &mut Proof, lemma: LemmaId, depth: u32, guesses: u64) -> Result<bool, Exhausted> {
+    Ok(proof.book.is_proved(lemma) || closed(prove_deepening(proof, lemma, depth, guesses))?)
 }
 
 /// Tries fixpoint induction alone, which needs no input to shrink.

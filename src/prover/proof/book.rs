@@ -240,8 +240,9 @@ impl Book {
         self.records[lemma.index()].edges.truncate(count);
     }
 
-    /// Adds dependencies to an open lemma, unless they close a cycle that the checker would reject.
-    pub fn depend(&mut self, lemma: LemmaId, edges: &[Dependency], budget: &Budget) -> bool {
+    /// Adds dependencies to an open lemma, unless they close a cycle that the checker would reject. `room` is as for
+    /// [`unfounded`].
+    pub fn depend(&mut self, lemma: LemmaId, edges: &[Dependency], budget: &Budget, room: &mut u64) -> bool {
         let count = self.edge_count(lemma);
         let unfinished: Vec<&Dependency> =
             edges.iter().filter(|edge| self.standing(edge.on.0) != Standing::Proved).collect();
@@ -253,7 +254,7 @@ impl Book {
         let founded = unfinished
             .into_iter()
             .filter(closes)
-            .all(|edge| unfounded(self.reachable(edge.on, suspect), budget) == Ok(None));
+            .all(|edge| unfounded(self.reachable(edge.on, suspect), budget, room) == Ok(None));
         if !founded {
             self.truncate_edges(lemma, count);
         }

@@ -90,6 +90,9 @@ impl<'a> Proof<'a> {
 
     /// Counts a guess against this pass's allowance, and tells whether it may be made.
     pub fn may_guess(&mut self) -> bool {
+        if self.pass.steps == Some(0) {
+            self.pass.guesses = 0;
+        }
         self.pass.guesses = self.pass.guesses.saturating_sub(1);
         self.pass.hit_limit |= self.pass.guesses == 0;
         self.pass.guesses > 0
@@ -238,6 +241,9 @@ impl Proof<'_> {
 
     /// Takes a step if a loaded law permits it, the checker accepts it, and it closes no unfounded cycle.
     pub fn take(&mut self, attempt: &mut Attempt, mut step: Step) -> bool {
+        /// The cycles of a proof can have exponentially many paths, so those count as steps. A few are always allowed.
+        const PATHS_PER_STEP: u64 = 4;
+        const LEEWAY: u64 = 16;
         let state = &mut attempt.state;
         let laws = Laws::of_step(self.theory, state, &step);
         let forbidden = step.lemma_mut().is_some_and(|lemma| !self.laws.permit(self.book.statement(*lemma)));
@@ -246,12 +252,15 @@ impl Proof<'_> {
         if forbidden || !self.laws.contains(laws) || (costly && state.meter.spend(state.wire_count()).is_err()) {
             return false;
         }
+        self.pass.steps = self.pass.steps.map(|left| left.saturating_sub(1));
+        let mut room = self.pass.steps.map_or(u64::MAX, |left| PATHS_PER_STEP * (left + LEEWAY));
         let mark = state.mark();
         let known = state.dependencies().len();
         let taken = state.apply(self.theory, self.book.lemmas(), &step).is_ok() && {
             let new = &state.dependencies()[known..];
-            new.is_empty() || self.book.depend(attempt.lemma, new, &self.budget)
+            new.is_empty() || self.book.depend(attempt.lemma, new, &self.budget, &mut room)
         };
+        self.pass.steps = self.pass.steps.map(|left| left.min(room.div_ceil(PATHS_PER_STEP).saturating_sub(LEEWAY)));
         if !taken {
             state.rewind(mark);
             return false;

@@ -64,6 +64,8 @@ pub struct Knowledge {
     pub definitions: Vec<Rule>,
     /// Proved lemmas that may close a branch.
     pub helpers: Vec<LemmaId>,
+    /// Generalised lemmas that agreed with the samples, and were not proved.
+    pub generalisations: Vec<LemmaId>,
     /// Each procedure that is proved equal to a simpler or an earlier box, with that box.
     pub replacements: Vec<[DefId; 2]>,
     /// Proved lemmas about one box: that something commutes with it, or that a result is constant.

@@ -17,13 +17,18 @@ use crate::readback::{OneLine, wire_names};
 /// The depth that an induction costs. A further split that only completes a pattern costs 1.
 pub const INDUCTION: u32 = 2;
 
+/// How many steps a pass may take for each guess that it may make.
+const STEPS: u64 = 200;
+
 /// Proves a lemma, with inductions nested at most to `depth`.
 pub fn prove(proof: &mut Proof, lemma: LemmaId, depth: u32) -> Solution {
     let (family, size) = measure(proof, lemma);
     let sizes = proof.growth.entry(family).or_default();
     // A state that keeps growing around the same loops will never repeat. Loops alone seldom make one.
     let patience = if proof.traits.inductive { 4 } else { 12 } + 3 * proof.level as usize;
-    if family != 0 && sizes.iter().rev().take(64).filter(|&&earlier| earlier < size).count() > patience {
+    if proof.pass.steps == Some(0)
+        || family != 0 && sizes.iter().rev().take(64).filter(|&&earlier| earlier < size).count() > patience
+    {
         proof.pass.hit_limit = true;
         return Err(STUCK);
     }
@@ -58,7 +63,7 @@ pub fn by_antisymmetry(
     proof.book.open(lemma);
     let needs = Side::BOTH.map(|side| Dependency::restating(&statement, side, halves[side]));
     // The copies have no proofs yet, so this closes no cycle.
-    proof.book.depend(lemma, &needs, &proof.budget);
+    proof.book.depend(lemma, &needs, &proof.budget, &mut { u64::MAX });
     let outcome = Side::BOTH.into_iter().try_for_each(|side| prove(proof, halves[side], side));
     match outcome {
         Ok(()) => proof.book.close(Reason::Antisymmetry(halves), TacticSet::default()),
@@ -152,12 +157,18 @@ pub fn using_by(
 /// Allows one more nested induction at a time, so that a bad guess cannot use up the guesses of a short proof.
 pub fn prove_deepening(proof: &mut Proof, lemma: LemmaId, deepest: u32, guesses: u64) -> Solution {
     let mut depth = if proof.traits.inductive { 1 } else { deepest };
+    // Loops have finitely many states, and all must be met. Recursion has no end of them, and a lemma may serve better.
+    let steps =
+        (proof.traits.inductive && !proof.traits.imperative).then_some(STEPS * (guesses + proof.traits.size / 8));
     loop {
         proof.epoch += 1;
         (proof.pass.hit_limit, proof.pass.guesses) = (false, guesses + proof.traits.size);
         proof.pass.depth = INDUCTION * depth + 1;
+        let outer = std::mem::replace(&mut proof.pass.steps, steps);
         let outcome = prove(proof, lemma, proof.pass.depth);
+        let is_spent = std::mem::replace(&mut proof.pass.steps, outer) == Some(0);
         if depth == deepest
+            || is_spent && depth > 1
             || !proof.pass.hit_limit
             || !matches!(outcome, Err(Unsolved::Stuck(_)))
             || (proof.pass.guesses == 0 && depth > 2)
@@ -168,7 +179,8 @@ pub fn prove_deepening(proof: &mut Proof, lemma: LemmaId, deepest: u32, guesses:
     }
 }
 
-fn shown(proof: &Proof, lemma: LemmaId) -> String {
+/// A lemma on one line.
+pub fn shown(proof: &Proof, lemma: LemmaId) -> String {
     let statement = proof.book.statement(lemma);
     let line = OneLine { theory: proof.theory, names: &wire_names(statement.inputs()), cap: 160 };
     Side::BOTH.map(|side| line.diagram(&statement[side])).join("  =  ")

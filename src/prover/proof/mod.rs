@@ -22,7 +22,7 @@ pub use self::book::{Book, Standing, TacticId, TacticSet};
 pub use self::context::{Proof, Solve};
 pub use self::knowledge::{GoalTraits, Rule, Schema};
 pub use self::laws::{LawText, Laws};
-pub use self::lemma::{INDUCTION, by_antisymmetry, prove, prove_by, prove_deepening, using, using_by};
+pub use self::lemma::{INDUCTION, by_antisymmetry, prove, prove_by, prove_deepening, shown, using, using_by};
 pub use self::matcher::{Match, Matcher, PatternGraph, Query, rewrite_step};
 pub use self::opaque::Opaque;
 pub use self::pass::Pass;

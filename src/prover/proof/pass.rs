@@ -15,6 +15,8 @@ pub struct Pass {
     pub depth: u32,
     /// How many more guesses it may make.
     pub guesses: u64,
+    /// How many more steps it may take, if that is limited. Then it opens no lemma and makes no guess.
+    pub steps: Option<u64>,
     /// Peel an op only when a test needs its result: an axiom may want the rest.
     pub lazy: bool,
     /// Rely on fixpoint induction alone: run a loop only when the other side needs it, whatever it consumes.

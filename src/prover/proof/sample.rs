@@ -52,7 +52,7 @@ pub enum Halt {
 /// One run, in the model that `seed` picks.
 pub struct SampleRun {
     seed: u64,
-    fuel: u32,
+    pub fuel: u32,
     /// A digest of the multiset of partial ops called.
     pub effects: u64,
 }

@@ -127,6 +127,10 @@ impl Tidy<'_> {
                 let arms = [deep(|| self.pass(&left))?, deep(|| self.pass(&right))?].map(Arc::new);
                 match arms.iter().all(|arm| arm.is_bottom()) {
                     true => Some(self.theory.bottom_like(&self.theory.alone(Gen::Box(def)))),
+                    // What constructors have in common would be an injection with no name.
+                    false if ty != Type::bit() && self.theory.program().notation.is_remainder(ty) => {
+                        self.theory.intern(DefKind::Case(ty, arms)).ok().map(|def| self.theory.alone(Gen::Box(def)))
+                    }
                     false => factor(self.theory, ty, &arms),
                 }
             }

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Scope, State, Step};
-use crate::diagram::{Equation, Gen, Side, Wire};
-use crate::prover::conjecture::{is_plausible_part, is_still_plausible};
+use crate::diagram::{Draft, Equation, Gen, Side, Wire};
+use crate::prover::conjecture::{is_plausible, is_plausible_part, is_still_plausible};
 use crate::prover::normalise::{discard_dead, share, side_diverges, simplify};
-use crate::prover::proof::{Attempt, Part, Proof, STUCK, Selection, Solution, is_ready, using};
+use crate::prover::proof::{Attempt, Part, Proof, Rule, STUCK, Selection, Solution, closed, is_ready, using};
 use crate::prover::tactic::{About, Applied, Branch, Progress, Tactic};
 
 /// States with more nodes than this are not generalised, since each guess costs a test of the whole state.
@@ -80,7 +80,14 @@ fn by_part(proof: &mut Proof, attempt: &mut Attempt, selection: &Selection, dept
         equation.0.iter().flat_map(|side| side.nodes()).filter(|node| proof.loops(node.generator)).count()
     };
     let smallest = proof.book.hypotheses().take(32).map(|open| size(proof.book.statement(open))).min();
-    let depth = if Some(size(&statement.equation)) < smallest { depth.max(proof.pass.depth) } else { depth };
+    // Where the steps are limited, so may that of a lemma that is merely no larger.
+    let slack = usize::from(proof.pass.steps.is_some() && proof.level > 0);
+    let depth = if Some(size(&statement.equation)) < smallest.map(|size| size + slack) {
+        depth.max(proof.pass.depth)
+    } else {
+        depth
+    };
+    proof.known.generalisations.extend(proof.book.wants_proof(lemma).then_some(lemma));
     let own = |selection: &Selection| {
         let nodes = selection.parts.iter().flatten().flat_map(|part| &part.nodes);
         nodes.filter(|&&node| attempt.state.scope(node) != Some(Scope::Both)).count()
@@ -145,16 +152,56 @@ fn forget_common_calls(proof: &mut Proof, attempt: &mut Attempt) -> Result<(), E
                 .map(|(partner, _)| partner),
             _ => None,
         };
-        if partner.is_some()
-            && proof.take(attempt, Step::Peel { nodes: [Some(node), partner] })
-            && is_still_plausible(proof, attempt)
-        {
+        let forget = |proof: &mut Proof, attempt: &mut Attempt| {
+            proof.take(attempt, Step::Peel { nodes: [Some(node), partner] }) && is_still_plausible(proof, attempt)
+        };
+        let mut is_forgotten = partner.is_some() && forget(proof, attempt);
+        if !is_forgotten && scope == Scope::Both && proof.level > 0 {
+            proof.restore(attempt, snapshot);
+            is_forgotten = transport(proof, attempt, node)? && forget(proof, attempt);
+        }
+        if is_forgotten {
             discard_dead(proof, attempt)?;
         } else {
             proof.restore(attempt, snapshot);
         }
     }
     Ok(())
+}
+
+/// Gives the result of a call to the other readers of its argument, if they cannot tell the two apart. So what is known of
+/// `len(xs)` is kept when `rev(xs)` becomes an input, as a condition on its length.
+fn transport(proof: &mut Proof, attempt: &mut Attempt, call: NodeId) -> Result<bool, Exhausted> {
+    let state = &attempt.state;
+    let generator = state.generator(call);
+    let ([argument], [result]) = (proof.theory.inputs(generator), proof.theory.outputs(generator)) else {
+        return Ok(false);
+    };
+    let Some(wire) = state.reads(call).next().filter(|_| argument == result && proof.is_recursive(generator)) else {
+        return Ok(false);
+    };
+    let readers =
+        Vec::from_iter(state.nodes().filter(|&(node, _)| node != call && state.reads(node).any(|read| read == wire)));
+    for &(reader, on) in &readers {
+        let outer = attempt.state.generator(reader);
+        let mut draft = Draft::new(proof.theory.inputs(outer).to_vec());
+        let mut through = |(read, input): (Wire, u32)| {
+            if read == wire { draft.push(generator, [Wire(input)], 1).at(0) } else { Wire(input) }
+        };
+        let inputs = Vec::from_iter(attempt.state.reads(reader).zip(0..).map(&mut through));
+        let outputs = draft.push(outer, inputs, proof.theory.outputs(outer).len()).iter().collect();
+        let lemma = proof.book.state(&Equation::new(draft.finish(outputs), proof.theory.alone(outer)));
+        let step = attempt.replacing(reader, Rule { lemma, from: Side::Right }, on);
+        let count = attempt.state.node_count();
+        let depth = proof.pass.depth;
+        if !proof.is_pure(outer) || !is_plausible(proof, lemma) || !closed(using(proof, attempt, lemma, step, depth))? {
+            return Ok(false);
+        }
+        for node in Vec::from_iter(attempt.added_since(count).filter(|&node| attempt.state.congruent(node, call))) {
+            proof.take(attempt, Step::Merge { node, into: call });
+        }
+    }
+    Ok(!readers.is_empty())
 }
 
 /// Leaves out the nodes that both sides end with.

@@ -7,8 +7,8 @@ use crate::budget::Exhausted;
 use crate::checker::{Alignment, LemmaId, Place, Scope, Step};
 use crate::diagram::Side;
 use crate::prover::conjecture::after_cut;
-use crate::prover::normalise::by_simplifying;
-use crate::prover::proof::{Attempt, Matcher, Proof, Query, Rule, STUCK, rewrite_step};
+use crate::prover::normalise::{apply_rules, by_simplifying, directed};
+use crate::prover::proof::{Attempt, Matcher, Proof, Query, Rule, STUCK, closed, rewrite_step};
 use crate::prover::tactic::{About, Applied, Branch, Progress, Tactic};
 
 #[derive(Default)]
@@ -24,6 +24,13 @@ impl Tactic for Hypothesis {
         let open = proof.book.useful_hypotheses();
         let proved: Vec<LemmaId> =
             proof.known.helpers.iter().copied().filter(|&lemma| proof.book.is_worth_matching(lemma)).collect();
+        for &lemma in open.iter().filter(|_| !proof.pass.lockstep && proof.level > 0).collect::<Vec<_>>() {
+            for from in Side::BOTH {
+                if by_normalising(proof, attempt, Rule { lemma, from })? {
+                    return Ok(Progress::Closed);
+                }
+            }
+        }
         // A proved lemma is worth a rewrite only if that ends the matter; a hypothesis is worth a search.
         let plans =
             [(&proved, None), (&open, None), (&open, Some(*depth)), (&proved, (proof.level > 1).then_some(*depth / 2))];
@@ -49,6 +56,24 @@ impl Tactic for Hypothesis {
         }
         Ok(Progress::None)
     }
+}
+
+/// Rewrites with a hypothesis wherever something has got smaller, again and again, if the sides then are the same. A
+/// recursion that rebuilds its argument needs it at several places, one inside another.
+fn by_normalising(proof: &mut Proof, attempt: &mut Attempt, rule: Rule) -> Result<bool, Exhausted> {
+    const USES: usize = 8;
+    if directed(proof, rule.lemma, rule.from).is_none() {
+        return Ok(false);
+    }
+    proof.tentatively(attempt, |proof, attempt| {
+        let mut allowance = USES;
+        while apply_rules(proof, attempt, &[rule], &mut allowance)? {
+            if closed(by_simplifying(proof, attempt))? {
+                return Ok(());
+            }
+        }
+        Err(STUCK)
+    })
 }
 
 /// Rewrites one side with a lemma and goes on; with no depth, only as far as simplifying.

@@ -12,6 +12,7 @@ pub mod degenerate;
 pub mod discover;
 pub mod diverge;
 pub mod evaluate;
+pub mod facts;
 pub mod fixpoint;
 pub mod flags;
 pub mod generalise;

@@ -14,6 +14,8 @@ const SEEDS: [u64; 14] = [10, 14, 18, 22, 9, 13, 17, 21, 25, 26, 30, 15, 4, 8];
 /// The most symbols in a term, and the most terms tried for one shape.
 const SIZE: usize = 3;
 const TRIES: usize = 30_000;
+/// A run that enters so many boxes counts as one more term.
+const BOXES_PER_TRY: usize = 4;
 
 /// A value and a digest of the partial ops called for it; none if the run did not end.
 type Sample = Option<(Datum, u64)>;
@@ -157,7 +159,10 @@ impl Enumeration<'_> {
             run.effects = run.effects.wrapping_add(effects);
         }
         for &generator in &symbol.chain {
-            data = self.sampler.apply(self.theory, generator, data, &mut run).ok()?;
+            let before = run.fuel;
+            let results = self.sampler.apply(self.theory, generator, data, &mut run);
+            self.tries += (before - run.fuel) as usize / BOXES_PER_TRY;
+            data = results.ok()?;
         }
         Some((data[symbol.port], run.effects))
     }

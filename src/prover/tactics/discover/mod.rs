@@ -13,22 +13,27 @@ use std::cell::RefCell;
 use rustc_hash::FxHashSet;
 
 use self::enumerate::equals;
-use self::shapes::{OpenTerm, shapes};
+use self::shapes::{OpenTerm, nests, shapes};
 use self::sort::{Swap, by_sorting};
 use self::term::{FunctionSymbol, Precedence, TermTree};
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Step};
 use crate::diagram::{DefId, Diagram, Equation, Gen, Side};
 use crate::lang::Type;
-use crate::prover::conjecture::{is_plausible, try_to_prove};
+use crate::prover::conjecture::{is_plausible, try_to_prove, try_with};
 use crate::prover::normalise::simplify;
-use crate::prover::proof::{Attempt, Matcher, Proof, Query, Rule, Standing};
+use crate::prover::proof::{Attempt, Matcher, Proof, Query, Rule, Standing, closed, shown};
 use crate::prover::tactic::{About, Applied, Branch, GoalState, Progress, Tactic};
 
 /// A goal that reaches more recursive boxes than this has too many terms.
 const BOXES: usize = 40;
 /// How often one call goes back to the shapes that its own failed proofs left.
 const PASSES: u32 = 3;
+
+/// How many of the smallest failed generalisations are tried again by themselves.
+const GENERALISATIONS: usize = 4;
+/// The effort for the basic laws. Most need little once those before them are proved, so that comes first.
+const EFFORTS: [u32; 2] = [0, 2];
 
 #[derive(Default)]
 pub struct Discover {
@@ -69,6 +74,9 @@ impl Tactic for Discover {
 struct Agenda {
     /// Lemmas below this index have been searched for shapes of this size.
     mined: (usize, usize),
+    is_explored: bool,
+    /// The level of effort for a conjecture.
+    effort: u32,
     seen: FxHashSet<OpenTerm>,
     waiting: Vec<OpenTerm>,
     /// Those that passed their tests and are not proved yet.
@@ -98,6 +106,30 @@ impl Discover {
         }
         let precedence = Precedence::new(proof.theory, &boxes);
         let symbols = signature(proof, &boxes);
+        if !agenda.is_explored && !proof.traits.imperative {
+            let known = proof.known.conjectured.len() + self.swaps.borrow().len();
+            self.explore(proof, agenda, &symbols, &precedence)?;
+            if proof.known.conjectured.len() + self.swaps.borrow().len() > known {
+                // These may well be all that the goal needs.
+                agenda.is_explored = true;
+                proof.want_rounds(2);
+                return Ok(());
+            }
+        }
+        agenda.is_explored = true;
+        agenda.effort = proof.level;
+        // A generalisation that failed deep in a proof may only have run out of depth.
+        let mut guessed = std::mem::take(&mut proof.known.generalisations);
+        guessed.sort_by_key(|&lemma| {
+            (proof.book.statement(lemma).0.iter().map(|side| side.nodes().len()).sum::<usize>(), lemma)
+        });
+        guessed.dedup();
+        guessed.retain(|&lemma| proof.book.wants_proof(lemma));
+        for lemma in guessed.into_iter().take(GENERALISATIONS) {
+            if proof.book.wants_proof(lemma) && try_to_prove(proof, lemma)? {
+                proof.known.helpers.push(lemma);
+            }
+        }
         for _ in 0..PASSES {
             mine(proof, agenda);
             let count = agenda.waiting.len().min(30 << proof.level.min(6));
@@ -107,16 +139,59 @@ impl Discover {
                     .conjectures
                     .iter()
                     .any(|other| other.swaps.is_none() && shape.term.contains_instance(&other.shape.term));
-                if !covered && let Some(conjecture) = conjecture(proof, shape, &symbols, &precedence)? {
+                for conjecture in if covered { Vec::new() } else { conjectures(proof, shape, &symbols, &precedence)? } {
                     self.try_conjecture(proof, agenda, conjecture)?;
                 }
             }
-            let mut conjectures = std::mem::take(&mut agenda.conjectures);
-            conjectures.sort_by_key(|conjecture| conjecture.shape.term.size());
-            for conjecture in conjectures {
-                if is_normal(proof, &conjecture.shape)? {
+            self.retry(proof, agenda)?;
+        }
+        Ok(())
+    }
+
+    /// Looks for the basic laws of each procedure, callees first: what it does to constructors, to itself and to the
+    /// procedures before it. Associativity, commutativity and distributivity are of this kind.
+    fn explore(
+        &self,
+        proof: &mut Proof,
+        agenda: &mut Agenda,
+        symbols: &[FunctionSymbol],
+        precedence: &Precedence,
+    ) -> Result<(), Exhausted> {
+        let mut ordered = symbols.to_vec();
+        ordered.sort_by_cached_key(|symbol| symbol.height(proof.theory));
+        for end in (1..=ordered.len()).filter(|&end| !ordered[end - 1].is_constructor()) {
+            let known = &ordered[..end];
+            let hopeless = std::mem::take(&mut agenda.conjectures);
+            agenda.effort = EFFORTS[0];
+            for shape in nests(proof.theory, known) {
+                for conjecture in conjectures(proof, shape, known, precedence)? {
+                    agenda.seen.insert(conjecture.shape.clone());
                     self.try_conjecture(proof, agenda, conjecture)?;
                 }
+            }
+            let mut tries = agenda.conjectures.len();
+            while tries > 0 && !agenda.conjectures.is_empty() {
+                let before = agenda.conjectures.len();
+                agenda.effort = EFFORTS[0];
+                self.retry(proof, agenda)?;
+                if agenda.conjectures.len() == before {
+                    let next = agenda.conjectures.remove(0);
+                    agenda.effort = EFFORTS[1];
+                    self.try_conjecture(proof, agenda, next)?;
+                    tries -= 1;
+                }
+            }
+            agenda.conjectures.extend(hopeless);
+        }
+        Ok(())
+    }
+
+    fn retry(&self, proof: &mut Proof, agenda: &mut Agenda) -> Result<(), Exhausted> {
+        let mut conjectures = std::mem::take(&mut agenda.conjectures);
+        conjectures.sort_by_key(|conjecture| (conjecture.tried.map(|tried| tried.0), conjecture.shape.term.size()));
+        for conjecture in conjectures {
+            if is_normal(proof, &conjecture.shape)? {
+                self.try_conjecture(proof, agenda, conjecture)?;
             }
         }
         Ok(())
@@ -130,8 +205,27 @@ impl Discover {
         mut conjecture: Conjecture,
     ) -> Result<(), Exhausted> {
         let lemma = conjecture.lemma;
-        let now = (proof.level, proof.known.conjectured.len() + self.swaps.borrow().len());
-        let proved = conjecture.tried.replace(now) != Some(now) && try_to_prove(proof, lemma)?;
+        let swaps = self.swaps.borrow().clone();
+        if conjecture.swaps.is_none() && !swaps.is_empty() {
+            // As a rule, a mere rearrangement would only work against sorting.
+            let mut attempt = proof.scratch(proof.book.statement(lemma).clone());
+            if closed(by_sorting(proof, &mut attempt, &swaps))? {
+                return Ok(());
+            }
+        }
+        let level = agenda.effort;
+        let now = (level, proof.known.conjectured.len() + self.swaps.borrow().len());
+        let is_due = conjecture.tried.is_none_or(|tried| tried.0 < now.0 || tried.1 < now.1);
+        conjecture.tried = if is_due { Some(now) } else { conjecture.tried };
+        let proved = is_due
+            && if level == 0 {
+                try_with(proof, lemma, 2, 4)?
+            } else {
+                try_with(proof, lemma, 2 + level, 10 << level.min(20))?
+            };
+        if is_due {
+            log::debug!("conjecture {}: {}", if proved { "proved" } else { "not proved" }, shown(proof, lemma));
+        }
         match (proved, conjecture.swaps) {
             (false, _) => agenda.conjectures.push(conjecture),
             (true, Some(inputs)) => {
@@ -205,14 +299,16 @@ fn comes_back(proof: &mut Proof, lemma: LemmaId) -> Result<bool, Exhausted> {
         .is_empty())
 }
 
-fn conjecture(
+/// One simpler form of a shape, or else its symmetries.
+fn conjectures(
     proof: &mut Proof,
     shape: OpenTerm,
     symbols: &[FunctionSymbol],
     precedence: &Precedence,
-) -> Result<Option<Conjecture>, Exhausted> {
+) -> Result<Vec<Conjecture>, Exhausted> {
+    let mut found = Vec::new();
     if !is_normal(proof, &shape)? {
-        return Ok(None);
+        return Ok(found);
     }
     let equals = equals(proof.theory, &mut proof.sampler, symbols, &shape, &proof.budget);
     let mut simpler: Vec<&TermTree> =
@@ -225,8 +321,11 @@ fn conjecture(
         let [left, right] = [&shape.term, term].map(|term| term.diagram(proof.theory, &shape.variables));
         let lemma = proof.book.state(&Equation::new(left, right));
         if is_plausible(proof, lemma) && (swaps.is_some() || !comes_back(proof, lemma)?) {
-            return Ok(Some(Conjecture { shape, lemma, swaps, tried: None }));
+            found.push(Conjecture { shape: shape.clone(), lemma, swaps, tried: None });
+            if swaps.is_none() {
+                break;
+            }
         }
     }
-    Ok(None)
+    Ok(found)
 }

@@ -44,6 +44,36 @@ pub fn shapes(theory: &Theory, diagram: &Diagram, size: usize) -> Vec<OpenTerm> 
     found
 }
 
+/// The last symbol on variables; then with another symbol as one argument; then as an argument of another call.
+pub fn nests(theory: &Theory, symbols: &[FunctionSymbol]) -> Vec<OpenTerm> {
+    let Some(last) = symbols.last() else { return Vec::new() };
+    let nest = |outer: &FunctionSymbol, inner: Option<(usize, &FunctionSymbol)>| {
+        let mut variables = Vec::new();
+        let mut variable = |&ty: &Type| {
+            variables.push(ty);
+            TermTree::Variable(variables.len() as u32 - 1)
+        };
+        let argument = |(at, ty)| match inner.filter(|inner| inner.0 == at) {
+            Some((_, inner)) => {
+                TermTree::Apply(inner.clone(), inner.inputs(theory).iter().map(&mut variable).collect())
+            }
+            None => variable(ty),
+        };
+        let term = TermTree::Apply(outer.clone(), outer.inputs(theory).iter().enumerate().map(argument).collect());
+        OpenTerm { term, variables }
+    };
+    let calls = symbols.iter().filter(|symbol| !symbol.is_constructor() && *symbol != last);
+    let pairs = symbols.iter().map(|inner| (last, inner)).chain(calls.map(|outer| (outer, last)));
+    let mut found = Vec::new();
+    for (outer, inner) in pairs {
+        let places = outer.inputs(theory).iter().enumerate().filter(|place| *place.1 == inner.output(theory));
+        found.extend(places.map(|place| nest(outer, Some((place.0, inner)))));
+    }
+    found.insert(0, nest(last, None));
+    found.retain(|shape| shape.variables.len() <= VARIABLES);
+    found
+}
+
 fn is_call(theory: &Theory, generator: Gen) -> bool {
     generator.def().is_some_and(|def| theory[def].recursive)
 }

@@ -34,6 +34,12 @@ impl FunctionSymbol {
         theory.outputs(self.chain[self.chain.len() - 1])[self.port]
     }
 
+    /// How many recursive boxes it reaches, so that a caller is higher than its callees.
+    pub fn height(&self, theory: &Theory) -> usize {
+        let below = theory.reachable([&theory.alone(self.chain[0])]);
+        below.into_iter().filter_map(Gen::def).filter(|&def| theory[def].recursive).count()
+    }
+
     /// The constructors of a type, seen through the sums directly under it.
     pub fn constructors(theory: &Theory, ty: Type) -> Vec<FunctionSymbol> {
         let injections = |ty: Type| {
@@ -147,7 +153,7 @@ impl TermTree {
 
 /// An order on recursive boxes, from which the lexicographic path order says which way a lemma simplifies.
 ///
-/// Boxes with an accumulator are highest, so that they are rewritten away; then those on larger types; then callers;
+/// Boxes with an accumulator and their callers are highest, so that they are rewritten away; then those on larger types; then callers;
 /// then those with fewer arguments, so that a map is pushed through an append and not pulled out of it.
 pub struct Precedence(FxHashMap<Gen, (bool, usize, usize, Reverse<usize>, usize)>);
 
@@ -162,7 +168,8 @@ impl Precedence {
             (
                 Gen::Box(def),
                 (
-                    accumulates(theory, def, &below),
+                    accumulates(theory, def, &below)
+                        || callees.clone().any(|callee| accumulates(theory, callee, &below)),
                     richness,
                     callees.count(),
                     Reverse(theory[def].inputs.len()),
