@@ -3,12 +3,17 @@
 use std::path::Path;
 
 use crate::lang::{ClaimId, Program, Target};
+use crate::qasm::{self, Start};
 use crate::source::{Diagnostic, Source};
 use crate::{chyp, typing};
 
 /// Checks the text of the file at `path`, whose extension chooses the language, and reads its imports.
 pub fn load(source: &Source, path: &Path) -> Result<Program, Diagnostic> {
-    if chyp::is_chyp(path) { chyp::load(source, path) } else { typing::load_source(source, path) }
+    match () {
+        _ if chyp::is_chyp(path) => chyp::load(source, path),
+        _ if qasm::is_qasm(source, path) => typing::load_circuits(&[(source, path)], Start::Inputs),
+        _ => typing::load_source(source, path),
+    }
 }
 
 /// The procedure or op of this name, or else the goal or axiom.

@@ -51,6 +51,7 @@ mod front;
 mod lang;
 mod model;
 mod prover;
+mod qasm;
 mod readback;
 mod refuter;
 mod repl;

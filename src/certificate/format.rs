@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::checker::LemmaId;
 use crate::diagram::{Side, Wire};
 use crate::lang::Name;
+use crate::model::paths;
 
 pub const FORMAT: &str = "aff-certificate";
 /// The version of a file that has no parameter in it, which every release reads.
@@ -84,6 +85,17 @@ pub struct Diagram {
     pub outputs: Vec<Wire>,
 }
 
+/// The terms of a sum, each with a coefficient such as `"-3/4"`.
+pub type Number = Vec<(Unit, String)>;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Unit {
+    Symbol(Name),
+    Pi,
+    One,
+}
+
 /// A procedure or an op, with its arguments.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -92,6 +104,8 @@ pub struct Call {
     pub types: Vec<TypeRef>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub maps: Vec<Diagram>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub numbers: Vec<Number>,
 }
 
 /// A goal or an axiom of the file, with types for some of its atoms, or with arguments.
@@ -105,6 +119,8 @@ pub struct Claim {
     pub types: Vec<TypeRef>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub maps: Vec<Diagram>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub numbers: Vec<Number>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -135,4 +151,5 @@ pub enum Reason<S> {
     Hypothesis { approximant: GenRef, base: Vec<LemmaId> },
     Induction { approximant: GenRef, base: Vec<LemmaId>, step: Vec<LemmaId> },
     Evaluation,
+    Paths(Box<paths::Argument>),
 }

@@ -202,6 +202,7 @@ impl<'a> Verifier<'a> {
                 Reason::Induction { approximant: self.tables.def(approximant).map_err(invalid)?, base, step }
             }
             format::Reason::Evaluation => Reason::Evaluation,
+            format::Reason::Paths(argument) => Reason::Paths(argument),
         };
         let statement = match (states, &reason) {
             (Some(sides), _) => self.tables.equation(&self.theory, &sides).map_err(invalid)?,

@@ -9,7 +9,7 @@ use crate::budget::{Budget, Exhausted};
 use crate::diagram::{
     Arguments, DefId, DefKind, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Site, Theory,
 };
-use crate::lang::{Callee, ClaimId, Copying, Name, OpId, ProcId, Program, Target, Type, TypeKind};
+use crate::lang::{Callee, ClaimId, Copying, Name, Number, OpId, ProcId, Program, Target, Type, TypeKind, Unit};
 use crate::source::limits;
 use crate::typing::Instances;
 
@@ -26,6 +26,8 @@ pub enum Invalid {
     Missing(&'static str, Name),
     #[error("`{0}` is given the wrong number of types or morphisms")]
     Arity(Name),
+    #[error("a coefficient of a number is no fraction")]
+    Fraction,
     #[error("a type has a variable that no `mu` binds")]
     Open,
     #[error("its types or diagrams are past the limits on size")]
@@ -180,8 +182,9 @@ impl<'a> Tables<'a> {
     ) -> Resolved<Gen> {
         let callee = self.callees.get(&*entry.name).copied().filter(is);
         let callee = callee.ok_or_else(|| Invalid::Missing(what, entry.name.clone()))?;
-        let arguments = self.arguments(theory, (Target::Callee(callee), &entry.name), &entry.types, &entry.maps)?;
-        let admitted = self.instances.call(callee, &arguments.types, &sizes(&arguments));
+        let arguments =
+            self.arguments(theory, (Target::Callee(callee), &entry.name), &entry.types, &entry.maps, &entry.numbers)?;
+        let admitted = self.instances.call(callee, &arguments.types, &sizes(&arguments), &arguments.numbers);
         admitted.map_err(|_| self.refuse())?;
         Ok(theory.call(callee, arguments)?)
     }
@@ -193,14 +196,15 @@ impl<'a> Tables<'a> {
         (target, name): (Target, &Name),
         types: &[TypeRef],
         maps: &[format::Diagram],
+        numbers: &[format::Number],
     ) -> Resolved<Arguments> {
         let params = self.program.parameters(target);
-        if (types.len(), maps.len()) != (params.types.len(), params.maps.len()) {
+        if [types.len(), maps.len(), numbers.len()] != [params.types.len(), params.maps.len(), params.numbers.len()] {
             return Err(Invalid::Arity(name.clone()));
         }
         let types = types.iter().map(|&ty| self.ty(ty)).collect::<Resolved<_>>()?;
         let maps = maps.iter().map(|map| self.diagram(theory, map).map(Arc::new)).collect::<Resolved<_>>()?;
-        Ok(Arguments { types, maps })
+        Ok(Arguments { types, maps, numbers: numbers.iter().map(number).collect::<Resolved<_>>()? })
     }
 
     /// A claim at types and arguments that are small enough to build it at.
@@ -212,14 +216,15 @@ impl<'a> Tables<'a> {
         if instance.atoms.len() > self.atoms.len() {
             return Err(Invalid::Arity(entry.name.clone()));
         }
-        if !entry.types.is_empty() || !entry.maps.is_empty() {
+        if !entry.types.is_empty() || !entry.maps.is_empty() || !entry.numbers.is_empty() {
             instance.arguments =
-                self.arguments(theory, (Target::Claim(claim), &entry.name), &entry.types, &entry.maps)?;
+                self.arguments(theory, (Target::Claim(claim), &entry.name), &entry.types, &entry.maps, &entry.numbers)?;
         }
         if instance != claim.into() && self.admitted.insert(instance.clone()) {
             let claim = &self.program[claim];
             let types = [instance.atoms.clone(), claim.params.at(&instance.arguments.types)].concat();
-            let admitted = self.instances.claim_at(claim, types, &sizes(&instance.arguments));
+            let admitted =
+                self.instances.claim_at(claim, types, &sizes(&instance.arguments), &instance.arguments.numbers);
             admitted.map_err(|_| self.refuse())?;
         }
         Ok(instance)
@@ -260,6 +265,21 @@ impl<'a> Tables<'a> {
         self.allowance = 0;
         Invalid::TooLarge
     }
+}
+
+fn number(terms: &format::Number) -> Resolved<Number> {
+    if terms.len() > limits::QASM_WIRES || terms.iter().any(|term| term.1.len() as u64 > limits::NUMBER_BITS) {
+        return Err(Invalid::TooLarge);
+    }
+    terms.iter().try_fold(Number::default(), |sum, (unit, factor)| {
+        let unit = match unit {
+            format::Unit::Symbol(name) => Unit::Symbol(name.clone()),
+            format::Unit::Pi => Unit::Pi,
+            format::Unit::One => Unit::One,
+        };
+        let sum = &sum + &Number::of(unit, factor.parse().map_err(|_| Invalid::Fraction)?);
+        Some(sum).filter(|sum| sum.bits() <= limits::NUMBER_BITS).ok_or(Invalid::TooLarge)
+    })
 }
 
 /// The wires and nodes that each use of each argument adds to a diagram.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::format::{self, FORMAT, GenRef, PLAIN, TypeRef, VERSION};
 use crate::checker::{Certificate, Lemma, Reason, Step};
 use crate::diagram::{Arguments, DefKind, Diagram, Equation, Gen, Instance, Side, Site, Theory};
-use crate::lang::{ClaimId, Name, OpKind, Type, TypeKind};
+use crate::lang::{BuiltIn, ClaimId, Name, Number, OpKind, Type, TypeKind, Unit};
 use crate::stack::deep;
 
 /// The file for these proofs. A proof comes after those of the goals that it uses.
@@ -29,6 +29,15 @@ pub fn write<'a>(
     let mut bytes = serde_json::to_vec(&writer.document)?;
     bytes.push(b'\n');
     Ok(bytes)
+}
+
+fn number(number: &Number) -> format::Number {
+    let unit = |unit: &Unit| match unit {
+        Unit::Symbol(name) => format::Unit::Symbol(name.clone()),
+        Unit::Pi => format::Unit::Pi,
+        Unit::One => format::Unit::One,
+    };
+    number.terms().iter().map(|term| (unit(&term.0), term.1.to_string())).collect()
 }
 
 struct Writer<'t, 'p> {
@@ -68,24 +77,28 @@ impl<'p> Writer<'_, 'p> {
                 step: step.clone(),
             },
             Reason::Evaluation => format::Reason::Evaluation,
+            Reason::Paths(argument) => {
+                self.document.version = VERSION;
+                format::Reason::Paths(argument.clone())
+            }
         };
         format::Lemma { states, by }
     }
 
     fn claim(&mut self, instance: &Instance) -> format::Claim {
         let atoms = instance.atoms.iter().map(|&(atom, ty)| (self.ty(atom), self.ty(ty))).collect();
-        let format::Call { name, types, maps } =
+        let format::Call { name, types, maps, numbers } =
             self.call(&self.theory.program()[instance.claim].name, &instance.arguments);
-        format::Claim { name, atoms, types, maps }
+        format::Claim { name, atoms, types, maps, numbers }
     }
 
-    fn call(&mut self, name: &Name, Arguments { types, maps }: &Arguments) -> format::Call {
+    fn call(&mut self, name: &Name, Arguments { types, maps, numbers }: &Arguments) -> format::Call {
         let types = types.iter().map(|&ty| self.ty(ty)).collect();
         let maps: Vec<_> = maps.iter().map(|map| self.diagram(map)).collect();
-        if !maps.is_empty() {
+        if !maps.is_empty() || !numbers.is_empty() {
             self.document.version = VERSION;
         }
-        format::Call { name: self.name(name), types, maps }
+        format::Call { name: self.name(name), types, maps, numbers: numbers.iter().map(number).collect() }
     }
 
     /// The name of an item. If it is a law's, the document gets the law's file.
@@ -150,7 +163,9 @@ impl<'p> Writer<'_, 'p> {
             },
         });
         let is_parameter = matches!(generator, Gen::Op(op) if matches!(program[op].kind, OpKind::Parameter(_)));
-        if is_parameter || matches!(entry, Generator::OpAt(_) | Generator::ProcLfp { .. }) {
+        let is_new_gate =
+            matches!(generator, Gen::Op(op) if BuiltIn::of(&program[op]).is_some_and(|op| !op.is_plain()));
+        if is_parameter || is_new_gate || matches!(entry, Generator::OpAt(_) | Generator::ProcLfp { .. }) {
             self.document.version = VERSION;
         }
         let index = GenRef(self.document.generators.len() as u32);

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::diagram::{DefId, Equation, Instance, Side, Wire};
+use crate::model::paths;
 
 /// A proof of one goal: lemmas that may use each other, in cycles too.
 #[derive(Clone, Debug, Default)]
@@ -48,8 +49,10 @@ pub enum Reason {
     Hypothesis { approximant: DefId, base: Vec<LemmaId> },
     /// Fixpoint induction: it is an equation of that induction, and `step` states each one stage further.
     Induction { approximant: DefId, base: Vec<LemmaId>, step: Vec<LemmaId> },
-    /// Both sides are the same quantum channel.
+    /// Both sides are the same in the model that an import fixes, on every basis value.
     Evaluation,
+    /// Both sides are the same quantum channel, by these reductions of sums over paths.
+    Paths(Box<paths::Argument>),
 }
 
 impl Reason {
@@ -62,7 +65,7 @@ impl Reason {
             Reason::Antisymmetry(halves) => halves.iter_mut().for_each(visit),
             Reason::Brackets(cited) | Reason::Hypothesis { base: cited, .. } => cited.iter_mut().for_each(visit),
             Reason::Induction { base, step, .. } => base.iter_mut().chain(step).for_each(visit),
-            Reason::Claim(_) | Reason::Evaluation => {}
+            Reason::Claim(_) | Reason::Evaluation | Reason::Paths(_) => {}
         }
     }
 }

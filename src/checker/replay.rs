@@ -9,7 +9,7 @@ use super::{
 use crate::budget::Budget;
 use crate::diagram::{Equation, Instance, Side, Theory, Wire};
 use crate::lang::{ClaimId, Provenance, Role};
-use crate::model::quantum;
+use crate::model::{self, paths};
 
 /// About what a wire of a statement takes while its proof is checked.
 const WIRE_BYTES: usize = 32;
@@ -88,6 +88,13 @@ impl Checker {
                     parametric = false;
                     Vec::new()
                 }
+                Reason::Paths(argument) => {
+                    let checked = paths::check(theory, statement, argument, budget);
+                    budget.check().map_err(Fault::from).map_err(at(index))?;
+                    checked.map_err(|why| Fault::Evaluation(why.to_string())).map_err(at(index))?;
+                    parametric = false;
+                    Vec::new()
+                }
             };
             edges.extend(needs.into_iter().map(|dependency| (id, dependency)));
         }
@@ -158,8 +165,11 @@ fn antisymmetry(lemmas: &[Lemma], statement: &Equation, halves: [LemmaId; 2]) ->
 }
 
 fn evaluate(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {
-    require(theory.program().is_quantum(), Fault::Evaluation("the file does not import quantum".into()))?;
-    let equal = quantum::equal(theory, statement, budget);
+    require(
+        theory.program().has_fixed_model(),
+        Fault::Evaluation("the file does not import quantum or probability".into()),
+    )?;
+    let equal = model::equal(theory, statement, budget);
     budget.check()?;
     require(equal.map_err(|why| Fault::Evaluation(why.to_string()))?, Fault::Evaluation("the channels differ".into()))
 }

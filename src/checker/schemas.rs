@@ -38,7 +38,7 @@ pub(super) fn instance(
     Ok(needs)
 }
 
-/// Checks that the sides are calls which differ only in their brackets, and that `cited` equate those.
+/// Checks that the sides are calls which differ only in the morphisms in their brackets, and that `cited` equate those.
 ///
 /// An op need not be monotone in its brackets, so an inequality between them would not do.
 pub(super) fn brackets(
@@ -52,7 +52,7 @@ pub(super) fn brackets(
         theory[generator.def()?].kind.call().filter(|_| statement[side] == theory.alone(generator))
     };
     let ((callee, left), (other, right)) = call(Side::Left).zip(call(Side::Right)).ok_or(Fault::Inapplicable)?;
-    require(callee == other && left.types == right.types, Fault::Different)?;
+    require(callee == other && left.types == right.types && left.numbers == right.numbers, Fault::Different)?;
     let wanted: Vec<Equation> =
         left.maps.iter().zip(&right.maps).map(|(l, r)| Equation([l.clone(), r.clone()])).collect();
     premises(lemmas, cited, &wanted, Fault::Different)

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use crate::lang::{Body, Program, Type, Value};
+use crate::lang::{Body, Name, Number, Parameters, Program, Type, Value};
 use crate::model::Tables;
+use crate::model::quantum::STATES;
 use crate::source::{Diagnostic, Source};
-use crate::typing::{parse_value, type_arguments};
+use crate::typing::{parse_number, parse_value, type_arguments};
 
 /// Values for the inputs of a body.
 #[derive(Clone)]
@@ -18,7 +19,8 @@ pub struct Assignment {
     pub values: Vec<Value>,
 }
 
-/// Reads `x=VALUE`, or `x=@PATH` for a value in a file, for each input of `body`.
+/// Reads `x=VALUE`, or `x=@PATH` for a value in a file, for each input of `body`. A qubit of an OpenQASM file that
+/// is given none starts at 0.
 pub fn assign(
     program: &Program,
     body: &Body,
@@ -50,7 +52,8 @@ pub fn assign(
             let help = format!("add `{name}=VALUE`, with a value of type {}", program.quote_type(ty));
             Diagnostic::new(format!("the input `{name}` has no value")).help(help)
         };
-        written.push((ty, given.remove(&**name).flatten().ok_or_else(missing)?));
+        let at_rest = || program.is_qasm.then(|| Source::new(name, STATES[0]));
+        written.push((ty, given.remove(&**name).flatten().or_else(at_rest).ok_or_else(missing)?));
     }
     let arguments = type_arguments(program, params, &written, &|element| model.atom_with(program, element));
     let types: Vec<_> = params.iter().copied().zip(arguments).collect();
@@ -58,4 +61,22 @@ pub fn assign(
         model.reading(|elements| parse_value(program, source.name(), source.text(), ty.substitute(&types), elements))
     };
     Ok(Assignment { values: written.iter().map(read).collect::<Result<_, _>>()?, types })
+}
+
+/// Takes `t=ANGLE` out of the arguments for each angle parameter. An input may have the same name, and comes second.
+pub fn take_angles(params: &Parameters, arguments: &mut Vec<String>) -> Result<Vec<(Name, Number)>, Diagnostic> {
+    let take = |parameter: &crate::lang::NumberParameter| {
+        let (name, word) = (&parameter.name, parameter.sort.word());
+        let text =
+            |argument: &String| argument.split_once('=').filter(|it| it.0.trim() == &**name).map(|it| it.1.to_owned());
+        let (at, text) =
+            arguments.iter().map(text).enumerate().find_map(|(at, text)| Some((at, text?))).ok_or_else(|| {
+                Diagnostic::new(format!("the {word} `{name}` has no value")).help(format!("add `{name}=NUMBER`"))
+            })?;
+        arguments.remove(at);
+        let number = Some(parse_number(&Source::new(&format!("<value of {name}>"), &text))?);
+        let number = number.filter(|number| parameter.sort.admits(number));
+        Ok((name.clone(), number.ok_or_else(|| Diagnostic::new(format!("`{text}` is no {word}")))?))
+    };
+    params.numbers.iter().map(take).collect()
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::assignment::assign;
-use super::{Outcome, Status, Target, find, load_for, print};
+use super::{Outcome, Status, Target, find, load, print, take_subject};
 use crate::denote::{self, Undenoted};
 use crate::lang::{Body, Callee, Morphism, Program, Sides, Type};
 use crate::model::Tables;
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     /// The file; `-` is standard input
     file: PathBuf,
     /// A procedure or an op, or a goal or axiom, whose sides are printed one a line
-    #[arg(required_unless_present = "ty", conflicts_with = "ty")]
+    #[arg(conflicts_with = "ty")]
     name: Option<String>,
     /// With a value for each input, the denotation of that configuration
     #[arg(value_name = "x=VALUE")]
@@ -38,10 +38,14 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let program = load_for(&arguments.file, &arguments.name)?;
+    let mut program = load(&arguments.file)?;
     let morphisms = match &arguments.ty {
         Some(ty) => vec![of_type(&program, parse_type(&program, "<type>", ty)?, arguments.value.as_deref())?],
-        None => of_name(&program, arguments.name.as_deref().unwrap_or_default(), &arguments.inputs)?,
+        None => {
+            let mut inputs = arguments.name.iter().chain(&arguments.inputs).cloned().collect();
+            let name = take_subject(&mut program, &mut inputs)?;
+            of_name(&program, &name, &inputs)?
+        }
     };
     // The type is a remark, and not part of what must parse back.
     let [source, target] = [morphisms[0].source, morphisms[0].target].map(|ty| program.show_type(ty));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::ValueEnum;
 
 use super::limits::Limits;
-use super::{Outcome, Status, find, load_for, write_file};
+use super::{Outcome, Status, find, load_for, subject, write_file};
 use crate::draw::{Direction, Format, Options, Picture, Procedures};
 use crate::source::Diagnostic;
 
@@ -18,8 +18,8 @@ use crate::source::Diagnostic;
 pub(super) struct Arguments {
     /// The file to read; `-` is standard input
     file: PathBuf,
-    /// A procedure, op, goal or axiom
-    name: String,
+    /// A procedure, op, goal or axiom; an OpenQASM file needs none
+    name: Option<String>,
     /// The file to write, instead of standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -53,17 +53,18 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if matches!(format, Format::Png | Format::Pdf) && to_stdout && std::io::stdout().is_terminal() {
         return Err(Diagnostic::new("this format is not text").help("name a file with `-o OUT`").into());
     }
-    let mut program = Arc::new(load_for(&arguments.file, [&arguments.name])?);
+    let mut program = Arc::new(load_for(&arguments.file, &arguments.name)?);
+    let name = &subject(&program, arguments.name.as_deref())?;
     let options = Options { direction: arguments.direction, procedures: arguments.procedures, ..Options::default() };
     if let Some(folder) = &arguments.steps {
-        return super::steps::draw(&program, &arguments.name, &arguments.limits, folder, format, &options);
+        return super::steps::draw(&program, name, &arguments.limits, folder, format, &options);
     }
-    let mut target = find(&program, &arguments.name)?;
+    let mut target = find(&program, name)?;
     if arguments.egraph {
         write_file(output, &super::egraph::draw(&program, target, &arguments.limits, format)?)?;
         return Ok(Status::Success);
     } else if arguments.simplify {
-        let simplified = super::simplify::simplified(&program, &arguments.name, &arguments.limits)?;
+        let simplified = super::simplify::simplified(&program, name, &arguments.limits)?;
         crate::typing::extend(Arc::make_mut(&mut program), &simplified.text)?;
         target = find(&program, &simplified.name)?;
     }

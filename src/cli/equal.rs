@@ -1,34 +1,54 @@
 //! `aff equal`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::deciding::Options;
 use super::task::Task;
-use super::{Outcome, load_for, print, progress};
+use super::{Outcome, load_circuits, load_for, print, progress};
+use crate::source::Diagnostic;
 use crate::typing::pose_pair;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  aff equal lists.aff reverse reverse_loop --explain")]
+#[command(
+    override_usage = "aff equal [OPTIONS] <FILE> <NAME> <NAME>\n       aff equal [OPTIONS] <A.qasm> <B.qasm>",
+    after_help = "Examples:\n  aff equal lists.aff reverse reverse_loop --explain\n  aff equal toffoli.qasm clifford_t.qasm"
+)]
 pub(super) struct Arguments {
     /// The file to read; `-` is standard input
     file: PathBuf,
-    /// A procedure or op
+    /// A procedure or op, or a second OpenQASM file
     #[arg(value_name = "NAME")]
     left: String,
     /// Another of the same type
     #[arg(value_name = "NAME")]
-    right: String,
+    right: Option<String>,
+    /// Start the qubits of two OpenQASM files at 0, instead of comparing them on every input
+    #[arg(long, conflicts_with = "right")]
+    from_zero: bool,
     #[command(flatten)]
     options: Options,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
-    arguments.options.spare(std::slice::from_ref(&arguments.file))?;
-    let mut program = load_for(&arguments.file, [&arguments.left, &arguments.right])?;
-    let goal = pose_pair(&mut program, [&arguments.left, &arguments.right])?;
-    let task = Task { path: &arguments.file, program: Arc::new(program), goals: vec![goal], asked: true };
-    let decided = progress::during(|| arguments.options.decide(&task, &mut print))?;
-    arguments.options.write_page(&decided)?;
+pub(super) fn run(Arguments { file, left, right, from_zero, options }: &Arguments) -> Outcome {
+    let partner = right.is_none().then(|| Path::new(left));
+    options.spare(&Vec::from_iter([file.clone()].into_iter().chain(partner.map(PathBuf::from))))?;
+    let (mut program, names) = match right {
+        Some(right) => (load_for(file, [left, right])?, [left.clone(), right.clone()]),
+        None if [file, Path::new(left)].into_iter().any(crate::qasm::has_extension) => {
+            let program = load_circuits([file, Path::new(left)], *from_zero)?;
+            let names = [0, 1].map(|at| program.procs[at].name.to_string());
+            (program, names)
+        }
+        None => {
+            return Err(Diagnostic::new("a second NAME is needed")
+                .help("compare two procedures, or two `.qasm` files")
+                .into());
+        }
+    };
+    let goal = pose_pair(&mut program, [&names[0], &names[1]])?;
+    let task = Task { path: file, partner, program: Arc::new(program), goals: vec![goal], asked: true };
+    let decided = progress::during(|| options.decide(&task, &mut print))?;
+    options.write_page(&decided)?;
     Ok(decided.tally.into())
 }

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::assignment::assign;
+use super::assignment::{assign, take_angles};
 use super::{Failure, Outcome, Status, Target, print};
 use crate::budget::Budget;
 use crate::diagram::{Arguments, Diagram, Style, Theory};
-use crate::lang::{Body, Callee, Morphism, ProcId, Program, Room, Type, Value, Var, Variable};
+use crate::lang::{Body, Callee, Morphism, Name, Number, ProcId, Program, Room, Type, Value, ValueKind, Var, Variable};
+use crate::model::circuit::Circuit;
+use crate::model::kets::Kets;
 use crate::model::values::{pack, unpack};
 use crate::model::{self, Evaluator, Limits, Port, Ports, Shown, Stop, Tables, Weight};
 use crate::source::Diagnostic;
@@ -17,6 +19,12 @@ const LEVELS: [(usize, usize); 3] = [(10_000, 32), (500_000, 256), (10_000_000, 
 
 /// The most terms of a state, which 10 qubits never pass.
 const TERMS: usize = 1 << 20;
+
+/// The most qubits of a circuit file whose state is given exactly.
+const NARROW: usize = 3;
+
+/// The most amplitudes that are shown of one state.
+const LISTED: usize = 64;
 
 /// What a procedure gives, or each side of a claim.
 type Results = Vec<Result<model::Outcome, Stop>>;
@@ -30,46 +38,105 @@ pub(super) fn evaluate(
     budget: &Budget,
 ) -> Outcome {
     let program = Arc::new(program.clone());
-    let (outputs, results) = results(&program, target, inputs, model, fuel, budget)?;
+    let run = Run::of(&program, target, inputs, model)?;
+    // Exact density matrices are too large to read, or to compute, for all but the narrowest circuit files.
+    let is_wide = program.is_qasm && run.outputs.iter().filter(|port| Some(port.1) == program.qubit).count() > NARROW;
     let mut status = Status::Success;
-    for (result, label) in results.iter().zip(["left:", "right:"]) {
-        if results.len() > 1 {
+    let mut results = None;
+    for (at, label) in ["left:", "right:"].into_iter().enumerate().take(run.sides.len()) {
+        if run.sides.len() > 1 {
             print(label)?;
         }
-        status = status.and(match result {
-            Ok(outcome) => report(&model.show_outcome(&program, outcome, &outputs, Room::AMPLE), &outputs)?,
-            Err(stop) => stopped(&program, stop),
+        let mut exact = || {
+            let result = results.get_or_insert_with(|| run.outcomes(model, fuel, budget))[at].as_ref();
+            result.map(|outcome| model.show_outcome(&program, outcome, &run.outputs, Room::AMPLE)).map_err(Stop::clone)
+        };
+        let shown = match is_wide.then(|| run.amplitudes(at, fuel, budget)).flatten() {
+            Some(shown) => Ok(shown),
+            None => exact().or_else(|stop| (!is_wide).then(|| run.amplitudes(at, fuel, budget)).flatten().ok_or(stop)),
+        };
+        status = status.and(match shown {
+            Ok(shown) => report(&shown, &run.outputs)?,
+            Err(stop) => stopped(&program, &stop),
         });
     }
     Ok(status)
 }
 
-fn results(
-    program: &Arc<Program>,
-    target: Target,
-    inputs: &[String],
-    model: &Tables,
-    fuel: u64,
-    budget: &Budget,
-) -> Result<(Vec<Port>, Results), Diagnostic> {
-    let (mut ports, params) = match target {
-        Target::Callee(Callee::Op(op)) => (Ports::of_morphism(program[op].source, program[op].target), &[][..]),
-        Target::Callee(Callee::Proc(proc)) => (Ports::of_body(&program[proc].body), inferred(program, proc)),
-        Target::Claim(claim) => (Ports::of_claim(&program[claim]), &[][..]),
-    };
-    let assignment = assign(program, &signature(&ports), params, inputs, model)?;
-    ports.substitute(&assignment.types);
-    let input = ports.spread(&assignment.values).ok_or_else(|| Diagnostic::new(Stop::Mistyped.to_string()))?;
-    let mut theory = Theory::new(program.clone(), Style::AsWritten);
-    let sides = match target {
-        Target::Callee(callee) => {
-            let types: Vec<Type> = assignment.types.iter().map(|pair| pair.1).collect();
-            let call = theory.call(callee, Arguments::of_types(&types)).unwrap_or_else(|_| theory.generic(callee));
-            vec![Arc::new(theory.alone(call))]
+/// A procedure, or the two sides of a claim, with an input.
+struct Run {
+    theory: Theory,
+    sides: Vec<Arc<Diagram>>,
+    angles: Vec<(Name, Number)>,
+    input: Vec<Value>,
+    outputs: Vec<Port>,
+}
+
+impl Run {
+    fn of(program: &Arc<Program>, target: Target, inputs: &[String], model: &Tables) -> Result<Run, Diagnostic> {
+        let (mut ports, params) = match target {
+            Target::Callee(Callee::Op(op)) => (Ports::of_morphism(program[op].source, program[op].target), &[][..]),
+            Target::Callee(Callee::Proc(proc)) => (Ports::of_body(&program[proc].body), inferred(program, proc)),
+            Target::Claim(claim) => (Ports::of_claim(&program[claim]), &[][..]),
+        };
+        let mut inputs = inputs.to_vec();
+        let angles = take_angles(program.parameters(target), &mut inputs)?;
+        let assignment = assign(program, &signature(&ports), params, &inputs, model)?;
+        ports.substitute(&assignment.types);
+        let input = ports.spread(&assignment.values).ok_or_else(|| Diagnostic::new(Stop::Mistyped.to_string()))?;
+        let mut theory = Theory::new(program.clone(), Style::AsWritten);
+        let sides = match target {
+            Target::Callee(callee) => {
+                let types: Vec<Type> = assignment.types.iter().map(|pair| pair.1).collect();
+                let call = theory.call(callee, Arguments::of_types(&types)).unwrap_or_else(|_| theory.generic(callee));
+                vec![Arc::new(theory.alone(call))]
+            }
+            Target::Claim(claim) => theory.claim(claim).0.into(),
+        };
+        Ok(Run { theory, sides, angles, input, outputs: ports.outputs })
+    }
+
+    /// The state that one side gives, if it is a circuit.
+    fn amplitudes(&self, side: usize, fuel: u64, budget: &Budget) -> Option<Shown> {
+        let (circuit, program) =
+            (Circuit::of(&self.sides[side], &self.theory, &self.angles, budget)?, self.theory.program());
+        let state = |value: &Value| match *value.kind() {
+            ValueKind::Atom(state) => state,
+            _ => u32::from(*value == Value::bit(true)),
+        };
+        let states = Vec::from_iter(self.input.iter().map(state).map(Some));
+        let kets = Kets::of(&circuit.given(&states), &program.rounding, fuel, budget)?;
+        Some(kets.shown(program, &self.outputs, LISTED, Room::AMPLE))
+    }
+
+    /// The exact outcomes if some level gives them. Otherwise the shortest that say enough, or else the fullest.
+    fn outcomes(&self, model: &Tables, fuel: u64, budget: &Budget) -> Results {
+        let Run { theory, sides, input, .. } = self;
+        let negligible = Weight::ratio(1, 1 << 20).unwrap_or(Weight::ZERO);
+        let (mut evaluator, mut best) = (Evaluator::new(theory, budget), Results::new());
+        evaluator.angles = self.angles.clone();
+        for (rounds, states) in LEVELS {
+            let enough = match &best[..] {
+                [Ok(only)] => only.missing < negligible,
+                [Ok(left), Ok(right)] => left.certainly_differs(right),
+                _ => false,
+            };
+            for (at, side) in sides.iter().enumerate() {
+                let mut evaluate =
+                    || evaluator.evaluate(side, input, model, Limits { fuel, terms: TERMS, rounds, states });
+                match best.get(at) {
+                    None => best.push(evaluate()),
+                    Some(Ok(old)) if !old.is_exact() => match evaluate() {
+                        Ok(new) if new.is_exact() || !enough => best[at] = Ok(new),
+                        Err(stop) if old.results.is_empty() => best[at] = Err(stop),
+                        _ => {}
+                    },
+                    Some(_) => {}
+                }
+            }
         }
-        Target::Claim(claim) => theory.claim(claim).0.into(),
-    };
-    Ok((ports.outputs, outcomes(&theory, &sides, &input, model, fuel, budget)))
+        best
+    }
 }
 
 /// The type parameters that the inputs are to fix. Beside morphism parameters they are atoms of the model.
@@ -99,11 +166,12 @@ pub(super) fn one_result(
         Diagnostic::new(format!("the run reached `{text}`, which gives no single value here"))
             .help("a trace follows one run; leave out `--trace` to get every outcome")
     };
-    match outcomes(&theory, &[diagram], &wires, model, fuel, budget).remove(0) {
+    let run = Run { theory, sides: vec![diagram], angles: Vec::new(), input: wires, outputs: Vec::new() };
+    match run.outcomes(model, fuel, budget).remove(0) {
         Err(Stop::Uninterpreted(op)) => Err(no_interpretation(&op)),
         Err(stop) => Err(Diagnostic::new(format!("the run stopped in `{text}`: {stop}"))),
         Ok(outcome) => match &outcome.results[..] {
-            _ if !outcome.is_exact() || theory.program().is_quantum() => Err(several()),
+            _ if !outcome.is_exact() || run.theory.program().is_quantum() => Err(several()),
             [] => Ok(None),
             [(values, weight)] if *weight == Weight::ONE => Ok(Some(pack(target, &mut values.iter().cloned()))),
             _ => Err(several()),
@@ -121,39 +189,6 @@ fn signature(Ports { inputs, outputs }: &Ports) -> Body {
         outputs: (split..end).map(Var).collect(),
         ..Body::default()
     }
-}
-
-/// The exact outcomes if some level gives them. Otherwise the shortest that say enough, or else the fullest.
-fn outcomes(
-    theory: &Theory,
-    sides: &[Arc<Diagram>],
-    input: &[Value],
-    model: &Tables,
-    fuel: u64,
-    budget: &Budget,
-) -> Results {
-    let negligible = Weight::ratio(1, 1 << 20).unwrap_or(Weight::ZERO);
-    let (mut evaluator, mut best) = (Evaluator::new(theory, budget), Results::new());
-    for (rounds, states) in LEVELS {
-        let enough = match &best[..] {
-            [Ok(only)] => only.missing < negligible,
-            [Ok(left), Ok(right)] => left.certainly_differs(right),
-            _ => false,
-        };
-        for (at, side) in sides.iter().enumerate() {
-            let mut evaluate = || evaluator.evaluate(side, input, model, Limits { fuel, terms: TERMS, rounds, states });
-            match best.get(at) {
-                None => best.push(evaluate()),
-                Some(Ok(old)) if !old.is_exact() => match evaluate() {
-                    Ok(new) if new.is_exact() || !enough => best[at] = Ok(new),
-                    Err(stop) if old.results.is_empty() => best[at] = Err(stop),
-                    _ => {}
-                },
-                Some(_) => {}
-            }
-        }
-    }
-    best
 }
 
 fn report(shown: &Shown, outputs: &[Port]) -> Outcome {
@@ -203,12 +238,12 @@ mod tests {
                 let model = found.model_file().map_or(Tables::empty(program.qubit), read);
                 let inputs: &Vec<_> =
                     &found.assignment().iter().map(|(name, value)| format!("{name}={value}")).collect();
-                let (outputs, results) =
-                    results(&program, Target::Claim(claim), inputs, &model, 1 << 20, &budget).unwrap();
+                let run = Run::of(&program, Target::Claim(claim), inputs, &model).unwrap();
+                let (outputs, results) = (&run.outputs, run.outcomes(&model, 1 << 20, &budget));
                 let [Ok(left), Ok(right)] = &results[..] else { panic!("{found}") };
                 assert!(left.certainly_differs(right), "{found}");
                 for (outcome, side) in [(left, "left"), (right, "right")] {
-                    let shown = model.show_outcome(&program, outcome, &outputs, Room::AMPLE);
+                    let shown = model.show_outcome(&program, outcome, outputs, Room::AMPLE);
                     assert_eq!(found.to_json()[side]["diverges"], shown.diverges.to_string());
                     assert_eq!(found.to_json()[side]["results"].as_array().unwrap().len(), shown.branches.len());
                 }

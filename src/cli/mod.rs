@@ -32,7 +32,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 pub use failure::{Failure, Outcome, Status};
-pub use input::{load, load_for};
+pub use input::{load, load_circuits, load_for, subject, take_subject};
 pub use output::{make_folder, print, write_file};
 
 use crate::front::find;
@@ -58,7 +58,7 @@ enum Command {
     Check(check::Arguments),
     /// Decide every goal
     Prove(prove::Arguments),
-    /// Decide whether two procedures are equal
+    /// Decide whether two procedures, or two OpenQASM files, are equal
     Equal(equal::Arguments),
     /// Check a certificate against a file, with no search
     Verify(verify::Arguments),

@@ -116,6 +116,7 @@ impl Arguments {
         if !asked && goals.iter().all(|&goal| program[goal].is_imported()) {
             let help = match program.script {
                 Some(_) => "write `rewrite NAME : TERM = TERM by RULE`",
+                None if program.is_qasm => "compare it with another: `aff equal A.qasm B.qasm`",
                 None => "write `goal NAME (x: TYPE) { … } = { … }`, or compare two procedures with `aff equal`",
             };
             return Err(Diagnostic::new(format!("{} has no goals", path.display())).help(help).into());
@@ -126,6 +127,9 @@ impl Arguments {
         if self.files.len() > 1 && !self.options.json {
             sink(format!("== {}", path.display()))?;
         }
-        Ok(Done { decided: self.options.decide(&Task { path, program, goals, asked }, sink)?, goals: names })
+        Ok(Done {
+            decided: self.options.decide(&Task { path, partner: None, program, goals, asked }, sink)?,
+            goals: names,
+        })
     }
 }

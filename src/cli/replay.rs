@@ -6,6 +6,7 @@ use super::task::Task;
 use super::{Failure, make_folder, write_file};
 use crate::lang::{Callee, ClaimId, Program, Sides, Term};
 use crate::model::Ports;
+use crate::model::quantum::STATES;
 use crate::refuter::Counterexample;
 use crate::typing::PAIR_SEPARATOR;
 
@@ -33,17 +34,22 @@ pub(super) fn commands(
             format!(" --model {}", shell_word(&path.display().to_string()))
         }
     };
-    let command = |arguments: Vec<String>| {
+    let command = |(at, mut arguments): (usize, Vec<String>)| {
+        let path = task.partner.filter(|_| at == 1).unwrap_or(task.path);
+        if task.partner.is_some() {
+            // Such a file needs no name, and its qubits start at 0 unless they are given.
+            arguments.retain(|word| word.split_once('=').is_some_and(|input| input.1 != STATES[0]));
+        }
         if super::input::held(task.path).is_some() {
             let words: Vec<_> = arguments.iter().map(|word| crate::repl::quoted(word)).collect();
             return format!("run {}{model}", words.join(" "));
         }
-        let words = [task.path.display().to_string()].into_iter().chain(arguments).map(|word| shell_word(&word));
+        let words = [path.display().to_string()].into_iter().chain(arguments).map(|word| shell_word(&word));
         let line = words.collect::<Vec<_>>().join(" ");
         let shown = whole || models.is_some() || line.len() <= LONGEST_REPLAY;
         if shown { format!("aff run {line}{model}") } else { "too long to show; `--json` gives it".into() }
     };
-    Ok(runs(&task.program, goal, counterexample).into_iter().map(command).collect())
+    Ok(runs(&task.program, goal, counterexample).into_iter().enumerate().map(command).collect())
 }
 
 /// The arguments that follow `aff run FILE`: one list for a goal, or one for each of two procedures that were compared.

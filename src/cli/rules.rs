@@ -2,12 +2,9 @@
 
 use super::{Failure, Outcome, Status, print};
 use crate::prover::{Library, Loading};
-use crate::source::{Diagnostic, RULES};
+use crate::source::{Diagnostic, RULES, is_library};
 use crate::syntax::ast::{Item, Spanned};
 use crate::syntax::{Parser, Symbols};
-
-/// Its equations are axioms of a file that imports it, and no laws of the engine.
-const QUANTUM: &str = "quantum.aff";
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  aff rules\n  aff rules unroll\n  aff prove loops.aff --without unroll")]
@@ -63,7 +60,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         for Law { name, lines: text } in &laws {
             let loading = library.loadings.iter().find(|law| (&*law.0, &*law.1) == (file, name)).map(|law| law.2);
             let standing = match loading {
-                _ if file == QUANTUM => "loaded by `import quantum`",
+                _ if is_library(file) => "loaded by `import quantum`",
                 Some(Loading::Compiled) => "loaded",
                 Some(Loading::Absorbed) => "loaded: simplifying makes its sides the same",
                 Some(Loading::Derived) => "loaded: it is proved, and saturation rewrites with it",

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::assignment::{Assignment, assign};
 use super::evaluate::{evaluate, inferred, no_interpretation, one_result};
 use super::limits::Memory;
-use super::{Failure, Outcome, Status, Target, find, load_for, print};
+use super::{Failure, Outcome, Status, Target, find, load, print, take_subject};
 use crate::front::find_claim;
 use crate::lang::{Body, Callee, OpId, Program, Sides, Type, Value};
 use crate::model::{Model, Tables, Weight};
@@ -21,10 +21,9 @@ use crate::typing::pose_named_pair;
 pub(super) struct Arguments {
     /// The file; `-` is standard input
     file: PathBuf,
-    /// A procedure or an op, or a goal or axiom whose two sides are to run
-    #[arg(required_unless_present = "goal")]
+    /// A procedure or an op, or a goal or axiom whose two sides are to run; an OpenQASM file needs none
     name: Option<String>,
-    /// A value for each input; `x=@PATH` reads it from a file
+    /// A value for each input and each angle; `x=@PATH` reads it from a file
     #[arg(value_name = "x=VALUE")]
     inputs: Vec<String>,
     /// Run this goal or axiom, though an op or a procedure has its name; NAME is then left out
@@ -45,8 +44,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let mut inputs: Vec<String> = arguments.name.iter().chain(&arguments.inputs).cloned().collect();
-    let name = arguments.goal.clone().unwrap_or_else(|| inputs.remove(0));
-    let mut program = load_for(&arguments.file, arguments.goal.is_none().then_some(&name))?;
+    let mut program = load(&arguments.file)?;
+    let name = arguments.goal.clone().map_or_else(|| take_subject(&mut program, &mut inputs), Ok)?;
     pose_named_pair(&mut program, arguments.goal.as_deref().unwrap_or_default())?;
     let target =
         if arguments.goal.is_some() { Target::Claim(find_claim(&program, &name)?) } else { find(&program, &name)? };
@@ -54,7 +53,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Some(path) => Tables::read(&program, &Source::read(path)?)?,
         None => Tables::empty(program.qubit),
     };
-    let plain = arguments.model.is_none() && !program.is_quantum();
+    let plain =
+        arguments.model.is_none() && !program.has_fixed_model() && program.parameters(target).numbers.is_empty();
     let evaluated = || evaluate(&program, target, &inputs, &model, arguments.fuel, &arguments.memory.budget());
     let (bodies, params) = match target {
         Target::Callee(callee) if arguments.model.is_none() && !program.parameters(target).maps.is_empty() => {

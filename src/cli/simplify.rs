@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::limits::Limits;
-use super::{Outcome, Status, Target, find, load_for, print};
+use super::{Outcome, Status, Target, find, load_for, print, subject};
 use crate::lang::Program;
 use crate::simplify::{self, Simplified};
 use crate::source::Diagnostic;
@@ -14,15 +14,15 @@ use crate::source::Diagnostic;
 pub(super) struct Arguments {
     /// The file to read; `-` is standard input
     file: PathBuf,
-    /// A procedure, op, goal or axiom
-    name: String,
+    /// A procedure, op, goal or axiom; an OpenQASM file needs none
+    name: Option<String>,
     #[command(flatten)]
     limits: Limits,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let simplified =
-        simplified(&Arc::new(load_for(&arguments.file, [&arguments.name])?), &arguments.name, &arguments.limits)?;
+    let program = Arc::new(load_for(&arguments.file, &arguments.name)?);
+    let simplified = simplified(&program, &subject(&program, arguments.name.as_deref())?, &arguments.limits)?;
     let sizes: Vec<String> =
         simplified.bodies.iter().map(|body| format!("{} to {}", body.sizes[0], body.sizes[1])).collect();
     let unproved = simplified.bodies.iter().any(|body| body.unproved);

@@ -7,6 +7,8 @@ use crate::lang::{ClaimId, Program};
 
 pub(super) struct Task<'a> {
     pub path: &'a Path,
+    /// The second of two OpenQASM files.
+    pub partner: Option<&'a Path>,
     pub program: Arc<Program>,
     /// In file order. An imported one is decided only to serve as a lemma, unless `asked` says otherwise.
     pub goals: Vec<ClaimId>,

@@ -5,19 +5,27 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::limits::Limits;
-use super::{Outcome, Status, load, print};
+use super::{Outcome, Status, load, load_circuits, print};
 use crate::certificate::{Flaw, Stored, Unreadable, Verifier};
 use crate::lang::Name;
 use crate::source::{Diagnostic, Source, limits};
 use crate::text::counted;
+use crate::typing::PAIR_SEPARATOR;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  aff prove lists.aff --cert lists.json\n  aff verify lists.aff lists.json")]
+#[command(
+    override_usage = "aff verify [OPTIONS] <FILE> <CERT>\n       aff verify [OPTIONS] <A.qasm> <B.qasm> <CERT>",
+    after_help = "Example:\n  aff prove lists.aff --cert lists.json\n  aff verify lists.aff lists.json"
+)]
 pub(super) struct Arguments {
     /// The file whose goals are said to be proved; `-` is standard input
     file: PathBuf,
-    /// What `--cert` wrote; `-` is standard input
-    cert: PathBuf,
+    /// What `--cert` wrote, after the second file if two were compared; `-` is standard input
+    #[arg(value_name = "CERT", num_args = 1..=2, required = true)]
+    rest: Vec<PathBuf>,
+    /// The two OpenQASM files were compared with `--from-zero`
+    #[arg(long)]
+    from_zero: bool,
     /// Exit with 1 unless every goal of the file is verified
     #[arg(long)]
     all: bool,
@@ -26,11 +34,23 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    if [&arguments.file, &arguments.cert].iter().all(|path| path.as_os_str() == "-") {
+    let (partner, cert) = match &arguments.rest[..] {
+        [cert] if !arguments.from_zero => (None, cert),
+        [partner, cert] if [&arguments.file, partner].into_iter().any(|path| crate::qasm::has_extension(path)) => {
+            (Some(partner), cert)
+        }
+        _ => return Err(Diagnostic::new("give FILE and CERT, or two `.qasm` files and CERT").into()),
+    };
+    if [&arguments.file, cert].iter().all(|path| path.as_os_str() == "-") {
         return Err(Diagnostic::new("FILE and CERT cannot both be standard input").into());
     }
-    let program = load(&arguments.file)?;
-    let source = Source::read_up_to(&arguments.cert, limits::CERTIFICATE_BYTES)?;
+    let program = match partner {
+        Some(partner) => load_circuits([&arguments.file, partner], arguments.from_zero)?,
+        None => load(&arguments.file)?,
+    };
+    // Two files have one goal, so a certificate of anything else must not pass for it.
+    let compared = partner.map(|_| Vec::from_iter(program.procs.iter().map(|proc| &*proc.name)).join(PAIR_SEPARATOR));
+    let source = Source::read_up_to(cert, limits::CERTIFICATE_BYTES)?;
     let reject = |why: &dyn std::fmt::Display| {
         print(printable(&format!("{}: rejected: {why}", source.name())))?;
         Ok(Status::Refuted)
@@ -43,6 +63,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
         Err(why) => return reject(&why),
     };
+    if let Some(goal) = compared.filter(|goal| !stored.goals().all(|listed| **listed == **goal)) {
+        return reject(&format!("it is not about `{goal}`"));
+    }
     let completed = stored.complete(program);
     let program = &completed.program;
     let mut verifier = Verifier::new(&completed, &stored, &arguments.limits.budget());

@@ -134,7 +134,7 @@ impl Chain<'_> {
             Term::Fold { to, from } => (to, from, MorphismKind::Primitive(Primitive::Fold)),
             Term::Unfold { to, from } => (to, from, MorphismKind::Primitive(Primitive::Unfold)),
             Term::Call { to, callee, ref types, from } => {
-                (to, from, MorphismKind::Call(callee, types.clone(), [].into()))
+                (to, from, MorphismKind::Call(callee, types.clone(), [].into(), [].into()))
             }
             Term::Apply { to, ref term, from } => (to, from, term.kind.clone()),
             Term::Move { to, from } => return self.consume(&[from]).map(|()| self.add(to)),
@@ -168,7 +168,7 @@ impl Chain<'_> {
         };
         // These are printed with their types, which can be far larger than the statement.
         let annotated = match &kind {
-            MorphismKind::Call(_, types, _) => types.iter().map(|ty| ty.size()).sum(),
+            MorphismKind::Call(_, types, ..) => types.iter().map(|ty| ty.size()).sum(),
             _ => self.ty(to).size(),
         };
         self.allowance.spend(annotated / 16)?;

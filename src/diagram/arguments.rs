@@ -3,22 +3,23 @@
 use std::sync::Arc;
 
 use super::Diagram;
-use crate::lang::{ClaimId, ProcId, Type};
+use crate::lang::{ClaimId, Number, ProcId, Type};
 
-/// A type for each type parameter, and a diagram for each morphism parameter.
+/// A type for each type parameter, a diagram for each morphism parameter, and a number for each other one.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Arguments {
     pub types: Box<[Type]>,
     pub maps: Box<[Arc<Diagram>]>,
+    pub numbers: Box<[Number]>,
 }
 
 impl Arguments {
     pub fn of_types(types: &[Type]) -> Arguments {
-        Arguments { types: types.into(), maps: Box::default() }
+        Arguments { types: types.into(), ..Arguments::default() }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.types.is_empty() && self.maps.is_empty()
+        self.types.is_empty() && self.maps.is_empty() && self.numbers.is_empty()
     }
 }
 

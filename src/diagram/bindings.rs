@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::lift::{Bundle, Sheet};
 use super::{Arguments, DefId, DefKind, Diagram, Gen, Side, Site, Style, Theory};
 use crate::budget::{Exhausted, Meter};
-use crate::lang::{Callee, OpId, Parameters, ProcId, Type};
+use crate::lang::{Callee, Name, Number, OpId, Parameters, ProcId, Type};
 
 pub(super) type Built<T = ()> = Result<T, Exhausted>;
 
@@ -22,6 +22,7 @@ pub(super) struct Bindings<'a> {
     site: Site,
     types: Vec<(Type, Type)>,
     maps: Vec<(OpId, Arc<Diagram>)>,
+    numbers: Vec<(Name, Number)>,
     /// How many `lfp`s of the text have been met.
     lfps: Cell<u32>,
     pub meter: &'a Meter,
@@ -36,7 +37,8 @@ impl<'a> Bindings<'a> {
         };
         let types = [atoms, &params.at(&arguments.types)].concat();
         let maps = params.maps.iter().copied().zip(arguments.maps.iter().cloned()).collect();
-        Bindings { site, types, maps, lfps: Cell::new(0), meter, instantiate }
+        let numbers = params.valuation(&arguments.numbers);
+        Bindings { site, types, maps, numbers, lfps: Cell::new(0), meter, instantiate }
     }
 
     pub fn ty(&self, ty: Type) -> Type {
@@ -53,20 +55,21 @@ impl<'a> Bindings<'a> {
         DefKind::Lfp(Box::new(self.site.clone()), self.lfps.replace(self.lfps.get() + 1))
     }
 
-    /// Adds a call, whose brackets hold `maps`.
+    /// Adds a call, whose brackets hold `maps` and `numbers`.
     pub fn call(
         &self,
         sheet: &mut Sheet,
         callee: Callee,
         types: &[Type],
-        maps: Box<[Arc<Diagram>]>,
+        (maps, numbers): (Box<[Arc<Diagram>]>, &[Number]),
         inputs: Bundle,
     ) -> Built<Bundle> {
         if let Some(argument) = self.map(callee) {
             self.meter.spend(argument.wire_count() + argument.nodes().len())?;
             return Ok(sheet.inline(argument, inputs));
         }
-        let arguments = Arguments { types: types.iter().map(|&ty| self.ty(ty)).collect(), maps };
+        let numbers = numbers.iter().map(|number| number.substitute(&self.numbers)).collect();
+        let arguments = Arguments { types: types.iter().map(|&ty| self.ty(ty)).collect(), maps, numbers };
         let def = match callee {
             Callee::Op(op) if arguments.is_empty() => return Ok(sheet.node(Gen::Op(op), inputs)),
             Callee::Op(op) => sheet.theory.op_at(op, arguments),

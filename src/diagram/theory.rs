@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Node, Side, Site};
-use crate::lang::{Callee, ClaimId, LawFile, Op, OpId, OpKind, ProcId, Program, Qualifier, Type};
+use crate::lang::{BuiltIn, Callee, ClaimId, LawFile, Number, Op, OpId, OpKind, ProcId, Program, Qualifier, Type};
 
 /// A box of a [`Theory`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -166,6 +166,28 @@ impl Theory {
             }
             _ => None,
         }
+    }
+
+    /// The numbers in a generator's brackets.
+    pub fn numbers(&self, generator: Gen) -> &[Number] {
+        generator.def().and_then(|def| self[def].kind.call()).map_or(&[], |call| &call.1.numbers)
+    }
+
+    /// The op that a generator calls, if an import fixes its meaning.
+    pub fn built_in(&self, generator: Gen) -> Option<BuiltIn> {
+        match (generator, generator.def().map(|def| &self[def].kind)) {
+            (Gen::Op(op), _) | (_, Some(&DefKind::Op(op, _))) => BuiltIn::of(&self.program[op]),
+            _ => None,
+        }
+    }
+
+    /// Whether a generator has no contents, and no import fixes its meaning.
+    pub fn is_uninterpreted(&self, generator: Gen) -> bool {
+        let has_no_contents = match generator {
+            Gen::Box(def) => matches!(self[def].kind, DefKind::Op(..) | DefKind::Approximant(..)),
+            _ => matches!(generator, Gen::Op(_)),
+        };
+        has_no_contents && self.built_in(generator).is_none()
     }
 
     /// Whether two generators have the same ports.

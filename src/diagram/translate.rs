@@ -108,7 +108,7 @@ impl Theory {
     /// Each parameter as the argument for itself.
     pub fn own_arguments(&self, params: &Parameters) -> Arguments {
         let maps = params.maps.iter().map(|&op| Arc::new(self.alone(Gen::Op(op)))).collect();
-        Arguments { types: params.types.as_slice().into(), maps }
+        Arguments { types: params.types.as_slice().into(), maps, numbers: params.own_numbers() }
     }
 
     /// An op alone, or the body of a procedure, at its own parameters.

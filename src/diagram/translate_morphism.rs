@@ -44,9 +44,9 @@ impl<'a, 't> Morphisms<'a, 't> {
         let (source, target) = (self.ty(term.source), self.ty(term.target));
         deep(|| match &term.kind {
             MorphismKind::Primitive(primitive) => self.primitive(*primitive, source, target, wires),
-            MorphismKind::Call(callee, types, brackets) => {
+            MorphismKind::Call(callee, types, brackets, numbers) => {
                 let maps = brackets.iter().map(|bracket| self.bracket(bracket)).collect::<Built<_>>()?;
-                self.bindings.call(self.sheet, *callee, types, maps, wires)
+                self.bindings.call(self.sheet, *callee, types, (maps, numbers), wires)
             }
             MorphismKind::Compose(parts) => parts.iter().try_fold(wires, |wires, part| self.term(part, wires)),
             MorphismKind::Tensor(parts) => {

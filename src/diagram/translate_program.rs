@@ -106,7 +106,7 @@ impl Statements<'_> {
                 }
                 Term::Call { to, callee, ref types, from } => {
                     let inputs = self.take(from);
-                    let outputs = self.bindings.call(&mut self.sheet, callee, types, Box::default(), inputs)?;
+                    let outputs = self.bindings.call(&mut self.sheet, callee, types, Default::default(), inputs)?;
                     self.bind(to, outputs);
                 }
                 Term::Apply { to, ref term, from } => {

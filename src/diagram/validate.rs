@@ -59,11 +59,14 @@ impl Diagram {
 }
 
 impl Arguments {
-    /// Checks that there is a closed type for each type parameter, classical if that is, and a diagram of its type for each other one.
+    /// Checks that there is a closed type for each type parameter, classical if that is, a diagram of its type
+    /// for each morphism parameter, and a number of its sort for each other one.
     pub fn validate(&self, theory: &Theory, params: &Parameters) -> Result<(), IllFormed> {
-        let counts = (self.types.len(), self.maps.len()) == (params.types.len(), params.maps.len());
+        let counts = [self.types.len(), self.maps.len(), self.numbers.len()]
+            == [params.types.len(), params.maps.len(), params.numbers.len()];
+        let sorts = params.numbers.iter().zip(&self.numbers).all(|(param, number)| param.sort.admits(number));
         let fits = |(param, ty): (&Type, &Type)| ty.is_closed() && (ty.is_classical() || !param.is_classical());
-        if !counts || !params.types.iter().zip(&self.types).all(fits) {
+        if !counts || !sorts || !params.types.iter().zip(&self.types).all(fits) {
             return Err(IllFormed::Mistyped);
         }
         let pairs = params.at(&self.types);

@@ -1,11 +1,14 @@
 //! The typed core of Aff: what every front end produces and every later stage reads.
 
+mod built_in;
 mod data;
 mod laws;
 mod morphism;
 mod name;
+mod number;
 mod primitive;
 mod program;
+mod rounding;
 mod script;
 mod show_morphism;
 mod show_term;
@@ -15,14 +18,17 @@ mod term;
 mod types;
 mod value;
 
+pub use built_in::BuiltIn;
 pub use data::{DataConstructor, DataType, Notation};
 pub use laws::LawFile;
 pub use morphism::{Morphism, MorphismKind, Primitive};
 pub use name::Name;
+pub use number::{Number, Rational, Unit, Valuation, decimal, ratio};
 pub use program::{
-    Alias, Callee, Claim, ClaimId, Constructor, Op, OpId, OpKind, Parameters, Proc, ProcId, Program, ProofStep,
-    Provenance, Qualifier, Role, Sides, Target, Text,
+    Alias, Callee, Claim, ClaimId, Constructor, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, Proc,
+    ProcId, Program, ProofStep, Provenance, Qualifier, Role, Sides, Target, Text,
 };
+pub use rounding::Rounding;
 pub use script::{Citation, Hint, Justification, Script};
 pub use show_value::Room;
 pub use term::{Arm, Body, Term, Var, Variable};

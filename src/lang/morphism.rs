@@ -1,6 +1,6 @@
 //! Typed terms of the morphism language.
 
-use super::{Callee, Type};
+use super::{Callee, Number, Type};
 use crate::stack::deep;
 
 /// A morphism term with its type.
@@ -19,8 +19,8 @@ pub struct Morphism {
 pub enum MorphismKind {
     /// A structure map. Its type arguments can be read off the source and target.
     Primitive(Primitive),
-    /// An op or a procedure, at these types and with these terms in its brackets.
-    Call(Callee, Box<[Type]>, Box<[Morphism]>),
+    /// An op or a procedure, at these types and with these terms and numbers in its brackets.
+    Call(Callee, Box<[Type]>, Box<[Morphism]>, Box<[Number]>),
     /// `f ; g ; ...`, kept flat so that a long program is not a deep term.
     Compose(Vec<Morphism>),
     /// `f * g`
@@ -40,7 +40,7 @@ impl Morphism {
     pub fn parts(&self) -> &[Morphism] {
         match &self.kind {
             MorphismKind::Primitive(_) | MorphismKind::Bound(_) => &[],
-            MorphismKind::Call(_, _, brackets) => brackets,
+            MorphismKind::Call(_, _, brackets, _) => brackets,
             MorphismKind::Compose(steps) => steps,
             MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &sides[..],
             MorphismKind::Lfp(body) => std::slice::from_ref(body),
@@ -57,7 +57,7 @@ impl Morphism {
     pub fn rename_all(&mut self, callee: &impl Fn(Callee) -> Callee, ty: &mut impl FnMut(Type) -> Type) {
         let parts: &mut [Morphism] = match &mut self.kind {
             MorphismKind::Primitive(_) | MorphismKind::Bound(_) => &mut [],
-            MorphismKind::Call(called, types, brackets) => {
+            MorphismKind::Call(called, types, brackets, _) => {
                 *called = callee(*called);
                 types.iter_mut().for_each(|argument| *argument = ty(*argument));
                 brackets

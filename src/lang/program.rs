@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Body, Copying, Hint, LawFile, Morphism, MorphismKind, Name, Script, Term, Type, TypeKind};
+use super::{Body, Copying, Hint, LawFile, Morphism, MorphismKind, Name, Number, Script, Term, Type, TypeKind};
 
 /// An index into [`Program::ops`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -39,16 +39,70 @@ pub struct Parameters {
     pub types: Vec<Type>,
     /// Each is an op of the kind [`OpKind::Parameter`], which holds its type and its qualifier.
     pub maps: Vec<OpId>,
+    pub numbers: Vec<NumberParameter>,
+}
+
+/// `t: angle`
+#[derive(Clone, Debug)]
+pub struct NumberParameter {
+    /// The symbol that stands for it in the item.
+    pub name: Name,
+    pub sort: NumberSort,
+    /// Its place in the brackets, among the morphism parameters.
+    pub position: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NumberSort {
+    Angle,
+    /// A rational from 0 to 1. Only `flip` takes one.
+    Probability,
+}
+
+impl NumberSort {
+    pub fn word(self) -> &'static str {
+        match self {
+            NumberSort::Angle => "angle",
+            NumberSort::Probability => "probability",
+        }
+    }
+
+    pub fn admits(self, number: &Number) -> bool {
+        self == NumberSort::Angle || number.is_probability()
+    }
 }
 
 impl Parameters {
     pub fn is_empty(&self) -> bool {
-        self.types.is_empty() && self.maps.is_empty()
+        self.types.is_empty() && self.in_brackets() == 0
+    }
+
+    /// How many are written in brackets.
+    pub fn in_brackets(&self) -> usize {
+        self.maps.len() + self.numbers.len()
+    }
+
+    /// Each number parameter as the argument for itself.
+    pub fn own_numbers(&self) -> Box<[Number]> {
+        self.numbers.iter().map(|parameter| Number::symbol(&parameter.name)).collect()
+    }
+
+    /// Each number parameter with its argument, for [`Number::substitute`].
+    pub fn valuation(&self, numbers: &[Number]) -> Vec<(Name, Number)> {
+        self.numbers.iter().map(|parameter| parameter.name.clone()).zip(numbers.iter().cloned()).collect()
+    }
+
+    /// What stands for the morphisms and for the numbers, in the order in which they are written.
+    pub fn interleaved<T>(&self, mut maps: Vec<T>, numbers: impl IntoIterator<Item = T>) -> Vec<T> {
+        for (parameter, number) in self.numbers.iter().zip(numbers) {
+            maps.insert(parameter.position.min(maps.len()), number);
+        }
+        maps
     }
 
     /// Whether they are all type parameters, and none is classical.
     pub fn is_for_any_types(&self) -> bool {
-        self.maps.is_empty() && !self.types.iter().any(|ty| ty.is_classical())
+        self.in_brackets() == 0 && !self.types.iter().any(|ty| ty.is_classical())
     }
 
     /// Each type parameter with its argument, for [`Type::substitute`].
@@ -93,7 +147,7 @@ impl Qualifier {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum OpKind {
     Declared,
-    /// `import quantum` declares it, and so fixes its meaning.
+    /// `import quantum` or `import probability` declares it, and so fixes its meaning.
     BuiltIn,
     /// A morphism parameter, with the name that its item gives it. No other item can mention it.
     Parameter(Name),
@@ -261,6 +315,11 @@ pub struct Program {
     pub claims: Vec<Claim>,
     /// The atom of qubits, if `import quantum` fixed the model.
     pub qubit: Option<Type>,
+    /// Whether `import probability` declared `flip`.
+    pub has_coins: bool,
+    pub rounding: super::Rounding,
+    /// It was read from OpenQASM files, and each of its procedures is one of them.
+    pub is_qasm: bool,
     /// It was read from a Chyp file.
     pub script: Option<Script>,
     /// The files whose items [`Program::add_laws`] has put after the program's own.
@@ -273,9 +332,15 @@ impl Program {
         self.qubit.is_some()
     }
 
-    /// Whether it has no classical atom, no pure op, no `data` and no proof by steps.
+    /// Whether an import fixed the model, so that equations between its ops can be evaluated.
+    pub fn has_fixed_model(&self) -> bool {
+        self.is_quantum() || self.has_coins
+    }
+
+    /// Whether it has no classical atom, no pure op, no `data`, no coin and no proof by steps.
     pub fn is_plain(&self) -> bool {
         self.classical.is_empty()
+            && !self.has_coins
             && self.notation.data().is_empty()
             && !self.ops.iter().any(Op::is_pure)
             && self.claims.iter().all(|it| it.steps.is_empty())
@@ -321,16 +386,17 @@ impl Program {
         ends.map(|ty| ty.substitute(&pairs))
     }
 
-    /// The term `callee<types>[brackets]`.
-    pub fn call(&self, callee: Callee, types: &[Type], brackets: Box<[Morphism]>) -> Morphism {
+    /// The term that calls `callee` at these types, with these parameters and these numbers in its brackets.
+    pub fn call(&self, callee: Callee, types: &[Type], maps: &[OpId], numbers: Box<[Number]>) -> Morphism {
         let [source, target] = self.ends(callee, types);
-        Morphism { source, target, kind: MorphismKind::Call(callee, types.into(), brackets) }
+        let brackets = maps.iter().map(|&op| self.generic_call(Callee::Op(op))).collect();
+        Morphism { source, target, kind: MorphismKind::Call(callee, types.into(), brackets, numbers) }
     }
 
     /// The term that calls an op or a procedure at its own parameters.
     pub fn generic_call(&self, callee: Callee) -> Morphism {
-        let Parameters { types, maps } = self.parameters(Target::Callee(callee));
-        self.call(callee, types, maps.iter().map(|&op| self.call(Callee::Op(op), &[], [].into())).collect())
+        let params = self.parameters(Target::Callee(callee));
+        self.call(callee, &params.types, &params.maps, params.own_numbers())
     }
 
     /// The names of the atoms, with or without arguments, and of the aliases.

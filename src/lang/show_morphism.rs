@@ -1,7 +1,7 @@
 //! Morphism terms as text.
 
 use super::show_term::Annotations;
-use super::{Morphism, MorphismKind, Primitive, Program};
+use super::{Morphism, MorphismKind, Primitive, Program, Target};
 use crate::stack::deep;
 
 /// What may stand in a position without parentheses.
@@ -67,14 +67,19 @@ impl Printer<'_> {
                 };
                 self.annotations.write(&types, &mut self.text);
             }
-            MorphismKind::Call(callee, types, brackets) => {
+            MorphismKind::Call(callee, types, brackets, numbers) => {
                 self.text.push_str(self.program.callee_name(*callee));
                 self.annotations.write(types, &mut self.text);
-                for (at, bracket) in brackets.iter().enumerate() {
+                let params = self.program.parameters(Target::Callee(*callee));
+                let given = params.interleaved(brackets.iter().map(Ok).collect(), numbers.iter().map(Err));
+                for (at, argument) in given.iter().enumerate() {
                     self.text.push_str(if at == 0 { "[" } else { ", " });
-                    self.write(bracket, Room::Anything);
+                    match argument {
+                        Ok(term) => self.write(term, Room::Anything),
+                        Err(number) => self.text += &number.to_string(),
+                    }
                 }
-                self.text.extend((!brackets.is_empty()).then_some(']'));
+                self.text.extend((!given.is_empty()).then_some(']'));
             }
             MorphismKind::Compose(steps) if steps.is_empty() => self.primitive(Primitive::Id),
             MorphismKind::Compose(steps) => {

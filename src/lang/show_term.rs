@@ -23,18 +23,18 @@ impl Program {
     }
 
     /// `<X, Y>[f: X -> Y]`, or nothing if there are none.
-    pub fn show_parameters(&self, Parameters { types, maps }: &Parameters) -> String {
+    pub fn show_parameters(&self, params: &Parameters) -> String {
         let declare =
             |&ty: &Type| format!("{}{}", if ty.is_classical() { "classical " } else { "" }, self.show_type(ty));
-        let declared = Vec::from_iter(types.iter().map(declare)).join(", ");
-        let mut text = if types.is_empty() { declared } else { format!("<{declared}>") };
-        for (at, op) in maps.iter().map(|&op| &self[op]).enumerate() {
+        let declared = Vec::from_iter(params.types.iter().map(declare)).join(", ");
+        let types = if params.types.is_empty() { declared } else { format!("<{declared}>") };
+        let maps = params.maps.iter().map(|&op| &self[op]).map(|op| {
             let [source, target] = [op.source, op.target].map(|ty| self.show_type(ty));
-            text += if at == 0 { "[" } else { ", " };
-            text += &format!("{}{}: {source} -> {target}", op.qualifier.prefix(), op.label());
-        }
-        text.extend((!maps.is_empty()).then_some(']'));
-        text
+            format!("{}{}: {source} -> {target}", op.qualifier.prefix(), op.label())
+        });
+        let numbers = params.numbers.iter().map(|number| format!("{}: {}", number.name, number.sort.word()));
+        let brackets = params.interleaved(maps.collect(), numbers);
+        if brackets.is_empty() { types } else { format!("{types}[{}]", brackets.join(", ")) }
     }
 
     /// `(x: A, ...) -> (y: B, ...)`

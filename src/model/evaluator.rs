@@ -7,12 +7,12 @@ use smallvec::{SmallVec, smallvec};
 
 use super::layout::Layout;
 use super::outcome::collect;
-use super::quantum::{self, Channels};
-use super::values::{atom_name, elements, inject, pack, summand, unpack};
+use super::quantum::{self, Channels, rotation};
+use super::values::{atom_name, element, elements, inject, pack, summand, unpack};
 use super::{Model, Outcome, Weight};
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::{DefId, DefKind, Diagram, Gen, Side, Theory, Wire, Wires};
-use crate::lang::{Name, OpId, Type, Value, ValueKind};
+use crate::lang::{BuiltIn, Name, Number, OpId, Type, Unit, Value, ValueKind};
 use crate::stack::deep;
 
 /// How much one evaluation may do.
@@ -115,11 +115,13 @@ pub struct Evaluator<'t> {
     /// By the diagram's address, which `'t` keeps fixed.
     layouts: FxHashMap<*const Diagram, Rc<Layout>>,
     spent: u64,
+    /// The values of the angle parameters.
+    pub angles: Vec<(Name, Number)>,
 }
 
 impl<'t> Evaluator<'t> {
     pub fn new(theory: &'t Theory, budget: &'t Budget) -> Self {
-        Evaluator { theory, budget, layouts: FxHashMap::default(), spent: 0 }
+        Evaluator { theory, budget, layouts: FxHashMap::default(), spent: 0, angles: Vec::new() }
     }
 
     /// The fuel used so far, by all evaluations.
@@ -304,6 +306,9 @@ impl<'t> Run<'_, 't> {
                 }
             }
             Gen::Bottom(_) => return Ok(Flow::bottom()),
+            Gen::Op(op) if arguments.len() > 1 && self.theory.built_in(generator).is_some_and(|op| !op.is_plain()) => {
+                return self.built_in(op, &[], arguments);
+            }
             Gen::Op(op) => return self.op(op, arguments),
             Gen::Box(def) if self.theory[def].recursive => {
                 let call = Some((def, (0..self.theory[def].outputs.len() as u32).collect()));
@@ -318,9 +323,49 @@ impl<'t> Run<'_, 't> {
     #[inline(never)]
     fn op_at(&mut self, def: DefId, arguments: Row) -> Result<Flow, Stop> {
         let theory = self.theory;
+        if let (DefKind::Op(op, given), Some(_)) = (&theory[def].kind, theory.built_in(Gen::Box(def))) {
+            let key = (def, arguments);
+            let flow = match self.memo.get(&key) {
+                Some(known) => known.clone(),
+                None => self.built_in(*op, &given.numbers, key.1.clone())?,
+            };
+            self.forks += u64::from(flow.exits.len() > 1);
+            return Ok(self.memo.entry(key).or_insert(flow).clone());
+        }
         let name =
             || theory[def].kind.call().map(|call| theory.program().callee_name(call.0).clone()).unwrap_or_default();
         self.op(theory.tabled(Gen::Box(def)).ok_or_else(|| Stop::Uninterpreted(name()))?, arguments)
+    }
+
+    /// A coin, a rotation, or a gate that no model is asked about.
+    #[inline(never)]
+    fn built_in(&mut self, op: OpId, numbers: &[Number], arguments: Row) -> Result<Flow, Stop> {
+        let program = self.theory.program();
+        let number = numbers.first().map(|number| number.substitute(&self.evaluator.angles));
+        let answer = BuiltIn::of(&program[op]).and_then(|op| {
+            if op == BuiltIn::Flip {
+                let (numerator, denominator) = number?.multiple_of(&Unit::One)?.into_raw();
+                let chance = Weight::big_ratio(numerator, denominator)?;
+                return Some(vec![
+                    (smallvec![Value::bit(false)], &Weight::ONE - &chance),
+                    (smallvec![Value::bit(true)], chance),
+                ]);
+            }
+            let paulis = arguments.iter().map(quantum::pauli_of).collect::<Option<_>>()?;
+            let terms =
+                rotation::conjugate(op, paulis, number.and_then(|angle| rotation::cos_sin(&angle, &program.rounding)))?;
+            Some(
+                terms.into_iter().map(|(paulis, weight)| (paulis.into_iter().map(element).collect(), weight)).collect(),
+            )
+        });
+        let answer = answer.ok_or_else(|| Stop::Uninterpreted(program[op].name.clone()))?;
+        let possible = answer.into_iter().filter(|term| !term.1.is_zero());
+        let flow = Flow {
+            exits: possible.map(|(values, weight)| (Exit { values, call: None }, weight)).collect(),
+            ..Flow::bottom()
+        };
+        self.forks += u64::from(flow.exits.len() > 1);
+        self.spend(16).map(|()| flow)
     }
 
     #[inline(never)]

@@ -128,7 +128,7 @@ fn repeated((name, span): &Word) -> Diagnostic {
 }
 
 fn fixed((name, span): &Word) -> Diagnostic {
-    Diagnostic::new(format!("`import quantum` fixes the meaning of `{name}`")).at(*span, "here").help("leave it out")
+    Diagnostic::new(format!("an import fixes the meaning of `{name}`")).at(*span, "here").help("leave it out")
 }
 
 fn undeclared<'a>(kind: &str, (name, span): &Word, known: impl Iterator<Item = &'a Name>) -> Diagnostic {

@@ -72,6 +72,9 @@ fn solve(matrix: &Edges, target: &[(usize, Weight)], spend: &mut Meter) -> Resul
         while let Some((last, factor)) = equation.pop_last() {
             let Some(unknown) = last else { return Ok(None) };
             let Some(terms) = &solved[unknown] else {
+                if factor.may_be_zero() {
+                    return Ok(None);
+                }
                 let scale = -&factor.inverse();
                 spend(scale.cost().saturating_mul(1 + equation.len() as u64))?;
                 solved[unknown] = Some(equation.into_iter().map(|(key, weight)| (key, &weight * &scale)).collect());

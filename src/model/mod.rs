@@ -3,12 +3,18 @@
 //! A state is a weighted sum of values, an op is a matrix, and `⋄` at an atom is a covector. Weights 0 and 1 give the
 //! paper's pointed domains, rational weights give sub-probability, and signed weights give quantum channels.
 
+mod ball;
+pub mod circuit;
+mod equal;
 mod evaluator;
 mod file;
+pub mod kets;
 mod layout;
 mod linear;
 mod loops;
 mod outcome;
+pub mod paths;
+mod phase;
 pub mod quantum;
 mod show;
 mod tables;
@@ -17,6 +23,7 @@ mod tests;
 pub mod values;
 mod weight;
 
+pub use equal::{Undecided, equal};
 pub use evaluator::{Evaluator, Limits, Stop};
 pub use outcome::Outcome;
 pub(crate) use outcome::collect;
@@ -25,6 +32,8 @@ pub use tables::{Carrier, Carriers, Table, Tables};
 pub use weight::Weight;
 
 use crate::lang::Value;
+
+pub type Complex = num_complex::Complex64;
 
 /// A weighted sum of values. The empty one is `⊥`.
 pub type Mixture = Vec<(Value, Weight)>;

@@ -20,18 +20,23 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn is_exact(&self) -> bool {
-        self.missing.is_zero()
+        self.missing.is_zero() && self.results.iter().all(|result| result.1.is_exact())
     }
 
     /// Whether the true outcomes differ, whatever the missing parts are.
     pub fn certainly_differs(&self, other: &Outcome) -> bool {
+        self.differs_by_more(other, &Weight::ZERO)
+    }
+
+    /// Whether some weight of the true outcomes differs by more than `margin`.
+    pub fn differs_by_more(&self, other: &Outcome, margin: &Weight) -> bool {
         if self.results == other.results {
             return false;
         }
         let mine = self.results.iter().map(|(row, weight)| (row, weight.clone()));
         let gaps = mine.chain(other.results.iter().map(|(row, weight)| (row, -weight)));
-        let doubt = &self.missing + &other.missing;
-        collect(gaps).any(|(_, gap)| gap.abs() > doubt)
+        let doubt = &(&self.missing + &other.missing) + margin;
+        collect(gaps).map(|(_, gap)| &gap.abs() - &doubt).any(|excess| !excess.is_negative() && !excess.may_be_zero())
     }
 }
 

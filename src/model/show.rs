@@ -94,16 +94,21 @@ impl Tables {
             values: self.show_ports(program, outputs, &row, &mut room),
             state,
         };
-        let mut branches: Vec<Possibility> = rows.into_iter().map(branch).collect();
-        branches.sort_by_cached_key(|branch| {
-            branch.values.iter().map(|text| (text.len(), text.clone())).collect::<Vec<_>>()
-        });
+        let branches: Vec<Possibility> = rows.into_iter().map(branch).collect();
         let ends: Weight = branches.iter().map(|branch| &branch.probability).chain([&outcome.missing]).sum();
-        Shown { branches, diverges: (&Weight::ONE - &ends).max(Weight::ZERO), missing: outcome.missing.clone() }
+        let diverges = Some(&Weight::ONE - &ends).filter(|rest| !rest.is_negative() && !rest.may_be_zero());
+        Shown::new(branches, diverges.unwrap_or(Weight::ZERO), outcome.missing.clone())
     }
 }
 
 impl Shown {
+    pub(super) fn new(mut branches: Vec<Possibility>, diverges: Weight, missing: Weight) -> Shown {
+        branches.sort_by_cached_key(|branch| {
+            branch.values.iter().map(|text| (text.len(), text.clone())).collect::<Vec<_>>()
+        });
+        Shown { branches, diverges, missing }
+    }
+
     /// A line for each way to end. `assignments` writes the outputs of a branch.
     pub fn lines(&self, assignments: impl Fn(&[String]) -> String) -> Vec<String> {
         let chance = |text: String, probability: &Weight| match *probability == Weight::ONE {

@@ -1,4 +1,4 @@
-//! Exact weights.
+//! The weights of terms.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -7,9 +7,14 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::ball::Ball;
+use crate::lang::Rational;
 
 /// An exact number `a + b√2`, with `a` and `b` rational. These are the real numbers of Q(ζ₈).
+///
+/// Only a rotation by an angle that is no multiple of π/4 gives others. Those are held as intervals, and print with `≈`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Weight(Parts);
 
@@ -18,6 +23,7 @@ pub struct Weight(Parts);
 enum Parts {
     Small([i32; 3]),
     Big(Arc<[BigInt; 3]>),
+    Near(Arc<Ball>),
 }
 
 /// Below this, three products of parts add up within an `i64`.
@@ -48,6 +54,39 @@ impl Weight {
         (!denominator.is_zero()).then(|| Weight::from_big(lowest([numerator, BigInt::zero(), denominator])))
     }
 
+    /// Some number within `error` of `value`.
+    pub(crate) fn near(value: f64, error: f64) -> Weight {
+        Weight::from_ball(Ball::new(value, error))
+    }
+
+    fn from_ball(ball: Ball) -> Weight {
+        Weight(Parts::Near(Arc::new(ball)))
+    }
+
+    fn ball(&self) -> Ball {
+        let [a, b] = match &self.0 {
+            Parts::Near(ball) => return **ball,
+            &Parts::Small([a, b, d]) => [a, b].map(|part| f64::from(part) / f64::from(d)),
+            Parts::Big(parts) => {
+                [0, 1].map(|at| Rational::new_raw(parts[at].clone(), parts[2].clone()).to_f64().unwrap_or(f64::NAN))
+            }
+        };
+        Ball::new(a + b * std::f64::consts::SQRT_2, (a.abs() + 4.0 * b.abs()) * f64::EPSILON)
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        !matches!(self.0, Parts::Near(_))
+    }
+
+    /// Whether it is 0, or an interval that holds 0.
+    pub(crate) fn may_be_zero(&self) -> bool {
+        if let Parts::Near(ball) = &self.0 { ball.has_zero() } else { self.is_zero() }
+    }
+
+    pub(crate) fn may_equal(&self, other: &Weight) -> bool {
+        (self - other).may_be_zero()
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
         *self == Weight::ZERO
     }
@@ -56,6 +95,7 @@ impl Weight {
         match self.0 {
             Parts::Small([a, b, _]) => is_negative(&i64::from(a), &i64::from(b)),
             Parts::Big(ref parts) => is_negative(&parts[0], &parts[1]),
+            Parts::Near(ref ball) => ball.centre < 0.0,
         }
     }
 
@@ -68,7 +108,7 @@ impl Weight {
         if self.is_zero() || *self == Weight::ONE {
             return self.clone();
         }
-        let [a, b, d] = self.big();
+        let Some([a, b, d]) = self.big() else { return Weight::from_ball(self.ball().inverse()) };
         Weight::from_big(lowest([&a * &d, -&b * d, &a * &a - 2 * &b * &b]))
     }
 
@@ -76,14 +116,16 @@ impl Weight {
     pub(crate) fn cost(&self) -> u64 {
         match &self.0 {
             Parts::Small(_) => 1,
+            Parts::Near(_) => 2,
             Parts::Big(parts) => (4 + parts.iter().map(BigInt::bits).max().unwrap_or(0) / 24).saturating_pow(2),
         }
     }
 
-    fn big(&self) -> [BigInt; 3] {
+    fn big(&self) -> Option<[BigInt; 3]> {
         match &self.0 {
-            Parts::Small(parts) => parts.map(BigInt::from),
-            Parts::Big(parts) => (**parts).clone(),
+            Parts::Small(parts) => Some(parts.map(BigInt::from)),
+            Parts::Big(parts) => Some((**parts).clone()),
+            Parts::Near(_) => None,
         }
     }
 
@@ -96,7 +138,13 @@ impl Weight {
 
     fn combine(&self, operation: Operation, other: &Weight) -> Weight {
         let (Parts::Small(x), Parts::Small(y)) = (&self.0, &other.0) else {
-            return Weight::from_big(combine(operation, self.big(), other.big()));
+            let exact = (self.is_exact() && other.is_exact()).then(|| self.big().zip(other.big())).flatten();
+            return match (exact, operation) {
+                (Some((x, y)), _) => Weight::from_big(combine(operation, x, y)),
+                (None, Operation::Sum) => Weight::from_ball(self.ball().plus(other.ball())),
+                (None, Operation::Product) if self.is_zero() || other.is_zero() => Weight::ZERO,
+                (None, Operation::Product) => Weight::from_ball(self.ball().times(other.ball())),
+            };
         };
         let parts = combine(operation, x.map(i64::from), y.map(i64::from));
         if parts.iter().all(|part| part.unsigned_abs() < SMALL) {
@@ -156,6 +204,7 @@ impl Neg for &Weight {
         Weight(match &self.0 {
             &Parts::Small([a, b, d]) => Parts::Small([-a, -b, d]),
             Parts::Big(parts) => Parts::Big(Arc::new([-&parts[0], -&parts[1], parts[2].clone()])),
+            Parts::Near(ball) => Parts::Near(Arc::new(Ball { centre: -ball.centre, ..**ball })),
         })
     }
 }
@@ -192,7 +241,7 @@ impl PartialOrd for Weight {
 
 impl fmt::Display for Weight {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [a, b, d] = self.big();
+        let Some([a, b, d]) = self.big() else { return self.ball().fmt(f) };
         let (minus, root) = (b.is_negative(), if b.abs().is_one() { "√2".into() } else { format!("{}√2", b.abs()) });
         match () {
             () if b.is_zero() => write!(f, "{a}")?,

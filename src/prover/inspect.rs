@@ -109,12 +109,10 @@ fn name(graph: &Graph, node: &MorphismNode, diagram: &Diagram) -> Option<String>
         MorphismNode::While(_) => "lfp W",
         MorphismNode::Lfp(_) => "lfp g. ·",
         MorphismNode::Call { head, brackets, .. } => {
-            let Label::Call(callee, _) = graph.egraph.analysis.labels[*head as usize] else { return None };
-            let dots = if brackets.is_empty() {
-                String::new()
-            } else {
-                format!("[{}]", vec!["·"; brackets.len()].join(", "))
-            };
+            let Label::Call(callee, _, ref numbers) = graph.egraph.analysis.labels[*head as usize] else { return None };
+            let params = theory.program().parameters(crate::lang::Target::Callee(callee));
+            let given = params.interleaved(vec!["·".into(); brackets.len()], numbers.iter().map(ToString::to_string));
+            let dots = if given.is_empty() { String::new() } else { format!("[{}]", given.join(", ")) };
             return Some(format!("{}{dots}", theory.program().callee_name(callee)));
         }
         MorphismNode::Opaque { .. } => match graph.proof.kind(generator?)? {

@@ -57,7 +57,7 @@ impl Library {
     pub fn of<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Library {
         let mut library = Library::default();
         let search = Search::new(TacticSet::ALL);
-        for (name, text) in files.into_iter().filter(|file| file.0 != "quantum.aff") {
+        for (name, text) in files.into_iter().filter(|file| !crate::source::is_library(file.0)) {
             let file = LawFile { name: name.into(), text: text.into() };
             let added = library.add(&search, &file);
             library.faults.extend(added.err());

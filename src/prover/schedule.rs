@@ -17,7 +17,9 @@ pub const SCHEDULE: &[ScheduleRow] = {
     &[
         // Once for a goal.
         row(Prepare, ALL, &[Axioms], tactic::<corollaries::Corollaries>()),
-        // The e-graph goes first, where there is no loop or there are schemas, which only it can use.
+        // Two circuits need no search.
+        row(Reduce, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
+        // Otherwise the e-graph goes first, where there is no loop or there are schemas, which only it can use.
         row(Reduce, FIRST, &[Ordinary, SchemasOrNoLoops], tactic::<saturate::Saturate>()),
         // Each round. The cheap passes come first, then those that find lemmas, and then the search of all the branches.
         row(Reduce, ALL, &[Axioms, Ordinary], tactic::<complete::Complete>()),
@@ -41,7 +43,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Goal, ALL, &[Axioms, Ordinary], tactic::<overlap::Overlap>()),
         row(Goal, ODD, &[Equations], tactic::<saturate::Saturate>()),
         // Each state of each branch, from the top again whenever a tactic changes it.
-        row(Normalise, ALL, &[Qubits], tactic::<evaluate::Evaluate>()),
+        row(Normalise, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
         row(Normalise, ALL, &[], tactic::<simplify::Simplify>()),
         row(Normalise, ODD, &[Loops], tactic::<pair::Pair>()),
         row(Normalise, ALL, &[DegenerateTypes], tactic::<degenerate::Degenerate>()),
@@ -120,7 +122,8 @@ pub enum Condition {
     Recursion,
     /// The goal has ops or `while` loops.
     Imperative,
-    Qubits,
+    /// The file imports `quantum` or `probability`.
+    FixedModel,
     DegenerateTypes,
     /// There are new rules since the branches were searched, or the conjectures withdrawn.
     NewLemmas,

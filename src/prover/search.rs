@@ -257,7 +257,7 @@ fn is_due(
         Condition::Loops => traits.looping,
         Condition::Recursion => traits.inductive,
         Condition::Imperative => traits.imperative,
-        Condition::Qubits => proof.theory.program().is_quantum(),
+        Condition::FixedModel => proof.theory.program().has_fixed_model(),
         Condition::DegenerateTypes => traits.degenerate,
         Condition::NewLemmas => has_new_lemmas,
         Condition::OwnPass => proof.pass.owner == tactic,

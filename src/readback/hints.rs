@@ -1,7 +1,7 @@
 //! Where type inference needs no annotation. The answers err on the side of annotating.
 
 use crate::diagram::{DefKind, Diagram, Gen, Node, Theory};
-use crate::lang::{Callee, Program, Target, Type};
+use crate::lang::{Callee, Number, Parameters, Program, Target, Type};
 
 /// For each wire, whether its one reader fixes its type. `outputs` says so for the outputs.
 pub(super) fn expected(theory: &Theory, diagram: &Diagram, outputs: &[bool]) -> Vec<bool> {
@@ -40,6 +40,8 @@ pub(super) struct Call<'a> {
     name: String,
     /// Each with its source and its target.
     brackets: Vec<(&'a Diagram, [Type; 2])>,
+    params: &'a Parameters,
+    numbers: &'a [Number],
     is_annotated: bool,
     pub source: Type,
     pub target: Type,
@@ -82,13 +84,22 @@ impl<'a> Call<'a> {
         is_annotated |= !open.is_empty();
         let [source, target] = program.ends(callee, types);
         let types = if is_annotated { angled(program, types) } else { String::new() };
-        Some(Call { name: format!("{}{types}", program.callee_name(callee)), brackets, is_annotated, source, target })
+        Some(Call {
+            name: format!("{}{types}", program.callee_name(callee)),
+            brackets,
+            params,
+            numbers: theory.numbers(node.generator),
+            is_annotated,
+            source,
+            target,
+        })
     }
 
     /// The name and the brackets. `term` prints a diagram between two types, and is told if inference knows the second.
     pub fn head<E>(&self, mut term: impl FnMut(&Diagram, [Type; 2], bool) -> Result<String, E>) -> Result<String, E> {
         let terms = self.brackets.iter().map(|&(map, ends)| term(map, ends, self.is_annotated));
-        let terms: Vec<String> = terms.collect::<Result<_, E>>()?;
+        let terms =
+            self.params.interleaved(terms.collect::<Result<_, E>>()?, self.numbers.iter().map(Number::to_string));
         Ok(if terms.is_empty() { self.name.clone() } else { format!("{}[{}]", self.name, terms.join(", ")) })
     }
 }

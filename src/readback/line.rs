@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::names::Namer;
 use super::{Literal, alternatives, constructed, literals};
-use crate::diagram::{DefId, DefKind, Diagram, Gen, Node, Side, Theory, Wire};
+use crate::diagram::{Arguments, DefId, DefKind, Diagram, Gen, Node, Side, Theory, Wire};
 use crate::lang::{DataConstructor, Program, Type};
 use crate::stack::deep;
 
@@ -141,13 +141,18 @@ impl<'a> Scope<'a> {
 /// What a recursive box or an approximant is called.
 pub fn box_name(theory: &Theory, loops: Option<&Loops>, def: DefId) -> String {
     match &theory[def].kind {
-        DefKind::Proc(proc, _) => theory.program()[*proc].name.to_string(),
-        DefKind::Op(op, _) => theory.program()[*op].name.to_string(),
+        DefKind::Proc(proc, arguments) => with_numbers(&theory.program()[*proc].name, arguments),
+        DefKind::Op(op, arguments) => with_numbers(&theory.program()[*op].name, arguments),
         DefKind::Lfp(_, 0) => "lfp".into(),
         DefKind::Lfp(_, index) => format!("lfp{index}"),
         DefKind::Approximant(induction, at) => box_name(theory, loops, induction.boxes[*at as usize].0) + "′",
         _ => loops.map_or("loop".into(), |loops| loops.name(def)),
     }
+}
+
+fn with_numbers(name: &str, arguments: &Arguments) -> String {
+    let numbers = Vec::from_iter(arguments.numbers.iter().map(ToString::to_string));
+    if numbers.is_empty() { name.into() } else { format!("{name}[{}]", numbers.join(", ")) }
 }
 
 fn kind(theory: &Theory, generator: Gen) -> Option<&DefKind> {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::Inadmissible;
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
-use crate::lang::{ClaimId, Op, OpId, Program, Role, Type, TypeKind, Value};
-use crate::model::quantum::{self, SPANNING, Sizes};
+use crate::lang::{ClaimId, Op, OpId, Program, Provenance, Role, Type, TypeKind, Value};
+use crate::model::quantum::{SPANNING, Sizes};
 use crate::model::values::{Least, all_on};
-use crate::model::{Evaluator, Limits, Model};
+use crate::model::{self, Evaluator, Limits, Model};
 
 /// The most inputs on which one axiom is checked.
 const INPUTS: usize = 1 << 18;
@@ -73,9 +73,10 @@ fn has_constants(op: &Op) -> bool {
 impl Axioms {
     pub fn of(program: &Arc<Program>) -> Axioms {
         let mut theory = Theory::new(program.clone(), Style::AsWritten);
-        let mut equations: Vec<_> = program.with_role(Role::Axiom).map(|axiom| (axiom, theory.claim(axiom))).collect();
+        let assumed = program.with_role(Role::Axiom).filter(|&axiom| program[axiom].provenance != Provenance::BuiltIn);
+        let mut equations: Vec<_> = assumed.map(|axiom| (axiom, theory.claim(axiom))).collect();
         equations.retain(|(axiom, equation)| {
-            !program[*axiom].is_imported() || quantum::equal(&theory, equation, &Budget::unlimited()) != Ok(true)
+            !program[*axiom].is_imported() || model::equal(&theory, equation, &Budget::unlimited()) != Ok(true)
         });
         Axioms { theory, equations }
     }

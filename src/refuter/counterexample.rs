@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json, json};
 
+use super::contrast::{describe, sparse};
 use super::tabulate::tabulated;
-use super::trial::Difference;
+use super::trial::{Difference, Evidence};
 use crate::diagram::Side;
-use crate::lang::{ClaimId, Program, Role, Room};
-use crate::model::{Port, Ports, Shown, Tables};
+use crate::lang::{ClaimId, Name, Number, Program, Role, Room};
+use crate::model::{Port, Ports, Shown, Tables, Weight};
 use crate::text::shortened;
 
 /// The text lists at most this many variables, rows or ways to end.
@@ -18,11 +19,16 @@ const LISTED: usize = 12;
 /// The text cuts a value short at this many characters.
 const LONGEST: usize = 240;
 
+/// Lines of text, under their labels.
+type Sections = Vec<(&'static str, Vec<String>)>;
+
 /// A model that satisfies the file's axioms, and an input on which the sides of a goal certainly differ.
 #[derive(Clone)]
 pub struct Counterexample {
     pub(super) program: Arc<Program>,
     pub(super) claim: ClaimId,
+    /// The value of each angle parameter.
+    pub(super) angles: Vec<(Name, Number)>,
     pub(super) model: Tables,
     /// The rows that the two sides used, if the model has many more.
     pub(super) used: Option<Tables>,
@@ -41,38 +47,48 @@ impl Counterexample {
             || !self.model.tables.is_empty()
     }
 
-    /// The name and the value of each input.
+    /// The name and the value of each angle parameter, and then of each input.
     pub fn assignment(&self) -> Vec<(String, String)> {
         self.assignment_to(&self.ports().inputs)
     }
 
     /// The same input, for other ports with the same wires.
     pub fn assignment_to(&self, ports: &[Port]) -> Vec<(String, String)> {
-        ports.iter().map(|port| port.0.to_string()).zip(self.input(ports, Room::AMPLE)).collect()
+        self.angles().chain(ports.iter().map(|port| port.0.to_string()).zip(self.input(ports, Room::AMPLE))).collect()
     }
 
-    /// An object with the fields `input`, `ops`, `left`, `right` and `model`. Only values of over 64 MiB are cut short.
+    fn angles(&self) -> impl Iterator<Item = (String, String)> {
+        self.angles.iter().map(|(name, value)| (name.to_string(), value.to_string()))
+    }
+
+    /// An object with the fields `input`, `ops`, `left`, `right` and `model`, and where they apply `angles` and
+    /// `apart`. Only values of over 64 MiB are cut short.
     pub fn to_json(&self) -> Json {
         let Ports { inputs, outputs } = self.ports();
         let object = |ports: &[Port], values: Vec<String>| -> Map<_, _> {
             ports.iter().map(|port| port.0.to_string()).zip(values.into_iter().map(Json::String)).collect()
         };
-        let [left, right] = self.shown(&outputs, || Room::AMPLE).map(|Shown { branches, diverges, missing }| {
-            let results = branches.into_iter().map(|branch| {
-                let mut result = json!({ "probability": branch.probability.to_string() });
-                result["output"] = object(&outputs, branch.values).into();
-                branch.state.into_iter().for_each(|state| result["state"] = state.into());
-                result
+        let [left, right] =
+            self.shown(&outputs, 1 << 10, || Room::AMPLE).map(|Shown { branches, diverges, missing }| {
+                let results = branches.into_iter().map(|branch| {
+                    let mut result = json!({ "probability": branch.probability.to_string() });
+                    result["output"] = object(&outputs, branch.values).into();
+                    branch.state.into_iter().for_each(|state| result["state"] = state.into());
+                    result
+                });
+                let mut side = json!({ "diverges": diverges.to_string(), "missing": missing.to_string() });
+                side["results"] = results.collect();
+                side
             });
-            let mut side = json!({ "diverges": diverges.to_string(), "missing": missing.to_string() });
-            side["results"] = results.collect();
-            side
-        });
         let ops =
             self.rows(Room::AMPLE).map(|[op, input, answer]| json!({ "op": op, "input": input, "answer": answer }));
         let input = object(&inputs, self.input(&inputs, Room::AMPLE)).into();
         let fields = [("input", input), ("ops", ops.collect()), ("left", left), ("right", right)];
-        fields.into_iter().chain([("model", self.model_file().into())]).collect()
+        let angles: Map<_, _> =
+            self.angles.iter().map(|(name, value)| (name.to_string(), value.to_string().into())).collect();
+        let angles = (!angles.is_empty()).then(|| ("angles", angles.into()));
+        let differ = describe(&self.difference.evidence, &self.program, &outputs).map(|text| ("apart", text.into()));
+        fields.into_iter().chain([("model", self.model_file().into())]).chain(angles).chain(differ).collect()
     }
 
     fn ports(&self) -> Ports {
@@ -83,9 +99,13 @@ impl Counterexample {
         self.model.show_ports(&self.program, ports, &self.difference.input, &mut room)
     }
 
-    fn shown(&self, outputs: &[Port], room: fn() -> Room) -> [Shown; 2] {
-        let outcomes = self.difference.outcomes.each_ref();
-        outcomes.map(|outcome| self.model.show_outcome(&self.program, outcome, outputs, room()))
+    /// A wide state is written with at most so many `terms`.
+    fn shown(&self, outputs: &[Port], terms: usize, room: fn() -> Room) -> [Shown; 2] {
+        Side::BOTH.map(|side| match &self.difference.evidence {
+            Evidence::Outcomes(outcomes) => self.model.show_outcome(&self.program, &outcomes[side], outputs, room()),
+            Evidence::Kets(states, _) => states[side].shown(&self.program, outputs, terms, room()),
+            Evidence::Distance(_) => Shown { branches: Vec::new(), diverges: Weight::ZERO, missing: Weight::ONE },
+        })
     }
 
     fn used(&self) -> &Tables {
@@ -117,9 +137,16 @@ fn assignments(ports: &[Port], values: &[String], chosen: &[usize]) -> String {
 impl Counterexample {
     /// The abridged lines of text for `input`, `ops`, `left` and `right`, of which the first two may have none; and where
     /// there are axioms, for a small `model`.
-    pub fn sections(&self) -> Vec<(&'static str, Vec<String>)> {
+    pub fn sections(&self) -> Sections {
         let Ports { inputs, outputs } = self.ports();
         let mut sections = Vec::new();
+        if !self.angles.is_empty() {
+            let angles = self.angles.iter().map(|(name, value)| format!("{name} = {value}"));
+            sections.push(("angle", vec![Vec::from_iter(angles).join(", ")]));
+        }
+        if let Some(differ) = describe(&self.difference.evidence, &self.program, &outputs) {
+            return self.circuit_sections(sections, differ);
+        }
         if !inputs.is_empty() {
             let first: Vec<usize> = (0..inputs.len().min(LISTED)).collect();
             sections
@@ -135,7 +162,7 @@ impl Counterexample {
         };
         let rows = self.used().tables.values().map(|table| table.rows.len()).sum();
         sections.push(("ops", abridged(self.rows(Room::BRIEF).map(row), rows)));
-        let shown = self.shown(&outputs, || Room::BRIEF);
+        let shown = self.shown(&outputs, 0, || Room::BRIEF);
         // Of many outputs, those on which the sides differ come first.
         let mut chosen: Vec<usize> = (0..outputs.len()).collect();
         if outputs.len() > LISTED {
@@ -145,7 +172,11 @@ impl Counterexample {
         }
         for (label, side) in ["left", "right"].into_iter().zip(Side::BOTH) {
             let lines = shown[side].lines(|values| assignments(&outputs, values, &chosen));
-            let cut = |line: &String| if line.len() > 20 * LONGEST { shortened(line, LONGEST) } else { line.clone() };
+            let cut = |line: &String| match line.split_once(", in the state ") {
+                _ if line.len() > 20 * LONGEST => shortened(line, LONGEST),
+                Some((values, state)) => format!("{values}, in the state {}", shortened(state, LONGEST)),
+                None => line.clone(),
+            };
             sections.push((label, abridged(lines.iter().map(cut), lines.len())));
         }
         // The rows that the sides use do not show that the axioms hold.
@@ -154,6 +185,24 @@ impl Counterexample {
             sections
                 .extend(tabulated(program, &program.carriers(self.claim), &self.model).map(|lines| ("model", lines)));
         }
+        sections
+    }
+
+    /// The outcomes of two circuits are listed only if they are few.
+    fn circuit_sections(&self, mut sections: Sections, differ: String) -> Sections {
+        const FEW: usize = 4;
+        let Ports { inputs, outputs } = self.ports();
+        let line = |ports: &[Port], values: &[String]| {
+            sparse(&Vec::from_iter(ports.iter().zip(values).map(|(port, value)| (&*port.0, &**value))))
+        };
+        sections
+            .extend((!inputs.is_empty()).then(|| ("input", vec![line(&inputs, &self.input(&inputs, Room::AMPLE))])));
+        let shown = self.shown(&outputs, FEW, || Room::AMPLE);
+        if shown.iter().all(|side| side.branches.len() <= FEW && side.missing == Weight::ZERO) {
+            let lines = shown.each_ref().map(|side| side.lines(|values| line(&outputs, values)));
+            sections.extend(["left", "right"].into_iter().zip(lines));
+        }
+        sections.push(("apart", vec![differ]));
         sections
     }
 }

@@ -7,7 +7,10 @@
 
 mod axioms;
 mod choices;
+mod circuit;
+mod contrast;
 mod counterexample;
+mod doubt;
 mod finite;
 mod generate;
 mod given;

@@ -3,6 +3,8 @@
 use fastrand::Rng;
 
 use super::axioms::has_finite_models;
+use super::circuit::between_circuits;
+use super::doubt::angles;
 use super::finite::Finder;
 use super::generate::{Bias, Generator};
 use super::lazy::{Lazy, OpIds};
@@ -12,7 +14,7 @@ use super::trial::Trial;
 use super::{Counterexample, search};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Theory};
-use crate::lang::{ClaimId, Op, OpId, Program, Type, Value};
+use crate::lang::{ClaimId, Op, OpId, Program, Provenance, Role, Type, Value};
 use crate::model::values::{atom_name, elements, pack, unpack};
 use crate::model::{Limits, Mixture, Model, Stop, Tables, Weight, quantum};
 
@@ -36,6 +38,12 @@ pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
     budget.check().ok()?;
     has_finite_models(theory.program(), claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
+    // Circuits are proved sooner than they are sampled.
+    if theory.program().is_quantum()
+        && !sampler.trial.generators().iter().any(|&it| theory.loops(it) || theory.is_uninterpreted(it))
+    {
+        return None;
+    }
     let each = Limits { fuel: 1000 + sampler.trial.pass(), terms: 64, rounds: 40, states: 12 };
     let found = sampler.sample(Effort { attempts: 24, fuel: 1000, each })?;
     // Where there are axioms, the user reads the whole model, and so wants the smallest.
@@ -47,7 +55,7 @@ pub fn brief(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
     budget.check().ok()?;
     has_finite_models(theory.program(), claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
-    sampler.by_tables().unwrap_or_else(|| sampler.briefly())
+    sampler.as_circuits(0).or_else(|| sampler.by_tables()).unwrap_or_else(|| sampler.briefly())
 }
 
 /// A longer search, for a goal that could not be proved.
@@ -55,7 +63,7 @@ pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &B
     budget.check().ok()?;
     has_finite_models(theory.program(), claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
-    if let Some(decided) = sampler.by_tables() {
+    if let Some(decided) = sampler.as_circuits(1).or_else(|| sampler.by_tables()) {
         return decided;
     }
     let (pass, each) = (sampler.trial.pass(), sampler.usual_limits());
@@ -78,7 +86,8 @@ pub fn larger(
     const LAST_EFFORT: u32 = 12;
     has_finite_models(theory.program(), claim).ok().filter(|()| effort <= LAST_EFFORT)?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
-    sampler.grow(LARGE << effort).or_else(|| narrow(&mut sampler.trial, LARGE << effort))
+    let decided = sampler.as_circuits(effort);
+    decided.unwrap_or_else(|| sampler.grow(LARGE << effort).or_else(|| narrow(&mut sampler.trial, LARGE << effort)))
 }
 
 /// How an attempt fills in its tables.
@@ -135,6 +144,14 @@ impl<'t> ModelSampler<'t> {
         Limits { fuel: 20_000 + self.trial.pass(), terms: 1 << 10, rounds: 200, states: 32 }
     }
 
+    /// What the search for circuits makes of the goal, if it finds an input or no other search could.
+    fn as_circuits(&mut self, effort: u32) -> Option<Option<Counterexample>> {
+        let program = self.trial.program;
+        let found = between_circuits(&mut self.trial, effort)?;
+        let has_axioms = program.with_role(Role::Axiom).any(|axiom| program[axiom].provenance != Provenance::BuiltIn);
+        (found.is_some() || !has_axioms).then_some(found)
+    }
+
     /// What the model finder makes of the goal, if it finds a model or no other search could.
     fn by_tables(&mut self) -> Option<Option<Counterexample>> {
         let finder = Finder::new(&self.trial)?;
@@ -188,6 +205,7 @@ impl<'t> ModelSampler<'t> {
             if self.trial.spent() - start > effort.fuel || self.trial.budget.check().is_err() {
                 break;
             }
+            self.trial.evaluator.angles = angles(&self.trial.program[self.trial.claim], self.attempts / 4);
             let plan = self.plan();
             match self.attempt(plan, effort.each) {
                 Ok(Some(found)) => return Some(found),

@@ -65,10 +65,10 @@ fn false_laws(mut program: Program) -> Vec<String> {
 fn every_law_holds_in_random_models() {
     let mut laws = 0;
     for path in files("rules") {
-        let mut program = load(&path).unwrap();
-        if path.ends_with("quantum.aff") {
-            program = crate::testing::program("import quantum");
-        }
+        let program = match path.file_stem().unwrap().to_str().unwrap() {
+            built_in @ ("quantum" | "probability") => program(&format!("import {built_in}")),
+            _ => load(&path).unwrap(),
+        };
         laws += program.claims.len();
         assert_eq!(false_laws(program), [""; 0], "in {}", path.display());
     }

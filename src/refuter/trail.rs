@@ -181,7 +181,7 @@ impl Start {
         for (atom, size) in sizes.into_inner() {
             tables.carriers.insert(atom_name(atom)?.into(), Carrier::Numbered(size));
         }
-        Some((tables, Difference { input: self.input.clone(), outcomes }))
+        Some((tables, Difference { input: self.input.clone(), evidence: super::trial::Evidence::Outcomes(outcomes) }))
     }
 }
 

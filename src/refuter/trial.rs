@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use super::Counterexample;
 use super::axioms::{Axioms, has_finite_models};
+use super::doubt::{angles, doubt};
 use super::lazy::{Lazy, OpIds};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Side, Theory};
 use crate::lang::{ClaimId, Program, Value};
+use crate::model::kets::{Contrast, Kets};
 use crate::model::values::Least;
 use crate::model::{Carriers, Evaluator, Limits, Model, Outcome, Stop, Tables, Weight};
 
@@ -20,6 +22,7 @@ pub(super) struct Trial<'t> {
     pub evaluator: Evaluator<'t>,
     pub claim: ClaimId,
     generators: OnceCell<Vec<Gen>>,
+    doubt: OnceCell<f64>,
     /// Translated when first needed, since most trials find no difference.
     axioms: Option<Axioms>,
     /// The fuel that confirming models has used.
@@ -29,12 +32,22 @@ pub(super) struct Trial<'t> {
 /// An input, and what the two sides give on it.
 pub(super) struct Difference {
     pub input: Vec<Value>,
-    pub outcomes: [Outcome; 2],
+    pub evidence: Evidence,
+}
+
+pub(super) enum Evidence {
+    Outcomes([Outcome; 2]),
+    /// The states of two circuits that are too wide for that.
+    Kets([Kets; 2], Contrast),
+    /// The Hilbert–Schmidt distance between two states that have too many terms to list.
+    Distance(f64),
 }
 
 impl<'t> Trial<'t> {
     pub fn new(theory: &'t Theory, claim: ClaimId, equation: &'t Equation, budget: &'t Budget) -> Self {
-        let (program, evaluator) = (theory.program(), Evaluator::new(theory, budget));
+        let program = theory.program();
+        let mut evaluator = Evaluator::new(theory, budget);
+        evaluator.angles = angles(&program[claim], 0);
         Trial {
             program,
             theory,
@@ -43,6 +56,7 @@ impl<'t> Trial<'t> {
             evaluator,
             claim,
             generators: OnceCell::new(),
+            doubt: OnceCell::new(),
             axioms: None,
             confirming: 0,
         }
@@ -50,6 +64,11 @@ impl<'t> Trial<'t> {
 
     pub fn spent(&self) -> u64 {
         self.evaluator.spent() + self.confirming
+    }
+
+    /// A difference must be larger than this, or the rounding of decimal angles could explain it.
+    pub fn doubt(&self) -> f64 {
+        *self.doubt.get_or_init(|| doubt(self.theory, self.equation))
     }
 
     /// The generators of both sides, at any depth.
@@ -87,7 +106,9 @@ impl<'t> Trial<'t> {
             return Ok(None);
         }
         let right = self.run(Side::Right, &input, model, limits)?;
-        Ok(left.certainly_differs(&right).then_some(Difference { input, outcomes: [left, right] }))
+        let differs = left.certainly_differs(&right)
+            && (self.doubt() == 0.0 || left.differs_by_more(&right, &Weight::near(self.doubt(), 0.0)));
+        Ok(differs.then_some(Difference { input, evidence: Evidence::Outcomes([left, right]) }))
     }
 
     /// Completes the rows that a difference used to a model, and accepts it if it satisfies the file.
@@ -122,6 +143,13 @@ impl<'t> Trial<'t> {
 
     /// The counterexample of a difference in a model that is already confirmed.
     pub fn accept(&self, model: Tables, used: Option<Tables>, difference: Difference) -> Counterexample {
-        Counterexample { program: self.program.clone(), claim: self.claim, model, used, difference: difference.into() }
+        Counterexample {
+            program: self.program.clone(),
+            claim: self.claim,
+            angles: self.evaluator.angles.clone(),
+            model,
+            used,
+            difference: difference.into(),
+        }
     }
 }

@@ -26,7 +26,9 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
         Reason::Brackets(cited) => cited.clone(),
         Reason::Induction { base, step, .. } => [&base[..], step].concat(),
         // The base is shown with the induction, and an instance is only named.
-        Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation => Vec::new(),
+        Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation | Reason::Paths(_) => {
+            Vec::new()
+        }
     }
 }
 
@@ -120,6 +122,7 @@ fn given(theory: &Theory, reason: &Reason) -> Option<String> {
         Reason::Claim(instance) => named(instance),
         Reason::Schema(used) => named(&used.instance),
         Reason::Evaluation => Some("exact evaluation".into()),
+        Reason::Paths(_) => Some("a sum over paths".into()),
         _ => None,
     }
 }

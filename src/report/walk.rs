@@ -187,7 +187,7 @@ impl Walk<'_> {
         }
         let is_given = matches!(
             self.proof.lemmas[lemma.index()].reason,
-            Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation
+            Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation | Reason::Paths(_)
         );
         let once = self.uses[lemma.index()] == 1;
         match grounds::law(self.theory, self.proof, lemma) {
@@ -232,7 +232,11 @@ impl Walk<'_> {
                 deep(|| self.induction(*approximant, [base, step], &words, depth))
             }
             Reason::Brackets(cited) => deep(|| self.brackets(cited, depth)),
-            Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation => {
+            Reason::Claim(_)
+            | Reason::Schema(_)
+            | Reason::Hypothesis { .. }
+            | Reason::Evaluation
+            | Reason::Paths(_) => {
                 let law = grounds::law(theory, proof, lemma).unwrap_or_default();
                 self.push(depth, Kind::Closing, format!("by {law}"), Vec::new(), [None, None]);
             }

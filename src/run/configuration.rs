@@ -22,7 +22,7 @@ impl Configuration {
     pub fn next_call(&self, program: &Program) -> Option<(Morphism, &Value)> {
         let (term, from) = match self.body.terms.first()? {
             Term::Apply { term, from, .. } => (Morphism::clone(term), from),
-            Term::Call { callee, types, from, .. } => (program.call(*callee, types, [].into()), from),
+            Term::Call { callee, types, from, .. } => (program.call(*callee, types, &[], [].into()), from),
             _ => return None,
         };
         Some((term, &self.values[self.body.inputs.iter().position(|input| input == from)?]))

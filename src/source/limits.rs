@@ -34,3 +34,13 @@ pub const CHYP_WIRES: usize = 100_000;
 pub const CHYP_SIZE: usize = 4_000_000;
 /// Imports of a Chyp file, counting each namespace that a file is read into.
 pub const CHYP_IMPORTS: usize = 1_000;
+/// Digits of an angle or a probability as it is written.
+pub const DIGITS: usize = 400;
+/// Binary digits of the numerators and denominators in an angle or a probability.
+pub const NUMBER_BITS: u64 = 4_096;
+/// Qubits and bits of an OpenQASM file.
+pub const QASM_WIRES: usize = 10_000;
+/// Gates and other steps of an OpenQASM file, once its gates, subroutines and `for` loops are written out.
+pub const QASM_STEPS: usize = 8_000_000;
+/// Files that an OpenQASM file includes, counting each time.
+pub const QASM_INCLUDES: usize = 1_000;

@@ -104,5 +104,13 @@ mod tests;
 /// The file of `rules/` that `import quantum` reads.
 pub const QUANTUM: &str = include_str!("../../rules/quantum.aff");
 
+/// The file of `rules/` that `import probability` reads.
+pub const PROBABILITY: &str = include_str!("../../rules/probability.aff");
+
+/// Whether a file of `rules/` is one that fixes a model. Its equations are axioms of whoever imports it, and no laws.
+pub fn is_library(file: &str) -> bool {
+    matches!(file, "quantum.aff" | "probability.aff")
+}
+
 /// The files of `rules/`, as name and text, embedded when aff was built.
 pub const RULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));

@@ -1,7 +1,7 @@
 //! The syntax tree. Whatever a file can repeat without nesting is a flat list here, so the tree stays shallow.
 
 use super::Symbol;
-use crate::lang::{Copying, Qualifier, Role};
+use crate::lang::{Copying, NumberSort, Qualifier, Rational, Role};
 use crate::source::Span;
 
 /// A name where it was written.
@@ -98,6 +98,8 @@ pub enum Import {
 pub struct Parameters {
     pub types: Vec<(Ident, Copying)>,
     pub maps: Vec<Op>,
+    /// Each with its place in the brackets.
+    pub numbers: Vec<(Ident, NumberSort, usize)>,
 }
 
 #[derive(Debug)]
@@ -121,8 +123,17 @@ pub struct Proc {
 
 #[derive(Debug)]
 pub enum Definition {
-    Statements { signature: Signature, body: Block },
-    Term { source: TypeExpr, target: TypeExpr, term: Morph },
+    Statements {
+        signature: Signature,
+        body: Block,
+    },
+    Term {
+        source: TypeExpr,
+        target: TypeExpr,
+        term: Morph,
+    },
+    /// The whole of an OpenQASM file.
+    Circuit(Box<super::listing::Listing>),
 }
 
 /// A name that is called.
@@ -290,4 +301,10 @@ pub enum MorphKind {
     Tensor(Box<[Morph; 2]>),
     Copair(Box<[Morph; 2]>),
     Lfp(Symbol, Box<Morph>),
+    /// Only the callee shows whether `s + t` in its brackets is a number, so numbers are parsed as terms.
+    Numeral(Box<Rational>),
+    /// `a - b` is `a + (-b)`.
+    Negated(Box<Morph>),
+    /// `a / b` is `a * (1/b)`.
+    Inverted(Box<Morph>),
 }

@@ -6,7 +6,7 @@ use super::ast::{
 };
 use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
-use crate::lang::{Copying, Qualifier, Role};
+use crate::lang::{Copying, NumberSort, Qualifier, Role};
 use crate::source::Diagnostic;
 
 impl Parser<'_> {
@@ -83,7 +83,7 @@ impl Parser<'_> {
         let import = match self.peek() {
             Token::Quoted => Import::File(spelling.trim_matches('"').to_owned()),
             Token::Name => Import::Library(self.symbols.intern(spelling)),
-            _ => return Err(self.expected("`quantum` or a path in double quotes")),
+            _ => return Err(self.expected("`quantum`, `probability` or a path in double quotes")),
         };
         self.advance();
         Ok(Item::Import(self.since(start, import)))
@@ -100,21 +100,39 @@ impl Parser<'_> {
             Ok((parser.name()?, copying))
         };
         let types = if self.peek() == ANGLES[0] { self.listed(ANGLES, ty)?.into_vec() } else { Vec::new() };
-        let map = |parser: &mut Self| {
-            let qualifier = match parser.eat(Token::Total) {
-                true => Qualifier::Total,
-                false if parser.eat_word("pure", Token::Name) => Qualifier::Pure,
-                false => Qualifier::Any,
-            };
-            let name = parser.name()?;
-            let arrow = parser.arrow_type();
-            let (source, target) = arrow.map_err(|error| error.help("a morphism parameter is written `f: A -> B`"))?;
-            Ok(Op { name, params: Parameters::default(), qualifier, source, target })
-        };
-        let maps = if self.peek() == Token::OpenBracket { self.listed(BRACKETS, map)?.into_vec() } else { Vec::new() };
-        self.locals = maps.iter().map(|map| map.name.symbol).collect();
+        let mut params = Parameters { types, ..Parameters::default() };
+        if self.peek() == Token::OpenBracket {
+            self.listed(BRACKETS, |parser| parser.parameter(&mut params))?;
+        }
+        let numbers = params.numbers.iter().map(|number| number.0.symbol);
+        self.locals = params.maps.iter().map(|map| map.name.symbol).chain(numbers).collect();
         self.calls.clear();
-        Ok(Parameters { types, maps })
+        Ok(params)
+    }
+
+    /// `f: A -> B` or `t: angle`
+    fn parameter(&mut self, params: &mut Parameters) -> Parsed<()> {
+        let qualifier = match self.eat(Token::Total) {
+            true => Qualifier::Total,
+            false if self.eat_word("pure", Token::Name) => Qualifier::Pure,
+            false => Qualifier::Any,
+        };
+        let name = self.name()?;
+        let ahead: Vec<Token> = self.ahead().take(3).collect();
+        if qualifier == Qualifier::Any
+            && matches!(ahead[..], [Token::Colon, Token::Name, Token::Comma | Token::CloseBracket])
+        {
+            self.advance();
+            let sort = [NumberSort::Angle, NumberSort::Probability].into_iter().find(|it| it.word() == self.spelling());
+            let sort = sort.ok_or_else(|| self.expected("`angle`, or a type such as `A -> B`"))?;
+            self.advance();
+            params.numbers.push((name, sort, params.maps.len() + params.numbers.len()));
+            return Ok(());
+        }
+        let (source, target) =
+            self.arrow_type().map_err(|error| error.help("a morphism parameter is written `f: A -> B`"))?;
+        params.maps.push(Op { name, params: Parameters::default(), qualifier, source, target });
+        Ok(())
     }
 
     fn atoms(&mut self, copying: Copying) -> Parsed<Item> {

@@ -68,7 +68,7 @@ tokens! {
     marks {
         OpenParen '(' CloseParen ')' OpenBrace '{' CloseBrace '}' OpenBracket '[' CloseBracket ']' Less '<' | '⟨'
         Greater '>' | '⟩' Comma ',' Semicolon ';' Colon ':' Equals '=' Dot '.' Bar '|' Plus '+' Star '*' | '⊗' | '∗'
-        Slash '/' At '@' After '∘' Bottom '⊥'
+        Minus '-' | '−' Slash '/' At '@' After '∘' Bottom '⊥'
     }
 }
 

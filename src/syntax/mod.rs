@@ -3,6 +3,7 @@
 pub mod ast;
 mod items;
 mod lexer;
+pub mod listing;
 mod morphisms;
 mod parser;
 mod statements;

@@ -3,7 +3,8 @@
 use super::ast::{Arguments, Morph, MorphKind};
 use super::parser::{ANGLES, BRACKETS};
 use super::{Parsed, Parser, Token};
-use crate::lang::Primitive;
+use crate::lang::{Primitive, decimal};
+use crate::source::{Diagnostic, limits};
 
 impl Parser<'_> {
     /// `{ morph }`
@@ -19,8 +20,10 @@ impl Parser<'_> {
     /// `<A, B>[f, g]`, either part of which may be absent.
     pub(super) fn arguments(&mut self) -> Parsed<Arguments> {
         let types = self.types_in(ANGLES)?;
-        let brackets = (self.peek() == Token::OpenBracket).then(|| self.listed(BRACKETS, Self::morph)).transpose()?;
-        Ok(Arguments { types, brackets: brackets.unwrap_or_default().into_boxed_slice() })
+        let outer = std::mem::replace(&mut self.in_brackets, true);
+        let brackets = (self.peek() == Token::OpenBracket).then(|| self.listed(BRACKETS, Self::morph)).transpose();
+        self.in_brackets = outer;
+        Ok(Arguments { types, brackets: brackets?.unwrap_or_default().into_boxed_slice() })
     }
 
     /// A morphism term.
@@ -40,23 +43,58 @@ impl Parser<'_> {
         Ok(if steps.len() == 1 { steps.remove(0) } else { self.since(start, MorphKind::Compose(steps)) })
     }
 
+    /// An angle or a probability.
+    pub fn number(&mut self) -> Parsed<Morph> {
+        self.in_brackets = true;
+        self.morph_sum()
+    }
+
     fn morph_sum(&mut self) -> Parsed<Morph> {
-        self.grouped(Token::Plus, MorphKind::Sum, |parser| {
-            parser.grouped(Token::Star, MorphKind::Tensor, Self::simple_morph)
+        self.grouped([Token::Plus, Token::Minus], MorphKind::Sum, |parser| {
+            parser.grouped([Token::Star, Token::Slash], MorphKind::Tensor, Self::factor)
         })
+    }
+
+    /// A `-` or a `/` that joins two operands is read as part of the second.
+    fn factor(&mut self) -> Parsed<Morph> {
+        let start = self.span();
+        let follows = matches!(self.previous().0, Token::Name | Token::Number | Token::CloseParen);
+        let kind = match self.peek() {
+            Token::Minus if self.in_brackets => MorphKind::Negated,
+            Token::Slash if self.in_brackets && follows => MorphKind::Inverted,
+            Token::Number if self.in_brackets => return self.decimal(),
+            _ => return self.simple_morph(),
+        };
+        self.advance();
+        let operand = self.nested(Self::factor)?;
+        Ok(self.since(start, kind(Box::new(operand))))
+    }
+
+    fn decimal(&mut self) -> Parsed<Morph> {
+        let text = self.rest();
+        let start = self.advance();
+        if self.peek() == Token::Dot && self.peek_second() == Token::Number {
+            self.advance();
+            self.advance();
+        }
+        let span = start.to(self.previous().1);
+        let digits = Some(&text[..span.range().len()]).filter(|digits| digits.len() <= limits::DIGITS);
+        let error = || Diagnostic::new(format!("a number has up to {} digits, and no space", limits::DIGITS));
+        let value = digits.and_then(decimal).ok_or_else(|| error().at(span, "here"))?;
+        Ok(self.since(start, MorphKind::Numeral(Box::new(value))))
     }
 
     fn grouped(
         &mut self,
-        operator: Token,
+        [operator, inverse]: [Token; 2],
         kind: fn(Box<[Morph; 2]>) -> MorphKind,
         operand: fn(&mut Self) -> Parsed<Morph>,
     ) -> Parsed<Morph> {
         let (start, first) = (self.span(), operand(self)?);
-        if !self.eat(operator) {
+        if !self.eat(operator) && !(self.in_brackets && self.peek() == inverse) {
             return Ok(first);
         }
-        let rest = self.nested(|parser| parser.grouped(operator, kind, operand))?;
+        let rest = self.nested(|parser| parser.grouped([operator, inverse], kind, operand))?;
         Ok(self.since(start, kind(Box::new([first, rest]))))
     }
 

@@ -27,6 +27,8 @@ pub struct Parser<'a> {
     pub(super) calls: Vec<Mention>,
     /// The morphism parameters and `lfp` variables in scope.
     pub(super) locals: Vec<Symbol>,
+    /// Whether a term may be a number here.
+    pub(super) in_brackets: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -45,6 +47,7 @@ impl<'a> Parser<'a> {
             counted: (0, 1),
             calls: Vec::new(),
             locals: Vec::new(),
+            in_brackets: false,
         }
     }
 

@@ -78,7 +78,7 @@ impl<'a> BracketJudge<'a> {
     fn evident(&mut self, term: &Morphism, given: &[(OpId, Qualifier)]) -> Qualifier {
         deep(|| match &term.kind {
             MorphismKind::Primitive(Primitive::Bot) | MorphismKind::Lfp(_) | MorphismKind::Bound(_) => Qualifier::Any,
-            MorphismKind::Call(callee, _, brackets) => self.evident_of_call(*callee, brackets, given),
+            MorphismKind::Call(callee, _, brackets, _) => self.evident_of_call(*callee, brackets, given),
             _ => term.parts().iter().map(|part| self.evident(part, given)).min().unwrap_or(Qualifier::Pure),
         })
     }
@@ -114,7 +114,7 @@ fn opaque_parameters(program: &Program) -> FxHashSet<OpId> {
     // For each parameter, the terms that procedures give for it.
     let mut given = FxHashMap::<OpId, Vec<&Morphism>>::default();
     for term in program.procs.iter().flat_map(|proc| proc.body.applied()).flat_map(Morphism::subterms) {
-        if let MorphismKind::Call(callee, _, brackets) = &term.kind {
+        if let MorphismKind::Call(callee, _, brackets, _) = &term.kind {
             for (&parameter, bracket) in program.parameters(Target::Callee(*callee)).maps.iter().zip(brackets) {
                 given.entry(parameter).or_default().push(bracket);
             }

@@ -189,15 +189,19 @@ impl<'g> Globals<'g> {
         Ok(Instance { callee: callable.callee, arguments, classical, source, target, maps, is_recursive })
     }
 
-    /// Fails unless the brackets hold a term for each morphism parameter.
+    /// Fails unless the brackets hold an argument for each parameter.
     pub fn count_brackets(&self, name: Ident, params: &Parameters, given: &Arguments) -> Checked<()> {
-        if given.brackets.len() == params.maps.len() {
+        if given.brackets.len() == params.in_brackets() {
             return Ok(());
         }
         let spelling = &self.symbols[name.symbol];
-        let error =
-            Diagnostic::new(format!("`{spelling}` takes {} in brackets", counted(params.maps.len(), "morphism")));
-        Err(error.at(name.span, format!("given {}", given.brackets.len())).help(match params.maps.is_empty() {
+        let what = match (params.maps.len(), params.numbers.len()) {
+            (_, 0) => "morphism",
+            (0, _) => "number",
+            _ => "argument",
+        };
+        let error = Diagnostic::new(format!("`{spelling}` takes {} in brackets", counted(params.in_brackets(), what)));
+        Err(error.at(name.span, format!("given {}", given.brackets.len())).help(match params.in_brackets() == 0 {
             true => format!("to follow it by a copair, write `{spelling} ; [f, g]`"),
             false => format!("it is declared as `{spelling}{}`", self.program.show_parameters(params)),
         }))

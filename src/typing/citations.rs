@@ -43,7 +43,7 @@ pub(super) fn check_citations(
 
 fn law_names() -> Vec<Name> {
     let mut symbols = Symbols::default();
-    let files = RULES.iter().filter(|file| file.0 != "quantum.aff");
+    let files = RULES.iter().filter(|file| !crate::source::is_library(file.0));
     let items = Vec::from_iter(files.flat_map(|file| Parser::new(file.1, &mut symbols).items().unwrap_or_default()));
     let names = items.iter().flat_map(|item| item.names()).filter(|name| name.0 == Space::Claim);
     names.map(|name| symbols[name.1.symbol].clone()).collect()

@@ -225,7 +225,7 @@ impl Elaborator<'_> {
             Err(error) if mismatch => return Err(self.blame(error, call, argument.ty, instance.source)),
             _ => passed?,
         }
-        if !instance.maps.is_empty() {
+        if !call.given.brackets.is_empty() {
             let mut checker = TermChecker::new(self.globals, self.owner, &mut self.inference);
             let kind = checker.call(call.callee, &instance, &call.given)?;
             let term = Box::new(checker.typed(kind, [instance.source, instance.target], span));

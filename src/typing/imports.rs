@@ -6,10 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use super::names::Names;
-use crate::source::{Diagnostic, FileId, QUANTUM, Source, Span, identity};
+use crate::lang::Rounding;
+use crate::qasm::{self, Start};
+use crate::source::{Diagnostic, FileId, PROBABILITY, QUANTUM, Source, Span, identity};
 use crate::stack::deep;
-use crate::syntax::ast::{Import, Item, Spanned};
-use crate::syntax::{Parser, Symbols};
+use crate::syntax::ast::{Definition, Ident, Import, Item, Proc, Spanned};
+use crate::syntax::{Parser, Symbols, qualifier};
 
 /// An item and where it comes from.
 pub(super) struct Placed {
@@ -25,6 +27,9 @@ pub(super) struct Gathered {
     pub items: Vec<Placed>,
     /// The declarations of `import quantum`, if some file asks for them.
     pub quantum: Option<FileId>,
+    /// Those of `import probability`.
+    pub probability: Option<FileId>,
+    pub rounding: Rounding,
     /// The files being read, outermost first, each with its name in messages.
     open: Vec<(PathBuf, Source)>,
     seen: FxHashMap<PathBuf, FileId>,
@@ -35,6 +40,24 @@ pub(super) fn gather<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>
     let mut gathered = Gathered::default();
     parts.into_iter().try_for_each(|(source, path)| gathered.file(FileId::ROOT, source, path, identity(path)))?;
     gathered.declared()
+}
+
+/// Reads OpenQASM files as the procedures of the root file. One that has the stem of an earlier one is primed.
+pub(super) fn gather_circuits(files: &[(&Source, &Path)], start: Start) -> Checked<Gathered> {
+    let (mut gathered, mut taken) = (Gathered::default(), Vec::new());
+    for (source, path) in files {
+        let mut name = circuit_name(path);
+        while taken.contains(&name) {
+            name.push('\'');
+        }
+        gathered.circuit(FileId::ROOT, &name, source, path, start)?;
+        taken.push(name);
+    }
+    gathered.declared()
+}
+
+fn circuit_name(path: &Path) -> String {
+    qualifier(&path.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref()).to_string_lossy())
 }
 
 /// Reads a file of laws, which may come from a certificate, and so opens no other file.
@@ -73,6 +96,9 @@ impl Gathered {
     }
 
     fn file(&mut self, file: FileId, source: &Source, path: &Path, identity: PathBuf) -> Checked<()> {
+        if qasm::has_extension(path) {
+            return self.circuit(file, &circuit_name(path), source, path, Start::Inputs);
+        }
         let items = Parser::new(source.text(), &mut self.symbols).items().map_err(|error| error.within(source))?;
         self.open.push((identity, source.clone()));
         for item in items {
@@ -88,22 +114,41 @@ impl Gathered {
         Ok(())
     }
 
+    /// An OpenQASM file imports `quantum`, and declares one procedure.
+    fn circuit(&mut self, file: FileId, name: &str, source: &Source, path: &Path, start: Start) -> Checked<()> {
+        let quantum = self.library("quantum", QUANTUM, |this| &mut this.quantum)?;
+        self.names.import(file, quantum);
+        let definition = Definition::Circuit(Box::new(qasm::read(source, path, start, &mut self.rounding)?));
+        let name = Ident { symbol: self.symbols.intern(name), span: Span::default() };
+        let item = Item::Proc(Proc { name, params: Default::default(), definition, calls: Vec::new() });
+        self.items.push(Placed { item, source: source.clone(), file });
+        Ok(())
+    }
+
+    /// The file of a library, which is read the first time.
+    fn library(&mut self, name: &str, text: &str, slot: fn(&mut Self) -> &mut Option<FileId>) -> Checked<FileId> {
+        if let Some(file) = *slot(self) {
+            return Ok(file);
+        }
+        let file = self.names.add_file(name, true);
+        *slot(self) = Some(file);
+        self.file(file, &Source::new(&format!("<{name}>"), text), Path::new(""), PathBuf::new()).map(|()| file)
+    }
+
     /// The file that an import names, which is read the first time.
     fn import(&mut self, import: &Import, span: Span, importer: &Path) -> Checked<FileId> {
         let path = match import {
-            Import::Library(name) if &*self.symbols[*name] != "quantum" => {
-                let name = &self.symbols[*name];
-                return Err(Diagnostic::new(format!("there is no library `{name}`"))
-                    .at(span, "imported here")
-                    .help(format!("the one library is `quantum`; for a file, write `import \"{name}.aff\"`"))
-                    .suggesting(name, ["quantum"]));
-            }
-            Import::Library(_) => {
-                if let Some(file) = self.quantum {
-                    return Ok(file);
-                }
-                let file = *self.quantum.insert(self.names.add_file("quantum", true));
-                return self.file(file, &Source::new("<quantum>", QUANTUM), importer, PathBuf::new()).map(|()| file);
+            Import::Library(name) => {
+                return match &*self.symbols[*name].clone() {
+                    "quantum" => self.library("quantum", QUANTUM, |this| &mut this.quantum),
+                    "probability" => self.library("probability", PROBABILITY, |this| &mut this.probability),
+                    name => Err(Diagnostic::new(format!("there is no library `{name}`"))
+                        .at(span, "imported here")
+                        .help(format!(
+                            "the libraries are `quantum` and `probability`; for a file, write `import \"{name}.aff\"`"
+                        ))
+                        .suggesting(name, ["quantum", "probability"])),
+                };
             }
             // An import is never standard input.
             Import::File(name) if name == "-" => importer.with_file_name("./-"),

@@ -8,7 +8,8 @@ use super::Checked;
 use super::types::{too_much_work, within_size};
 use super::wires::{WireCount, ends, own_wires};
 use crate::lang::{
-    Body, Callee, Claim, Morphism, MorphismKind, OpId, Parameters, Proc, ProcId, Program, Sides, Term, Text, Type,
+    Body, Callee, Claim, Morphism, MorphismKind, Name, Number, OpId, Parameters, Proc, ProcId, Program, Sides, Term,
+    Text, Type,
 };
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
@@ -21,12 +22,13 @@ struct Map {
     weight: usize,
 }
 
-type Use = (ProcId, Box<[Type]>, Box<[Map]>);
+type Use = (ProcId, Box<[Type]>, Box<[Map]>, Box<[Number]>);
 
 /// The arguments of one instance.
 struct Given {
     types: Vec<(Type, Type)>,
     maps: Vec<(OpId, Map)>,
+    numbers: Vec<(Name, Number)>,
 }
 
 impl Given {
@@ -101,24 +103,31 @@ impl<'a> Instances<'a> {
     }
 
     /// Admits a call that the file does not make itself, with morphisms of these sizes in its brackets.
-    pub fn call(&mut self, callee: Callee, types: &[Type], sizes: &[usize]) -> Checked<()> {
+    pub fn call(&mut self, callee: Callee, types: &[Type], sizes: &[usize], numbers: &[Number]) -> Checked<()> {
         let maps = sizes.iter().map(|&size| self.new_map(size)).collect();
         if let Callee::Op(_) = callee {
             self.program.ends(callee, types).into_iter().try_for_each(|end| within_size(end, self.span).map(drop))?;
         }
-        self.note(callee, types.into(), maps);
+        self.note(callee, types.into(), maps, numbers.into());
         self.follow()
     }
 
     /// Admits a claim with types for some of its atoms or parameters, and morphisms of these sizes for the rest.
-    pub fn claim_at(&mut self, claim: &Claim, types: Vec<(Type, Type)>, sizes: &[usize]) -> Checked<()> {
+    pub fn claim_at(
+        &mut self,
+        claim: &Claim,
+        types: Vec<(Type, Type)>,
+        sizes: &[usize],
+        numbers: &[Number],
+    ) -> Checked<()> {
         let maps = claim.params.maps.iter().zip(sizes).map(|(&op, &size)| (op, self.new_map(size))).collect();
-        self.claim(claim, &Given { types, maps })
+        self.claim(claim, &Given { types, maps, numbers: claim.params.valuation(numbers) })
     }
 
     /// The parameters of an item, standing for themselves.
     fn own(&mut self, params: &Parameters) -> Given {
-        Given { types: Vec::new(), maps: params.maps.iter().map(|&op| (op, self.new_map(0))).collect() }
+        let maps = params.maps.iter().map(|&op| (op, self.new_map(0))).collect();
+        Given { types: Vec::new(), maps, numbers: Vec::new() }
     }
 
     fn new_map(&mut self, weight: usize) -> Map {
@@ -146,11 +155,16 @@ impl<'a> Instances<'a> {
     fn body(&mut self, body: &Body, summary: &Summary, given: &Given) -> Checked<()> {
         summary.types.iter().try_for_each(|&ty| self.ty(ty, given).map(drop))?;
         for (&(callee, types), &count) in &summary.calls {
-            let weight = self.call_in(callee, types, &[], given)?;
+            let weight = self.call_in(callee, types, (&[], &[]), given)?;
             self.wires.add(weight.saturating_mul(count), self.span)?;
         }
         summary.applied.iter().try_for_each(|term| self.whole_term(term, given).map(drop))?;
-        self.wires.body(body, &given.types, !given.types.is_empty() || !given.maps.is_empty(), self.span)
+        self.wires.body(
+            body,
+            &given.types,
+            !(given.types.is_empty() && given.maps.is_empty() && given.numbers.is_empty()),
+            self.span,
+        )
     }
 
     fn ty(&mut self, ty: Type, given: &Given) -> Checked<Type> {
@@ -175,28 +189,42 @@ impl<'a> Instances<'a> {
         self.ty(term.target, given)?;
         let own = 1 + own_wires(term, &given.types);
         deep(|| match &term.kind {
-            MorphismKind::Call(callee, types, brackets) => Ok(own + self.call_in(*callee, types, brackets, given)?),
+            MorphismKind::Call(callee, types, brackets, numbers) => {
+                Ok(own + self.call_in(*callee, types, (brackets, numbers), given)?)
+            }
             _ => term.parts().iter().try_fold(own, |sum, part| Ok(sum.saturating_add(self.term(part, given)?))),
         })
     }
 
     /// Notes a call. Returns the weight of the argument that takes its place, if it calls a parameter.
-    fn call_in(&mut self, callee: Callee, types: &[Type], brackets: &[Morphism], given: &Given) -> Checked<usize> {
+    fn call_in(
+        &mut self,
+        callee: Callee,
+        types: &[Type],
+        (brackets, numbers): (&[Morphism], &[Number]),
+        given: &Given,
+    ) -> Checked<usize> {
+        let number = |number: &Number| super::number::within_size(number.substitute(&given.numbers));
+        let numbers = numbers
+            .iter()
+            .map(number)
+            .collect::<Checked<_>>()
+            .map_err(|error| error.at(self.span, "it arises here"))?;
         let types = types.iter().map(|&ty| self.ty(ty, given)).collect::<Checked<_>>()?;
         let map = |term: &Morphism| match term.kind {
             MorphismKind::Call(callee, ..) if given.map(callee).is_some() => Ok(given.map(callee)),
             _ => self.whole_term(term, given).map(|weight| Some(self.new_map(weight))),
         };
         let maps = brackets.iter().map(map).filter_map(Result::transpose).collect::<Checked<_>>()?;
-        self.note(callee, types, maps);
+        self.note(callee, types, maps, numbers);
         Ok(given.map(callee).map_or(0, |map| map.weight))
     }
 
-    fn note(&mut self, callee: Callee, types: Box<[Type]>, maps: Box<[Map]>) {
+    fn note(&mut self, callee: Callee, types: Box<[Type]>, maps: Box<[Map]>, numbers: Box<[Number]>) {
         match callee {
-            _ if types.is_empty() && maps.is_empty() => {}
+            _ if types.is_empty() && maps.is_empty() && numbers.is_empty() => {}
             Callee::Op(op) => _ = self.ops.insert((op, types)),
-            Callee::Proc(proc) => self.pending.push((proc, types, maps)),
+            Callee::Proc(proc) => self.pending.push((proc, types, maps, numbers)),
         }
     }
 
@@ -210,9 +238,10 @@ impl<'a> Instances<'a> {
                     format!("this is past the limit of {} instances of polymorphic procedures", limits::INSTANCES);
                 return Err(Diagnostic::new(message).at(self.span, "the calls that this leads to need too many"));
             }
-            let (id, types, maps) = next;
+            let (id, types, maps, numbers) = next;
             let Proc { name, params, body, .. } = &self.program[id];
-            let given = Given { types: params.at(&types), maps: params.maps.iter().copied().zip(maps).collect() };
+            let maps = params.maps.iter().copied().zip(maps).collect();
+            let given = Given { types: params.at(&types), maps, numbers: params.valuation(&numbers) };
             let summary = self.summaries.remove(&id).unwrap_or_else(|| Summary::of(body, params).with_types(body));
             let admitted = self.body(body, &summary, &given);
             self.summaries.insert(id, summary);

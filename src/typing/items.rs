@@ -22,15 +22,16 @@ use crate::syntax::ast::{self, Definition, Ident, Item, Mention, Space};
 use crate::syntax::{Symbol, Symbols};
 
 pub(super) fn check(gathered: Gathered) -> Checked<Program> {
-    let Gathered { symbols, names, items, quantum, .. } = &gathered;
+    let Gathered { symbols, names, items, quantum, probability, rounding, .. } = &gathered;
+    let is_library = |file| [*quantum, *probability].contains(&Some(file));
     let root = Scope { symbols, file: Some((names, FileId::ROOT)) };
-    let mut program = Program::default();
+    let mut program = Program { has_coins: probability.is_some(), rounding: rounding.clone(), ..Program::default() };
     let mut names = declare_types(items, root, *quantum, &mut program)?;
     let mut declarer = Declarer::new(&mut program);
     let mut headings = Vec::with_capacity(items.len());
     each(items, |placed| {
         names.scope = root.of_file(placed.file);
-        let kind = if Some(placed.file) == *quantum { OpKind::BuiltIn } else { OpKind::Declared };
+        let kind = if is_library(placed.file) { OpKind::BuiltIn } else { OpKind::Declared };
         declarer.item(&names, &placed.item, kind).map(|heading| headings.push(heading))
     })?;
     let mut callables = declarer.callables;
@@ -45,7 +46,7 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
         globals.names.scope = root.of_file(placed.file);
         let provenance = match placed.file {
             FileId::ROOT => Provenance::Own,
-            file if Some(file) == *quantum => Provenance::BuiltIn,
+            file if is_library(file) => Provenance::BuiltIn,
             _ => Provenance::Imported,
         };
         check_body(&globals, &mut context, &placed.item, headings.next().unwrap_or_default(), provenance, &mut bodies)?;
@@ -125,6 +126,7 @@ fn check_body(
             let body = match &proc.definition {
                 Definition::Statements { body, .. } => body::check(globals, context, &owner, &interface, body)?,
                 Definition::Term { term, .. } => applying(morphism::check(globals, &owner, term, ends)?),
+                Definition::Circuit(listing) => super::listing::body(globals.program, listing)?,
             };
             let name = scope.spell(Space::Callee, proc.name);
             checked.procs.push(Proc { name, params: owner.params, body, is_def: owner.is_def });

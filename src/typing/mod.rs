@@ -13,9 +13,11 @@ mod imports;
 mod inference;
 mod instances;
 mod items;
+mod listing;
 mod matching;
 mod morphism;
 mod names;
+mod number;
 mod pair;
 mod patterns;
 mod signatures;
@@ -27,12 +29,14 @@ mod wires;
 use std::path::Path;
 
 use crate::lang::{LawFile, Program, Role, Sides, Type};
+use crate::qasm::Start;
 use crate::source::{Diagnostic, Source};
 use crate::syntax::ast::Item;
 use crate::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
 pub use imports::files;
 pub use instances::Instances;
+pub use number::parse_number;
 pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair, pose_term};
 use types::TypeNames;
 pub use types::hidden_types;
@@ -53,6 +57,11 @@ pub fn load_together<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>
 /// Checks the text of the file at `path`, with its imports.
 pub fn load_source(source: &Source, path: &Path) -> Checked<Program> {
     load_together([(source, path)])
+}
+
+/// Reads OpenQASM files as one program, whose procedures they are, in this order.
+pub fn load_circuits(files: &[(&Source, &Path)], start: Start) -> Checked<Program> {
+    Ok(Program { is_qasm: true, ..items::check(imports::gather_circuits(files, start)?)? })
 }
 
 /// Checks a file of laws. A law holds in every model, so it may speak only of its parameters, and is a goal

@@ -5,7 +5,8 @@ use super::brackets::{Bracket, Recursion};
 use super::callables::{Globals, Instance, Owner};
 use super::data::Use;
 use super::inference::{Inference, Ty, Unfolding};
-use crate::lang::{Callee, Morphism, MorphismKind, OpId, Parameters, Primitive, Type};
+use super::number::number;
+use crate::lang::{Callee, Morphism, MorphismKind, Number, OpId, Parameters, Primitive, Type};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deep;
 use crate::syntax::Symbol;
@@ -103,6 +104,9 @@ impl<'c, 'a> TermChecker<'c, 'a> {
                 })?;
                 Ok((MorphismKind::Copair(sides), a))
             }
+            MorphKind::Numeral(_) | MorphKind::Negated(_) | MorphKind::Inverted(_) => {
+                Err(Diagnostic::new("expected a morphism, found a number").at(span, "here"))
+            }
             MorphKind::Lfp(variable, body) => {
                 let target = self.inference.unknown();
                 self.bound.push((*variable, [source, target]));
@@ -159,11 +163,31 @@ impl<'c, 'a> TermChecker<'c, 'a> {
     /// A call, with the terms in its brackets.
     pub fn call(&mut self, name: Ident, instance: &Instance, given: &Arguments) -> Checked<MorphismKind> {
         self.types.extend(instance.arguments.iter().map(|&ty| (ty, name.span)));
-        let written = instance.maps.iter().zip(&given.brackets);
+        let globals = self.globals;
+        let wanted = match instance.callee {
+            // A body is checked before the program has its procedures.
+            Callee::Proc(_) => globals.callable(name, false)?.map_or(&[][..], |callable| &callable.params.numbers),
+            Callee::Op(op) => &globals.program[op].params.numbers,
+        };
+        let numbers = wanted.iter().map(|parameter| {
+            let term = &given.brackets[parameter.position];
+            let value = number(term, &self.owner.params.numbers, globals.symbols)?;
+            let error =
+                || Diagnostic::new("a probability is a rational from 0 to 1").at(term.span, format!("this is {value}"));
+            if parameter.sort.admits(&value) { Ok(value) } else { Err(error()) }
+        });
+        let numbers: Box<[Number]> = numbers.collect::<Checked<_>>()?;
+        let morphs = given.brackets.iter().enumerate().filter(|(at, _)| wanted.iter().all(|it| it.position != *at));
+        let written = instance.maps.iter().zip(morphs.map(|morph| morph.1));
         let terms = written.map(|(&(parameter, ends), morph)| self.bracket(name, parameter, ends, morph));
         let terms: Box<[Morphism]> = terms.collect::<Checked<_>>()?;
         if instance.is_recursive {
             self.recurs(0, Recursion::Call(name.span));
+            if !numbers.is_empty() && numbers != self.owner.params.own_numbers() {
+                return Err(Diagnostic::new("a recursive call must pass its angles on unchanged")
+                    .at(name.span, "called here")
+                    .help("procedures that call one another have the same angle parameters, in the same order"));
+            }
             let own = &self.owner.params.maps;
             let is_kept = |(term, &own): (&Morphism, &OpId)| matches!(term.kind, MorphismKind::Call(Callee::Op(op), ..) if op == own);
             if !terms.is_empty() && (terms.len() != own.len() || !terms.iter().zip(own).all(is_kept)) {
@@ -172,7 +196,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
                     .help("procedures that call one another have the same morphism parameters, in the same order"));
             }
         }
-        Ok(MorphismKind::Call(instance.callee, vec![Type::unit(); instance.arguments.len()].into(), terms))
+        Ok(MorphismKind::Call(instance.callee, vec![Type::unit(); instance.arguments.len()].into(), terms, numbers))
     }
 
     fn bracket(&mut self, name: Ident, parameter: OpId, [source, target]: [Ty; 2], morph: &Morph) -> Checked<Morphism> {

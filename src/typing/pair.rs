@@ -6,8 +6,8 @@ use super::Checked;
 use super::instances::Instances;
 use super::signatures::add_tables;
 use crate::lang::{
-    Body, Callee, Claim, ClaimId, Morphism, MorphismKind, Name, OpId, Parameters, Proc, ProcId, Program, Sides, Target,
-    Term, Type, Var, Variable,
+    Body, Callee, Claim, ClaimId, Morphism, MorphismKind, Name, NumberSort, OpId, Parameters, Proc, ProcId, Program,
+    Sides, Target, Term, Type, Var, Variable,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -20,7 +20,7 @@ type Ports = Vec<(Name, Type)>;
 pub fn pose_pair(program: &mut Program, names: [&str; 2]) -> Checked<ClaimId> {
     let callees = [find(program, names[0])?, find(program, names[1])?];
     let parameters = callees.map(|callee| program.parameters(Target::Callee(callee)).clone());
-    let count = |params: &Parameters| (params.maps.len(), params.types.len());
+    let count = |params: &Parameters| (params.in_brackets(), params.types.len());
     let fuller = usize::from(count(&parameters[1]) > count(&parameters[0]));
     let (params, types) = generic(program, callees[fuller], &mut FxHashMap::default());
     let different = |what: &str| Diagnostic::new(format!("`{}` and `{}` have different {what}", names[0], names[1]));
@@ -31,7 +31,14 @@ pub fn pose_pair(program: &mut Program, names: [&str; 2]) -> Checked<ClaimId> {
         ends == program.ends(Callee::Op(ours), &[]) && program[theirs].qualifier == program[ours].qualifier
     };
     let is_classical_enough = pairs.iter().all(|(param, ty)| !param.is_classical() || ty.is_classical());
-    if other.types.len() > types.len() || !is_classical_enough || !other.maps.iter().zip(&params.maps).all(fits) {
+    let has_more = other.types.len() > types.len()
+        || other.maps.len() > params.maps.len()
+        || other.numbers.len() > params.numbers.len();
+    let takes_probability = parameters.iter().flat_map(|it| &it.numbers).any(|it| it.sort == NumberSort::Probability);
+    if takes_probability {
+        return Err(Diagnostic::new("a coin needs its probability").help("give it in the name, as in `flip[1/2]`"));
+    }
+    if has_more || !is_classical_enough || !other.maps.iter().zip(&params.maps).all(fits) {
         let [first, second] = parameters.each_ref().map(|params| program.show_parameters(params));
         return Err(different("parameters").help(format!("the first takes `{first}`, and the second `{second}`")));
     }
@@ -41,7 +48,7 @@ pub fn pose_pair(program: &mut Program, names: [&str; 2]) -> Checked<ClaimId> {
         let [ours, theirs] = [ours, theirs].map(|ends| ends.map(|ty| program.quote_type(ty)).join(" to "));
         return Err(different("types").help(format!("the first takes {ours}, and the second {theirs}")));
     }
-    let sides = callees.map(|callee| calling(&first, call(program, callee, &types, &params.maps)));
+    let sides = callees.map(|callee| calling(&first, call(program, callee, &types, &params)));
     Ok(pose(program, Claim::posed(names.join(PAIR_SEPARATOR).into(), params, Sides::Programs(Box::new(sides)))))
 }
 
@@ -55,7 +62,7 @@ fn pose_affinity(program: &mut Program, proc: ProcId, atoms: &mut FxHashMap<Type
     let callee = Callee::Proc(proc);
     let (params, types) = generic(program, callee, atoms);
     let signature = signature(program, callee, &program[proc].params.at(&types));
-    let mut left = calling(&signature, call(program, callee, &types, &params.maps));
+    let mut left = calling(&signature, call(program, callee, &types, &params));
     left.terms.extend(left.outputs.drain(..).map(Term::Discard));
     let right = Body { terms: left.inputs.iter().copied().map(Term::Discard).collect(), ..left.clone() };
     let name = format!("{} ; discard", program[proc].name).into();
@@ -65,7 +72,7 @@ fn pose_affinity(program: &mut Program, proc: ProcId, atoms: &mut FxHashMap<Type
 /// Adds a procedure that applies a closed term. If the term is one call, the procedure has the callee's variables.
 pub fn pose_term(program: &mut Program, name: Name, term: Morphism) -> Checked<ProcId> {
     let signature = match &term.kind {
-        &MorphismKind::Call(callee, ref types, _) => {
+        &MorphismKind::Call(callee, ref types, ..) => {
             signature(program, callee, &program.parameters(Target::Callee(callee)).at(types))
         }
         _ => ports_of_map(term.source, term.target),
@@ -96,7 +103,7 @@ fn pose(program: &mut Program, claim: Claim) -> ClaimId {
 /// atoms where the callee takes only types.
 fn generic(program: &mut Program, callee: Callee, atoms: &mut FxHashMap<Type, Type>) -> (Parameters, Vec<Type>) {
     let params = program.parameters(Target::Callee(callee)).clone();
-    if params.maps.is_empty() && matches!(callee, Callee::Proc(_)) {
+    if params.in_brackets() == 0 && matches!(callee, Callee::Proc(_)) {
         let atom = |&param: &Type| *atoms.entry(param).or_insert_with(|| new_atom(program, param));
         return (Parameters::default(), params.types.iter().map(atom).collect());
     }
@@ -104,13 +111,19 @@ fn generic(program: &mut Program, callee: Callee, atoms: &mut FxHashMap<Type, Ty
 }
 
 /// The statement that calls `callee` with as many of these types and parameters as it takes.
-fn call(program: &Program, callee: Callee, types: &[Type], maps: &[OpId]) -> impl FnOnce(Var, Var) -> Term + use<> {
+fn call(
+    program: &Program,
+    callee: Callee,
+    types: &[Type],
+    given: &Parameters,
+) -> impl FnOnce(Var, Var) -> Term + use<> {
     let params = program.parameters(Target::Callee(callee));
     let types = &types[..params.types.len()];
-    let brackets = maps[..params.maps.len()].iter().map(|&op| program.call(Callee::Op(op), &[], [].into()));
-    let term = program.call(callee, types, brackets.collect());
+    let numbers = given.own_numbers()[..params.numbers.len()].into();
+    let term = program.call(callee, types, &given.maps[..params.maps.len()], numbers);
+    let is_plain = params.in_brackets() == 0;
     move |to, from| match term.kind {
-        MorphismKind::Call(callee, types, brackets) if brackets.is_empty() => Term::Call { to, callee, types, from },
+        MorphismKind::Call(callee, types, ..) if is_plain => Term::Call { to, callee, types, from },
         _ => Term::Apply { to, term: Box::new(term), from },
     }
 }

@@ -6,7 +6,9 @@ use super::Checked;
 use super::body::Interface;
 use super::callables::{Callable, Owner};
 use super::types::TypeNames;
-use crate::lang::{Callee, Name, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type};
+use crate::lang::{
+    Callee, Name, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type,
+};
 use crate::source::{Diagnostic, limits};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Definition, Ident, Item, Signature, Space, TypeExpr};
@@ -43,7 +45,7 @@ impl<'p> Declarer<'p> {
         match item {
             Item::Op(op) => {
                 let name = names.scope.spell(Space::Callee, op.name);
-                let params = self.owner(names, &name, &op.params)?.params;
+                let params = self.owner(names, &name, &op.params, kind == OpKind::BuiltIn)?.params;
                 let [source, target] = ends(names, [&op.source, &op.target], &params)?;
                 self.check_ends(op, [source, target])?;
                 if let [Some(source), Some(target)] =
@@ -55,7 +57,7 @@ impl<'p> Declarer<'p> {
                 self.callables.insert(names.scope.declared(Space::Callee, op.name), Callable::of_op(self.program, id));
             }
             Item::Proc(proc) => {
-                heading.owner = self.owner(names, &names.scope.spell(Space::Callee, proc.name), &proc.params)?;
+                heading.owner = self.owner(names, &names.scope.spell(Space::Callee, proc.name), &proc.params, false)?;
                 let params = heading.owner.params.clone();
                 let types = match &proc.definition {
                     Definition::Statements { signature, .. } => {
@@ -67,13 +69,17 @@ impl<'p> Declarer<'p> {
                         heading.owner.is_def = true;
                         heading.ends.insert(ends(names, [source, target], &params)?).map(|end| vec![end])
                     }
+                    Definition::Circuit(listing) => {
+                        super::listing::declare_opaque(self.program, listing);
+                        super::listing::ends(self.program, listing)
+                    }
                 };
                 let callable = Callable::new(Callee::Proc(ProcId(self.procs)), params, types);
                 self.callables.insert(names.scope.declared(Space::Callee, proc.name), callable);
                 self.procs += 1;
             }
             Item::Claim { name, params, sides, .. } => {
-                heading.owner = self.owner(names, &names.scope.spell(Space::Claim, *name), params)?;
+                heading.owner = self.owner(names, &names.scope.spell(Space::Claim, *name), params, false)?;
                 let params = &heading.owner.params;
                 match &**sides {
                     ast::Sides::Programs { signature, .. } => heading.interface = interface(names, signature, params)?,
@@ -107,15 +113,28 @@ impl<'p> Declarer<'p> {
     }
 
     /// Declares the parameters of an item. The morphism parameter `f` of `map` has the name `map.f` in the program.
-    fn owner(&mut self, names: &TypeNames, item: &str, written: &ast::Parameters) -> Checked<Owner> {
+    fn owner(&mut self, names: &TypeNames, item: &str, written: &ast::Parameters, is_built_in: bool) -> Checked<Owner> {
         let symbols = names.scope.symbols;
         let mut owner = Owner::default();
         owner.params.types = names.qualified_parameters(&written.types)?;
-        if let Some(extra) = written.maps.get(limits::TYPE_PARAMETERS) {
+        let declared = || written.maps.iter().map(|map| map.name).chain(written.numbers.iter().map(|number| number.0));
+        if let Some(extra) = declared().nth(limits::TYPE_PARAMETERS) {
             let message = format!("this is past the limit of {} morphism parameters", limits::TYPE_PARAMETERS);
-            return Err(Diagnostic::new(message).at(extra.name.span, "here"));
+            return Err(Diagnostic::new(message).at(extra.span, "here"));
         }
-        names.distinct(written.maps.iter().map(|map| map.name), "morphism parameter")?;
+        names.distinct(declared(), if written.numbers.is_empty() { "morphism parameter" } else { "parameter" })?;
+        for &(name, sort, position) in &written.numbers {
+            if sort == NumberSort::Probability && !is_built_in {
+                return Err(Diagnostic::new("a probability as a parameter is not supported")
+                    .at(name.span, "declared here")
+                    .help("take a coin instead: `[total coin: I -> bit]`, and give it `flip[1/3]`"));
+            } else if matches!(&*symbols[name.symbol], "pi" | "π") {
+                return Err(
+                    Diagnostic::new("in an angle, `pi` is the constant").at(name.span, "give this another name")
+                );
+            }
+            owner.params.numbers.push(NumberParameter { name: symbols[name.symbol].clone(), sort, position });
+        }
         for map in &written.maps {
             let [source, target] = ends(names, [&map.source, &map.target], &owner.params)?;
             self.check_ends(map, [source, target])?;
@@ -167,6 +186,9 @@ pub(super) fn add_tables(program: &mut Program, reached: impl IntoIterator<Item 
     const LARGEST: usize = 200;
     let mut known: Option<(FxHashSet<Name>, FxHashSet<OpKind>)> = None;
     for (op, types) in reached.into_iter().filter(|(_, types)| types.iter().all(|ty| ty.size() <= LARGEST)) {
+        if program[op].is_built_in() {
+            continue;
+        }
         let (names, kinds) =
             known.get_or_insert_with(|| program.ops.iter().map(|op| (op.name.clone(), op.kind.clone())).collect());
         let [source, target] = program.ends(Callee::Op(op), &types);

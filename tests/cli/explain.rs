@@ -56,7 +56,8 @@ fn axioms_laws_and_evaluation_are_named() {
          goal g (x: A, y: A) -> (x: A) { x = p(p(x)); _ = t(y) } = { x = p(x); discard y }",
         &["t(y)", "by discard_total", "p(p(x))", "by axiom idempotent", "p(x)"],
     );
-    assert_explains("import quantum goal g (q: qbit) { q = S(H(S(H(S(q))))) } = { q = H(q) }", &["exact evaluation"]);
+    assert_explains("import quantum goal g (q: qbit) { q = S(H(S(H(S(q))))) } = { q = H(q) }", &["a sum over paths"]);
+    assert_explains("import probability goal g () -> (a: bit) { a = flip[1]() } = { a = tt }", &["exact evaluation"]);
 }
 
 #[test]

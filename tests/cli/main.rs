@@ -13,6 +13,7 @@ mod limits;
 mod models;
 mod parameters;
 mod prove;
+mod qasm;
 mod repl;
 mod replay;
 mod scope;

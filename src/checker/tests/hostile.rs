@@ -7,7 +7,7 @@ use crate::budget::Exhausted;
 use crate::checker::State;
 use crate::diagram::{DefKind, Draft, Equation, Gen};
 use crate::lang::{Type, TypeKind};
-use crate::model::quantum::Undecided;
+use crate::model::Undecided;
 
 #[test]
 fn every_reason_watches_the_budget() {

@@ -213,10 +213,7 @@ fn an_approximant_is_not_evaluated() {
     let mut lemmas = file.by_stages("g", &[], &[]);
     lemmas[1].reason = Reason::Chain(vec![(LemmaId(1), Left)]);
     lemmas[2].reason = Reason::Evaluation;
-    assert_eq!(
-        file.check("g", lemmas),
-        Err(Fault::Evaluation(crate::model::quantum::Undecided::NotQuantum.to_string()))
-    );
+    assert_eq!(file.check("g", lemmas), Err(Fault::Evaluation(crate::model::Undecided::NotQuantum.to_string())));
 }
 
 #[test]

@@ -24,7 +24,7 @@ const TICK: Side = Side::Right;
 /// The reason that cites `claim` at `risk` or `tick`, whose source and target are said to be this atom.
 fn at(file: &mut File, claim: &str, (atom, op): (&str, Side), total: &[u32], proof: Option<u32>) -> Reason {
     let map = file.theory.claim(file.id("assumed")).0[op].clone();
-    let arguments = Arguments { types: [Type::atom(atom); 2].into(), maps: [map].into() };
+    let arguments = Arguments { types: [Type::atom(atom); 2].into(), maps: [map].into(), numbers: [].into() };
     let instance = Instance { arguments, ..file.id(claim).into() };
     let total = total.iter().copied().map(LemmaId).collect();
     Reason::Schema(Box::new(SchemaUse { instance, total, proof: proof.map(LemmaId) }))

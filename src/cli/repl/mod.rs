@@ -7,7 +7,6 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::error::ErrorKind;
 use clap::{FromArgMatches, Parser};
 use grammar::{Action, BORROWED, Line};
 
@@ -155,7 +154,8 @@ impl Repl {
             words.insert(1, if file.starts_with('-') { format!("./{file}") } else { file });
         }
         let mut parsed = grammar.try_get_matches_from_mut(&words);
-        let nameless = parsed.as_ref().is_err_and(|error| error.kind() == ErrorKind::MissingRequiredArgument);
+        let given = parsed.as_ref().ok().and_then(clap::ArgMatches::subcommand).map(|command| command.1);
+        let nameless = given.is_some_and(|given| !given.ids().any(|id| ["name", "goal", "ty"].contains(&id.as_str())));
         let assigns = words.get(2).is_some_and(|word| word.contains('=') && !word.starts_with('-'));
         if theirs != "rules" && shape.starts_with("[NAME]") && (nameless || assigns) {
             words.insert(2, it.clone());
@@ -287,7 +287,7 @@ fn decide(workspace: &mut Workspace, names: &[Name], options: &Options, sink: &m
     let (program, path, asked) = (workspace.program().clone(), workspace.path().to_owned(), !names.is_empty());
     let goals = program.with_role(Role::Goal).filter(|&goal| !asked || names.contains(&program[goal].name)).collect();
     options.spare(std::slice::from_ref(&path))?;
-    let task = Task { path: &path, program: program.clone(), goals, asked };
+    let task = Task { partner: None, path: &path, program: program.clone(), goals, asked };
     let decided = holding(&path, program, || progress::during(|| options.decide(&task, sink)))?;
     decided.proved.iter().for_each(|&goal| workspace.note_proved(goal));
     options.write_page(&decided)?;

@@ -1,7 +1,6 @@
 //! How the unitary gates conjugate Pauli matrices.
 
-use super::declared_name;
-use crate::lang::Op;
+use crate::lang::BuiltIn;
 
 /// A Pauli matrix as two bits: an X part and a Z part.
 pub(super) type Pauli = u32;
@@ -11,7 +10,7 @@ pub(super) const X: Pauli = 1;
 pub(super) const Z: Pauli = 2;
 pub(super) const Y: Pauli = 3;
 
-/// A unitary gate.
+/// A Clifford or T gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gate {
     H,
@@ -40,23 +39,18 @@ pub(super) enum Image {
 }
 
 impl Gate {
-    /// The gate that an op is. An op of the file's own is none, whatever its name.
-    pub fn of(op: &Op) -> Option<Gate> {
-        Gate::named(declared_name(&op.name)).filter(|_| op.is_built_in())
-    }
-
-    pub(super) fn named(name: &str) -> Option<Gate> {
-        Some(match name {
-            "H" => Gate::H,
-            "X" => Gate::X,
-            "Y" => Gate::Y,
-            "Z" => Gate::Z,
-            "S" => Gate::S,
-            "Sdg" => Gate::Sdg,
-            "T" => Gate::T,
-            "Tdg" => Gate::Tdg,
-            "CNOT" => Gate::Cnot,
-            "CZ" => Gate::Cz,
+    pub fn of(op: BuiltIn) -> Option<Gate> {
+        Some(match op {
+            BuiltIn::H => Gate::H,
+            BuiltIn::X => Gate::X,
+            BuiltIn::Y => Gate::Y,
+            BuiltIn::Z => Gate::Z,
+            BuiltIn::S => Gate::S,
+            BuiltIn::Sdg => Gate::Sdg,
+            BuiltIn::T => Gate::T,
+            BuiltIn::Tdg => Gate::Tdg,
+            BuiltIn::Cnot => Gate::Cnot,
+            BuiltIn::Cz => Gate::Cz,
             _ => return None,
         })
     }

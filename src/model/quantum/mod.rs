@@ -1,19 +1,15 @@
 //! The model that `import quantum` fixes: completely positive, trace-non-increasing maps.
 //!
 //! The basis of a qubit is `I/2, X/2, Z/2, Y/2`. In it a Clifford gate only permutes terms and flips signs, the trace
-//! keeps the terms with `I`, and every weight is a real number of Q(ζ₈).
+//! keeps the terms with `I`, and every weight is a real number of Q(ζ₈) unless some angle is no multiple of `pi/4`.
 
-mod circuit;
-mod equal;
 mod gate;
-mod sketch;
+pub(super) mod rotation;
 mod state;
 #[cfg(test)]
 mod tests;
+pub(super) mod unitary;
 
-pub use equal::{Undecided, equal};
-pub use gate::Gate;
-pub use sketch::Sketch;
 pub(super) use state::branches;
 
 use rustc_hash::FxHashMap;
@@ -21,8 +17,8 @@ use rustc_hash::FxHashMap;
 use super::outcome::collect;
 use super::values::{atom_name, element, elements, map_elements};
 use super::{Mixture, Model, Stop, Weight};
-use crate::lang::{Op, Program, Type, Value, ValueKind};
-use gate::{I, Image, Pauli, Signed, X, Y, Z};
+use crate::lang::{BuiltIn, Op, Program, Type, Value, ValueKind};
+use gate::{Gate, I, Image, Pauli, Signed, X, Y, Z};
 
 /// The states that a qubit of an input can be in. The first two are what a measurement leaves, and the first
 /// [`SPANNING`] span all states.
@@ -39,11 +35,6 @@ const AXES: [(Pauli, bool); 6] = [(Z, false), (Z, true), (X, false), (Y, false),
 
 /// The most terms that measuring or preparing the qubits of one call of a user's op may give.
 const OP_TERMS: usize = 1 << 12;
-
-/// The name that `rules/quantum.aff` gives to one of its ops, whose name in the program is qualified if it is hidden.
-fn declared_name(op: &str) -> &str {
-    op.rsplit_once('.').map_or(op, |qualified| qualified.1)
-}
 
 fn sign(negative: bool, weight: Weight) -> Weight {
     if negative { -&weight } else { weight }
@@ -123,7 +114,7 @@ impl<'a> Channels<'a> {
     }
 }
 
-fn pauli_of(value: &Value) -> Option<Pauli> {
+pub(super) fn pauli_of(value: &Value) -> Option<Pauli> {
     match *value.kind() {
         ValueKind::Atom(pauli) => Some(pauli),
         _ => None,
@@ -155,11 +146,11 @@ impl Model for Channels<'_> {
         if let Some(own) = self.ops.get(op) {
             return self.measure_and_prepare(own, input);
         }
-        let op = declared_name(op);
-        match (op, Gate::named(op)) {
+        let op = BuiltIn::named(op)?;
+        match (op, Gate::of(op)) {
             (_, Some(gate)) => apply_gate(gate, input),
-            ("ket0", _) => Some(vec![(element(I), Weight::ONE), (element(Z), Weight::ONE)]),
-            ("measure", _) => Some(
+            (BuiltIn::Ket0, _) => Some(vec![(element(I), Weight::ONE), (element(Z), Weight::ONE)]),
+            (BuiltIn::Measure, _) => Some(
                 measured(pauli_of(input)?).into_iter().map(|(bit, weight)| (Value::bit(bit == 1), weight)).collect(),
             ),
             _ => None,

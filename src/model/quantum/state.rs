@@ -28,7 +28,7 @@ pub(in crate::model) fn branches(
         types.iter().zip(row).map(|(&ty, value)| map_elements(ty, value, &mut replace)).collect()
     };
     let mut shapes = IndexMap::<Vec<Value>, Terms, FxBuildHasher>::default();
-    for (row, weight) in &outcome.results {
+    for (row, weight) in outcome.results.iter().filter(|result| !result.1.may_be_zero()) {
         let qubits = types.iter().zip(row).flat_map(|(&ty, value)| elements(ty, value)).filter(|at| at.0 == qubit);
         shapes.entry(relabel(row, &|_| I)).or_default().push((qubits.map(|at| at.1).collect(), weight.clone()));
     }
@@ -61,7 +61,8 @@ fn product(terms: &Terms) -> Option<Vec<u32>> {
         })
     };
     let count = 1_usize.checked_shl(states.iter().filter(|&&state| state != MIXED).count() as u32)?;
-    (terms.len() == count && terms.iter().all(|term| expected(&term.0).as_ref() == Some(&term.1))).then_some(states)
+    (terms.len() == count && terms.iter().all(|term| expected(&term.0).is_some_and(|it| it.may_equal(&term.1))))
+        .then_some(states)
 }
 
 fn written(terms: &Terms) -> String {
@@ -92,11 +93,11 @@ fn entry(terms: &Terms, row: usize, column: usize) -> String {
 /// `a x + b y - ...`
 fn sum(terms: impl Iterator<Item = (Weight, String)>) -> String {
     let mut text = String::new();
-    for (weight, symbol) in terms.filter(|term| !term.0.is_zero()) {
+    for (weight, symbol) in terms.filter(|term| !term.0.may_be_zero()) {
         text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(weight.is_negative())];
         text += &match weight.abs() {
             size if symbol.is_empty() => size.to_string(),
-            size if size == Weight::ONE => symbol,
+            size if size.may_equal(&Weight::ONE) => symbol,
             size => format!("{size} {symbol}"),
         };
     }

@@ -2,12 +2,11 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::circuit::Circuit;
-use super::equal::equal_on_basis;
-use super::{Undecided, equal};
+use super::unitary::Unitary;
 use crate::budget::Budget;
 use crate::diagram::{Equation, Style, Theory};
 use crate::lang::Role;
+use crate::model::equal::{Undecided, equal, equal_on_basis};
 use crate::model::tests::run;
 use crate::typing::load_text;
 
@@ -124,7 +123,7 @@ fn both_ways_to_compare_circuits_agree_with_their_matrices() {
         };
         let text = circuit_goal(width, [&left, &right]);
         let (theory, goals) = claims(&text, Role::Goal);
-        assert!(goals[0].1.0.iter().all(|side| Circuit::of(side, &theory).is_some()));
+        assert!(goals[0].1.0.iter().all(|side| Unitary::of(side, &theory).is_some()));
         assert_eq!(equal(&theory, &goals[0].1, &budget), Ok(same), "{text}");
         assert_eq!(equal_on_basis(&theory, &goals[0].1, &budget), Ok(same), "{text}");
         verdicts[usize::from(same)] += 1;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::diagram::{Arguments, Diagram};
-use crate::lang::{OpId, Parameters, Type, TypeKind};
+use crate::lang::{Number, OpId, Parameters, Type, TypeKind, Unit};
 use crate::stack::deep;
 
 /// The argument for a type parameter.
@@ -20,11 +20,18 @@ pub struct Binding<'a> {
     params: &'a Parameters,
     types: Vec<Option<Guess>>,
     maps: Vec<Option<Arc<Diagram>>>,
+    /// In terms of the target's symbols, which may have the same names as the parameters.
+    numbers: Vec<Option<Number>>,
 }
 
 impl<'a> Binding<'a> {
     pub fn new(params: &'a Parameters) -> Self {
-        Binding { params, types: vec![None; params.types.len()], maps: vec![None; params.maps.len()] }
+        Binding {
+            params,
+            types: vec![None; params.types.len()],
+            maps: vec![None; params.maps.len()],
+            numbers: vec![None; params.numbers.len()],
+        }
     }
 
     fn position(&self, ty: Type) -> Option<usize> {
@@ -77,6 +84,25 @@ impl<'a> Binding<'a> {
         }
     }
 
+    /// Makes a number of the pattern equal to `target`, if at most one of its parameters is still open. With more, the
+    /// rest of the pattern has to settle them.
+    pub fn solve(&mut self, pattern: &Number, target: &Number) -> Option<()> {
+        let mut rest = target.clone();
+        let mut open = Vec::new();
+        for (unit, factor) in pattern.terms() {
+            let at = self.params.numbers.iter().position(|param| *unit == Unit::Symbol(param.name.clone()));
+            match at.map(|at| (at, &self.numbers[at])) {
+                Some((at, None)) => open.push((at, factor)),
+                Some((_, Some(value))) => rest = &rest - &value.scaled(factor),
+                None => rest = &rest - &Number::of(unit.clone(), factor.clone()),
+            }
+        }
+        if let [(at, factor)] = open[..] {
+            self.numbers[at] = Some(rest.scaled(&factor.recip()));
+        }
+        (!open.is_empty() || rest.is_zero()).then_some(())
+    }
+
     pub fn map(&self, op: OpId) -> Option<&Arc<Diagram>> {
         self.maps[self.params.maps.iter().position(|&param| param == op)?].as_ref()
     }
@@ -93,6 +119,7 @@ impl<'a> Binding<'a> {
         Some(Arguments {
             types: self.types.iter().map(ty).collect::<Option<_>>()?,
             maps: self.maps.iter().cloned().collect::<Option<_>>()?,
+            numbers: self.numbers.iter().cloned().collect::<Option<_>>()?,
         })
     }
 }

@@ -30,7 +30,7 @@ pub fn instance(proof: &mut Proof, claim: ClaimId, arguments: Arguments) -> Resu
 }
 
 fn establish(proof: &mut Proof, instance: &Instance) -> Result<Option<LemmaId>, Exhausted> {
-    let Arguments { types, maps } = &instance.arguments;
+    let Arguments { types, maps, .. } = &instance.arguments;
     let sizes = types.iter().map(|ty| ty.size()).chain(maps.iter().map(|map| weight(proof.theory, map)));
     if sizes.fold(0, usize::saturating_add) > ARGUMENTS {
         return Ok(None);

@@ -105,6 +105,8 @@ impl<'a> SchemaMatcher<'a> {
         };
         let mut binding = binding.clone();
         types(pattern).into_iter().zip(types(target)).try_for_each(|(ours, theirs)| binding.unify(ours, theirs))?;
+        let [ours, theirs] = [pattern, target].map(|generator| self.theory.numbers(generator));
+        ours.iter().zip(theirs).try_for_each(|(ours, theirs)| binding.solve(ours, theirs))?;
         Some(binding)
     }
 

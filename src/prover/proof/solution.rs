@@ -2,7 +2,7 @@
 
 use super::witness::Witness;
 use crate::budget::Exhausted;
-use crate::model::quantum::Undecided;
+use crate::model::Undecided;
 
 /// Why a branch was not closed.
 #[derive(Debug)]
@@ -46,10 +46,13 @@ pub enum Limit {
     /// The goal has written steps, and one of them does not follow.
     #[error("the step on line {0} does not follow")]
     WrongStep(usize),
-    /// What is left of a quantum goal is beyond exact evaluation.
+    /// What is left of the goal is beyond exact evaluation.
     #[error("rewriting does not close the goal, and {0}")]
     Evaluation(Undecided),
     /// What is left of a quantum goal is false, but it may say more than the goal does.
-    #[error("the proof reached two channels that differ, but found no input of the goal that shows it")]
+    #[error("evaluation does not close the goal, and no input was found on which the sides differ")]
     Differs,
+    /// The same, where some angles are decimals.
+    #[error("the decimal angles do not cancel exactly, and no difference was found that rounding could not explain")]
+    Rounding,
 }

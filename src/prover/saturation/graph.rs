@@ -153,7 +153,7 @@ impl<'p, 'a> Graph<'p, 'a> {
         let theory = &mut *self.proof.theory;
         let kind = &theory[generator.def()?].kind;
         let rebuilt = match (kind, kind.call(), &*insides) {
-            (_, Some((callee, old)), _) => theory.call(callee, Arguments { types: old.types.clone(), maps: insides }),
+            (_, Some((callee, old)), _) => theory.call(callee, Arguments { maps: insides, ..old.clone() }),
             (&DefKind::Case(sum, _), _, [left, right]) => {
                 theory.intern(DefKind::Case(sum, [left.clone(), right.clone()])).map(Gen::Box)
             }

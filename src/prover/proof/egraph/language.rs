@@ -5,14 +5,14 @@ use std::sync::Arc;
 use egg::{Id, Language};
 
 use crate::diagram::Gen;
-use crate::lang::{Callee, Type};
+use crate::lang::{Callee, Number, Type};
 
 /// What the number in an e-node stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
     Type(Type),
     Types(Box<[Type]>),
-    Call(Callee, Box<[Type]>),
+    Call(Callee, Box<[Type]>, Box<[Number]>),
     Generator(Gen),
 }
 

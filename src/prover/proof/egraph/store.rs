@@ -170,7 +170,7 @@ fn atom(egraph: &mut EGraph, theory: &mut Theory, generator: Gen) -> MorphismNod
             return MorphismNode::Opaque { generator: store.number(Label::Generator(generator)), affine };
         }
         Gen::Op(op) => {
-            let head = store.number(Label::Call(Callee::Op(op), Box::default()));
+            let head = store.number(Label::Call(Callee::Op(op), Box::default(), Box::default()));
             return MorphismNode::Call { head, affine, brackets: Box::default() };
         }
         Gen::Box(def) => def,
@@ -194,7 +194,7 @@ fn atom(egraph: &mut EGraph, theory: &mut Theory, generator: Gen) -> MorphismNod
             // Whether a procedure is affine depends on its brackets, and a head must not.
             let affine = affine && (children.is_empty() || matches!(callee, Callee::Op(_)));
             MorphismNode::Call {
-                head: store.number(Label::Call(callee, arguments.types.clone())),
+                head: store.number(Label::Call(callee, arguments.types.clone(), arguments.numbers.clone())),
                 affine,
                 brackets: children.into(),
             }

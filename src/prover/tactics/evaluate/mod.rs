@@ -1,51 +1,70 @@
-//! Under `import quantum`, equates small parts of the two sides by evaluating them exactly.
+//! Where an import fixes the model, equates the sides, or parts of them, by working out what they mean.
 //!
-//! What is narrow is evaluated whole. A wide state is eaten from the front: what the sides share is peeled, and each
-//! difference is cut off as a window of a few qubits. The checker evaluates every window again.
-//!
-//! `H ; CNOT ; T ; T` against `H ; CNOT ; S` loses its first two gates, and `T ; T = S` is a window on one qubit.
+//! Circuits are compared by sums over paths, whatever their width. Loops and coins are evaluated on every basis value.
+//! In `teleport ; work` against `work`, the beginning `teleport = id` is cut off, and `work` is left to other tactics.
 
-mod channels;
 mod common;
-mod front;
-mod gates;
+mod judge;
 #[cfg(test)]
 mod tests;
+mod windows;
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
 use self::common::peel_common;
-use self::front::Front;
+use self::judge::{Judge, Judgement};
 use crate::budget::Exhausted;
-use crate::checker::{NodeId, Reason, Scope, Step};
-use crate::diagram::{DefKind, Equation, Gen, Theory};
-use crate::model::quantum;
-use crate::model::quantum::{Gate, Undecided};
+use crate::checker::{NodeId, Step};
+use crate::diagram::{DefKind, Gen};
+use crate::model::Undecided;
 use crate::prover::normalise::{apply_rules, discard_dead, peel_everything, reduce, rewrite_allowance};
-use crate::prover::proof::{Attempt, Limit, Proof, Selection, Solution, Subgoal, is_ready};
-use crate::prover::tactic::{About, Applied, Branch, Progress, Tactic};
+use crate::prover::proof::{Attempt, Limit, Proof, STUCK, Selection, Solution, Subgoal};
+use crate::prover::tactic::{About, Applied, Branch, GoalState, Progress, Tactic};
 
-/// In a state with more nodes, windows come before the gate equations, which would rewrite all that the sides share.
-const LARGE: usize = 200;
-/// With at most this many input qubits, evaluating the whole state is cheaper than looking for windows.
+/// With at most this many input qubits, evaluating a whole state with loops is cheaper than looking for windows.
 const NARROW: usize = 3;
-/// The windows that are evaluated on the chance that they hold, each time the front is stuck.
-const GUESSES: usize = 200;
-/// How often a search may spend all the fuel of an evaluation, before it evaluates no more loops.
-const OVERRUNS: u32 = 2;
+/// For so many rounds, the refuter is given more effort on circuits that are known to differ.
+const PATIENCE: u32 = 8;
 
 #[derive(Default)]
 pub struct Evaluate {
-    known: RefCell<FxHashMap<Equation, Result<bool, Undecided>>>,
+    judge: Judge,
     evaluable: RefCell<FxHashMap<Gen, bool>>,
-    overruns: Cell<u32>,
 }
 
 impl Tactic for Evaluate {
     fn about(&self) -> About {
-        About { name: "evaluate", summary: "equates small parts of two quantum programs by evaluating them exactly" }
+        About {
+            name: "evaluate",
+            summary: "equates circuits by sums over paths, and loops and coins by exact evaluation",
+        }
+    }
+
+    fn on_goal(&self, proof: &mut Proof, goal: &mut GoalState) -> Applied {
+        let equation = proof.book.statement(goal.lemma).clone();
+        let has_gates =
+            equation.0.iter().flat_map(|side| side.nodes()).any(|node| !proof.theory.is_op_free(node.generator));
+        let judgement = has_gates.then(|| self.judge.by_paths(proof, &equation)).flatten();
+        proof.budget.check()?;
+        match judgement {
+            Some(Judgement::Equal(reason)) => {
+                proof.book.establish(&equation, reason);
+                Progress::closed_if(proof.book.is_proved(goal.lemma))
+            }
+            Some(Judgement::Apart) => {
+                proof.pass.hit_limit = proof.level < PATIENCE && proof.theory.program().rounding.doubts.is_empty();
+                note_difference(proof);
+                Err(STUCK)
+            }
+            // The refuter has its turn before the other tactics, which seldom help.
+            Some(Judgement::Hard(round)) if round != 2 => {
+                proof.pass.hit_limit = true;
+                Err(STUCK)
+            }
+            _ => Ok(Progress::None),
+        }
     }
 
     fn on_branch(&self, proof: &mut Proof, branch: &mut Branch) -> Applied {
@@ -59,23 +78,29 @@ impl Evaluate {
         reduce(proof, attempt)?;
         discard_dead(proof, attempt)?;
         if attempt.state.has_bottom() {
-            return Ok(None);
+            return Ok(self.close(proof, attempt, usize::MAX)?.then_some(Ok(())));
         }
         let start = proof.snapshot(attempt);
-        let mut closed = attempt.state.nodes().count() > LARGE && self.peel_and_cut(proof, attempt)?;
-        if !closed {
-            let mut allowance = rewrite_allowance(&attempt.state);
-            while apply_rules(proof, attempt, &proof.known.rules.clone(), &mut allowance)? {
-                reduce(proof, attempt)?;
-                discard_dead(proof, attempt)?;
-            }
-            closed = self.peel_and_cut(proof, attempt)?;
-        }
-        if closed {
+        if self.close(proof, attempt, NARROW)? {
             return Ok(Some(Ok(())));
         }
-        if self.is_hopeless(proof, attempt)? {
-            return Ok(Some(Err(proof.give_up(attempt))));
+        let mut allowance = rewrite_allowance(&attempt.state);
+        while apply_rules(proof, attempt, &proof.known.rules.clone(), &mut allowance)? {
+            reduce(proof, attempt)?;
+            discard_dead(proof, attempt)?;
+        }
+        if self.peel_and_cut(proof, attempt)? {
+            return Ok(Some(Ok(())));
+        }
+        match self.remainder(proof, attempt).map(|rest| self.judge.judge(proof, &rest.equation)).transpose()? {
+            Some(Judgement::Apart) => {
+                note_difference(proof);
+                return Ok(Some(Err(proof.give_up(attempt))));
+            }
+            Some(Judgement::Undecided(why @ (Undecided::TooWide | Undecided::Inexact))) => {
+                proof.obstacle.get_or_insert(Limit::Evaluation(why));
+            }
+            _ => {}
         }
         // A window forgets how its outputs came about, which a lemma of the user's may need.
         if proof.pass.lazy {
@@ -89,17 +114,21 @@ impl Evaluate {
         let mut guessed = None;
         loop {
             proof.budget.check()?;
-            if self.close_by_evaluation(proof, attempt, NARROW)? {
+            if self.close(proof, attempt, NARROW)? {
                 return Ok(true);
             }
-            while peel_common(proof, attempt, |generator| matches!(generator, Gen::Op(_)))
-                | self.cut_gates(proof, attempt)?
-            {}
-            if self.cut_components(proof, attempt)? || self.cut_channel(proof, attempt)? {
+            // Peeling forgets that a qubit is fresh, so it waits until the beginnings have been compared whole.
+            if self.cut_components(proof, attempt)? || self.cut_beginning(proof, attempt)? {
                 discard_dead(proof, attempt)?;
                 continue;
             }
-            if self.close_by_evaluation(proof, attempt, usize::MAX)? {
+            let is_op = |proof: &Proof, generator| {
+                proof.theory.built_in(generator).is_some() || matches!(generator, Gen::Op(_))
+            };
+            if peel_common(proof, attempt, is_op) {
+                continue;
+            }
+            if self.close(proof, attempt, usize::MAX)? {
                 return Ok(true);
             }
             let snapshot = proof.snapshot(attempt);
@@ -111,31 +140,30 @@ impl Evaluate {
         }
     }
 
-    /// Closes the branch if the sides are the same, or have at most `width` input qubits and are the same channel.
-    fn close_by_evaluation(&self, proof: &mut Proof, attempt: &mut Attempt, width: usize) -> Result<bool, Exhausted> {
+    /// Closes the branch if the sides are the same channel. With loops, they may have at most `width` input qubits.
+    fn close(&self, proof: &mut Proof, attempt: &mut Attempt, width: usize) -> Result<bool, Exhausted> {
         if attempt.state.is_trivial() {
             return Ok(proof.take(attempt, Step::Reflexivity));
         }
-        let Some(statement) = self.remainder(proof, attempt).filter(|statement| qubits(statement) <= width) else {
+        let loops = attempt.state.nodes().any(|(node, _)| proof.theory.loops(attempt.state.generator(node)));
+        let Some(statement) = self.remainder(proof, attempt).filter(|rest| !loops || qubits(rest) <= width) else {
             return Ok(false);
         };
         if peel_everything(proof, attempt, &statement) {
             return Ok(true);
         }
-        if self.evaluate(proof, &statement.equation)? != Ok(true) {
-            return Ok(false);
-        }
-        let lemma = proof.book.establish(&statement.equation, Reason::Evaluation);
+        let Judgement::Equal(reason) = self.judge.judge(proof, &statement.equation)? else { return Ok(false) };
+        let lemma = proof.book.establish(&statement.equation, reason);
         Ok(proof.take(attempt, Step::Instance(statement.alignment(lemma))))
     }
 
-    /// All that differs, if the model gives all of it a meaning and some of it acts on qubits.
-    fn remainder(&self, proof: &mut Proof, attempt: &Attempt) -> Option<Subgoal> {
+    /// All that differs, if the model gives all of it a meaning and some of it is an op.
+    fn remainder(&self, proof: &Proof, attempt: &Attempt) -> Option<Subgoal> {
         let selection = Selection::differing(&attempt.state);
-        self.is_quantum(proof, attempt, &selection).then(|| selection.statement(&attempt.state, proof.theory))
+        self.has_meaning(proof, attempt, &selection).then(|| selection.statement(&attempt.state, proof.theory))
     }
 
-    fn is_quantum(&self, proof: &mut Proof, attempt: &Attempt, selection: &Selection) -> bool {
+    fn has_meaning(&self, proof: &Proof, attempt: &Attempt, selection: &Selection) -> bool {
         let nodes = || selection.parts.iter().flatten().flat_map(|part| &part.nodes);
         let generators = || nodes().map(|&node| attempt.state.generator(node));
         generators().any(|generator| !proof.theory.is_op_free(generator))
@@ -143,107 +171,64 @@ impl Evaluate {
     }
 
     /// Whether a generator reaches only the model's own ops.
-    fn is_evaluable(&self, proof: &mut Proof, generator: Gen) -> bool {
+    fn is_evaluable(&self, proof: &Proof, generator: Gen) -> bool {
         let theory = &*proof.theory;
-        let program = proof.theory.program();
-        *self.evaluable.borrow_mut().entry(generator).or_insert_with(|| {
-            let foreign = |inner: &Gen| matches!(*inner, Gen::Op(op) if !program[op].is_built_in());
-            !theory.reachable_from(generator).iter().any(foreign)
-        })
-    }
-
-    fn evaluate(&self, proof: &mut Proof, equation: &Equation) -> Result<Result<bool, Undecided>, Exhausted> {
-        let theory = &*proof.theory;
-        if let Some(&known) = self.known.borrow().get(equation) {
-            return Ok(known);
-        }
-        let loops = equation.0.iter().flat_map(|side| side.nodes()).any(|node| theory.loops(node.generator));
-        let outcome = match equation.validate(theory) {
-            Err(_) => Err(Undecided::NotQuantum),
-            Ok(()) if loops && self.overruns.get() >= OVERRUNS => Err(Undecided::Inexact),
-            Ok(()) => quantum::equal(theory, equation, &proof.budget),
-        };
-        proof.budget.check()?;
-        self.overruns.set(self.overruns.get() + u32::from(outcome == Err(Undecided::Inexact)));
-        self.known.borrow_mut().insert(equation.clone(), outcome);
-        Ok(outcome)
+        let is_evaluable = || !theory.reachable_from(generator).into_iter().any(|inner| theory.is_uninterpreted(inner));
+        *self.evaluable.borrow_mut().entry(generator).or_insert_with(is_evaluable)
     }
 
     /// Cuts off two beginnings if they are the same channel.
     fn cut(&self, proof: &mut Proof, attempt: &mut Attempt, selection: &Selection) -> Result<bool, Exhausted> {
-        proof.budget.check()?;
-        let statement = selection.statement(&attempt.state, proof.theory);
-        if self.evaluate(proof, &statement.equation)? != Ok(true) {
+        if !self.has_meaning(proof, attempt, selection) {
             return Ok(false);
         }
-        let lemma = proof.book.establish(&statement.equation, Reason::Evaluation);
+        let statement = selection.statement(&attempt.state, proof.theory);
+        let Judgement::Equal(reason) = self.judge.judge(proof, &statement.equation)? else { return Ok(false) };
+        let lemma = proof.book.establish(&statement.equation, reason);
         let taken = proof.take(attempt, selection.cut(&statement, lemma));
         attempt.history.synchronised |= taken;
         attempt.history.changed |= taken;
         Ok(taken)
     }
 
-    fn cut_gates(&self, proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
-        let gate = gates_of(proof.theory);
-        let window = gates::window(&Front::new(&attempt.state), &|node| gate(attempt.state.generator(node)));
-        window.map_or(Ok(false), |window| self.cut(proof, attempt, &window))
-    }
-
     fn cut_components(&self, proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
-        let components = channels::components(&attempt.state);
+        let components = windows::components(&attempt.state);
         let mut any = false;
         if components.len() > 1 || self.remainder(proof, attempt).is_none_or(|whole| is_infinite(&whole)) {
             for component in components {
-                any |= self.is_quantum(proof, attempt, &component) && self.cut(proof, attempt, &component)?;
+                any |= self.cut(proof, attempt, &component)?;
             }
         }
         Ok(any)
     }
 
-    fn cut_channel(&self, proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
-        let state = &attempt.state;
-        let gate = gates_of(proof.theory);
-        let mut admitted = vec![false; state.node_count()];
-        for (node, _) in state.nodes().filter(|node| node.1 != Scope::Both) {
-            let finite = !state.reads(node).any(|wire| state.ty(wire).is_inductive());
-            admitted[node.index()] = finite && self.is_evaluable(proof, state.generator(node));
-        }
-        let is_gate = |node| gate(state.generator(node)).is_some();
-        for window in channels::windows(&Front::new(state), &|node| admitted[node.index()], &is_gate, GUESSES) {
-            if self.is_quantum(proof, attempt, &window) && self.cut(proof, attempt, &window)? {
-                return Ok(true);
+    /// Tries the beginnings that stop at a loop, and then those that go through loops.
+    fn cut_beginning(&self, proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
+        for with_loops in [false, true] {
+            let state = &attempt.state;
+            let admits = |node: NodeId| {
+                let generator = state.generator(node);
+                (with_loops || !proof.theory.loops(generator))
+                    && !state.reads(node).any(|wire| state.ty(wire).is_inductive())
+                    && self.is_evaluable(proof, generator)
+            };
+            for window in windows::beginnings(state, &admits) {
+                if self.cut(proof, attempt, &window)? {
+                    return Ok(true);
+                }
             }
         }
         Ok(false)
     }
-
-    /// Whether the search should stop here: the sides differ as channels, or they are a large circuit with no case
-    /// to consider. Notes why evaluation has no answer.
-    fn is_hopeless(&self, proof: &mut Proof, attempt: &Attempt) -> Result<bool, Exhausted> {
-        let state = &attempt.state;
-        let Some(statement) = self.remainder(proof, attempt) else { return Ok(false) };
-        let why = match self.evaluate(proof, &statement.equation)? {
-            Ok(true) => return Ok(false),
-            Ok(false) => {
-                proof.obstacle.get_or_insert(Limit::Differs);
-                return Ok(true);
-            }
-            Err(why @ (Undecided::TooWide | Undecided::Inexact)) => why,
-            Err(_) => return Ok(false),
-        };
-        proof.obstacle.get_or_insert(Limit::Evaluation(why));
-        let moves = |node: NodeId| {
-            let generator = state.generator(node);
-            proof.theory.loops(generator)
-                || (generator.def().is_some() && state.reads(node).take(1).any(|wire| state.is_common(wire)))
-        };
-        let gate_waits = |node: NodeId| matches!(state.generator(node), Gen::Op(_)) && is_ready(state, node);
-        let nodes = || state.nodes().map(|(node, _)| node);
-        Ok(nodes().count() > LARGE && nodes().any(gate_waits) && !nodes().any(moves))
-    }
 }
 
-/// Opens blocks, or else pairs fresh qubits and like boxes. The search has its own ways, if these lead nowhere.
+/// What is left may say more than the goal does, so this claims nothing of the goal.
+fn note_difference(proof: &mut Proof) {
+    let is_rounded = !proof.theory.program().rounding.doubts.is_empty();
+    proof.obstacle.get_or_insert(if is_rounded { Limit::Rounding } else { Limit::Differs });
+}
+
+/// Opens blocks, or else peels like boxes. The search has its own ways, if these lead nowhere.
 fn guess(proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
     let state = &attempt.state;
     let before = attempt.steps.len();
@@ -263,18 +248,10 @@ fn guess(proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
     if attempt.steps.len() > before {
         reduce(proof, attempt)?;
         discard_dead(proof, attempt)?;
-    } else if !peel_common(proof, attempt, |_| true) {
-        for pair in common::fresh_pairs(&Front::new(&attempt.state)) {
-            proof.take(attempt, Step::Peel { nodes: pair.map(Some) });
-        }
+    } else {
+        peel_common(proof, attempt, |_, _| true);
     }
     Ok(attempt.steps.len() > before)
-}
-
-/// The gate that each generator is.
-fn gates_of(theory: &Theory) -> impl Fn(Gen) -> Option<Gate> + use<> {
-    let gates: Vec<Option<Gate>> = theory.program().ops.iter().map(Gate::of).collect();
-    move |generator| if let Gen::Op(op) = generator { gates[op.0 as usize] } else { None }
 }
 
 fn qubits(statement: &Subgoal) -> usize {

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use crate::budget::Budget;
 use crate::checker::Reason;
 use crate::lang::Role;
-use crate::prover::{Limit, Prover, Verdict};
+use crate::prover::{Prover, Verdict};
 use crate::testing::seeds;
 
 /// A gate's name and its qubits. `swap` is wiring.
@@ -122,7 +122,9 @@ fn decide(text: &str) -> Verdict {
 
 fn assert_evaluated(text: &str) {
     match decide(text) {
-        Verdict::Proved(proof) => assert!(proof.lemmas.iter().any(|lemma| lemma.reason == Reason::Evaluation)),
+        Verdict::Proved(proof) => {
+            assert!(proof.lemmas.iter().any(|lemma| matches!(lemma.reason, Reason::Evaluation | Reason::Paths(_))))
+        }
         Verdict::Refuted(counterexample) => panic!("refuted: {counterexample}"),
         Verdict::Unknown(limit, _) => panic!("{limit}: {}", &text[..text.len().min(2000)]),
     }
@@ -155,16 +157,13 @@ fn a_wide_circuit_may_prepare_teleport_and_measure() {
 }
 
 #[test]
-fn a_wrong_copy_is_not_proved_and_says_why() {
+fn a_wrong_copy_is_refuted() {
     let random = &mut Rng::with_seed(2);
     let left = circuit(random, 40, 800);
     let mut right = rewritten(random, 40, left.clone(), 10);
     right.insert(100, ("T", vec![7]));
     let text = format!("goal g ({}) {{ {} }} = {{ {} }}", ports(40), statements(&left), statements(&right));
-    match decide(&text) {
-        Verdict::Unknown(limit, _) => assert!(matches!(limit, Limit::Evaluation(_) | Limit::Differs), "{limit}"),
-        verdict => assert!(matches!(verdict, Verdict::Refuted(_))),
-    }
+    assert!(matches!(decide(&text), Verdict::Refuted(_)));
 }
 
 #[test]

@@ -1,18 +1,18 @@
-//! Equality of unitary circuits, with machine integers.
+//! Equality of Clifford+T circuits, with machine integers.
 //!
 //! Conjugation by a unitary preserves products, so two circuits are the same channel exactly when they agree on the
 //! `X` and the `Z` of each qubit.
 
 use smallvec::SmallVec;
 
-use super::equal::Undecided;
 use super::gate::{Gate, Image, Pauli, X, Z};
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Gen, Theory};
+use crate::model::Undecided;
 use crate::stack::deep;
 
 /// A product of Pauli matrices has two bits for each qubit in a `u64`.
-pub(super) const WIDEST: usize = 32;
+pub const WIDEST: usize = 32;
 
 /// The most terms that one Pauli matrix may spread into, which 7 qubits never pass.
 const TERMS: usize = 1 << 14;
@@ -30,7 +30,7 @@ type Qubit = u8;
 type Qubits = SmallVec<[Qubit; 64]>;
 
 /// Gates on numbered qubits, none of which is made, measured or discarded.
-pub(super) struct Circuit {
+pub struct Unitary {
     gates: Vec<(Gate, [Qubit; 2])>,
     outputs: Qubits,
     t_count: usize,
@@ -39,9 +39,9 @@ pub(super) struct Circuit {
 /// A product of Pauli matrices, and the `[a, b]` of its weight.
 type Term = (u64, [i128; 2]);
 
-impl Circuit {
+impl Unitary {
     /// The circuit that the diagram is, if it is one and is within the limits.
-    pub fn of(diagram: &Diagram, theory: &Theory) -> Option<Circuit> {
+    pub fn of(diagram: &Diagram, theory: &Theory) -> Option<Unitary> {
         let width = diagram.inputs().len();
         if width > WIDEST
             || diagram.outputs().len() != width
@@ -52,10 +52,10 @@ impl Circuit {
         let (mut gates, inputs) = (Vec::with_capacity(diagram.nodes().len()), (0..width).map(|at| 2 * at as Qubit));
         let outputs = flatten(diagram, theory, inputs.collect(), &mut gates, &mut { LONGEST })?;
         let t_count = gates.iter().filter(|gate| !gate.0.is_clifford()).count();
-        (t_count <= MOST_T).then_some(Circuit { gates, outputs, t_count })
+        (t_count <= MOST_T).then_some(Unitary { gates, outputs, t_count })
     }
 
-    pub fn equals(&self, other: &Circuit, budget: &Budget) -> Result<bool, Undecided> {
+    pub fn equals(&self, other: &Unitary, budget: &Budget) -> Result<bool, Undecided> {
         let (mut mine, mut theirs, t_count) = (Vec::new(), Vec::new(), self.t_count.max(other.t_count));
         for pauli in (0..self.outputs.len()).flat_map(|qubit| [X, Z].map(|pauli| u64::from(pauli) << (2 * qubit))) {
             self.conjugate(pauli, t_count, &mut mine, budget)?;
@@ -132,8 +132,8 @@ fn flatten(
         *room = room.checked_sub(1)?;
         let inputs: Qubits = node.inputs.iter().map(|wire| wires[wire.index()]).collect();
         match node.generator {
-            Gen::Op(op) => {
-                gates.push((Gate::of(&theory.program()[op])?, [*inputs.first()?, *inputs.last()?]));
+            Gen::Op(_) => {
+                gates.push((Gate::of(theory.built_in(node.generator)?)?, [*inputs.first()?, *inputs.last()?]));
                 wires.extend_from_slice(&inputs);
             }
             Gen::Box(def) if !theory[def].loops => {

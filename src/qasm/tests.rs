@@ -1,0 +1,195 @@
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Start;
+use crate::budget::Budget;
+use crate::lang::Program;
+use crate::prover::{Prover, Verdict};
+use crate::source::{Diagnostic, Source};
+use crate::typing::{load_circuits, pose_pair};
+
+fn load(texts: &[&str]) -> Result<Program, Diagnostic> {
+    let sources = Vec::from_iter(texts.iter().map(|text| Source::new("c.qasm", text)));
+    load_circuits(&Vec::from_iter(sources.iter().map(|source| (source, Path::new("c.qasm")))), Start::Inputs)
+}
+
+/// Whether two programs with a common beginning are equal, if that is settled.
+fn equal(start: &str, left: &str, right: &str) -> Option<bool> {
+    let texts = [left, right].map(|text| format!("{start}\n{text}"));
+    let mut program = load(&[&texts[0], &texts[1]]).unwrap_or_else(|error| panic!("{}", error.render(false)));
+    let goal = pose_pair(&mut program, ["c", "c'"]).unwrap();
+    match Prover::new(Arc::new(program)).decide(goal, &Budget::lasting(std::time::Duration::from_secs(60))).unwrap() {
+        Verdict::Proved(_) => Some(true),
+        Verdict::Refuted(_) => Some(false),
+        Verdict::Unknown(..) => None,
+    }
+}
+
+const QUBITS: &str = "OPENQASM 3; include \"stdgates.inc\"; qubit a; qubit b; qubit c; qubit d; qubit e;";
+
+#[track_caller]
+fn assert_all(start: &str, expected: Option<bool>, pairs: &[(&str, &str)]) {
+    for (left, right) in pairs {
+        assert_eq!(equal(start, left, right), expected, "{left}\nagainst\n{right}");
+    }
+}
+
+/// A control shows the global phase too.
+#[test]
+fn the_standard_gates_have_the_matrices_of_the_specification() {
+    for (gate, definition) in [
+        ("x a", "U(pi, 0, pi) a; gphase(-pi/2);"),
+        ("y a", "U(pi, pi/2, pi/2) a; gphase(-pi/2);"),
+        ("h a", "U(pi/2, 0, pi) a; gphase(-pi/4);"),
+        ("p(1) a", "ctrl @ gphase(1) a;"),
+        ("p(1) a", "U(0, 0, 1) a;"),
+        ("rx(1) a", "U(1, -pi/2, pi/2) a; gphase(-1/2);"),
+        ("ry(1) a", "U(1, 0, 0) a; gphase(-1/2);"),
+        ("rz(1) a", "gphase(-1/2); U(0, 0, 1) a;"),
+        ("u2(1, 2) a", "gphase(-(3 + pi/2)/2); U(pi/2, 1, 2) a;"),
+        ("u3(1, 2, 4) a", "gphase(-7/2); U(1, 2, 4) a;"),
+        ("sx a", "h a; s a; h a;"),
+        ("sxdg a", "inv @ sx a;"),
+        ("t a", "inv @ tdg a;"),
+        ("swap a, b", "cx a, b; cx b, a; cx a, b;"),
+        ("cu(1, 2, 4, 8) a, b", "p(8 - 1/2) a; ctrl @ U(1, 2, 4) a, b;"),
+        ("cu3(1, 2, 4) a, b", "cu(1, 2, 4, 0) a, b;"),
+        ("rzz(1) a, b", "crz(-2) a, b; rz(1) b;"),
+        ("rxx(1) a, b", "h a; h b; rzz(1) a, b; h a; h b;"),
+    ] {
+        let [left, right] =
+            [&format!("{gate};"), definition].map(|body| format!("gate g a, b {{ {body} }} ctrl @ g c, a, b;"));
+        assert_all(QUBITS, Some(true), &[(&left, &right)]);
+    }
+}
+
+#[test]
+fn modifiers_compose() {
+    let pairs = [
+        ("negctrl @ ctrl @ x a, b, c;", "x a; ccx a, b, c; x a;"),
+        ("ctrl(4) @ x a, b, c, d, e;", "h e; ctrl(3) @ cz e, d, c, b, a; h e;"),
+        ("c3sqrtx a, b, c, d; c3sqrtx a, b, c, d;", "c3x a, b, c, d;"),
+        ("gate g(t) a, b { h a; crx(t) a, b; s b; } g(1) a, b; inv @ g(1) a, b;", ""),
+        ("rccx a, b, c; cz c, d; inv @ rccx a, b, c;", "ccx a, b, c; cz c, d; ccx a, b, c;"),
+        ("gate sx a { z a; } sx a;", "z a;"),
+        ("gate g a { sx a; } gate sx a { g a; g a; } sx a;", "x a;"),
+    ];
+    assert_all(QUBITS, Some(true), &pairs);
+    assert_all(QUBITS, Some(false), &[("crz(1) a, b;", "cp(1) a, b;"), ("rccx a, b, c;", "ccx a, b, c;")]);
+}
+
+#[test]
+fn version_two_has_registers_powers_and_tests() {
+    let start = "OPENQASM 2.0; include \"qelib1.inc\"; qreg in[2]; qreg bit[2]; creg c[2];";
+    let pairs = [
+        ("cx in, bit; barrier in, bit[0];", "CX in[0], bit[0]; CX in[1], bit[1];"),
+        ("cx in[0], bit;", "cx in[0], bit[0]; cx in[0], bit[1];"),
+        ("u1(-2^2 * pi / 2^3^1) in[0];", "sdg in[0];"),
+        ("measure in -> c; if (c == 2) x bit[0];", "x in[0]; ccx in[0], in[1], bit[0]; x in[0]; measure in -> c;"),
+        ("measure in -> c; if (c == 4) x bit[0];", "measure in -> c; measure in -> c;"),
+        ("h in; reset in;", "reset in;"),
+        ("opaque g(t) a; g(1) in[0]; x bit;", "opaque g(u) b; x bit; g(1) in[0];"),
+    ];
+    assert_all(start, Some(true), &pairs);
+    assert_all(start, Some(false), &[("measure in[0] -> c[0];", "measure in[0] -> c[1];")]);
+}
+
+#[test]
+fn version_three_has_loops_slices_and_subroutines() {
+    let start = "qubit[4] q; bit[2] c;";
+    let pairs = [
+        ("for int i in [3:-2:0] { cx q[i], q[i - 1]; }", "cx q[3], q[2]; cx q[1], q[0];"),
+        ("for i in {0, -1} x q[i]; for i in [1:0] x q;", "let ends = q[0] ++ q[3:]; x ends;"),
+        ("const uint[3] n = 13; for i in [0:2] if (n[i]) x q[i]; z q[n / 2];", "x q[{0, 2}]; z q[2];"),
+        ("def f(qubit[2] r) -> bit[2] { h r; return measure r; } c = f(q[1:2]);", "h q[1:2]; measure q[1:2] -> c;"),
+        ("c = \"01\"; c = c[{1, 0}];", "c[1] = 1;"),
+        (
+            "c = measure q[:1]; if (c[0] ^ c[1]) x q[2]; else z q[3];",
+            "cx q[:1], q[2]; c = measure q[:1]; if (c == 0 || c == 3) z q[3];",
+        ),
+        ("c = measure q[:1]; if (uint[2](c) >= 2) x q[2];", "c = measure q[:1]; if (int[2](c) < 0) x q[2];"),
+        ("c = measure q[:1]; if (int[2](c) == 3) x q[2];", "ccx q[0], q[1], q[2]; c = measure q[:1];"),
+        ("def f(bit b) { b = 1; } f(c[0]); { bit d = 1; c[1] ^= d; }", "c = 2;"),
+    ];
+    assert_all(start, Some(true), &pairs);
+    let until_zero = "b = measure q; while (b) { h q; b = measure q; }";
+    assert_all("qubit q; bit b;", Some(true), &[(until_zero, "reset q;")]);
+    assert_all("qubit q; bit b;", Some(false), &[(until_zero, "reset q; while (!b) { }")]);
+}
+
+#[test]
+fn rounding_is_never_grounds_for_a_counterexample() {
+    let start = "qubit q;";
+    assert_all(start, Some(true), &[("rz(0.78539816) q;", "t q;"), ("rz(0.1) q; rz(0.2) q;", "rz(0.3) q;")]);
+    assert_all(
+        start,
+        Some(true),
+        &[("rx(arccos(3/5)) q; rx(-arccos(6/10)) q;", ""), ("p(2*arcsin(1/2)) q;", "p(pi/3) q;")],
+    );
+    let near =
+        [("rz(0.7854) q;", "t q;"), ("rx(0.333333) q;", "rx(1/3) q;"), ("rx(arccos(3/5)) q;", "rx(arcsin(4/5)) q;")];
+    assert_all(start, None, &near);
+    assert_all(start, Some(false), &[("rz(0.79) q;", "t q;"), ("rx(0.333333) q;", "rx(0.3334444) q;")]);
+    assert_ne!(equal(start, "rz(arcsin(1/1000000000)) q;", ""), Some(true));
+    assert!(load(&["qubit q; rz(0.78539816) q;"]).unwrap().rounding.note().is_some());
+    assert!(load(&["qubit q; rz(0.25 * pi) q; rz(0.1) q;"]).unwrap().rounding.note().is_none());
+}
+
+#[test]
+fn what_is_refused_is_named_at_its_line() {
+    let doubling: String = (1..40).map(|n| format!("gate g{n} a {{ g{0} a; g{0} a; }} ", n - 1)).collect();
+    for (text, reason) in [
+        ("defcal x $0 { play(%); }", "`defcal`"),
+        ("extern f(int) -> int;", "`extern`"),
+        ("delay[100ns] q;", "`delay`"),
+        ("rz(100ns) q;", "a duration"),
+        ("input float t;", "`input`"),
+        ("pow(2) @ x q;", "`pow`"),
+        ("x $0;", "physical qubit"),
+        ("#pragma anything", "pragma"),
+        ("bit b; while (b) { break; }", "`break`"),
+        ("int i = 0; i += 1;", "an assignment to anything but variable bits"),
+        ("bit b; rz(b) q;", "depends on a variable bit"),
+        ("qreg r[4000000000];", "limit of 10000 qubits"),
+        ("for i in [0:4000000000] { }", "limit of 8000000 steps"),
+        ("for i in [0:99999] for j in [0:99999] x q;", "limit of 8000000 steps"),
+        (&format!("gate g0 a {{ x a; }} {doubling} g39 q;"), "limit of 8000000 steps"),
+        ("rz(9 ** 9 ** 9) q;", "binary digits"),
+        ("rz(1 / 0) q;", "divides by zero"),
+        ("rz(sqrt(-1)) q;", "no real number"),
+        ("cx q, q;", "given twice"),
+        ("qubit[2] r; x r[2];", "out of range"),
+        ("qubit[2] r; qubit[3] s; cx r, s;", "one size"),
+        ("gate g a { g a; }", "no gate"),
+        ("gate g a { x q; } g q;", "not declared"),
+        ("gate g a { reset a; } g q;", "only apply gates"),
+        ("qubit q;", "declared twice"),
+        ("/* x q;", "never closed"),
+    ] {
+        let report = load(&[&format!("qubit q;\n\n{text}")]).unwrap_err().render(false);
+        assert!(report.contains(reason) && report.contains("c.qasm:3:"), "{report}");
+    }
+}
+
+#[test]
+fn no_damaged_file_makes_the_reader_panic() {
+    let text = "OPENQASM 3 ; qubit [ 3 ] q ; bit [ 2 ] c = \"10\" ; const int n = 2 ** 1 ; gate g ( t ) a , b { ctrl @ inv @ \
+                rx ( t / 2.5e0 ) a , b ; } def f ( qubit a , bit k ) -> bit { if ( k ) h a ; return measure a ; } \
+                for uint i in [ 0 : n - 1 ] { g ( sin ( pi * i ) ) q [ i ] , q [ - 1 ] ; } let r = q [ 0 : 1 ] ; \
+                while ( int [ 2 ] ( c ) > 0 && ! c [ 0 ] ) { c [ 1 ] = f ( r [ 0 ] , c [ 0 ] ) ; c = c << 1 ; }";
+    let words = Vec::from_iter(text.split_whitespace());
+    load(&[text]).unwrap();
+    for seed in crate::testing::seeds(3_000) {
+        let (random, mut damaged) = (&mut fastrand::Rng::with_seed(seed), words.clone());
+        for _ in 0..random.usize(1..3) {
+            damaged[random.usize(..words.len())] =
+                if random.u8(..4) == 0 { "" } else { words[random.usize(..words.len())] };
+        }
+        match load(&[&damaged.join(" ")]) {
+            Ok(program) => {
+                assert!(crate::testing::is_well_formed(&program, &program.procs[0].body), "{}", damaged.join(" "))
+            }
+            Err(error) => assert!(error.render(false).contains("c.qasm:1:"), "{}", error.render(false)),
+        }
+    }
+}
