@@ -1,8 +1,8 @@
 //! The limits that every long computation watches.
 
-use std::cell::Cell;
-use std::sync::LazyLock;
+use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 /// The limit that stopped a computation.
@@ -29,7 +29,30 @@ pub fn set_interrupted(interrupted: bool) {
 }
 
 pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+    INTERRUPTED.load(Ordering::Relaxed) || WATCHED.with_borrow(|all| all.iter().any(|it| it.load(Ordering::Relaxed)))
+}
+
+/// Lets one thread stop the work of others.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Runs `work`, in which every budget runs out once this is cancelled.
+    pub fn watched<T>(&self, work: impl FnOnce() -> T) -> T {
+        struct Watching;
+        impl Drop for Watching {
+            fn drop(&mut self) {
+                WATCHED.with_borrow_mut(Vec::pop);
+            }
+        }
+        WATCHED.with_borrow_mut(|all| all.push(self.0.clone()));
+        let _watching = Watching;
+        work()
+    }
 }
 
 /// How often the size of the process is read. That is a system call, where the clock is not.
@@ -44,6 +67,7 @@ pub struct Budget {
 }
 
 thread_local! {
+    static WATCHED: RefCell<Vec<Arc<AtomicBool>>> = const { RefCell::new(Vec::new()) };
     /// When this thread last read the size of the process.
     static SAMPLED: Cell<Option<Instant>> = const { Cell::new(None) };
     /// The budget whose memory last ran out. It stays so, though giving up frees the memory.

@@ -6,6 +6,7 @@ mod circuit;
 mod families;
 mod guarded;
 mod measure;
+mod stress;
 mod suite;
 mod table;
 
@@ -43,6 +44,9 @@ struct Options {
     /// Time Chyp on the same files, with this Python, which has the package `chyp`
     #[arg(long, value_name = "PYTHON")]
     chyp: Option<PathBuf>,
+    /// Compare times with that of `check` by this build of aff, which for the targets is the first release
+    #[arg(long, value_name = "AFF")]
+    yardstick: Option<PathBuf>,
     /// Cargo passes this to every benchmark
     #[arg(long, hide = true)]
     bench: bool,

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::families::{self, Goal};
 use crate::measure::{Run, measure, median};
 use crate::table::{HEAD, Row, Score, number, time};
-use crate::{Options, chyp, circuit, guarded};
+use crate::{Options, chyp, circuit, guarded, stress};
 
 const AFF: &str = env!("CARGO_BIN_EXE_aff");
 
@@ -27,7 +27,7 @@ proc busy(xs: List(Nat)) { b = tt; while b do { xs = onto(xs, []) }; discard b }
 
 type Part = fn(&mut Suite) -> io::Result<()>;
 
-pub const PARTS: [(&str, Part); 11] = [
+pub const PARTS: [(&str, Part); 17] = [
     ("shuffle", |suite| suite.family("shuffle", families::shuffle, 100_000, 1.0, 300.0)),
     ("wide", |suite| suite.family("wide", families::wide, 100_000, 1.0, 300.0)),
     ("dead", |suite| suite.family("dead", families::dead, 100_000, 1.0, 300.0)),
@@ -39,6 +39,12 @@ pub const PARTS: [(&str, Part); 11] = [
     ("chyp", |suite| suite.chyp()),
     ("circuit", |suite| suite.circuit()),
     ("guarded", |suite| suite.guarded()),
+    ("largest", |suite| suite.largest()),
+    ("adders", |suite| suite.adders()),
+    ("rule", |suite| suite.long_rule()),
+    ("affine", |suite| suite.chains()),
+    ("jobs", |suite| suite.jobs()),
+    ("timeout", |suite| suite.timeout()),
 ];
 
 pub struct Suite<'a> {
@@ -88,6 +94,25 @@ impl Suite<'_> {
         Ok(Row { also, ..Row::new(work, score, Run { megabytes, ..median(runs) }) })
     }
 
+    /// [`Suite::prove`], with the times as multiples of the yardstick's, if there is one. The median may be `most`.
+    fn against_yardstick(&self, work: String, files: &[PathBuf], most: f64) -> io::Result<Row> {
+        let mut row = self.prove(work, files)?;
+        let Some(yardstick) = &self.options.yardstick else { return Ok(row) };
+        let ratio = |file: &PathBuf| {
+            let check = measure(&[yardstick.as_ref(), "check".as_ref(), file.as_ref()], self.options.runs)?;
+            Ok(self.aff("prove", file, &["--timeout", &self.options.timeout])?.seconds / check.seconds)
+        };
+        let mut ratios = files.iter().map(ratio).collect::<io::Result<Vec<f64>>>()?;
+        ratios.sort_by(f64::total_cmp);
+        let (usual, worst) =
+            ((ratios[(ratios.len() - 1) / 2] + ratios[ratios.len() / 2]) / 2.0, ratios[ratios.len() - 1]);
+        row.also = format!("{usual:.1} yardsticks");
+        if ratios.len() > 1 {
+            row.also += &format!(", at most {worst:.1}");
+        }
+        Ok(row.target(format!("{most} yardsticks"), usual <= most && worst <= 10.0))
+    }
+
     fn print(&mut self, mut row: Row) -> io::Result<()> {
         if self.options.shrink > 1 {
             row.targets.clear();
@@ -125,10 +150,71 @@ impl Suite<'_> {
         Ok(())
     }
 
-    /// With an axiom, a refutation needs a model of it, and has no target.
     fn assoc(&mut self) -> io::Result<()> {
         self.print(self.member("assoc", families::assoc, self.size(1000), true)?.within(1.0))?;
-        self.print(self.member("assoc", families::assoc, self.size(1000), false)?)
+        self.print(self.member("assoc", families::assoc, self.size(1000), false)?.within(1.0))
+    }
+
+    fn largest(&mut self) -> io::Result<()> {
+        type Family = fn(usize) -> Goal;
+        let families: [(&str, Family, usize, f64); 3] = [
+            ("branches", families::branches, 10_000, 4.0),
+            ("loops", families::loops, 10_000, 4.0),
+            ("shuffle", families::shuffle, 1_000_000, 1.5),
+        ];
+        for (name, family, size, most) in families {
+            let file = self.save(&format!("{name}-largest.aff"), &family(self.size(size)).file(true))?;
+            let row = self.against_yardstick(format!("`{name}` {}, true", number(self.size(size))), &[file], most)?;
+            let fits = row.run.megabytes.is_none_or(|size| size <= 400.0);
+            self.print(row.target("400 MB", fits))?;
+        }
+        Ok(())
+    }
+
+    fn adders(&mut self) -> io::Result<()> {
+        for holds in [true, false] {
+            let file = self.save(&format!("adders-{holds}.aff"), &stress::adders(self.size(8), holds))?;
+            self.print(self.prove(format!("Two adders of {} bits, {holds}", 8 * self.size(8)), &[file])?.within(1.0))?;
+        }
+        Ok(())
+    }
+
+    fn long_rule(&mut self) -> io::Result<()> {
+        let file = self.save("rule.aff", &stress::long_rule(self.size(10_000)))?;
+        self.print(self.prove(format!("A rule of {} nodes", number(self.size(10_000))), &[file])?.within(1.0))
+    }
+
+    fn chains(&mut self) -> io::Result<()> {
+        let length = self.size(5000);
+        let run = self.aff("check", &self.save("chains.aff", &stress::chains(length))?, &["--affine"])?;
+        let is_right = |line: &&str| line.contains(if line.starts_with("  f") { ": affine" } else { ": not affine" });
+        let right = run.stdout.lines().filter(is_right).count();
+        let score = Score { right, unknown: 0, wrong: 2 * length - right };
+        self.print(
+            Row::new(format!("`check --affine`, two chains of {} calls", number(length)), score, run).within(1.0),
+        )
+    }
+
+    fn jobs(&mut self) -> io::Result<()> {
+        let file = self.save("independent.aff", &stress::independent(40, self.size(1000)))?;
+        let (one, two) =
+            (self.aff("prove", &file, &["--jobs", "1"])?, self.aff("prove", &file, &["--json", "--jobs", "2"])?);
+        let (mut score, gain) = (Score::default(), one.seconds / two.seconds);
+        score.count(&two);
+        let row = Row {
+            also: format!("{gain:.2} times as fast as on one"),
+            ..Row::new("40 independent goals, on two threads", score, two)
+        };
+        self.print(row.target("1.7 times", gain >= 1.7))
+    }
+
+    fn timeout(&mut self) -> io::Result<()> {
+        let (file, limit) = (self.save("multipliers.aff", &stress::multipliers(24))?, 2.0 / self.options.shrink as f64);
+        let run = self.aff("prove", &file, &["--timeout", &limit.to_string()])?;
+        let score = Score { right: (run.status == Some(3)).into(), unknown: 0, wrong: (run.status != Some(3)).into() };
+        self.print(
+            Row::new(format!("A goal that is too hard, with `--timeout {limit}`"), score, run).within(1.1 * limit),
+        )
     }
 
     fn start(&mut self) -> io::Result<()> {
@@ -186,10 +272,10 @@ impl Suite<'_> {
         let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
         let work =
             format!("While-programs, {} actions, {flags} flags, 3 tests in {spacing} statements", number(actions));
-        self.prove(work, &files)
+        self.against_yardstick(work, &files, 1.5)
     }
 
-    /// The paths from one action to the next multiply where tests are close together, so that has a row too.
+    /// The paths from one action to the next multiply where tests are close together, as in the last row.
     fn guarded(&mut self) -> io::Result<()> {
         for (actions, flags, seconds) in [(250, 10, 0.02), (500, 50, 0.04), (1000, 100, 0.1)] {
             self.print(self.programs(actions, flags, 24)?.within(seconds))?;
@@ -197,7 +283,7 @@ impl Suite<'_> {
         self.print(self.programs(500, 50, 8)?)
     }
 
-    /// The files on the command line: a row for those of a folder whose names begin with the same letters and number.
+    /// The files on the command line: a row for those of a folder whose names agree up to a `_`, or else in their first letters and number.
     fn given(&mut self) -> io::Result<()> {
         let mut groups = BTreeMap::<PathBuf, Vec<PathBuf>>::new();
         for path in &self.options.paths {
@@ -213,12 +299,13 @@ impl Suite<'_> {
             for file in files {
                 let name = file.file_name().unwrap_or_default().to_string_lossy();
                 let rest = name.trim_start_matches(char::is_alphabetic).trim_start_matches(char::is_numeric);
+                let rest = name.find('_').map_or(rest, |at| &name[at..]);
                 groups.entry(file.with_file_name(&name[..name.len() - rest.len()])).or_default().push(file.clone());
             }
         }
         for (prefix, files) in groups {
             let name = prefix.file_name().unwrap_or_default().display();
-            self.print(self.prove(format!("`{name}*`"), &files)?)?;
+            self.print(self.against_yardstick(format!("`{name}*`"), &files, 1.5)?)?;
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::checker::LemmaId;
+use crate::checker::guards::Equivalence;
 use crate::diagram::{Side, Wire};
 use crate::lang::Name;
 use crate::model::paths;
@@ -152,4 +153,6 @@ pub enum Reason<S> {
     Induction { approximant: GenRef, base: Vec<LemmaId>, step: Vec<LemmaId> },
     Evaluation,
     Paths(Box<paths::Argument>),
+    Bisimulation(Box<[Equivalence]>),
+    Reorder(Box<[u32]>),
 }

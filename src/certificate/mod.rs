@@ -12,4 +12,4 @@ mod tests;
 mod write;
 
 pub use read::{Flaw, Stored, Unreadable, Verifier};
-pub use write::write;
+pub use write::{write, write_over};

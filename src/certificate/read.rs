@@ -203,6 +203,8 @@ impl<'a> Verifier<'a> {
             }
             format::Reason::Evaluation => Reason::Evaluation,
             format::Reason::Paths(argument) => Reason::Paths(argument),
+            format::Reason::Reorder(order) => Reason::Reorder(order),
+            format::Reason::Bisimulation(equivalences) => Reason::Bisimulation(equivalences),
         };
         let statement = match (states, &reason) {
             (Some(sides), _) => self.tables.equation(&self.theory, &sides).map_err(invalid)?,

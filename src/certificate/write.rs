@@ -13,20 +13,31 @@ pub fn write<'a>(
     theory: &Theory,
     proofs: impl IntoIterator<Item = (ClaimId, &'a Certificate)>,
 ) -> serde_json::Result<Vec<u8>> {
-    let document = format::Document {
+    write_over(&[theory], proofs.into_iter().map(|(goal, proof)| (0, goal, proof)))
+}
+
+/// The same for proofs over several theories of one program, each with the position of its own.
+pub fn write_over<'a>(
+    theories: &[&Theory],
+    proofs: impl IntoIterator<Item = (usize, ClaimId, &'a Certificate)>,
+) -> serde_json::Result<Vec<u8>> {
+    let mut document = format::Document {
         format: FORMAT.into(),
-        version: if theory.program().is_plain() { PLAIN } else { VERSION },
+        version: if theories.iter().all(|theory| theory.program().is_plain()) { PLAIN } else { VERSION },
         laws: Vec::new(),
         types: Vec::new(),
         generators: Vec::new(),
         goals: Vec::new(),
     };
-    let mut writer = Writer { theory, document, types: FxHashMap::default(), generators: FxHashMap::default() };
-    for (goal, proof) in proofs {
+    let mut types = FxHashMap::default();
+    let mut generators = vec![FxHashMap::default(); theories.len()];
+    for (at, goal, proof) in proofs {
+        let theory = theories[at];
+        let mut writer = Writer { theory, document: &mut document, types: &mut types, generators: &mut generators[at] };
         let lemmas = proof.lemmas.iter().enumerate().map(|(index, lemma)| writer.lemma(lemma, index == 0)).collect();
         writer.document.goals.push(format::Goal { goal: theory.program()[goal].name.clone(), lemmas });
     }
-    let mut bytes = serde_json::to_vec(&writer.document)?;
+    let mut bytes = serde_json::to_vec(&document)?;
     bytes.push(b'\n');
     Ok(bytes)
 }
@@ -42,9 +53,9 @@ fn number(number: &Number) -> format::Number {
 
 struct Writer<'t, 'p> {
     theory: &'t Theory,
-    document: format::Document<format::Lemma<&'p Step>>,
-    types: FxHashMap<Type, TypeRef>,
-    generators: FxHashMap<Gen, GenRef>,
+    document: &'t mut format::Document<format::Lemma<&'p Step>>,
+    types: &'t mut FxHashMap<Type, TypeRef>,
+    generators: &'t mut FxHashMap<Gen, GenRef>,
 }
 
 impl<'p> Writer<'_, 'p> {
@@ -77,6 +88,14 @@ impl<'p> Writer<'_, 'p> {
                 step: step.clone(),
             },
             Reason::Evaluation => format::Reason::Evaluation,
+            Reason::Reorder(order) => {
+                self.document.version = VERSION;
+                format::Reason::Reorder(order.clone())
+            }
+            Reason::Bisimulation(equivalences) => {
+                self.document.version = VERSION;
+                format::Reason::Bisimulation(equivalences.clone())
+            }
             Reason::Paths(argument) => {
                 self.document.version = VERSION;
                 format::Reason::Paths(argument.clone())

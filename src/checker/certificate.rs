@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::guards::Equivalence;
 use crate::diagram::{DefId, Equation, Instance, Side, Wire};
 use crate::model::paths;
 
@@ -53,6 +54,10 @@ pub enum Reason {
     Evaluation,
     /// Both sides are the same quantum channel, by these reductions of sums over paths.
     Paths(Box<paths::Argument>),
+    /// Both sides make the same calls under the same guards, given that these Boolean functions are equal.
+    Bisimulation(Box<[Equivalence]>),
+    /// The monoidal laws: the nodes of the right side are these of the left, with the same wiring.
+    Reorder(Box<[u32]>),
 }
 
 impl Reason {
@@ -65,7 +70,8 @@ impl Reason {
             Reason::Antisymmetry(halves) => halves.iter_mut().for_each(visit),
             Reason::Brackets(cited) | Reason::Hypothesis { base: cited, .. } => cited.iter_mut().for_each(visit),
             Reason::Induction { base, step, .. } => base.iter_mut().chain(step).for_each(visit),
-            Reason::Claim(_) | Reason::Evaluation | Reason::Paths(_) => {}
+            Reason::Claim(_) | Reason::Evaluation | Reason::Paths(_) | Reason::Bisimulation(_) | Reason::Reorder(_) => {
+            }
         }
     }
 }

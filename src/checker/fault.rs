@@ -57,6 +57,10 @@ pub enum Fault {
     OtherInduction,
     #[error("evaluation does not confirm it: {0}")]
     Evaluation(String),
+    #[error("under some guard, one side returns and the other may not return the same")]
+    NotBisimilar,
+    #[error("a clause about its guards does not follow by unit propagation")]
+    NotImplied,
     #[error("it lies on a cycle in which no input shrinks, and no loop is unrolled on both sides")]
     Unfounded,
     #[error("its statement is ill-formed: {0}")]

@@ -5,10 +5,12 @@
 mod certificate;
 mod descent;
 mod fault;
+pub mod guards;
 mod induction;
 mod laws;
 mod lemmas;
 mod premises;
+mod reorder;
 mod replay;
 mod schemas;
 mod state;

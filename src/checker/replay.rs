@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::laws::require;
 use super::{
-    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, induction, schemas, unfounded,
+    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, guards, induction, reorder,
+    schemas, unfounded,
 };
 use crate::budget::Budget;
 use crate::diagram::{Equation, Instance, Side, Theory, Wire};
@@ -86,6 +87,11 @@ impl Checker {
                 Reason::Evaluation => {
                     evaluate(theory, statement, budget).map_err(at(index))?;
                     parametric = false;
+                    Vec::new()
+                }
+                Reason::Reorder(order) => reorder::check(statement, order).map(|()| Vec::new()).map_err(at(index))?,
+                Reason::Bisimulation(equivalences) => {
+                    guards::check(theory, statement, equivalences, budget).map_err(at(index))?;
                     Vec::new()
                 }
                 Reason::Paths(argument) => {

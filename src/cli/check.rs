@@ -44,7 +44,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 /// A procedure that is not affine is no fault of the file, so only an unknown one changes the status.
 fn list_affinities(program: Program, limits: &Limits) -> Outcome {
     let names: Vec<_> = program.procs.iter().map(|proc| proc.name.clone()).collect();
-    let (affinities, mut status) = (Affinities::new(program), Status::Success);
+    let (affinities, mut status) = (Affinities::new(program, &limits.budget()), Status::Success);
     for (proc, name) in (0..).map(ProcId).zip(names) {
         let affinity = affinities.decide(proc, &limits.budget());
         if matches!(affinity, Ok(Affinity::Unknown(_)) | Err(_)) {

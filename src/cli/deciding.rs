@@ -14,7 +14,7 @@ use crate::certificate;
 use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
 use crate::model::Tables;
-use crate::prover::{Limit, Prover, Verdict, with_cited};
+use crate::prover::{Limit, Prover, Verdict, lanes, with_cited};
 use crate::refuter::{self, Counterexample};
 use crate::report::page::{Section, page};
 use crate::report::{Finding, Tally, explanation, walk};
@@ -62,6 +62,8 @@ pub(super) struct Decided {
     pub proved: Vec<ClaimId>,
     /// One for each goal, if a page was asked for.
     pub sections: Vec<Section>,
+    /// They are only held so that a process that is about to end need not free them.
+    pub provers: Vec<Prover>,
 }
 
 impl From<Tally> for Status {
@@ -75,64 +77,92 @@ impl From<Tally> for Status {
 }
 
 impl Options {
-    /// Decides the goals, and writes their certificate if that was asked for.
-    pub fn decide(&self, task: &Task, sink: &mut Sink) -> Result<Decided, Failure> {
-        let (program, file) = (&task.program, task.path.display().to_string());
-        let mut prover = self.prover(program)?;
+    /// Decides the goals on so many threads, and writes their certificate if that was asked for.
+    pub fn decide(&self, task: &Task, threads: usize, sink: &mut Sink) -> Result<Decided, Failure> {
+        let (program, goals) = (&task.program, self.needed(task));
+        let lanes = lanes(program, &goals);
+        let provers = (0..=lanes.iter().copied().max().unwrap_or(0)).map(|_| self.prover(program));
+        let mut provers = provers.collect::<Result<Vec<_>, _>>()?;
         warn_of_contradiction(task.path, program, &self.limits.budget());
         trace::set(self.trace);
+        // The logs of several goals would be mixed.
+        let threads = if self.trace { 1 } else { threads };
         let model = self.model.as_deref().map(|path| Given::read(program, path)).transpose()?;
+        let work = |at: usize, prover: &mut Prover, sink: &mut Sink| {
+            if at > 0 && crate::budget::is_interrupted() {
+                return Ok(None);
+            }
+            let name = || format!("{}: {}", task.path.display(), program[goals[at]].name);
+            progress::say(|| format!("{} ({} of {})", name(), at + 1, goals.len()));
+            prover.second_thread = jobs::has_spare(threads);
+            self.decide_one(task, goals[at], model.as_ref(), prover, sink).map(|done| Some((lanes[at], done)))
+        };
         let (mut decided, mut findings) = (Decided::default(), Vec::new());
-        let goals = self.needed(task);
-        for (position, &goal) in goals.iter().enumerate() {
-            progress::say(|| format!("{file}: {} ({} of {})", program[goal].name, position + 1, goals.len()));
-            log::debug!("{file}: goal {}", program[goal].name);
-            let start = Instant::now();
-            let attempt = || -> Result<_, Diagnostic> {
-                let budget = self.limits.budget();
-                let refuted = model.as_ref().map(|model| model.refute(program, goal, &budget)).transpose()?.flatten();
-                Ok(refuted.map_or_else(|| prover.decide(goal, &budget), |found| Ok(Verdict::Refuted(found.into()))))
-            };
-            let verdict = jobs::sharing_memory(attempt, |verdict| {
-                matches!(verdict, Ok(Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _))))
-            })?;
-            let mut finding = Finding {
-                goal,
-                verdict,
-                time: start.elapsed(),
-                replay: Vec::new(),
-                notes: prover.notes(goal),
-                account: std::mem::take(&mut prover.account),
-            };
-            if let Err(unsound) = &finding.verdict {
-                let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
-                Failure::from(Diagnostic::new(unsound.to_string()).help(help)).report();
-            }
-            if task.reports(goal) {
-                if let Ok(Verdict::Refuted(counterexample)) = &finding.verdict {
-                    finding.replay =
-                        replay::commands(task, goal, counterexample, self.save_models.as_deref(), self.json)?;
-                }
+        jobs::in_order((&lanes, &mut provers), threads, sink, work, |done: Result<_, Failure>| {
+            let Some((lane, (finding, section))) = done? else { return Ok(()) };
+            if task.reports(finding.goal) {
                 decided.tally.count(&finding);
-                sink(self.show(&file, prover.theory(), &finding)?)?;
-                if self.html.is_some() {
-                    let translated = !matches!(finding.verdict, Ok(Verdict::Unknown(_, None)));
-                    let statement = translated.then(|| prover.statement(goal));
-                    decided.sections.push(Section::new(prover.theory(), &file, &finding, statement));
-                }
             }
-            decided.proved.extend(finding.proof().map(|_| goal));
-            findings.extend(self.cert.is_some().then_some(finding));
-            if crate::budget::is_interrupted() {
-                break;
-            }
-        }
+            decided.sections.extend(section);
+            decided.proved.extend(finding.proof().map(|_| finding.goal));
+            findings.extend(self.cert.is_some().then_some((lane, finding)));
+            Ok(())
+        })?;
         trace::set(false);
         if let Some(path) = &self.cert {
-            let proofs = findings.iter().filter_map(|finding| Some((finding.goal, finding.proof()?)));
-            write_file(path, &certificate::write(prover.theory(), proofs).map_err(std::io::Error::from)?)?;
+            let theories = Vec::from_iter(provers.iter().map(Prover::theory));
+            let proofs = findings.iter().filter_map(|(lane, finding)| Some((*lane, finding.goal, finding.proof()?)));
+            write_file(path, &certificate::write_over(&theories, proofs).map_err(std::io::Error::from)?)?;
         }
+        decided.provers = provers;
         Ok(decided)
+    }
+
+    /// Decides a goal and prints its verdict. It has a section if a page was asked for.
+    fn decide_one(
+        &self,
+        task: &Task,
+        goal: ClaimId,
+        model: Option<&Given>,
+        prover: &mut Prover,
+        sink: &mut Sink,
+    ) -> Result<(Finding, Option<Section>), Failure> {
+        let (program, file) = (&task.program, task.path.display().to_string());
+        log::debug!("{file}: goal {}", program[goal].name);
+        let start = Instant::now();
+        let attempt = || -> Result<_, Diagnostic> {
+            let budget = self.limits.budget();
+            let refuted = model.map(|model| model.refute(program, goal, &budget)).transpose()?.flatten();
+            Ok(refuted.map_or_else(|| prover.decide(goal, &budget), |found| Ok(Verdict::Refuted(found.into()))))
+        };
+        let verdict = jobs::sharing_memory(attempt, |verdict| {
+            matches!(verdict, Ok(Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _))))
+        })?;
+        let mut finding = Finding {
+            goal,
+            verdict,
+            time: start.elapsed(),
+            replay: Vec::new(),
+            notes: prover.notes(goal),
+            account: std::mem::take(&mut prover.account),
+        };
+        if let Err(unsound) = &finding.verdict {
+            let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
+            Failure::from(Diagnostic::new(unsound.to_string()).help(help)).report();
+        }
+        if !task.reports(goal) {
+            return Ok((finding, None));
+        }
+        if let Ok(Verdict::Refuted(counterexample)) = &finding.verdict {
+            finding.replay = replay::commands(task, goal, counterexample, self.save_models.as_deref(), self.json)?;
+        }
+        sink(self.show(&file, prover.theory(), &finding)?)?;
+        let section = self.html.as_ref().map(|_| {
+            let translated = !matches!(finding.verdict, Ok(Verdict::Unknown(_, None)));
+            let statement = translated.then(|| prover.statement(goal));
+            Section::new(prover.theory(), &file, &finding, statement)
+        });
+        Ok((finding, section))
     }
 
     /// Writes the page, if one was asked for and there is anything to show.

@@ -48,7 +48,9 @@ pub(super) fn run(Arguments { file, left, right, from_zero, options }: &Argument
     };
     let goal = pose_pair(&mut program, [&names[0], &names[1]])?;
     let task = Task { path: file, partner, program: Arc::new(program), goals: vec![goal], asked: true };
-    let decided = progress::during(|| options.decide(&task, &mut print))?;
+    // What the REPL holds is on its own thread.
+    let threads = if super::input::held(task.path).is_some() { 1 } else { super::jobs::cores() };
+    let decided = progress::during(|| options.decide(&task, threads, &mut print))?;
     options.write_page(&decided)?;
     Ok(decided.tally.into())
 }

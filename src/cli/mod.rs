@@ -103,6 +103,8 @@ impl Command {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
+    // Once glibc's allocator has freed so large a block, it stops handing memory back only to fault it in again.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
     failure::exit_on_failed_allocation();
     let outcome = guarded(|| command.run()).unwrap_or_else(|why| Err(why.into()));
     ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)

@@ -26,7 +26,7 @@ pub(super) struct Arguments {
     goal: Vec<String>,
     #[command(flatten)]
     options: Options,
-    /// How many files to work on at once [default: one for each core]
+    /// How many threads to work on [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
     /// Decide the goals again whenever a file is saved
@@ -67,7 +67,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 
 fn once(arguments: &Arguments) -> Outcome {
     let (mut status, mut all) = (Status::Success, Done::default());
-    let threads = arguments.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let threads = arguments.jobs.map_or_else(jobs::cores, NonZero::get);
     // The logs of several files would be mixed.
     let threads = if arguments.options.trace { 1 } else { threads };
     let gather = |done: Result<Done, Failure>| {
@@ -76,13 +76,20 @@ fn once(arguments: &Arguments) -> Outcome {
                 all.decided.tally += decided.tally;
                 all.decided.sections.extend(decided.sections);
                 all.goals.extend(goals);
+                // Freeing them can take a tenth of the time, and the process ends here.
+                if arguments.files.len() == 1 && !arguments.watch {
+                    std::mem::forget(decided.provers);
+                }
             }
             Err(failure @ Failure::Input(_)) => status = status.and(failure.report()),
             Err(failure) => return Err(failure),
         }
         Ok(())
     };
-    jobs::in_order(&arguments.files, threads, |path, sink| arguments.file(path, sink), gather)?;
+    let files = &arguments.files;
+    let work =
+        |at: usize, (): &mut (), sink: &mut Sink| arguments.file(&files[at], (threads / files.len()).max(1), sink);
+    jobs::in_order((&Vec::from_iter(0..files.len()), &mut vec![(); files.len()]), threads, &mut print, work, gather)?;
     arguments.options.write_page(&all.decided)?;
     let tally = all.decided.tally;
     if !arguments.options.json && tally.total() > 0 {
@@ -107,7 +114,7 @@ pub(super) fn no_such_goal(name: &str, goals: &[Name]) -> Diagnostic {
 }
 
 impl Arguments {
-    fn file(&self, path: &Path, sink: &mut Sink) -> Result<Done, Failure> {
+    fn file(&self, path: &Path, threads: usize, sink: &mut Sink) -> Result<Done, Failure> {
         progress::say(|| path.display().to_string());
         let (program, asked) = (Arc::new(load(path)?), !self.goal.is_empty());
         let names = program.with_role(Role::Goal).map(|goal| program[goal].name.clone()).collect();
@@ -128,7 +135,7 @@ impl Arguments {
             sink(format!("== {}", path.display()))?;
         }
         Ok(Done {
-            decided: self.options.decide(&Task { path, partner: None, program, goals, asked }, sink)?,
+            decided: self.options.decide(&Task { path, partner: None, program, goals, asked }, threads, sink)?,
             goals: names,
         })
     }

@@ -68,10 +68,12 @@ impl<'a> Bindings<'a> {
             self.meter.spend(argument.wire_count() + argument.nodes().len())?;
             return Ok(sheet.inline(argument, inputs));
         }
+        if let (Callee::Op(op), true) = (callee, types.is_empty() && maps.is_empty() && numbers.is_empty()) {
+            return Ok(sheet.node(Gen::Op(op), inputs));
+        }
         let numbers = numbers.iter().map(|number| number.substitute(&self.numbers)).collect();
         let arguments = Arguments { types: types.iter().map(|&ty| self.ty(ty)).collect(), maps, numbers };
         let def = match callee {
-            Callee::Op(op) if arguments.is_empty() => return Ok(sheet.node(Gen::Op(op), inputs)),
             Callee::Op(op) => sheet.theory.op_at(op, arguments),
             Callee::Proc(proc) => (self.instantiate)(sheet.theory, proc, arguments, self.meter)?,
         };

@@ -1,5 +1,6 @@
 //! The immutable diagram, and the draft that builds one.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -77,12 +78,25 @@ struct Stored {
 /// A string diagram, with its nodes in an order in which they can run.
 ///
 /// `==` compares the numbering too; compare [`Diagram::canonical`] forms to ignore it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagram {
     inputs: Vec<Type>,
     nodes: Vec<Stored>,
     ports: Vec<Wire>,
     outputs: Vec<Wire>,
+}
+
+impl Hash for Diagram {
+    /// A box may have hundreds of ports. They are summed in a way that needs no step to wait for the last.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let digest = |wires: &[Wire]| {
+            let mixed =
+                |(wire, at): (&Wire, u32)| (wire.0 ^ at.wrapping_mul(0x9E37_79B9)).wrapping_mul(wire.0 | 0x8001);
+            wires.iter().zip(1..).map(mixed).fold(wires.len() as u32, u32::wrapping_add)
+        };
+        let types = &self.inputs[..self.inputs.len().min(16)];
+        (types, self.inputs.len(), &self.nodes, digest(&self.ports), digest(&self.outputs)).hash(state);
+    }
 }
 
 impl Diagram {
@@ -210,6 +224,12 @@ pub struct Draft {
 impl Draft {
     pub fn new(inputs: Vec<Type>) -> Draft {
         Draft { diagram: Diagram { inputs, ..Diagram::default() }, values: FxHashMap::default() }
+    }
+
+    /// One that will have just so many nodes, with so many inputs in all.
+    pub fn with_room(inputs: Vec<Type>, nodes: usize, ports: usize) -> Draft {
+        let (nodes, ports) = (Vec::with_capacity(nodes), Vec::with_capacity(ports));
+        Draft { diagram: Diagram { inputs, nodes, ports, outputs: Vec::new() }, values: FxHashMap::default() }
     }
 
     pub fn input_wires(&self) -> Wires {

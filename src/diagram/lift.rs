@@ -38,15 +38,16 @@ pub(super) struct OpenArm {
 pub(super) struct Sheet<'t> {
     pub theory: &'t mut Theory,
     types: Vec<Type>,
-    /// Scratch space, indexed by wire: valid where the stamp is current.
-    marks: Vec<(u32, Wire)>,
+    /// Scratch space, indexed by wire: it is marked if it has the current stamp, and this is its number in a new diagram.
+    marks: Vec<u32>,
+    image: Vec<Wire>,
     stamp: u32,
     nodes: Vec<Loose>,
 }
 
 impl<'t> Sheet<'t> {
     pub fn new(theory: &'t mut Theory) -> Self {
-        Sheet { theory, types: Vec::new(), marks: Vec::new(), stamp: 0, nodes: Vec::new() }
+        Sheet { theory, types: Vec::new(), marks: Vec::new(), image: Vec::new(), stamp: 0, nodes: Vec::new() }
     }
 
     pub fn fresh(&mut self, types: &[Type]) -> Wires {
@@ -68,7 +69,7 @@ impl<'t> Sheet<'t> {
     }
 
     pub fn node(&mut self, generator: Gen, inputs: Bundle) -> Bundle {
-        self.weighted(generator, inputs, 1).iter().collect()
+        bundle(self.weighted(generator, inputs, 1))
     }
 
     fn weighted(&mut self, generator: Gen, inputs: Bundle, weight: usize) -> Wires {
@@ -80,7 +81,9 @@ impl<'t> Sheet<'t> {
     }
 
     /// Adds the copair of two arms. A wire that both arms return untouched goes around the box.
-    pub fn case(&mut self, scrutinee: Wire, mut arms: [OpenArm; 2]) -> Vec<Wire> {
+    ///
+    /// The wires from `spent` on are the arms' own, and their numbers are used again.
+    pub fn case(&mut self, scrutinee: Wire, mut arms: [OpenArm; 2], spent: Option<Wire>) -> Vec<Wire> {
         let around: Vec<_> =
             arms[0].outputs.iter().zip(&arms[1].outputs).map(|(l, r)| (l == r).then_some(*l)).collect();
         for arm in &mut arms {
@@ -90,7 +93,7 @@ impl<'t> Sheet<'t> {
         self.restart();
         let mut context = Vec::new();
         for arm in &arms {
-            arm.summand.iter().for_each(|wire| _ = self.mark(wire));
+            self.mark_all(arm.summand);
             self.free_wires(&arm.nodes, &arm.outputs, &mut context);
         }
         let weight = 1 + arms.iter().map(|arm| weight(&arm.nodes)).sum::<usize>();
@@ -100,11 +103,14 @@ impl<'t> Sheet<'t> {
             Arc::new(self.close(&inputs, arm.nodes, &arm.outputs))
         });
         let case = self.theory.intern_trusted(DefKind::Case(self.types[scrutinee.index()], arms), outputs);
+        self.types.truncate(spent.map_or(usize::MAX, Wire::index));
         let inner = self.weighted(Gen::Box(case), [scrutinee].into_iter().chain(context).collect(), weight);
         merge(around, inner)
     }
 
     /// Adds the loop whose body takes `carried` to `after`, started on `before`. The guard comes first in each.
+    ///
+    /// The wires from `carried` on are the body's own, and their numbers are used again.
     pub fn while_loop(&mut self, before: &[Wire], carried: Wires, nodes: Vec<Loose>, after: &[Wire]) -> Vec<Wire> {
         let mut reads = vec![0_u32; carried.len()];
         for &wire in nodes.iter().flat_map(|node| &node.inputs).chain(after) {
@@ -116,6 +122,7 @@ impl<'t> Sheet<'t> {
         let weight = 1 + weight(&nodes);
         let body = self.close(&inputs, nodes, &ports.iter().map(|&port| after[port]).collect::<Vec<_>>());
         let the_loop = self.theory.intern_trusted(DefKind::While(Arc::new(body)), self.types_of(&inputs));
+        self.types.truncate(carried.range().start);
         let inner = self.weighted(Gen::Box(the_loop), ports.iter().map(|&port| before[port]).collect(), weight);
         merge((0..carried.len()).map(|port| idle(port).then_some(before[port])).collect(), inner)
     }
@@ -179,9 +186,8 @@ impl<'t> Sheet<'t> {
         let mut inputs = Vec::new();
         self.free_wires(&nodes, &[], &mut inputs);
         self.restart();
-        nodes.iter().flat_map(|node| node.outputs.iter()).for_each(|wire| _ = self.mark(wire));
-        let inside: Vec<&mut Wire> =
-            outputs.iter_mut().filter(|wire| self.marks[wire.index()].0 == self.stamp).collect();
+        nodes.iter().for_each(|node| self.mark_all(node.outputs));
+        let inside: Vec<&mut Wire> = outputs.iter_mut().filter(|wire| self.marks[wire.index()] == self.stamp).collect();
         let results: Vec<Wire> = inside.iter().map(|wire| **wire).collect();
         let (body, types) = (self.diagram(&inputs, &nodes, &results), self.types_of(&results));
         let fresh = self.fresh(&types);
@@ -191,35 +197,52 @@ impl<'t> Sheet<'t> {
     }
 
     fn diagram(&mut self, inputs: &[Wire], nodes: &[Loose], outputs: &[Wire]) -> Diagram {
-        self.restart();
-        let mut draft = Draft::new(self.types_of(inputs));
-        inputs.iter().zip(draft.input_wires().iter()).for_each(|(old, new)| self.marks[old.index()].1 = new);
-        for node in nodes {
-            let inputs = node.inputs.iter().map(|wire| self.marks[wire.index()].1);
-            let new = draft.push(node.generator, inputs, node.outputs.len());
-            node.outputs.iter().zip(new.iter()).for_each(|(old, new)| self.marks[old.index()].1 = new);
+        if self.image.len() < self.types.len() {
+            self.image.resize(self.types.len(), Wire(0));
         }
-        draft.finish(outputs.iter().map(|wire| self.marks[wire.index()].1).collect())
+        let ports = nodes.iter().map(|node| node.inputs.len()).sum();
+        let mut draft = Draft::with_room(self.types_of(inputs), nodes.len(), ports);
+        let image = &mut self.image[..];
+        inputs.iter().zip(draft.input_wires().iter()).for_each(|(old, new)| image[old.index()] = new);
+        for node in nodes {
+            let new =
+                draft.push(node.generator, node.inputs.iter().map(|wire| image[wire.index()]), node.outputs.len());
+            image[node.outputs.range()].iter_mut().zip(new.iter()).for_each(|(old, new)| *old = new);
+        }
+        draft.finish(outputs.iter().map(|wire| image[wire.index()]).collect())
     }
 
     /// Appends the unmarked wires that `nodes` and `outputs` read from outside, in order of first use.
     fn free_wires(&mut self, nodes: &[Loose], outputs: &[Wire], free: &mut Vec<Wire>) {
         for node in nodes {
-            free.extend(node.inputs.iter().filter(|&&wire| self.mark(wire)));
-            node.outputs.iter().for_each(|wire| _ = self.mark(wire));
+            self.unmarked(&node.inputs, free);
+            self.mark_all(node.outputs);
         }
-        free.extend(outputs.iter().filter(|&&wire| self.mark(wire)));
+        self.unmarked(outputs, free);
     }
 
     fn restart(&mut self) {
         self.stamp += 1;
-        self.marks.resize(self.types.len(), (0, Wire(0)));
+        if self.marks.len() < self.types.len() {
+            self.marks.resize(self.types.len(), 0);
+        }
     }
 
-    /// Marks a wire, and tells whether it was unmarked.
-    fn mark(&mut self, wire: Wire) -> bool {
-        std::mem::replace(&mut self.marks[wire.index()].0, self.stamp) != self.stamp
+    fn mark_all(&mut self, wires: Wires) {
+        self.marks[wires.range()].fill(self.stamp);
     }
+
+    /// Appends those of these wires that are unmarked, and marks them.
+    fn unmarked(&mut self, wires: &[Wire], found: &mut Vec<Wire>) {
+        let (marks, stamp) = (&mut self.marks[..], self.stamp);
+        found.reserve(wires.len());
+        found.extend(wires.iter().filter(|wire| std::mem::replace(&mut marks[wire.index()], stamp) != stamp));
+    }
+}
+
+pub(super) fn bundle(wires: Wires) -> Bundle {
+    // A vector is filled faster.
+    if wires.len() > 4 { Bundle::from_vec(wires.iter().collect()) } else { wires.iter().collect() }
 }
 
 fn weight(nodes: &[Loose]) -> usize {
@@ -229,5 +252,7 @@ fn weight(nodes: &[Loose]) -> usize {
 /// Fills the gaps in `around` with the outputs of a box, in order.
 fn merge(around: Vec<Option<Wire>>, inner: Wires) -> Vec<Wire> {
     let mut inner = inner.iter();
-    around.into_iter().filter_map(|wire| wire.or_else(|| inner.next())).collect()
+    let mut merged = Vec::with_capacity(around.len());
+    merged.extend(around.into_iter().filter_map(|wire| wire.or_else(|| inner.next())));
+    merged
 }

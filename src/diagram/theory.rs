@@ -1,10 +1,12 @@
 //! The contents of boxes: every copair, loop and procedure instance of one file.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Node, Side, Site};
 use crate::lang::{BuiltIn, Callee, ClaimId, LawFile, Number, Op, OpId, OpKind, ProcId, Program, Qualifier, Type};
@@ -12,6 +14,13 @@ use crate::lang::{BuiltIn, Callee, ClaimId, LawFile, Number, Op, OpId, OpKind, P
 /// A box of a [`Theory`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DefId(u32);
+
+impl DefId {
+    /// Boxes are numbered from 0.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// What a box is. Boxes of the same kind are one box.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -94,7 +103,8 @@ pub struct Theory {
     program: Arc<Program>,
     pub(super) style: Style,
     defs: Vec<Def>,
-    known: FxHashMap<DefKind, DefId>,
+    /// The kind of each box, to find it by.
+    known: IndexSet<DefKind, FxBuildHasher>,
     pub(super) claims: FxHashMap<Instance, Equation>,
     /// What the written steps of a claim pass through.
     pub(super) middles: FxHashMap<ClaimId, Vec<Arc<Diagram>>>,
@@ -108,7 +118,7 @@ impl Theory {
             program,
             style,
             defs: Vec::new(),
-            known: FxHashMap::default(),
+            known: IndexSet::default(),
             claims: FxHashMap::default(),
             middles: FxHashMap::default(),
             analysed: 0,
@@ -130,7 +140,7 @@ impl Theory {
 
     /// The box of this kind, if it has been built.
     pub fn find(&self, kind: &DefKind) -> Option<DefId> {
-        self.known.get(kind).copied()
+        self.known.get_index_of(kind).map(|index| DefId(index as u32))
     }
 
     /// The types of a generator's input ports.
@@ -348,7 +358,7 @@ impl Theory {
     /// The box of this kind, and whether it is new and so still needs its body.
     pub(super) fn declare(&mut self, kind: DefKind, inputs: Vec<Type>, outputs: Vec<Type>) -> (DefId, bool) {
         let next = DefId(self.defs.len() as u32);
-        let def = *self.known.entry(kind.clone()).or_insert(next);
+        let def = DefId(self.known.insert_full(kind.clone()).0 as u32);
         if def == next {
             let (inputs, outputs) = (inputs.into(), outputs.into());
             let (recursive, loops, op_free, ops_total, pure, affine) = (false, true, true, true, false, false);
@@ -413,13 +423,14 @@ impl Theory {
     /// Drops the boxes of a translation that was stopped. Nothing else has seen them.
     pub(super) fn forget_unfinished(&mut self) {
         self.defs.truncate(self.analysed);
-        self.known.retain(|_, def| (def.0 as usize) < self.analysed);
+        self.known.truncate(self.analysed);
     }
 
     /// Works out the properties of the new boxes, callees first.
     pub(super) fn analyse(&mut self) {
         let first = std::mem::replace(&mut self.analysed, self.defs.len());
-        let inside = |def: &Def| -> Vec<Gen> {
+        let mut contained = Vec::new();
+        let mut inside = |def: &Def| {
             let must_be_total = match &def.kind {
                 DefKind::Op(op, given) => self.program[*op].params.maps.iter().zip(&given.maps).collect(),
                 _ => Vec::new(),
@@ -427,20 +438,23 @@ impl Theory {
             let must_be_total =
                 must_be_total.into_iter().filter(|pair| self.program[*pair.0].is_total()).map(|pair| pair.1);
             let diagrams = def.contents().iter().chain(must_be_total);
-            diagrams.flat_map(|diagram| diagram.actions()).map(|node| node.generator).collect()
+            let start = contained.len();
+            contained.extend(diagrams.flat_map(|diagram| diagram.actions()).map(|node| node.generator));
+            start..contained.len()
         };
-        let mut calls = DiGraph::<Vec<Gen>, ()>::new();
+        let mut calls = DiGraph::<Range<usize>, ()>::new();
         self.defs[first..].iter().for_each(|def| _ = calls.add_node(inside(def)));
         for caller in calls.node_indices() {
-            let callees = calls[caller].iter().filter_map(|inner| (inner.def()?.0 as usize).checked_sub(first));
-            for callee in callees.collect::<Vec<_>>() {
+            for callee in
+                contained[calls[caller].clone()].iter().filter_map(|inner| inner.def()?.index().checked_sub(first))
+            {
                 calls.add_edge(caller, NodeIndex::new(callee), ());
             }
         }
         for component in kosaraju_scc(&calls) {
             let cyclic = component.len() > 1 || calls.contains_edge(component[0], component[0]);
             // A call within the component adds no op that the contents of the component do not show.
-            let generators = || component.iter().flat_map(|&member| &calls[member]).copied();
+            let generators = || component.iter().flat_map(|&member| &contained[calls[member].clone()]).copied();
             let op_free = generators().all(|inner| self.is_op_free(inner));
             let ops_total = generators().all(|inner| match inner {
                 Gen::Op(op) => self.program[op].is_total(),

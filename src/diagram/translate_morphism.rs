@@ -125,6 +125,6 @@ impl<'a, 't> Morphisms<'a, 't> {
             let outputs = arm(self, side, summand.iter().collect())?.into_vec();
             Ok(OpenArm { summand, nodes: self.sheet.take(start), outputs })
         })?;
-        Ok(self.sheet.case(scrutinee, arms).into())
+        Ok(self.sheet.case(scrutinee, arms, None).into())
     }
 }

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::bindings::{Bindings, Built, both};
-use super::lift::{Bundle, OpenArm, Sheet};
+use super::lift::{Bundle, OpenArm, Sheet, bundle};
 use super::translate_morphism::Morphisms;
 use super::{Diagram, Gen, Side, Theory, Wire, Wires};
 use crate::budget::Meter;
@@ -33,7 +33,7 @@ impl Statements<'_> {
         let mut this = Statements { sheet: Sheet::new(theory), body, bindings, meter, context, changes: None };
         let inputs = this.bind_fresh(&body.inputs);
         this.sequence(&body.terms)?;
-        let outputs: Vec<Wire> = body.outputs.iter().flat_map(|&var| this.take(var)).collect();
+        let outputs = this.take_all(&body.outputs);
         let nodes = this.sheet.take(0);
         Ok(this.sheet.close(&inputs.iter().collect::<Vec<_>>(), nodes, &outputs))
     }
@@ -47,7 +47,7 @@ impl Statements<'_> {
         _ = self.meter.spend(wires.as_ref().map_or(0, Bundle::len));
         let old = std::mem::replace(&mut self.context[var.0 as usize], wires);
         if let Some(changes) = &mut self.changes {
-            changes.entry(var).or_insert_with(|| old.clone());
+            changes.entry(var).or_insert_with(|| old.as_deref().map(Bundle::from_slice));
         }
         old
     }
@@ -56,19 +56,28 @@ impl Statements<'_> {
         self.replace(var, None).unwrap_or_default()
     }
 
+    fn take_all(&mut self, vars: &[Var]) -> Vec<Wire> {
+        let mut wires = Vec::new();
+        vars.iter().for_each(|&var| wires.extend_from_slice(&self.take(var)));
+        wires
+    }
+
     fn bind(&mut self, var: Var, wires: Bundle) {
         self.replace(var, Some(wires));
     }
 
-    fn bind_all(&mut self, vars: &[Var], wires: impl IntoIterator<Item = Wire>) {
-        let mut wires = wires.into_iter();
-        vars.iter().for_each(|&var| self.bind(var, wires.by_ref().take(self.ty(var).width()).collect()));
+    fn bind_all(&mut self, vars: &[Var], mut wires: &[Wire]) {
+        for &var in vars {
+            let own = wires.split_off(..self.ty(var).width()).unwrap_or_default();
+            self.bind(var, Bundle::from_slice(own));
+        }
     }
 
     fn bind_fresh(&mut self, vars: &[Var]) -> Wires {
-        let types: Vec<Type> = vars.iter().flat_map(|&var| self.ty(var).wires()).copied().collect();
-        let wires = self.sheet.fresh(&types);
-        self.bind_all(vars, wires.iter());
+        let first = self.sheet.fresh(&[]).range().start;
+        let count = vars.iter().map(|&var| self.sheet.fresh(self.ty(var).wires()).len()).sum();
+        let wires = Wires::new(first, count);
+        self.bind_all(vars, &bundle(wires));
         wires
     }
 
@@ -88,7 +97,9 @@ impl Statements<'_> {
                     let wires = self.take(from);
                     self.bind(to, wires);
                 }
-                Term::Copy { to, from } => self.bind(to, self.context[from.0 as usize].clone().unwrap_or_default()),
+                Term::Copy { to, from } => {
+                    self.bind(to, self.context[from.0 as usize].as_deref().map(Bundle::from_slice).unwrap_or_default())
+                }
                 Term::Left { to, from } => self.apply(to, Gen::Inject(Side::Left, self.ty(to)), from),
                 Term::Right { to, from } => self.apply(to, Gen::Inject(Side::Right, self.ty(to)), from),
                 Term::Fold { to, from } => self.apply(to, Gen::Fold(self.ty(to)), from),
@@ -99,10 +110,10 @@ impl Statements<'_> {
                     self.bind(to, wires);
                 }
                 Term::Unpair { first, second, from } => {
-                    let wires = self.take(from);
-                    let (head, tail) = wires.split_at(self.ty(first).width());
-                    self.bind(first, Bundle::from_slice(head));
-                    self.bind(second, Bundle::from_slice(tail));
+                    let mut wires = self.take(from);
+                    let head = wires.drain(..self.ty(first).width()).collect();
+                    self.bind(first, head);
+                    self.bind(second, wires);
                 }
                 Term::Call { to, callee, ref types, from } => {
                     let inputs = self.take(from);
@@ -137,18 +148,16 @@ impl Statements<'_> {
         })?;
         self.changes = outer;
         let context = &self.context;
-        let value = |last: &FxHashMap<Var, Option<Bundle>>, var: Var| -> Option<Bundle> {
-            last.get(&var).unwrap_or(&context[var.0 as usize]).clone()
-        };
-        let (live, dead): (Vec<Var>, Vec<Var>) = touched.into_iter().partition(|&var| value(&ends[0].2, var).is_some());
-        let arms = ends.map(|(summand, nodes, last)| OpenArm {
-            summand,
-            nodes,
-            outputs: live.iter().filter_map(|&var| value(&last, var)).flatten().collect(),
-        });
-        let outputs = self.sheet.case(scrutinee, arms);
+        let value = |side: usize, var: Var| ends[side].2.get(&var).unwrap_or(&context[var.0 as usize]).as_deref();
+        let (live, dead): (Vec<Var>, Vec<Var>) = touched.into_iter().partition(|&var| value(0, var).is_some());
+        let mut outputs =
+            [0, 1].map(|side| Vec::from_iter(live.iter().filter_map(|&var| value(side, var))).concat()).into_iter();
+        let arms =
+            ends.map(|(summand, nodes, _)| OpenArm { summand, nodes, outputs: outputs.next().unwrap_or_default() });
+        let spent = arms[0].summand.at(0);
+        let outputs = self.sheet.case(scrutinee, arms, Some(spent));
         dead.into_iter().for_each(|var| _ = self.take(var));
-        self.bind_all(&live, outputs);
+        self.bind_all(&live, &outputs);
         Ok(())
     }
 
@@ -160,16 +169,16 @@ impl Statements<'_> {
                 vars.push(var);
             }
         });
-        let before: Vec<Wire> = vars.iter().flat_map(|&var| self.take(var)).collect();
+        let before = self.take_all(&vars);
         // The body ends in the context where it began, so nothing that it does needs undoing.
         let outer = self.changes.take();
         let (start, carried) = (self.sheet.position(), self.bind_fresh(&vars));
         self.sequence(body)?;
-        let after: Vec<Wire> = vars.iter().flat_map(|&var| self.take(var)).collect();
+        let after = self.take_all(&vars);
         self.changes = outer;
         let nodes = self.sheet.take(start);
         let outputs = self.sheet.while_loop(&before, carried, nodes, &after);
-        self.bind_all(&vars, outputs);
+        self.bind_all(&vars, &outputs);
         Ok(())
     }
 }

@@ -109,7 +109,18 @@ impl std::fmt::Debug for Value {
 }
 
 impl Drop for Value {
+    #[inline]
     fn drop(&mut self) {
+        // If the other owners let go meanwhile, the cell's own drop goes one level down, and comes back here.
+        if self.0.as_ref().is_some_and(|cell| Arc::strong_count(cell) == 1) {
+            self.free();
+        }
+    }
+}
+
+impl Value {
+    /// Frees the cells that nothing else has, without recursion.
+    fn free(&mut self) {
         let (mut pending, mut next) = (Vec::new(), self.0.take());
         while let Some(cell) = next.take().or_else(|| pending.pop()) {
             match Arc::into_inner(cell).map(|cell| cell.kind) {

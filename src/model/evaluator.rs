@@ -115,13 +115,20 @@ pub struct Evaluator<'t> {
     /// By the diagram's address, which `'t` keeps fixed.
     layouts: FxHashMap<*const Diagram, Rc<Layout>>,
     spent: u64,
+    /// What each box has given, if the model never changes.
+    known: Option<FxHashMap<(DefId, Row), Flow>>,
     /// The values of the angle parameters.
     pub angles: Vec<(Name, Number)>,
 }
 
 impl<'t> Evaluator<'t> {
     pub fn new(theory: &'t Theory, budget: &'t Budget) -> Self {
-        Evaluator { theory, budget, layouts: FxHashMap::default(), spent: 0, angles: Vec::new() }
+        Evaluator { theory, budget, layouts: FxHashMap::default(), spent: 0, known: None, angles: Vec::new() }
+    }
+
+    /// The same, for one model that never gives several values. It then runs no box twice on the same arguments.
+    pub fn in_one_model(self) -> Self {
+        Evaluator { known: Some(FxHashMap::default()), ..self }
     }
 
     /// The fuel used so far, by all evaluations.
@@ -392,6 +399,9 @@ impl<'t> Run<'_, 't> {
             self.forks += 1;
             return Ok(flow.clone());
         }
+        if let Some(flow) = self.evaluator.known.as_ref().and_then(|known| known.get(&key)) {
+            return Ok(flow.clone());
+        }
         let mut values = Row::new();
         let (body, rest) = match &definition.kind {
             DefKind::Case(ty, arms) => (&arms[open(*ty, &key.1[0], &mut values)?], &key.1[1..]),
@@ -402,6 +412,8 @@ impl<'t> Run<'_, 't> {
         let flow = deep(|| self.diagram(body, std::iter::once((values, Weight::ONE))))?;
         if self.forks != forks {
             self.memo.insert(key, flow.clone());
+        } else if let Some(known) = self.evaluator.known.as_mut().filter(|_| !definition.loops) {
+            known.insert(key, flow.clone());
         }
         Ok(flow)
     }

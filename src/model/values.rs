@@ -174,9 +174,11 @@ pub fn elements(ty: Type, value: &Value) -> impl Iterator<Item = (Type, u32)> {
 
 /// The value with its [`elements`] replaced, from left to right.
 pub fn map_elements(ty: Type, value: &Value, replace: &mut impl FnMut(Type, u32) -> u32) -> Value {
+    if !ty.has_atom() {
+        return value.clone();
+    }
     let mut part = |ty, value| deep(|| map_elements(ty, value, replace));
     Value::new(match (ty.kind(), value.kind()) {
-        _ if !ty.has_atom() => return value.clone(),
         (_, &ValueKind::Atom(position)) => ValueKind::Atom(replace(ty, position)),
         (&TypeKind::Sum(a, _), ValueKind::Left(v)) => ValueKind::Left(part(a, v)),
         (&TypeKind::Sum(_, b), ValueKind::Right(v)) => ValueKind::Right(part(b, v)),

@@ -1,17 +1,18 @@
 //! Decides the goals of one file: refuter, search and checker, in the order that settles most soonest.
 
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::hints::{Misstep, WrongStep, follow};
 use super::laws::Library;
 use super::premises::Earlier;
 use super::proof::egraph::EGraph;
-use super::proof::{Book, Laws, Limit, Proof, TacticSet, Unsolved};
+use super::proof::{Book, Laws, Limit, Proof, TacticSet};
 use super::remainder::writable;
-use super::schedule::{RoundEnd, end_round, refute_after};
+use super::rounds::{Contest, Ending};
+use super::schedule::{RoundEnd, refute_after};
 use super::search::{Search, tactics};
-use crate::budget::{Budget, Exhausted};
+use crate::budget::Budget;
 use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
 use crate::diagram::{Equation, Side, Style, Theory};
 use crate::lang::{ClaimId, Name, Program, Role};
@@ -35,6 +36,15 @@ pub struct Account {
     pub tactics: Vec<&'static str>,
     /// The tactics that were tried, and then the refuter, each with its time.
     pub spent: Vec<(&'static str, Duration)>,
+}
+
+impl Account {
+    /// The verdict that a lemma of the book gives. Notes whose steps are in it.
+    fn proved(&mut self, book: &mut Book, root: LemmaId, is_kept: bool) -> Verdict {
+        let (certificate, authors) = book.certificate(root, is_kept);
+        self.tactics = tactics().filter(|tactic| authors.contains(tactic.0)).map(|tactic| tactic.1.name).collect();
+        Verdict::Proved(certificate)
+    }
 }
 
 /// The checker rejected the prover's own proof. This is a defect in aff, and says nothing about the goal.
@@ -79,6 +89,8 @@ pub struct Prover {
     pub hints: bool,
     /// The tactics that may be used.
     pub tactics: TacticSet,
+    /// Whether the refuter may work beside the search.
+    pub second_thread: bool,
     pub account: Account,
     /// Why a written step of the last goal does not follow.
     misstep: Option<String>,
@@ -97,6 +109,7 @@ impl Prover {
             proved: Vec::new(),
             hints: true,
             tactics: TacticSet::ALL,
+            second_thread: false,
             account: Account::default(),
             misstep: None,
         }
@@ -140,10 +153,9 @@ impl Prover {
         };
         let verdict = if let Some(verdict) = self.follow(goal, &equation, budget) {
             verdict
-        } else if let Some(counterexample) = refuter::quick(&self.theory, goal, &equation, budget) {
-            Verdict::Refuted(Box::new(counterexample))
         } else if self.hints && !self.theory.program()[goal].steps.is_empty() {
-            self.by_steps(goal, &equation, budget)
+            let found = refuter::quick(&self.theory, goal, &equation, budget);
+            found.map_or_else(|| self.by_steps(goal, &equation, budget), |found| Verdict::Refuted(Box::new(found)))
         } else {
             self.search(goal, &equation, None, budget)
         };
@@ -219,10 +231,7 @@ impl Prover {
         for (step, equation) in program[goal].steps.iter().zip(self.theory.steps(goal)) {
             let cited =
                 step.by.as_ref().map(|names| Vec::from_iter(names.iter().filter_map(|name| program.claim(name))));
-            let verdict = match refuter::quick(&self.theory, goal, &equation, budget) {
-                Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
-                None => self.search(goal, &equation, cited.as_deref(), budget),
-            };
+            let verdict = self.search(goal, &equation, cited.as_deref(), budget);
             used.append(&mut self.account.tactics);
             let (limit, left, why) = match verdict {
                 Verdict::Proved(proof) => {
@@ -252,6 +261,24 @@ impl Prover {
 
     /// `cited` are the only axioms and earlier goals that may be used, if there are any such.
     fn search(&mut self, goal: ClaimId, equation: &Equation, cited: Option<&[ClaimId]>, budget: &Budget) -> Verdict {
+        let search = Search::new(self.tactics);
+        // Loading the laws takes longer than a glance at most goals.
+        let laws = if self.banned.is_empty() && self.library.is_none() { Laws::ALL } else { self.laws() };
+        let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
+        match search.glance(&mut proof, equation) {
+            Ok(Some(root)) => return self.account.proved(&mut proof.book, root, false),
+            Ok(None) => {}
+            Err(limit) => {
+                self.account.spent = search.spent();
+                return Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone()));
+            }
+        }
+        let (lead, traits) = (proof.lead, proof.traits);
+        let found = (lead.and_then(|lead| refuter::from_trail(&self.theory, goal, equation, &lead, budget)))
+            .or_else(|| refuter::quick(&self.theory, goal, equation, budget));
+        if let Some(found) = found {
+            return Verdict::Refuted(Box::new(found));
+        }
         let is_axiom = |claim: &ClaimId| self.axioms.binary_search(claim).is_ok();
         let axioms: Vec<_> = match cited {
             Some(cited) => cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect(),
@@ -266,64 +293,34 @@ impl Prover {
                 .map(|&it| Earlier::new(it, true)),
         );
         let before = self.proved.partition_point(|earlier| earlier.goal < goal);
-        let search = Search::new(self.tactics);
         let laws = self.laws();
         let texts = self.library().texts.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
         let earlier = if cited.is_some() { &mut only[..] } else { &mut self.proved[..before] };
         let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
-        proof.known.laws = texts;
+        (proof.known.laws, proof.traits) = (texts, traits);
         let kept = std::mem::take(&mut self.kept).into_inner().ok().flatten();
         if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal && cited.is_none()) {
             proof.egraph = Some(egraph);
             proof.book = book;
         }
-        let mut refuting = Duration::ZERO;
-        let mut residue = None;
-        let mut rounds = || -> Result<Result<LemmaId, Option<Box<Counterexample>>>, Exhausted> {
-            let root = search.prepare(&mut proof, equation, &axioms, earlier)?;
-            for round in 0.. {
-                let solution = search.round(&mut proof, root, round);
-                residue = residue.take().or(proof.pass.residue.take());
-                let witness = match solution {
-                    Ok(()) => return Ok(Ok(root)),
-                    Err(Unsolved::Stuck(witness)) => witness,
-                    Err(Unsolved::Exhausted(limit)) => return Err(limit),
-                };
-                let ending = end_round(&proof, round);
-                let start = Instant::now();
-                let found = witness
-                    .and_then(|witness| {
-                        refuter::from_trail(proof.theory, goal, equation, &witness.into_trail(), budget)
-                    })
-                    .or_else(|| refute_after(round, ending, (proof.theory, goal, equation, budget)));
-                refuting += start.elapsed();
-                if found.is_some() {
-                    return Ok(Err(found.map(Box::new)));
-                } else if ending == RoundEnd::Last {
-                    break;
-                }
-            }
-            budget.check().map(|()| Err(None))
-        };
-        let outcome = rounds();
+        let mut rounds = Contest::new(&search, goal, equation, budget);
+        let root = search.prepare(&mut proof, equation, &axioms, earlier);
+        let outcome = root.and_then(|root| rounds.run(&mut proof, root, self.second_thread));
         // What follows from there being a total map of some type need not hold for the next goal.
         let program = proof.theory.program();
         let assumes = program[goal].params.maps.iter().any(|&parameter| program[parameter].is_total());
-        let egraph = proof.egraph.take().filter(|_| proof.book.lemmas().len() <= KEPT_LEMMAS && !assumes);
+        let egraph =
+            proof.egraph.take().filter(|_| proof.book.lemmas().len() <= KEPT_LEMMAS && !assumes && !rounds.is_spoilt);
         let verdict = match outcome {
-            Ok(Ok(root)) => {
-                let (certificate, authors) = proof.book.certificate(root, egraph.is_some());
-                self.account.tactics =
-                    tactics().filter(|tactic| authors.contains(tactic.0)).map(|tactic| tactic.1.name).collect();
-                Verdict::Proved(certificate)
-            }
-            Ok(Err(Some(counterexample))) => Verdict::Refuted(counterexample),
+            Ok(Ending::Proved(root)) => self.account.proved(&mut proof.book, root, egraph.is_some()),
+            Ok(Ending::Refuted(counterexample)) => Verdict::Refuted(counterexample),
             outcome => {
                 self.account.spent = search.spent();
-                self.account.spent.push(("refuter", refuting));
+                self.account.spent.push(("refuter", rounds.refuting));
                 let limit = outcome.err().map(Limit::Exhausted).or(proof.obstacle).unwrap_or(Limit::NoMoves);
                 // Peeling forgets what axioms say of the ops that it removes, so a residue may be false where the goal is true.
-                let left = if has_axioms { proof.known.smallest.take().map(|[_, smallest]| smallest) } else { residue };
+                let left =
+                    if has_axioms { proof.known.smallest.take().map(|[_, smallest]| smallest) } else { rounds.residue };
                 Verdict::Unknown(
                     limit,
                     left.and_then(|left| writable(proof.theory, &left)).or_else(|| Some(equation.clone())),

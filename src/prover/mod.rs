@@ -33,7 +33,11 @@ mod shrink;
 
 mod remainder;
 
+mod rounds;
+
 mod decide;
+
+mod lanes;
 
 mod affinity;
 
@@ -45,6 +49,7 @@ pub use consistency::contradiction;
 pub use decide::{Account, Prover, Unsound, Verdict};
 pub use hints::{fill_hole, with_cited};
 pub use inspect::{Class, Member, classes};
+pub use lanes::lanes;
 pub use laws::{Library, Loading, loaded_laws};
 pub use normalise::sheets;
 pub use proof::{Laws, Limit, Part, Selection, TacticSet, sole_generator};

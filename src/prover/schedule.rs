@@ -15,7 +15,9 @@ use crate::refuter::Counterexample;
 pub const SCHEDULE: &[ScheduleRow] = {
     use {Condition::*, Phase::*};
     &[
-        // Once for a goal.
+        // Once for a goal. The first two need no premise, and take about as long as reading it.
+        row(Glance, ALL, &[Long], tactic::<reorder::Reorder>()),
+        row(Glance, ALL, &[ManyTests], tactic::<guards::Guards>()),
         row(Prepare, ALL, &[Axioms], tactic::<corollaries::Corollaries>()),
         // Two circuits need no search.
         row(Reduce, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
@@ -25,6 +27,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Reduce, ALL, &[Axioms, Ordinary], tactic::<complete::Complete>()),
         row(Reduce, ALL, &[Recursion], tactic::<procedures::Procedures>()),
         row(Reduce, ALL, &[Recursion], tactic::<shared_calls::SharedCalls>()),
+        row(Goal, ALL, &[ManyTests], tactic::<guards::Guards>()),
         row(Goal, ODD, &[Axioms], tactic::<assertions::Assertions>()),
         row(Goal, ALL, &[], Action::WithdrawConjectures),
         row(Goal, FIRST, &[Recursion, Imperative], tactic::<lockstep::Lockstep>()),
@@ -37,6 +40,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Goal, LATER, &[Recursion, NewLemmas], tactic::<lockstep::Lockstep>()),
         row(Goal, ODD, &[Loops, Imperative], tactic::<fixpoint::Fixpoint>()),
         row(Goal, ALL, &[], Action::SearchBranches),
+        row(Goal, FIRST, &[], tactic::<guards::Guards>()),
         row(Goal, ODD, &[Loops, Imperative], tactic::<properties::Properties>()),
         row(Goal, ODD, &[NewLemmas], tactic::<fixpoint::Fixpoint>()),
         row(Goal, ODD, &[NewLemmas], tactic::<shared_calls::SharedCalls>()),
@@ -118,6 +122,10 @@ pub enum Condition {
     SchemasOrNoLoops,
     Ordinary,
     Loops,
+    /// Following its tests one by one could take long, and would give no proof that one could read.
+    ManyTests,
+    /// A proof node by node would be too long to read.
+    Long,
     /// Finitely many states may not cover the goal.
     Recursion,
     /// The goal has ops or `while` loops.

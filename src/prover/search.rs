@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 use log::{debug, trace};
 
-use super::premises::{Earlier, pose};
+use super::premises::{Earlier, measure, pose};
 use super::proof::{
     Attempt, GoalTraits, Laws, NextMove, Proof, STUCK, Solution, Solve, Survey, TacticId, TacticSet, Unsolved, closed,
     prove_deepening, survey_of,
@@ -23,6 +23,10 @@ use crate::stack::deep;
 
 /// Case splits, or unrollings, after which a state is worth remembering though no op was peeled.
 const SILENT_RUN: u32 = 6;
+
+/// With at most this many tests, a proof by cases is quick and says more than a bisimulation.
+const FEW_TESTS: u64 = 32;
+const FEW_NODES: usize = 2_000;
 
 /// How many rounds the proof of a law may take.
 const LAW_ROUNDS: u32 = 4;
@@ -82,6 +86,14 @@ impl Search {
             .zip(self.spent.borrow().iter().copied())
             .filter(|spent| !spent.1.is_zero())
             .collect()
+    }
+
+    /// Runs the rows of [`Phase::Glance`], and gives the goal's lemma if they prove it.
+    pub fn glance(&self, proof: &mut Proof, goal: &Equation) -> Result<Option<LemmaId>, Exhausted> {
+        measure(proof, goal);
+        let (phase, lemma) = (Phase::Glance, proof.book.add(goal.clone()));
+        let is_proved = closed(self.run_goal(proof, &mut GoalState { phase, lemma, restated: None }, phase..=phase))?;
+        Ok(is_proved.then_some(lemma))
     }
 
     /// States a goal with its premises, and runs the rows of [`Phase::Prepare`].
@@ -255,6 +267,8 @@ fn is_due(
         Condition::SchemasOrNoLoops => !traits.looping || proof.known.has_schemas(),
         Condition::Ordinary => traits.ordinary,
         Condition::Loops => traits.looping,
+        Condition::ManyTests => traits.tests > FEW_TESTS,
+        Condition::Long => traits.nodes > FEW_NODES,
         Condition::Recursion => traits.inductive,
         Condition::Imperative => traits.imperative,
         Condition::FixedModel => proof.theory.program().has_fixed_model(),

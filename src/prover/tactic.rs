@@ -11,7 +11,7 @@ use crate::checker::LemmaId;
 pub trait Tactic {
     fn about(&self) -> About;
 
-    /// Works on the whole goal, in the phases [`Phase::Prepare`] to [`Phase::Goal`].
+    /// Works on the whole goal, in the phases [`Phase::Glance`] to [`Phase::Goal`].
     fn on_goal(&self, _: &mut Proof, _: &mut GoalState) -> Applied {
         Ok(Progress::None)
     }
@@ -59,6 +59,8 @@ impl Progress {
 /// When a row of the schedule has its turn. The phases of a branch follow each other until a tactic makes progress.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
+    /// Once, before the refuter has had a turn or any premise has been looked at.
+    Glance,
     /// Once, before the first round.
     Prepare,
     /// At the start of a round. Conditions are of the goal as stated, which a tactic may replace by a simpler one.

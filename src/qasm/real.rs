@@ -39,8 +39,10 @@ impl From<Number> for Real {
     }
 }
 
+type Function = fn(f64) -> f64;
+
 /// The function of this name, under the name that it has in a symbol.
-pub fn function(name: &str) -> Option<(&'static str, fn(f64) -> f64)> {
+pub fn function(name: &str) -> Option<(&'static str, Function)> {
     Some(match name {
         "sin" => ("sin", f64::sin),
         "cos" => ("cos", f64::cos),

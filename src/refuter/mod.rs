@@ -10,6 +10,7 @@ mod choices;
 mod circuit;
 mod contrast;
 mod counterexample;
+mod diverging;
 mod doubt;
 mod finite;
 mod generate;
@@ -24,6 +25,7 @@ mod trail;
 mod trial;
 
 pub use counterexample::Counterexample;
+pub use diverging::where_ops_diverge;
 pub use finite::finite;
 pub use given::{Inadmissible, in_model, in_tables};
 pub use sample::{brief, larger, quick, thorough};

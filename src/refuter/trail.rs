@@ -12,7 +12,7 @@ use super::sample::is_qubit;
 use super::trial::{Difference, Trial};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Side, Theory};
-use crate::lang::{ClaimId, Op, OpId, Program, Type, Value, ValueKind};
+use crate::lang::{ClaimId, Op, OpId, Program, Type, TypeKind, Value, ValueKind};
 use crate::model::values::{atom_name, map_elements, pack, summand};
 use crate::model::{Carrier, Limits, Mixture, Tables, Weight, quantum};
 use crate::stack::deep;
@@ -121,12 +121,12 @@ impl Start {
             fits.then(|| typed.map(|(&ty, value)| map_elements(ty, value, &mut number)).collect::<Vec<_>>())
         };
         let input = renumber(equation.inputs(), &trail.inputs, quantum::SPANNING, &mut size)?;
-        let mut tables = Tables::empty(program.qubit);
+        let (mut tables, mut packer) = (Tables::empty(program.qubit), Packer::default());
         for Answer { op, arguments, results } in &trail.answers {
             let op = program.ops.get(op.0 as usize)?;
             if !op.is_built_in() {
                 let arguments = renumber(op.source.wires(), arguments, 2, &mut 0)?;
-                let result = pack(op.target, &mut renumber(op.target.wires(), results, 2, &mut size)?.into_iter());
+                let result = packer.pack(op.target, &renumber(op.target.wires(), results, 2, &mut size)?);
                 let rows = &mut tables.tables.entry(op.name.clone()).or_default().rows;
                 rows.entry(pack(op.source, &mut arguments.into_iter())).or_default().push((result, Weight::ONE));
             }
@@ -185,9 +185,44 @@ impl Start {
     }
 }
 
+/// Packs tuples so that each shares its tail with the last of its type. A long run sets few of many flags.
+#[derive(Default)]
+struct Packer(FxHashMap<Type, Value>);
+
+impl Packer {
+    fn pack(&mut self, ty: Type, wires: &[Value]) -> Value {
+        let packed = match self.0.get(&ty) {
+            Some(last) => Packer::like(ty, wires, last),
+            None => pack(ty, &mut wires.iter().cloned()),
+        };
+        self.0.insert(ty, packed.clone());
+        packed
+    }
+
+    fn like(mut ty: Type, mut wires: &[Value], mut last: &Value) -> Value {
+        // The factors so far, each with the last tuple from there on if its factor is the same.
+        let mut factors = Vec::with_capacity(wires.len());
+        while let (&TypeKind::Tensor(a, b), ValueKind::Pair(old, rest)) = (ty.kind(), last.kind()) {
+            let own = wires.split_off(..a.width()).unwrap_or_default();
+            let factor = pack(a, &mut own.iter().cloned());
+            factors.push(((factor == *old).then_some(last), factor));
+            (ty, last) = (b, rest);
+        }
+        let mut tail = pack(ty, &mut wires.iter().cloned());
+        if tail == *last {
+            let same = factors.iter().rev().take_while(|factor| factor.0.is_some()).count();
+            tail = factors.drain(factors.len() - same..).next().and_then(|factor| factor.0).unwrap_or(last).clone();
+        }
+        factors.into_iter().rev().fold(tail, |tail, (_, factor)| Value::new(ValueKind::Pair(factor, tail)))
+    }
+}
+
 /// Whether a value has a type, counting its `fold`s. It gives up past a few million of them.
 fn has_type(value: &Value, ty: Type, folds: &mut u64) -> bool {
-    use crate::lang::TypeKind::{Atom, Mu, Param, Sum, Tensor, Unit};
+    use TypeKind::{Atom, Mu, Param, Sum, Tensor, Unit};
+    if ty == Type::bit() {
+        return summand(value).is_some_and(|(_, inner)| matches!(inner.kind(), ValueKind::Unit));
+    }
     deep(|| match (value.kind(), ty.kind()) {
         (ValueKind::Unit, Unit) | (ValueKind::Atom(_), Atom(..) | Param(..)) => true,
         (ValueKind::Pair(v, w), &Tensor(a, b)) => has_type(v, a, folds) && has_type(w, b, folds),

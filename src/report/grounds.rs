@@ -26,9 +26,13 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
         Reason::Brackets(cited) => cited.clone(),
         Reason::Induction { base, step, .. } => [&base[..], step].concat(),
         // The base is shown with the induction, and an instance is only named.
-        Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation | Reason::Paths(_) => {
-            Vec::new()
-        }
+        Reason::Claim(_)
+        | Reason::Schema(_)
+        | Reason::Hypothesis { .. }
+        | Reason::Evaluation
+        | Reason::Paths(_)
+        | Reason::Bisimulation(_)
+        | Reason::Reorder(_) => Vec::new(),
     }
 }
 
@@ -123,6 +127,8 @@ fn given(theory: &Theory, reason: &Reason) -> Option<String> {
         Reason::Schema(used) => named(&used.instance),
         Reason::Evaluation => Some("exact evaluation".into()),
         Reason::Paths(_) => Some("a sum over paths".into()),
+        Reason::Reorder(_) => Some("the monoidal laws, as both sides are one diagram".into()),
+        Reason::Bisimulation(_) => Some("bisimulation, as both sides make the same calls under the same guards".into()),
         _ => None,
     }
 }

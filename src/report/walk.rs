@@ -187,7 +187,13 @@ impl Walk<'_> {
         }
         let is_given = matches!(
             self.proof.lemmas[lemma.index()].reason,
-            Reason::Claim(_) | Reason::Schema(_) | Reason::Hypothesis { .. } | Reason::Evaluation | Reason::Paths(_)
+            Reason::Claim(_)
+                | Reason::Schema(_)
+                | Reason::Hypothesis { .. }
+                | Reason::Evaluation
+                | Reason::Paths(_)
+                | Reason::Bisimulation(_)
+                | Reason::Reorder(_)
         );
         let once = self.uses[lemma.index()] == 1;
         match grounds::law(self.theory, self.proof, lemma) {
@@ -236,7 +242,9 @@ impl Walk<'_> {
             | Reason::Schema(_)
             | Reason::Hypothesis { .. }
             | Reason::Evaluation
-            | Reason::Paths(_) => {
+            | Reason::Paths(_)
+            | Reason::Bisimulation(_)
+            | Reason::Reorder(_) => {
                 let law = grounds::law(theory, proof, lemma).unwrap_or_default();
                 self.push(depth, Kind::Closing, format!("by {law}"), Vec::new(), [None, None]);
             }

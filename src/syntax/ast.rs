@@ -188,6 +188,8 @@ pub enum TypeExprKind {
 #[derive(Debug)]
 pub struct Block {
     pub statements: Box<[Statement]>,
+    /// Where more statements begin, that are left for [`Parser::resume`](super::Parser::resume).
+    pub unread: Option<u32>,
     /// Where a message about the final context points.
     pub end: Span,
 }

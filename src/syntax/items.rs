@@ -214,7 +214,7 @@ impl Parser<'_> {
         let sides = match self.peek() {
             Token::OpenParen => {
                 let signature = self.signature()?;
-                let (bodies, middles) = self.equated(Self::block, role, &mut steps)?;
+                let (bodies, middles) = self.equated(Self::side, role, &mut steps)?;
                 Sides::Programs { signature, bodies, middles }
             }
             Token::Colon => {

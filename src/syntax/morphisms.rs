@@ -91,7 +91,7 @@ impl Parser<'_> {
         operand: fn(&mut Self) -> Parsed<Morph>,
     ) -> Parsed<Morph> {
         let (start, first) = (self.span(), operand(self)?);
-        if !self.eat(operator) && !(self.in_brackets && self.peek() == inverse) {
+        if !(self.eat(operator) || self.in_brackets && self.peek() == inverse) {
             return Ok(first);
         }
         let rest = self.nested(|parser| parser.grouped([operator, inverse], kind, operand))?;

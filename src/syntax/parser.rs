@@ -29,12 +29,24 @@ pub struct Parser<'a> {
     pub(super) locals: Vec<Symbol>,
     /// Whether a term may be a number here.
     pub(super) in_brackets: bool,
+    /// Whether long sides may be left unread.
+    pub(super) skims: bool,
 }
 
 impl<'a> Parser<'a> {
     /// A parser at the start of `text`.
     pub fn new(text: &'a str, symbols: &'a mut Symbols) -> Self {
-        let (token, span) = next_token(text, 0);
+        Parser::at(text, 0, symbols)
+    }
+
+    /// The same, but it may leave the end of a long side of a claim to [`Parser::resume`].
+    pub fn skimming(self) -> Self {
+        Parser { skims: true, ..self }
+    }
+
+    /// A parser at this byte of `text`.
+    pub fn at(text: &'a str, from: usize, symbols: &'a mut Symbols) -> Self {
+        let (token, span) = next_token(text, from);
         let previous = (Token::End, Span::default());
         Parser {
             text,
@@ -48,6 +60,7 @@ impl<'a> Parser<'a> {
             calls: Vec::new(),
             locals: Vec::new(),
             in_brackets: false,
+            skims: false,
         }
     }
 
@@ -115,6 +128,26 @@ impl<'a> Parser<'a> {
         self.taken += 1;
         (self.token, self.span) = next_token(self.text, self.span.end as usize);
         self.previous.1
+    }
+
+    /// Moves to the brace that closes the current block, and makes a symbol of each name on the way, so that parsing
+    /// there makes no new one. It stays, and says so, if something ahead could be spelt otherwise or is surely wrong.
+    pub(super) fn skim(&mut self) -> bool {
+        let (mut depth, mut previous, mut next) = (0_usize, self.previous, (self.token, self.span));
+        loop {
+            match next.0 {
+                Token::Name => _ = self.symbols.intern(&self.text[next.1.range()]),
+                Token::OpenBrace => depth += 1,
+                Token::CloseBrace if depth == 0 => break,
+                Token::CloseBrace => depth -= 1,
+                Token::Dot | Token::Less | Token::OpenBracket => return false,
+                Token::Invalid | Token::End | Token::Proc | Token::Goal | Token::Axiom => return false,
+                _ => {}
+            }
+            (previous, next) = (next, next_token(self.text, next.1.end as usize));
+        }
+        (self.previous, (self.token, self.span)) = (previous, next);
+        true
     }
 
     /// Takes the next token if it is this one.

@@ -5,12 +5,15 @@ use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
 use crate::source::{Diagnostic, limits};
 
+/// A side is skimmed after this many tokens.
+const KEPT_TOKENS: usize = 256;
+
 impl Parser<'_> {
     /// `{ statements }`
     pub(super) fn block(&mut self) -> Parsed<Block> {
         let mut statements = Vec::new();
         self.braced(&mut statements)?;
-        Ok(Block { statements: statements.into(), end: self.previous().1 })
+        Ok(Block { statements: statements.into(), unread: None, end: self.previous().1 })
     }
 
     fn braced(&mut self, statements: &mut Vec<Statement>) -> Parsed<()> {
@@ -19,18 +22,48 @@ impl Parser<'_> {
         self.expect(Token::CloseBrace).map(drop).map_err(|error| error.at(opening, "opened here"))
     }
 
-    fn statements(&mut self, statements: &mut Vec<Statement>) -> Parsed<()> {
+    /// A side of a claim. Of a long one, most is only skimmed, so that its whole tree never exists at once.
+    pub(super) fn side(&mut self) -> Parsed<Block> {
+        let (opening, mut statements) = (self.expect(Token::OpenBrace)?, Vec::new());
+        let until = if self.skims { self.taken + KEPT_TOKENS } else { usize::MAX };
+        self.statements_until(&mut statements, until)?;
+        let next = self.span().start;
+        let unread = (!self.is_past_statements() && self.skim()).then_some(next);
+        self.statements(&mut statements)?;
+        let end = self.expect(Token::CloseBrace).map_err(|error| error.at(opening, "opened here"))?;
+        Ok(Block { statements: statements.into(), unread, end })
+    }
+
+    /// The next few statements of a side that was skimmed, until there are none.
+    pub fn resume(&mut self, statements: &mut Vec<Statement>) -> Parsed<bool> {
+        statements.clear();
+        if self.is_past_statements() {
+            return self.expect(Token::CloseBrace).map(|_| false);
+        }
+        self.calls.clear();
+        self.statements_until(statements, self.taken + 1).map(|()| true)
+    }
+
+    fn is_past_statements(&self) -> bool {
         use Token::{Axiom, Bar, CloseBrace, End, Goal, Proc};
-        let over = |parser: &Self| matches!(parser.peek(), CloseBrace | Bar | End | Proc | Goal | Axiom);
+        matches!(self.peek(), CloseBrace | Bar | End | Proc | Goal | Axiom)
+    }
+
+    fn statements(&mut self, statements: &mut Vec<Statement>) -> Parsed<()> {
+        self.statements_until(statements, usize::MAX)
+    }
+
+    /// Parses statements, and begins none once `until` tokens have been taken.
+    fn statements_until(&mut self, statements: &mut Vec<Statement>, until: usize) -> Parsed<()> {
         self.nested(|parser| {
-            while !over(parser) {
+            while !parser.is_past_statements() && parser.taken < until {
                 let (first, start) = (parser.spelling(), parser.span());
                 parser.statement(statements).map_err(|error| match parser.previous() == (Token::Name, start) {
                     true => error.suggesting(first, ["skip", "new", "discard", "while", "if", "case"]),
                     false => error,
                 })?;
                 let (last, end) = parser.previous();
-                if !parser.eat(Token::Semicolon) && last != CloseBrace && !over(parser) {
+                if !parser.eat(Token::Semicolon) && last != Token::CloseBrace && !parser.is_past_statements() {
                     return Err(parser.expected("`;`").at(end, "add `;` after this"));
                 }
             }
@@ -110,9 +143,9 @@ impl Parser<'_> {
         let guard = self.guard(Token::Then)?;
         let then = self.block()?;
         let otherwise = if !self.eat(Token::Else) {
-            Block { statements: Box::new([]), end: start }
+            Block { statements: Box::new([]), unread: None, end: start }
         } else if self.eat(Token::If) {
-            Block { statements: Box::new([self.nested(Self::conditional)?]), end: self.previous().1 }
+            Block { statements: Box::new([self.nested(Self::conditional)?]), unread: None, end: self.previous().1 }
         } else {
             self.block()?
         };
@@ -135,7 +168,7 @@ impl Parser<'_> {
             self.statements(&mut statements)?;
             arms.push(Arm {
                 pattern,
-                block: Block { statements: statements.into(), end: start },
+                block: Block { statements: statements.into(), unread: None, end: start },
                 tokens: self.taken - before,
             });
         }

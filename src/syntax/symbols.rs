@@ -16,10 +16,12 @@ impl Symbol {
 }
 
 /// Every name that was read.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Symbols {
     names: Vec<Name>,
     numbers: FxHashMap<Name, Symbol>,
+    /// Short names are held as numbers, which are quicker to hash and to compare.
+    short: FxHashMap<u64, Symbol>,
 }
 
 impl Symbols {
@@ -28,20 +30,28 @@ impl Symbols {
         self.find(name).unwrap_or_else(|| {
             let (symbol, name) = (Symbol(self.names.len() as u32), Name::from(name));
             self.names.push(name.clone());
-            self.numbers.insert(name, symbol);
+            match packed(&name) {
+                Some(key) => self.short.insert(key, symbol),
+                None => self.numbers.insert(name, symbol),
+            };
             symbol
         })
     }
 
     /// The symbol for this name, if it was read.
     pub fn find(&self, name: &str) -> Option<Symbol> {
-        self.numbers.get(name).copied()
+        packed(name).map_or_else(|| self.numbers.get(name), |key| self.short.get(&key)).copied()
     }
 
     /// How many names there are.
     pub fn count(&self) -> usize {
         self.names.len()
     }
+}
+
+/// The bytes of a short name, after a 1.
+fn packed(name: &str) -> Option<u64> {
+    (name.len() < 8).then(|| name.bytes().fold(1, |key, byte| key << 8 | u64::from(byte)))
 }
 
 impl std::ops::Index<Symbol> for Symbols {

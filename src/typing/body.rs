@@ -11,8 +11,8 @@ use super::variables::{Operand, Variables};
 use crate::lang::{Arm, Body, Term, Type, Var};
 use crate::source::{Diagnostic, Span, limits};
 use crate::stack::deep;
-use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Block, Expr, Guard, Ident, Pattern, PatternKind, Statement};
+use crate::syntax::{Parser, Symbol};
 
 /// The two contexts of a signature.
 #[derive(Default)]
@@ -66,6 +66,9 @@ impl<'a> Elaborator<'a> {
             body.inputs.push(self.bind(Some(name), Ty::Known(ty), name.span)?.var);
         }
         self.block(block)?;
+        if let Some(from) = block.unread {
+            self.rest(from as usize)?;
+        }
         for &(name, ty) in interface.outputs() {
             body.outputs.push(self.output(name, ty, interface, block.end)?);
         }
@@ -87,6 +90,17 @@ impl<'a> Elaborator<'a> {
         body.terms.shrink_to_fit();
         self.variables.finish(&mut body, &mut self.inference, self.globals)?;
         Ok(body)
+    }
+
+    /// Parses and checks the statements that were only skimmed.
+    fn rest(&mut self, from: usize) -> Checked<()> {
+        let (globals, mut statements) = (self.globals, Vec::new());
+        let mut symbols = globals.spare_symbols.borrow_mut();
+        let mut parser = Parser::at(globals.text, from, symbols.get_or_insert_with(|| globals.symbols.clone()));
+        while parser.resume(&mut statements)? {
+            statements.iter().try_for_each(|statement| self.statement(statement))?;
+        }
+        Ok(())
     }
 
     fn output(&mut self, name: Ident, ty: Type, interface: &Interface, end: Span) -> Checked<Var> {

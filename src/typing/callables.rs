@@ -52,6 +52,9 @@ pub(super) struct Globals<'a> {
     pub temporaries: RefCell<Vec<Name>>,
     /// The arguments in brackets that can be judged only once every body is known.
     pub brackets: RefCell<Vec<Bracket>>,
+    /// The text of the item that is being checked, and a copy of the symbols, for parsing what was only skimmed.
+    pub text: &'a str,
+    pub spare_symbols: RefCell<Option<Symbols>>,
 }
 
 /// A callee at one call.
@@ -79,6 +82,8 @@ impl<'g> Globals<'g> {
             decisions,
             temporaries,
             brackets,
+            text: "",
+            spare_symbols: RefCell::default(),
         }
     }
 
@@ -156,12 +161,17 @@ impl<'g> Globals<'g> {
     ) -> Checked<Instance> {
         let others = || caller.maps.iter().map(|map| &*self.symbols[map.0]);
         let callable = self.callable_in(caller, name, false)?.ok_or_else(|| self.no_callee(name, others()))?;
+        let ends = *callable.ends.get_or_init(|| [Type::tuple(&callable.inputs), Type::tuple(&callable.outputs)]);
+        let is_recursive = callable.is_recursive_from(caller);
+        if callable.params.is_empty() && given.types.is_empty() && given.brackets.is_empty() && !is_recursive {
+            let ([source, target], (arguments, classical, maps)) = (ends.map(Ty::Known), Default::default());
+            return Ok(Instance { callee: callable.callee, arguments, classical, source, target, maps, is_recursive });
+        }
         let spelling = &*self.symbols[name.symbol];
         let params = &callable.params.types;
         let own = &caller.params.types;
         let mut arguments = self.arguments(inference, (spelling, name.span), params.len(), &given.types, own)?;
         self.count_brackets(name, &callable.params, given)?;
-        let is_recursive = callable.is_recursive_from(caller);
         if is_recursive && caller.is_def {
             return Err(Diagnostic::new("a `def` cannot be recursive")
                 .at(name.span, "this leads back to it")
@@ -180,7 +190,6 @@ impl<'g> Globals<'g> {
             arguments = kept.iter().copied().map(Ty::Known).collect();
         }
         let mut instantiate = |ends| inference.instantiate(ends, params, &arguments, name.span);
-        let ends = *callable.ends.get_or_init(|| [Type::tuple(&callable.inputs), Type::tuple(&callable.outputs)]);
         let [source, target] = instantiate(ends)?;
         let map = |&op: &OpId| Ok((op, instantiate([self.program[op].source, self.program[op].target])?));
         let maps = callable.params.maps.iter().map(map).collect::<Checked<_>>()?;

@@ -99,7 +99,8 @@ impl Gathered {
         if qasm::has_extension(path) {
             return self.circuit(file, &circuit_name(path), source, path, Start::Inputs);
         }
-        let items = Parser::new(source.text(), &mut self.symbols).items().map_err(|error| error.within(source))?;
+        let items =
+            Parser::new(source.text(), &mut self.symbols).skimming().items().map_err(|error| error.within(source))?;
         self.open.push((identity, source.clone()));
         for item in items {
             match item {

@@ -44,6 +44,7 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
     let mut headings = headings.into_iter();
     each(items, |placed| {
         globals.names.scope = root.of_file(placed.file);
+        globals.text = placed.source.text();
         let provenance = match placed.file {
             FileId::ROOT => Provenance::Own,
             file if is_library(file) => Provenance::BuiltIn,

@@ -12,6 +12,8 @@ use crate::lang::{Body, Term, Var, Variable};
 use crate::source::Span;
 use crate::syntax::Symbol;
 
+const RECENT: usize = 32;
+
 /// A variable that holds a value.
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
@@ -30,6 +32,8 @@ enum Label {
 pub(super) struct Variables {
     drafts: Vec<(Label, Ty, Span)>,
     numbers: FxHashMap<(Label, Ty), Var>,
+    /// A cache for `numbers`, since a name seldom changes its type.
+    recent: [u32; RECENT],
     temporaries: u32,
     free: BinaryHeap<Reverse<u32>>,
     /// The types that the calls hold, in the order of the terms.
@@ -45,10 +49,23 @@ impl Variables {
                 self.temporaries - 1
             }))
         });
-        let var = *self.numbers.entry((label, ty)).or_insert_with(|| {
-            self.drafts.push((label, ty, span));
-            Var(self.drafts.len() as u32 - 1)
-        });
+        let slot = match label {
+            Label::Written(symbol) => symbol.index(),
+            Label::Temporary(number) => RECENT - 1 - number as usize % RECENT,
+        };
+        let recent = &mut self.recent[slot % RECENT];
+        let is_recent = self.drafts.get(*recent as usize).is_some_and(|draft| (draft.0, draft.1) == (label, ty));
+        if !is_recent {
+            *recent = self
+                .numbers
+                .entry((label, ty))
+                .or_insert_with(|| {
+                    self.drafts.push((label, ty, span));
+                    Var(self.drafts.len() as u32 - 1)
+                })
+                .0;
+        }
+        let var = Var(*recent);
         Operand { var, ty }
     }
 

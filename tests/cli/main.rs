@@ -16,6 +16,7 @@ mod prove;
 mod qasm;
 mod repl;
 mod replay;
+mod scale;
 mod scope;
 mod simplify;
 mod stored;

@@ -18,6 +18,10 @@ fn version_1_still_opens() {
 
 #[test]
 fn version_2_still_opens() {
-    let ran = aff(&["verify", "--all", "tests/stored/2/goals.aff", "tests/stored/2/proofs.json"], "");
-    assert!(ran.status == 0 && ran.stdout.contains(" 0 rejected, 0 not covered"), "{ran:?}");
+    for (file, proofs) in
+        [("goals.aff", "proofs.json"), ("guards.aff", "guards.json"), ("circuits.aff", "circuits.json")]
+    {
+        let ran = aff(&["verify", "--all", &format!("tests/stored/2/{file}"), &format!("tests/stored/2/{proofs}")], "");
+        assert!(ran.status == 0 && ran.stdout.contains(" 0 rejected, 0 not covered"), "{ran:?}");
+    }
 }

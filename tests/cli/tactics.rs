@@ -33,7 +33,7 @@ fn a_proof_names_its_tactics_and_they_suffice() {
 
 #[test]
 fn a_tactic_that_is_left_out_is_not_tried_but_the_refuter_is() {
-    for options in [["--skip", "saturate,split,hoist"], ["--tactics", "simplify"], ["--tactics", ""]] {
+    for options in [["--skip", "saturate,split,hoist,guards"], ["--tactics", "simplify"], ["--tactics", ""]] {
         let rows = rows(&options);
         assert_eq!([&rows[0]["verdict"], &rows[1]["verdict"]], ["unknown", "refuted"], "{options:?}");
         assert!(rows[0]["time"]["refuter"].is_number() && rows[0]["time"]["split"].is_null(), "{rows:?}");

@@ -288,7 +288,7 @@ fn decide(workspace: &mut Workspace, names: &[Name], options: &Options, sink: &m
     let goals = program.with_role(Role::Goal).filter(|&goal| !asked || names.contains(&program[goal].name)).collect();
     options.spare(std::slice::from_ref(&path))?;
     let task = Task { partner: None, path: &path, program: program.clone(), goals, asked };
-    let decided = holding(&path, program, || progress::during(|| options.decide(&task, sink)))?;
+    let decided = holding(&path, program, || progress::during(|| options.decide(&task, 1, sink)))?;
     decided.proved.iter().for_each(|&goal| workspace.note_proved(goal));
     options.write_page(&decided)?;
     Ok(decided.tally)

@@ -10,4 +10,4 @@ mod region;
 pub use self::earlier::Earlier;
 pub use self::instance::instance;
 pub use self::pattern::SchemaMatcher;
-pub use self::pose::{assume, pose};
+pub use self::pose::{assume, measure, pose};

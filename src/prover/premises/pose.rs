@@ -1,13 +1,18 @@
 //! States a goal, with its premises.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::earlier::{Earlier, KEPT, Vocabulary, instances_at_calls, relevant_lemmas, symbols_of, vocabulary};
 use super::instance::instance;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason};
-use crate::diagram::{DefKind, Equation, Gen, Instance, Side};
-use crate::lang::ClaimId;
+use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Instance, Side, Theory};
+use crate::lang::{ClaimId, Type};
 use crate::prover::normalise::{orient, reduced};
 use crate::prover::proof::{Proof, Schema, symbols};
+use crate::stack::deep;
 
 /// The most nodes in a goal of ordinary size, counting each box's contents once.
 const ORDINARY: usize = 1_000;
@@ -86,6 +91,30 @@ pub fn pose(
         }
     }
     Ok(root)
+}
+
+/// Notes how large a goal is.
+pub fn measure(proof: &mut Proof, goal: &Equation) {
+    proof.traits.nodes = goal.0.iter().map(|side| side.nodes().len()).sum();
+    [proof.traits.tests, proof.traits.wires] = extent(proof.theory, &goal.0, &mut FxHashMap::default());
+}
+
+/// The tests of bits and the wires in some diagrams, with the boxes that are not recursive written out.
+fn extent(theory: &Theory, diagrams: &[Arc<Diagram>], known: &mut FxHashMap<DefId, [u64; 2]>) -> [u64; 2] {
+    let mut total = [0, diagrams.iter().map(|diagram| diagram.wire_count() as u64).sum()];
+    for def in diagrams.iter().flat_map(|diagram| diagram.nodes()).filter_map(|node| node.generator.def()) {
+        let inner = known.get(&def).copied().unwrap_or_else(|| {
+            let (is_test, contents) = match &theory[def].kind {
+                DefKind::While(body) => (true, std::slice::from_ref(body)),
+                DefKind::Case(ty, arms) => (*ty == Type::bit(), &arms[..]),
+                _ => (false, if theory[def].recursive { &[] } else { theory[def].contents() }),
+            };
+            let [tests, wires] = deep(|| extent(theory, contents, known));
+            *known.entry(def).or_insert([tests.saturating_add(is_test.into()), wires])
+        });
+        total = [0, 1].map(|at| total[at].saturating_add(inner[at]));
+    }
+    total
 }
 
 /// Adds a claim as a lemma, with both sides reduced so that it can match a reduced state.

@@ -154,10 +154,15 @@ impl Book {
             Standing::Open(_) | Standing::Pending(_) => lemma = self.add(statement.clone()),
             _ => {}
         }
+        self.conclude(lemma, reason);
+        lemma
+    }
+
+    /// Gives a lemma that is not being proved a proof that uses only proved lemmas.
+    pub fn conclude(&mut self, lemma: LemmaId, reason: Reason) {
         self.lemmas[lemma.index()].reason = reason;
         self.records[lemma.index()].authors = TacticSet::default().with(self.author);
         self.records[lemma.index()].standing = Standing::Proved;
-        lemma
     }
 
     /// Runs `test` on a lemma unless it has been run or is needless, and tells whether the lemma is worth a guess.

@@ -15,6 +15,7 @@ use super::subgoal::{Selection, Subgoal};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, LemmaId, NodeId, Scope, State, Step};
 use crate::diagram::{DefId, DefKind, Equation, Gen, Side, Theory, Wire};
+use crate::refuter::Trail;
 
 /// How a tactic has the rest of a branch proved, without knowing the other tactics.
 pub trait Solve {
@@ -48,6 +49,8 @@ pub struct Proof<'a> {
     pub rounds_wanted: u32,
     /// Why more time would not help, if a tactic can tell.
     pub obstacle: Option<Limit>,
+    /// A run on which a tactic suspects that the sides differ, for the refuter to try.
+    pub lead: Option<Trail>,
     /// How many proofs of totality are open. Where one of those is stuck says nothing about the goal.
     pub open_totalities: u32,
     /// For each set of looping boxes, the sizes of the open lemmas that have it.
@@ -75,6 +78,7 @@ impl<'a> Proof<'a> {
             epoch: 0,
             rounds_wanted: 0,
             obstacle: None,
+            lead: None,
             open_totalities: 0,
             growth: FxHashMap::default(),
             tokens: 0,

@@ -41,6 +41,11 @@ pub struct GoalTraits {
     pub ordinary: bool,
     /// How many different generators it reaches. Limits grow with this.
     pub size: u64,
+    /// How many tests of bits it has, and how many wires, with the boxes that are not recursive written out.
+    pub tests: u64,
+    pub wires: u64,
+    /// How many nodes its sides have, outside any box.
+    pub nodes: usize,
 }
 
 /// The lemmas at hand, by how they are used.

@@ -69,6 +69,11 @@ impl Laws {
         NAMED.iter().find(|law| law.0 == name).map(|law| law.1)
     }
 
+    /// Whether no compiled law is missing.
+    pub fn is_whole(self) -> bool {
+        NAMED.iter().all(|law| self.contains(law.1))
+    }
+
     /// The name of each law in the set.
     pub fn names(self) -> impl Iterator<Item = &'static str> {
         NAMED.iter().filter(move |law| self.contains(law.1)).map(|law| law.0)

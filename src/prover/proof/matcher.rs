@@ -2,16 +2,19 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::knowledge::Rule;
+use super::spine::{Spine, Spines};
 use crate::checker::{NodeId, Place, Rewrite, Scope, State, Step};
 use crate::diagram::{Diagram, Equation, Gen, Side, Theory, Wire};
 use crate::stack::deep;
 
 /// How many candidates one query may try, for each node of the state.
 const EFFORT: usize = 256;
+/// A pattern with this many nodes is first ruled out by cheaper tests.
+const LARGE: usize = 64;
 
 /// One side of an equation, prepared for matching.
 #[derive(Debug)]
@@ -23,6 +26,8 @@ pub struct PatternGraph {
     roots: Vec<usize>,
     /// For each output, whether the state must have a wire for it.
     located: Vec<bool>,
+    /// If it is large: the spine of its first root, and how many nodes it needs of each generator that is not pure.
+    outline: Option<(Spine, FxHashMap<Gen, usize>)>,
 }
 
 impl PatternGraph {
@@ -62,7 +67,13 @@ impl PatternGraph {
                 node.inputs.iter().filter_map(|wire| sources[wire.index()]).for_each(|source| reached[source] = true);
             }
         }
-        PatternGraph { reads: diagram.reads(), diagram, sources, roots, located }
+        let outline = roots.first().filter(|_| diagram.nodes().len() >= LARGE).map(|&root| {
+            let mut counts = FxHashMap::default();
+            let exclusive = diagram.actions().filter(|node| !theory.is_pure(node.generator));
+            exclusive.for_each(|node| *counts.entry(node.generator).or_default() += 1);
+            (Spine::of(&diagram, &sources, root), counts)
+        });
+        PatternGraph { reads: diagram.reads(), diagram, sources, roots, located, outline }
     }
 
     /// The generator that [`Query::anchor`] must have.
@@ -106,6 +117,7 @@ struct Index {
     /// Every wire that the side has: read, returned or discarded.
     wires: Vec<Wire>,
     read: Vec<bool>,
+    spines: OnceLock<Spines>,
 }
 
 /// The index of one side of a state that does not change, for several matchers.
@@ -130,17 +142,33 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn find(&self, pattern: &PatternGraph, query: Query) -> Vec<Match> {
-        if self.state.is_bottom(self.side) || self.state.meter.spend(pattern.diagram.wire_count() / 8).is_err() {
+        let is_short =
+            |(generator, &count): (&Gen, &usize)| self.index().by_generator.get(generator).map_or(0, Vec::len) < count;
+        let is_ruled_out = query.anchor.is_some_and(|anchor| !self.may_be_root(pattern, anchor))
+            || pattern.outline.as_ref().is_some_and(|outline| outline.1.iter().any(is_short));
+        if is_ruled_out
+            || self.state.is_bottom(self.side)
+            || self.state.meter.spend(pattern.diagram.wire_count() / 8).is_err()
+        {
             return Vec::new();
         }
         let mut wires = vec![None; pattern.diagram.wire_count()];
         wires[..query.arguments.len()].copy_from_slice(query.arguments);
         let nodes = vec![None; pattern.diagram.nodes().len()];
         let effort = EFFORT * (self.state.node_count() + 16);
-        let mut run =
-            Backtracking { matcher: self, pattern, query, wires, nodes, trail: Vec::new(), found: Vec::new(), effort };
-        run.roots(0);
+        let (trail, found, taken) = Default::default();
+        let mut run = Backtracking { matcher: self, pattern, query, wires, nodes, taken, trail, found, effort };
+        run.roots(0, 0);
         run.found
+    }
+
+    /// False only if a pattern's first root cannot lie at this node.
+    fn may_be_root(&self, pattern: &PatternGraph, node: NodeId) -> bool {
+        let spines = || self.index().spines.get_or_init(|| Spines::of(self.state));
+        pattern
+            .outline
+            .as_ref()
+            .is_none_or(|outline| self.state.scope(node).is_none() || spines().may_begin(node, &outline.0))
     }
 
     /// Whether the side reads or returns a wire.
@@ -194,6 +222,8 @@ struct Backtracking<'a> {
     query: Query<'a>,
     wires: Vec<Option<Wire>>,
     nodes: Vec<Option<NodeId>>,
+    /// For a large pattern, the images of its nodes that are not pure.
+    taken: FxHashSet<NodeId>,
     trail: Vec<Bound>,
     found: Vec<Match>,
     effort: usize,
@@ -209,12 +239,16 @@ impl Backtracking<'_> {
         for bound in self.trail.drain(length..) {
             match bound {
                 Bound::Wire(wire) => self.wires[wire.index()] = None,
-                Bound::Node(node) => self.nodes[node] = None,
+                Bound::Node(node) => {
+                    let image = self.nodes[node].take().filter(|_| !self.taken.is_empty());
+                    image.iter().for_each(|image| _ = self.taken.remove(image));
+                }
             }
         }
     }
 
-    fn roots(&mut self, next: usize) {
+    /// Places the roots from `next` on. A large pattern tries first the candidates from `skip` on, as those before are likely taken.
+    fn roots(&mut self, next: usize, skip: usize) {
         let Some(&root) = self.pattern.roots.get(next) else { return self.inputs(0) };
         let node = self.pattern.diagram.node(root);
         let matcher = self.matcher;
@@ -229,10 +263,11 @@ impl Backtracking<'_> {
             (None, Some(wire)) => matcher.index().readers.get(&wire).map_or(&[], |readers| readers),
             (None, None) => matcher.index().by_generator.get(&node.generator).map_or(&[], |nodes| nodes),
         };
-        for &candidate in candidates {
-            let length = self.trail.len();
-            if self.node(root, candidate) {
-                deep(|| self.roots(next + 1));
+        let skip = if self.pattern.outline.is_some() { skip.min(candidates.len()) } else { 0 };
+        for at in (skip..candidates.len()).chain(0..skip) {
+            let (length, candidate) = (self.trail.len(), candidates[at]);
+            if (next > 0 || matcher.may_be_root(self.pattern, candidate)) && self.node(root, candidate) {
+                deep(|| self.roots(next + 1, at + 1));
             }
             self.undo(length);
             if self.finished() {
@@ -252,7 +287,8 @@ impl Backtracking<'_> {
         }
         if !part.generator.is_constructor() {
             let exclusive = !theory.is_pure(part.generator);
-            let taken = || self.nodes.len() < 64 && self.nodes.contains(&Some(target));
+            let is_large = self.nodes.len() >= LARGE;
+            let mut taken = || if is_large { !self.taken.insert(target) } else { self.nodes.contains(&Some(target)) };
             if !state.scope(target).is_some_and(|scope| scope.has(*side)) || (exclusive && taken()) {
                 return false;
             }

@@ -13,6 +13,7 @@ mod pass;
 mod query;
 mod sample;
 mod solution;
+mod spine;
 mod subgoal;
 mod survey;
 mod witness;

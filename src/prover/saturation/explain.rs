@@ -91,7 +91,7 @@ fn rewrite(
     let proof = &*graph.proof;
     proof.budget.check().ok()?;
     let pattern = proof.book.pattern(proof.theory, rule.lemma, rule.from);
-    let focus = Focus::on(proof.theory, form, graph.diagram(form));
+    let focus = Focus::on(proof.theory, form, graph.diagram(form), &proof.budget);
     let mut site = focus.matches(proof.theory, &pattern).into_iter().nth(site as usize)?;
     if renumbered {
         renumber(proof, &attempt.state, graph.diagram(form), &mut site);

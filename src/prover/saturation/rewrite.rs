@@ -124,7 +124,7 @@ pub fn apply<'r>(
     form: FormId,
     only: Option<(Footprint, bool)>,
 ) -> Vec<(FormId, Footprint)> {
-    let mut focus = Focus::on(graph.proof.theory, form, graph.diagram(form));
+    let mut focus = Focus::on(graph.proof.theory, form, graph.diagram(form), &graph.proof.budget);
     focus.only = only;
     let empty = Theory::new(graph.proof.theory.program().clone(), Style::Compact);
     let theory = std::mem::replace(graph.proof.theory, empty);

@@ -20,6 +20,8 @@ const MARGIN: u32 = 3;
 const DETOUR: i32 = 6;
 /// The number of differing ops in the first window.
 const WINDOW: usize = 4;
+/// Each gain costs a look at the whole state. The first round may look at this many nodes, and each later one at four times more.
+const LOOKS: usize = 100_000;
 
 #[derive(Default)]
 pub struct Align {
@@ -96,7 +98,13 @@ fn align(proof: &mut Proof, attempt: &mut Attempt, limits: SaturationLimits) -> 
     let mut width = WINDOW;
     let mut work = 0;
     let mut fronts = fronts_of(proof, &attempt.state);
+    let mut looks = LOOKS << (2 * proof.level).min(12);
     while fronts.distance > 0 {
+        let Some(left) = looks.checked_sub(attempt.state.node_count()) else {
+            proof.pass.hit_limit = true;
+            return Ok(false);
+        };
+        looks = left;
         let snapshot = proof.snapshot(attempt);
         let limit = work.max(40 * width.pow(2) as u64).min(limits.work);
         let ending = align_window(proof, attempt, &fronts, width, SaturationLimits { work: limit, ..limits })?;

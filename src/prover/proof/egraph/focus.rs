@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use super::forest::FormId;
+use crate::budget::Budget;
 use crate::checker::State;
 use crate::diagram::{Diagram, Side, Theory};
 use crate::prover::proof::matcher::{Match, Matcher, PatternGraph, Query, SharedIndex};
@@ -30,9 +31,9 @@ pub struct Focus {
 }
 
 impl Focus {
-    pub fn on(theory: &Theory, form: FormId, diagram: &Arc<Diagram>) -> Focus {
+    pub fn on(theory: &Theory, form: FormId, diagram: &Arc<Diagram>, budget: &Budget) -> Focus {
         let (index, only, sites) = Default::default();
-        Focus { form, state: state_of(theory, diagram), index, generators: digest(diagram), only, sites }
+        Focus { form, state: state_of(theory, diagram).within(budget), index, generators: digest(diagram), only, sites }
     }
 
     pub fn matches(&self, theory: &Theory, pattern: &PatternGraph) -> Vec<Match> {

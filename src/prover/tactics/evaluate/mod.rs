@@ -50,8 +50,8 @@ impl Tactic for Evaluate {
         proof.budget.check()?;
         match judgement {
             Some(Judgement::Equal(reason)) => {
-                proof.book.establish(&equation, reason);
-                Progress::closed_if(proof.book.is_proved(goal.lemma))
+                proof.book.conclude(goal.lemma, reason);
+                Ok(Progress::Closed)
             }
             Some(Judgement::Apart) => {
                 proof.pass.hit_limit = proof.level < PATIENCE && proof.theory.program().rounding.doubts.is_empty();

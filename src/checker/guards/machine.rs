@@ -1,0 +1,377 @@
+//! Runs a diagram on unknown values, up to the calls that it can make next.
+//!
+//! The machine knows bits, their tests, `while`, `⊥`, and boxes that are not recursive. Any other node is a *call*.
+//! Nodes run in the diagram's order, which is one of the composites that it denotes.
+//!
+//! Every wire carries a Boolean function. On a wire that is not a bit, the function only ever selects, by the values
+//! of the bits, one of the variables that stand for such wires. So equal functions mean equal values there too.
+
+use smallvec::SmallVec;
+
+use super::logic::Logic;
+use super::places::Places;
+use super::stacks::{Frame, Stack, Stacks};
+use super::{Literal, Stop};
+use crate::diagram::{DefId, DefKind, Diagram, Gen, Node, Side, Theory, Wire};
+use crate::lang::Type;
+use crate::stack::deep;
+
+pub type Values = SmallVec<[Literal; 4]>;
+
+/// What a side has left to do.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct State {
+    stack: Stack,
+    /// What each frame needs, outermost first; with no frame, the outputs.
+    values: Values,
+}
+
+/// How a run pauses or ends.
+pub enum Event {
+    /// `stack` waits for the results, and its frames need `kept` beside those.
+    Call {
+        callee: Gen,
+        arguments: Values,
+        stack: Stack,
+        kept: Values,
+    },
+    Return(Values),
+    Diverge,
+}
+
+/// The guards of a state's exits exclude each other, and together they cover every value of the bits.
+pub struct Exit {
+    pub guard: Literal,
+    pub event: Event,
+}
+
+/// A diagram that is being run.
+#[derive(Clone, Copy)]
+struct Running<'a> {
+    diagram: &'a Diagram,
+    /// Its first place. A Boolean diagram has none, and never asks.
+    start: usize,
+    /// Where its wires begin in [`Machine::wires`].
+    base: usize,
+    /// What waits for its outputs.
+    stack: Stack,
+}
+
+/// What has been worked out about a box.
+#[derive(Clone, Copy, Default)]
+struct Known {
+    is_boolean: Option<bool>,
+    /// The first place of each arm, or of the body.
+    starts: [Option<u32>; 2],
+}
+
+pub struct Machine<'a> {
+    theory: &'a Theory,
+    pub logic: Logic<'a>,
+    places: Places<'a>,
+    stacks: Stacks,
+    boxes: Vec<Known>,
+    /// The wires of the diagrams that are being run. Only live ones mean anything.
+    wires: Vec<Literal>,
+    /// What the frames that wait need, outermost first.
+    kept: Vec<Literal>,
+    exits: Vec<Exit>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(theory: &'a Theory, logic: Logic<'a>) -> Self {
+        let (places, stacks, boxes, wires, kept, exits) = Default::default();
+        Machine { theory, logic, places, stacks, boxes, wires, kept, exits }
+    }
+
+    /// The state of a diagram whose inputs are the first variables.
+    pub fn start(&mut self, diagram: &'a Diagram) -> Result<State, Stop> {
+        let start = self.add_places(diagram)?;
+        let stack = self.stacks.push(Frame::Rest(start), Stack::EMPTY);
+        self.returned(stack, &[], diagram.inputs().len())
+    }
+
+    /// The state once a call has returned the first `count` variables. Finished frames are left at once, so that the
+    /// arms of a branch end in one state.
+    pub fn returned(&mut self, mut stack: Stack, kept: &[Literal], count: usize) -> Result<State, Stop> {
+        self.kept.clear();
+        self.kept.extend_from_slice(kept);
+        self.make_room(count);
+        self.wires[..count].copy_from_slice(self.logic.gates.variables(count));
+        self.deliver(stack, count, |port| port)?;
+        while let Some((Frame::Rest(place), rest)) = self.stacks.pop(stack) {
+            let diagram = self.places[place].diagram;
+            if self.places[place].done < diagram.nodes().len() {
+                break;
+            }
+            self.restore(place)?;
+            self.deliver_outputs(diagram, rest)?;
+            stack = rest;
+        }
+        Ok(State { stack, values: Values::from_slice(&self.kept) })
+    }
+
+    /// All that can happen next.
+    pub fn exits(&mut self, state: &State) -> Result<Vec<Exit>, Stop> {
+        self.kept.clear();
+        self.kept.extend_from_slice(&state.values);
+        let (mut stack, mut guard) = (state.stack, Literal::TRUE);
+        while let Some((frame, rest)) = self.stacks.pop(stack).filter(|_| guard != Literal::FALSE) {
+            match frame {
+                Frame::Rest(place) => {
+                    let (diagram, done) = (self.places[place].diagram, self.places[place].done);
+                    self.restore(place)?;
+                    guard = self.run(Running { diagram, start: place - done, base: 0, stack: rest }, done, guard)?;
+                    if guard != Literal::FALSE {
+                        self.deliver_outputs(diagram, rest)?;
+                    }
+                }
+                Frame::Loop(def) => {
+                    let mut carried = self.kept.split_off(self.kept.len() - self.theory[def].inputs.len());
+                    guard = self.repeat(def, &mut carried, (0, rest), guard)?;
+                    self.wires[..carried.len()].copy_from_slice(&carried);
+                    self.deliver(rest, carried.len(), |port| port)?;
+                }
+            }
+            stack = rest;
+        }
+        if guard != Literal::FALSE {
+            self.exit(guard, Event::Return(Values::from_slice(&self.kept)));
+        }
+        Ok(std::mem::take(&mut self.exits))
+    }
+
+    fn exit(&mut self, guard: Literal, event: Event) {
+        if guard != Literal::FALSE {
+            self.exits.push(Exit { guard, event });
+        }
+    }
+
+    fn known(&mut self, def: DefId) -> &mut Known {
+        if self.boxes.len() <= def.index() {
+            self.boxes.resize(def.index() + 1, Known::default());
+        }
+        &mut self.boxes[def.index()]
+    }
+
+    /// Gets ready to run an arm of a box, or with `Side::Left` its body.
+    fn open(&mut self, def: DefId, part: Side, base: usize, stack: Stack) -> Result<Running<'a>, Stop> {
+        let diagram = match &self.theory[def].kind {
+            DefKind::While(body) => body,
+            _ => &self.theory[def].contents()[part as usize],
+        };
+        self.make_room(base + diagram.wire_count());
+        let start = match *self.known(def) {
+            Known { is_boolean: Some(true), .. } => 0,
+            Known { starts, .. } => {
+                starts[part].map_or_else(|| self.add_places(diagram), |start| Ok(start as usize))?
+            }
+        };
+        self.known(def).starts[part] = Some(start as u32);
+        Ok(Running { diagram, start, base, stack })
+    }
+
+    /// Whether the machine looks into a box. No box of these lies within itself.
+    fn enters(&self, def: DefId) -> bool {
+        match &self.theory[def].kind {
+            DefKind::Case(ty, _) => *ty == Type::bit(),
+            DefKind::While(_) => true,
+            _ => !self.theory[def].recursive && self.theory[def].body.is_some(),
+        }
+    }
+
+    /// Whether a generator only computes: it has no loop, no `⊥` and no call, so that it needs no guard.
+    fn is_boolean(&mut self, generator: Gen) -> bool {
+        let theory = self.theory;
+        let def = match generator {
+            Gen::Box(def) if theory[def].affine && theory[def].op_free => def,
+            _ => return matches!(generator, Gen::Inject(_, ty) if ty == Type::bit()),
+        };
+        self.known(def).is_boolean.unwrap_or_else(|| {
+            let mut nodes = theory[def].contents().iter().flat_map(|inner| inner.nodes());
+            let is_boolean = self.enters(def) && deep(|| nodes.all(|node| self.is_boolean(node.generator)));
+            *self.known(def).is_boolean.insert(is_boolean)
+        })
+    }
+
+    fn add_places(&mut self, diagram: &'a Diagram) -> Result<usize, Stop> {
+        let pauses: SmallVec<[bool; 32]> = diagram.nodes().map(|node| !self.is_boolean(node.generator)).collect();
+        self.places.add(diagram, &pauses, |work| self.logic.spend(work))
+    }
+
+    /// Hands the top frame `count` results. `wire` tells where each is.
+    fn deliver(&mut self, stack: Stack, count: usize, wire: impl Fn(usize) -> usize) -> Result<(), Stop> {
+        if let Some((Frame::Rest(place), _)) = self.stacks.pop(stack) {
+            let first = self.places[place].made().range().start;
+            self.kept.extend(self.places.fresh(place).iter().map(|live| self.wires[wire(live.index() - first)]));
+        } else {
+            self.kept.extend((0..count).map(|port| self.wires[wire(port)]));
+        }
+        self.logic.spend(8 + count)
+    }
+
+    fn deliver_outputs(&mut self, diagram: &Diagram, stack: Stack) -> Result<(), Stop> {
+        let outputs = diagram.outputs();
+        self.deliver(stack, outputs.len(), |port| outputs[port].index())
+    }
+
+    /// Puts what the top frame kept back on its wires.
+    fn restore(&mut self, place: usize) -> Result<(), Stop> {
+        self.make_room(self.places[place].diagram.wire_count());
+        let (live, wires) = (self.places.all(place), &mut self.wires[..]);
+        let outer = self.kept.len() - live.len();
+        live.iter().zip(&self.kept[outer..]).for_each(|(wire, &value)| wires[wire.index()] = value);
+        self.kept.truncate(outer);
+        self.logic.spend(live.len())
+    }
+
+    fn make_room(&mut self, wires: usize) {
+        if self.wires.len() < wires {
+            self.wires.resize(wires, Literal::FALSE);
+        }
+    }
+
+    /// Runs the nodes after the first `done`, where `guard` holds. Returns where the run gets to the end.
+    fn run(&mut self, running: Running<'a>, done: usize, mut guard: Literal) -> Result<Literal, Stop> {
+        let Running { diagram, start, base, stack } = running;
+        for index in done..diagram.nodes().len() {
+            let node = diagram.node(index);
+            self.logic.spend(8 + node.inputs.len() + node.outputs.len())?;
+            let first = |wires: &[Literal]| wires[base + node.inputs[0].index()];
+            match node.generator {
+                Gen::Inject(side, ty) if ty == Type::bit() => {
+                    self.wires[base + node.outputs.range().start] = Literal::FALSE.negated_if(side == Side::Right);
+                }
+                Gen::Assume(side, ty) if ty == Type::bit() => {
+                    let holds = first(&self.wires).negated_if(side == Side::Left);
+                    let fails = self.logic.and(guard, !holds)?;
+                    self.exit(fails, Event::Diverge);
+                    guard = self.logic.and(guard, holds)?;
+                }
+                Gen::Bottom(_) => self.exit(std::mem::replace(&mut guard, Literal::FALSE), Event::Diverge),
+                Gen::Box(def) if self.is_boolean(node.generator) => {
+                    deep(|| self.enter(def, node, running, None))?;
+                }
+                callee => {
+                    let (place, outer) = (start + index + 1, self.kept.len());
+                    self.kept.extend(self.places.passing(place).iter().map(|wire| self.wires[base + wire.index()]));
+                    self.logic.spend(self.kept.len() - outer)?;
+                    let stack = self.stacks.push(Frame::Rest(place), stack);
+                    if let Some(def) = callee.def().filter(|&def| self.enters(def)) {
+                        guard = deep(|| self.enter(def, node, Running { stack, ..running }, Some(guard)))?;
+                    } else {
+                        let arguments = node.inputs.iter().map(|wire| self.wires[base + wire.index()]).collect();
+                        let call = Event::Call { callee, arguments, stack, kept: Values::from_slice(&self.kept) };
+                        self.exit(std::mem::replace(&mut guard, Literal::FALSE), call);
+                        self.logic.spend(outer)?;
+                    }
+                    self.kept.truncate(outer);
+                }
+            }
+            if guard == Literal::FALSE {
+                break;
+            }
+        }
+        Ok(guard)
+    }
+
+    /// Runs the box at a node of `outer`, whose stack waits for it, and sets the node's outputs. A Boolean box has no guard.
+    fn enter(&mut self, def: DefId, node: Node, outer: Running<'a>, guard: Option<Literal>) -> Result<Literal, Stop> {
+        let (from, base) = (outer.base, outer.base + outer.diagram.wire_count());
+        let results = from + node.outputs.range().start;
+        let whole = guard.unwrap_or(Literal::TRUE);
+        let call = |this: &mut Self, part: Side, arguments: &[Wire], guard: Literal| {
+            let inner = this.open(def, part, base, outer.stack)?;
+            let (below, above) = this.wires.split_at_mut(base);
+            above.iter_mut().zip(arguments).for_each(|(input, wire)| *input = below[from + wire.index()]);
+            this.run(inner, 0, guard).map(|ends| (ends, inner.diagram.outputs()))
+        };
+        let copy = |this: &mut Self, outputs: &[Wire]| {
+            let (below, above) = this.wires.split_at_mut(base);
+            below[results..].iter_mut().zip(outputs).for_each(|(result, wire)| *result = above[wire.index()]);
+        };
+        match self.theory[def].kind {
+            DefKind::Case(..) => {
+                let test = self.wires[from + node.inputs[0].index()];
+                let (mut ends, mut has_exits) = ([Literal::FALSE; 2], false);
+                for side in Side::BOTH {
+                    let taken = self.logic.and(whole, test.negated_if(side == Side::Left))?;
+                    if taken == Literal::FALSE {
+                        continue;
+                    }
+                    let taken = guard.map_or(Literal::TRUE, |_| taken);
+                    let (end, outputs) = call(self, side, &node.inputs[1..], taken)?;
+                    ends[side] = end;
+                    has_exits |= end != taken;
+                    if end == Literal::FALSE {
+                    } else if side == Side::Left || ends[Side::Left] == Literal::FALSE {
+                        copy(self, outputs);
+                    } else {
+                        for (result, wire) in (results..).zip(outputs) {
+                            let (yes, no) = (self.wires[base + wire.index()], self.wires[result]);
+                            self.wires[result] = self.logic.choice(test, yes, no)?;
+                        }
+                    }
+                }
+                if has_exits { self.logic.or(ends[0], ends[1]) } else { Ok(whole) }
+            }
+            DefKind::While(_) => {
+                let mut carried: Vec<Literal> =
+                    node.inputs.iter().map(|wire| self.wires[from + wire.index()]).collect();
+                let ends = self.repeat(def, &mut carried, (base, outer.stack), whole)?;
+                self.wires[results..][..carried.len()].copy_from_slice(&carried);
+                Ok(ends)
+            }
+            _ => {
+                let (ends, outputs) = call(self, Side::Left, node.inputs, whole)?;
+                copy(self, outputs);
+                Ok(ends)
+            }
+        }
+    }
+
+    /// Runs a loop from its test, on `carried`, and leaves its results there. Returns where it ends.
+    fn repeat(
+        &mut self,
+        def: DefId,
+        carried: &mut Vec<Literal>,
+        (base, rest): (usize, Stack),
+        mut guard: Literal,
+    ) -> Result<Literal, Stop> {
+        let stack = self.stacks.push(Frame::Loop(def), rest);
+        let body = self.open(def, Side::Left, base, stack)?;
+        let (mut ends, mut results, mut earlier) = (Literal::FALSE, carried.clone(), Vec::new());
+        for round in 1_u64.. {
+            self.logic.spend(8 + carried.len())?;
+            let leaves = self.logic.and(guard, !carried[0])?;
+            if ends == Literal::FALSE {
+                results.clone_from(carried);
+            } else if leaves != Literal::FALSE {
+                for (result, &value) in results.iter_mut().zip(&*carried).skip(1) {
+                    *result = self.logic.choice(leaves, value, *result)?;
+                }
+            }
+            ends = self.logic.or(ends, leaves)?;
+            guard = self.logic.and(guard, std::mem::replace(&mut carried[0], Literal::TRUE))?;
+            // A run that comes back to the same values, with no call between, goes round for ever.
+            if guard == Literal::FALSE || *carried == earlier {
+                self.exit(guard, Event::Diverge);
+                break;
+            } else if round.is_power_of_two() {
+                earlier.clone_from(carried);
+            }
+            self.wires[base..][..carried.len()].copy_from_slice(carried);
+            guard = self.run(body, 0, guard)?;
+            if guard == Literal::FALSE {
+                break;
+            }
+            carried
+                .iter_mut()
+                .zip(body.diagram.outputs())
+                .for_each(|(value, wire)| *value = self.wires[base + wire.index()]);
+        }
+        results[0] = Literal::FALSE;
+        *carried = results;
+        Ok(ends)
+    }
+}
