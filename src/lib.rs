@@ -37,23 +37,29 @@
 //! To look for counterexamples in a semantics of your own, implement [`Model`] and call [`Program::refute`].
 
 #![warn(missing_docs, unnameable_types)]
+// Much of the crate serves the commands alone, and the linker leaves that out.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 mod budget;
 mod certificate;
 mod checker;
 mod chyp;
+#[cfg(feature = "cli")]
 mod cli;
 mod denote;
 mod diagram;
 mod draw;
 mod front;
 mod lang;
+#[cfg(feature = "cli")]
+mod lsp;
 mod model;
 mod prover;
 mod qasm;
 mod readback;
 mod refuter;
+#[cfg(feature = "cli")]
 mod repl;
 mod report;
 mod run;
@@ -68,6 +74,7 @@ mod typing;
 
 pub use api::{Counterexample, Error, ErrorKind, Limits, Model, Picture, Program, Prover, Unknown, Verdict};
 // The binary's entry point. It is no part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use lang::{Value, ValueKind};

@@ -14,6 +14,11 @@ impl Picture {
         self.0.dot()
     }
 
+    /// A `tikzpicture`, for a LaTeX document that loads `tikz`.
+    pub fn tikz(&self) -> String {
+        self.0.tikzpicture()
+    }
+
     /// An `<svg>` element, to save as a file or to put in a page.
     pub fn svg(&self) -> String {
         self.0.inline_svg()

@@ -13,7 +13,7 @@ use super::wires::{Typed, parallel, same_ends};
 use super::write::{self, Programs};
 use crate::diagram::{Diagram, Gen, Side};
 use crate::lang::{
-    Citation, Claim, ClaimId, Hint, Justification, Name, Op, OpId, OpKind, Parameters, Proc, Program, Provenance,
+    Citation, Claim, ClaimId, Hint, Justification, Look, Name, Op, OpId, OpKind, Parameters, Proc, Program, Provenance,
     Qualifier, Role, Script, Sides, Type,
 };
 use crate::model::values::atom_name;
@@ -240,7 +240,9 @@ impl Loader {
             qualifier: Qualifier::Any,
             kind: OpKind::Declared,
         });
-        self.script.colours.extend(colours.map(|colours| (op, colours)));
+        let look = colours.map(|[fill, ink]| Look { fill: Some(fill), ink: Some(ink), ..Look::default() });
+        let program = Arc::make_mut(&mut self.program);
+        program.looks.extend(look.map(|look| (program.ops[op.0 as usize].name.clone(), look)));
         self.own_ops.extend((self.place.file == FileId::ROOT).then_some(op));
         let term = self.terms.add(new);
         self.namings.insert(term, Naming::Generator);

@@ -138,14 +138,7 @@ impl Options {
         let verdict = jobs::sharing_memory(attempt, |verdict| {
             matches!(verdict, Ok(Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _))))
         })?;
-        let mut finding = Finding {
-            goal,
-            verdict,
-            time: start.elapsed(),
-            replay: Vec::new(),
-            notes: prover.notes(goal),
-            account: std::mem::take(&mut prover.account),
-        };
+        let mut finding = Finding::new(prover, goal, verdict, start.elapsed());
         if let Err(unsound) = &finding.verdict {
             let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
             Failure::from(Diagnostic::new(unsound.to_string()).help(help)).report();

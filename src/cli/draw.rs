@@ -8,13 +8,14 @@ use clap::ValueEnum;
 
 use super::limits::Limits;
 use super::{Outcome, Status, find, load_for, subject, write_file};
-use crate::draw::{Direction, Format, Options, Picture, Procedures};
+use crate::draw::{Direction, Engine, Format, Options, Procedures, render};
 use crate::source::Diagnostic;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  aff draw quantum.aff teleport -o teleport.svg\n  \
                         aff draw loops.aff unroll --direction down --format tikz\n  \
-                        aff draw loops.aff unroll --steps unroll --format svg")]
+                        aff draw loops.aff unroll --layout graphviz | dot -Tsvg > unroll.svg\n  \
+                        aff draw loops.aff unroll --proof -o proof.tex")]
 pub(super) struct Arguments {
     /// The file to read; `-` is standard input
     file: PathBuf,
@@ -26,6 +27,12 @@ pub(super) struct Arguments {
     /// Prove the goal, and write a picture of each step to this folder
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     steps: Option<PathBuf>,
+    /// Prove the goal, and draw the proof as chains of diagrams
+    #[arg(long, conflicts_with_all = ["steps", "egraph", "simplify"])]
+    proof: bool,
+    /// Who places the boxes
+    #[arg(long, value_enum, default_value_t, conflicts_with_all = ["steps", "proof"])]
+    layout: Engine,
     /// Draw the e-graph, after some saturation with the axioms
     #[arg(long, conflicts_with = "steps")]
     egraph: bool,
@@ -59,6 +66,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if let Some(folder) = &arguments.steps {
         return super::steps::draw(&program, name, &arguments.limits, folder, format, &options);
     }
+    if arguments.proof {
+        return super::steps::figure(&program, name, &arguments.limits, output, format, &options);
+    }
     let mut target = find(&program, name)?;
     if arguments.egraph {
         write_file(output, &super::egraph::draw(&program, target, &arguments.limits, format)?)?;
@@ -68,7 +78,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         crate::typing::extend(Arc::make_mut(&mut program), &simplified.text)?;
         target = find(&program, &simplified.name)?;
     }
-    let bytes = Picture::of_target(&program, target, &options).and_then(|picture| picture.render(format));
+    let bytes = render(&program, target, &options, arguments.layout, format);
     write_file(output, &bytes.map_err(|error| Diagnostic::new(error.to_string()))?)?;
     Ok(Status::Success)
 }

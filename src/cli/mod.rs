@@ -13,6 +13,7 @@ mod failure;
 mod input;
 mod jobs;
 mod limits;
+mod lsp;
 mod output;
 mod progress;
 mod prove;
@@ -77,6 +78,8 @@ enum Command {
     Repl(repl::Arguments),
     /// Print the smallest program found that is proved equal to a given one
     Simplify(simplify::Arguments),
+    /// Serve an editor, by the language server protocol on standard input and output
+    Lsp(lsp::Arguments),
     /// Print the completion script for a shell
     Completions(completions::Arguments),
 }
@@ -91,6 +94,7 @@ impl Command {
             Command::Rules(arguments) => rules::run(&arguments),
             Command::Tactics => tactics::run(),
             Command::Completions(arguments) => completions::run(&arguments),
+            Command::Lsp(arguments) => lsp::run(arguments),
             Command::Repl(arguments) => repl::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),

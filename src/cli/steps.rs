@@ -1,4 +1,4 @@
-//! `aff draw --steps`
+//! `aff draw --steps` and `aff draw --proof`
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,20 +8,20 @@ use clap::ValueEnum;
 
 use super::limits::Limits;
 use super::{Failure, Outcome, Status, make_folder, print, write_file};
-use crate::draw::{Format, Options};
-use crate::lang::{Program, Role};
+use crate::checker::Certificate;
+use crate::diagram::Theory;
+use crate::draw::{Format, Options, chain};
+use crate::lang::{ClaimId, Program, Role};
 use crate::prover::{Prover, Verdict};
-use crate::report::{Finding, Tally, explanation, walk};
+use crate::report::{Finding, Line, Tally, chains, explanation, walk};
 use crate::source::Diagnostic;
 
-/// Proves a goal, writes a numbered picture for each line of the proof, and prints the lines beside the files' names.
-pub(super) fn draw(
+/// Proves a goal, and hands its proof to `show`. With no proof, it says why.
+fn with_proof(
     program: &Arc<Program>,
     name: &str,
     limits: &Limits,
-    folder: &Path,
-    format: Format,
-    options: &Options,
+    show: impl FnOnce(&Theory, ClaimId, &Certificate) -> Result<(), Failure>,
 ) -> Outcome {
     let goals = || program.with_role(Role::Goal);
     let Some(goal) = goals().find(|&goal| &*program[goal].name == name) else {
@@ -36,35 +36,58 @@ pub(super) fn draw(
             verdict = prover.decide(next, &limits.budget());
         }
     }
-    let (finding, theory) = (
-        Finding {
-            goal,
-            verdict,
-            time: Duration::ZERO,
-            replay: Vec::new(),
-            notes: prover.notes(goal),
-            account: std::mem::take(&mut prover.account),
-        },
-        prover.theory(),
-    );
+    let (finding, theory) = (Finding::new(&mut prover, goal, verdict, Duration::ZERO), prover.theory());
     let Some(proof) = finding.proof() else {
         let mut tally = Tally::default();
         tally.count(&finding);
         Failure::from(Diagnostic::new(format!("there is no proof to draw\n{}", finding.text(theory, None)))).report();
         return Ok(tally.into());
     };
+    show(theory, goal, proof).map(|()| Status::Success)
+}
+
+/// Writes the proof of a goal as one figure.
+pub(super) fn figure(
+    program: &Arc<Program>,
+    name: &str,
+    limits: &Limits,
+    output: &Path,
+    format: Format,
+    options: &Options,
+) -> Outcome {
+    with_proof(program, name, limits, |theory, goal, proof| {
+        let bytes = chains(theory, goal, proof, options).and_then(|chains| chain::render(&chains, format));
+        write_file(output, &bytes.map_err(|error| Diagnostic::new(error.to_string()))?)
+    })
+}
+
+/// Writes a numbered picture for each line of the proof of a goal, and prints the lines beside the files' names.
+pub(super) fn draw(
+    program: &Arc<Program>,
+    name: &str,
+    limits: &Limits,
+    folder: &Path,
+    format: Format,
+    options: &Options,
+) -> Outcome {
+    with_proof(program, name, limits, |theory, goal, proof| {
+        each_step(theory, &walk(theory, goal, proof, true), folder, format, options)
+    })
+}
+
+fn each_step(theory: &Theory, lines: &[Line], folder: &Path, format: Format, options: &Options) -> Result<(), Failure> {
     make_folder(folder)?;
     let extension = format.to_possible_value().map(|value| value.get_name().to_string()).unwrap_or_default();
-    for (number, line) in (1..).zip(walk(theory, goal, proof, true)) {
+    for (number, line) in (1..).zip(lines) {
         let mut label = String::new();
         if let Some(picture) = line.frames[0].as_ref().and_then(|frame| frame.picture(theory, options)) {
             label = format!("{number:03}.{extension}");
             let bytes = picture.render(format).map_err(|error| Diagnostic::new(error.to_string()))?;
             write_file(&folder.join(&label), &bytes)?;
         }
-        for row in explanation(&[line]) {
+        for row in explanation(std::slice::from_ref(line)) {
             print(format_args!("{:width$}{row}", std::mem::take(&mut label), width = extension.len() + 6))?;
         }
     }
-    Ok(Status::Success)
+    Ok(())
 }

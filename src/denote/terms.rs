@@ -221,7 +221,10 @@ impl Chain<'_> {
         let endomorphism = |kind| Morphism { source: state, target: state, kind };
         let again =
             compose(enter.source, [enter].into_iter().chain(steps).chain([endomorphism(MorphismKind::Bound(0))]));
-        self.steps.push(endomorphism(MorphismKind::Lfp(Box::new(self.branches(Type::bit(), exit, again)))));
+        self.steps.push(endomorphism(MorphismKind::Lfp(
+            Box::new(self.branches(Type::bit(), exit, again)),
+            Default::default(),
+        )));
         self.add(guard);
         Ok(())
     }

@@ -47,8 +47,12 @@ impl Diagram {
 
     /// The port graph. Vertex indices are a topological order.
     pub fn port_graph(&self, theory: &Theory) -> DiGraph<Vertex, Link> {
-        let mut ports =
-            PortGraph { graph: DiGraph::new(), types: self.wire_types(theory), reads: self.reads(), ends: Vec::new() };
+        self.port_graph_at(self.wire_types(theory))
+    }
+
+    /// The same, given the type of every wire.
+    pub fn port_graph_at(&self, types: Vec<Type>) -> DiGraph<Vertex, Link> {
+        let mut ports = PortGraph { graph: DiGraph::new(), types, reads: self.reads(), ends: Vec::new() };
         for wire in self.input_wires().iter() {
             let vertex = ports.graph.add_node(Vertex::Input(wire.index()));
             ports.produce(vertex, 0, wire);

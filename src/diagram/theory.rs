@@ -9,7 +9,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Node, Side, Site};
-use crate::lang::{BuiltIn, Callee, ClaimId, LawFile, Number, Op, OpId, OpKind, ProcId, Program, Qualifier, Type};
+use crate::lang::{
+    BuiltIn, Callee, ClaimId, LawFile, Name, Number, Op, OpId, OpKind, ProcId, Program, Qualifier, Type,
+};
 
 /// A box of a [`Theory`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,6 +48,8 @@ pub enum DefKind {
 #[derive(Clone, Debug)]
 pub struct Def {
     pub kind: DefKind,
+    /// The variable of an `lfp`, as it was written.
+    pub variable: Option<Name>,
     pub inputs: Box<[Type]>,
     pub outputs: Box<[Type]>,
     /// What the box unfolds to; a `Case` has arms instead. Recursive boxes denote the least solution.
@@ -364,6 +368,7 @@ impl Theory {
             let (recursive, loops, op_free, ops_total, pure, affine) = (false, true, true, true, false, false);
             self.defs.push(Def {
                 kind,
+                variable: None,
                 inputs,
                 outputs,
                 body: None,
@@ -377,6 +382,10 @@ impl Theory {
             });
         }
         (def, def == next)
+    }
+
+    pub(super) fn spell(&mut self, def: DefId, variable: Option<Name>) {
+        self.defs[def.index()].variable = variable;
     }
 
     pub(super) fn define(&mut self, def: DefId, body: Arc<Diagram>) {

@@ -64,9 +64,10 @@ impl<'a, 't> Morphisms<'a, 't> {
             MorphismKind::Copair(parts) => {
                 self.copair(wires[0], |this, side, summand| this.term(&parts[side], summand))
             }
-            MorphismKind::Lfp(body) => {
+            MorphismKind::Lfp(body, name) => {
                 let kind = self.bindings.next_lfp();
                 let (def, _) = self.sheet.theory.declare(kind, source.wires().to_vec(), target.wires().to_vec());
+                self.sheet.theory.spell(def, name.0.clone());
                 self.bound.push(def);
                 let body = self.diagram(body)?;
                 self.bound.pop();

@@ -8,7 +8,7 @@ use graphviz_rust::dot_structures::{Attribute, Edge, EdgeTy, Graph, GraphAttribu
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
 use super::scene::{Form, Pen, Point, Shape, number};
-use super::{DrawError, Picture};
+use super::{DrawError, Format, Picture};
 
 /// Old versions of Graphviz read no string over 16 kB, so a long wire is several edges.
 const CURVES_PER_EDGE: usize = 200;
@@ -29,12 +29,12 @@ impl Picture {
         for (index, shape) in self.scene.shapes.iter().enumerate() {
             stmts.push(Stmt::Node(Node::new(id(index), self.node(shape))));
         }
-        for stroke in &self.scene.strokes {
+        for (stroke, coat) in self.scene.coats() {
             for start in (0..stroke.points.len() - 1).step_by(3 * CURVES_PER_EDGE) {
                 let points = stroke.points[start..].iter().take(3 * CURVES_PER_EDGE + 1);
                 let points: Vec<String> = points.map(|&point| self.position(point)).collect();
                 let mut attributes = vec![attribute("pos", &points.join(" "))];
-                attributes.extend(if stroke.pen == Pen::WIRE { Vec::new() } else { pen(stroke.pen) });
+                attributes.extend(if coat == Pen::WIRE { Vec::new() } else { pen(coat) });
                 let [from, to] = stroke.ends.map(|end| Vertex::N(id(end)));
                 stmts.push(Stmt::Edge(Edge { ty: EdgeTy::Pair(from, to), attributes }));
             }
@@ -68,6 +68,10 @@ impl Picture {
             Form::Rounded => ("box", Some("filled,rounded")),
             Form::Circle => ("ellipse", Some("filled")),
             Form::Diamond => ("diamond", Some("filled")),
+            Form::Triangle(tip) => {
+                list.push(attribute("orientation", ["90", "0", "270", "180"][tip]));
+                ("triangle", Some("filled"))
+            }
         };
         let [width, height] = [shape.size.x, shape.size.y].map(|length| format!("{:.4}", length / 72.0));
         let pos = self.position(shape.centre);
@@ -79,7 +83,7 @@ impl Picture {
         list
     }
 
-    /// Runs Graphviz for one of its output formats.
+    /// Runs Graphviz for PNG or PDF.
     pub(super) fn through_graphviz(&self, format: &'static str) -> Result<Vec<u8>, DrawError> {
         let mut arguments = Vec::new();
         if format == "png" {
@@ -91,11 +95,18 @@ impl Picture {
     }
 }
 
-pub(super) fn run_graphviz(
-    dot: String,
-    format: &'static str,
-    mut arguments: Vec<String>,
-) -> Result<Vec<u8>, DrawError> {
+/// The contents of a file for a graph that has no coordinates.
+pub(super) fn laid_out_by_graphviz(dot: String, format: Format) -> Result<Vec<u8>, DrawError> {
+    match format {
+        Format::Dot => Ok(dot.into_bytes()),
+        Format::Tikz | Format::Tikzpicture => Err(DrawError::GraphAsTikz),
+        Format::Svg => run_graphviz(dot, "svg", Vec::new()),
+        Format::Pdf => run_graphviz(dot, "pdf", Vec::new()),
+        Format::Png => run_graphviz(dot, "png", vec!["-Gsize=60,60".into()]),
+    }
+}
+
+fn run_graphviz(dot: String, format: &'static str, mut arguments: Vec<String>) -> Result<Vec<u8>, DrawError> {
     arguments.push(format!("-T{format}"));
     let arguments = arguments.into_iter().map(CommandArg::Custom).collect();
     let mut bytes = graphviz_rust::exec_dot(dot, arguments).map_err(|error| {

@@ -3,7 +3,7 @@
 use graphviz_rust::dot_structures::{Edge, EdgeTy, Graph, GraphAttributes, Id, Node, NodeId, Stmt, Subgraph, Vertex};
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
-use super::dot::{attribute, attributes, run_graphviz};
+use super::dot::{attribute, attributes, laid_out_by_graphviz};
 use super::scene::Colour;
 use super::{DrawError, Format, MAX_FIGURES};
 use crate::diagram::Theory;
@@ -20,14 +20,7 @@ pub fn egraph(theory: &Theory, classes: &[Class], roots: &[&str], format: Format
     if classes.iter().map(|class| class.members.len()).sum::<usize>() > MAX_FIGURES / 10 {
         return Err(DrawError::LargeEGraph);
     }
-    let dot = dot(theory, classes, roots);
-    match format {
-        Format::Dot => Ok(dot.into_bytes()),
-        Format::Tikz => Err(DrawError::EGraphAsTikz),
-        Format::Svg => run_graphviz(dot, "svg", Vec::new()),
-        Format::Pdf => run_graphviz(dot, "pdf", Vec::new()),
-        Format::Png => run_graphviz(dot, "png", vec!["-Gsize=60,60".into()]),
-    }
+    laid_out_by_graphviz(dot(theory, classes, roots), format)
 }
 
 fn dot(theory: &Theory, classes: &[Class], roots: &[&str]) -> String {

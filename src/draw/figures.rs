@@ -1,7 +1,10 @@
 //! How each figure looks. Everything here flows along `x`; the finished scene is turned afterwards.
 
 use super::Direction;
-use super::scene::{Colour, Font, Form, Label, Pen, Point, Scene, Shape, Stroke, at};
+use super::gates::{Gate, ket, link};
+use super::net::Boxed;
+use super::scene::{Colour, Font, Form, Label, Pen, Point, Scene, Shape, Stroke, at, paint};
+use crate::lang::Glyph;
 
 /// The room that a wire needs below it, and half the least distance between wires.
 const HALF: f64 = 14.0;
@@ -41,6 +44,16 @@ impl Ruler {
         if self.direction == Direction::Right { at(width, height) } else { at(height, width) }
     }
 
+    /// The point that will lie at this offset from `centre` once the scene is turned.
+    pub fn upright(self, centre: Point, Point { x, y }: Point) -> Point {
+        let (x, y) = match self.direction {
+            Direction::Right => (x, y),
+            Direction::Down => (y, x),
+            Direction::Up => (-y, x),
+        };
+        at(centre.x + x, centre.y + y)
+    }
+
     /// A text whose first corner is at `corner`.
     pub fn text(self, label: Label, corner: Point) -> Shape {
         let size = self.extent(&label);
@@ -69,14 +82,70 @@ impl Ruler {
         piece
     }
 
-    /// An op or a procedure: rounded if it is affine, square if it may diverge.
-    pub fn boxed(self, name: &str, affine: bool, colours: Option<[u32; 2]>, ports: [usize; 2], lit: bool) -> Piece {
-        let label = Label::new(name, Font::Name);
+    /// An op or a procedure: rounded if it is affine and square if it may diverge, unless the file chose a shape.
+    pub fn boxed(self, boxed: &Boxed, ports: [usize; 2], lit: bool) -> Piece {
+        let label = boxed.label(lit);
         let (text, span) = (self.extent(&label), (ports[0].max(ports[1]).max(1) - 1) as f64 * self.pitch);
-        let size = at((text.x + 12.0).max(24.0), (text.y + 9.0).max(span + 22.0));
-        let (form, fill) = if affine { (Form::Rounded, Colour::AFFINE) } else { (Form::Square, Colour::PARTIAL) };
-        let [fill, colour] = colours.filter(|_| !lit).map_or([fill, label.colour], |colours| colours.map(Colour));
-        self.labelled(form, size, Some(Label { colour, ..label }), fill, ports, lit)
+        match boxed.glyph {
+            Glyph::Dot => {
+                let label = boxed.look.label.is_some().then_some(label).filter(|label| !label.text.is_empty());
+                let radius = if label.is_some() { (text.x.max(text.y) / 2.0 + 3.0).ceil() } else { 5.0 };
+                self.hub(Form::Circle, radius, label, boxed.fill(), ports, lit)
+            }
+            Glyph::Triangle => {
+                // The wide side has the wires, and the text sits near it.
+                let size = at(1.6 * text.x + 16.0, (2.0 * text.y + 8.0).max(span + 18.0));
+                let is_state = ports[1] > ports[0];
+                let form = Form::Triangle(if is_state { 0 } else { 2 });
+                let tip = ports[usize::from(!is_state)];
+                let mut piece =
+                    self.labelled(if tip > 1 { Form::Square } else { form }, size, None, boxed.fill(), ports, lit);
+                let x = if is_state { size.x - text.x / 2.0 - 4.0 } else { text.x / 2.0 + 4.0 };
+                piece.scene.shapes.push(Shape::bare(at(x, 0.0), text, Some(label)));
+                piece
+            }
+            Glyph::Cup | Glyph::Cap if ports[0] + ports[1] == 2 => {
+                let (half, pen) = (self.pitch / 2.0, if lit { Pen::LIT } else { Pen::WIRE });
+                let (mut piece, (open, shut)) =
+                    (self.blank(half, 0.0, ports), if ports[0] == 0 { (half, 0.0) } else { (0.0, half) });
+                piece.scene.shapes.push(Shape::bare(at(half / 2.0, 0.0), at(half, self.pitch), None));
+                piece.scene.strokes.push(Stroke::from(at(open, -half), pen).turn(at(shut, 0.0)).veer(at(open, half)));
+                piece
+            }
+            _ => {
+                let size = at((text.x + 12.0).max(24.0), (text.y + 9.0).max(span + 22.0));
+                self.labelled(boxed.form(), size, Some(label), boxed.fill(), ports, lit)
+            }
+        }
+    }
+
+    /// `|0⟩`.
+    pub fn ket(self, lit: bool) -> Piece {
+        let (label, size) =
+            (Label { colour: if lit { Colour::LIT } else { Colour::INK }, ..ket() }, self.extent(&ket()));
+        let mut piece = self.blank(size.x + 3.0, size.y, [0, 1]);
+        piece.scene.shapes.push(Shape::bare(at(size.x / 2.0, 0.0), size, Some(label)));
+        piece
+    }
+
+    /// A gate on neighbouring wires. `outs` are the outputs that go on, and `pens` are those of the inputs.
+    pub fn gate(self, gate: &Gate, outs: &[usize], pens: &[Pen], lit: bool) -> Piece {
+        let sizes = Vec::from_iter(gate.marks.iter().map(|mark| mark.size(self)));
+        let widest = sizes.iter().fold(at(8.0, 0.0), |most, size| at(most.x.max(size.x), most.y.max(size.y)));
+        let spread = Ruler { pitch: self.pitch.max(2.0 * (widest.y / 2.0 + 3.0).ceil()), ..self };
+        let mut piece = spread.blank(widest.x, spread.pitch * (sizes.len() - 1) as f64 + widest.y, [sizes.len(), 0]);
+        piece.outs = outs.iter().map(|&port| piece.ins[gate.through[port]]).collect();
+        let mut shapes = Vec::new();
+        for ((mark, size), (&y, &pen)) in gate.marks.iter().zip(sizes).zip(piece.ins.iter().zip(pens)) {
+            let (shape, margin) =
+                (mark.draw(self, at(widest.x / 2.0, y), lit, &mut piece.scene), (widest.x - size.x) / 2.0);
+            let stubs = [Some(0.0), piece.outs.contains(&y).then_some(widest.x - margin)].into_iter().flatten();
+            let stub = |x| Stroke { ends: [shape; 2], ..Stroke::from(at(x, y), pen).line(at(x + margin, y)) };
+            piece.scene.strokes.extend(stubs.filter(|_| margin > 0.0).map(stub));
+            shapes.push((shape, pen));
+        }
+        link(&mut piece.scene, shapes);
+        piece
     }
 
     /// A literal value.
@@ -108,16 +177,34 @@ impl Ruler {
             (Form::Circle, _) => (7.0, Colour::PAPER),
             _ => (10.0, Colour::PARTIAL),
         };
-        let reach = |count: usize| if count > 1 { (10.0 + 4.0 * count as f64).min(40.0) } else { radius };
+        self.hub(form, radius, text.map(|text| Label::new(text, Font::Mark)), fill, ports, lit)
+    }
+
+    fn hub(self, form: Form, radius: f64, label: Option<Label>, fill: Colour, ports: [usize; 2], lit: bool) -> Piece {
+        let reach =
+            |count: usize| if count > 1 { (8.0 + 4.0 * count as f64).min(40.0).max(radius + 6.0) } else { radius };
         let (centre, length) = (reach(ports[0]), reach(ports[0]) + reach(ports[1]));
         let (mut piece, (pen, fill)) = (self.blank(length, 2.0 * radius, ports), paint(lit, Pen::WIRE, fill));
         let shape = Shape::new(form, at(centre, 0.0), at(2.0 * radius, 2.0 * radius), pen, fill);
-        piece.scene.shapes.push(Shape { label: text.map(|text| Label::new(text, Font::Mark)), ..shape });
+        piece.scene.shapes.push(Shape { label, ..shape });
         for (x, ys) in [(0.0, &piece.ins), (length, &piece.outs)].into_iter().filter(|side| side.1.len() > 1) {
             for &y in ys {
                 let leg = Stroke::from(at(x, y), Pen::WIRE);
                 piece.scene.strokes.push(if y == 0.0 {
                     leg.line(at(centre + radius.copysign(x - centre), 0.0))
+                } else if y.abs() < radius + 4.0 || piece.ins.len().min(piece.outs.len()) > 1 {
+                    // Legs that came in from above would run into each other, or into the shape.
+                    let slant = radius * std::f64::consts::FRAC_1_SQRT_2;
+                    let end = at(centre + slant.copysign(x - centre), slant.copysign(y));
+                    Stroke {
+                        points: vec![
+                            at(x, y),
+                            at((x + end.x) / 2.0, y),
+                            at((x + 3.0 * end.x) / 4.0, (y + end.y) / 2.0),
+                            end,
+                        ],
+                        ..leg
+                    }
                 } else {
                     leg.turn(at(centre, radius.copysign(y)))
                 });
@@ -173,9 +260,18 @@ impl Ruler {
     }
 
     /// A loop or a fixpoint around its body. The guard of a loop is marked where it enters and leaves.
-    pub fn frame(self, body: Piece, title: &str, guard: Option<usize>, lit: bool) -> Piece {
+    /// `rounds` pairs each output of a loop with the input that it becomes.
+    pub fn frame(
+        self,
+        mut body: Piece,
+        title: &str,
+        guard: Option<usize>,
+        rounds: &[(usize, usize)],
+        lit: bool,
+    ) -> Piece {
         let (pen, fill) = paint(lit, Pen { width: 1.3, ..Pen::FRAME }, Colour::LOOP);
-        let length = body.length + 1.5 * INSET;
+        let length =
+            body.length + 1.5 * INSET + if rounds.is_empty() { 0.0 } else { 2.0 * feed_back(&mut body, rounds) };
         let mut piece =
             self.panel(body, Some(title), length, Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), pen, fill));
         for centre in guard.into_iter().flat_map(|port| [at(0.0, piece.ins[port]), at(piece.length, piece.outs[port])])
@@ -222,8 +318,8 @@ impl Ruler {
     }
 
     /// A call with a sheet for each of its brackets. The wires outside stop at its edge, since they carry other types.
-    pub fn functor(self, name: &str, affine: bool, brackets: Vec<Piece>, ports: [usize; 2], lit: bool) -> Piece {
-        let title = Label::new(name, Font::Name);
+    pub fn functor(self, boxed: &Boxed, brackets: Vec<Piece>, ports: [usize; 2], lit: bool) -> Piece {
+        let title = boxed.label(lit);
         let text = self.extent(&title);
         let length = brackets.iter().map(|sheet| sheet.length + INSET).fold(text.x.max(20.0), f64::max);
         let paper = Shape::new(Form::Square, at(0.0, 0.0), at(0.0, 0.0), Pen::FAINT, Colour::PAPER);
@@ -232,8 +328,7 @@ impl Ruler {
         let band = text.y + 6.0;
         let stack = sheets.iter().map(|sheet| sheet.bottom - sheet.top + 6.0).sum::<f64>() + band;
         let breadth = stack.max((ports[0].max(ports[1]).max(1) - 1) as f64 * self.pitch + 22.0);
-        let (form, fill) = if affine { (Form::Rounded, Colour::AFFINE) } else { (Form::Square, Colour::PARTIAL) };
-        let mut piece = self.labelled(form, at(length + 2.0 * INSET, breadth), None, fill, ports, lit);
+        let mut piece = self.labelled(boxed.form(), at(length + 2.0 * INSET, breadth), None, boxed.fill(), ports, lit);
         piece.scene.shapes.push(self.text(title, at(INSET, 3.0 - breadth / 2.0)));
         let mut edge = band - stack / 2.0;
         for sheet in sheets {
@@ -251,6 +346,39 @@ impl Ruler {
     }
 }
 
-fn paint(lit: bool, pen: Pen, fill: Colour) -> (Pen, Colour) {
-    if lit { (Pen::LIT, Colour::LIT_FILL) } else { (pen, fill) }
+impl Piece {
+    /// Gives the strokes that carry on a wire from a port that wire's pen.
+    pub fn continuing(mut self, [ins, outs]: &[Vec<Pen>; 2]) -> Piece {
+        let ports = self.ins.iter().zip(ins).map(|(&y, pen)| (at(0.0, y), pen));
+        let ports = ports.chain(self.outs.iter().zip(outs).map(|(&y, pen)| (at(self.length, y), pen)));
+        for (port, &pen) in ports.filter(|port| *port.1 != Pen::WIRE) {
+            let meets = |stroke: &&mut Stroke| [stroke.points.first(), stroke.points.last()].contains(&Some(&port));
+            self.scene.strokes.iter_mut().filter(|it| it.pen == Pen::WIRE).filter(meets).for_each(|it| it.pen = pen);
+        }
+        self
+    }
+}
+
+/// Leads each output of a loop's body back to its input, over the body or under it. Returns the room that this takes at each end.
+fn feed_back(body: &mut Piece, rounds: &[(usize, usize)]) -> f64 {
+    const RADIUS: f64 = 6.0;
+    const LANE: f64 = 5.0;
+    let (count, [top, bottom]) = (rounds.len(), [body.top - 4.0, body.bottom + 4.0]);
+    for &(from, to) in rounds {
+        let (lane, up) = if 2 * from < count { (from as f64, -1.0) } else { ((count - 1 - from) as f64, 1.0) };
+        let y = if up < 0.0 { top } else { bottom } + up * LANE * lane;
+        let ([left, right], [start, end]) =
+            ([-LANE * lane, body.length + LANE * lane], [body.outs[from], body.ins[to]]);
+        let back = Stroke::from(at(right, start), Pen::FRAME).turn(at(right + RADIUS, start + up * RADIUS));
+        let back = back.line(at(right + RADIUS, y - up * RADIUS)).veer(at(right, y)).line(at(left, y));
+        let back = back
+            .turn(at(left - RADIUS, y - up * RADIUS))
+            .line(at(left - RADIUS, end + up * RADIUS))
+            .veer(at(left, end));
+        let tip = at(body.length / 2.0 - 2.0, y);
+        let arrow = Stroke::from(at(tip.x + 5.0, y - 2.3), Pen::FRAME).line(tip).line(at(tip.x + 5.0, y + 2.3));
+        body.scene.strokes.extend([back, arrow]);
+        (body.top, body.bottom) = (body.top.min(y), body.bottom.max(y + 4.0));
+    }
+    RADIUS + LANE * count.div_ceil(2) as f64
 }

@@ -5,9 +5,9 @@
 
 use super::align::{Grid, Tie};
 use super::figures::{Piece, Ruler};
-use super::net::{Cord, Figure, Net};
+use super::net::{Figure, Net};
 use super::order::{Slot, columns};
-use super::scene::{Form, Pen, Scene, Stroke, at};
+use super::scene::{Form, Scene, Stroke, at};
 use super::{DrawError, Ends, MAX_SLOTS};
 use crate::diagram::Side;
 use crate::stack::deep;
@@ -18,6 +18,7 @@ const LEAD: f64 = 6.0;
 /// Lays out the nets of one picture.
 pub struct Layout {
     ruler: Ruler,
+    shows_types: bool,
     room: usize,
 }
 
@@ -29,14 +30,13 @@ struct Placed {
 }
 
 impl Layout {
-    pub fn new(ruler: Ruler) -> Layout {
-        Layout { ruler, room: MAX_SLOTS }
+    pub fn new(ruler: Ruler, shows_types: bool) -> Layout {
+        Layout { ruler, shows_types, room: MAX_SLOTS }
     }
 
     /// The whole net as one piece.
     pub fn net(&mut self, mut net: Net, names: &Ends) -> Result<Piece, DrawError> {
         let columns = columns(&mut net, &mut self.room)?;
-        let labelled: Vec<bool> = net.cords.iter().map(|cord| is_labelled(&net, cord)).collect();
         let (mut grid, mut placed) = (Grid::default(), Vec::new());
         for column in columns {
             let first = placed.len();
@@ -51,7 +51,7 @@ impl Layout {
         }
         constrain(&mut grid, &net, &placed);
         placed.iter_mut().zip(grid.solve()).for_each(|(placed, y)| placed.y = y as f64);
-        Ok(self.assemble(&net, &labelled, &grid, placed))
+        Ok(self.assemble(&net, &grid, placed))
     }
 
     /// Draws a part. A frame's contents are moved out of the net, after their edges are ordered as its ports are.
@@ -60,6 +60,7 @@ impl Layout {
         let (ports, lit) = ([part.ins.len(), part.outs.len()], part.lit);
         let ins: Vec<usize> = part.ins.iter().map(|&cord| net.cords[cord].to.index).collect();
         let outs: Vec<usize> = part.outs.iter().map(|&cord| net.cords[cord].from.index).collect();
+        let pens = [&part.ins, &part.outs].map(|cords| Vec::from_iter(cords.iter().map(|&cord| net.cords[cord].pen)));
         let first = ins.iter().position(|&port| port == 0);
         let mut inside = |inner: &mut Net| {
             let mut inner = std::mem::take(inner);
@@ -71,10 +72,12 @@ impl Layout {
             self.net(inner, unnamed)
         };
         let name = |names: &'_ [String], position: usize| names.get(position).cloned();
-        Ok(match &mut part.figure {
+        let piece = match &mut part.figure {
             Figure::Input(position) => ruler.end(name(&names.inputs, *position).as_deref(), true),
             Figure::Output(position) => ruler.end(name(&names.outputs, *position).as_deref(), false),
-            Figure::Box { name, affine, colours } => ruler.boxed(name, *affine, *colours, ports, lit),
+            Figure::Box(boxed) => ruler.boxed(boxed, ports, lit),
+            Figure::Gate { gate, .. } => ruler.gate(gate, &outs, &pens[0], lit),
+            Figure::Ket => ruler.ket(lit),
             Figure::Constant(text) => ruler.constant(text, lit),
             Figure::Inject(side) => ruler.mark(Form::Circle, Some(["L", "R"][*side]), ports, lit),
             Figure::Assume(side) => ruler.mark(Form::Diamond, Some(["L", "R"][*side]), ports, lit),
@@ -82,20 +85,26 @@ impl Layout {
             Figure::Fold => ruler.wedge(true, ports, lit),
             Figure::Unfold => ruler.wedge(false, ports, lit),
             Figure::Discard => ruler.ground(),
-            Figure::While(body) => ruler.frame(inside(body)?, "while", first, lit),
-            Figure::Lfp { name, body } => ruler.frame(inside(body)?, &format!("lfp {name}"), None, lit),
-            Figure::Functor { name, affine, brackets } => {
+            Figure::While(body) => {
+                let places = rustc_hash::FxHashMap::from_iter(ins.iter().zip(0..));
+                let rounds =
+                    Vec::from_iter(outs.iter().enumerate().filter_map(|(at, port)| Some((at, *places.get(port)?))));
+                ruler.frame(inside(body)?, "while", first, &rounds, lit)
+            }
+            Figure::Lfp { name, body } => ruler.frame(inside(body)?, &format!("lfp {name}"), None, &[], lit),
+            Figure::Functor { boxed, brackets } => {
                 let brackets = brackets.iter_mut().map(|inner| self.net(std::mem::take(inner), unnamed));
-                ruler.functor(name, *affine, brackets.collect::<Result<_, _>>()?, ports, lit)
+                ruler.functor(boxed, brackets.collect::<Result<_, _>>()?, ports, lit)
             }
             Figure::Case { arms, titles } => {
                 let arms = [inside(&mut arms[Side::Left])?, inside(&mut arms[Side::Right])?];
                 ruler.case(arms, titles.each_ref().map(String::as_str), ports[0], first.unwrap_or(0), lit)
             }
-        })
+        };
+        Ok(piece.continuing(&pens))
     }
 
-    fn assemble(&self, net: &Net, labelled: &[bool], grid: &Grid, mut placed: Vec<Placed>) -> Piece {
+    fn assemble(&self, net: &Net, grid: &Grid, mut placed: Vec<Placed>) -> Piece {
         let mut whole = Piece {
             top: placed.iter().map(|slot| slot.y + slot.piece.top).reduce(f64::min).unwrap_or(0.0),
             bottom: placed.iter().map(|slot| slot.y + slot.piece.bottom).reduce(f64::max).unwrap_or(8.0),
@@ -130,8 +139,9 @@ impl Layout {
                 end = end.max(exit + LEAD);
                 for (&cord, port) in net.parts[part].outs.iter().zip(&piece.outs) {
                     let start = at(exit, *y + port);
-                    wires[cord] = Some((Stroke { ends: [anchor; 2], ..Stroke::from(start, Pen::WIRE) }, start.y));
-                    if labelled[cord] {
+                    wires[cord] =
+                        Some((Stroke { ends: [anchor; 2], ..Stroke::from(start, net.cords[cord].pen) }, start.y));
+                    if self.shows_types && net.cords[cord].is_labelled {
                         let label = net.cords[cord].label.clone();
                         let size = self.ruler.extent(&label);
                         scene.shapes.push(self.ruler.text(label, at(exit + LEAD, start.y - size.y - 2.5)));
@@ -148,15 +158,6 @@ impl Layout {
             x = end.ceil();
         }
         Piece { scene, ..whole }
-    }
-}
-
-/// Whether a wire shows its type. It does not where that would only repeat what is next to it.
-fn is_labelled(net: &Net, cord: &Cord) -> bool {
-    match [cord.from, cord.to].map(|port| &net.parts[port.part].figure) {
-        [Figure::Copy | Figure::While(_) | Figure::Lfp { .. }, _] | [Figure::Inject(_), Figure::Fold] => false,
-        [Figure::Input(_), _] => !net.continued,
-        _ => true,
     }
 }
 

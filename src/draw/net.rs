@@ -5,15 +5,49 @@ use std::collections::BTreeSet;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scene::{Font, Label};
-use super::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures};
-use crate::diagram::{Def, DefId, DefKind, Diagram, Gen, Node, Side, Theory, Vertex, Wire};
-use crate::lang::{DataConstructor, Type, TypeKind};
+use super::gates::{Gate, gate};
+use super::rebinding::{Plain, plain, trimmed};
+use super::scene::{Colour, Font, Form, Label, Pen};
+use super::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures, look, written};
+use crate::diagram::{Def, DefId, DefKind, Diagram, Gen, Link, Node, Side, Theory, Vertex, Wire};
+use crate::lang::{BuiltIn, DataConstructor, Glyph, Look, Type, TypeKind};
 use crate::readback::{Literal, alternatives, box_name, constructed, dissolve, lfp_name, literals};
 use crate::stack::deep;
 
 /// The most nodes that are visited for one picture. A numeral is one figure and many nodes.
 const MAX_NODES: usize = 100 * MAX_FIGURES;
+
+/// An op, a procedure or a constructor.
+#[derive(Debug)]
+pub struct Boxed {
+    pub name: String,
+    pub affine: bool,
+    pub glyph: Glyph,
+    pub look: Look,
+}
+
+impl Boxed {
+    fn new(name: String, affine: bool, look: Option<&Look>) -> Boxed {
+        let look = look.cloned().unwrap_or_default();
+        Boxed { name, affine, glyph: look.glyph.unwrap_or(Glyph::Box), look }
+    }
+
+    pub fn form(&self) -> Form {
+        if self.affine { Form::Rounded } else { Form::Square }
+    }
+
+    /// A shape that the file chose is white, unless it chose a colour too.
+    pub fn fill(&self) -> Colour {
+        let usual = if self.affine { Colour::AFFINE } else { Colour::PARTIAL };
+        self.look.fill.map_or(if self.look.glyph.is_some() { Colour::PAPER } else { usual }, Colour)
+    }
+
+    pub fn label(&self, lit: bool) -> Label {
+        let is_dark = self.look.fill.is_some_and(|rgb| 3 * (rgb >> 16) + 6 * (rgb >> 8 & 255) + (rgb & 255) < 1100);
+        let ink = self.look.ink.map(Colour).or(is_dark.then_some(Colour::PAPER)).filter(|_| !lit);
+        Label { colour: ink.unwrap_or(Colour::INK), ..written(&self.name, Some(&self.look)) }
+    }
+}
 
 #[derive(Debug)]
 pub enum Figure {
@@ -21,12 +55,12 @@ pub enum Figure {
     Input(usize),
     /// The output at this position.
     Output(usize),
-    Box {
+    Box(Boxed),
+    Gate {
         name: String,
-        affine: bool,
-        /// The colours of the box and of its name, if the file chose them.
-        colours: Option<[u32; 2]>,
+        gate: Gate,
     },
+    Ket,
     Constant(String),
     Inject(Side),
     Assume(Side),
@@ -41,8 +75,7 @@ pub enum Figure {
     While(Box<Net>),
     /// A call with brackets, as a functor box around their contents.
     Functor {
-        name: String,
-        affine: bool,
+        boxed: Boxed,
         brackets: Vec<Net>,
     },
     Lfp {
@@ -94,6 +127,9 @@ pub struct Cord {
     pub to: Port,
     pub ty: Type,
     pub label: Label,
+    /// Its type is not evident from what it comes out of.
+    pub is_labelled: bool,
+    pub pen: Pen,
 }
 
 /// Parts are in an order in which they can run.
@@ -104,8 +140,6 @@ pub struct Net {
     /// The parts on the two edges, in the order in which they are drawn.
     pub inputs: Vec<usize>,
     pub outputs: Vec<usize>,
-    /// Its input wires continue wires that already show their types.
-    pub continued: bool,
 }
 
 impl Net {
@@ -152,8 +186,29 @@ impl Net {
             .map(|ends| pairs.iter().filter_map(|&(upper, lower)| ends[upper].zip(ends[lower])).collect())
     }
 
+    /// Labels the wires whose types are new: those of the first `new` inputs, and those that change on their way through a part.
+    fn label(&mut self, new: usize, is_evident: impl Fn(Type) -> bool) {
+        for part in &self.parts {
+            let same = part.threads.iter().filter(|(before, after)| self.cords[*before].ty == self.cords[*after].ty);
+            let same = FxHashSet::from_iter(same.map(|thread| thread.1));
+            for &out in &part.outs {
+                let cord = &mut self.cords[out];
+                cord.is_labelled = !is_evident(cord.ty)
+                    && match (&part.figure, &self.parts[cord.to.part].figure) {
+                        (Figure::Copy | Figure::While(_), _) | (Figure::Inject(_), Figure::Fold) => false,
+                        (Figure::Input(position), _) => *position < new,
+                        (Figure::Constant(_), _) => cord.ty != Type::bit(),
+                        _ => !same.contains(&out),
+                    };
+            }
+        }
+    }
+
     fn threads(&self, part: &NetPart) -> Vec<(usize, usize)> {
         let mut from: Vec<Option<usize>> = vec![None; part.outs.len()];
+        if let Figure::Gate { gate, .. } = &part.figure {
+            return part.outs.iter().map(|&out| (part.ins[gate.through[self.cords[out].from.index]], out)).collect();
+        }
         if let Figure::Case { arms, .. } = &part.figure {
             for arm in arms.iter() {
                 let shift = |input: usize| (input + part.ins.len()).saturating_sub(arm.inputs.len());
@@ -201,16 +256,19 @@ impl<'a> Weaver<'a> {
         }
     }
 
-    /// The widest type that any cord so far carries.
-    pub fn widest_label(&self) -> f64 {
-        self.labels.values().map(Label::width).fold(0.0, f64::max)
+    /// The widest type that a cord so far may show. In a picture with only one type, none does.
+    pub fn widest_label(&self) -> Option<f64> {
+        let shown = self.labels.iter().filter(|label| !self.is_evident(*label.0));
+        (self.labels.len() > 1).then(|| shown.map(|label| label.1.width()).fold(0.0, f64::max))
     }
 
-    /// The net of a diagram. With `opened`, its own calls are framed even if procedures are boxed.
-    pub fn net(&mut self, diagram: &Diagram, lit: &[usize], opened: bool) -> Result<Net, DrawError> {
-        if self.depth > MAX_DEPTH {
-            return Err(DrawError::TooDeep);
-        }
+    /// In a quantum program, the line of a wire tells a qubit from a bit.
+    fn is_evident(&self, ty: Type) -> bool {
+        self.theory.program().qubit.is_some_and(|qubit| ty == qubit || ty == Type::bit())
+    }
+
+    /// The diagram without the boxes that are drawn as their contents, and which of its nodes are highlighted.
+    pub fn flat(&mut self, diagram: &Diagram, lit: &[usize]) -> Result<(Diagram, Vec<bool>), DrawError> {
         let inline = self.procedures == Procedures::Inline;
         let chosen = |def: &Def| match def.kind {
             DefKind::Proc(..) => inline && !def.recursive,
@@ -218,15 +276,35 @@ impl<'a> Weaver<'a> {
         };
         let (diagram, origins) = dissolve(self.theory, diagram, &chosen, &mut self.room).ok_or(DrawError::TooLarge)?;
         let lit = FxHashSet::from_iter(lit);
-        let lit = origins.iter().map(|origin| lit.contains(origin)).collect();
-        self.depth += 1;
-        let net = deep(|| self.weave(&diagram, lit, opened));
-        self.depth -= 1;
-        net
+        Ok((diagram, origins.iter().map(|origin| lit.contains(origin)).collect()))
     }
 
-    fn weave(&mut self, diagram: &Diagram, mut lit: Vec<bool>, opened: bool) -> Result<Net, DrawError> {
-        let (graph, literals) = (diagram.port_graph(self.theory), literals(diagram));
+    /// The net of a diagram. With `opened`, its own calls are framed even if procedures are boxed.
+    pub fn net(&mut self, diagram: &Diagram, lit: &[usize], opened: bool) -> Result<Net, DrawError> {
+        self.inner_net(diagram, lit, opened, (diagram.inputs().len(), false))
+    }
+
+    /// Only the first `new` inputs are not wires from outside, whose types are known.
+    fn inner_net(
+        &mut self,
+        diagram: &Diagram,
+        lit: &[usize],
+        opened: bool,
+        (new, is_arm): (usize, bool),
+    ) -> Result<Net, DrawError> {
+        if self.depth > MAX_DEPTH {
+            return Err(DrawError::TooDeep);
+        }
+        let (diagram, lit) = self.flat(diagram, lit)?;
+        self.depth += 1;
+        let mut net = deep(|| self.weave(plain(self.theory, &diagram, &lit, is_arm), opened))?;
+        self.depth -= 1;
+        net.label(new, |ty| self.is_evident(ty));
+        Ok(net)
+    }
+
+    fn weave(&mut self, Plain { ref diagram, types, mut lit }: Plain, opened: bool) -> Result<Net, DrawError> {
+        let (graph, literals) = (diagram.port_graph_at(types), literals(diagram));
         let literal = |vertex: Vertex| match vertex {
             Vertex::Node(index, generator) if generator.is_constructor() => {
                 literals[diagram.node(index).outputs.at(0).index()]
@@ -270,11 +348,20 @@ impl<'a> Weaver<'a> {
                 lit[next] |= lit[index];
                 continue;
             }
+            // A bit that has controlled a gate just ends there.
+            let is_spent = |edge: petgraph::graph::EdgeReference<Link>| {
+                let source = part_of[edge.source().index()].map(|part: usize| &net.parts[part].figure);
+                edge.weight().ty == Type::bit()
+                    && matches!(source, Some(Figure::Gate { gate, .. }) if gate.marks.len() > 1)
+            };
+            if graph[vertex] == Vertex::Discard && graph.edges_directed(vertex, petgraph::Incoming).all(is_spent) {
+                continue;
+            }
             let constant = literal(graph[vertex]).filter(|_| whole[vertex.index()]).and_then(Literal::text);
             let figure = match (graph[vertex], constant) {
                 _ if name.is_some() => match name.unwrap_or_default() {
                     (name, true) => Figure::Constant(name),
-                    (name, false) => Figure::Box { name, affine: true, colours: None },
+                    (name, false) => Figure::Box(Boxed::new(name, true, None)),
                 },
                 (_, Some(text)) => Figure::Constant(text),
                 (Vertex::Input(position), _) => Figure::Input(position),
@@ -315,11 +402,14 @@ impl<'a> Weaver<'a> {
             net.parts[from].outs.push(net.cords.len());
             net.parts[to].ins.push(net.cords.len());
             let (from, to) = (Port { part: from, index: link.from }, Port { part: to, index: link.to });
-            net.cords.push(Cord { from, to, ty: link.ty, label: self.label(link.ty) });
+            let pen = if link.ty == Type::bit() && program.is_quantum() { Pen::BIT } else { Pen::WIRE };
+            net.cords.push(Cord { from, to, ty: link.ty, label: self.label(link.ty), is_labelled: false, pen });
         }
         for index in 0..net.parts.len() {
             net.parts[index].ins.sort_by_key(|&cord| net.cords[cord].to.index);
-            net.parts[index].outs.sort_by_key(|&cord| net.cords[cord].from.index);
+            let NetPart { figure, outs, .. } = &mut net.parts[index];
+            let line = |port: usize| if let Figure::Gate { gate, .. } = &figure { gate.through[port] } else { port };
+            outs.sort_by_key(|&cord| line(net.cords[cord].from.index));
             net.parts[index].threads = net.threads(&net.parts[index]);
             net.parts[index].precedences = net.parts[index].wanted_order();
         }
@@ -340,24 +430,25 @@ impl<'a> Weaver<'a> {
     }
 
     fn framed(&mut self, body: &Diagram) -> Result<Box<Net>, DrawError> {
-        Ok(Box::new(Net { continued: true, ..self.net(body, &[], false)? }))
+        self.inner_net(body, &[], false, (0, false)).map(Box::new)
     }
 
     fn figure(&mut self, diagram: &Diagram, node: Node, opened: bool) -> Result<Figure, DrawError> {
         let generator = node.generator;
         let (theory, program) = (self.theory, self.theory.program());
-        let colours = match (generator, &program.script) {
-            (Gen::Op(op), Some(script)) => script.colours.get(&op).copied(),
-            _ => None,
-        };
-        let boxed = |name: &str| Figure::Box { name: name.into(), affine: theory.is_affine(generator), colours };
+        if let Some(gate) = gate(theory, generator) {
+            return Ok(Figure::Gate { name: gate_name(theory, generator), gate });
+        } else if theory.built_in(generator) == Some(BuiltIn::Ket0) && look(theory, generator).is_none() {
+            return Ok(Figure::Ket);
+        }
+        let boxed = |name: &str| Boxed::new(name.into(), theory.is_affine(generator), look(theory, generator));
         let def = match generator {
             Gen::Inject(side, _) => return Ok(Figure::Inject(side)),
             Gen::Assume(side, _) => return Ok(Figure::Assume(side)),
             Gen::Fold(_) => return Ok(Figure::Fold),
             Gen::Unfold(_) => return Ok(Figure::Unfold),
-            Gen::Bottom(_) => return Ok(boxed("⊥")),
-            Gen::Op(op) => return Ok(boxed(program[op].label())),
+            Gen::Bottom(_) => return Ok(Figure::Box(boxed("⊥"))),
+            Gen::Op(op) => return Ok(Figure::Box(boxed(program[op].label()))),
             Gen::Box(def) => def,
         };
         let (name, framed) = match &theory[def].kind {
@@ -371,11 +462,15 @@ impl<'a> Weaver<'a> {
                     _ => if *ty == Type::bit() { ["ff", "tt"] } else { ["left", "right"] }.map(String::from),
                 };
                 let outer = std::mem::take(&mut self.remaining);
-                let left = self.net(left, &[], false)?;
+                let arm = |this: &mut Self, arm: &Diagram| {
+                    let summand = arm.inputs().len() + 1 - node.inputs.len();
+                    this.inner_net(&trimmed(theory, def, arm), &[], false, (summand, true))
+                };
+                let left = arm(self, left)?;
                 if constructors.len() > 2 {
                     self.remaining = (ty.summands().map(|summands| summands[1]), &constructors[1..]);
                 }
-                let arms = Box::new([left, self.net(right, &[], false)?]);
+                let arms = Box::new([left, arm(self, right)?]);
                 self.remaining = outer;
                 return Ok(Figure::Case { arms, titles });
             }
@@ -386,7 +481,8 @@ impl<'a> Weaver<'a> {
             DefKind::Op(..) | DefKind::Approximant(..) => (box_name(theory, None, def), false),
             DefKind::Lfp(..) | DefKind::Block(_) => {
                 let lfps = self.open.iter().filter(|&&outer| matches!(theory[outer].kind, DefKind::Lfp(..)));
-                (lfp_name(program, lfps.take_while(|&&outer| outer != def).count()), true)
+                let made_up = || lfp_name(program, lfps.take_while(|&&outer| outer != def).count());
+                (theory[def].variable.as_deref().map_or_else(made_up, String::from), true)
             }
         };
         match &theory[def].body {
@@ -400,10 +496,22 @@ impl<'a> Weaver<'a> {
                 Some((_, arguments)) => {
                     let brackets =
                         arguments.maps.iter().map(|map| self.net(map, &[], false)).collect::<Result<_, _>>()?;
-                    Ok(Figure::Functor { name, affine: theory.is_affine(generator), brackets })
+                    Ok(Figure::Functor { boxed: boxed(&name), brackets })
                 }
-                None => Ok(boxed(&name)),
+                None => Ok(Figure::Box(boxed(&name))),
             },
         }
     }
+}
+
+/// The name of a gate, with an `if` or an `unless` for each condition on it.
+fn gate_name(theory: &Theory, mut generator: Gen) -> String {
+    let mut conditions = String::new();
+    while let Some(DefKind::Case(_, arms)) = generator.def().map(|def| &theory[def].kind)
+        && let Some((side, node)) = Side::BOTH.into_iter().find_map(|side| Some((side, arms[side].actions().next()?)))
+    {
+        conditions += ["unless ", "if "][side];
+        generator = node.generator;
+    }
+    conditions + &super::name_of(theory, generator).unwrap_or_default()
 }

@@ -38,7 +38,7 @@ impl std::fmt::Display for Colour {
     }
 }
 
-/// What a text is, which decides how it is set. The face is always Times.
+/// What a text is, which decides how it is set. The face is Times, but in TikZ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Font {
     Name,
@@ -74,6 +74,8 @@ impl Font {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Label {
     pub text: String,
+    /// Its LaTeX, if that is not made from the text.
+    pub tex: Option<String>,
     pub font: Font,
     pub colour: Colour,
 }
@@ -85,7 +87,7 @@ impl Label {
         let mut letters = text.chars().filter(|letter| !letter.is_control());
         let mut text: String = letters.by_ref().take(most).collect();
         text.extend(letters.next().map(|_| '…'));
-        Label { text, font, colour: font.colour() }
+        Label { text, tex: None, font, colour: font.colour() }
     }
 
     /// The text, escaped for XML.
@@ -98,7 +100,8 @@ impl Label {
         let ems = |letter: char| match letter {
             ' ' | '.' | ',' | '\'' | 'i' | 'j' | 'l' | 't' => 0.29,
             '(' | ')' | '[' | ']' | 'f' | 'I' => 0.36,
-            'r' | 's' => 0.4,
+            'r' | 's' | '|' | '⟩' | '†' => 0.42,
+            'α'..='ω' => 0.6,
             'M' | 'W' => 0.95,
             'm' => 0.79,
             'w' | 'A'..='Z' | '+' | '=' => 0.73,
@@ -118,19 +121,29 @@ pub enum Form {
     Rounded,
     Circle,
     Diamond,
+    /// With its tip at this place of [`Shape::compass`].
+    Triangle(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pen {
     pub colour: Colour,
     pub width: f64,
+    pub is_double: bool,
 }
 
 impl Pen {
-    pub const WIRE: Pen = Pen { colour: Colour::INK, width: 1.0 };
-    pub const FAINT: Pen = Pen { colour: Colour::FAINT, width: 0.7 };
-    pub const FRAME: Pen = Pen { colour: Colour::MUTED, width: 0.8 };
-    pub const LIT: Pen = Pen { colour: Colour::LIT, width: 1.8 };
+    pub const WIRE: Pen = Pen { colour: Colour::INK, width: 1.0, is_double: false };
+    /// A classical wire in a quantum program.
+    pub const BIT: Pen = Pen { is_double: true, ..Pen::WIRE };
+    pub const FAINT: Pen = Pen { colour: Colour::FAINT, width: 0.7, is_double: false };
+    pub const FRAME: Pen = Pen { colour: Colour::MUTED, width: 0.8, is_double: false };
+    pub const LIT: Pen = Pen { colour: Colour::LIT, width: 1.8, is_double: false };
+}
+
+/// The pen and the fill of a shape that may be highlighted.
+pub fn paint(lit: bool, pen: Pen, fill: Colour) -> (Pen, Colour) {
+    if lit { (Pen::LIT, Colour::LIT_FILL) } else { (pen, fill) }
 }
 
 #[derive(Clone, Debug)]
@@ -155,6 +168,20 @@ impl Shape {
     /// The radius of a rounded corner, as Graphviz chooses it.
     pub fn radius(&self) -> f64 {
         if self.form == Form::Rounded { (self.size.x.min(self.size.y) / 3.0).min(12.0) } else { 0.0 }
+    }
+
+    /// The corners of a diamond or a triangle.
+    pub fn corners(&self) -> Option<Vec<Point>> {
+        let compass = self.compass();
+        let moved = |point: Point, by: Point| at(point.x + by.x - self.centre.x, point.y + by.y - self.centre.y);
+        match self.form {
+            Form::Diamond => Some(compass.into()),
+            Form::Triangle(tip) => {
+                let [tip, before, base, after] = [0, 1, 2, 3].map(|turn| compass[(tip + turn) % 4]);
+                Some(vec![tip, moved(base, before), moved(base, after)])
+            }
+            _ => None,
+        }
     }
 
     /// The middles of the four sides, which are the corners of a diamond.
@@ -204,6 +231,13 @@ impl Stroke {
         self.points.extend([at(from.x + 0.6 * (to.x - from.x), from.y), at(to.x, to.y + 0.6 * (from.y - to.y)), to]);
         self
     }
+
+    /// A quarter turn that leaves across the flow and arrives along it.
+    pub fn veer(mut self, to: Point) -> Stroke {
+        let from = self.last();
+        self.points.extend([at(from.x, from.y + 0.6 * (to.y - from.y)), at(to.x + 0.6 * (from.x - to.x), to.y), to]);
+        self
+    }
 }
 
 /// Shapes are painted in order, and strokes over them.
@@ -214,6 +248,15 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// The strokes in the order of painting, with each double line as a broad one and a narrow blank one over it.
+    pub fn coats(&self) -> impl Iterator<Item = (&Stroke, Pen)> {
+        let (doubles, singles): (Vec<_>, Vec<_>) = self.strokes.iter().partition(|stroke| stroke.pen.is_double);
+        let coats = [Pen { width: 3.0, ..Pen::WIRE }, Pen { colour: Colour::PAPER, width: 1.4, ..Pen::WIRE }];
+        let doubles =
+            coats.into_iter().flat_map(move |pen| doubles.clone().into_iter().map(move |stroke| (stroke, pen)));
+        doubles.chain(singles.into_iter().map(|stroke| (stroke, stroke.pen)))
+    }
+
     fn map(&mut self, change: impl Fn(Point) -> Point) {
         let centres = self.shapes.iter_mut().map(|shape| &mut shape.centre);
         for point in centres.chain(self.strokes.iter_mut().flat_map(|stroke| &mut stroke.points)) {
@@ -238,7 +281,12 @@ impl Scene {
             Direction::Down => self.map(|point| at(point.y, point.x)),
             Direction::Up => self.map(|point| at(point.y, -point.x)),
         }
-        self.shapes.iter_mut().for_each(|shape| shape.size = at(shape.size.y, shape.size.x));
+        for shape in &mut self.shapes {
+            shape.size = at(shape.size.y, shape.size.x);
+            if let Form::Triangle(tip) = &mut shape.form {
+                *tip = (*tip + if direction == Direction::Down { 1 } else { 3 }) % 4;
+            }
+        }
     }
 
     /// Moves the scene so that it starts `margin` from the origin, and returns its size with that margin all round.

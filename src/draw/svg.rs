@@ -1,4 +1,4 @@
-//! A picture as an `<svg>` element for a web page. It needs no Graphviz, and has no ids, so a page can hold many.
+//! A picture as SVG. It needs no Graphviz, and has no ids, so a page can hold many.
 
 use super::Picture;
 use super::scene::{Form, Label, Pen, Point, Shape, number};
@@ -6,21 +6,31 @@ use super::scene::{Form, Label, Pen, Point, Shape, number};
 impl Picture {
     /// The picture as an `<svg>` element.
     pub fn inline_svg(&self) -> String {
+        self.svg_on("")
+    }
+
+    /// The picture as a file, on white.
+    pub(super) fn svg(&self) -> String {
+        let svg = self.svg_on("<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n");
+        format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{svg}")
+    }
+
+    fn svg_on(&self, background: &str) -> String {
         let (width, height) = (number(self.size.x), number(self.size.y));
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{width}pt\" height=\"{height}pt\" \
-             viewBox=\"0 0 {width} {height}\" font-family=\"Times,'Times New Roman',serif\" text-anchor=\"middle\">\n"
+             viewBox=\"0 0 {width} {height}\" font-family=\"Times,'Times New Roman',serif\" text-anchor=\"middle\">\n{background}"
         );
         for shape in &self.scene.shapes {
             svg.extend(outline(shape));
             svg.extend(shape.label.as_ref().map(|label| text(label, shape.centre)));
         }
-        for run in self.scene.strokes.chunk_by(|a, b| a.pen == b.pen) {
-            let curves = run.iter().filter(|stroke| stroke.points.len() > 1);
+        for run in Vec::from_iter(self.scene.coats()).chunk_by(|a, b| a.1 == b.1) {
+            let curves = run.iter().map(|coat| coat.0).filter(|stroke| stroke.points.len() > 1);
             let path: String = curves
                 .map(|stroke| format!("M{}C{}", points(&stroke.points[..1]), points(&stroke.points[1..])))
                 .collect();
-            svg += &format!("<path d=\"{path}\" fill=\"none\" {}/>\n", pen(run[0].pen));
+            svg += &format!("<path d=\"{path}\" fill=\"none\" {}/>\n", pen(run[0].1));
         }
         svg + "</svg>\n"
     }
@@ -31,7 +41,7 @@ fn outline(shape: &Shape) -> Option<String> {
     let element = match shape.form {
         Form::Bare => return None,
         Form::Circle => format!("circle cx=\"{}\" cy=\"{}\" r=\"{}\"", number(x), number(y), number(size.x / 2.0)),
-        Form::Diamond => format!("polygon points=\"{}\"", points(&shape.compass())),
+        Form::Diamond | Form::Triangle(_) => format!("polygon points=\"{}\"", points(&shape.corners()?)),
         Form::Square | Form::Rounded => {
             let [x, y, width, height, radius] =
                 [x - size.x / 2.0, y - size.y / 2.0, size.x, size.y, shape.radius()].map(number);

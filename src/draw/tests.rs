@@ -27,7 +27,7 @@ fn program(text: &str) -> Arc<Program> {
 
 fn draw(text: &str, options: &Options) -> Result<Picture, DrawError> {
     let program = program(text);
-    Picture::of_callee(&program, program.callee("main").unwrap(), options)
+    Picture::of_target(&program, Target::Callee(program.callee("main").unwrap()), options)
 }
 
 fn texts(picture: &Picture, font: Font) -> Vec<&str> {
@@ -122,10 +122,16 @@ fn every_sample_is_tidy_in_every_direction() {
         {
             let options = Options { direction, procedures, ..Options::default() };
             for claim in claims(&program) {
-                assert_tidy(&Picture::of_claim(&program, claim, &options).unwrap(), &program[claim].name);
+                assert_tidy(
+                    &Picture::of_target(&program, Target::Claim(claim), &options).unwrap(),
+                    &program[claim].name,
+                );
             }
             for proc in (0..program.procs.len() as u32).map(ProcId) {
-                assert_tidy(&Picture::of_callee(&program, Callee::Proc(proc), &options).unwrap(), &program[proc].name);
+                assert_tidy(
+                    &Picture::of_target(&program, Target::Callee(Callee::Proc(proc)), &options).unwrap(),
+                    &program[proc].name,
+                );
             }
         }
     }
@@ -183,9 +189,8 @@ fn blocks_are_drawn_inline_and_highlights_show() {
 
     let mut draft = Draft::new(vec![Type::bit()]);
     draft.push(Gen::Assume(Side::Right, Type::bit()), draft.input_wires().iter(), 0);
-    let mut weaver = Weaver::new(&theory, Procedures::Boxed);
-    let net = weaver.net(&draft.finish(Vec::new()), &[0, 7], false).unwrap();
-    let picture = Picture::of_nets(vec![net], &weaver, &Options::default()).unwrap();
+    let subject = Subject { diagram: &draft.finish(Vec::new()), lit: &[0, 7], opened: false };
+    let picture = Picture::of(&theory, &[subject], &Options::default()).unwrap();
     assert!(picture.scene.shapes.iter().any(|shape| shape.form == Form::Diamond && shape.pen == Pen::LIT));
 }
 
@@ -218,7 +223,7 @@ fn names_stay_text() {
     assert!(picture.inline_svg().contains(">&lt;b&gt;&amp;amp;\"\\N</text>"));
     assert!(graphviz_rust::parse(&picture.dot()).is_ok());
     if installed("dot", "AFF_REQUIRE_GRAPHVIZ") {
-        let svg = String::from_utf8(picture.render(Format::Svg).unwrap()).unwrap();
+        let svg = String::from_utf8(picture.through_graphviz("svg").unwrap()).unwrap();
         for text in [">node<", ">шаг_é&#39;<", ">猫<", ">&lt;b&gt;&amp;amp;&quot;\\N<", ">{$%#^~}\\<"] {
             assert!(svg.contains(text), "{text} is not in {svg}");
         }
@@ -230,8 +235,9 @@ fn graphviz_accepts_every_goal_without_a_warning() {
     if !installed("dot", "AFF_REQUIRE_GRAPHVIZ") {
         return;
     }
-    let dot =
-        |program: Arc<Program>| claims(&program).map(move |id| Picture::of_claim(&program, id, &Options::default()));
+    let dot = |program: Arc<Program>| {
+        claims(&program).map(move |id| Picture::of_target(&program, Target::Claim(id), &Options::default()))
+    };
     let graphs: Vec<String> = samples().flat_map(dot).map(|picture| picture.unwrap().dot()).collect();
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, graphs.concat()).unwrap();
@@ -252,5 +258,68 @@ fn tikz_compiles_alone() {
         let arguments = ["-interaction=nonstopmode", "-halt-on-error", "picture.tex"];
         let output = Command::new("pdflatex").args(arguments).current_dir(&folder).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    }
+}
+
+fn quantum(body: &str) -> Picture {
+    let program = Arc::new(load_text("q.aff", &format!("import quantum proc main{body}")).unwrap());
+    Picture::of_target(&program, Target::Callee(program.callee("main").unwrap()), &Options::default()).unwrap()
+}
+
+fn count(picture: &Picture, form: Form, fill: scene::Colour) -> usize {
+    picture.scene.shapes.iter().filter(|shape| (shape.form, shape.fill) == (form, fill)).count()
+}
+
+#[test]
+fn circuits_have_controls_meters_and_double_wires() {
+    use scene::Colour;
+    let picture = quantum(
+        "(a: qbit, b: qbit, c: qbit) -> (b: qbit, c: qbit) {
+           (c, a) = CNOT(c, a); if measure(a) then { c = Rz[pi/4](c) }; (b, c) = CZ(b, c) }",
+    );
+    assert_eq!(texts(&picture, Font::Name), ["Rz(π/4)"]);
+    assert_eq!([Colour::INK, Colour::PAPER].map(|fill| count(&picture, Form::Circle, fill)), [4, 1]);
+    assert_eq!(picture.scene.strokes.iter().filter(|stroke| stroke.pen == Pen::BIT).count(), 2);
+    assert!(texts(&picture, Font::Type).is_empty() && texts(&picture, Font::Title).is_empty());
+    // A condition that also moves wires, or that has two gates, is no controlled gate.
+    for arm in ["(b, c) = (c, X(b))", "b = X(b); c = X(c)", "(b, c) = CNOT(c, b)"] {
+        let picture = quantum(&format!("(m: bit, b: qbit, c: qbit) {{ if m then {{ {arm} }} }}"));
+        assert_eq!(texts(&picture, Font::Title), ["ff", "tt"], "{arm}");
+    }
+    let negated = quantum("(m: bit, b: qbit) { if m then { skip } else { b = H(b) } }");
+    assert_eq!([Colour::INK, Colour::PAPER].map(|fill| count(&negated, Form::Circle, fill)), [0, 1]);
+}
+
+#[test]
+fn what_tells_nothing_is_not_drawn() {
+    let draw = |text| draw(text, &Options::default()).unwrap();
+    assert!(texts(&draw("proc main(x: A, y: A) { (x, y) = mix(f(x), y) }"), Font::Type).is_empty());
+    let tested = draw("proc main(x: A) -> (x: A, b: bit) { (x, b) = probe(f(x)); if b then { x = f(x) } }");
+    assert_eq!((texts(&tested, Font::Type), texts(&tested, Font::Mark)), (vec!["A", "bit"], vec![]));
+    let read = draw("proc main(x: A, b: bit) { if b then { discard b; (x, b) = probe(x) } }");
+    assert!(texts(&read, Font::Mark).is_empty());
+    let fixpoint = draw("def main : A -> A { lfp again. f ; again }");
+    assert_eq!((texts(&fixpoint, Font::Title), texts(&fixpoint, Font::Name)), (vec!["lfp again"], vec!["f", "again"]));
+}
+
+#[test]
+fn a_label_is_mathematics_and_nothing_else() {
+    use crate::lang::Maths;
+    let read = |text| Maths::parse(text).map(|maths| (maths.tex, maths.plain));
+    assert_eq!(read(r"$\mu_2^{\dagger}$"), Ok((r"\mu _{2}^{\dagger }".into(), "μ₂†".into())));
+    assert_eq!(read(r"\mathsf ab^c^d").unwrap().0, r"\mathsf{a}b^{c}{}^{d}");
+    for hostile in [
+        r"\input{/etc/passwd}",
+        r"\write18{ls}",
+        "^^5cinput",
+        r"\csname input\endcsname",
+        "a}{",
+        "{",
+        "%",
+        "$x",
+        r"\\",
+        "#1",
+    ] {
+        assert!(read(hostile).is_err(), "{hostile}");
     }
 }

@@ -3,6 +3,7 @@
 mod built_in;
 mod data;
 mod laws;
+mod look;
 mod morphism;
 mod name;
 mod number;
@@ -21,7 +22,8 @@ mod value;
 pub use built_in::BuiltIn;
 pub use data::{DataConstructor, DataType, Notation};
 pub use laws::LawFile;
-pub use morphism::{Morphism, MorphismKind, Primitive};
+pub use look::{COLOURS, GLYPHS, Glyph, Look, Maths, command_for};
+pub use morphism::{Morphism, MorphismKind, Primitive, Spelling};
 pub use name::Name;
 pub use number::{Number, Rational, Unit, Valuation, decimal, ratio};
 pub use program::{

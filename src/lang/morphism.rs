@@ -30,9 +30,19 @@ pub enum MorphismKind {
     /// `[f, g]`
     Copair(Box<[Morphism; 2]>),
     /// `lfp g. body`
-    Lfp(Box<Morphism>),
+    Lfp(Box<Morphism>, Spelling),
     /// The variable of an enclosing `lfp`, as a de Bruijn index.
     Bound(u32),
+}
+
+/// The name that was written for a bound variable. Terms that differ only in these are equal.
+#[derive(Clone, Debug, Default, Eq)]
+pub struct Spelling(pub Option<super::Name>);
+
+impl PartialEq for Spelling {
+    fn eq(&self, _: &Spelling) -> bool {
+        true
+    }
 }
 
 impl Morphism {
@@ -43,7 +53,7 @@ impl Morphism {
             MorphismKind::Call(_, _, brackets, _) => brackets,
             MorphismKind::Compose(steps) => steps,
             MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &sides[..],
-            MorphismKind::Lfp(body) => std::slice::from_ref(body),
+            MorphismKind::Lfp(body, _) => std::slice::from_ref(body),
         }
     }
 
@@ -64,7 +74,7 @@ impl Morphism {
             }
             MorphismKind::Compose(steps) => steps,
             MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &mut sides[..],
-            MorphismKind::Lfp(body) => std::slice::from_mut(body),
+            MorphismKind::Lfp(body, _) => std::slice::from_mut(body),
         };
         parts.iter_mut().for_each(|part| deep(|| part.rename_all(callee, ty)));
         self.source = ty(self.source);

@@ -324,6 +324,8 @@ pub struct Program {
     pub script: Option<Script>,
     /// The files whose items [`Program::add_laws`] has put after the program's own.
     pub laws: Vec<LawFile>,
+    /// How ops and procedures are drawn, by their names.
+    pub looks: std::collections::BTreeMap<Name, super::Look>,
 }
 
 impl Program {

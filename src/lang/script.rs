@@ -1,8 +1,8 @@
-//! What a Chyp file says beyond its theory and its goals: the written proofs, and colours.
+//! What a Chyp file says beyond its theory and its goals: the written proofs.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Body, ClaimId, OpId};
+use super::{Body, ClaimId};
 
 /// A rule or an earlier rewrite, as a step names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,4 @@ pub struct Script {
     pub unstated: BTreeSet<ClaimId>,
     /// Where Chyp would read the file otherwise. It is said beside a step that does not follow.
     pub remarks: Vec<String>,
-    /// The colour of an op's box and of its name, as `0xRRGGBB`.
-    pub colours: BTreeMap<OpId, [u32; 2]>,
 }

@@ -45,7 +45,7 @@ impl Printer<'_> {
             MorphismKind::Compose(ref steps) if !steps.is_empty() => Room::Composite,
             MorphismKind::Tensor(_) => Room::Tensor,
             MorphismKind::Sum(_) => Room::Sum,
-            MorphismKind::Lfp(_) => Room::Anything,
+            MorphismKind::Lfp(..) => Room::Anything,
             _ => Room::Simple,
         };
         self.text.extend((room < needs).then_some('('));
@@ -95,7 +95,7 @@ impl Printer<'_> {
                 self.infix(sides, Room::Anything, ", ", Room::Anything);
                 self.text.push(']');
             }
-            MorphismKind::Lfp(body) => {
+            MorphismKind::Lfp(body, _) => {
                 self.bind();
                 self.write(body, Room::Anything);
                 self.depth -= 1;
@@ -138,7 +138,7 @@ impl Printer<'_> {
 /// Whether the printed term's target follows from its source, without the help of an `lfp` variable's type.
 fn fixes_target(morphism: &Morphism) -> bool {
     deep(|| match &morphism.kind {
-        MorphismKind::Primitive(_) | MorphismKind::Call(..) | MorphismKind::Lfp(_) => true,
+        MorphismKind::Primitive(_) | MorphismKind::Call(..) | MorphismKind::Lfp(..) => true,
         MorphismKind::Bound(_) => false,
         MorphismKind::Compose(steps) => steps.iter().all(fixes_target),
         MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) => sides.iter().all(fixes_target),

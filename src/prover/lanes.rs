@@ -55,7 +55,7 @@ impl Text {
             self.terms += 1;
             match part.kind {
                 MorphismKind::Call(callee, ..) => _ = self.callees.insert(callee),
-                _ => self.loops |= matches!(part.kind, MorphismKind::Lfp(_)),
+                _ => self.loops |= matches!(part.kind, MorphismKind::Lfp(..)),
             }
         }
         self

@@ -59,7 +59,7 @@ pub trait Evaluator<'r>: Sized {
             }
             ExprKind::Index(parts) => self.indexed(&parts.0, &parts.1, span),
             ExprKind::Cast(parts) => self.converted(&parts.0, &parts.1),
-            ExprKind::Call(name, arguments) => self.applied(*name, arguments, span),
+            ExprKind::Call(name, arguments) => self.applied(*name, arguments, division, span),
             ExprKind::Measure(qubits) => {
                 let (qubits, out) = (self.value(qubits, Division::Whole)?, self.out());
                 let measure = |&qubit| {
@@ -115,7 +115,7 @@ pub trait Evaluator<'r>: Sized {
         }))
     }
 
-    fn applied(&mut self, name: Ident, arguments: &[Expr], span: Span) -> Read<Value> {
+    fn applied(&mut self, name: Ident, arguments: &[Expr], division: Division, span: Span) -> Read<Value> {
         let spelling = self.names().spell(name);
         if self.names().callable(name).is_ok() {
             return self.call(name, arguments, span);
@@ -127,8 +127,8 @@ pub trait Evaluator<'r>: Sized {
             (Some(_), ..) => Err(error(format!("`{spelling}` takes 1 argument"), span)),
             (_, "pow" | "mod", [left, right]) => {
                 let operator = if spelling == "pow" { Binary::Power } else { Binary::Remainder };
-                let operands = [self.value(left, Division::Exact)?, self.value(right, Division::Exact)?];
-                binary(operator, operands, Division::Exact, span, self.out())
+                let operands = [self.value(left, division)?, self.value(right, division)?];
+                binary(operator, operands, division, span, self.out())
             }
             (_, "ceiling" | "floor" | "popcount" | "rotl" | "rotr" | "real" | "imag", _) => {
                 Err(unsupported(&format!("`{spelling}`"), name.span))
@@ -164,6 +164,9 @@ pub trait Evaluator<'r>: Sized {
                 Value::Bits(Bits { is_signed: false, ..bits })
             }
             (_, Value::Bits(bits)) if bits.known().is_none() => {
+                if bits.is_signed && !is_signed && width.is_none() {
+                    return Err(error("a `uint` with no width cannot be given a value that may be negative", span));
+                }
                 Value::Bits(width.map_or(bits.clone(), |width| Bits { is_signed, ..bits.resized(width) }))
             }
             (_, value) => {
@@ -313,7 +316,15 @@ pub fn binary(
             Ok(Value::Bits(Bits { tests: tests.collect(), ..bits }))
         }
         BitOr | BitXor | BitAnd if has_bits => {
-            let [left, right] = [left.into_bits(span)?, right.into_bits(span)?];
+            let is_signed = [&left, &right].iter().any(|value| matches!(value, Value::Bits(bits) if bits.is_signed));
+            // A constant takes the signedness of the bits that it meets.
+            let bits = |value: Value| match value {
+                Value::Int(constant, _) if is_signed => {
+                    Ok(Bits { is_signed, ..Bits::of_int(&constant, constant.bits() as usize + 1) })
+                }
+                value => value.into_bits(span),
+            };
+            let [left, right] = [bits(left)?, bits(right)?];
             let [left, right] = [&left, &right].map(|bits| bits.resized(left.tests.len().max(right.tests.len())));
             let each = |(a, b): (&Test, &Test)| match operator {
                 BitOr => Test::any([a.clone(), b.clone()], out),
@@ -336,7 +347,16 @@ pub fn binary(
             };
             placed(result, span).map(Value::Real)
         }
-        _ => arithmetic(operator, left.into_int(span)?, right.into_int(span)?, span).map(Value::int),
+        _ => {
+            let width =
+                if let (ShiftLeft | ShiftRight, Value::Int(_, width)) = (operator, &left) { *width } else { None };
+            let value = arithmetic(operator, left.into_int(span)?, right.into_int(span)?, span)?;
+            // A constant does not remember whether it is signed, and so not what it would wrap around to.
+            if operator == ShiftLeft && width.is_some_and(|width| wrapped(&value, width, true) != value) {
+                return Err(unsupported("shifting a constant into or past its top bit", span));
+            }
+            Ok(Value::Int(value, width))
+        }
     }
 }
 
@@ -393,6 +413,13 @@ fn compare_reals([left, right]: [Value; 2], order: Ordering, span: Span) -> Read
 fn compare_whole(mut operands: [Value; 2], order: Ordering, span: Span, out: &mut Emitter) -> Read<Test> {
     if let [Value::Bits(bits), Value::Int(constant, _)] | [Value::Int(constant, _), Value::Bits(bits)] = &mut operands {
         bits.is_signed &= order != Ordering::Equal || constant.is_negative();
+    }
+    if let [Value::Int(sized, Some(width)), Value::Int(constant, None)]
+    | [Value::Int(constant, None), Value::Int(sized, Some(width))] = &mut operands
+        && order == Ordering::Equal
+        && !constant.is_negative()
+    {
+        *sized = wrapped(sized, *width, false);
     }
     let [left, right] = operands;
     Ok(compare(&left.into_bits(span)?, &right.into_bits(span)?, order, out))

@@ -195,7 +195,7 @@ impl<'p, 'a> Parser<'p, 'a> {
 
     fn gate(&mut self, has_body: bool) -> Read<StatementKind> {
         let (name, angles) = (self.name()?, self.enclosed(["(", ")"], Self::name)?);
-        let qubits = self.list("", Self::name)?;
+        let qubits = self.list("{", Self::name)?;
         let body = has_body.then(|| self.braced()).transpose()?;
         Ok(StatementKind::Gate(name, Rc::new(GateDefinition { angles, qubits, body })))
     }

@@ -193,3 +193,24 @@ fn no_damaged_file_makes_the_reader_panic() {
         }
     }
 }
+
+#[test]
+fn integers_keep_their_signs_whether_or_not_they_are_constant() {
+    let pairs = [
+        ("const bit[2] k = \"11\"; if (int[2](k) == 3) x a;", "x a;"),
+        ("const int[2] k = -1; if (k == -1 && k < 0) x a;", "x a;"),
+        ("if (true) { bit[3] k = 7; if ((int[3](k) | 0) < 0) x a; }", "x a;"),
+        ("if (pow(2, 2) / 3 == 1 && mod(7 / 2, 2) == 1) x a;", "x a;"),
+        ("const uint[8] k = 3; if (k << 1 == 6) x a;", "x a;"),
+        ("gate turn { gphase(pi); } ctrl @ turn a;", "z a;"),
+    ];
+    assert_all(QUBITS, Some(true), &pairs);
+    for text in ["const uint[2] k = 3; if (k << 1 == 2) x a;", "bit[2] k; if (uint(int[2](k)) < 0) x a;"] {
+        assert!(load(&[&format!("{QUBITS} {text}")]).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn opaque_gates_at_different_angles_are_not_congruent() {
+    assert_ne!(equal("OPENQASM 2.0; qreg q[1]; opaque g(t) a;", "g(0) q;", "g(1) q;"), Some(true));
+}

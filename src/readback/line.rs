@@ -23,19 +23,21 @@ pub fn wire_names(types: &[Type]) -> Vec<String> {
     types.iter().map(|&ty| namer.fresh(ty)).collect()
 }
 
-/// The loops that have been printed as calls, `while#1(b, s)`, in the order of their numbers.
+/// The loops and `lfp`s that have been printed as calls, `while#1(b, s)` or `g#2(x)`, in the order of their numbers.
 #[derive(Default)]
 pub struct Loops(RefCell<IndexSet<DefId>>);
 
 impl Loops {
-    /// The loop with this many before it, and its name.
-    pub fn get(&self, position: usize) -> Option<(DefId, String)> {
-        self.0.borrow().get_index(position).map(|&def| (def, format!("while#{}", position + 1)))
+    /// The one with this many before it, and its name.
+    pub fn get(&self, theory: &Theory, position: usize) -> Option<(DefId, String)> {
+        let def = *self.0.borrow().get_index(position)?;
+        let stem = if matches!(theory[def].kind, DefKind::Lfp(..)) { "lfp" } else { "while" };
+        Some((def, format!("{}#{}", theory[def].variable.as_deref().unwrap_or(stem), position + 1)))
     }
 
-    fn name(&self, def: DefId) -> String {
+    fn name(&self, theory: &Theory, def: DefId) -> String {
         let position = self.0.borrow_mut().insert_full(def).0;
-        self.get(position).map(|named| named.1).unwrap_or_default()
+        self.get(theory, position).map(|named| named.1).unwrap_or_default()
     }
 }
 
@@ -143,10 +145,10 @@ pub fn box_name(theory: &Theory, loops: Option<&Loops>, def: DefId) -> String {
     match &theory[def].kind {
         DefKind::Proc(proc, arguments) => with_numbers(&theory.program()[*proc].name, arguments),
         DefKind::Op(op, arguments) => with_numbers(&theory.program()[*op].name, arguments),
-        DefKind::Lfp(_, 0) => "lfp".into(),
-        DefKind::Lfp(_, index) => format!("lfp{index}"),
+        DefKind::Lfp(_, 0) if loops.is_none() => "lfp".into(),
+        DefKind::Lfp(_, index) if loops.is_none() => format!("lfp{index}"),
         DefKind::Approximant(induction, at) => box_name(theory, loops, induction.boxes[*at as usize].0) + "′",
-        _ => loops.map_or("loop".into(), |loops| loops.name(def)),
+        _ => loops.map_or("loop".into(), |loops| loops.name(theory, def)),
     }
 }
 
@@ -324,7 +326,7 @@ impl Writer<'_> {
                 DefKind::Lfp(..) | DefKind::Approximant(..) => (box_name(theory, self.loops, def), true),
                 DefKind::Case(ty, arms) => return self.case(scope, node, *ty, arms.each_ref().map(|arm| &**arm)),
                 DefKind::While(body) => match self.loops {
-                    Some(loops) => (loops.name(def), true),
+                    Some(loops) => (loops.name(theory, def), true),
                     None => return self.while_loop(scope, node, body),
                 },
                 DefKind::Block(body) if body.wire_count() > LARGE => return self.put("{..}"),

@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 use crate::checker::Certificate;
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::ClaimId;
-use crate::prover::{Account, Limit, Unsound, Verdict};
+use crate::prover::{Account, Limit, Prover, Unsound, Verdict};
 use crate::readback::{OneLine, Signature, wire_names};
 use crate::text::counted;
 
@@ -61,6 +61,18 @@ struct Row<'a> {
 }
 
 impl Finding {
+    /// The verdict that a prover has just given, with what else it has to say.
+    pub fn new(prover: &mut Prover, goal: ClaimId, verdict: Result<Verdict, Unsound>, time: Duration) -> Finding {
+        Finding {
+            goal,
+            verdict,
+            time,
+            replay: Vec::new(),
+            notes: prover.notes(goal),
+            account: std::mem::take(&mut prover.account),
+        }
+    }
+
     pub fn word(&self) -> &'static str {
         match self.verdict {
             Ok(Verdict::Proved(_)) => "proved",

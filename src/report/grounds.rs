@@ -64,7 +64,7 @@ pub fn law(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> Option<Strin
         [] => {
             let mut laws = IndexSet::new();
             gather_laws(theory, proof, lemma, &mut laws);
-            Some(if laws.is_empty() { "the monoidal laws".into() } else { super::listed(laws) })
+            Some(if laws.is_empty() { "the monoidal laws".into() } else { super::listed(telling(laws)) })
         }
         [_] | [_, _] => Some(names.join(" and ")),
         _ => None,
@@ -82,13 +82,40 @@ pub fn laws_of(theory: &Theory, state: &State, step: &Step) -> Vec<String> {
     }
 }
 
+/// The same, where unrolling a procedure is a use of its definition.
+pub fn main_laws(theory: &Theory, state: &State, step: &Step) -> Vec<String> {
+    match *step {
+        Step::Unroll { node } if state.generator(node).def().is_some_and(|def| theory[def].kind.call().is_some()) => {
+            laws_of(theory, state, &Step::Inline { node })
+        }
+        _ => laws_of(theory, state, step),
+    }
+}
+
+/// Of the laws of a run of steps, those that tell what happened. Taking apart a value that was just built, and sharing
+/// pure calls, go without saying beside anything else.
+pub fn telling(laws: IndexSet<String>) -> Vec<String> {
+    const DEFINITION: &str = "the definition of ";
+    let rank = |law: &str| match law {
+        "copy_natural" | "copy_remembers" => 0,
+        "d_left" | "d_right" => 1,
+        "case_left" | "case_right" | "fold_unfold" => 2,
+        _ => 3,
+    };
+    let top = laws.iter().map(|law| rank(law)).max();
+    let (defined, others): (Vec<_>, Vec<_>) =
+        laws.into_iter().filter(|law| Some(rank(law)) == top).partition(|law| law.starts_with(DEFINITION));
+    let names = super::listed(defined.iter().map(|law| law[DEFINITION.len()..].to_string()));
+    (!names.is_empty()).then(|| format!("{DEFINITION}{names}")).into_iter().chain(others).collect()
+}
+
 /// The laws under a lemma that [`gather`] has found to be small, and so to lie on no cycle.
 fn gather_laws(theory: &Theory, proof: &Certificate, lemma: LemmaId, laws: &mut IndexSet<String>) {
     let Lemma { statement, reason } = &proof.lemmas[lemma.index()];
     if let Reason::Steps(steps) = reason {
         let mut replay = Replay::new(theory, &proof.lemmas, statement);
         for step in steps {
-            laws.extend(laws_of(theory, replay.state(), step));
+            laws.extend(main_laws(theory, replay.state(), step));
             if replay.step(step).is_err() {
                 break;
             }

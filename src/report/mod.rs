@@ -1,12 +1,15 @@
 //! What people and scripts see of verdicts and proofs.
 
+mod figure;
 mod finding;
 mod grounds;
 pub mod page;
 mod steps;
+mod stretch;
 mod walk;
 mod words;
 
+pub use figure::chains;
 pub use finding::{Finding, Tally};
 pub use walk::{Kind, Line, explanation, walk};
 

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::grounds::laws_of;
+use super::grounds::{laws_of, main_laws, telling};
 use super::listed;
 use super::walk::{Kind, Use, Walk};
 use super::words::{Frame, Words, related};
@@ -17,6 +17,8 @@ use crate::text::counted;
 const RUN: usize = 40;
 /// How many nodes a line spells out, of those that it peels or discards.
 const SPELLED: usize = 3;
+/// After a rewrite, a side of at most this many characters is shown whole.
+const SHORT: usize = 160;
 
 /// A case split whose right case is still to come.
 struct Split {
@@ -64,8 +66,13 @@ fn is_routine(step: &Step) -> bool {
     !matches!(step, Step::CaseEta { .. } | Step::UnfoldFold { .. } | Step::Rewrite(_) | Step::Cut(_)) && !step.closes()
 }
 
+/// Whether a step changes only what is shared, which a line does not show.
+fn is_quiet(step: &Step) -> bool {
+    matches!(step, Step::Merge { .. } | Step::Share { .. } | Step::Recall { .. })
+}
+
 /// The node that a step replaces by its contents.
-fn opened(step: &Step) -> Option<NodeId> {
+pub(super) fn opened(step: &Step) -> Option<NodeId> {
     match *step {
         Step::Inline { node }
         | Step::Unroll { node }
@@ -104,10 +111,8 @@ impl<'a> StepDescriber<'_, 'a> {
                 self.take()?;
                 self.next_case()
             }
-            _ => match opened(step) {
-                Some(node) => self.open(node),
-                None => self.tidy(step),
-            },
+            _ if is_quiet(step) || opened(step).is_some() => self.compute(),
+            _ => self.tidy(step),
         }
     }
 
@@ -165,41 +170,63 @@ impl<'a> StepDescriber<'_, 'a> {
         Some(())
     }
 
-    /// A node is opened, and then what was in it, as far as that goes.
-    fn open(&mut self, node: NodeId) -> Option<()> {
-        let state = self.replay.state();
-        let (count, scope, results) = (state.node_count(), state.scope(node), state.results(node));
-        let (before, frame, mut laws) =
-            (self.words.term(state, whole(state, node)), self.frame(&[node]), IndexSet::new());
-        loop {
-            // That a case has other variables in scope is said only when the case is the point of the line.
-            let first = laws.is_empty();
-            laws.extend(self.laws().into_iter().filter(|law| first || !law.starts_with("d_")));
+    /// Whether the sides are the same, but for what is shared. If so, takes the steps that show it, but for the last.
+    fn closes(&mut self) -> Option<bool> {
+        let is_idle = |step: &&Step| is_quiet(step) || matches!(step, Step::Peel { nodes: [Some(_), Some(_)] });
+        let quiet = self.steps.iter().take_while(is_idle).count();
+        let closes = self.steps.get(quiet) == Some(&Step::Reflexivity);
+        (0..quiet).filter(|_| closes).try_for_each(|_| self.take().map(drop)).map(|()| closes)
+    }
+
+    /// A run of steps that open definitions and loops, and take apart what they find there.
+    fn compute(&mut self) -> Option<()> {
+        let run = Vec::from_iter(self.steps.iter().take_while(|step| is_quiet(step) || opened(step).is_some()));
+        let (state, mut laws) = (self.replay.state(), IndexSet::new());
+        let count = state.node_count();
+        let outermost = Vec::from_iter(run.iter().filter_map(|step| opened(step)).filter(|node| node.index() < count));
+        let local = match outermost[..] {
+            [node] => Some((self.words.term(state, whole(state, node)), state.scope(node), state.results(node))),
+            _ => None,
+        };
+        let before = self.frame(&outermost);
+        for step in run {
+            laws.extend(main_laws(self.walk.theory, self.replay.state(), step));
             self.take()?;
-            if self.steps.first().and_then(opened).is_none_or(|next| next.index() < count) {
-                break;
-            }
         }
+        let (laws, nodes) = (listed(telling(laws)), self.since(count));
+        let frames = [before, self.frame(&nodes)];
         // A block is no part of the program as it was written.
         if laws.is_empty() {
             return Some(());
+        } else if self.closes()? {
+            self.push(Kind::Closing, format!("by {laws}, the sides are the same"), Vec::new(), frames);
+            return self.take().and_then(|_| self.next_case());
         }
-        let (state, nodes) = (self.replay.state(), self.since(count));
-        let outputs = results.iter().map(|wire| state.find(wire)).collect();
-        let after = self.words.term(state, Part { nodes: nodes.clone(), outputs });
-        let frames = [frame, self.frame(&nodes)];
-        self.push(Kind::Step, format!("by {}{}", listed(laws), place(scope)), related([before, after], "→"), frames);
+        let state = self.replay.state();
+        let is_restated =
+            matches!(self.steps.first(), Some(Step::CaseEta { .. } | Step::UnfoldFold { .. } | Step::Instance(_)));
+        match local.filter(|_| !is_restated) {
+            Some((before, scope, results)) => {
+                let after = self
+                    .words
+                    .term(state, Part { nodes, outputs: results.iter().map(|wire| state.find(wire)).collect() });
+                self.push(Kind::Step, format!("by {laws}{}", place(scope)), related([before, after], "→"), frames);
+            }
+            None if outermost.is_empty() => {}
+            None => {
+                let rows = self.words.remainder(state);
+                self.push(Kind::Step, format!("by {laws}"), rows, frames);
+                self.stated = true;
+            }
+        }
         Some(())
     }
 
-    /// The steps that drop, share or merge nodes.
+    /// The steps that drop nodes.
     fn tidy(&mut self, step: &Step) -> Option<()> {
         let (nodes, remark): (&[NodeId], _) = match step {
             Step::Discard { nodes } => (nodes, "is affine, and its result is not used"),
             Step::Absorb { node } => (std::slice::from_ref(node), "makes the whole side ⊥"),
-            Step::Merge { node, .. } => (std::slice::from_ref(node), "is computed only once"),
-            Step::Share { node } => (std::slice::from_ref(node), "may as well run on both sides"),
-            Step::Recall { node } => (std::slice::from_ref(node), "tells the other copies what they are"),
             _ => return None,
         };
         let state = self.replay.state();
@@ -251,8 +278,9 @@ impl<'a> StepDescriber<'_, 'a> {
             _ => "both sides begin with",
         };
         let frames = [before, self.frame(&[])];
-        self.push(Kind::Step, format!("by {}", listed(laws)), vec![format!("{who} {}", statements.join("; "))], frames);
-        Some(())
+        let kind = if closing { Kind::Closing } else { Kind::Step };
+        self.push(kind, format!("by {}", listed(laws)), vec![format!("{who} {}", statements.join("; "))], frames);
+        if closing && shape == [true; 2] { self.take().and_then(|_| self.next_case()) } else { Some(()) }
     }
 
     /// A wire is taken apart: as a `fold`, into cases, or the one and then the other.
@@ -312,7 +340,9 @@ impl<'a> StepDescriber<'_, 'a> {
         let head = format!("case {}", self.case(&split.subject, split.wires));
         let frames = [self.frame(&[]), None];
         self.depth = split.depth;
-        let head = if split.laws.is_empty() { head } else { format!("{head}  (by {})", split.laws) };
+        let is_new = !split.laws.is_empty() && !self.walk.split_laws.contains(&split.laws);
+        self.walk.split_laws.extend(is_new.then(|| split.laws.clone()));
+        let head = if is_new { format!("{head}  (by {})", split.laws) } else { head };
         self.push(Kind::Case, head, Vec::new(), frames);
         self.depth += 1;
         // The laws are said with the left case, and only that has a case after it.
@@ -346,7 +376,23 @@ impl<'a> StepDescriber<'_, 'a> {
         let (count, before) = (self.replay.state().node_count(), self.frame(&rewrite.place.nodes));
         let needs = self.take()?;
         let frames = [before, self.frame(&self.since(count))];
-        self.by(rewrite.lemma, (names, needs), place(Some(rewrite.on)), related(sides, "→"), frames);
+        if self.closes()? {
+            let rows = if self.stated { Vec::new() } else { related(sides, "→") };
+            self.by(rewrite.lemma, (names, needs), ", the sides are the same", rows, frames);
+            return self.take().and_then(|_| self.next_case());
+        }
+        let side = rewrite
+            .on
+            .sides()
+            .next()
+            .filter(|_| rewrite.on != Scope::Both && self.replay.state().nodes().nth(SHORT).is_none());
+        match side.map(|side| (side, self.words.sides(self.replay.state())[side].clone())) {
+            Some((side, term)) if term.chars().count() <= SHORT => {
+                let remark = [", the left side is", ", the right side is"][side];
+                self.by(rewrite.lemma, (names, needs), remark, vec![term], frames);
+            }
+            _ => self.by(rewrite.lemma, (names, needs), place(Some(rewrite.on)), related(sides, "→"), frames),
+        }
         Some(())
     }
 
@@ -373,7 +419,10 @@ impl<'a> StepDescriber<'_, 'a> {
             return Some(());
         }
         match self.walk.cite(lemma, &needs, true) {
-            Use::Cited(law) => self.push(Kind::Closing, format!("by {law}"), related(sides, "="), [before, None]),
+            Use::Cited(law) => {
+                let rows = if self.stated && self.begun { Vec::new() } else { related(sides, "=") };
+                self.push(Kind::Closing, format!("by {law}"), rows, [before, None]);
+            }
             Use::New(label) => {
                 // A lemma that has made a value into a variable says more than the state does.
                 let how = if general { "it is enough to prove" } else { "that leaves" };

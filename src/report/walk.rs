@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthStr;
 
 use super::grounds;
 use super::words::{Frame, Words};
@@ -12,15 +14,18 @@ use crate::draw::Ends;
 use crate::lang::ClaimId;
 use crate::readback::{Loops, box_name, wire_names};
 use crate::stack::deep;
+use crate::text::wrapped;
 
 /// A proof with more lines is cut short; and one with very many steps, much sooner.
-const LINES: usize = 250;
+const LINES: usize = 200;
 const FEW_LINES: usize = 40;
 const MANY_STEPS: usize = 5_000;
 /// The most loops that are explained under one line.
-const NOTES: usize = 4;
+const NOTES: usize = 40;
 /// Text is indented no further than this.
-const DEEPEST: usize = 16;
+const DEEPEST: usize = 12;
+/// With the margin that a verdict gives it, an explanation fits 100 columns.
+const COLUMNS: usize = 98;
 
 /// What a line is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +78,8 @@ pub(super) struct Walk<'a> {
     loops: Rc<Loops>,
     /// How many of the loops have had their note.
     noted: usize,
+    /// The laws of case splits that have been named. Each is named once.
+    pub split_laws: Vec<String>,
 }
 
 /// The lines that show a proof which the checker accepted.
@@ -97,6 +104,7 @@ pub fn walk(theory: &Theory, goal: ClaimId, proof: &Certificate, pictures: bool)
         open: Vec::new(),
         loops: Rc::default(),
         noted: 0,
+        split_laws: Vec::new(),
     };
 
     walk.lemma(LemmaId(0), Some("to prove".into()), Ends::of_claim(theory.program(), goal).inputs, Vec::new(), [0, 0]);
@@ -107,21 +115,35 @@ pub fn walk(theory: &Theory, goal: ClaimId, proof: &Certificate, pictures: bool)
     walk.lines
 }
 
-/// The lines as indented text.
+/// The lines as indented text, within the width of a page.
 pub fn explanation(lines: &[Line]) -> Vec<String> {
     let mut text = Vec::new();
     for Line { depth, head, rows, notes, .. } in lines {
-        let indent = "  ".repeat(*depth.min(&DEEPEST));
+        let indent = 2 * depth.min(&DEEPEST);
         let head = if *depth > DEEPEST { format!("[{depth}] {head}") } else { head.clone() };
+        let mut write = |indent: usize, row: &str| {
+            let hanging = wrapped(row, if row.width() + indent <= COLUMNS { COLUMNS } else { COLUMNS - indent - 4 });
+            text.extend(hanging.iter().enumerate().map(|(at, part)| " ".repeat(indent + 4 * at.min(1)) + part));
+        };
         match &rows[..] {
-            [] => text.push(format!("{indent}{head}")),
-            [only] => text.push(format!("{indent}{head}: {only}")),
+            [] => write(indent, &head),
+            [only] if indent + head.width() + 2 + only.width() <= COLUMNS => write(indent, &format!("{head}: {only}")),
             _ => {
-                text.push(format!("{indent}{head}:"));
-                text.extend(rows.iter().map(|row| format!("{indent}    {row}")));
+                write(indent, &format!("{head}:"));
+                for row in rows {
+                    let parts =
+                        ["→", "="].into_iter().find_map(|sign| Some((sign, row.split_once(&format!("  {sign}  "))?)));
+                    match parts.filter(|_| indent + 2 + row.width() > COLUMNS) {
+                        Some((sign, (left, right))) => {
+                            write(indent + 4, left);
+                            write(indent + 2, &format!("{sign} {right}"));
+                        }
+                        None => write(indent + 2, row),
+                    }
+                }
             }
         }
-        text.extend(notes.iter().map(|note| format!("{indent}    {note}")));
+        notes.iter().for_each(|note| write(indent + 2, note));
     }
     text
 }
@@ -143,20 +165,29 @@ impl Walk<'_> {
         rows: Vec<String>,
         frames: [Option<Frame>; 2],
     ) {
-        let mut notes = Vec::new();
-        while let Some((def, name)) = self.loops.get(self.noted).filter(|_| notes.len() < NOTES) {
-            self.noted += 1;
-            if let DefKind::While(body) = &self.theory[def].kind {
-                let inputs = wire_names(body.inputs());
-                let round = Words::new(self.theory, self.loops.clone(), inputs.clone()).diagram(body, &inputs);
-                notes.push(format!(
-                    "{name} repeats, while {}:  ({}) ↦ {round}",
-                    inputs[0],
-                    super::listed(inputs.clone())
-                ));
-            }
-        }
+        let notes = self.legends();
         self.lines.push(Line { depth, kind, head: head.into(), rows, notes, frames });
+    }
+
+    /// What the loops and `lfp`s stand for that have been named since this was last asked.
+    fn legends(&mut self) -> Vec<String> {
+        let mut notes = Vec::new();
+        while let Some((def, name)) = self.loops.get(self.theory, self.noted).filter(|_| notes.len() < NOTES) {
+            self.noted += 1;
+            let (body, is_loop) = match (&self.theory[def].kind, &self.theory[def].body) {
+                (DefKind::While(body), _) => (body, true),
+                (_, Some(body)) => (body, false),
+                _ => continue,
+            };
+            let inputs = wire_names(body.inputs());
+            let round = Words::new(self.theory, self.loops.clone(), inputs.clone()).diagram(body, &inputs);
+            let all = super::listed(inputs.clone());
+            notes.push(match is_loop {
+                true => format!("{name} repeats, while {}:  ({all}) ↦ {round}", inputs[0]),
+                false => format!("{name} is the least solution of:  {name}({all}) = {round}"),
+            });
+        }
+        notes
     }
 
     /// Gives the name of the lemma being shown to another, which only restates it. False if it has no name.
@@ -297,13 +328,21 @@ impl Walk<'_> {
         }
     }
 
-    /// From the left side to the right, a whole diagram at a time. A link that only renumbers or reshares is left out.
+    /// From the left side to the right, a whole diagram at a time. A link that only renumbers or reshares is
+    /// left out, and so is a detour that comes back to an earlier diagram.
     fn chain(&mut self, links: &[(LemmaId, Side)], words: &Words, inputs: &[String], depth: usize) {
-        let moves = |&(link, _): &(LemmaId, Side)| {
-            let Equation([left, right]) = &self.proof.lemmas[link.index()].statement;
-            left.canonical() != right.canonical() && !grounds::only_shares(self.proof, link)
+        let end = |&(link, from): &(LemmaId, Side), side: Side| {
+            self.proof.lemmas[link.index()].statement[if side == Side::Left { from } else { from.other() }].canonical()
         };
-        let links: Vec<_> = links.iter().copied().filter(moves).collect();
+        let (mut met, mut direct) =
+            (IndexSet::<_>::from_iter(links.first().map(|link| end(link, Side::Left))), Vec::new());
+        for link in links {
+            let (at, is_new) = met.insert_full(end(link, Side::Right));
+            direct.extend(is_new.then_some(*link));
+            met.truncate(at + 1);
+            direct.truncate(at);
+        }
+        let links = Vec::from_iter(direct.into_iter().filter(|link| !grounds::only_shares(self.proof, link.0)));
         if links.is_empty() {
             self.push(depth, Kind::Closing, "the sides are the same", Vec::new(), [None, None]);
         }
@@ -312,7 +351,7 @@ impl Walk<'_> {
                 return;
             }
             let statement = &self.proof.lemmas[link.index()].statement;
-            let rows = vec![words.diagram(&statement[from.other()], inputs)];
+            let rows = vec![words.whole(&statement[from.other()], inputs)];
             let oriented = Equation([from, from.other()].map(|side| statement.0[side].clone()));
             let frames = [self.pictures.then(|| Frame::new(self.theory, oriented, inputs.to_vec())).flatten(), None];
             let kind = if position + 1 == links.len() { Kind::Closing } else { Kind::Step };

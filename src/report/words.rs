@@ -12,8 +12,8 @@ use crate::readback::{Loops, OneLine, wire_names};
 
 /// The characters for one side of an equation or of a change.
 const CAP: usize = 200;
-/// Two sides longer than this together go on two lines.
-const LINE: usize = 90;
+/// The same for a term of a chain, which is meant to be read whole.
+const WHOLE: usize = 2_000;
 /// How many of the calls that feed a part are written inside it.
 const CONTEXT: usize = 4;
 /// The most nodes and inputs in a frame, counting those inside its boxes.
@@ -148,6 +148,15 @@ impl<'a> Words<'a> {
 
     /// A diagram whose inputs have these names: an expression if it is one, and otherwise a block.
     pub fn diagram(&self, diagram: &Diagram, inputs: &[String]) -> String {
+        self.within(diagram, inputs, CAP)
+    }
+
+    /// The same, cut short only if it is very long.
+    pub fn whole(&self, diagram: &Diagram, inputs: &[String]) -> String {
+        self.within(diagram, inputs, WHOLE)
+    }
+
+    fn within(&self, diagram: &Diagram, inputs: &[String], cap: usize) -> String {
         if diagram.is_bottom() {
             return "⊥".into();
         }
@@ -155,7 +164,7 @@ impl<'a> Words<'a> {
         let mut names = inputs.to_vec();
         names.resize(diagram.wire_count(), String::new());
         names.extend(self.taken.iter().cloned());
-        let line = OneLine { theory: self.theory, names: &names, cap: CAP }.naming_loops(diagram, &self.loops);
+        let line = OneLine { theory: self.theory, names: &names, cap }.naming_loops(diagram, &self.loops);
         // One statement whose results are returned as they are is an expression too.
         let lone = line.rsplit_once("; return ").filter(|_| diagram.actions().count() == 1);
         let lone = lone.and_then(|(statement, results)| statement.strip_prefix(results)?.strip_prefix(" = "));
@@ -168,9 +177,14 @@ impl<'a> Words<'a> {
 
     /// All that differs between the sides.
     pub fn remainder(&mut self, state: &State) -> Vec<String> {
+        related(self.sides(state), "=")
+    }
+
+    /// The same, side by side.
+    pub fn sides(&mut self, state: &State) -> [String; 2] {
         let statement = Selection::differing(state).statement(state, self.theory);
         let names = self.all(state, &statement.arguments);
-        self.equation(&statement.equation, &names)
+        Side::BOTH.map(|side| self.diagram(&statement.equation[side], &names))
     }
 
     /// The state with `lit` highlighted.
@@ -201,11 +215,7 @@ fn stem(name: &str) -> &str {
     name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')
 }
 
-/// Two sides and a sign, on one line if they fit.
+/// Two sides and a sign. Text is broken at the double spaces first.
 pub fn related([left, right]: [String; 2], sign: &str) -> Vec<String> {
-    if left.chars().count() + right.chars().count() <= LINE {
-        vec![format!("{left}  {sign}  {right}")]
-    } else {
-        vec![format!("  {left}"), format!("{sign} {right}")]
-    }
+    vec![format!("{left}  {sign}  {right}")]
 }

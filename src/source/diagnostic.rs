@@ -54,6 +54,21 @@ impl Diagnostic {
         self
     }
 
+    /// The text that the spans point into, if that is known.
+    pub fn file(&self) -> Option<&Source> {
+        self.0.source.as_ref()
+    }
+
+    /// What is underlined, with the main place first.
+    pub fn labels(&self) -> &[(Span, String)] {
+        &self.0.labels
+    }
+
+    /// How to fix it.
+    pub fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
     /// The whole report, for a terminal.
     pub fn render(&self, colour: bool) -> String {
         let Details { message, labels, help, source } = &*self.0;

@@ -34,6 +34,8 @@ pub enum Item {
         ty: TypeExpr,
     },
     Data(Data),
+    /// `draw f, g { key = value, … }`
+    Draw(Drawing),
     Op(Op),
     Proc(Proc),
     Claim {
@@ -68,7 +70,7 @@ impl Item {
     /// The names that it declares.
     pub fn names(&self) -> impl Iterator<Item = (Space, Ident)> + Clone {
         let (space, names) = match self {
-            Item::Import(_) => (Space::Type, &[][..]),
+            Item::Import(_) | Item::Draw(_) => (Space::Type, &[][..]),
             Item::Atoms(names, ..) => (Space::Type, &names[..]),
             Item::Alias { name, .. } | Item::Data(Data { name, .. }) => (Space::Type, std::slice::from_ref(name)),
             Item::Op(Op { name, .. }) | Item::Proc(Proc { name, .. }) => (Space::Callee, std::slice::from_ref(name)),
@@ -309,4 +311,33 @@ pub enum MorphKind {
     Negated(Box<Morph>),
     /// `a / b` is `a * (1/b)`.
     Inverted(Box<Morph>),
+}
+
+/// How some ops or procedures are to be drawn.
+#[derive(Debug)]
+pub struct Drawing {
+    pub names: Vec<Ident>,
+    pub settings: Vec<Setting>,
+}
+
+/// `key = word` or `key = "text"`.
+#[derive(Debug)]
+pub struct Setting {
+    pub key: Ident,
+    pub value: Spanned<String>,
+}
+
+impl Statement {
+    /// Where its first name, pattern or expression is.
+    pub fn start(&self) -> Span {
+        match self {
+            Statement::NewUnit(name) | Statement::Discard(name) => name.span,
+            Statement::Assign(pattern, _) => pattern.span,
+            Statement::Call(expr) | Statement::Case(expr, _) => expr.span,
+            Statement::While(guard, _) | Statement::If(guard, _) => match guard {
+                Guard::Variable(name) => name.span,
+                Guard::Consumed(expr) => expr.span,
+            },
+        }
+    }
 }

@@ -1,8 +1,8 @@
 //! The grammar of items and types.
 
 use super::ast::{
-    Data, Definition, Ident, Import, Item, Justified, Op, Parameters, Proc, Sides, Signature, Spanned, TypeExpr,
-    TypeExprKind,
+    Data, Definition, Drawing, Ident, Import, Item, Justified, Op, Parameters, Proc, Setting, Sides, Signature,
+    Spanned, TypeExpr, TypeExprKind,
 };
 use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
@@ -28,7 +28,7 @@ impl Parser<'_> {
     }
 
     fn item(&mut self) -> Parsed<Item> {
-        // No item starts with a name, so `classical`, `pure`, `data` and `def` need not be reserved.
+        // No item starts with a name, so `classical`, `pure`, `data`, `def` and `draw` need not be reserved.
         let rule: fn(&mut Self) -> Parsed<Item> = match self.peek() {
             Token::Import => Self::import,
             Token::Atom => |parser| parser.atoms(Copying::Affine),
@@ -44,6 +44,7 @@ impl Parser<'_> {
             Token::Op => |parser| parser.op(Qualifier::Any),
             Token::Proc => Self::procedure,
             Token::Name if self.spelling() == "def" => Self::definition,
+            Token::Name if self.spelling() == "draw" => Self::drawing,
             Token::Goal => |parser| parser.claim(Role::Goal),
             Token::Axiom => |parser| parser.claim(Role::Axiom),
             _ => {
@@ -57,6 +58,7 @@ impl Parser<'_> {
                     "pure",
                     "op",
                     "def",
+                    "draw",
                     "proc",
                     "goal",
                     "axiom",
@@ -161,6 +163,28 @@ impl Parser<'_> {
             constructors.push((self.name()?, self.types_in(PARENS)?));
         }
         Ok(Item::Data(Data { name, params, constructors }))
+    }
+
+    fn drawing(&mut self) -> Parsed<Item> {
+        let mut names = vec![self.reference()?];
+        while self.eat(Token::Comma) {
+            names.push(self.reference()?);
+        }
+        let setting = |parser: &mut Self| {
+            let key = parser.name()?;
+            parser.expect(Token::Equals)?;
+            if !matches!(parser.peek(), Token::Name | Token::Quoted) {
+                return Err(parser.expected("a word, or text in double quotes"));
+            }
+            Ok(Setting {
+                key,
+                value: Spanned { kind: parser.spelling().trim_matches('"').into(), span: parser.advance() },
+            })
+        };
+        Ok(Item::Draw(Drawing {
+            names,
+            settings: self.listed([Token::OpenBrace, Token::CloseBrace], setting)?.into_vec(),
+        }))
     }
 
     fn arrow_type(&mut self) -> Parsed<(TypeExpr, TypeExpr)> {

@@ -196,7 +196,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes a name that refers to an item: a plain one, or `stem.name` with no space, for an imported file's.
-    pub(super) fn reference(&mut self) -> Parsed<Ident> {
+    pub fn reference(&mut self) -> Parsed<Ident> {
         let first = self.name()?;
         if self.token != Token::Dot || self.span.start != first.span.end {
             return Ok(first);

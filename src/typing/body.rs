@@ -7,6 +7,7 @@ use super::data::Use;
 use super::inference::{Inference, Shape, Ty};
 use super::matching;
 use super::patterns::too_large;
+use super::sight::{Local, Probe};
 use super::variables::{Operand, Variables};
 use crate::lang::{Arm, Body, Term, Type, Var};
 use crate::source::{Diagnostic, Span, limits};
@@ -43,6 +44,7 @@ pub(super) struct Elaborator<'a> {
     pub copies: Vec<(Ty, Span)>,
     /// How many branches enclose the next term.
     depth: usize,
+    probe: Option<&'a Probe>,
 }
 
 /// How each name that an arm touched has ended.
@@ -56,7 +58,8 @@ pub(super) fn check(
     block: &Block,
 ) -> Checked<Body> {
     let (inference, (variables, terms, copies)) = (Inference::new(globals.program), Default::default());
-    Elaborator { globals, owner, context, inference, variables, terms, copies, depth: 0 }.body(interface, block)
+    let probe = globals.probe.filter(|probe| probe.is_before(block.end));
+    Elaborator { globals, owner, context, inference, variables, terms, copies, depth: 0, probe }.body(interface, block)
 }
 
 impl<'a> Elaborator<'a> {
@@ -153,11 +156,25 @@ impl<'a> Elaborator<'a> {
         }
         let operand = self.variables.make(Some(symbol), ty, span);
         self.context.set(symbol, State::Live(operand, span));
+        self.note(Ident { symbol, span });
         Ok(operand)
+    }
+
+    fn local(&mut self, name: Symbol) -> Option<Local> {
+        let (operand, bound) = self.context.get(name).live()?;
+        Some(Local { name: self.spell(name).into(), ty: self.inference.quote(operand.ty), bound })
+    }
+
+    /// Tells an editor of a variable that is bound or used here.
+    fn note(&mut self, name: Ident) {
+        if let Some(probe) = self.probe {
+            probe.variable(name.span, || self.local(name.symbol));
+        }
     }
 
     /// A live variable, which stays live.
     pub fn look(&mut self, name: Ident) -> Checked<Operand> {
+        self.note(name);
         let spelling = || self.spell(name.symbol);
         match self.context.get(name.symbol) {
             State::Live(operand, _) => Ok(operand),
@@ -195,6 +212,12 @@ impl<'a> Elaborator<'a> {
     }
 
     fn statement(&mut self, statement: &Statement) -> Checked<()> {
+        if let Some(probe) = self.probe {
+            probe.statement(statement.start(), || {
+                let names = indexmap::IndexSet::<Symbol>::from_iter(self.context.live());
+                names.into_iter().filter_map(|name| self.local(name)).collect()
+            });
+        }
         match statement {
             Statement::NewUnit(name) => self.unit(Some(*name), name.span).map(drop),
             Statement::Discard(name) => self.take(*name).map(|operand| self.discard(operand)),

@@ -77,7 +77,7 @@ impl<'a> BracketJudge<'a> {
     /// arguments.
     fn evident(&mut self, term: &Morphism, given: &[(OpId, Qualifier)]) -> Qualifier {
         deep(|| match &term.kind {
-            MorphismKind::Primitive(Primitive::Bot) | MorphismKind::Lfp(_) | MorphismKind::Bound(_) => Qualifier::Any,
+            MorphismKind::Primitive(Primitive::Bot) | MorphismKind::Lfp(..) | MorphismKind::Bound(_) => Qualifier::Any,
             MorphismKind::Call(callee, _, brackets, _) => self.evident_of_call(*callee, brackets, given),
             _ => term.parts().iter().map(|part| self.evident(part, given)).min().unwrap_or(Qualifier::Pure),
         })

@@ -55,6 +55,7 @@ pub(super) struct Globals<'a> {
     /// The text of the item that is being checked, and a copy of the symbols, for parsing what was only skimmed.
     pub text: &'a str,
     pub spare_symbols: RefCell<Option<Symbols>>,
+    pub probe: Option<&'a super::sight::Probe>,
 }
 
 /// A callee at one call.
@@ -83,6 +84,7 @@ impl<'g> Globals<'g> {
             temporaries,
             brackets,
             text: "",
+            probe: None,
             spare_symbols: RefCell::default(),
         }
     }

@@ -10,6 +10,7 @@ use super::context::Context;
 use super::imports::{Gathered, Placed};
 use super::instances::Instances;
 use super::names::Scope;
+use super::sight::Probe;
 use super::signatures::{Declarer, Heading, add_tables};
 use super::types::{TypeNames, predefined};
 use super::{Checked, body, morphism};
@@ -22,6 +23,11 @@ use crate::syntax::ast::{self, Definition, Ident, Item, Mention, Space};
 use crate::syntax::{Symbol, Symbols};
 
 pub(super) fn check(gathered: Gathered) -> Checked<Program> {
+    check_probing(gathered, None)
+}
+
+/// The same, with notes of what is at one place of the root file.
+pub(super) fn check_probing(gathered: Gathered, probe: Option<&Probe>) -> Checked<Program> {
     let Gathered { symbols, names, items, quantum, probability, rounding, .. } = &gathered;
     let is_library = |file| [*quantum, *probability].contains(&Some(file));
     let root = Scope { symbols, file: Some((names, FileId::ROOT)) };
@@ -44,6 +50,7 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
     let mut headings = headings.into_iter();
     each(items, |placed| {
         globals.names.scope = root.of_file(placed.file);
+        globals.probe = probe.filter(|_| placed.file == FileId::ROOT);
         globals.text = placed.source.text();
         let provenance = match placed.file {
             FileId::ROOT => Provenance::Own,
@@ -55,7 +62,7 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
         Ok(())
     })?;
     drop(globals);
-    let mut program = Program { procs: bodies.procs, claims: bodies.claims, ..program };
+    let mut program = Program { procs: bodies.procs, claims: bodies.claims, looks: bodies.looks, ..program };
     let mut claims = (0..).map(ClaimId);
     each(items, |placed| match &placed.item {
         Item::Claim { steps, .. } => check_citations(&program, root.of_file(placed.file), steps, claims.next()),
@@ -155,6 +162,7 @@ fn check_body(
             let name = scope.spell(Space::Claim, *name);
             checked.claims.push(Claim { name, role: *role, provenance, params: owner.params, sides, steps });
         }
+        Item::Draw(drawing) => super::looks::apply(globals, drawing, &mut checked.looks)?,
         _ => {}
     }
     Ok(())

@@ -6,7 +6,7 @@ use super::callables::{Globals, Instance, Owner};
 use super::data::Use;
 use super::inference::{Inference, Ty, Unfolding};
 use super::number::number;
-use crate::lang::{Callee, Morphism, MorphismKind, Number, OpId, Parameters, Primitive, Type};
+use crate::lang::{Callee, Morphism, MorphismKind, Number, OpId, Parameters, Primitive, Spelling, Type};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deep;
 use crate::syntax::Symbol;
@@ -116,7 +116,8 @@ impl<'c, 'a> TermChecker<'c, 'a> {
                     Diagnostic::new(format!("the body of this `lfp` gives {found}, but its variable gives {wanted}"))
                         .at(span, "here")
                 })?;
-                Ok((MorphismKind::Lfp(Box::new(checked)), target))
+                let name = Spelling(Some(self.globals.symbols[*variable].clone()));
+                Ok((MorphismKind::Lfp(Box::new(checked), name), target))
             }
         }
     }

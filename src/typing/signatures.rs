@@ -89,7 +89,7 @@ impl<'p> Declarer<'p> {
                 }
             }
             Item::Atoms(_, params, _) => params.iter().try_for_each(|params| names.parameters(params).map(drop))?,
-            Item::Import(_) | Item::Alias { .. } | Item::Data(_) => {}
+            Item::Import(_) | Item::Alias { .. } | Item::Data(_) | Item::Draw(_) => {}
         }
         Ok(heading)
     }

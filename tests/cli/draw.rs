@@ -2,9 +2,9 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
-use super::{aff, command};
+use super::{Folder, aff, command};
 
 const LOOPS: &str = "tests/goals/loops.aff";
 
@@ -50,7 +50,7 @@ fn the_extension_chooses_the_format_and_the_bytes_repeat() {
 #[test]
 fn without_graphviz_it_says_what_to_install() {
     let empty = tempfile::tempdir().unwrap();
-    for (format, status) in [("dot", 0), ("tikz", 0), ("svg", 2), ("png", 2), ("pdf", 2)] {
+    for (format, status) in [("dot", 0), ("tikz", 0), ("svg", 0), ("png", 2), ("pdf", 2)] {
         let output =
             command(&["draw", LOOPS, "unroll", "--format", format]).env("PATH", empty.path()).output().unwrap();
         assert_eq!(output.status.code(), Some(status));
@@ -76,10 +76,10 @@ fn the_gallery_is_current_and_all_shown() {
         {
             let words: Vec<&str> = line.split_whitespace().collect();
             let name = format!("{}/{}", source.file_stem().unwrap().display(), words[0]);
-            let ran = aff(&[&["draw", source.to_str().unwrap()], &words[..]].concat(), "");
-            let stored = std::fs::read_to_string(gallery.join(format!("{name}.dot"))).unwrap_or_default();
+            let ran = aff(&[&["draw", source.to_str().unwrap(), "--format", "svg"], &words[..]].concat(), "");
+            let stored = std::fs::read_to_string(gallery.join(format!("{name}.svg"))).unwrap_or_default();
             assert!(ran.status == 0 && ran.stdout.lines().eq(stored.lines()), "{name} is stale: run diagrams/render");
-            assert!(gallery.join(format!("{name}.svg")).exists() && page.contains(&format!("({name}.svg)")), "{name}");
+            assert!(page.contains(&format!("({name}.svg)")), "{name}");
             pictures += 1;
         }
     }
@@ -94,4 +94,109 @@ fn the_input_is_not_drawn_over() {
     let ran = aff(&["draw", path, "p", "-o", path, "--format", "dot"], "");
     assert!(ran.status == 2 && ran.stderr.contains("is an input"), "{ran:?}");
     assert_eq!(std::fs::read_to_string(path).unwrap(), text);
+}
+
+const HOSTILE: &str = r##"atom Ωμέγα, 猫
+op node : Ωμέγα * 猫 -> 猫
+op edge' : 猫 -> 猫 * 猫
+op graph_1 : 猫 -> I
+draw node { label = "<b>|\{\}\_\#\&", colour = "#102030" }
+draw graph_1 { shape = triangle }
+axiom шаг_é (x: 猫) { (x, y) = edge'(x); graph_1(y) } = { skip }
+goal subgraph (ж: Ωμέγα, x: 猫) -> (x: 猫) { (x, y) = edge'(node(ж, x)); graph_1(y) } = { x = node(ж, x) }"##;
+
+#[test]
+fn a_graph_has_a_node_for_each_box_and_no_coordinates() {
+    let file = "atom A op f : A -> A op mix : A * A -> A * A op probe : A -> A * bit
+        proc main(x: A, y: A) { (x, b) = probe(x); while b do { discard b; (x, b) = probe(f(x)) }; if b then { (x, y) = mix(y, x) }; discard b }";
+    let dot = aff(&["draw", "-", "main", "--layout", "graphviz"], file).stdout;
+    for part in
+        ["probe_1", "probe_2", "f_1", "mix_1:i0", "mix_1:o1", "cluster_while_1", "cluster_case_1_right", "in_x_1"]
+    {
+        assert!(dot.contains(part), "{part} is not in {dot}");
+    }
+    assert!(!dot.contains("pos=") && !dot.contains("f_2"), "{dot}");
+    assert_eq!(aff(&["draw", "-", "main", "--layout", "graphviz", "--format", "tikz"], file).status, 2);
+}
+
+#[test]
+fn graphviz_lays_out_every_sample_without_a_warning() {
+    if !has_graphviz() {
+        return;
+    }
+    let graph = |file: &str, goal: &str, text: &str| {
+        let direction = ["right", "down", "up"][goal.len() % 3];
+        let ran = aff(&["draw", file, goal, "--layout", "graphviz", "--direction", direction], text);
+        assert_eq!(ran.status, 0, "{goal}: {ran:?}");
+        ran.stdout
+    };
+    let mut graphs = vec![graph("-", "subgraph", HOSTILE)];
+    for file in ["goals/loops", "goals/induction", "goals/quantum", "goals/structure", "generic/monad"] {
+        let path = format!("{}/tests/{file}.aff", env!("CARGO_MANIFEST_DIR"));
+        graphs.extend(aff::Program::load(&path).unwrap().goals().map(|goal| graph(&path, goal, "")));
+    }
+    let ran = super::finish(
+        Command::new("dot").arg("-Tsvg").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()),
+        graphs.concat(),
+    );
+    assert_eq!((ran.status, ran.stderr.as_str(), ran.stdout.matches("</svg>").count()), (0, "", graphs.len()));
+    assert!(ran.stdout.contains(">&lt;b&gt;|{}_#&amp;<"));
+}
+
+#[test]
+fn pictures_and_proofs_fit_a_plain_article() {
+    let has_latex = Command::new("kpsewhich").arg("tikz.sty").output().is_ok_and(|found| found.status.success());
+    assert!(has_latex || std::env::var_os("AFF_REQUIRE_LATEX").is_none(), "LaTeX is required, but not installed");
+    let picture = |words: &str| {
+        let ran =
+            aff(&Vec::from_iter(["draw", "--format", "tikzpicture"].into_iter().chain(words.split(' '))), HOSTILE);
+        assert!(ran.status == 0 && ran.stdout.contains("\\begin{tikzpicture}"), "{words}: {ran:?}");
+        ran.stdout + "\n"
+    };
+    let pictures = [
+        "diagrams/quantum.aff teleportation",
+        "diagrams/algebra.aff spider --proof",
+        "diagrams/algebra.aff antipode_reverses --proof",
+        "diagrams/algebra.aff snake --direction up",
+        "diagrams/monad.aff join_assoc",
+        "diagrams/loops.aff least_fixpoint --procedures inline",
+        "diagrams/loops.aff loop_in_loop --proof",
+        "tests/goals/induction.aff append_nil --proof",
+        "- subgraph --proof",
+    ]
+    .map(picture);
+    assert!(pictures[1].contains("frobenius") && pictures[2].matches("\\affstep{").count() == 2);
+    if has_latex {
+        let text = format!(
+            "\\documentclass{{article}}\\usepackage{{tikz}}\\begin{{document}}\n{}\\end{{document}}",
+            pictures.concat()
+        );
+        let folder = Folder::with(&[("paper.tex", &text)]);
+        let ran = Command::new("pdflatex")
+            .args(["-interaction=nonstopmode", "paper.tex"])
+            .current_dir(&folder.0)
+            .output()
+            .unwrap();
+        let log = String::from_utf8_lossy(&ran.stdout);
+        assert!(ran.status.success() && !log.contains("Overfull"), "{log}");
+    }
+}
+
+#[test]
+fn a_bad_look_is_refused_at_its_place() {
+    for (item, message) in [
+        ("draw g { shape = dot }", "no op or procedure `g`"),
+        ("draw f { shape = star }", "the shapes are"),
+        ("draw f { shape = cup }", "two output wires"),
+        ("draw f { colour = \"#12\" }", "no colour"),
+        ("draw f { size = big }", "no setting"),
+        ("draw f { label = \"\\input{secret}\" }", "cannot use `\\input`"),
+    ] {
+        let ran = aff(&["check", "-"], format!("atom A op f : A -> A\n{item}"));
+        assert!(ran.status == 2 && ran.stderr.contains(message) && ran.stderr.contains(":2:"), "{ran:?}");
+    }
+    // No word is reserved.
+    let file =
+        "atom shape op draw : shape -> shape draw draw { shape = dot } proc dot(label: shape) { label = draw(label) }";
+    assert_eq!(aff(&["draw", "-", "dot"], file).status, 0);
 }

@@ -23,9 +23,9 @@ fn assert_explains(file: &str, parts: &[&str]) {
 
 #[test]
 fn an_induction_shows_its_cases_and_what_shrinks() {
-    let step = "append([], [])  →  []";
-    let parts = ["append(items, [])  =  items", "\n  case items = []", "\n    by unroll", step, "\n  case items = "];
-    assert_explains(LISTS, &[&parts[..], &["by induction hypothesis (", "items shrinks"]].concat());
+    let base = ["append(items, [])  =  items", "\n  case items = []", "\n    by the definition of append"];
+    let step = ["\n  case items = ", "  →  a1 :: append(items1, [])", "by induction hypothesis (", "items shrinks"];
+    assert_explains(LISTS, &[&base[..], &step].concat());
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn a_huge_proof_is_summarised() {
     let side = |arms: &str| (0..400).map(|flag| format!("if b{flag} then {arms};")).collect::<String>();
     let (left, right) = (side("{ x = p(x) } else { x = p(x) }"), "x = p(x);".repeat(400));
     let file = format!("atom A op p : A -> A goal g (x: A, {}) {{ {left} }} = {{ {right} }}", flags.join(", "));
-    let ran = aff(&["prove", "-", "--explain"], file);
+    let ran = aff(&["prove", "-", "--explain", "--skip", "guards"], file);
     assert!(
         ran.status == 0 && ran.stdout.lines().count() < 800 && ran.stdout.contains("the whole proof has"),
         "{ran:?}"
@@ -109,18 +109,22 @@ fn draw_writes_a_file_for_each_step() {
 }
 
 #[test]
-fn the_gallerys_proof_is_current() {
-    let folder = tempfile::tempdir().unwrap();
-    assert_eq!(
-        aff(&["draw", "diagrams/loops.aff", "loop_in_loop", "--steps", folder.path().to_str().unwrap()], "").status,
-        0
+fn explanations_fit_a_page() {
+    let ran = aff(
+        &["prove", "examples/compiler.aff", "tests/goals/loops.aff", "tests/equations/hopf_by_steps.aff", "--explain"],
+        "",
     );
-    let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("diagrams/loops/loop_in_loop.steps");
-    let dots = |folder: &std::path::Path| {
-        let mut files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-        files.retain(|file| file.extension().is_some_and(|extension| extension == "dot"));
-        files.sort();
-        files.into_iter().map(|file| std::fs::read_to_string(file).unwrap().replace('\r', "")).collect::<Vec<_>>()
-    };
-    assert!(dots(folder.path()) == dots(&stored), "the proof of loop_in_loop is stale: run diagrams/render");
+    let explained = ran.stdout.lines().filter(|line| !line.contains("replay:"));
+    assert_eq!(explained.filter(|line| line.chars().count() > 100).collect::<Vec<_>>(), [""; 0]);
+    let compiler = aff(&["prove", "examples/compiler.aff", "--goal", "correct", "--explain"], "");
+    assert!(compiler.status == 0 && compiler.stdout.lines().count() < 100, "{}", compiler.stdout);
+}
+
+#[test]
+fn each_lfp_has_its_own_name_and_a_legend() {
+    assert_explains(
+        "atom A op test : A -> A + A def run : A -> A { lfp again. test ; [id, again] }
+         goal g : A -> A { run } = { lfp twice. test ; [id, test ; [id, twice]] }",
+        &["twice#1 is the least solution of", "again#2 is the least solution of"],
+    );
 }

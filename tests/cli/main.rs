@@ -10,6 +10,7 @@ mod explain;
 mod language;
 mod library;
 mod limits;
+mod lsp;
 mod models;
 mod parameters;
 mod prove;

@@ -21,8 +21,8 @@ impl Tactic for Brackets {
         let [lefts, rights] = &survey.heads;
         for pair in lefts.iter().flat_map(|&left| rights.iter().map(move |&right| [left, right])) {
             let calls = pair.map(|node| attempt.state.generator(node));
-            let [ours, theirs] =
-                calls.map(|call| proof.kind(call)?.call().map(|(callee, given)| (callee, &given.types)));
+            let [ours, theirs] = calls
+                .map(|call| proof.kind(call)?.call().map(|(callee, given)| (callee, &given.types, &given.numbers)));
             if calls[0] != calls[1]
                 && ours.is_some_and(|ours| Some(ours) == theirs)
                 && read_alike(&attempt.state, pair)
