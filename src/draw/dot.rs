@@ -62,6 +62,7 @@ impl Picture {
             list.push(attribute("fontsize", &number(label.font.size())));
             list.push(attribute("fontcolor", &label.colour.to_string()));
         }
+        let Shape { mut centre, mut size, .. } = *shape;
         let (outline, style) = match shape.form {
             Form::Bare => ("none", None),
             Form::Square => ("box", Some("filled")),
@@ -70,11 +71,16 @@ impl Picture {
             Form::Diamond => ("diamond", Some("filled")),
             Form::Triangle(tip) => {
                 list.push(attribute("orientation", ["90", "0", "270", "180"][tip]));
+                // Graphviz centres a triangle on its centroid, and it spans three quarters of the node.
+                let towards = shape.compass()[tip];
+                centre.x -= (towards.x - centre.x) / 3.0;
+                centre.y -= (towards.y - centre.y) / 3.0;
+                *(if tip % 2 == 0 { &mut size.x } else { &mut size.y }) *= 4.0 / 3.0;
                 ("triangle", Some("filled"))
             }
         };
-        let [width, height] = [shape.size.x, shape.size.y].map(|length| format!("{:.4}", length / 72.0));
-        let pos = self.position(shape.centre);
+        let [width, height] = [size.x, size.y].map(|length| format!("{:.4}", length / 72.0));
+        let pos = self.position(centre);
         list.extend(attributes([("shape", outline), ("pos", &pos), ("width", &width), ("height", &height)]));
         if let Some(style) = style {
             list.extend(attributes([("style", style), ("fillcolor", &shape.fill.to_string())]));

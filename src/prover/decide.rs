@@ -12,7 +12,7 @@ use super::remainder::writable;
 use super::rounds::{Contest, Ending};
 use super::schedule::{RoundEnd, refute_after};
 use super::search::{Search, tactics};
-use crate::budget::Budget;
+use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
 use crate::diagram::{Equation, Side, Style, Theory};
 use crate::lang::{ClaimId, Name, Program, Role};
@@ -328,8 +328,18 @@ impl Prover {
             }
         };
         // What is left when time runs out depends on the machine, and no later proof may.
-        let egraph = egraph.filter(|_| budget.check().is_ok());
-        self.kept = Mutex::new(egraph.map(|egraph| Kept { after: goal, egraph, book: proof.book.for_next_goal() }));
+        match budget.check() {
+            Ok(()) => {
+                let kept = egraph.map(|egraph| Kept { after: goal, egraph, book: proof.book.for_next_goal() });
+                self.kept = Mutex::new(kept);
+            }
+            // Freeing the lemmas can take a tenth of the time that it took to make them, so the verdict does not wait.
+            Err(Exhausted::Time) => {
+                let spent = (proof.book, egraph);
+                _ = std::thread::Builder::new().spawn(move || drop(spent));
+            }
+            Err(_) => {}
+        }
         verdict
     }
 }

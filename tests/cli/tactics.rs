@@ -60,3 +60,29 @@ fn the_trace_goes_to_standard_error_alone() {
             && traced.stderr.contains("saturate closes")
     );
 }
+
+/// No sample goal needs these, so each has one here.
+#[test]
+fn hoist_and_brackets_are_needed() {
+    let nested = |first: char, second: char, leaves: [&str; 4]| {
+        let test = |wire: char, arms: [String; 2]| {
+            let [yes, no] = arms;
+            format!("({wire}, c{wire}) = test({wire}); if c{wire} then {{ {yes} }} else {{ {no} }}; discard c{wire}")
+        };
+        let inner = |at: usize| test(second, [at, at + 1].map(|at| format!("z = {}(z)", leaves[at])));
+        format!("{{ while go do {{ {}; (z, go) = next(z, go) }} }}", test(first, [inner(0), inner(2)]))
+    };
+    let interchange = format!(
+        "atom S  op test : S -> S * bit  op next : S * bit -> S * bit  op p : S -> S  op q : S -> S  op r : S -> S
+         goal g (x: S, y: S, z: S, go: bit) {} = {}",
+        nested('x', 'y', ["p", "q", "r", "p"]),
+        nested('y', 'x', ["p", "r", "q", "p"])
+    );
+    let inside = "atom T(X)  op fmap<X, Y>[f: X -> Y] : T(X) -> T(Y)
+        proc again(n: Nat) { case unfold n of { left * -> n = 0 | right m -> n = fold right again(m) } }
+        goal g : T(Nat) -> T(Nat) { fmap[again] } = { fmap[id] }";
+    for (tactic, file) in [("hoist", &*interchange), ("brackets", inside)] {
+        assert_eq!(aff(&["prove", "-"], file).status, 0, "{tactic}");
+        assert_eq!(aff(&["prove", "-", "--skip", tactic, "--timeout", "1"], file).status, 3, "{tactic}");
+    }
+}
