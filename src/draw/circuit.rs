@@ -1,9 +1,11 @@
 //! A quantum circuit in rows: each qubit and each bit keeps its line, and a gate reaches across to its own.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::figures::{Piece, Ruler};
 use super::gates::{Mark, gate, ket, link};
 use super::scene::{Colour, Font, Form, Label, Pen, Point, Scene, Shape, Stroke, at, paint};
-use super::{Ends, MAX_FIGURES, label_of};
+use super::{Ends, MAX_FIGURES, label_of, look};
 use crate::diagram::{Diagram, Gen, Node, Side, Theory, Wire};
 use crate::lang::{BuiltIn, Type};
 
@@ -34,6 +36,8 @@ struct Planner<'a> {
     /// How often each wire is still to be read.
     reads: Vec<u32>,
     rows: Vec<usize>,
+    /// By row, the wires that a bit became by controlling a gate while it had other readers. They are one line.
+    twins: FxHashMap<usize, Vec<Wire>>,
     /// The rows of qubits that have been discarded, which a new qubit can take.
     free: Vec<usize>,
     count: usize,
@@ -48,6 +52,12 @@ impl Planner<'_> {
     fn new_row(&mut self) -> usize {
         self.count += 1;
         self.count - 1
+    }
+
+    /// Whether what is on the row of this wire is still to be read.
+    fn is_shared(&self, wire: Wire) -> bool {
+        let twins = self.twins.get(&self.rows[wire.index()]).into_iter().flatten();
+        twins.chain([&wire]).any(|wire| self.reads[wire.index()] > 0)
     }
 
     /// Discards the qubits among these wires that nothing reads. A bit's wire just ends.
@@ -101,14 +111,20 @@ impl Planner<'_> {
         let rows = Vec::from_iter(node.inputs.iter().map(|wire| self.rows[wire.index()]));
         let pens = Vec::from_iter(self.types[node.outputs.range()].iter().map(|&ty| pen(ty)));
         node.inputs.iter().for_each(|wire| self.reads[wire.index()] -= 1);
-        let is_shared = |port: usize| self.reads[node.inputs[port].index()] > 0;
         (rows.iter().enumerate().all(|(at, row)| !rows[..at].contains(row))).then_some(())?;
         if let Some(gate) = gate(self.theory, node.generator) {
             // A bit that only controls the gate stays for its other readers.
             let after = |port| gate.through.iter().position(|&from| from == port).map_or(Pen::BIT, |at| pens[at]);
             let marks = (0..rows.len()).map(|port| (rows[port], gate.marks[port].clone(), after(port)));
             let event = Event::Gate(marks.collect());
-            self.rows.extend(gate.through.iter().map(|&port| rows[port]));
+            for (&port, output) in gate.through.iter().zip(node.outputs.iter()) {
+                self.rows.push(rows[port]);
+                if self.is_shared(node.inputs[port]) {
+                    let twins = self.twins.entry(rows[port]).or_default();
+                    twins.retain(|wire| self.reads[wire.index()] > 0 && *wire != node.inputs[port]);
+                    twins.extend([node.inputs[port], output]);
+                }
+            }
             return Some(Some(event));
         }
         let label = match node.generator {
@@ -117,11 +133,14 @@ impl Planner<'_> {
                 return Some(None);
             }
             Gen::Inject(side, _) => Label::new(["0", "1"][side], Font::Name),
-            _ if self.theory.built_in(node.generator) == Some(BuiltIn::Ket0) => ket(),
+            _ if self.theory.built_in(node.generator) == Some(BuiltIn::Ket0) => {
+                look(self.theory, node.generator).is_none().then(ket)?
+            }
             _ => {
                 let label = label_of(self.theory, node.generator)?;
                 let first = rows.first().copied().unwrap_or(self.count);
-                let fits = rows.iter().copied().eq(first..first + rows.len()) && !(0..rows.len()).any(is_shared);
+                let fits = rows.iter().copied().eq(first..first + rows.len())
+                    && !node.inputs.iter().any(|&wire| self.is_shared(wire));
                 // More outputs need new rows, which are at the bottom.
                 (fits && rows.len() + pens.len() > 0 && (pens.len() <= rows.len() || first + rows.len() == self.count))
                     .then_some(())?;
@@ -253,11 +272,11 @@ pub fn in_rows(theory: &Theory, diagram: &Diagram, lit: &[bool], ruler: Ruler, e
     let (qubit, types, inputs) = (theory.program().qubit?, diagram.wire_types(theory), diagram.inputs().len());
     let is_small = inputs + diagram.nodes().len() + diagram.outputs().len() <= MAX_FIGURES;
     (is_small && types.contains(&qubit) && types.iter().all(|&ty| ty == qubit || ty == Type::bit())).then_some(())?;
-    let (reads, rows, (free, events)) = (diagram.reads(), (0..inputs).collect(), Default::default());
-    let mut planner = Planner { theory, diagram, types, reads, rows, free, count: inputs, events };
+    let (reads, rows, (twins, free, events)) = (diagram.reads(), (0..inputs).collect(), Default::default());
+    let mut planner = Planner { theory, diagram, types, reads, rows, twins, free, count: inputs, events };
     planner.plan(lit)?;
     let outputs = Vec::from_iter(diagram.outputs().iter().map(|wire| planner.rows[wire.index()]));
-    (rustc_hash::FxHashSet::from_iter(&outputs).len() == outputs.len()).then_some(())?;
+    (FxHashSet::from_iter(&outputs).len() == outputs.len()).then_some(())?;
     let texts = ends.inputs.iter().chain(&ends.outputs).map(|name| ruler.extent(&Label::new(name, Font::Variable)).y);
     let marks = planner.events.iter().flat_map(|(event, _)| match event {
         Event::Gate(marks) => marks.iter().map(|mark| mark.1.size(ruler).y).collect(),

@@ -88,8 +88,9 @@ impl Ruler {
         let (text, span) = (self.extent(&label), (ports[0].max(ports[1]).max(1) - 1) as f64 * self.pitch);
         match boxed.glyph {
             Glyph::Dot => {
-                let label = boxed.look.label.is_some().then_some(label).filter(|label| !label.text.is_empty());
-                let radius = if label.is_some() { (text.x.max(text.y) / 2.0 + 3.0).ceil() } else { 5.0 };
+                let label = boxed.inscription(lit);
+                let text = label.as_ref().map(|label| self.extent(label));
+                let radius = text.map_or(5.0, |text| (text.x.max(text.y) / 2.0 + 3.0).ceil());
                 self.hub(Form::Circle, radius, label, boxed.fill(), ports, lit)
             }
             Glyph::Triangle => {
@@ -104,7 +105,7 @@ impl Ruler {
                 piece.scene.shapes.push(Shape::bare(at(x, 0.0), text, Some(label)));
                 piece
             }
-            Glyph::Cup | Glyph::Cap if ports[0] + ports[1] == 2 => {
+            Glyph::Cup | Glyph::Cap if ports[0] + ports[1] == 2 && !boxed.name.contains('[') => {
                 let (half, pen) = (self.pitch / 2.0, if lit { Pen::LIT } else { Pen::WIRE });
                 let (mut piece, (open, shut)) =
                     (self.blank(half, 0.0, ports), if ports[0] == 0 { (half, 0.0) } else { (0.0, half) });

@@ -32,6 +32,17 @@ pub fn ket() -> Label {
     Label { tex: Some("|0\\rangle".into()), ..Label::new("|0⟩", Font::Name) }
 }
 
+/// An angle as it is written in a picture, such as `3π/4`.
+pub fn compact(angle: &str) -> String {
+    let letters = Vec::from_iter(angle.chars());
+    let words = letters.chunk_by(|a, b| [a, b].iter().all(|it| it.is_alphanumeric() || "_'".contains(**it)));
+    String::from_iter(words.map(|word| match word {
+        ['p', 'i'] => "π".into(),
+        [' ' | '*'] => String::new(),
+        word => String::from_iter(word),
+    }))
+}
+
 /// The gate that a generator is, unless it is none or the file draws it otherwise.
 pub fn gate(theory: &Theory, generator: Gen) -> Option<Gate> {
     theory.program().qubit?;
@@ -40,8 +51,7 @@ pub fn gate(theory: &Theory, generator: Gen) -> Option<Gate> {
             .then(|| Side::BOTH.into_iter().find_map(|on| conditioned(theory, generator, on)))?;
     }
     let op = theory.built_in(generator).filter(|_| super::look(theory, generator).is_none())?;
-    let angle =
-        theory.numbers(generator).first().map(|angle| format!("({angle})").replace("pi", "π").replace([' ', '*'], ""));
+    let angle = theory.numbers(generator).first().map(|angle| format!("({})", compact(&angle.to_string())));
     let boxed = |plain: &str, tex: &str| {
         let label = Label::new(&format!("{plain}{}", angle.as_deref().unwrap_or_default()), Font::Name);
         Mark::Box(Label { tex: Some(tex.to_owned() + &maths(&label.text[plain.len()..], "mathit", true)), ..label })

@@ -323,6 +323,7 @@ impl Picture {
 /// What the file says about drawing the op or the procedure that a generator calls.
 fn look(theory: &Theory, generator: Gen) -> Option<&Look> {
     let callee = match generator {
+        Gen::Op(op) if !theory.program()[op].is_item() => return None,
         Gen::Op(op) => Callee::Op(op),
         _ => theory[generator.def()?].kind.call()?.0,
     };
@@ -347,7 +348,9 @@ fn written(name: &str, look: Option<&Look>) -> Label {
             // The numbers in its brackets stay.
             let numbers = name.find('[').map_or("", |at| &name[at..]);
             let tex = maths.tex.clone() + &latex::maths(numbers, "mathit", false);
-            Label { tex: Some(tex), ..Label::new(&format!("{}{numbers}", maths.plain), Font::Name) }
+            let label = Label::new(&format!("{}{numbers}", maths.plain), Font::Name);
+            // One that was cut short must not be set whole.
+            Label { tex: label.text.starts_with(&maths.plain).then_some(tex), ..label }
         }
         None => Label::new(name, Font::Name),
     }

@@ -47,6 +47,16 @@ impl Boxed {
         let ink = self.look.ink.map(Colour).or(is_dark.then_some(Colour::PAPER)).filter(|_| !lit);
         Label { colour: ink.unwrap_or(Colour::INK), ..written(&self.name, Some(&self.look)) }
     }
+
+    /// What a dot says: the file's label, or else the numbers in its brackets, as a spider shows its phase.
+    pub fn inscription(&self, lit: bool) -> Option<Label> {
+        let label = self.label(lit);
+        if self.look.label.is_some() {
+            return Some(label).filter(|label| !label.text.is_empty());
+        }
+        let numbers = self.name.split_once('[')?.1.trim_end_matches(']');
+        Some(Label { colour: label.colour, ..Label::new(&super::gates::compact(numbers), Font::Name) })
+    }
 }
 
 #[derive(Debug)]
@@ -442,12 +452,23 @@ impl<'a> Weaver<'a> {
             return Ok(Figure::Ket);
         }
         let boxed = |name: &str| Boxed::new(name.into(), theory.is_affine(generator), look(theory, generator));
+        // An item that a local name hides can come into the same picture, in the body of a procedure.
+        let unhiding = |name: &str| {
+            let mut name = name.to_owned();
+            while program.callee(&name).is_some() {
+                name.push('\'');
+            }
+            name
+        };
         let def = match generator {
             Gen::Inject(side, _) => return Ok(Figure::Inject(side)),
             Gen::Assume(side, _) => return Ok(Figure::Assume(side)),
             Gen::Fold(_) => return Ok(Figure::Fold),
             Gen::Unfold(_) => return Ok(Figure::Unfold),
             Gen::Bottom(_) => return Ok(Figure::Box(boxed("⊥"))),
+            Gen::Op(op) if self.procedures == Procedures::Inline && !program[op].is_item() => {
+                return Ok(Figure::Box(boxed(&unhiding(program[op].label()))));
+            }
             Gen::Op(op) => return Ok(Figure::Box(boxed(program[op].label()))),
             Gen::Box(def) => def,
         };
@@ -475,14 +496,12 @@ impl<'a> Weaver<'a> {
                 return Ok(Figure::Case { arms, titles });
             }
             DefKind::While(body) => return Ok(Figure::While(self.framed(body)?)),
-            DefKind::Proc(proc, _) => {
-                (program[*proc].name.to_string(), opened || self.procedures == Procedures::Inline)
-            }
+            DefKind::Proc(..) => (box_name(theory, None, def), opened || self.procedures == Procedures::Inline),
             DefKind::Op(..) | DefKind::Approximant(..) => (box_name(theory, None, def), false),
             DefKind::Lfp(..) | DefKind::Block(_) => {
                 let lfps = self.open.iter().filter(|&&outer| matches!(theory[outer].kind, DefKind::Lfp(..)));
                 let made_up = || lfp_name(program, lfps.take_while(|&&outer| outer != def).count());
-                (theory[def].variable.as_deref().map_or_else(made_up, String::from), true)
+                (theory[def].variable.as_deref().map_or_else(made_up, unhiding), true)
             }
         };
         match &theory[def].body {

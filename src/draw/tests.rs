@@ -291,6 +291,40 @@ fn circuits_have_controls_meters_and_double_wires() {
 }
 
 #[test]
+fn a_bit_and_its_copy_share_a_row_only_while_they_agree() {
+    let is_in_rows = |changed: &str| {
+        let picture = quantum(&format!(
+            "(b: bit, q: qbit) -> (q: qbit) {{ c = copy b; if b then {{ q = X(q) }}; {changed}
+               if c then {{ q = Z(q) }}; if b then {{ q = H(q) }}; discard b, c }} op f : bit -> bit"
+        ));
+        // On one row, the bit never moves sideways.
+        let bits = picture.scene.strokes.iter().filter(|stroke| stroke.pen == Pen::BIT);
+        bits.map(|stroke| (stroke.points[0], stroke.points[stroke.points.len() - 1]))
+            .all(|(a, b)| a.x == b.x || a.y == b.y)
+    };
+    assert_eq!(["", "b = f(b);", "c = f(c);"].map(is_in_rows), [true, false, false]);
+}
+
+#[test]
+fn angles_are_never_lost() {
+    let spider = quantum(
+        "(q: qbit) { q = Rz[pi/2](q); q = turn[pi](q) } draw Rz { shape = dot }
+                          proc turn[t: angle](q: qbit) { q = Rx[t](q) }",
+    );
+    assert_eq!(texts(&spider, Font::Name), ["π/2", "turn[pi]"]);
+    assert_eq!(texts(&quantum("[pitch: angle](q: qbit) { q = Rz[pitch](q) }"), Font::Name), ["Rz(pitch)"]);
+}
+
+#[test]
+fn a_local_name_is_told_from_the_item_that_it_hides() {
+    let inline = Options { procedures: Procedures::Inline, ..Options::default() };
+    let items = r#"def uses : A -> A { f } draw f { label = "\mu" }"#;
+    for main in ["def main[f: A -> A] : A -> A { uses ; f }", "def main : A -> A { lfp f. uses ; f }"] {
+        assert_eq!(texts(&draw(&format!("{items} {main}"), &inline).unwrap(), Font::Name), ["μ", "f'"], "{main}");
+    }
+}
+
+#[test]
 fn what_tells_nothing_is_not_drawn() {
     let draw = |text| draw(text, &Options::default()).unwrap();
     assert!(texts(&draw("proc main(x: A, y: A) { (x, y) = mix(f(x), y) }"), Font::Type).is_empty());
@@ -308,6 +342,7 @@ fn a_label_is_mathematics_and_nothing_else() {
     let read = |text| Maths::parse(text).map(|maths| (maths.tex, maths.plain));
     assert_eq!(read(r"$\mu_2^{\dagger}$"), Ok((r"\mu _{2}^{\dagger }".into(), "μ₂†".into())));
     assert_eq!(read(r"\mathsf ab^c^d").unwrap().0, r"\mathsf{a}b^{c}{}^{d}");
+    assert_eq!(read(r"{\bar x_1}_2").unwrap().0, r"{\bar{x}_{1}{}}_{2}");
     for hostile in [
         r"\input{/etc/passwd}",
         r"\write18{ls}",

@@ -142,7 +142,13 @@ fn symbol(command: &str, letter: char) -> Maths {
 
 fn atom(rest: &mut Rest) -> Result<Maths, BadMaths> {
     match rest.find(|&letter| letter != ' ').ok_or(BadMaths::Unfinished)? {
-        '{' => sequence(rest).and_then(|inner| rest.next().map(|_| inner).ok_or(BadMaths::Unfinished)),
+        '{' => {
+            let mut inner = sequence(rest)?;
+            // TeX drops the braces around a lone accent, whose scripts would then meet those of the group.
+            let has_accent = WRAPPERS.iter().any(|(_, mark)| !mark.is_empty() && inner.plain.contains(mark));
+            inner.tex += if has_accent && inner.tex.contains(['^', '_']) { "{}" } else { "" };
+            rest.next().map(|_| inner).ok_or(BadMaths::Unfinished)
+        }
         '\\' => {
             let name = String::from_iter(std::iter::from_fn(|| rest.next_if(char::is_ascii_alphabetic)));
             if let Some((command, letter)) = symbols().find(|symbol| symbol.0 == name) {

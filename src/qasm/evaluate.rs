@@ -54,8 +54,15 @@ pub trait Evaluator<'r>: Sized {
                 Err(unsupported("a call of a subroutine after `&&` or `||`", operands[1].span))
             }
             ExprKind::Binary(operator, operands) => {
-                let operands = [self.value(&operands[0], division)?, self.value(&operands[1], division)?];
-                binary(*operator, operands, division, span, self.out())
+                let mut values = [self.value(&operands[0], division)?, self.value(&operands[1], division)?];
+                if let Some(cast) = pattern_test(*operator, operands) {
+                    match &mut values[cast] {
+                        Value::Bits(bits) => bits.is_signed = false,
+                        Value::Int(value, Some(width)) => *value = wrapped(value, *width, false),
+                        _ => {}
+                    }
+                }
+                binary(*operator, values, division, span, self.out())
             }
             ExprKind::Index(parts) => self.indexed(&parts.0, &parts.1, span),
             ExprKind::Cast(parts) => self.converted(&parts.0, &parts.1),
@@ -161,13 +168,16 @@ pub trait Evaluator<'r>: Sized {
             (Base::Bit, value) => {
                 let bits = value.into_bits(span)?;
                 sized(bits.tests.len())?;
-                Value::Bits(Bits { is_signed: false, ..bits })
+                Value::Bits(Bits { is_signed: false, has_width: true, ..bits })
             }
             (_, Value::Bits(bits)) if bits.known().is_none() => {
                 if bits.is_signed && !is_signed && width.is_none() {
                     return Err(error("a `uint` with no width cannot be given a value that may be negative", span));
                 }
-                Value::Bits(width.map_or(bits.clone(), |width| Bits { is_signed, ..bits.resized(width) }))
+                Value::Bits(match width {
+                    Some(width) => Bits { is_signed, has_width: true, ..bits.resized(width) },
+                    None => Bits { has_width: false, ..bits },
+                })
             }
             (_, value) => {
                 let value = value.into_int(span)?;
@@ -203,7 +213,9 @@ pub trait Evaluator<'r>: Sized {
 
     fn indexed(&mut self, whole: &Expr, selection: &Selection, span: Span) -> Read<Value> {
         let whole = match self.value(whole, Division::Whole)? {
-            Value::Int(_, None) | Value::Qubit(_) => return Err(error("only a register has parts", whole.span)),
+            Value::Int(_, None) | Value::Bits(Bits { has_width: false, .. }) | Value::Qubit(_) => {
+                return Err(error("only a register has parts", whole.span));
+            }
             register @ Value::Register(_) => register,
             other => Value::Bits(other.into_bits(whole.span)?),
         };
@@ -277,7 +289,9 @@ fn unary(operator: Unary, value: Value, span: Span, out: &mut Emitter) -> Read<V
         (Unary::Negate, Value::Real(real)) => Value::Real(real.scaled(-1, 1)),
         (Unary::Negate, value) => Value::int(-value.into_int(span)?),
         (Unary::Not, value) => Value::bit(truth(value, span, out)?.not(out)),
-        (Unary::Complement, Value::Int(..)) => return Err(unsupported("`~` on an integer", span)),
+        (Unary::Complement, Value::Int(..) | Value::Bits(Bits { has_width: false, .. })) => {
+            return Err(unsupported("`~` on an integer", span));
+        }
         (Unary::Complement, value) => {
             let bits = value.into_bits(span)?;
             Value::Bits(Bits { tests: bits.tests.iter().map(|test| test.not(out)).collect(), ..bits })
@@ -304,36 +318,20 @@ pub fn binary(
             let test = if has_real {
                 compare_reals([left, right], order, span)?
             } else {
-                compare_whole([left, right], order, span, out)?
+                compare(&left.into_bits(span)?, &right.into_bits(span)?, order, out)
             };
             Ok(Value::bit(if is_negated { test.not(out) } else { test }))
         }
         ShiftLeft | ShiftRight if matches!(left, Value::Bits(_)) => {
             let (bits, by) = (left.into_bits(span)?, shift(&right.into_int(span)?, span)?);
-            let (width, wider) = (bits.tests.len(), bits.resized(bits.tests.len() + by));
+            let wider = bits.resized(bits.tests.len() + by);
+            let width = if operator == ShiftLeft && !bits.has_width { wider.tests.len() } else { bits.tests.len() };
+            (width <= limits::QASM_WIRES).then_some(()).ok_or_else(|| too_wide(span))?;
             let at = |at: usize| if operator == ShiftLeft { at.checked_sub(by) } else { Some(at + by) };
             let tests = (0..width).map(at).map(|at| at.map_or(Test::constant(false), |at| wider.tests[at].clone()));
             Ok(Value::Bits(Bits { tests: tests.collect(), ..bits }))
         }
-        BitOr | BitXor | BitAnd if has_bits => {
-            let is_signed = [&left, &right].iter().any(|value| matches!(value, Value::Bits(bits) if bits.is_signed));
-            // A constant takes the signedness of the bits that it meets.
-            let bits = |value: Value| match value {
-                Value::Int(constant, _) if is_signed => {
-                    Ok(Bits { is_signed, ..Bits::of_int(&constant, constant.bits() as usize + 1) })
-                }
-                value => value.into_bits(span),
-            };
-            let [left, right] = [bits(left)?, bits(right)?];
-            let [left, right] = [&left, &right].map(|bits| bits.resized(left.tests.len().max(right.tests.len())));
-            let each = |(a, b): (&Test, &Test)| match operator {
-                BitOr => Test::any([a.clone(), b.clone()], out),
-                BitXor => a.xor(b, out),
-                _ => Test::all([a.clone(), b.clone()]),
-            };
-            let tests = left.tests.iter().zip(right.tests.iter()).map(each).collect();
-            Ok(Value::Bits(Bits { tests, is_signed: left.is_signed && right.is_signed }))
-        }
+        BitOr | BitXor | BitAnd if has_bits => bitwise(operator, [left, right], span, out).map(Value::Bits),
         Add | Subtract | Multiply | Divide | Power
             if has_real || (division == Division::Exact && matches!(operator, Divide | Power)) =>
         {
@@ -348,16 +346,47 @@ pub fn binary(
             placed(result, span).map(Value::Real)
         }
         _ => {
-            let width =
-                if let (ShiftLeft | ShiftRight, Value::Int(_, width)) = (operator, &left) { *width } else { None };
+            let [own, other] = [&left, &right].map(|it| if let Value::Int(_, width) = it { *width } else { None });
+            let width = match operator {
+                ShiftLeft | ShiftRight => own,
+                BitOr | BitXor | BitAnd => own.max(other),
+                _ => None,
+            };
             let value = arithmetic(operator, left.into_int(span)?, right.into_int(span)?, span)?;
             // A constant does not remember whether it is signed, and so not what it would wrap around to.
             if operator == ShiftLeft && width.is_some_and(|width| wrapped(&value, width, true) != value) {
                 return Err(unsupported("shifting a constant into or past its top bit", span));
             }
-            Ok(Value::Int(value, width))
+            let holds = |&width: &usize| wrapped(&value, width, value.is_negative()) == value;
+            Ok(Value::Int(value.clone(), width.filter(holds)))
         }
     }
+}
+
+/// `|`, `^` or `&`, with the value that it has on whole numbers in two's complement.
+fn bitwise(operator: Binary, operands: [Value; 2], span: Span, out: &mut Emitter) -> Read<Bits> {
+    let is_signed = operands.iter().any(|value| matches!(value, Value::Bits(bits) if bits.is_signed));
+    let [left, right] = operands.map(|value| match value {
+        Value::Int(constant, None) if is_signed => {
+            let magnitude = if constant.is_negative() { !&constant } else { constant.clone() };
+            Ok(Bits { is_signed, has_width: false, ..Bits::of_int(&constant, magnitude.bits() as usize + 1) })
+        }
+        value => value.into_bits(span),
+    });
+    let [left, right] = [left?, right?];
+    // The result would depend on how a machine promotes its operands.
+    if left.is_signed != right.is_signed {
+        return Err(unsupported("a bitwise operation between a signed number and an unsigned one", span));
+    }
+    let width = left.tests.len().max(right.tests.len());
+    let has_width = [&left, &right].iter().any(|bits| bits.has_width && bits.tests.len() == width);
+    let [left, right] = [left, right].map(|bits| bits.resized(width));
+    let each = |(a, b): (&Test, &Test)| match operator {
+        Binary::BitOr => Test::any([a.clone(), b.clone()], out),
+        Binary::BitXor => a.xor(b, out),
+        _ => Test::all([a.clone(), b.clone()]),
+    };
+    Ok(Bits { tests: left.tests.iter().zip(right.tests.iter()).map(each).collect(), has_width, ..left })
 }
 
 fn shift(by: &BigInt, span: Span) -> Read<usize> {
@@ -409,18 +438,13 @@ fn compare_reals([left, right]: [Value; 2], order: Ordering, span: Span) -> Read
     Ok(Test::constant(difference.cmp(&ratio(0, 1)) == order))
 }
 
-/// Signed bits equal a constant that has their pattern: the specification's examples write `int[2](c) == 3`.
-fn compare_whole(mut operands: [Value; 2], order: Ordering, span: Span, out: &mut Emitter) -> Read<Test> {
-    if let [Value::Bits(bits), Value::Int(constant, _)] | [Value::Int(constant, _), Value::Bits(bits)] = &mut operands {
-        bits.is_signed &= order != Ordering::Equal || constant.is_negative();
-    }
-    if let [Value::Int(sized, Some(width)), Value::Int(constant, None)]
-    | [Value::Int(constant, None), Value::Int(sized, Some(width))] = &mut operands
-        && order == Ordering::Equal
-        && !constant.is_negative()
-    {
-        *sized = wrapped(sized, *width, false);
-    }
-    let [left, right] = operands;
-    Ok(compare(&left.into_bits(span)?, &right.into_bits(span)?, order, out))
+/// The place of the cast in a test like `int[2](c) == 3`. The specification's examples mean its bit pattern by that.
+fn pattern_test(operator: Binary, operands: &[Expr; 2]) -> Option<usize> {
+    let is_cast = |expr: &Expr| matches!(&expr.kind, ExprKind::Cast(parts) if parts.0.width.is_some());
+    let is_numeral = |expr: &Expr| match &expr.kind {
+        ExprKind::Literal(value) => matches!(&**value, Value::Int(value, _) if !value.is_negative()),
+        _ => false,
+    };
+    let is_equality = matches!(operator, Binary::Compare { order: Ordering::Equal, .. });
+    (0..2).find(|&at| is_equality && is_cast(&operands[at]) && is_numeral(&operands[1 - at]))
 }

@@ -211,6 +211,29 @@ fn integers_keep_their_signs_whether_or_not_they_are_constant() {
 }
 
 #[test]
+fn a_condition_means_the_same_of_measured_bits_and_of_constant_ones() {
+    let start =
+        format!("{QUBITS} const uint[2] three = 3; const int[8] minus = -1; bit[2] m; reset b; reset c; x b; x c;");
+    let start = format!("{start} m[0] = measure b; m[1] = measure c;");
+    for (condition, holds) in [
+        ("int[2](@) == 3 && int[2](@) == -1", true),
+        ("int[2](@) == three || int[2](@) == int[4](3) || minus == 255", false),
+        ("(int[2](@) ^ 2) == -3 && (int[2](@) ^ 1) == -2 && (int[2](@) & 1) == 1", true),
+        ("(int[2](@) ^ 2) == 5 || (int[2](@) | 2) == 7 || (int[2](@) | 1) == 3 || (int[2](@) & -4) == 12", false),
+        ("uint(@) << 1 == 6 && int(@) << 1 == 6 && (uint[2](@) | 4) << 1 == 14", true),
+        ("int[2](@) >> 1 == -1 && uint[4](int[2](@)) == 15", true),
+    ] {
+        for bits in ["m", "\"11\""] {
+            let test = format!("if ({}) x a;", condition.replace('@', bits));
+            assert_eq!(equal(&start, &test, "x a;"), Some(holds), "{test}");
+        }
+    }
+    for condition in ["(uint[2](m) | -4) < 0", "(int[2](m) | m) < 0", "~uint(m) == 0", "uint(m)[-1]"] {
+        assert!(load(&[&format!("{start} if ({condition}) x a;")]).is_err(), "{condition}");
+    }
+}
+
+#[test]
 fn opaque_gates_at_different_angles_are_not_congruent() {
     assert_ne!(equal("OPENQASM 2.0; qreg q[1]; opaque g(t) a;", "g(0) q;", "g(1) q;"), Some(true));
 }

@@ -27,6 +27,8 @@ pub enum Value {
 pub struct Bits {
     pub tests: std::rc::Rc<[Test]>,
     pub is_signed: bool,
+    /// Whether its type says how many bits it has. If not, it is a number that happens to fit in these.
+    pub has_width: bool,
 }
 
 impl Bits {
@@ -53,7 +55,7 @@ impl Bits {
 
 impl FromIterator<Test> for Bits {
     fn from_iter<I: IntoIterator<Item = Test>>(tests: I) -> Bits {
-        Bits { tests: tests.into_iter().collect(), is_signed: false }
+        Bits { tests: tests.into_iter().collect(), is_signed: false, has_width: true }
     }
 }
 
@@ -137,7 +139,7 @@ impl Value {
             Value::Int(value, width) => {
                 let is_signed = value < BigInt::zero();
                 let needed = (value.bits() as usize + usize::from(is_signed)).max(1);
-                Ok(Bits { is_signed, ..Bits::of_int(&value, width.unwrap_or(needed)) })
+                Ok(Bits { is_signed, has_width: width.is_some(), ..Bits::of_int(&value, width.unwrap_or(needed)) })
             }
             _ => Err(self.mismatch("bits", span)),
         }

@@ -71,7 +71,12 @@ struct Outline<'a> {
 
 /// A law as it stands over an `=`.
 fn brief(law: &str) -> String {
-    ["axiom ", "goal ", "law ", "the "].iter().fold(law.into(), |law: String, word| law.replace(word, ""))
+    let brief = |one: &str| {
+        let kinds = ["axiom ", "goal ", "law ", "the "];
+        kinds.into_iter().find_map(|kind| one.strip_prefix(kind)).unwrap_or(one).to_owned()
+    };
+    let listed = |some: &str| Vec::from_iter(some.split(", ").map(brief)).join(", ");
+    Vec::from_iter(law.split(" and ").map(listed)).join(" and ")
 }
 
 impl Outline<'_> {

@@ -1,15 +1,8 @@
 //! `data`, patterns and guards, in each command.
 
-use crate::{Folder, aff, verdicts};
+use crate::{Folder, aff, printed, verdicts};
 
 const COMPILER: &str = "tests/data/compiler.aff";
-
-#[track_caller]
-fn printed(arguments: &[&str], stdin: &str) -> String {
-    let ran = aff(arguments, stdin);
-    assert_eq!(ran.status, 0, "{ran:?}");
-    ran.stdout
-}
 
 #[test]
 fn every_sample_is_settled() {

@@ -200,3 +200,15 @@ fn a_bad_look_is_refused_at_its_place() {
         "atom shape op draw : shape -> shape draw draw { shape = dot } proc dot(label: shape) { label = draw(label) }";
     assert_eq!(aff(&["draw", "-", "dot"], file).status, 0);
 }
+
+#[test]
+fn the_laws_over_a_sign_keep_their_names() {
+    let file = "atom A op f : A -> A op h : A -> A op k : A -> A
+        axiom goal_law : A -> A { f ; f } = { h } axiom bathe : A -> A { h ; h } = { k }
+        goal g : A -> A { f ; f ; f ; f } = { k }";
+    let ran = aff(&["draw", "-", "g", "--proof", "--format", "svg"], file);
+    assert!(
+        ran.stdout.contains("goal_law") && ran.stdout.contains("bathe") && !ran.stdout.contains("axiom"),
+        "{ran:?}"
+    );
+}

@@ -83,3 +83,11 @@ fn finish(command: &mut Command, stdin: impl AsRef<[u8]>) -> Ran {
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Ran { status: output.status.code().expect("no signal"), stdout, stderr }
 }
+
+/// What a run that succeeds prints.
+#[track_caller]
+fn printed(arguments: &[&str], stdin: &str) -> String {
+    let ran = aff(arguments, stdin);
+    assert_eq!(ran.status, 0, "{ran:?}");
+    ran.stdout
+}

@@ -1,16 +1,9 @@
 //! Type constructors, morphism parameters and schemas, in each command.
 
-use crate::{Folder, aff};
+use crate::{Folder, aff, printed};
 
 const MONAD: &str = "examples/theories/monad.aff";
 const LISTS: &str = "tests/generic/lists.aff";
-
-#[track_caller]
-fn printed(arguments: &[&str], stdin: &str) -> String {
-    let ran = aff(arguments, stdin);
-    assert_eq!(ran.status, 0, "{ran:?}");
-    ran.stdout
-}
 
 #[test]
 fn bad_input_says_what_is_wrong() {
