@@ -3,8 +3,10 @@ use std::sync::Arc;
 
 use super::Start;
 use crate::budget::Budget;
-use crate::lang::Program;
+use crate::diagram::{Style, Theory};
+use crate::lang::{Program, Value, ValueKind};
 use crate::prover::{Prover, Verdict};
+use crate::refuter::{Trail, from_trail};
 use crate::source::{Diagnostic, Source};
 use crate::typing::{load_circuits, pose_pair};
 
@@ -133,6 +135,23 @@ fn rounding_is_never_grounds_for_a_counterexample() {
     assert_ne!(equal(start, "rz(arcsin(1/1000000000)) q;", ""), Some(true));
     assert!(load(&["qubit q; rz(0.78539816) q;"]).unwrap().rounding.note().is_some());
     assert!(load(&["qubit q; rz(0.25 * pi) q; rz(0.1) q;"]).unwrap().rounding.note().is_none());
+}
+
+#[test]
+fn rounding_is_no_grounds_in_a_loop_either() {
+    let is_refuted = |angles: [&str; 2]| {
+        let texts = angles.map(|angle| {
+            format!("qubit q; qubit r; bit c = 1; while (c) {{ rx({angle}) q; reset r; h r; c = measure r; }}")
+        });
+        let mut program = load(&[&texts[0], &texts[1]]).unwrap();
+        let goal = pose_pair(&mut program, ["c", "c'"]).unwrap();
+        let mut theory = Theory::new(Arc::new(program), Style::Compact);
+        let equation = theory.claim(goal);
+        let trail = Trail { inputs: vec![Value::new(ValueKind::Atom(1)); 2], answers: Vec::new() };
+        from_trail(&theory, goal, &equation, &trail, &Budget::unlimited()).is_some()
+    };
+    assert!(is_refuted(["1234567/10000000", "1234568/10000000"]));
+    assert!(!is_refuted(["0.1234567", "0.1234568"]));
 }
 
 #[test]

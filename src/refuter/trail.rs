@@ -177,11 +177,12 @@ impl Start {
         if completion.first == Side::Right {
             outcomes.reverse();
         }
-        let mut tables = outcomes[0].certainly_differs(&outcomes[1]).then(|| model.into_tables())?;
+        let difference = trial.difference(self.input.clone(), outcomes)?;
+        let mut tables = model.into_tables();
         for (atom, size) in sizes.into_inner() {
             tables.carriers.insert(atom_name(atom)?.into(), Carrier::Numbered(size));
         }
-        Some((tables, Difference { input: self.input.clone(), evidence: super::trial::Evidence::Outcomes(outcomes) }))
+        Some((tables, difference))
     }
 }
 

@@ -106,9 +106,15 @@ impl<'t> Trial<'t> {
             return Ok(None);
         }
         let right = self.run(Side::Right, &input, model, limits)?;
-        let differs = left.certainly_differs(&right)
-            && (self.doubt() == 0.0 || left.differs_by_more(&right, &Weight::near(self.doubt(), 0.0)));
-        Ok(differs.then_some(Difference { input, evidence: Evidence::Outcomes([left, right]) }))
+        Ok(self.difference(input, [left, right]))
+    }
+
+    /// The outcomes on an input, if they certainly differ, and by more than rounding could explain.
+    pub fn difference(&self, input: Vec<Value>, outcomes: [Outcome; 2]) -> Option<Difference> {
+        let [left, right] = &outcomes;
+        let differs = left.certainly_differs(right)
+            && (self.doubt() == 0.0 || left.differs_by_more(right, &Weight::near(self.doubt(), 0.0)));
+        differs.then_some(Difference { input, evidence: Evidence::Outcomes(outcomes) })
     }
 
     /// Completes the rows that a difference used to a model, and accepts it if it satisfies the file.
