@@ -86,7 +86,7 @@ impl Ruler {
     pub fn boxed(self, boxed: &Boxed, ports: [usize; 2], lit: bool) -> Piece {
         let label = boxed.label(lit);
         let (text, span) = (self.extent(&label), (ports[0].max(ports[1]).max(1) - 1) as f64 * self.pitch);
-        match boxed.glyph {
+        match boxed.look.glyph.unwrap_or(Glyph::Box) {
             Glyph::Dot => {
                 let label = boxed.inscription(lit);
                 let text = label.as_ref().map(|label| self.extent(label));

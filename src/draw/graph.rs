@@ -7,7 +7,7 @@ use graphviz_rust::printer::{DotPrinter, PrinterContext};
 use rustc_hash::FxHashMap;
 
 use super::dot::{attribute, attributes};
-use super::net::{Boxed, Figure, Net, NetPart};
+use super::net::{Figure, Net, NetPart};
 use super::scene::{Colour, Font, Label};
 use super::{Direction, Ends, identifier};
 use crate::lang::Glyph;
@@ -145,7 +145,7 @@ impl Writer {
                 stmts.push(cluster(&id, &title, inside));
                 return boundary;
             }
-            Figure::Box(boxed @ Boxed { glyph: Glyph::Dot, .. }) if ins.len() <= 1 && outs.len() <= 1 => {
+            Figure::Box(boxed) if boxed.look.glyph == Some(Glyph::Dot) && ins.len() <= 1 && outs.len() <= 1 => {
                 return node(self, &boxed.name, attributes([("shape", "circle"), ("label", &boxed.label(false).text)]));
             }
             Figure::Box(boxed) | Figure::Functor { boxed, .. } => (&*boxed.name, boxed.label(false), boxed.fill()),

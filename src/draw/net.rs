@@ -10,7 +10,7 @@ use super::rebinding::{Plain, plain, trimmed};
 use super::scene::{Colour, Font, Form, Label, Pen};
 use super::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures, look, written};
 use crate::diagram::{Def, DefId, DefKind, Diagram, Gen, Link, Node, Side, Theory, Vertex, Wire};
-use crate::lang::{BuiltIn, DataConstructor, Glyph, Look, Type, TypeKind};
+use crate::lang::{BuiltIn, DataConstructor, Look, Type, TypeKind};
 use crate::readback::{Literal, alternatives, box_name, constructed, dissolve, lfp_name, literals};
 use crate::stack::deep;
 
@@ -22,14 +22,12 @@ const MAX_NODES: usize = 100 * MAX_FIGURES;
 pub struct Boxed {
     pub name: String,
     pub affine: bool,
-    pub glyph: Glyph,
     pub look: Look,
 }
 
 impl Boxed {
     fn new(name: String, affine: bool, look: Option<&Look>) -> Boxed {
-        let look = look.cloned().unwrap_or_default();
-        Boxed { name, affine, glyph: look.glyph.unwrap_or(Glyph::Box), look }
+        Boxed { name, affine, look: look.cloned().unwrap_or_default() }
     }
 
     pub fn form(&self) -> Form {

@@ -15,9 +15,14 @@ pub struct Rounding {
 }
 
 impl Rounding {
+    /// The value of a number that has no parameter, and a bound on the error of that.
+    pub fn approximate(&self, number: &Number) -> Option<(f64, f64)> {
+        number.approximate(&|name| self.constants.get(name).copied())
+    }
+
     /// The cosine and the sine of an angle, and a bound on the error of each.
     pub fn cos_sin(&self, angle: &Number) -> Option<([f64; 2], f64)> {
-        let (value, error) = angle.within_a_turn().approximate(&|name| self.constants.get(name).copied())?;
+        let (value, error) = self.approximate(&angle.within_a_turn())?;
         Some(([value.cos(), value.sin()], error + 2.0 * f64::EPSILON))
     }
 

@@ -65,7 +65,7 @@ impl Text {
 struct Reader<'a> {
     program: &'a Program,
     procs: Vec<Text>,
-    /// Each procedure is alone, or with those that it is recursive with.
+    /// For each procedure, whether it can reach itself.
     is_recursive: Vec<bool>,
 }
 

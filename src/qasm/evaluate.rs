@@ -24,6 +24,13 @@ pub enum Division {
     Exact,
 }
 
+impl Division {
+    /// The one for a value of this type.
+    pub fn of(sort: &Sort) -> Division {
+        if sort.base == Base::Float { Division::Exact } else { Division::Whole }
+    }
+}
+
 /// The integers `first`, `first + step`, and so on.
 pub struct Progression {
     first: i128,
@@ -146,7 +153,7 @@ pub trait Evaluator<'r>: Sized {
 
     /// The value of an expression in a type.
     fn converted(&mut self, sort: &Sort, expr: &Expr) -> Read<Value> {
-        let value = self.value(expr, if sort.base == Base::Float { Division::Exact } else { Division::Whole })?;
+        let value = self.value(expr, Division::of(sort))?;
         self.convert(sort, value, expr.span)
     }
 

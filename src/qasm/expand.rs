@@ -71,11 +71,11 @@ impl<'r> Evaluator<'r> for Expander<'r> {
             return Err(error("a gate cannot call a subroutine", span));
         }
         self.takes(name, definition.parameters.len(), arguments.len(), "argument", span)?;
-        let division = |sort: &Sort| if sort.base == Base::Float { Division::Exact } else { Division::Whole };
-        let given = definition.parameters.iter().zip(arguments).map(|((sort, _), it)| self.value(it, division(sort)));
+        let given =
+            definition.parameters.iter().zip(arguments).map(|((sort, _), it)| self.value(it, Division::of(sort)));
         let given = given.collect::<Read<Vec<_>>>()?;
         self.distinct(given.iter().flat_map(|value| value.qubits(span)).flatten().copied(), span)?;
-        let within = Within::Subroutine(definition.result.as_ref().map_or(Division::Whole, division));
+        let within = Within::Subroutine(definition.result.as_ref().map_or(Division::Whole, Division::of));
         self.inside(&origin, within, span, |this| {
             for ((sort, name), value) in definition.parameters.iter().zip(given) {
                 let value = this.convert(sort, value, name.span)?;
@@ -278,8 +278,7 @@ impl<'r> Expander<'r> {
 
     fn repeat(&mut self, heading: &(Option<Sort>, Ident, Selection), body: &[Statement], span: Span) -> Read<Returned> {
         let (sort, name, selection) = heading;
-        let division =
-            if sort.as_ref().is_some_and(|sort| sort.base == Base::Float) { Division::Exact } else { Division::Whole };
+        let division = sort.as_ref().map_or(Division::Whole, Division::of);
         let listed = |values: Vec<Value>| -> (usize, Box<dyn Iterator<Item = Value>>) {
             (values.len(), Box::new(values.into_iter()))
         };

@@ -105,7 +105,7 @@ impl Real {
 
     /// Its value, and how far from that the number that was meant may be.
     fn enclosure(&self, rounding: &Rounding) -> Result<(f64, f64), Fault> {
-        let found = self.number.approximate(&|name| rounding.constants.get(name).copied());
+        let found = rounding.approximate(&self.number);
         found.map(|(value, error)| (value, error + self.doubt)).ok_or(Fault::NotFinite)
     }
 
@@ -196,7 +196,7 @@ impl Real {
     pub fn snapped(&self, rounding: &Rounding) -> (Real, bool) {
         let kept = Real { is_decimal: false, ..self.clone() };
         let step = std::f64::consts::PI / GRID as f64;
-        let value = self.is_decimal.then(|| self.number.approximate(&|name| rounding.constants.get(name).copied()));
+        let value = self.is_decimal.then(|| rounding.approximate(&self.number));
         let Some((value, error)) = value.flatten() else { return (kept, false) };
         let steps = (value / step).round();
         let distance = (value - steps * step).abs() + 2.0 * error;

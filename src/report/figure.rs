@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::stretch::{Links, Stretch};
 use super::words::Words;
-use super::{grounds, listed};
+use super::{grounds, listed, without_detours};
 use crate::checker::{Certificate, LemmaId, Reason, Replay, Step};
 use crate::diagram::{Diagram, Side, Theory, Wire};
 use crate::draw::chain::Chain;
@@ -129,14 +129,8 @@ impl Outline<'_> {
 
     /// Drops each link that leads nowhere, and each detour that comes back to an earlier diagram.
     fn add(&mut self, heading: Option<String>, ends: Ends, links: Links) {
-        let (mut forms, mut direct) = (IndexSet::new(), Vec::new());
         let last = links.last().map(|link| ("monoidal laws".to_string(), link.1.clone()));
-        for link in links {
-            let (at, is_new) = forms.insert_full(link.1.canonical());
-            direct.extend(is_new.then_some(link));
-            forms.truncate(at + 1);
-            direct.truncate(at + 1);
-        }
+        let mut direct = without_detours(links, |link| link.1.canonical());
         direct.extend(last.filter(|_| direct.len() == 1));
         self.passages.push(Passage { heading, ends, links: direct });
     }
@@ -211,7 +205,7 @@ impl Outline<'_> {
             };
             let Some(middle) = middle else {
                 let law = if let Step::Rewrite(rewrite) = step { Some(self.cite(rewrite.lemma)) } else { None };
-                if stretch.take(&mut replay, step, law.map(|law| brief(&law))).is_none() {
+                if stretch.take(&mut replay, step, law).is_none() {
                     return;
                 }
                 continue;

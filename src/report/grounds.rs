@@ -143,7 +143,7 @@ fn gather(
     uses(reason).into_iter().try_for_each(|used| deep(|| gather(theory, proof, used, names, room)))
 }
 
-fn given(theory: &Theory, reason: &Reason) -> Option<String> {
+pub fn given(theory: &Theory, reason: &Reason) -> Option<String> {
     let named = |instance: &Instance| {
         let claim = &theory.program()[instance.claim];
         let role = if claim.role == Role::Axiom { "axiom" } else { "goal" };

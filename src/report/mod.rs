@@ -9,6 +9,10 @@ mod stretch;
 mod walk;
 mod words;
 
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+
 pub use figure::chains;
 pub use finding::{Finding, Tally};
 pub use walk::{Kind, Line, explanation, walk};
@@ -22,4 +26,16 @@ fn listed(items: impl IntoIterator<Item = String>) -> String {
         0 => first,
         more => format!("{first} and {more} more"),
     }
+}
+
+/// The stops of a walk, without each detour that comes back to the `place` of an earlier one.
+fn without_detours<T, P: Hash + Eq>(stops: impl IntoIterator<Item = T>, place: impl Fn(&T) -> P) -> Vec<T> {
+    let mut direct = IndexMap::new();
+    for stop in stops {
+        let entry = direct.entry(place(&stop));
+        let at = entry.index();
+        entry.or_insert(stop);
+        direct.truncate(at + 1);
+    }
+    direct.into_values().collect()
 }

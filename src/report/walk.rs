@@ -2,12 +2,11 @@
 
 use std::rc::Rc;
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::grounds;
 use super::words::{Frame, Words};
+use super::{grounds, without_detours};
 use crate::checker::{Certificate, Dependency, LemmaId, Reason, State};
 use crate::diagram::{DefId, DefKind, Equation, Side, Theory, Wire};
 use crate::draw::Ends;
@@ -216,20 +215,13 @@ impl Walk<'_> {
         if let Some(label) = self.labels.get(&lemma) {
             return Use::Cited(label.clone());
         }
-        let is_given = matches!(
-            self.proof.lemmas[lemma.index()].reason,
-            Reason::Claim(_)
-                | Reason::Schema(_)
-                | Reason::Hypothesis { .. }
-                | Reason::Evaluation
-                | Reason::Paths(_)
-                | Reason::Bisimulation(_)
-                | Reason::Reorder(_)
-        );
+        let reason = &self.proof.lemmas[lemma.index()].reason;
         let once = self.uses[lemma.index()] == 1;
         match grounds::law(self.theory, self.proof, lemma) {
             Some(law)
-                if is_given || !in_place || matches!(self.proof.lemmas[lemma.index()].reason, Reason::Chain(_)) =>
+                if grounds::given(self.theory, reason).is_some()
+                    || !in_place
+                    || matches!(reason, Reason::Chain(_) | Reason::Hypothesis { .. }) =>
             {
                 Use::Cited(law)
             }
@@ -331,18 +323,11 @@ impl Walk<'_> {
     /// From the left side to the right, a whole diagram at a time. A link that only renumbers or reshares is
     /// left out, and so is a detour that comes back to an earlier diagram.
     fn chain(&mut self, links: &[(LemmaId, Side)], words: &Words, inputs: &[String], depth: usize) {
-        let end = |&(link, from): &(LemmaId, Side), side: Side| {
-            self.proof.lemmas[link.index()].statement[if side == Side::Left { from } else { from.other() }].canonical()
-        };
-        let (mut met, mut direct) =
-            (IndexSet::<_>::from_iter(links.first().map(|link| end(link, Side::Left))), Vec::new());
-        for link in links {
-            let (at, is_new) = met.insert_full(end(link, Side::Right));
-            direct.extend(is_new.then_some(*link));
-            met.truncate(at + 1);
-            direct.truncate(at);
-        }
-        let links = Vec::from_iter(direct.into_iter().filter(|link| !grounds::only_shares(self.proof, link.0)));
+        // The chain starts at the side that its first link leaves.
+        let start = links.first().map(|&(link, from)| (link, from.other()));
+        let end = |&(link, from): &(LemmaId, Side)| self.proof.lemmas[link.index()].statement[from.other()].canonical();
+        let direct = without_detours(start.into_iter().chain(links.iter().copied()), end).into_iter().skip(1);
+        let links = Vec::from_iter(direct.filter(|link| !grounds::only_shares(self.proof, link.0)));
         if links.is_empty() {
             self.push(depth, Kind::Closing, "the sides are the same", Vec::new(), [None, None]);
         }
