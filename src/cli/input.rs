@@ -1,7 +1,6 @@
 //! The `FILE` that most commands take.
 
 use std::cell::RefCell;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -33,7 +32,7 @@ pub fn load(path: &Path) -> Result<Program, Diagnostic> {
     if let Some(program) = held(path) {
         return Ok(Program::clone(&program));
     }
-    crate::front::load(&Source::read(path)?, path).inspect(note_rounding)
+    crate::front::load(&Source::read(path)?, path)
 }
 
 /// The same, with a procedure for each of these names that has arguments, such as `map[succ]`.
@@ -57,14 +56,7 @@ pub fn load_circuits(paths: [&Path; 2], from_zero: bool) -> Result<Program, Diag
         return Err(Diagnostic::new(format!("{} has {first}, but {} has {second}", sources[0].name(), sources[1].name()))
             .help("qubits and bits are matched in the order of their declarations; to prepare or discard some, `import` both files in a goal"));
     }
-    note_rounding(&program);
     Ok(program)
-}
-
-fn note_rounding(program: &Program) {
-    if let Some(note) = program.rounding.note() {
-        let _ = super::progress::aside(|| writeln!(std::io::stderr(), "note: {note}"));
-    }
 }
 
 /// `NAME`, which an OpenQASM file does not need.

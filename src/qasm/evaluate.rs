@@ -293,7 +293,7 @@ fn truth(value: Value, span: Span, out: &mut Emitter) -> Read<Test> {
 
 fn unary(operator: Unary, value: Value, span: Span, out: &mut Emitter) -> Read<Value> {
     Ok(match (operator, value) {
-        (Unary::Negate, Value::Real(real)) => Value::Real(real.scaled(-1, 1)),
+        (Unary::Negate, Value::Real(real)) => Value::Real(real.negated()),
         (Unary::Negate, value) => Value::int(-value.into_int(span)?),
         (Unary::Not, value) => Value::bit(truth(value, span, out)?.not(out)),
         (Unary::Complement, Value::Int(..) | Value::Bits(Bits { has_width: false, .. })) => {
@@ -345,7 +345,7 @@ pub fn binary(
             let [left, right] = [left.into_real(span)?, right.into_real(span)?];
             let result = match operator {
                 Add => left.plus(&right).within_size(),
-                Subtract => left.plus(&right.scaled(-1, 1)).within_size(),
+                Subtract => left.plus(&right.negated()).within_size(),
                 Multiply => left.times(&right, out.rounding),
                 Divide => left.over(&right, out.rounding),
                 _ => left.power(&right, out.rounding),

@@ -465,10 +465,7 @@ impl<'r> Expander<'r> {
             "qubit",
             span,
         )?;
-        let mut angles = arguments.iter().map(|argument| self.real(argument)).collect::<Read<Vec<_>>>()?;
-        if !matches!(callable, Callable::Gate(..)) {
-            angles.iter_mut().for_each(|angle| *angle = self.snapped(angle, span));
-        }
+        let angles = arguments.iter().map(|argument| self.real(argument)).collect::<Read<Vec<_>>>()?;
         let operands =
             operands.iter().map(|it| Ok((self.value(it, Division::Whole)?, it.span))).collect::<Read<Vec<_>>>()?;
         for at in 0..broadcast(&operands)? {
@@ -501,22 +498,12 @@ impl<'r> Expander<'r> {
         Ok(())
     }
 
-    fn snapped(&mut self, angle: &Real, span: Span) -> Real {
-        let (angle, is_moved) = angle.snapped(self.out.rounding);
-        if is_moved && self.out.rounding.first_moved.is_none() {
-            let place = format!("{}:{}", self.source.name(), self.source.line(span));
-            self.out.rounding.first_moved = Some((place, angle.number.clone()));
-        }
-        angle
-    }
-
     /// Adds the factors of a gate with no modifier.
     fn write_out(&mut self, callable: &Callable, angles: &[Real], qubits: &[SlotId], span: Span) -> Read<()> {
+        let given = || Vec::from_iter(angles.iter().cloned().map(Real::into_angle));
         match callable {
-            Callable::Standard(gate) => self.factors.extend((gate.factors)(angles, qubits)),
-            Callable::Opaque(_, index) => {
-                self.factors.push(Action::Opaque(*index, angles.to_vec(), qubits.to_vec()).into())
-            }
+            Callable::Standard(gate) => self.factors.extend((gate.factors)(&given(), qubits)),
+            Callable::Opaque(_, index) => self.factors.push(Action::Opaque(*index, given(), qubits.to_vec()).into()),
             Callable::Gate(definition, size, origin) => {
                 self.out.has_room(*size, span)?;
                 self.out.count(1);

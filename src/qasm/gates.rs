@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::real::Real;
+use super::angle::Angle;
 use crate::lang::Number;
 use crate::syntax::listing::SlotId;
 
@@ -14,11 +14,11 @@ pub enum Action {
     Y(SlotId),
     H(SlotId),
     /// Multiplies by `exp(iθ)`. With one control it is `P`.
-    Phase(Real),
+    Phase(Angle),
     /// `exp(-iθσ/2)`
-    Rotate(Axis, Real, SlotId),
+    Rotate(Axis, Angle, SlotId),
     Swap(SlotId, SlotId),
-    Opaque(u32, Vec<Real>, Vec<SlotId>),
+    Opaque(u32, Vec<Angle>, Vec<SlotId>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ pub struct Standard {
     pub controls: usize,
     pub targets: usize,
     /// The gate on the targets.
-    pub factors: fn(&[Real], &[SlotId]) -> Vec<Factor>,
+    pub factors: fn(&[Angle], &[SlotId]) -> Vec<Factor>,
 }
 
 /// Each gate that is another with controls.
@@ -94,7 +94,7 @@ const CONTROLLED: [(&str, usize, &str); 23] = [
     ("cu", 1, "u with a phase"),
 ];
 
-type Entry = (&'static [&'static str], usize, usize, fn(&[Real], &[SlotId]) -> Vec<Factor>);
+type Entry = (&'static [&'static str], usize, usize, fn(&[Angle], &[SlotId]) -> Vec<Factor>);
 
 /// The names of each gate, its angles, its qubits, and its matrix.
 const PLAIN: [Entry; 30] = [
@@ -115,8 +115,8 @@ const PLAIN: [Entry; 30] = [
     (&["rx"], 1, 1, |a, q| vec![rotate(Axis::X, &a[0], q[0])]),
     (&["ry"], 1, 1, |a, q| vec![rotate(Axis::Y, &a[0], q[0])]),
     (&["rz"], 1, 1, |a, q| vec![rotate(Axis::Z, &a[0], q[0])]),
-    (&["u3"], 3, 1, |a, q| euler(a, Real::default(), q[0])),
-    (&["u2"], 2, 1, |a, q| euler(&[eighths(2), a[0].clone(), a[1].clone()], Real::default(), q[0])),
+    (&["u3"], 3, 1, |a, q| euler(a, Angle::default(), q[0])),
+    (&["u2"], 2, 1, |a, q| euler(&[eighths(2), a[0].clone(), a[1].clone()], Angle::default(), q[0])),
     (&["u"], 3, 1, |a, q| euler(a, a[1].plus(&a[2]).scaled(1, 2), q[0])),
     (&["u with a phase"], 4, 1, |a, q| euler(a, a[1].plus(&a[2]).scaled(1, 2).plus(&a[3]), q[0])),
     (&["U"], 3, 1, |a, q| euler(a, a[0].plus(&a[1]).plus(&a[2]).scaled(1, 2), q[0])),
@@ -151,7 +151,7 @@ impl Standard {
     }
 }
 
-fn eighths(count: i64) -> Real {
+fn eighths(count: i64) -> Angle {
     Number::pi_times(count, 4).into()
 }
 
@@ -168,7 +168,7 @@ fn turn(count: i64, qubit: SlotId) -> Factor {
     Factor::from(Action::Phase(eighths(count))).controlled(qubit)
 }
 
-fn rotate(axis: Axis, angle: &Real, qubit: SlotId) -> Factor {
+fn rotate(axis: Axis, angle: &Angle, qubit: SlotId) -> Factor {
     Action::Rotate(axis, angle.clone(), qubit).into()
 }
 
@@ -177,7 +177,7 @@ fn root_of_x(sign: i64, qubit: SlotId) -> Vec<Factor> {
 }
 
 /// `exp(i phase) Rz(φ) Ry(θ) Rz(λ)`, for the angles `θ, φ, λ`.
-fn euler(angles: &[Real], phase: Real, qubit: SlotId) -> Vec<Factor> {
+fn euler(angles: &[Angle], phase: Angle, qubit: SlotId) -> Vec<Factor> {
     let rotations = [(Axis::Z, 2), (Axis::Y, 0), (Axis::Z, 1)].map(|(axis, at)| rotate(axis, &angles[at], qubit));
     rotations.into_iter().chain([Action::Phase(phase).into()]).collect()
 }

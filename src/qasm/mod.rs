@@ -1,6 +1,8 @@
 //! From OpenQASM 2 or 3 to a [`Listing`] of the gates that `import quantum` declares.
 
+mod angle;
 mod ast;
+mod decimal;
 mod emit;
 mod evaluate;
 mod expand;

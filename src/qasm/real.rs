@@ -1,16 +1,12 @@
 //! Real numbers: exact where they can be, symbolic elsewhere, and with a bound on what rounding may have lost.
 
-use num_bigint::BigInt;
-use num_traits::{FromPrimitive, One, Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use crate::lang::{Number, Rational, Rounding, Unit, decimal, ratio};
+use super::angle::Angle;
+use super::decimal::{Decimal, is_on_grid};
+use crate::lang::{Number, Rational, Rounding, Unit, ratio};
 use crate::source::limits;
 
-/// A decimal angle this near a multiple of `pi / GRID` is read as that multiple.
-const TOLERANCE: f64 = 1e-7;
-const GRID: i64 = 4096;
-/// With fewer digits, as in `0.5`, a decimal is taken to be meant as it stands.
-const ROUNDED_DIGITS: usize = 3;
 /// The longest name of a constant that is kept as a symbol.
 const LONGEST_NAME: usize = 2_000;
 
@@ -19,8 +15,10 @@ pub struct Real {
     pub number: Number,
     /// How far the number that was meant may be from this one.
     pub doubt: f64,
-    /// It was computed from a decimal, and has not yet been given to a gate.
+    /// It was computed from a decimal.
     is_decimal: bool,
+    /// How much larger it would be if no decimal were read as a multiple of `pi`, to first order.
+    excess: f64,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -36,6 +34,12 @@ pub enum Fault {
 impl From<Number> for Real {
     fn from(number: Number) -> Real {
         Real { number, ..Real::default() }
+    }
+}
+
+impl From<Decimal> for Real {
+    fn from(Decimal { number, doubt, excess, .. }: Decimal) -> Real {
+        Real { number, doubt, is_decimal: true, excess }
     }
 }
 
@@ -82,25 +86,18 @@ fn special_value(function: &str, argument: &Number) -> Option<Number> {
 }
 
 impl Real {
-    /// Reads `1.5`, `.5e-3` and the like.
-    pub fn of_decimal(text: &str) -> Option<Real> {
-        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let exponent: i32 = exponent.parse().ok().filter(|it: &i32| it.unsigned_abs() as usize <= limits::DIGITS)?;
-        let value = decimal(digits)? * ratio(10, 1).pow(exponent);
-        let places = digits.split_once('.').map_or(0, |parts| parts.1.len() as i32) - exponent;
-        let is_rounded = digits.replace('.', "").trim_start_matches('0').len() >= ROUNDED_DIGITS;
-        let last_digit = if is_rounded && !value.is_integer() { 0.5 * 10_f64.powi(-places) } else { 0.0 };
-        Some(Real { number: value.into(), doubt: last_digit.max(TOLERANCE), is_decimal: true })
-    }
-
-    pub fn scaled(&self, numerator: i64, denominator: i64) -> Real {
-        let doubt = self.doubt * (numerator as f64 / denominator as f64).abs();
-        Real { number: self.number.scaled(&ratio(numerator, denominator)), doubt, ..*self }
+    pub fn negated(&self) -> Real {
+        Real { number: -&self.number, excess: -self.excess, ..*self }
     }
 
     pub fn plus(&self, other: &Real) -> Real {
         let is_decimal = self.is_decimal || other.is_decimal;
-        Real { number: &self.number + &other.number, doubt: self.doubt + other.doubt, is_decimal }
+        Real {
+            number: &self.number + &other.number,
+            doubt: self.doubt + other.doubt,
+            is_decimal,
+            excess: self.excess + other.excess,
+        }
     }
 
     /// Its value, and how far from that the number that was meant may be.
@@ -118,8 +115,10 @@ impl Real {
         rounding: &mut Rounding,
     ) -> Result<Real, Fault> {
         let is_decimal = operands.iter().any(|operand| operand.is_decimal);
-        if let Some(number) = exact.as_ref().filter(|_| operands.iter().all(|operand| operand.doubt == 0.0)) {
-            return Real { number: number.clone(), doubt: 0.0, is_decimal }.within_size();
+        if let Some(number) = &exact
+            && operands.iter().all(|operand| operand.doubt == 0.0)
+        {
+            return Real { is_decimal, ..number.clone().into() }.within_size();
         }
         let [(a, near_a), (b, near_b)] = [operands[0].enclosure(rounding)?, operands[1].enclosure(rounding)?];
         let value = Some(f(a, b)).filter(|value| value.is_finite()).ok_or(Fault::NotFinite)?;
@@ -137,7 +136,7 @@ impl Real {
                 number
             }
         };
-        Real { number, doubt, is_decimal }.within_size()
+        Real { number, doubt, is_decimal, excess: 0.0 }.within_size()
     }
 
     pub fn within_size(self) -> Result<Real, Fault> {
@@ -147,7 +146,9 @@ impl Real {
 
     pub fn times(&self, other: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
         let [first, second] = [(&self.number).min(&other.number), (&self.number).max(&other.number)];
-        Real::combined([self, other], first.times(second), || format!("(({first})*({second}))"), |a, b| a * b, rounding)
+        let name = || format!("(({first})*({second}))");
+        let product = Real::combined([self, other], first.times(second), name, |a, b| a * b, rounding)?;
+        Ok(Real { excess: self.excess * other.rough(rounding) + other.excess * self.rough(rounding), ..product })
     }
 
     pub fn over(&self, other: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
@@ -157,13 +158,13 @@ impl Real {
             Some(divisor) => Some(self.number.scaled(&divisor.recip())),
             None => (other.number.scaled(&quotient) == self.number).then(|| quotient.into()),
         };
-        Real::combined(
-            [self, other],
-            exact,
-            || format!("(({})/({}))", self.number, other.number),
-            |a, b| a / b,
-            rounding,
-        )
+        let name = || format!("(({})/({}))", self.number, other.number);
+        let quotient = Real::combined([self, other], exact, name, |a, b| a / b, rounding)?;
+        Ok(Real { excess: (self.excess - other.excess * quotient.rough(rounding)) / other.rough(rounding), ..quotient })
+    }
+
+    fn rough(&self, rounding: &Rounding) -> f64 {
+        rounding.approximate(&self.number).map_or(f64::MAX, |found| found.0)
     }
 
     pub fn power(&self, exponent: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
@@ -188,22 +189,15 @@ impl Real {
     }
 
     pub fn apply(&self, (name, f): (&str, fn(f64) -> f64), rounding: &mut Rounding) -> Result<Real, Fault> {
-        let exact = special_value(name, &self.number).filter(|_| self.doubt == 0.0);
+        let exact = if self.is_decimal || self.doubt > 0.0 { None } else { special_value(name, &self.number) };
         Real::combined([self, &Real::default()], exact, || format!("{name}({})", self.number), |a, _| f(a), rounding)
     }
 
-    /// The angle that a gate is given for this number, and whether that moves it.
-    pub fn snapped(&self, rounding: &Rounding) -> (Real, bool) {
-        let kept = Real { is_decimal: false, ..self.clone() };
-        let step = std::f64::consts::PI / GRID as f64;
-        let value = self.is_decimal.then(|| rounding.approximate(&self.number));
-        let Some((value, error)) = value.flatten() else { return (kept, false) };
-        let steps = (value / step).round();
-        let distance = (value - steps * step).abs() + 2.0 * error;
-        match BigInt::from_f64(steps).map(|steps| Number::of(Unit::Pi, Rational::new(steps, GRID.into()))) {
-            Some(number) if number == self.number => (number.into(), false),
-            Some(number) if distance <= TOLERANCE => (Real { number, doubt: self.doubt + distance, ..kept }, true),
-            _ => (kept, false),
+    pub fn into_angle(self) -> Angle {
+        // As in `0.125 * pi`, where nothing was rounded.
+        if self.is_decimal && self.excess == 0.0 && is_on_grid(&self.number) {
+            return self.number.into();
         }
+        Angle { is_numerical: self.is_decimal || self.doubt > 0.0, number: self.number, doubt: self.doubt }
     }
 }

@@ -1,8 +1,8 @@
 //! A factor with any number of controls, in the gates of `import quantum`. The two are equal up to a global phase.
 
+use super::angle::Angle;
 use super::emit::Emitter;
 use super::gates::{Action, Axis, Factor};
-use super::real::Real;
 use crate::lang::BuiltIn::{self, *};
 use crate::syntax::listing::{Gate, Instruction, SlotId};
 
@@ -19,7 +19,7 @@ fn gate(gate: BuiltIn, qubits: &[SlotId], out: &mut Emitter) {
 }
 
 /// The doubt of each angle is noted, so that no counterexample rests on it.
-fn with_angles(gate: Gate, angles: &[Real], qubits: &[SlotId], out: &mut Emitter) {
+fn with_angles(gate: Gate, angles: &[Angle], qubits: &[SlotId], out: &mut Emitter) {
     for angle in angles.iter().filter(|angle| angle.doubt > 0.0) {
         let known = out.rounding.doubts.entry(angle.number.clone()).or_default();
         *known = known.max(angle.doubt);
@@ -35,7 +35,6 @@ fn conjugated(gates: &[[BuiltIn; 2]], qubit: SlotId, controls: &[SlotId], inner:
 }
 
 fn controlled(controls: &[SlotId], action: Action, out: &mut Emitter) {
-    let exact = |angle: &Real| angle.number.eighths().filter(|_| angle.doubt == 0.0);
     match (controls, action) {
         (_, Action::Opaque(index, angles, qubits)) => with_angles(Gate::Opaque(index), &angles, &qubits, out),
         ([], Action::X(target)) => gate(X, &[target], out),
@@ -51,7 +50,7 @@ fn controlled(controls: &[SlotId], action: Action, out: &mut Emitter) {
             controlled(&[controls, &[first]].concat(), Action::X(second), out);
             gate(Cnot, &[second, first], out);
         }
-        ([], Action::Rotate(_, angle, _)) if exact(&angle) == Some(0) => {}
+        ([], Action::Rotate(_, angle, _)) if angle.eighths() == Some(0) => {}
         ([], Action::Rotate(axis, angle, target)) => {
             let rotation = [Rx, Ry, Rz][axis as usize];
             with_angles(Gate::BuiltIn(rotation), &[angle], &[target], out);
@@ -64,7 +63,7 @@ fn controlled(controls: &[SlotId], action: Action, out: &mut Emitter) {
             let change: &[_] = if axis == Axis::X { &[[H, H]] } else { &[[Sdg, S], [H, H]] };
             conjugated(change, target, controls, Action::Rotate(Axis::Z, angle, target), out);
         }
-        (_, Action::Phase(angle)) => match (controls.len(), exact(&angle)) {
+        (_, Action::Phase(angle)) => match (controls.len(), angle.eighths()) {
             (0, _) | (_, Some(0)) => {}
             (1, Some(1)) => gate(T, controls, out),
             (1, Some(2)) => gate(S, controls, out),

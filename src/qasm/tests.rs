@@ -122,7 +122,7 @@ fn version_three_has_loops_slices_and_subroutines() {
 #[test]
 fn rounding_is_never_grounds_for_a_counterexample() {
     let start = "qubit q;";
-    assert_all(start, Some(true), &[("rz(0.78539816) q;", "t q;"), ("rz(0.1) q; rz(0.2) q;", "rz(0.3) q;")]);
+    assert_all(start, Some(true), &[("rz(0.7853981633974483) q;", "t q;"), ("rz(0.1) q; rz(0.2) q;", "rz(0.3) q;")]);
     assert_all(
         start,
         Some(true),
@@ -133,8 +133,10 @@ fn rounding_is_never_grounds_for_a_counterexample() {
     assert_all(start, None, &near);
     assert_all(start, Some(false), &[("rz(0.79) q;", "t q;"), ("rx(0.333333) q;", "rx(0.3334444) q;")]);
     assert_ne!(equal(start, "rz(arcsin(1/1000000000)) q;", ""), Some(true));
-    assert!(load(&["qubit q; rz(0.78539816) q;"]).unwrap().rounding.note().is_some());
-    assert!(load(&["qubit q; rz(0.25 * pi) q; rz(0.1) q;"]).unwrap().rounding.note().is_none());
+    assert_all(start, Some(true), &[("rz(1.0471975511965976 + 0.3) q;", "rz(pi / 3) q; rz(0.3) q;")]);
+    assert_all(start, Some(false), &[("for int i in [1:1000] { rx(9e-8) q; }", "")]);
+    let doubts = |angle: &str| load(&[&format!("qubit q; rz({angle}) q;")]).unwrap().rounding.doubts.len();
+    assert_eq!(["0.78539816", "0.1", "0.125 * pi", "0.5", "1.5707963267948966"].map(doubts), [1, 1, 0, 0, 0]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
+use super::decimal::Decimal;
 use super::logic::Test;
 use super::real::Real;
 use super::{Read, error, unsupported};
@@ -89,10 +90,12 @@ impl Value {
         let mut radices = [("0x", 16), ("0o", 8), ("0b", 2), ("", 10)].into_iter();
         let whole =
             radices.find_map(|(prefix, radix)| BigInt::parse_bytes(text.strip_prefix(prefix)?.as_bytes(), radix));
-        whole.map(Value::int).or_else(|| Real::of_decimal(&text).map(Value::Real)).ok_or_else(|| match () {
-            _ if text.ends_with('s') || text.ends_with("dt") => unsupported("a duration", span),
-            _ if text.ends_with("im") => unsupported("an imaginary number", span),
-            _ => error("this is no number, or its exponent is too large", span),
+        whole.map(Value::int).or_else(|| Decimal::read(&text).map(|it| Value::Real(it.into()))).ok_or_else(|| {
+            match () {
+                _ if text.ends_with('s') || text.ends_with("dt") => unsupported("a duration", span),
+                _ if text.ends_with("im") => unsupported("an imaginary number", span),
+                _ => error("this is no number, or its exponent is too large", span),
+            }
         })
     }
 

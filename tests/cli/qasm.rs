@@ -25,10 +25,12 @@ fn a_certificate_holds_only_for_its_circuits_and_their_start() {
 }
 
 #[test]
-fn rounding_is_noted_once() {
-    let folder = circuits(&[("a.qasm", "rz(0.78539816) q;"), ("b.qasm", "rz(0.785398163) q[0]; t q[1];")]);
-    let ran = folder.aff(&["equal", "a.qasm", "b.qasm"]);
-    assert_eq!((ran.status, ran.stderr.matches("pi/4096").count()), (0, 1), "{ran:?}");
+fn a_decimal_is_a_multiple_of_pi_only_to_the_precision_of_a_float() {
+    let folder =
+        circuits(&[("t.qasm", "t q;"), ("full.qasm", "rz(0.7853981633974483) q;"), ("cut.qasm", "rz(0.78539816) q;")]);
+    let [full, cut] = ["full.qasm", "cut.qasm"].map(|file| folder.aff(&["equal", "t.qasm", file]));
+    assert!(full.stdout.contains("proved") && full.stderr.is_empty(), "{full:?}");
+    assert!(!cut.stdout.contains("proved") && !cut.stdout.contains("refuted"), "{cut:?}");
 }
 
 #[test]
