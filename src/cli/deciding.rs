@@ -52,7 +52,7 @@ pub(super) struct Options {
     model: Option<PathBuf>,
     /// Write the model of each counterexample to this folder, for `aff run --model`
     #[arg(long, value_name = "DIR")]
-    save_models: Option<PathBuf>,
+    pub save_models: Option<PathBuf>,
 }
 
 /// What became of some goals.
@@ -84,6 +84,8 @@ impl Options {
         let provers = (0..=lanes.iter().copied().max().unwrap_or(0)).map(|_| self.prover(program));
         let mut provers = provers.collect::<Result<Vec<_>, _>>()?;
         warn_of_contradiction(task.path, program, &self.limits.budget());
+        // By now the imports are known too.
+        self.spare(&[])?;
         trace::set(self.trace);
         // The logs of several goals would be mixed.
         let threads = if self.trace { 1 } else { threads };
@@ -169,7 +171,16 @@ impl Options {
         self.model.iter().cloned()
     }
 
-    /// Refuses to write over a file that is being read.
+    /// Writes a line of the result.
+    pub fn print(&self, line: impl std::fmt::Display) -> std::io::Result<()> {
+        if self.cert.is_some() || self.html.is_some() || self.save_models.is_some() {
+            output::print_beside_files(line)
+        } else {
+            output::print(line)
+        }
+    }
+
+    /// Refuses outputs that would replace an input or each other.
     pub fn spare(&self, files: &[PathBuf]) -> Result<(), Diagnostic> {
         output::spare(files.iter().cloned().chain(self.inputs()), self.cert.iter().chain(&self.html))
     }

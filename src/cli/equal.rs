@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::deciding::Options;
 use super::task::Task;
-use super::{Outcome, load_circuits, load_for, print, progress};
+use super::{Outcome, load_circuits, load_for, progress};
 use crate::source::Diagnostic;
 use crate::typing::pose_pair;
 
@@ -50,7 +50,7 @@ pub(super) fn run(Arguments { file, left, right, from_zero, options }: &Argument
     let task = Task { path: file, partner, program: Arc::new(program), goals: vec![goal], asked: true };
     // What the REPL holds is on its own thread.
     let threads = if super::input::held(task.path).is_some() { 1 } else { super::jobs::cores() };
-    let decided = progress::during(|| options.decide(&task, threads, &mut print))?;
+    let decided = progress::during(|| options.decide(&task, threads, &mut |line| options.print(line)))?;
     options.write_page(&decided)?;
     Ok(decided.tally.into())
 }

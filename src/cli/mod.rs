@@ -34,7 +34,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 pub use failure::{Failure, Outcome, Status};
 pub use input::{load, load_circuits, load_for, subject, take_subject};
-pub use output::{make_folder, print, write_file};
+pub use output::{make_folder, print, print_beside_files, write_file, write_source};
 
 use crate::front::find;
 use crate::lang::Target;

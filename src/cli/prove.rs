@@ -4,10 +4,12 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::deciding::{Decided, Options};
 use super::output::Sink;
 use super::task::Task;
-use super::{Failure, Outcome, Status, jobs, load, print, progress, watch};
+use super::{Failure, Outcome, Status, jobs, load, progress, watch};
 use crate::lang::{Name, Role};
 use crate::source::Diagnostic;
 use crate::{chyp, typing};
@@ -68,8 +70,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 fn once(arguments: &Arguments) -> Outcome {
     let (mut status, mut all) = (Status::Success, Done::default());
     let threads = arguments.jobs.map_or_else(jobs::cores, NonZero::get);
-    // The logs of several files would be mixed.
-    let threads = if arguments.options.trace { 1 } else { threads };
+    // The logs of several files would be mixed, and the names of their models would depend on which came first.
+    let has_namesakes =
+        || FxHashSet::from_iter(arguments.files.iter().map(|path| path.file_stem())).len() < arguments.files.len();
+    let is_serial = arguments.options.trace || (arguments.options.save_models.is_some() && has_namesakes());
+    let threads = if is_serial { 1 } else { threads };
     let gather = |done: Result<Done, Failure>| {
         match done {
             Ok(Done { decided, goals }) => {
@@ -89,11 +94,12 @@ fn once(arguments: &Arguments) -> Outcome {
     let files = &arguments.files;
     let work =
         |at: usize, (): &mut (), sink: &mut Sink| arguments.file(&files[at], (threads / files.len()).max(1), sink);
+    let mut print = |line| arguments.options.print(line);
     jobs::in_order((&Vec::from_iter(0..files.len()), &mut vec![(); files.len()]), threads, &mut print, work, gather)?;
     arguments.options.write_page(&all.decided)?;
     let tally = all.decided.tally;
     if !arguments.options.json && tally.total() > 0 {
-        print(tally)?;
+        arguments.options.print(tally)?;
     }
     let known = || all.goals.iter().map(|name| &**name);
     match arguments.goal.iter().find(|&name| !known().any(|goal| goal == name)) {

@@ -1,13 +1,15 @@
 //! The commands that replay a counterexample.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::task::Task;
-use super::{Failure, make_folder, write_file};
+use super::{Failure, make_folder, write_source};
 use crate::lang::{Callee, ClaimId, Program, Sides, Term};
 use crate::model::Ports;
 use crate::model::quantum::STATES;
 use crate::refuter::Counterexample;
+use crate::source::was_read;
 use crate::typing::PAIR_SEPARATOR;
 
 /// A longer command is no help on a screen.
@@ -27,10 +29,7 @@ pub(super) fn commands(
         _ if !counterexample.needs_model() => String::new(),
         None => " --model MODEL  # `--save-models DIR` writes MODEL".into(),
         Some(folder) => {
-            let stem = task.path.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref());
-            let path = folder.join(format!("{}.{}.model", stem.display(), name.replace(PAIR_SEPARATOR, ".")));
-            make_folder(folder)?;
-            write_file(&path, counterexample.model_file().unwrap_or_default().as_bytes())?;
+            let path = save_model(folder, task.path, name, &counterexample.model_file().unwrap_or_default())?;
             format!(" --model {}", shell_word(&path.display().to_string()))
         }
     };
@@ -50,6 +49,27 @@ pub(super) fn commands(
         if shown { format!("aff run {line}{model}") } else { "too long to show; `--json` gives it".into() }
     };
     Ok(runs(&task.program, goal, counterexample).into_iter().enumerate().map(command).collect())
+}
+
+/// Writes `FILE.GOAL.model`. Its first line says whose it is, and it replaces only an earlier model of the same goal of
+/// the same file. If the name is another's, it takes the first free one of `FILE.GOAL.2.model` and so on.
+fn save_model(folder: &Path, file: &Path, goal: &str, model: &str) -> Result<PathBuf, Failure> {
+    static CHOOSING: Mutex<()> = Mutex::new(());
+    let stem = file.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref());
+    let name = format!("{}.{}", stem.display(), goal.replace(PAIR_SEPARATOR, "."));
+    let heading = format!("// Refutes {goal:?} in {file:?}\n");
+    let is_free = |path: &Path| {
+        !path.exists() || (!was_read(path) && std::fs::read(path).is_ok_and(|old| old.starts_with(heading.as_bytes())))
+    };
+    make_folder(folder)?;
+    let _choosing = CHOOSING.lock();
+    let (mut path, mut number) = (folder.join(format!("{name}.model")), 1);
+    while !is_free(&path) {
+        number += 1;
+        path = folder.join(format!("{name}.{number}.model"));
+    }
+    write_source(&path, format!("{heading}{model}").as_bytes())?;
+    Ok(path)
 }
 
 /// The arguments that follow `aff run FILE`: one list for a goal, or one for each of two procedures that were compared.

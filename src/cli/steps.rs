@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 
 use super::limits::Limits;
-use super::{Failure, Outcome, Status, make_folder, print, write_file};
+use super::{Failure, Outcome, Status, make_folder, print_beside_files, write_file};
 use crate::checker::Certificate;
 use crate::diagram::Theory;
 use crate::draw::{Format, Options, chain};
@@ -86,7 +86,11 @@ fn each_step(theory: &Theory, lines: &[Line], folder: &Path, format: Format, opt
             write_file(&folder.join(&label), &bytes)?;
         }
         for row in explanation(std::slice::from_ref(line)) {
-            print(format_args!("{:width$}{row}", std::mem::take(&mut label), width = extension.len() + 6))?;
+            print_beside_files(format_args!(
+                "{:width$}{row}",
+                std::mem::take(&mut label),
+                width = extension.len() + 6
+            ))?;
         }
     }
     Ok(())

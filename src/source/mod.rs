@@ -4,6 +4,7 @@ mod decode;
 mod diagnostic;
 mod excerpt;
 pub mod limits;
+mod opened;
 mod scope;
 
 use std::io::Read;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, suggest};
+pub use opened::was_read;
 pub use scope::{Ambiguous, FileId, Scopes};
 
 /// A range of bytes in a [`Source`].
@@ -50,6 +52,7 @@ impl Source {
 
     /// Reads a file in any encoding that [`decode`] knows. `-` is standard input.
     pub fn read(path: &Path) -> Result<Source, Diagnostic> {
+        opened::note(path);
         Source::read_up_to(path, limits::FILE_BYTES)
     }
 

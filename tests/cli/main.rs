@@ -12,6 +12,7 @@ mod library;
 mod limits;
 mod lsp;
 mod models;
+mod outputs;
 mod parameters;
 mod prove;
 mod qasm;

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Done, Repl, decide, say};
 use crate::budget::{self, Budget};
 use crate::cli::deciding::Options;
-use crate::cli::{Target, find, print, write_file};
+use crate::cli::{Target, find, print, write_source};
 use crate::diagram::Side;
 use crate::lang::{Callee, Name, Role};
 use crate::prover::Library;
@@ -221,7 +221,7 @@ impl Repl {
             return Err(Diagnostic::new("interrupted").into());
         }
         if let Some((path, text)) = file.zip(text) {
-            write_file(path, text.as_bytes())?;
+            write_source(path, text.as_bytes())?;
             print(format_args!("saved to {}", path.display()))?;
             workspace = workspace.after_writing(path)?;
         }
