@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use super::layout::Layout;
@@ -108,6 +109,15 @@ impl Flow {
     }
 }
 
+/// What has been worked out in a model that never changes.
+#[derive(Default)]
+struct Known {
+    /// What each box has given, and the rows of the model that it read.
+    boxes: FxHashMap<(DefId, Row), (Flow, Vec<(OpId, Value)>)>,
+    /// The rows that this evaluation has read, in order.
+    read: Vec<(OpId, Value)>,
+}
+
 /// Evaluates diagrams of one theory, in any number of models.
 pub struct Evaluator<'t> {
     theory: &'t Theory,
@@ -115,8 +125,7 @@ pub struct Evaluator<'t> {
     /// By the diagram's address, which `'t` keeps fixed.
     layouts: FxHashMap<*const Diagram, Rc<Layout>>,
     spent: u64,
-    /// What each box has given, if the model never changes.
-    known: Option<FxHashMap<(DefId, Row), Flow>>,
+    known: Option<Known>,
     /// The values of the angle parameters.
     pub angles: Vec<(Name, Number)>,
 }
@@ -128,7 +137,7 @@ impl<'t> Evaluator<'t> {
 
     /// The same, for one model that never gives several values. It then runs no box twice on the same arguments.
     pub fn in_one_model(self) -> Self {
-        Evaluator { known: Some(FxHashMap::default()), ..self }
+        Evaluator { known: Some(Known::default()), ..self }
     }
 
     /// The fuel used so far, by all evaluations.
@@ -168,6 +177,7 @@ impl<'t> Evaluator<'t> {
             return Err(Stop::Mistyped);
         }
         let (theory, empty_at) = (self.theory, self.spent.saturating_add(limits.fuel));
+        self.known.iter_mut().for_each(|known| known.read.clear());
         let (memo, calls) = Default::default();
         let mut run = Run { evaluator: self, theory, model, limits, empty_at, forks: 0, memo, calls };
         let flow = run.diagram(diagram, state.into_iter().map(|(row, weight)| (Row::from_vec(row), weight)))?;
@@ -376,12 +386,16 @@ impl<'t> Run<'_, 't> {
     }
 
     #[inline(never)]
-    fn op(&mut self, op: OpId, arguments: Row) -> Result<Flow, Stop> {
-        let op = &self.theory.program()[op];
+    fn op(&mut self, id: OpId, arguments: Row) -> Result<Flow, Stop> {
+        let op = &self.theory.program()[id];
         if self.calls.blind && op.source.is_inductive() {
             return Err(Stop::Mistyped);
         }
-        let answer = self.model.apply(&op.name, &pack(op.source, &mut arguments.into_iter()));
+        let input = pack(op.source, &mut arguments.into_iter());
+        let answer = self.model.apply(&op.name, &input);
+        if let Some(known) = &mut self.evaluator.known {
+            known.read.push((id, input));
+        }
         let mut flow = Flow::bottom();
         for (value, weight) in answer.ok_or_else(|| Stop::Uninterpreted(op.name.clone()))? {
             let mut values = Row::new();
@@ -399,9 +413,15 @@ impl<'t> Run<'_, 't> {
             self.forks += 1;
             return Ok(flow.clone());
         }
-        if let Some(flow) = self.evaluator.known.as_ref().and_then(|known| known.get(&key)) {
+        if let Some(Known { boxes, read }) = &mut self.evaluator.known
+            && let Some((flow, rows)) = boxes.get(&key)
+        {
+            // The model is asked again, since it may be noting which rows a counterexample rests on.
+            rows.iter().for_each(|(op, input)| _ = self.model.apply(&self.theory.program()[*op].name, input));
+            read.extend_from_slice(rows);
             return Ok(flow.clone());
         }
+        let first_read = self.evaluator.known.as_ref().map_or(0, |known| known.read.len());
         let mut values = Row::new();
         let (body, rest) = match &definition.kind {
             DefKind::Case(ty, arms) => (&arms[open(*ty, &key.1[0], &mut values)?], &key.1[1..]),
@@ -412,8 +432,12 @@ impl<'t> Run<'_, 't> {
         let flow = deep(|| self.diagram(body, std::iter::once((values, Weight::ONE))))?;
         if self.forks != forks {
             self.memo.insert(key, flow.clone());
-        } else if let Some(known) = self.evaluator.known.as_mut().filter(|_| !definition.loops) {
-            known.insert(key, flow.clone());
+        } else if let Some(Known { boxes, read }) = &mut self.evaluator.known
+            && !definition.loops
+        {
+            let rows = Vec::from_iter(IndexSet::<_, FxBuildHasher>::from_iter(read.drain(first_read..)));
+            read.extend_from_slice(&rows);
+            boxes.insert(key, (flow.clone(), rows));
         }
         Ok(flow)
     }

@@ -71,12 +71,12 @@ fn has_constants(op: &Op) -> bool {
 }
 
 impl Axioms {
-    pub fn of(program: &Arc<Program>) -> Axioms {
+    pub fn of(program: &Arc<Program>, budget: &Budget) -> Axioms {
         let mut theory = Theory::new(program.clone(), Style::AsWritten);
         let assumed = program.with_role(Role::Axiom).filter(|&axiom| program[axiom].provenance != Provenance::BuiltIn);
         let mut equations: Vec<_> = assumed.map(|axiom| (axiom, theory.claim(axiom))).collect();
         equations.retain(|(axiom, equation)| {
-            !program[*axiom].is_imported() || model::equal(&theory, equation, &Budget::unlimited()) != Ok(true)
+            !program[*axiom].is_imported() || model::equal(&theory, equation, budget) != Ok(true)
         });
         Axioms { theory, equations }
     }

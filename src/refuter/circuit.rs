@@ -1,19 +1,14 @@
 //! Looks for a product state on which two circuits differ: a basis state if one will do, and as few ones as it can.
 
-use std::cell::Cell;
-
 use indexmap::IndexSet;
 
 use super::Counterexample;
+use super::confirm::{Method, Proposal, admit, confirm};
 use super::doubt::{CHOICES, angles};
 use super::trial::{Difference, Evidence, Trial};
-use crate::diagram::Side;
-use crate::lang::Value;
+use super::wide::Circuits;
 use crate::model::circuit::Circuit;
-use crate::model::kets::Kets;
-use crate::model::paths::search::{Comparison, compare};
 use crate::model::quantum::SPANNING;
-use crate::model::values::element;
 use crate::model::{Limits, Tables};
 
 /// The steps for one state, at the least effort. Each further level has four times as many.
@@ -34,34 +29,22 @@ pub(super) fn between_circuits(trial: &mut Trial, effort: u32) -> Option<Option<
     let claim = &trial.program[trial.claim];
     for choice in 0..if claim.params.numbers.is_empty() { 1 } else { CHOICES } {
         trial.evaluator.angles = angles(claim, choice + effort * CHOICES);
-        let sides = Circuit::of_sides(trial.equation, trial.theory, &trial.evaluator.angles, trial.budget)?;
-        let finder = StateFinder { trial, sides, steps: STEPS << (2 * effort.min(12)), failures: Cell::new(0) };
-        let Some((states, evidence)) = finder.find(effort) else { continue };
-        let value = |(end, &state): (&crate::model::circuit::End, _)| {
-            if end.is_qubit { element(state) } else { Value::bit(state == 1) }
-        };
-        let input: Vec<Value> = finder.sides[0].inputs.iter().zip(&states).map(value).collect();
-        let is_narrow = finder.sides[0].outputs.iter().filter(|end| end.is_qubit).count() <= NARROW;
+        let steps = STEPS << (2 * effort.min(12));
+        let circuits = Circuits::of(trial, steps)?;
+        let Some((states, _)) = circuits.find(effort) else { continue };
+        let input = circuits.values_of(&states);
+        let is_narrow = circuits.sides[0].outputs.iter().filter(|end| end.is_qubit).count() <= NARROW;
         let model = Tables::empty(trial.program.qubit);
-        let exact = is_narrow.then(|| trial.compare(input.clone(), &model, EXACT).ok()?).flatten();
-        let is_short = |exact: &Difference| matches!(&exact.evidence, Evidence::Outcomes(sides) if sides.iter().all(|it| it.results.len() <= 16));
-        return Some(trial.confirm(
-            model,
-            exact.filter(is_short).unwrap_or(Difference { input, evidence }),
-            EXACT.fuel,
-        ));
+        let is_short = |exact: Difference| matches!(&exact.evidence, Evidence::Outcomes(sides) if sides.iter().all(|it| it.results.len() <= 16));
+        let is_exact = is_narrow && trial.compare(input.clone(), &model, EXACT).ok().flatten().is_some_and(is_short);
+        let method = if is_exact { Method::Evaluation(EXACT) } else { Method::Circuits(steps) };
+        let model = admit(trial, Proposal::Rows(model), EXACT.fuel).ok();
+        return Some(model.and_then(|model| confirm(trial, model, input, method)));
     }
     Some(None)
 }
 
-struct StateFinder<'a, 't> {
-    trial: &'a Trial<'t>,
-    sides: [Circuit; 2],
-    steps: u64,
-    failures: Cell<u32>,
-}
-
-impl StateFinder<'_, '_> {
+impl Circuits<'_, '_> {
     fn find(&self, effort: u32) -> Option<(Input, Evidence)> {
         let differing = |input: Input| self.evidence(&input).map(|evidence| (input, evidence));
         let mut candidates = self.candidates(effort).into_iter().take_while(|_| self.failures.get() < FAILURES);
@@ -126,32 +109,5 @@ impl StateFinder<'_, '_> {
         lengths.flat_map(|length| set.chunks(length)).for_each(|run| change(&mut found, run, 0));
         [1, 2].into_iter().for_each(|state| set.iter().for_each(|&at| change(&mut found, &[at], state)));
         found
-    }
-
-    fn evidence(&self, input: &Input) -> Option<Evidence> {
-        let fixed = Vec::from_iter(input.iter().copied().map(Some));
-        let Trial { program, budget, .. } = self.trial;
-        let state = |side: Side| Kets::of(&self.sides[side].given(&fixed), &program.rounding, self.steps, budget);
-        match state(Side::Left).and_then(|left| Some([left, state(Side::Right)?])) {
-            Some(states) => {
-                Kets::contrast(&states, self.trial.doubt()).map(|contrast| Evidence::Kets(states, contrast))
-            }
-            None => {
-                self.failures.set(self.failures.get() + 1);
-                let distance = self.distance(&fixed)?;
-                Some(Evidence::Distance(distance))
-            }
-        }
-    }
-
-    /// The Hilbert–Schmidt distance between the sides with some inputs fixed, if it is certainly not 0.
-    fn distance(&self, fixed: &[Option<u32>]) -> Option<f64> {
-        let sides = self.sides.each_ref().map(|side| side.given(fixed));
-        let comparison = compare(&sides, self.steps, self.trial.budget);
-        self.failures.set(self.failures.get() + u32::from(comparison.is_err()));
-        let Comparison::Apart(gap) = comparison.ok()? else { return None };
-        let (gap, error) = gap.approximate(&self.trial.program.rounding)?;
-        let scale = if sides.iter().all(Circuit::is_isometry) { 2.0 } else { 1.0 };
-        (scale * (gap.re - error) > self.trial.doubt().powi(2)).then(|| (scale * gap.re).sqrt())
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json, json};
 
+use super::confirm::Confirmed;
 use super::contrast::{describe, sparse};
 use super::tabulate::tabulated;
 use super::trial::{Difference, Evidence};
@@ -30,9 +31,10 @@ pub struct Counterexample {
     /// The value of each angle parameter.
     pub(super) angles: Vec<(Name, Number)>,
     pub(super) model: Tables,
-    /// The rows that the two sides used, if the model has many more.
-    pub(super) used: Option<Tables>,
+    /// The rows that the two sides used.
+    pub(super) used: Tables,
     pub(super) difference: Arc<Difference>,
+    pub(super) _confirmed: Confirmed,
 }
 
 impl Counterexample {
@@ -108,13 +110,9 @@ impl Counterexample {
         })
     }
 
-    fn used(&self) -> &Tables {
-        self.used.as_ref().unwrap_or(&self.model)
-    }
-
     /// The op, input and answer of each row that was used.
     fn rows(&self, mut room: Room) -> impl Iterator<Item = [String; 3]> {
-        let tables = self.program.ops.iter().filter_map(|op| Some((op, self.used().tables.get(&op.name)?)));
+        let tables = self.program.ops.iter().filter_map(|op| Some((op, self.used.tables.get(&op.name)?)));
         let rows = tables.flat_map(|(op, table)| table.rows.iter().map(move |row| (op, row)));
         rows.map(move |(op, row)| {
             let input = self.model.show_in(&self.program, &mut room, row.0, self.program.notation.ends(op)[0]);
@@ -160,7 +158,7 @@ impl Counterexample {
                 _ => format!("{op}({input}) = {answer}"),
             }
         };
-        let rows = self.used().tables.values().map(|table| table.rows.len()).sum();
+        let rows = self.used.tables.values().map(|table| table.rows.len()).sum();
         sections.push(("ops", abridged(self.rows(Room::BRIEF).map(row), rows)));
         let shown = self.shown(&outputs, 0, || Room::BRIEF);
         // Of many outputs, those on which the sides differ come first.

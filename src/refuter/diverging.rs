@@ -3,41 +3,34 @@
 //! What a box gives there is worked out once, so a chain of procedures that each call the last costs its length.
 
 use super::Counterexample;
-use super::lazy::{Lazy, op_ids};
+use super::confirm::confirm_rows;
 use super::trial::Trial;
 use crate::budget::Budget;
 use crate::diagram::{Equation, Theory};
-use crate::lang::{ClaimId, OpId, Value};
+use crate::lang::ClaimId;
 use crate::model::values::Least;
-use crate::model::{Evaluator, Limits, Tables, Weight};
+use crate::model::{Evaluator, Limits, Tables};
 
 const LIMITS: Limits = Limits { fuel: 100_000, terms: 16, rounds: 200, states: 12 };
 
 /// For each goal, a counterexample if its sides differ in that model on the least input.
-pub fn where_ops_diverge(
-    theory: &Theory,
-    goals: &[(ClaimId, Equation)],
-    budget: &Budget,
+pub fn where_ops_diverge<'t>(
+    theory: &'t Theory,
+    goals: &'t [(ClaimId, Equation)],
+    budget: &'t Budget,
 ) -> Vec<Option<Counterexample>> {
-    let (program, ops) = (theory.program(), op_ids(theory.program()));
-    let tables = Tables { unlisted: Some(1), ..Tables::default() };
-    let mut least = Least::default();
-    // This is what a confirmed model does where it has no row.
-    let answer = |op: OpId, _: &Value| {
-        let result = program[op].is_total().then(|| least.of(program[op].target)).flatten();
-        Some(result.map(|value| (value, Weight::ONE)).into_iter().collect())
-    };
-    let model = Lazy::new(&ops, tables.clone(), answer);
-    let (mut evaluator, mut least) = (Evaluator::new(theory, budget).in_one_model(), Least::default());
-    let mut found = Vec::new();
-    for (claim, equation) in goals {
+    let (mut judge, mut least) = (Evaluator::new(theory, budget).in_one_model(), Least::default());
+    let refute = |(claim, equation): &'t (ClaimId, Equation)| {
+        if theory.program().has_fixed_model() {
+            return None;
+        }
+        let input = equation.inputs().iter().map(|&ty| least.of(ty)).collect::<Option<_>>()?;
         let mut trial = Trial::new(theory, *claim, equation, budget);
-        let input = equation.inputs().iter().map(|&ty| least.of(ty)).collect::<Option<_>>();
-        std::mem::swap(&mut trial.evaluator, &mut evaluator);
-        let difference =
-            input.filter(|_| !program.has_fixed_model()).and_then(|it| trial.compare(it, &model, LIMITS).ok()?);
-        std::mem::swap(&mut trial.evaluator, &mut evaluator);
-        found.push(difference.and_then(|difference| trial.confirm(tables.clone(), difference, LIMITS.fuel)));
-    }
-    found
+        let no_rows = Tables { unlisted: Some(1), ..Tables::default() };
+        std::mem::swap(&mut trial.judge, &mut judge);
+        let found = confirm_rows(&mut trial, no_rows, input, LIMITS, LIMITS.fuel);
+        judge = trial.judge;
+        found
+    };
+    goals.iter().map(refute).collect()
 }

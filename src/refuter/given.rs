@@ -1,14 +1,15 @@
 //! Looks for a counterexample in a model that the user gives.
 
 use super::Counterexample;
-use super::axioms::{Axioms, has_finite_models, spanning};
+use super::axioms::spanning;
+use super::confirm::{Method, Proposal, admit, confirm};
 use super::generate::{Bias, Generator};
 use super::trial::{Difference, Trial};
 use crate::budget::Budget;
-use crate::diagram::{Equation, Gen, Theory};
-use crate::lang::{ClaimId, Name, Op, Program, Room, Type, Value};
-use crate::model::values::{Least, atom_name};
-use crate::model::{Carrier, Evaluator, Limits, Model, Ports, Stop, Tables, quantum};
+use crate::diagram::{Equation, Theory};
+use crate::lang::{ClaimId, Name, Program, Room, Type, Value};
+use crate::model::values::atom_name;
+use crate::model::{Limits, Model, Ports, Stop, Tables, quantum};
 
 /// Up to this many inputs are all tried. Of more, this many are drawn at random.
 const INPUTS: usize = 1 << 14;
@@ -70,7 +71,7 @@ impl Inadmissible {
     }
 }
 
-/// Confirms `total` and the axioms in a model file's tables, and looks there for an input on which the sides differ.
+/// Looks for an input on which the sides differ in a model file's tables, which must be a model of the file.
 pub fn in_tables(
     theory: &Theory,
     claim: ClaimId,
@@ -78,24 +79,7 @@ pub fn in_tables(
     tables: &Tables,
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Inadmissible> {
-    let (program, mut least) = (theory.program(), Least::default());
-    has_finite_models(program, claim)?;
-    let mut total = program.tabled_ops(claim).map(|op| op.1).filter(|op| op.is_total());
-    if let Some(op) = total.find(|op| !tables.is_total(op, program.qubit) && least.of(op.source).is_some()) {
-        return Err(Inadmissible::NotTotal(op.name.clone()));
-    }
-    let chooses = |op: &Op| tables.tables.get(&op.name).is_some_and(|table| !table.is_deterministic());
-    if let Some((_, op)) = program.tabled_ops(claim).find(|op| op.1.is_pure() && chooses(op.1)) {
-        return Err(Inadmissible::NotPure(op.name.clone()));
-    }
-    let is_bottom = |op: &str| tables.tables.get(op).is_some_and(|table| table.is_bottom());
-    Axioms::of(program).confirm(tables, &is_bottom, FUEL, budget, &mut 0)?;
-    let mut trial = Trial::new(theory, claim, equation, budget);
-    let found = differ(&mut trial, tables);
-    Ok(found.map(|difference| {
-        let used = trial.used(tables, tables.carriers.clone(), &difference, LIMITS);
-        trial.accept(tables.clone(), Some(used), difference)
-    }))
+    in_proposal(&mut Trial::new(theory, claim, equation, budget), Proposal::Tables(tables.clone()))
 }
 
 /// The same for any model. A `total` op or an axiom with infinitely many inputs cannot be confirmed in it.
@@ -108,42 +92,13 @@ pub fn in_model(
     model: &dyn Model,
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Inadmissible> {
-    let program = theory.program();
-    has_finite_models(program, claim)?;
-    let mut named = Tables::empty(program.qubit);
-    for atom in &program.carriers(claim) {
-        named.carriers.entry(atom.clone()).or_insert_with(|| Carrier::Numbered(model.size(atom)));
-        if named.size(atom) == 0 {
-            return Err(Inadmissible::Empty(atom.clone()));
-        }
-    }
-    for (id, op) in program.tabled_ops(claim) {
-        let obligations = theory.alone(Gen::Op(id)).obligations(op.qualifier);
-        for (equation, fault) in obligations.iter().zip([Inadmissible::NotTotal, Inadmissible::NotPure]) {
-            if holds(theory, equation, model, budget) != Some(true) {
-                return Err(fault(op.name.clone()));
-            }
-        }
-    }
-    Axioms::of(program).confirm(model, &|_| false, FUEL, budget, &mut 0)?;
-    let mut trial = Trial::new(theory, claim, equation, budget);
-    let found = differ(&mut trial, model);
-    Ok(found.map(|difference| {
-        let used = trial.used(model, named.carriers, &difference, LIMITS);
-        trial.accept(used, None, difference)
-    }))
+    in_proposal(&mut Trial::new(theory, claim, equation, budget), Proposal::Custom(model))
 }
 
-/// Whether an equation holds, if that can be checked on every input.
-fn holds(theory: &Theory, equation: &Equation, model: &dyn Model, budget: &Budget) -> Option<bool> {
-    let mut evaluator = Evaluator::new(theory, budget);
-    for input in spanning(theory.program(), equation, model, INPUTS)? {
-        let [left, right] = equation.0.each_ref().map(|side| evaluator.evaluate(side, &input, model, LIMITS).ok());
-        if left?.certainly_differs(&right?) {
-            return Some(false);
-        }
-    }
-    Some(true)
+fn in_proposal(trial: &mut Trial, proposal: Proposal) -> Result<Option<Counterexample>, Inadmissible> {
+    let admitted = admit(trial, proposal, FUEL)?;
+    let found = differ(trial, admitted.model());
+    Ok(found.and_then(|found| confirm(trial, admitted, found.input, Method::Evaluation(LIMITS))))
 }
 
 fn differ(trial: &mut Trial, model: &dyn Model) -> Option<Difference> {
@@ -162,7 +117,7 @@ fn differ(trial: &mut Trial, model: &dyn Model) -> Option<Difference> {
     let listed = spanning(trial.program, trial.equation, model, INPUTS);
     let drawn = drawn.take(if listed.is_some() { 0 } else { INPUTS });
     for input in listed.into_iter().flatten().chain(drawn) {
-        if trial.spent() > FUEL || trial.budget.check().is_err() {
+        if trial.evaluator.spent() > FUEL || trial.budget.check().is_err() {
             break;
         } else if let Ok(Some(difference)) = trial.compare(input, model, LIMITS) {
             return Some(difference);

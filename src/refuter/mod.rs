@@ -1,13 +1,14 @@
 //! Counterexamples: a model that satisfies the axioms, and an input, on which the sides certainly differ.
 //!
-//! The searches only propose. A proposal counts once both sides have been evaluated in it, and its `total` ops and
-//! the file's axioms have been confirmed. Every search is seeded, and bounded by fuel as well as by the budget.
+//! The searches only propose. A proposal counts once `confirm` has checked its model and evaluated both sides in it.
+//! Every search is seeded, and bounded by fuel as well as by the budget.
 //!
 //! Each entry point takes the claim for its names, and that claim's equation in `theory`.
 
 mod axioms;
 mod choices;
 mod circuit;
+mod confirm;
 mod contrast;
 mod counterexample;
 mod diverging;
@@ -23,6 +24,7 @@ mod shrink;
 mod tabulate;
 mod trail;
 mod trial;
+mod wide;
 
 pub use counterexample::Counterexample;
 pub use diverging::where_ops_diverge;

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Counterexample;
+use super::confirm::confirm_rows;
 use super::trial::Trial;
 use crate::diagram::{DefKind, Diagram, Gen, Side, Theory};
 use crate::lang::{Type, Value, ValueKind};
@@ -148,8 +149,7 @@ pub(super) fn narrow(trial: &mut Trial, mut fuel: u64) -> Option<Counterexample>
                 let least = &mut Least::default();
                 let input = inputs.iter().map(|&cell| run.value(cell, least)).collect::<Option<_>>()?;
                 let limits = Limits { fuel: 100 * RUN, terms: 4, rounds: RUN as usize, states: 4 };
-                let difference = trial.compare(input, &Tables::default(), limits).ok()??;
-                return trial.confirm(Tables::default(), difference, limits.fuel);
+                return confirm_rows(trial, Tables::default(), input, limits, limits.fuel);
             }
             Err(Pause::Hole(hole)) if waiting.len() < WAITING => {
                 let ty = run.types[hole as usize];

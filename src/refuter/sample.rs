@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::axioms::has_finite_models;
 use super::circuit::between_circuits;
+use super::confirm::confirm_rows;
 use super::doubt::angles;
 use super::finite::Finder;
 use super::generate::{Bias, Generator};
@@ -272,7 +273,7 @@ impl<'t> ModelSampler<'t> {
         });
         let Some(difference) = self.trial.compare(input, &model, limits)? else { return Ok(None) };
         if plan.sizes[1] <= SMALL || !types.iter().any(|ty| ty.is_inductive()) {
-            return Ok(self.trial.confirm(model.into_tables(), difference, limits.fuel));
+            return Ok(confirm_rows(&mut self.trial, model.into_tables(), difference.input, limits, limits.fuel));
         }
         let ty = Type::tuple(types);
         let input = pack(ty, &mut difference.input.iter().cloned());
@@ -282,9 +283,7 @@ impl<'t> ModelSampler<'t> {
             let found = unpack(ty, input, &mut wires).and_then(|()| self.trial.compare(wires, &model, limits).ok()?);
             found.map(|found| smallest = found).is_some()
         });
-        let tables = model.into_tables();
-        let used = self.trial.used(&tables, tables.carriers.clone(), &smallest, limits);
-        Ok(self.trial.confirm(tables, smallest, limits.fuel).map(|found| Counterexample { used: Some(used), ..found }))
+        Ok(confirm_rows(&mut self.trial, model.into_tables(), smallest.input, limits, limits.fuel))
     }
 }
 

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Counterexample;
 use super::axioms::{Axioms, spanning, unconditional_ops};
 use super::choices::{Choices, VALUES};
+use super::confirm::confirm_rows;
 use super::lazy::op_ids;
 use super::trial::{Difference, Trial};
 use crate::diagram::{Diagram, Equation, Gen, Side};
@@ -34,7 +35,7 @@ const LIMITS: Limits = Limits { fuel: 20_000, terms: 256, rounds: 200, states: 3
 
 /// If `only_random`, it leaves the models without probabilities to the model finder.
 pub(super) fn small_model(trial: &mut Trial, fuel: u64, only_random: bool) -> Option<Counterexample> {
-    let (program, axioms) = (trial.program, Axioms::of(trial.program));
+    let (program, axioms) = (trial.program, Axioms::of(trial.program, trial.budget));
     if axioms.equations.is_empty() {
         return None;
     }
@@ -55,9 +56,9 @@ pub(super) fn small_model(trial: &mut Trial, fuel: u64, only_random: bool) -> Op
         for input in &inputs {
             let until = trial.spent() + evaluator.spent() + 2 * fuel / inputs.len().max(2) as u64;
             let found = backjump(trial, &mut evaluator, &mut model, Some(input), &instances, until).flatten();
-            if let Some(found) = found.and_then(|difference| trial.confirm(model.tables(), difference, 10 * FUEL)) {
-                let used = trial.used(&found.model, found.model.carriers.clone(), &found.difference, LIMITS);
-                return Some(Counterexample { used: Some(used), ..found });
+            let found = found.and_then(|found| confirm_rows(trial, model.tables(), found.input, LIMITS, 10 * FUEL));
+            if found.is_some() {
+                return found;
             }
             trial.budget.check().ok()?;
         }
@@ -71,7 +72,7 @@ pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<
     if trial.program.is_quantum() {
         return Vec::new();
     }
-    let (program, axioms) = (trial.program, Axioms::of(trial.program));
+    let (program, axioms) = (trial.program, Axioms::of(trial.program, trial.budget));
     let (ops, mut evaluator, mut models) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget), Vec::new());
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
     for seed in (1..=count).filter(|_| !axioms.equations.is_empty()) {

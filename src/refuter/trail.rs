@@ -6,10 +6,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Counterexample;
+use super::confirm::confirm_rows;
 use super::generate::{Bias, Generator};
 use super::lazy::{Lazy, OpIds, op_ids};
 use super::sample::is_qubit;
-use super::trial::{Difference, Trial};
+use super::trial::Trial;
 use crate::budget::Budget;
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::{ClaimId, Op, OpId, Program, Type, TypeKind, Value, ValueKind};
@@ -80,8 +81,9 @@ pub fn from_trail(
         }
         generator.bias = completion.bias;
         let found = start.complete(&mut trial, &ops, completion, &mut generator, limits);
-        if let Some(found) = found.and_then(|(tables, difference)| trial.confirm(tables, difference, 4 * limits.fuel)) {
-            return Some(found);
+        let found = found.and_then(|rows| confirm_rows(&mut trial, rows, start.input.clone(), limits, 4 * limits.fuel));
+        if found.is_some() {
+            return found;
         }
     }
     None
@@ -147,7 +149,7 @@ impl Start {
         completion: Completion,
         generator: &mut Generator,
         limits: Limits,
-    ) -> Option<(Tables, Difference)> {
+    ) -> Option<Tables> {
         let (program, mut tables) = (&**trial.program, self.tables.clone());
         let weight = |op: &Op| if completion.lossy && !op.is_total() { Weight::HALF } else { Weight::ONE };
         for op in program.ops.iter().filter(|_| completion.lossy) {
@@ -173,16 +175,13 @@ impl Start {
             trial.run(side, &self.input, &model, limits).ok()
         };
         let first = run(0, completion.first).filter(|first| first.missing < Weight::ONE)?;
-        let mut outcomes = [first, run(1, completion.first.other())?];
-        if completion.first == Side::Right {
-            outcomes.reverse();
-        }
-        let difference = trial.difference(self.input.clone(), outcomes)?;
+        let outcomes = [first, run(1, completion.first.other())?];
+        trial.difference(self.input.clone(), outcomes)?;
         let mut tables = model.into_tables();
         for (atom, size) in sizes.into_inner() {
             tables.carriers.insert(atom_name(atom)?.into(), Carrier::Numbered(size));
         }
-        Some((tables, difference))
+        Some(tables)
     }
 }
 

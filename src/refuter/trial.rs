@@ -1,18 +1,16 @@
-//! What all searches share: evaluating both sides in a proposed model, and confirming that model.
+//! What all searches share: evaluating both sides in a model under construction.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::Counterexample;
-use super::axioms::{Axioms, has_finite_models};
+use super::axioms::Axioms;
 use super::doubt::{angles, doubt};
-use super::lazy::{Lazy, OpIds};
+use super::lazy::OpIds;
 use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Side, Theory};
 use crate::lang::{ClaimId, Program, Value};
 use crate::model::kets::{Contrast, Kets};
-use crate::model::values::Least;
-use crate::model::{Carriers, Evaluator, Limits, Model, Outcome, Stop, Tables, Weight};
+use crate::model::{Evaluator, Limits, Model, Outcome, Stop, Weight};
 
 pub(super) struct Trial<'t> {
     pub program: &'t Arc<Program>,
@@ -20,13 +18,15 @@ pub(super) struct Trial<'t> {
     pub equation: &'t Equation,
     pub budget: &'t Budget,
     pub evaluator: Evaluator<'t>,
+    /// The evaluator of [`confirm`](super::confirm), which no search has used.
+    pub judge: Evaluator<'t>,
     pub claim: ClaimId,
     generators: OnceCell<Vec<Gen>>,
     doubt: OnceCell<f64>,
     /// Translated when first needed, since most trials find no difference.
-    axioms: Option<Axioms>,
-    /// The fuel that confirming models has used.
-    confirming: u64,
+    pub axioms: Option<Axioms>,
+    /// The fuel that checking the axioms has used.
+    pub admitting: u64,
 }
 
 /// An input, and what the two sides give on it.
@@ -54,16 +54,17 @@ impl<'t> Trial<'t> {
             equation,
             budget,
             evaluator,
+            judge: Evaluator::new(theory, budget),
             claim,
             generators: OnceCell::new(),
             doubt: OnceCell::new(),
             axioms: None,
-            confirming: 0,
+            admitting: 0,
         }
     }
 
     pub fn spent(&self) -> u64 {
-        self.evaluator.spent() + self.confirming
+        self.evaluator.spent() + self.admitting
     }
 
     /// A difference must be larger than this, or the rounding of decimal angles could explain it.
@@ -115,47 +116,5 @@ impl<'t> Trial<'t> {
         let differs = left.certainly_differs(right)
             && (self.doubt() == 0.0 || left.differs_by_more(right, &Weight::near(self.doubt(), 0.0)));
         differs.then_some(Difference { input, evidence: Evidence::Outcomes(outcomes) })
-    }
-
-    /// Completes the rows that a difference used to a model, and accepts it if it satisfies the file.
-    pub fn confirm(&mut self, mut tables: Tables, difference: Difference, fuel: u64) -> Option<Counterexample> {
-        let (program, mut least) = (self.program, Least::default());
-        has_finite_models(program, self.claim).ok()?;
-        for (_, op) in program.tabled_ops(self.claim) {
-            let table = tables.tables.entry(op.name.clone()).or_default();
-            if op.is_pure() && !table.is_deterministic() {
-                return None;
-            } else if op.is_total() {
-                table.default = least.of(op.target).map(|value| (value, Weight::ONE)).into_iter().collect();
-                if !tables.is_total(op, program.qubit) && least.of(op.source).is_some() {
-                    return None;
-                }
-            }
-        }
-        let axioms = self.axioms.get_or_insert_with(|| Axioms::of(program));
-        let is_bottom = |op: &str| tables.tables.get(op).is_some_and(|table| table.is_bottom());
-        axioms.confirm(&tables, &is_bottom, fuel, self.budget, &mut self.confirming).ok()?;
-        Some(self.accept(tables, None, difference))
-    }
-
-    /// The rows of `model` that a difference uses.
-    pub fn used(&mut self, model: &dyn Model, carriers: Carriers, difference: &Difference, limits: Limits) -> Tables {
-        let (program, ops) = (self.program, self.ops());
-        let empty = Tables { carriers, ..Tables::default() };
-        let recorder = Lazy::new(&ops, empty, |op, input| model.apply(&program[op].name, input));
-        _ = self.compare(difference.input.clone(), &recorder, limits);
-        recorder.into_tables()
-    }
-
-    /// The counterexample of a difference in a model that is already confirmed.
-    pub fn accept(&self, model: Tables, used: Option<Tables>, difference: Difference) -> Counterexample {
-        Counterexample {
-            program: self.program.clone(),
-            claim: self.claim,
-            angles: self.evaluator.angles.clone(),
-            model,
-            used,
-            difference: difference.into(),
-        }
     }
 }

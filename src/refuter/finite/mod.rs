@@ -12,10 +12,11 @@ use self::encoding::Encoding;
 use self::solver::OutOfWork;
 use super::Counterexample;
 use super::axioms::{Axioms, has_finite_models};
+use super::confirm::confirm_rows;
 use super::trial::Trial;
 use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Side, Theory};
-use crate::lang::{ClaimId, Name, Role, Type, TypeKind, Value};
+use crate::lang::{ClaimId, Name, Role, Type, TypeKind};
 use crate::model::{Carrier, Limits, Tables};
 
 /// The work for each size at the least effort, in literals written and propagated. It doubles with each level.
@@ -26,8 +27,8 @@ const LAST_EFFORT: u32 = 11;
 const ELEMENTS: u32 = 16;
 /// Up to this many atoms, their sizes may differ, by at most this factor.
 const UNEVEN: usize = 3;
-/// The fuel for confirming a model.
-const FUEL: u64 = 50_000_000;
+/// For confirming a model.
+const LIMITS: Limits = Limits { fuel: 50_000_000, terms: 16, rounds: 0, states: 0 };
 
 /// A counterexample in the smallest model of the axioms that is found with this effort. None if there are no axioms.
 pub fn finite(
@@ -56,7 +57,7 @@ impl Finder {
         let program = trial.program;
         (!program.is_quantum() && program.with_role(Role::Axiom).next().is_some()).then_some(())?;
         has_finite_models(program, trial.claim).ok()?;
-        let axioms = Axioms::of(program);
+        let axioms = Axioms::of(program, trial.budget);
         let mut atoms = IndexSet::new();
         let mut is_complete = true;
         let all =
@@ -92,7 +93,7 @@ impl Finder {
             }
             let mut encoding = Encoding::new(trial.program, tables, (WORK << effort).min(left), trial.budget);
             match encoding.refute(&self.axioms, trial.theory, trial.equation) {
-                Ok(Some((tables, input))) => return confirmed(trial, tables, input),
+                Ok(Some((tables, input))) => return confirm_rows(trial, tables, input, LIMITS, LIMITS.fuel),
                 Ok(None) => {}
                 Err(OutOfWork) => too_large.push(sizes),
             }
@@ -129,16 +130,4 @@ fn atoms_in(ty: Type, atoms: &mut IndexSet<Name>) -> Option<()> {
             Some(())
         }
     }
-}
-
-/// The solver is not trusted: both sides and all the axioms are evaluated in its tables.
-fn confirmed(trial: &mut Trial, tables: Tables, input: Vec<Value>) -> Option<Counterexample> {
-    let limits = Limits { fuel: FUEL, terms: 16, rounds: 0, states: 0 };
-    let difference = trial.compare(input.clone(), &tables, limits).ok()??;
-    let model = trial.confirm(tables, difference, FUEL)?.model;
-    // Confirming fills in the rows that are missing, which were `⊥` in the first run.
-    let difference = trial.compare(input, &model, limits).ok()??;
-    let found = trial.accept(model, None, difference);
-    let used = trial.used(&found.model, found.model.carriers.clone(), &found.difference, limits);
-    Some(Counterexample { used: Some(used), ..found })
 }
