@@ -1,7 +1,7 @@
 //! The contents of boxes: every copair, loop and procedure instance of one file.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Node, Side, Site};
 use crate::lang::{
-    BuiltIn, Callee, ClaimId, LawFile, Name, Number, Op, OpId, OpKind, ProcId, Program, Qualifier, Type,
+    BuiltIn, Callee, ClaimId, LawFile, Name, Number, Op, OpId, OpKind, ProcId, Program, Qualifier, Topics, Type,
 };
 
 /// A box of a [`Theory`].
@@ -68,6 +68,8 @@ pub struct Def {
     pub pure: bool,
     /// It is built from affine generators alone, with no recursion.
     pub affine: bool,
+    /// The nodes in its brackets, and in theirs, as if written out.
+    pub bracketed: usize,
 }
 
 impl DefKind {
@@ -114,6 +116,7 @@ pub struct Theory {
     pub(super) middles: FxHashMap<ClaimId, Vec<Arc<Diagram>>>,
     /// Boxes below this index have been analysed.
     analysed: usize,
+    topics: OnceLock<Arc<Topics>>,
 }
 
 impl Theory {
@@ -126,11 +129,16 @@ impl Theory {
             claims: FxHashMap::default(),
             middles: FxHashMap::default(),
             analysed: 0,
+            topics: OnceLock::new(),
         }
     }
 
     pub fn program(&self) -> &Arc<Program> {
         &self.program
+    }
+
+    pub fn topics(&self) -> &Topics {
+        self.topics.get_or_init(|| Arc::new(Topics::of(&self.program)))
     }
 
     /// Adds a file of laws to the program. The items that it had keep their numbers.
@@ -366,7 +374,10 @@ impl Theory {
         if def == next {
             let (inputs, outputs) = (inputs.into(), outputs.into());
             let (recursive, loops, op_free, ops_total, pure, affine) = (false, true, true, true, false, false);
+            let maps = kind.call().map_or(&[][..], |call| &call.1.maps);
+            let bracketed = maps.iter().map(|map| self.weight(map)).fold(0, usize::saturating_add);
             self.defs.push(Def {
+                bracketed,
                 kind,
                 variable: None,
                 inputs,
@@ -415,6 +426,12 @@ impl Theory {
         });
         let case = self.intern_trusted(DefKind::Case(Type::bit(), arms), body.inputs().to_vec());
         self.alone(Gen::Box(case))
+    }
+
+    /// The nodes of a diagram and of all its brackets.
+    pub fn weight(&self, diagram: &Diagram) -> usize {
+        let inside = diagram.nodes().filter_map(|node| node.generator.def()).map(|def| self[def].bracketed);
+        inside.fold(diagram.nodes().len(), usize::saturating_add).min(i32::MAX as usize / 8)
     }
 
     /// The diagram that is just this generator.

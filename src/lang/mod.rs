@@ -16,6 +16,7 @@ mod show_term;
 mod show_type;
 mod show_value;
 mod term;
+mod topics;
 mod types;
 mod value;
 
@@ -34,6 +35,7 @@ pub use rounding::Rounding;
 pub use script::{Citation, Hint, Justification, Script};
 pub use show_value::Room;
 pub use term::{Arm, Body, Term, Var, Variable};
+pub use topics::Topics;
 pub use types::{Copying, Type, TypeKind};
 pub use value::{Value, ValueKind};
 

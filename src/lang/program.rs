@@ -457,8 +457,12 @@ impl Program {
 
     /// The axioms that a claim may use. In a Chyp file, they are those before it.
     pub fn axioms_for(&self, claim: Option<ClaimId>) -> impl Iterator<Item = ClaimId> + '_ {
-        let end = claim.filter(|_| self.script.is_some());
-        self.with_role(Role::Axiom).filter(move |&axiom| end.is_none_or(|end| axiom < end))
+        self.with_role(Role::Axiom).filter(move |&axiom| claim.is_none_or(|claim| self.is_known_to(claim, axiom)))
+    }
+
+    /// Whether a claim may use an axiom. A Chyp file is read in order.
+    pub fn is_known_to(&self, claim: ClaimId, axiom: ClaimId) -> bool {
+        self.script.is_none() || axiom < claim
     }
 
     /// The goals that are not imported, in file order.

@@ -28,7 +28,7 @@ pub use evaluator::{Evaluator, Limits, Stop};
 pub use outcome::Outcome;
 pub(crate) use outcome::collect;
 pub use show::{Port, Ports, Shown};
-pub use tables::{Carrier, Carriers, Table, Tables};
+pub use tables::{Carrier, Table, Tables};
 pub use weight::Weight;
 
 use crate::lang::Value;

@@ -25,7 +25,7 @@ pub enum Verdict {
     /// The checker accepted this proof.
     Proved(Certificate),
     Refuted(Box<Counterexample>),
-    /// Neither, with what is left to prove, unless the goal was not even translated.
+    /// Neither, with an equation that is true exactly when the goal is, unless the goal was not even translated.
     Unknown(Limit, Option<Equation>),
 }
 
@@ -200,14 +200,14 @@ impl Prover {
         let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
         let wrong = match follow(&mut proof, goal, equation, hints, usable) {
             Ok(root) => return Some(Verdict::Proved(proof.book.certificate(root, false).0)),
-            Err(WrongStep { why: Misstep::Exhausted(limit), equation, .. }) => {
-                return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)));
+            Err(WrongStep { why: Misstep::Exhausted(limit), .. }) => {
+                return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone())));
             }
             Err(wrong) => wrong,
         };
         // A match that was cut short says nothing about the step.
         if let Err(limit) = budget.check() {
-            return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(wrong.equation)));
+            return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone())));
         }
         let is_theorem = program.script.as_ref().is_some_and(|script| script.theorems.contains(&goal));
         // A theorem with no proof has one step, which says that its sides are the same diagram.
@@ -217,7 +217,7 @@ impl Prover {
             [refuter::quick, refuter::thorough].into_iter().filter(|_| stated && !program[goal].is_imported());
         Some(match refuters.filter_map(|refute| refute(&self.theory, goal, equation, budget)).next() {
             Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
-            None => Verdict::Unknown(Limit::WrongStep(wrong.line), Some(wrong.equation)),
+            None => Verdict::Unknown(Limit::WrongStep(wrong.line), Some(equation.clone())),
         })
     }
 
@@ -233,26 +233,25 @@ impl Prover {
                 step.by.as_ref().map(|names| Vec::from_iter(names.iter().filter_map(|name| program.claim(name))));
             let verdict = self.search(goal, &equation, cited.as_deref(), budget);
             used.append(&mut self.account.tactics);
-            let (limit, left, why) = match verdict {
+            let (limit, why) = match verdict {
                 Verdict::Proved(proof) => {
                     links.push((book.adopt(proof), Side::Left));
                     continue;
                 }
-                Verdict::Refuted(found) => {
-                    (Limit::WrongStep(step.line), Some(whole.clone()), format!("is false:\n{found}"))
-                }
-                Verdict::Unknown(limit, left) => {
+                Verdict::Refuted(found) => (Limit::WrongStep(step.line), format!("is false:\n{found}")),
+                Verdict::Unknown(limit, _) => {
                     let unproved = cited
                         .iter()
                         .flatten()
                         .find(|&&it| program[it].role == Role::Goal && !self.checker.has_proved(it));
                     let because = unproved.map(|&it| format!(", and nor is `{}`, which it cites", program[it].name));
-                    (limit, left, format!("is not proved{}", because.unwrap_or_default()))
+                    (limit, format!("is not proved{}", because.unwrap_or_default()))
                 }
             };
             self.misstep = Some(format!("line {}: the step {}", step.line, why.replace('\n', "\n  ")));
             let found = refute_after(0, RoundEnd::Last, (&self.theory, goal, whole, budget));
-            return found.map_or(Verdict::Unknown(limit, left), |found| Verdict::Refuted(Box::new(found)));
+            return found
+                .map_or(Verdict::Unknown(limit, Some(whole.clone())), |found| Verdict::Refuted(Box::new(found)));
         }
         self.account.tactics = tactics().map(|tactic| tactic.1.name).filter(|name| used.contains(name)).collect();
         book.prove_by_chain(root, links);
@@ -282,9 +281,12 @@ impl Prover {
         let is_axiom = |claim: &ClaimId| self.axioms.binary_search(claim).is_ok();
         let axioms: Vec<_> = match cited {
             Some(cited) => cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect(),
-            None => self.theory.program().axioms_for(Some(goal)).filter(is_axiom).collect(),
+            None => {
+                let program = self.theory.program();
+                let near = self.theory.topics().axioms_near(program, goal).into_iter();
+                near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom)).collect()
+            }
         };
-        let has_axioms = self.theory.program().with_role(Role::Axiom).next().is_some();
         let mut only = Vec::from_iter(
             cited
                 .iter()
@@ -318,9 +320,7 @@ impl Prover {
                 self.account.spent = search.spent();
                 self.account.spent.push(("refuter", rounds.refuting));
                 let limit = outcome.err().map(Limit::Exhausted).or(proof.obstacle).unwrap_or(Limit::NoMoves);
-                // Peeling forgets what axioms say of the ops that it removes, so a residue may be false where the goal is true.
-                let left =
-                    if has_axioms { proof.known.smallest.take().map(|[_, smallest]| smallest) } else { rounds.residue };
+                let left = proof.known.smallest.take().map(|[_, smallest]| smallest);
                 Verdict::Unknown(
                     limit,
                     left.and_then(|left| writable(proof.theory, &left)).or_else(|| Some(equation.clone())),

@@ -4,11 +4,10 @@
 
 use std::collections::BTreeSet;
 
-use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lang::{Body, Callee, ClaimId, Morphism, MorphismKind, ProcId, Program, Role, Sides, Term};
+use crate::lang::{Body, Callee, ClaimId, Morphism, MorphismKind, ProcId, Program, Role, Sides, Term, Topics};
 
 /// Each prover translates for itself what its goals call, so there are not too many.
 const LANES: usize = 16;
@@ -124,21 +123,26 @@ pub fn lanes(program: &Program, goals: &[ClaimId]) -> Vec<usize> {
         return vec![0; goals.len()];
     }
     let reader = Reader::new(program);
-    let axioms: Vec<[Symbols; 2]> = program.with_role(Role::Axiom).map(|axiom| reader.sides(axiom)).collect();
+    let topics = Topics::of(program);
+    let axioms = FxHashMap::from_iter(program.with_role(Role::Axiom).map(|axiom| (axiom, reader.sides(axiom))));
     let mut groups = UnionFind::<usize>::new(goals.len());
-    // The goals so far that have each side, of which one stands for those that are already together.
-    let mut earlier = IndexMap::<Symbols, Vec<usize>, FxBuildHasher>::default();
+    // The goals so far that have each side, of which one stands for those that are already together. A side is filed
+    // under its first symbol.
+    let mut earlier = FxHashMap::<Option<Reached>, FxHashMap<Symbols, Vec<usize>>>::default();
     for (at, &goal) in goals.iter().enumerate() {
         let sides = reader.sides(goal);
         let mut about: Symbols = sides.iter().flatten().copied().collect();
         if !axioms.is_empty() || about.contains(&Reached::Loop) {
-            let mut unused = Vec::from_iter(&axioms);
+            let mut unused = Vec::from_iter(topics.axioms_near(program, goal).iter().map(|axiom| &axioms[axiom]));
             while let Some(next) = unused.iter().position(|sides| sides.iter().any(|side| side.is_subset(&about))) {
                 about.extend(unused.swap_remove(next).iter().flatten());
             }
-            for (_, owners) in earlier.iter_mut().filter(|(side, _)| side.is_subset(&about)) {
-                owners.drain(..).for_each(|owner| _ = groups.union(owner, at));
-                owners.push(at);
+            for first in about.iter().copied().map(Some).chain([None]) {
+                let sides = earlier.get_mut(&first).into_iter().flatten();
+                for (_, owners) in sides.filter(|(side, _)| side.is_subset(&about)) {
+                    owners.drain(..).for_each(|owner| _ = groups.union(owner, at));
+                    owners.push(at);
+                }
             }
         }
         let cited = program[goal].steps.iter().flat_map(|step| &step.by).flatten();
@@ -152,7 +156,7 @@ pub fn lanes(program: &Program, goals: &[ClaimId]) -> Vec<usize> {
         // A side that reaches nothing would match anywhere, and only a schema is used so.
         let is_schema = !program[goal].params.is_empty();
         for side in sides.into_iter().filter(|side| is_schema || !side.is_empty()) {
-            earlier.entry(side).or_default().push(at);
+            earlier.entry(side.first().copied()).or_default().entry(side).or_default().push(at);
         }
     }
     let mut numbers = FxHashMap::default();

@@ -94,10 +94,10 @@ fn judge(search: &Search, theory: &mut Theory, claim: ClaimId) -> Loading {
     let budget = Budget::lasting(PATIENCE);
     // These proofs take a few steps, and a stalled machine must not be able to switch a compiled law off.
     let mut proof = Proof::new(theory, search, Laws::ALL, if step.is_some() { Budget::unlimited() } else { budget });
-    let lemma = proof.book.add(equation.clone());
+    let [lemma, again] = [(); 2].map(|()| proof.book.add(equation.clone()));
     if step.is_some_and(|step| prove(&mut proof, lemma, 0).is_ok() && proof.used.contains(step)) {
         Loading::Compiled
-    } else if prove_by(&mut proof, lemma, by_simplifying).is_ok() {
+    } else if prove_by(&mut proof, again, by_simplifying).is_ok() {
         Loading::Absorbed
     } else if refuter::quick(theory, claim, &equation, &budget).is_some() {
         Loading::Refuted

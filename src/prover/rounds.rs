@@ -52,8 +52,6 @@ pub struct Contest<'a> {
     disputed: Dispute<'a>,
     /// The time that the refuter has taken.
     pub refuting: Duration,
-    /// Where the first search of the branches was stuck.
-    pub residue: Option<Equation>,
     /// The goal was refuted when hard. The search may have run ahead by then, so nothing of it may be kept.
     pub is_spoilt: bool,
 }
@@ -61,7 +59,7 @@ pub struct Contest<'a> {
 impl<'a> Contest<'a> {
     pub fn new(search: &'a Search, goal: ClaimId, equation: &'a Equation, budget: &'a Budget) -> Self {
         let disputed = Dispute { goal, equation, budget };
-        Contest { search, disputed, refuting: Duration::ZERO, residue: None, is_spoilt: false }
+        Contest { search, disputed, refuting: Duration::ZERO, is_spoilt: false }
     }
 
     /// The ending is the same with a second thread or without: the refuter takes the same turns in the same order.
@@ -96,7 +94,6 @@ impl<'a> Contest<'a> {
     ) -> Result<Option<Ending>, Exhausted> {
         for round in rounds {
             let solution = self.search.round(proof, root, round);
-            self.residue = self.residue.take().or(proof.pass.residue.take());
             let witness = match solution {
                 Ok(()) => return Ok(Some(Ending::Proved(root))),
                 Err(Unsolved::Stuck(witness)) => witness,

@@ -159,7 +159,6 @@ impl Search {
                 _ => {
                     debug!("searching the branches");
                     let (depth, guesses) = search_limits(proof.level);
-                    proof.pass.residue = None;
                     match prove_deepening(proof, goal.lemma, depth, guesses) {
                         Err(stuck @ Unsolved::Stuck(_)) => failure = stuck,
                         solution => return solution,
@@ -191,7 +190,7 @@ impl Search {
                 }
             }
         }
-        Err(proof.give_up(branch.attempt))
+        Err(proof.give_up())
     }
 
     /// Lets a tactic work, and credits it with the steps and the time.

@@ -41,8 +41,9 @@ pub(super) fn unconditional_ops(diagram: &Diagram) -> impl Iterator<Item = OpId>
 ///
 /// Tables cover an op with parameters only at the types that the file reaches. At all others it may be `⊥`, or if it is
 /// total, any constant.
-pub(super) fn has_finite_models(program: &Program, claim: ClaimId) -> Result<(), Inadmissible> {
-    if let Some(schema) = program.with_role(Role::Axiom).find(|&axiom| !program[axiom].params.is_empty()) {
+pub(super) fn has_finite_models(theory: &Theory, claim: ClaimId) -> Result<(), Inadmissible> {
+    let program = theory.program();
+    if let Some(schema) = theory.topics().first_schema {
         return Err(Inadmissible::Schema(program[schema].name.clone()));
     }
     if let Some(op) = program.ops.iter().find(|op| op.is_total() && !op.params.is_empty() && !has_constants(op)) {
@@ -72,8 +73,12 @@ fn has_constants(op: &Op) -> bool {
 
 impl Axioms {
     pub fn of(program: &Arc<Program>, budget: &Budget) -> Axioms {
+        Axioms::among(program, program.with_role(Role::Axiom), budget)
+    }
+
+    pub fn among(program: &Arc<Program>, axioms: impl IntoIterator<Item = ClaimId>, budget: &Budget) -> Axioms {
         let mut theory = Theory::new(program.clone(), Style::AsWritten);
-        let assumed = program.with_role(Role::Axiom).filter(|&axiom| program[axiom].provenance != Provenance::BuiltIn);
+        let assumed = axioms.into_iter().filter(|&axiom| program[axiom].provenance != Provenance::BuiltIn);
         let mut equations: Vec<_> = assumed.map(|axiom| (axiom, theory.claim(axiom))).collect();
         equations.retain(|(axiom, equation)| {
             !program[*axiom].is_imported() || model::equal(&theory, equation, budget) != Ok(true)

@@ -81,21 +81,47 @@ pub(super) fn confirm(trial: &mut Trial, model: Admitted, input: Vec<Value>, met
 /// Checks that a proposal is a model of the file, with so much fuel for the axioms.
 pub(super) fn admit<'m>(trial: &mut Trial, proposal: Proposal<'m>, fuel: u64) -> Result<Admitted<'m>, Inadmissible> {
     let program = trial.program;
-    has_finite_models(program, trial.claim)?;
+    has_finite_models(trial.theory, trial.claim)?;
     let admitted = match proposal {
-        Proposal::Rows(rows) => with_qualifiers(trial, completed(trial, rows))?,
+        Proposal::Rows(rows) => {
+            screen(trial, &rows, fuel)?;
+            with_qualifiers(trial, completed(rows, program.tabled_ops(trial.claim).map(|op| op.1)))?
+        }
         Proposal::Tables(tables) => with_qualifiers(trial, tables)?,
         Proposal::Custom(model) => custom_with_qualifiers(trial, model, fuel)?,
     };
     let axioms = trial.axioms.get_or_insert_with(|| Axioms::of(program, trial.budget));
-    let is_bottom = |op: &str| admitted.tables.tables.get(op).is_some_and(|table| table.is_bottom());
-    axioms.confirm(admitted.model(), &is_bottom, fuel, trial.budget, &mut trial.admitting)?;
+    axioms.confirm(
+        admitted.model(),
+        &|op| is_bottom(&admitted.tables, op),
+        fuel,
+        trial.budget,
+        &mut trial.admitting,
+    )?;
     Ok(admitted)
 }
 
-fn completed(trial: &Trial, mut tables: Tables) -> Tables {
+/// In a file of many topics, tries the axioms near the goal alone. Most proposals fail one, and the rest then cost nothing.
+fn screen(trial: &mut Trial, rows: &Tables, fuel: u64) -> Result<(), Inadmissible> {
+    let (program, topics) = (trial.program, trial.theory.topics());
+    if !topics.are_several() {
+        return Ok(());
+    }
+    let near = || Axioms::among(program, topics.axioms_near(program, trial.claim), trial.budget);
+    let axioms = trial.axioms_near.get_or_insert_with(near);
+    let reached = axioms.theory.reachable(axioms.equations.iter().flat_map(|axiom| &axiom.1.0).map(|side| &**side));
+    let ops = reached.into_iter().filter_map(|generator| axioms.theory.tabled(generator)).map(|op| &program[op]);
+    let tables = completed(rows.clone(), ops.filter(|op| !op.is_built_in()));
+    axioms.confirm(&tables, &|op| is_bottom(&tables, op), fuel, trial.budget, &mut trial.admitting)
+}
+
+fn is_bottom(tables: &Tables, op: &str) -> bool {
+    tables.tables.get(op).is_some_and(|table| table.is_bottom())
+}
+
+fn completed<'p>(mut tables: Tables, ops: impl Iterator<Item = &'p Op>) -> Tables {
     let mut least = Least::default();
-    for (_, op) in trial.program.tabled_ops(trial.claim) {
+    for op in ops {
         let table = tables.tables.entry(op.name.clone()).or_default();
         if op.is_total() {
             table.default = least.of(op.target).map(|value| (value, Weight::ONE)).into_iter().collect();

@@ -37,7 +37,7 @@ struct Effort {
 /// of each side.
 pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
-    has_finite_models(theory.program(), claim).ok()?;
+    has_finite_models(theory, claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     // Circuits are proved sooner than they are sampled.
     if theory.program().is_quantum()
@@ -54,7 +54,7 @@ pub fn quick(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
 /// A few milliseconds more, for a goal that the first round of the search has not settled.
 pub fn brief(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
-    has_finite_models(theory.program(), claim).ok()?;
+    has_finite_models(theory, claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     sampler.as_circuits(0).or_else(|| sampler.by_tables()).unwrap_or_else(|| sampler.briefly())
 }
@@ -62,7 +62,7 @@ pub fn brief(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budg
 /// A longer search, for a goal that could not be proved.
 pub fn thorough(theory: &Theory, claim: ClaimId, equation: &Equation, budget: &Budget) -> Option<Counterexample> {
     budget.check().ok()?;
-    has_finite_models(theory.program(), claim).ok()?;
+    has_finite_models(theory, claim).ok()?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     if let Some(decided) = sampler.as_circuits(1).or_else(|| sampler.by_tables()) {
         return decided;
@@ -85,7 +85,7 @@ pub fn larger(
     budget: &Budget,
 ) -> Option<Counterexample> {
     const LAST_EFFORT: u32 = 12;
-    has_finite_models(theory.program(), claim).ok().filter(|()| effort <= LAST_EFFORT)?;
+    has_finite_models(theory, claim).ok().filter(|()| effort <= LAST_EFFORT)?;
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     let decided = sampler.as_circuits(effort);
     decided.unwrap_or_else(|| sampler.grow(LARGE << effort).or_else(|| narrow(&mut sampler.trial, LARGE << effort)))

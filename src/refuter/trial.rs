@@ -25,6 +25,7 @@ pub(super) struct Trial<'t> {
     doubt: OnceCell<f64>,
     /// Translated when first needed, since most trials find no difference.
     pub axioms: Option<Axioms>,
+    pub axioms_near: Option<Axioms>,
     /// The fuel that checking the axioms has used.
     pub admitting: u64,
 }
@@ -59,6 +60,7 @@ impl<'t> Trial<'t> {
             generators: OnceCell::new(),
             doubt: OnceCell::new(),
             axioms: None,
+            axioms_near: None,
             admitting: 0,
         }
     }

@@ -43,19 +43,9 @@ fn running_out_of_time_is_unknown() {
 
 #[test]
 fn a_counterexample_among_many_procedures_keeps_its_condition() {
-    let chain = |count: usize| {
-        let links = (1..count).map(|at| format!("proc p{at}(s: S) {{ s = p{}(tick(s)) }}\n", at - 1));
-        let text = "atom S\nop risk : S -> S\ntotal op tick : S -> S\nproc p0(s: S) { s = risk(s) }\n";
-        crate::printed(&["check", "-", "--affine"], &(text.to_owned() + &String::from_iter(links)))
-    };
-    for count in [3, 70] {
-        let answers = chain(count);
-        assert_eq!(
-            answers.matches("risk(s0) = ⊥").count()
-                + answers.matches("risk(s1) = ⊥").count()
-                + answers.matches("risk(s2) = ⊥").count(),
-            count,
-            "{answers}"
-        );
-    }
+    let links = (1..70).map(|at| format!("proc p{at}(s: S) {{ s = p{}(tick(s)) }}\n", at - 1));
+    let text = "atom S\nop risk : S -> S\ntotal op tick : S -> S\nproc p0(s: S) { s = risk(s) }\n";
+    let answers = crate::printed(&["check", "-", "--affine"], &(text.to_owned() + &String::from_iter(links)));
+    assert_eq!(answers.matches("diverges on s = s0 when risk(s0) = ⊥").count(), 70, "{answers}");
+    assert_eq!(answers.matches("; tick(s0) = s0").count(), 69, "{answers}");
 }

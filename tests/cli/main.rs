@@ -7,6 +7,7 @@ mod docs;
 mod draw;
 mod equations;
 mod explain;
+mod faults;
 mod language;
 mod library;
 mod limits;

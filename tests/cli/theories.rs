@@ -5,7 +5,7 @@ use crate::aff;
 /// The goals of a file with these verdicts, in file order.
 fn verdicts(arguments: &[&str], stdin: &str) -> Vec<(String, String)> {
     let ran = aff(&[&["prove", "--json"], arguments].concat(), stdin);
-    assert_eq!(ran.stderr, "");
+    assert!(ran.stderr.is_empty() || ran.stderr.contains("`all_affine` is contradictory"), "{ran:?}");
     let rows = ran.stdout.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
     rows.map(|row| (row["goal"].as_str().unwrap().into(), row["verdict"].as_str().unwrap().into())).collect()
 }

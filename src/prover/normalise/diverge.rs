@@ -31,7 +31,7 @@ pub fn both_diverge(proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> Sol
         state.nodes().any(|(node, scope)| scope.has(side) && (blocks(state.generator(node)) || proof.traits.axiomatic))
     };
     let hopeful = Side::BOTH.into_iter().all(|side| !state.is_bottom(side) && may_diverge(side));
-    let stop = proof.give_up(attempt);
+    let stop = proof.give_up();
     if !hopeful {
         return Err(stop);
     }

@@ -5,7 +5,7 @@ use crate::checker::{LemmaId, Reason, SchemaUse};
 use crate::diagram::{Arguments, Equation, Instance, Side};
 use crate::lang::{ClaimId, Provenance};
 use crate::prover::normalise::by_simplifying;
-use crate::prover::proof::{Limit, Pass, Proof, closed, prove_by, prove_deepening, weight};
+use crate::prover::proof::{Limit, Pass, Proof, closed, prove_by, prove_deepening};
 
 /// The most instances for one goal. Such an axiom as `f = eta ; fmap[f] ; join` has endlessly many that match.
 const INSTANCES: usize = 20_000;
@@ -31,7 +31,7 @@ pub fn instance(proof: &mut Proof, claim: ClaimId, arguments: Arguments) -> Resu
 
 fn establish(proof: &mut Proof, instance: &Instance) -> Result<Option<LemmaId>, Exhausted> {
     let Arguments { types, maps, .. } = &instance.arguments;
-    let sizes = types.iter().map(|ty| ty.size()).chain(maps.iter().map(|map| weight(proof.theory, map)));
+    let sizes = types.iter().map(|ty| ty.size()).chain(maps.iter().map(|map| proof.theory.weight(map)));
     if sizes.fold(0, usize::saturating_add) > ARGUMENTS {
         return Ok(None);
     }

@@ -160,6 +160,9 @@ impl Book {
 
     /// Gives a lemma that is not being proved a proof that uses only proved lemmas.
     pub fn conclude(&mut self, lemma: LemmaId, reason: Reason) {
+        reason
+            .clone()
+            .each_lemma(|cited| assert!(self.is_proved(*cited), "DEBUG cites {cited:?} {:?}", self.standing(*cited)));
         self.lemmas[lemma.index()].reason = reason;
         self.records[lemma.index()].authors = TacticSet::default().with(self.author);
         self.records[lemma.index()].standing = Standing::Proved;
@@ -180,7 +183,9 @@ impl Book {
         })
     }
 
+    /// Begins the proof of a lemma that has none. Others may rest on a finished proof, so a second could close a circle.
     pub fn open(&mut self, lemma: LemmaId) {
+        debug_assert!(!self.is_proved(lemma));
         self.unfuelled &= !self.stack.is_empty();
         self.records[lemma.index()].standing = Standing::Open(self.stack.len());
         self.records[lemma.index()].edges.clear();
@@ -189,8 +194,10 @@ impl Book {
 
     /// Proves a lemma that is not open by a chain of proved ones.
     pub fn prove_by_chain(&mut self, lemma: LemmaId, links: Vec<(LemmaId, Side)>) {
-        self.open(lemma);
-        self.close(Reason::Chain(links), TacticSet::default());
+        if !self.is_proved(lemma) {
+            self.open(lemma);
+            self.close(Reason::Chain(links), TacticSet::default());
+        }
     }
 
     /// Closes the innermost open lemma with a proof, whose steps these tactics took.
@@ -287,8 +294,10 @@ impl Book {
 
     /// Gives a lemma that is not open the proof of another, which is proved and has the same statement.
     pub fn prove_as(&mut self, lemma: LemmaId, proved: LemmaId) {
-        self.open(lemma);
-        self.close(self.lemmas[proved.index()].reason.clone(), self.records[proved.index()].authors);
+        if !self.is_proved(lemma) {
+            self.open(lemma);
+            self.close(self.lemmas[proved.index()].reason.clone(), self.records[proved.index()].authors);
+        }
     }
 
     /// Adds the lemmas of a whole proof, and returns the first.

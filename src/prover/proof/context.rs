@@ -8,7 +8,7 @@ use super::egraph::EGraph;
 use super::knowledge::{GoalTraits, Knowledge};
 use super::laws::Laws;
 use super::pass::Pass;
-use super::query::{needed, own_nodes, weight};
+use super::query::{needed, own_nodes};
 use super::sample::Sampler;
 use super::solution::{Limit, STUCK, Solution, Unsolved, closed};
 use super::subgoal::{Selection, Subgoal};
@@ -111,7 +111,7 @@ impl<'a> Proof<'a> {
     pub fn note_smaller(&mut self, stated: &Equation, smaller: Equation) {
         if let Some([_, smallest]) = self.known.smallest.as_mut().filter(|known| known[0] == *stated) {
             for (old, new) in smallest.0.iter_mut().zip(smaller.0) {
-                if weight(self.theory, &new) < weight(self.theory, old) {
+                if self.theory.weight(&new) < self.theory.weight(old) {
                     *old = new;
                 }
             }
@@ -301,7 +301,7 @@ impl Proof<'_> {
         attempt.history.changed = true;
         let snapshot = self.snapshot(attempt);
         if !self.take(attempt, Step::CaseEta { wire }) {
-            return Err(self.give_up(attempt));
+            return Err(self.give_up());
         }
         self.solve(attempt, depth)?;
         attempt.next_case(snapshot);
@@ -310,10 +310,7 @@ impl Proof<'_> {
     }
 
     /// The failure of the current branch.
-    pub fn give_up(&mut self, attempt: &Attempt) -> Unsolved {
-        if self.pass.residue.is_none() && self.open_totalities == 0 {
-            self.pass.residue = Some(self.remainder(attempt).equation);
-        }
+    pub fn give_up(&self) -> Unsolved {
         // After guesses and rewriting, a branch is no longer a run of the goal.
         let is_a_run = self.level == 0 || !(self.traits.inductive || self.traits.axiomatic);
         Unsolved::Stuck((is_a_run && self.open_totalities == 0).then(Box::default))

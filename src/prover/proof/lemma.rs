@@ -58,6 +58,9 @@ pub fn by_antisymmetry(
     lemma: LemmaId,
     mut prove: impl FnMut(&mut Proof, LemmaId, Side) -> Solution,
 ) -> Solution {
+    if proof.book.is_proved(lemma) {
+        return Ok(());
+    }
     let statement = proof.book.statement(lemma).clone();
     let halves = Side::BOTH.map(|_| proof.book.add(statement.clone()));
     proof.book.open(lemma);
@@ -78,6 +81,9 @@ fn prove_within(
     depth: u32,
     solve: impl FnOnce(&mut Proof, &mut Attempt) -> Solution,
 ) -> Solution {
+    if proof.book.is_proved(lemma) {
+        return Ok(());
+    }
     trace!("lemma {}: {}", lemma.0, shown(proof, lemma));
     proof.book.open(lemma);
     let mut attempt = proof.begin(lemma);

@@ -29,7 +29,7 @@ pub use self::opaque::Opaque;
 pub use self::pass::Pass;
 pub use self::query::{
     brackets, differing_input, is_ready, linear_leaves, needed, only_node, own_nodes, peel_step, read_alike,
-    read_leaves, refolding, sole_generator, state_of, symbols, weight,
+    read_leaves, refolding, sole_generator, state_of, symbols,
 };
 pub use self::sample::{Data, Datum, Evidence, SampleRun, Sampler, is_wrapper};
 pub use self::solution::{Limit, STUCK, Solution, Unsolved, closed};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::book::TacticId;
 use super::opaque::Opaque;
-use crate::diagram::{Equation, Gen};
+use crate::diagram::Gen;
 
 /// The settings of the pass under way, and what it has run into.
 #[derive(Default)]
@@ -36,6 +36,4 @@ pub struct Pass {
     pub committed: bool,
     /// Calls whose results cannot be split, since they are not known to be total.
     pub partial_tests: FxHashSet<Option<Gen>>,
-    /// The first state where it got stuck.
-    pub residue: Option<Equation>,
 }

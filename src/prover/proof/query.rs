@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 use crate::checker::{NodeId, Origin, State, Step};
 use crate::diagram::{Def, DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
 use crate::lang::Type;
-use crate::stack::deep;
 
 /// Whether `node` reads only what both sides have.
 pub fn is_ready(state: &State, node: NodeId) -> bool {
@@ -104,12 +103,6 @@ pub fn symbols<'a>(theory: &'a Theory, diagrams: impl IntoIterator<Item = &'a Di
 /// What is in the brackets of a call.
 pub fn brackets(theory: &Theory, generator: Gen) -> &[Arc<Diagram>] {
     generator.def().and_then(|def| theory[def].kind.call()).map_or(&[], |call| &call.1.maps)
-}
-
-/// The nodes of a diagram and of all its brackets.
-pub fn weight(theory: &Theory, diagram: &Diagram) -> usize {
-    let inside = diagram.nodes().flat_map(|node| brackets(theory, node.generator));
-    diagram.nodes().len() + inside.map(|map| deep(|| weight(theory, map))).sum::<usize>()
 }
 
 /// Whether two nodes read the same values, whatever their generators.

@@ -19,7 +19,7 @@ use crate::diagram::{Diagram, Gen, Side, Theory};
 use crate::lang::ClaimId;
 use crate::prover::premises::{SchemaMatcher, instance};
 use crate::prover::proof::egraph::{Footprint, FormId, Ground};
-use crate::prover::proof::{Proof, Rule, Schema, brackets, weight};
+use crate::prover::proof::{Proof, Rule, Schema, brackets};
 use crate::stack::deep;
 
 /// About what building one instance costs, in the units of [`Graph::work`].
@@ -65,7 +65,7 @@ impl Rewrites {
         let mut levels = BTreeMap::<i32, Level>::new();
         for &Rule { lemma, from } in rules {
             let sides = [from, from.other()].map(|side| graph.proof.book.statement(lemma).0[side].clone());
-            let has_brackets = sides.iter().any(|side| weight(graph.proof.theory, side) > side.nodes().len());
+            let has_brackets = sides.iter().any(|side| graph.proof.theory.weight(side) > side.nodes().len());
             let ground = if has_brackets { reduced(graph, lemma, from)? } else { Ground::Lemma(Rule { lemma, from }) };
             if let Some(rewrite) = egg_rewrite(graph, ground) {
                 levels.entry(growth(graph.proof.theory, sides.each_ref())).or_default().ground.push(rewrite);
@@ -182,7 +182,7 @@ impl Rewrites {
 
 /// How many nodes a rule adds. All that take some away are alike.
 fn growth(theory: &Theory, [from, to]: [&Arc<Diagram>; 2]) -> i32 {
-    if to.is_bottom() { 0 } else { (weight(theory, to) as i32 - weight(theory, from) as i32).max(-1) }
+    if to.is_bottom() { 0 } else { (theory.weight(to) as i32 - theory.weight(from) as i32).max(-1) }
 }
 
 /// A lemma as an equation between reduced forms.

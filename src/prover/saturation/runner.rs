@@ -13,8 +13,8 @@ use super::graph::Graph;
 use super::rules::Rewrites;
 use crate::budget::Exhausted;
 use crate::diagram::Gen;
+use crate::prover::proof::brackets;
 use crate::prover::proof::egraph::{Footprint, FormId, Forms};
-use crate::prover::proof::{brackets, weight};
 
 /// The most forms in one e-graph, which is a few hundred megabytes.
 const FORMS: usize = 300_000;
@@ -232,7 +232,7 @@ impl<'r, 'p, 'a> Runner<'r, 'p, 'a> {
     ) -> Result<(), Exhausted> {
         let result = self.graph.reduce(made)?;
         let [before, after] =
-            [from, result].map(|form| weight(self.graph.proof.theory, self.graph.diagram(form)) as i32);
+            [from, result].map(|form| self.graph.proof.theory.weight(self.graph.diagram(form)) as i32);
         self.frontiers[side].reached.push(result);
         self.enqueue(
             side,

@@ -71,7 +71,9 @@ impl Tactic for Complete {
             return Ok(Progress::None);
         };
         let subgoal = Selection::differing(&attempt.state).statement(&attempt.state, proof.theory);
-        let lemma = completer.borrow_mut().prove(proof, &subgoal.equation, 0)?;
+        // The work on the whole goal may be waiting for this branch, to show that a call is total.
+        let Ok(mut completer) = completer.try_borrow_mut() else { return Ok(Progress::None) };
+        let lemma = completer.prove(proof, &subgoal.equation, 0)?;
         Progress::closed_if(lemma.is_some_and(|lemma| proof.take(attempt, Step::Instance(subgoal.alignment(lemma)))))
     }
 }

@@ -49,9 +49,9 @@ fn by_degenerate_input(proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> 
         }
     }
     Some(match ty.summands() {
-        _ if attempt.state.node_count() > proof.traits.size as usize * 100 + 10_000 => Err(proof.give_up(attempt)),
+        _ if attempt.state.node_count() > proof.traits.size as usize * 100 + 10_000 => Err(proof.give_up()),
         Some(_) => proof.split(attempt, wire, depth),
         None if proof.take(attempt, Step::UnfoldFold { wire }) => proof.solve(attempt, depth),
-        None => Err(proof.give_up(attempt)),
+        None => Err(proof.give_up()),
     })
 }

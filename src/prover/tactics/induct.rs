@@ -28,7 +28,7 @@ impl Tactic for Induct {
         }
         proof.pass.hit_limit |= !survey.awaited.is_empty();
         let is_hopeless = !proof.traits.axiomatic && survey.heads.iter().all(|heads| heads.is_empty());
-        if is_hopeless { Err(proof.give_up(attempt)) } else { Ok(Progress::None) }
+        if is_hopeless { Err(proof.give_up()) } else { Ok(Progress::None) }
     }
 }
 

@@ -29,7 +29,7 @@ impl Tactic for Pair {
             Phase::Normalise => Progress::changed_if(!proof.pass.lazy && peel_awaited(proof, attempt)),
             Phase::Inspect if proof.pass.lazy || !would_pile_up(proof, &attempt.state, survey) => Ok(Progress::None),
             Phase::Inspect if by_pairing(proof, attempt, survey, *depth)? => Ok(Progress::Closed),
-            Phase::Inspect => Err(proof.give_up(attempt)),
+            Phase::Inspect => Err(proof.give_up()),
             Phase::Stuck => Progress::closed_if(proof.pass.lazy && up_to_symmetry(proof, attempt, survey, *depth)?),
             _ => Progress::closed_if(by_pairing(proof, attempt, survey, *depth)?),
         }

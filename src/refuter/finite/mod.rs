@@ -56,7 +56,7 @@ impl Finder {
     pub fn new(trial: &Trial) -> Option<Finder> {
         let program = trial.program;
         (!program.is_quantum() && program.with_role(Role::Axiom).next().is_some()).then_some(())?;
-        has_finite_models(program, trial.claim).ok()?;
+        has_finite_models(trial.theory, trial.claim).ok()?;
         let axioms = Axioms::of(program, trial.budget);
         let mut atoms = IndexSet::new();
         let mut is_complete = true;

@@ -95,7 +95,7 @@ impl Evaluate {
         match self.remainder(proof, attempt).map(|rest| self.judge.judge(proof, &rest.equation)).transpose()? {
             Some(Judgement::Apart) => {
                 note_difference(proof);
-                return Ok(Some(Err(proof.give_up(attempt))));
+                return Ok(Some(Err(proof.give_up())));
             }
             Some(Judgement::Undecided(why @ (Undecided::TooWide | Undecided::Inexact))) => {
                 proof.obstacle.get_or_insert(Limit::Evaluation(why));
