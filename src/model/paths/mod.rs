@@ -41,8 +41,9 @@ pub enum Argument {
 const PRODUCTS: [[usize; 2]; 3] = [[0, 1], [0, 0], [1, 1]];
 
 /// `d² - |trace|²`, over `d²`.
-fn trace_gap(trace: &Scalar, inputs: usize) -> Scalar {
-    Scalar::one().minus(&trace.times(&trace.conjugate()).doubled(-2 * inputs as i64))
+fn trace_gap(trace: &Scalar, inputs: usize, fuel: &Fuel) -> Result<Scalar, Refusal> {
+    let square = trace.times(&trace.conjugate(), fuel)?;
+    Ok(Scalar::one().minus(&square.doubled(-2 * inputs as i64)))
 }
 
 fn squared_distance([across, left, right]: &[Scalar; 3]) -> Scalar {
@@ -59,7 +60,9 @@ pub fn check(theory: &Theory, equation: &Equation, argument: &Argument, budget: 
         steps.next().map_or(Ok(value), |_| Err(Refusal::Inapplicable))
     };
     let gap = match argument {
-        Argument::Trace(steps) => trace_gap(&replay(build::trace(&sides, &fuel)?, steps)?, sides[0].inputs.len()),
+        Argument::Trace(steps) => {
+            trace_gap(&replay(build::trace(&sides, &fuel)?, steps)?, sides[0].inputs.len(), &fuel)?
+        }
         Argument::Distance(steps) => {
             let product = |at: usize| replay(build::product(PRODUCTS[at].map(|side| &sides[side]), &fuel)?, &steps[at]);
             squared_distance(&[product(0)?, product(1)?, product(2)?])

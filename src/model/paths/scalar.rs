@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
-use super::terms::Coefficient;
+use super::terms::{Coefficient, Fuel, Refusal};
 use crate::lang::{Rational, Rounding};
 use crate::model::Complex;
 use crate::model::phase::Phase;
@@ -18,6 +18,11 @@ use crate::model::phase::Phase;
 pub struct Scalar {
     terms: BTreeMap<Phase, BigInt>,
     twos: i64,
+}
+
+/// The work of an operation on a term with this angle.
+fn work(phase: &Phase) -> usize {
+    if let Phase::General(angle) = phase { 16 + 2 * angle.terms().len() } else { 4 }
 }
 
 impl Scalar {
@@ -53,10 +58,11 @@ impl Scalar {
 
     /// The work of an operation on it.
     pub(super) fn size(&self) -> usize {
-        self.terms
-            .keys()
-            .map(|phase| if let Phase::General(angle) = phase { 16 + 2 * angle.terms().len() } else { 4 })
-            .sum()
+        self.terms.keys().map(work).sum()
+    }
+
+    pub(super) fn term_count(&self) -> usize {
+        self.terms.len()
     }
 
     /// Multiplied by `2^times`.
@@ -76,9 +82,16 @@ impl Scalar {
         self.plus(&Scalar::sum(other.terms.iter().map(|(phase, count)| (phase.clone(), -count)), other.twos))
     }
 
-    pub fn times(&self, other: &Scalar) -> Scalar {
-        let terms = self.terms.iter().flat_map(|a| other.terms.iter().map(move |b| (a.0.plus(b.0), a.1 * b.1)));
-        Scalar::sum(terms, self.twos + other.twos)
+    /// It may have as many terms as there are pairs of terms, so the budget is watched throughout.
+    pub(super) fn times(&self, other: &Scalar, fuel: &Fuel) -> Result<Scalar, Refusal> {
+        let mut ended = Ok(());
+        let pairs = self.terms.iter().flat_map(|a| other.terms.iter().map(move |b| (a.0.plus(b.0), a.1 * b.1)));
+        let in_time = pairs.take_while(|term| {
+            ended = fuel.watch(work(&term.0));
+            ended.is_ok()
+        });
+        let product = Scalar::sum(in_time, self.twos + other.twos);
+        ended.map(|()| product)
     }
 
     pub fn conjugate(&self) -> Scalar {

@@ -34,12 +34,16 @@ pub fn compare(sides: &[Circuit; 2], effort: u64, budget: &Budget) -> Result<Com
     let are_isometries = sides.iter().all(Circuit::is_isometry);
     // Other circuits may be equal though their traces say nothing.
     let share = if are_isometries { effort } else { effort / 4 };
-    match work_out(&|fuel| build::trace(sides, fuel), share, budget) {
-        Ok((trace, steps)) => match trace_gap(&trace, sides[0].inputs.len()) {
-            gap if gap.is_zero() => return Ok(Comparison::Equal(Argument::Trace(steps))),
-            gap if are_isometries => return Ok(Comparison::Apart(gap)),
-            _ => {}
-        },
+    let by_trace = work_out(&|fuel| build::trace(sides, fuel), share, budget).and_then(|(trace, steps)| {
+        // Squaring a trace can be far more work than finding it.
+        let fuel = Fuel::new(share, budget);
+        fuel.spend(trace.term_count().saturating_pow(2))?;
+        Ok((trace_gap(&trace, sides[0].inputs.len(), &fuel)?, steps))
+    });
+    match by_trace {
+        Ok((gap, steps)) if gap.is_zero() => return Ok(Comparison::Equal(Argument::Trace(steps))),
+        Ok((gap, _)) if are_isometries => return Ok(Comparison::Apart(gap)),
+        Ok(_) => {}
         Err(Refusal::Fuel) if !are_isometries => {}
         Err(refusal) => return Err(refusal),
     }

@@ -148,7 +148,7 @@ impl Sum {
         for part in self.parts() {
             let factor = value(self.restricted(&part))?;
             fuel.spend(product.size().saturating_mul(factor.size()))?;
-            product = product.times(&factor);
+            product = product.times(&factor, fuel)?;
             if product.is_zero() {
                 break;
             }

@@ -47,6 +47,11 @@ impl Fuel {
         let left = self.left.get().checked_sub(work as u64);
         self.left.set(left.unwrap_or(0));
         left.ok_or(Refusal::Fuel)?;
+        self.watch(work)
+    }
+
+    /// Keeps to the budget during work that has been paid for.
+    pub fn watch(&self, work: usize) -> Result<(), Refusal> {
         Ok(self.meter.spend(work)?)
     }
 }
