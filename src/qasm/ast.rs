@@ -46,6 +46,8 @@ pub enum Binary {
     Subtract,
     Multiply,
     Divide,
+    /// The `/` of version 2, which has no integer arithmetic.
+    DivideReals,
     Remainder,
     Power,
 }

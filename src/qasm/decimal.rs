@@ -22,6 +22,8 @@ const GRID: i64 = 4096;
 
 pub struct Decimal {
     pub number: Number,
+    /// The nearest 64-bit float.
+    pub float: f64,
     /// How far the number that its writer had in mind may be from `number`.
     pub doubt: f64,
     /// The fraction that it spells, less `number`.
@@ -41,7 +43,7 @@ impl Decimal {
             let excess = (fraction - &factor * decimal("3.141592653589793238462643383279502884")?).to_f64()?;
             let number = Number::of(Unit::Pi, factor);
             let doubt = if is_on_grid(&number) { 0.0 } else { COMPILER_ERROR.min(float) };
-            return Some(Decimal { number, doubt, excess });
+            return Some(Decimal { number, float, doubt, excess });
         }
         let places = digits.split_once('.').map_or(0, |parts| parts.1.len() as i32) - exponent;
         let last_digit = 0.5 * 10_f64.powi(-places);
@@ -52,7 +54,7 @@ impl Decimal {
         } else {
             last_digit.min(COMPILER_ERROR)
         };
-        Some(Decimal { number: fraction.into(), doubt, excess: 0.0 })
+        Some(Decimal { number: fraction.into(), float, doubt, excess: 0.0 })
     }
 }
 

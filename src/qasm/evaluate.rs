@@ -3,33 +3,22 @@
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
-use super::ast::{Base, Binary, Expr, ExprKind, Ident, Selection, Sort, Unary};
+use super::ast::{Base, Binary, Expr, ExprKind, Ident, Selection, Sort};
+use super::cast::Type;
 use super::emit::{Emitter, too_wide};
-use super::logic::{Test, compare};
+use super::integer::{IntType, Integer, Provenance};
+use super::logic::Test;
 use super::names::Names;
-use super::real::{Fault, Real, function};
-use super::value::{Bits, Value, wrapped};
-use super::{Read, error, unsupported};
-use crate::lang::{Number, Unit, ratio};
+use super::operators::{binary, unary};
+use super::real::{Real, function};
+use super::value::{Bits, BitsType, Value, repeated};
+use super::{Read, error, placed, unsupported};
+use crate::lang::{Number, ratio};
 use crate::source::{Span, limits};
 use crate::stack::deep;
 use crate::syntax::listing::Instruction;
-
-/// What `/` does to two integers. In an angle it is exact, since the specification's own examples write `arccos(3 / 5)`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Division {
-    Whole,
-    Exact,
-}
-
-impl Division {
-    /// The one for a value of this type.
-    pub fn of(sort: &Sort) -> Division {
-        if sort.base == Base::Float { Division::Exact } else { Division::Whole }
-    }
-}
 
 /// The integers `first`, `first + step`, and so on.
 pub struct Progression {
@@ -51,31 +40,21 @@ pub trait Evaluator<'r>: Sized {
     fn out(&mut self) -> &mut Emitter<'r>;
     fn call(&mut self, name: Ident, arguments: &[Expr], span: Span) -> Read<Value>;
 
-    fn value(&mut self, expr: &Expr, division: Division) -> Read<Value> {
+    fn value(&mut self, expr: &Expr) -> Read<Value> {
         let span = expr.span;
         let value = deep(|| match &expr.kind {
             ExprKind::Literal(value) => Ok((**value).clone()),
             ExprKind::Name(name) => self.named(*name),
-            ExprKind::Unary(operator, operand) => unary(*operator, self.value(operand, division)?, span, self.out()),
+            ExprKind::Unary(operator, operand) => unary(*operator, self.value(operand)?, span, self.out()),
             ExprKind::Binary(Binary::And | Binary::Or, operands) if has_effect(&operands[1], self.names()) => {
                 Err(unsupported("a call of a subroutine after `&&` or `||`", operands[1].span))
             }
-            ExprKind::Binary(operator, operands) => {
-                let mut values = [self.value(&operands[0], division)?, self.value(&operands[1], division)?];
-                if let Some(cast) = pattern_test(*operator, operands) {
-                    match &mut values[cast] {
-                        Value::Bits(bits) => bits.is_signed = false,
-                        Value::Int(value, Some(width)) => *value = wrapped(value, *width, false),
-                        _ => {}
-                    }
-                }
-                binary(*operator, values, division, span, self.out())
-            }
+            ExprKind::Binary(operator, operands) => self.operation(*operator, operands, span),
             ExprKind::Index(parts) => self.indexed(&parts.0, &parts.1, span),
-            ExprKind::Cast(parts) => self.converted(&parts.0, &parts.1),
-            ExprKind::Call(name, arguments) => self.applied(*name, arguments, division, span),
+            ExprKind::Cast(parts) => self.cast(&parts.0, &parts.1),
+            ExprKind::Call(name, arguments) => self.applied(*name, arguments, span),
             ExprKind::Measure(qubits) => {
-                let (qubits, out) = (self.value(qubits, Division::Whole)?, self.out());
+                let (qubits, out) = (self.value(qubits)?, self.out());
                 let measure = |&qubit| {
                     let bit = out.scratch(false);
                     out.push(Instruction::Measure { qubit, bit });
@@ -86,22 +65,40 @@ pub trait Evaluator<'r>: Sized {
         })?;
         // An operand costs nothing beside its gate, but arithmetic in a loop does.
         if !matches!(expr.kind, ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::Index(_)) {
-            self.out().count(if let Value::Bits(bits) = &value { bits.tests.len() } else { 1 });
+            self.out().count(value.cost());
             self.out().has_room(0, span)?;
         }
         Ok(value)
     }
 
+    fn operation(&mut self, operator: Binary, operands: &[Expr; 2], span: Span) -> Read<Value> {
+        let mut operand = |at: usize| match pattern_test(operator, &operands[at], &operands[1 - at]) {
+            Some((sort, inner)) => {
+                let (ty, value) = (self.resolve(sort)?, self.value(inner)?);
+                let ty = match (ty, &value) {
+                    (Type::Integer(ty), Value::Bits(Bits { ty: BitsType::Register, .. })) => {
+                        Type::Integer(IntType { is_signed: false, ..ty })
+                    }
+                    _ => ty,
+                };
+                ty.convert(value, inner.span, self.out())
+            }
+            None => self.value(&operands[at]),
+        };
+        let values = [operand(0)?, operand(1)?];
+        binary(operator, values, span, self.out())
+    }
+
     fn int(&mut self, expr: &Expr) -> Read<BigInt> {
-        self.value(expr, Division::Whole)?.into_int(expr.span)
+        Ok(self.value(expr)?.into_integer(expr.span)?.value)
     }
 
     fn real(&mut self, expr: &Expr) -> Read<Real> {
-        self.value(expr, Division::Exact)?.into_real(expr.span)
+        self.value(expr)?.into_real(expr.span)
     }
 
     fn test(&mut self, expr: &Expr) -> Read<Test> {
-        truth(self.value(expr, Division::Whole)?, expr.span, self.out())
+        self.value(expr)?.into_test(expr.span, self.out())
     }
 
     fn width(&mut self, width: Option<&Expr>) -> Read<Option<usize>> {
@@ -129,20 +126,32 @@ pub trait Evaluator<'r>: Sized {
         }))
     }
 
-    fn applied(&mut self, name: Ident, arguments: &[Expr], division: Division, span: Span) -> Read<Value> {
+    fn applied(&mut self, name: Ident, arguments: &[Expr], span: Span) -> Read<Value> {
         let spelling = self.names().spell(name);
         if self.names().callable(name).is_ok() {
             return self.call(name, arguments, span);
         }
         match (function(spelling), spelling, arguments) {
             (Some(function), _, [argument]) => {
-                placed(self.real(argument)?.apply(function, self.out().rounding), span).map(Value::Real)
+                let argument = match (function.0, ratio_of_numerals(argument)) {
+                    ("arccos" | "arcsin", Some(operands)) => {
+                        self.operation(Binary::DivideReals, operands, argument.span)?.into_real(argument.span)?
+                    }
+                    _ => self.real(argument)?,
+                };
+                placed(argument.apply(function, self.out().rounding), span).map(Value::Real)
             }
             (Some(_), ..) => Err(error(format!("`{spelling}` takes 1 argument"), span)),
             (_, "pow" | "mod", [left, right]) => {
                 let operator = if spelling == "pow" { Binary::Power } else { Binary::Remainder };
-                let operands = [self.value(left, division)?, self.value(right, division)?];
-                binary(operator, operands, division, span, self.out())
+                let operands = [self.value(left)?, self.value(right)?];
+                let has_two_overloads =
+                    operator == Binary::Power && matches!(&operands[1], Value::Int(exponent) if exponent.ty.is_signed);
+                let mut value = binary(operator, operands, span, self.out())?;
+                if has_two_overloads && let Value::Int(Integer { provenance, .. }) = &mut value {
+                    *provenance = Provenance::Pow.max(*provenance);
+                }
+                Ok(value)
             }
             (_, "ceiling" | "floor" | "popcount" | "rotl" | "rotr" | "real" | "imag", _) => {
                 Err(unsupported(&format!("`{spelling}`"), name.span))
@@ -151,49 +160,23 @@ pub trait Evaluator<'r>: Sized {
         }
     }
 
-    /// The value of an expression in a type.
-    fn converted(&mut self, sort: &Sort, expr: &Expr) -> Read<Value> {
-        let value = self.value(expr, Division::of(sort))?;
-        self.convert(sort, value, expr.span)
+    fn resolve(&mut self, sort: &Sort) -> Read<Type> {
+        let width = self.width(sort.width.as_ref())?;
+        Type::new(sort.base, width.zip(sort.width.as_ref().map(|expr| expr.span)))
     }
 
     fn convert(&mut self, sort: &Sort, value: Value, span: Span) -> Read<Value> {
-        let (width, is_signed) = (self.width(sort.width.as_ref())?, sort.base == Base::Int);
-        let sized = |found: usize| match width.unwrap_or(1) {
-            wanted if wanted == found => Ok(()),
-            wanted => Err(error(format!("expected a width of {wanted}, found {found}"), span)),
-        };
-        Ok(match (sort.base, value) {
-            (Base::Qubit, value) => {
-                let qubits = value.qubits(span)?;
-                sized(qubits.len())?;
-                if width.is_some() { Value::Register(qubits.into()) } else { Value::Qubit(qubits[0]) }
-            }
-            (Base::Float, value) => Value::Real(value.into_real(span)?),
-            (Base::Bool, value) => Value::bit(truth(value, span, self.out())?),
-            (Base::Bit, Value::Int(value, _)) => Value::Bits(Bits::of_int(&value, width.unwrap_or(1))),
-            (Base::Bit, value) => {
-                let bits = value.into_bits(span)?;
-                sized(bits.tests.len())?;
-                Value::Bits(Bits { is_signed: false, has_width: true, ..bits })
-            }
-            (_, Value::Bits(bits)) if bits.known().is_none() => {
-                if bits.is_signed && !is_signed && width.is_none() {
-                    return Err(error("a `uint` with no width cannot be given a value that may be negative", span));
-                }
-                Value::Bits(match width {
-                    Some(width) => Bits { is_signed, has_width: true, ..bits.resized(width) },
-                    None => Bits { has_width: false, ..bits },
-                })
-            }
-            (_, value) => {
-                let value = value.into_int(span)?;
-                if !is_signed && width.is_none() && value.is_negative() {
-                    return Err(error("a `uint` with no width cannot be given a negative value", span));
-                }
-                Value::Int(width.map_or(value.clone(), |width| wrapped(&value, width, is_signed)), width)
-            }
-        })
+        self.resolve(sort)?.convert(value, span, self.out())
+    }
+
+    fn cast(&mut self, sort: &Sort, expr: &Expr) -> Read<Value> {
+        let value = self.value(expr)?;
+        // A single `bit` is interchangeable with a `bool`.
+        let is_register = matches!(&value, Value::Bits(bits) if bits.is_wide_register());
+        if sort.base == Base::Bit && sort.width.is_none() && !is_register {
+            return value.into_test(expr.span, self.out()).map(Value::bit);
+        }
+        self.convert(sort, value, expr.span)
     }
 
     /// The values of a range. In a register of some length, an end may be left out or be counted from the back.
@@ -205,6 +188,13 @@ pub trait Evaluator<'r>: Sized {
             part.as_ref().map(small).transpose()
         };
         let (first, step, last) = (part(&range.first)?, part(&range.step)?.unwrap_or(1), part(&range.last)?);
+        // `[-2:1]` is four indices as a set, and fewer once its ends are counted from the back.
+        if let (Some(first), Some(last), Some(_)) = (first, last, length)
+            && (first < 0) != (last < 0)
+            && (first < 0) == (step > 0)
+        {
+            return Err(unsupported("a slice that runs across the ends of its register", span));
+        }
         let end = |written: Option<i128>, is_high: bool| match (written, length.map(|length| length as i128)) {
             (Some(end), Some(length)) if end < -length => Err(out_of_range(end, length as usize, span)),
             (Some(end), Some(length)) if end < 0 => Ok(end + length),
@@ -219,12 +209,13 @@ pub trait Evaluator<'r>: Sized {
     }
 
     fn indexed(&mut self, whole: &Expr, selection: &Selection, span: Span) -> Read<Value> {
-        let whole = match self.value(whole, Division::Whole)? {
-            Value::Int(_, None) | Value::Bits(Bits { has_width: false, .. }) | Value::Qubit(_) => {
-                return Err(error("only a register has parts", whole.span));
-            }
+        let whole = match self.value(whole)? {
             register @ Value::Register(_) => register,
-            other => Value::Bits(other.into_bits(whole.span)?),
+            Value::Qubit(_) => return Err(no_parts(whole.span)),
+            other => match other.into_bits(whole.span)? {
+                bits if bits.has_width() && bits.ty != BitsType::Bool => Value::Bits(bits),
+                _ => return Err(no_parts(whole.span)),
+            },
         };
         let length = if let Value::Bits(bits) = &whole { bits.tests.len() } else { whole.qubits(span)?.len() };
         let position = |index: i128| {
@@ -246,20 +237,30 @@ pub trait Evaluator<'r>: Sized {
                 self.progression(range, Some(length), span)?.values().map(position).collect::<Read<_>>()?
             }
         };
+        if positions.is_empty() {
+            return Err(
+                error("this slice is empty", span).help("a range counts down only with a step, as in `[3:-1:0]`")
+            );
+        }
         self.out().count(positions.len());
         if let Value::Bits(bits) = &whole {
             return Ok(Value::Bits(positions.into_iter().map(|at| bits.tests[at].clone()).collect()));
         }
-        whole.qubits(span).map(|qubits| Value::Register(positions.into_iter().map(|at| qubits[at]).collect()))
+        let all = whole.qubits(span)?;
+        let qubits = Vec::from_iter(positions.into_iter().map(|at| all[at]));
+        match repeated(qubits.iter().copied()) {
+            Some(qubit) => Err(error(format!("the qubit `{}` is selected twice", self.out().name(qubit)), span)),
+            None => Ok(Value::Register(qubits.into())),
+        }
     }
+}
+
+fn no_parts(span: Span) -> crate::source::Diagnostic {
+    error("only a register, or an integer with a width, has parts", span)
 }
 
 fn out_of_range(index: impl std::fmt::Display, length: usize, span: Span) -> crate::source::Diagnostic {
     error(format!("the index {index} is out of range for a register of {length}"), span)
-}
-
-fn placed<T>(result: Result<T, Fault>, span: Span) -> Read<T> {
-    result.map_err(|fault| error(fault.to_string(), span))
 }
 
 /// Whether evaluating it may act on qubits.
@@ -283,175 +284,28 @@ fn has_effect(expr: &Expr, names: &Names) -> bool {
     }
 }
 
-/// Whether a value is not zero.
-fn truth(value: Value, span: Span, out: &mut Emitter) -> Read<Test> {
-    Ok(match &*value.into_bits(span)?.tests {
-        [only] => only.clone(),
-        tests => Test::any(tests.iter().cloned(), out),
-    })
+fn is_numeral(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Literal(value) if matches!(**value, Value::Int(_)))
 }
 
-fn unary(operator: Unary, value: Value, span: Span, out: &mut Emitter) -> Read<Value> {
-    Ok(match (operator, value) {
-        (Unary::Negate, Value::Real(real)) => Value::Real(real.negated()),
-        (Unary::Negate, value) => Value::int(-value.into_int(span)?),
-        (Unary::Not, value) => Value::bit(truth(value, span, out)?.not(out)),
-        (Unary::Complement, Value::Int(..) | Value::Bits(Bits { has_width: false, .. })) => {
-            return Err(unsupported("`~` on an integer", span));
-        }
-        (Unary::Complement, value) => {
-            let bits = value.into_bits(span)?;
-            Value::Bits(Bits { tests: bits.tests.iter().map(|test| test.not(out)).collect(), ..bits })
-        }
-    })
+// The specification's own examples have two idioms that its rules would make pointless. Each is read as it is meant.
+
+/// The operands in `arccos(3 / 5)`, which means the fraction.
+fn ratio_of_numerals(argument: &Expr) -> Option<&[Expr; 2]> {
+    match &argument.kind {
+        ExprKind::Binary(Binary::Divide, operands) if operands.iter().all(is_numeral) => Some(operands),
+        _ => None,
+    }
 }
 
-pub fn binary(
-    operator: Binary,
-    operands: [Value; 2],
-    division: Division,
-    span: Span,
-    out: &mut Emitter,
-) -> Read<Value> {
-    use Binary::*;
-    let has_real = operands.iter().any(|value| matches!(value, Value::Real(_)));
-    let has_bits = operands.iter().any(|value| matches!(value, Value::Bits(_)));
-    let [left, right] = operands;
-    match operator {
-        Concatenate => concatenated(left, right, span),
-        And => Ok(Value::bit(Test::all([truth(left, span, out)?, truth(right, span, out)?]))),
-        Or => Ok(Value::bit(Test::any([truth(left, span, out)?, truth(right, span, out)?], out))),
-        Compare { order, is_negated } => {
-            let test = if has_real {
-                compare_reals([left, right], order, span)?
-            } else {
-                compare(&left.into_bits(span)?, &right.into_bits(span)?, order, out)
-            };
-            Ok(Value::bit(if is_negated { test.not(out) } else { test }))
-        }
-        ShiftLeft | ShiftRight if matches!(left, Value::Bits(_)) => {
-            let (bits, by) = (left.into_bits(span)?, shift(&right.into_int(span)?, span)?);
-            let wider = bits.resized(bits.tests.len() + by);
-            let width = if operator == ShiftLeft && !bits.has_width { wider.tests.len() } else { bits.tests.len() };
-            (width <= limits::QASM_WIRES).then_some(()).ok_or_else(|| too_wide(span))?;
-            let at = |at: usize| if operator == ShiftLeft { at.checked_sub(by) } else { Some(at + by) };
-            let tests = (0..width).map(at).map(|at| at.map_or(Test::constant(false), |at| wider.tests[at].clone()));
-            Ok(Value::Bits(Bits { tests: tests.collect(), ..bits }))
-        }
-        BitOr | BitXor | BitAnd if has_bits => bitwise(operator, [left, right], span, out).map(Value::Bits),
-        Add | Subtract | Multiply | Divide | Power
-            if has_real || (division == Division::Exact && matches!(operator, Divide | Power)) =>
+/// The parts of the cast in `int[2](c) == 3`, which tests the pattern of the register.
+fn pattern_test<'e>(operator: Binary, operand: &'e Expr, other: &Expr) -> Option<&'e (Sort, Expr)> {
+    match (operator, &operand.kind) {
+        (Binary::Compare { order: Ordering::Equal, .. }, ExprKind::Cast(parts))
+            if parts.0.base == Base::Int && parts.0.width.is_some() && is_numeral(other) =>
         {
-            let [left, right] = [left.into_real(span)?, right.into_real(span)?];
-            let result = match operator {
-                Add => left.plus(&right).within_size(),
-                Subtract => left.plus(&right.negated()).within_size(),
-                Multiply => left.times(&right, out.rounding),
-                Divide => left.over(&right, out.rounding),
-                _ => left.power(&right, out.rounding),
-            };
-            placed(result, span).map(Value::Real)
+            Some(parts)
         }
-        _ => {
-            let [own, other] = [&left, &right].map(|it| if let Value::Int(_, width) = it { *width } else { None });
-            let width = match operator {
-                ShiftLeft | ShiftRight => own,
-                BitOr | BitXor | BitAnd => own.max(other),
-                _ => None,
-            };
-            let value = arithmetic(operator, left.into_int(span)?, right.into_int(span)?, span)?;
-            // A constant does not remember whether it is signed, and so not what it would wrap around to.
-            if operator == ShiftLeft && width.is_some_and(|width| wrapped(&value, width, true) != value) {
-                return Err(unsupported("shifting a constant into or past its top bit", span));
-            }
-            let holds = |&width: &usize| wrapped(&value, width, value.is_negative()) == value;
-            Ok(Value::Int(value.clone(), width.filter(holds)))
-        }
+        _ => None,
     }
-}
-
-/// `|`, `^` or `&`, with the value that it has on whole numbers in two's complement.
-fn bitwise(operator: Binary, operands: [Value; 2], span: Span, out: &mut Emitter) -> Read<Bits> {
-    let is_signed = operands.iter().any(|value| matches!(value, Value::Bits(bits) if bits.is_signed));
-    let [left, right] = operands.map(|value| match value {
-        Value::Int(constant, None) if is_signed => {
-            let magnitude = if constant.is_negative() { !&constant } else { constant.clone() };
-            Ok(Bits { is_signed, has_width: false, ..Bits::of_int(&constant, magnitude.bits() as usize + 1) })
-        }
-        value => value.into_bits(span),
-    });
-    let [left, right] = [left?, right?];
-    // The result would depend on how a machine promotes its operands.
-    if left.is_signed != right.is_signed {
-        return Err(unsupported("a bitwise operation between a signed number and an unsigned one", span));
-    }
-    let width = left.tests.len().max(right.tests.len());
-    let has_width = [&left, &right].iter().any(|bits| bits.has_width && bits.tests.len() == width);
-    let [left, right] = [left, right].map(|bits| bits.resized(width));
-    let each = |(a, b): (&Test, &Test)| match operator {
-        Binary::BitOr => Test::any([a.clone(), b.clone()], out),
-        Binary::BitXor => a.xor(b, out),
-        _ => Test::all([a.clone(), b.clone()]),
-    };
-    Ok(Bits { tests: left.tests.iter().zip(right.tests.iter()).map(each).collect(), has_width, ..left })
-}
-
-fn shift(by: &BigInt, span: Span) -> Read<usize> {
-    by.to_usize()
-        .filter(|&by| by as u64 <= limits::NUMBER_BITS)
-        .ok_or_else(|| error("this is negative, or too large", span))
-}
-
-/// On integers, which have no width here.
-fn arithmetic(operator: Binary, left: BigInt, right: BigInt, span: Span) -> Read<BigInt> {
-    let value = match operator {
-        Binary::Divide | Binary::Remainder if right.is_zero() => return placed(Err(Fault::DivisionByZero), span),
-        Binary::Add => left + right,
-        Binary::Subtract => left - right,
-        Binary::Multiply => left * right,
-        Binary::Divide => left / right,
-        Binary::Remainder => left % right,
-        Binary::BitOr => left | right,
-        Binary::BitXor => left ^ right,
-        Binary::BitAnd => left & right,
-        Binary::ShiftLeft => left << shift(&right, span)?,
-        Binary::ShiftRight => left >> shift(&right, span)?,
-        _ if left.bits() * shift(&right, span)? as u64 > 2 * limits::NUMBER_BITS => {
-            return placed(Err(Fault::TooLong), span);
-        }
-        _ => left.pow(shift(&right, span)? as u32),
-    };
-    placed(Some(value).filter(|value| value.bits() <= limits::NUMBER_BITS).ok_or(Fault::TooLong), span)
-}
-
-fn concatenated(left: Value, right: Value, span: Span) -> Read<Value> {
-    let (joined, length) = match (&left, &right) {
-        (Value::Bits(left), Value::Bits(right)) => {
-            let bits: Bits = left.tests.iter().chain(right.tests.iter()).cloned().collect();
-            (Value::Bits(bits.clone()), bits.tests.len())
-        }
-        _ => {
-            let qubits = [left.qubits(span)?, right.qubits(span)?].concat();
-            (Value::Register(qubits[..].into()), qubits.len())
-        }
-    };
-    (length <= limits::QASM_WIRES).then_some(joined).ok_or_else(|| too_wide(span))
-}
-
-/// Only rational numbers are compared, since anything else would need rounding.
-fn compare_reals([left, right]: [Value; 2], order: Ordering, span: Span) -> Read<Test> {
-    let difference = (&left.into_real(span)?.number - &right.into_real(span)?.number).multiple_of(&Unit::One);
-    let difference = difference.ok_or_else(|| unsupported("a comparison of irrational numbers", span))?;
-    Ok(Test::constant(difference.cmp(&ratio(0, 1)) == order))
-}
-
-/// The place of the cast in a test like `int[2](c) == 3`. The specification's examples mean its bit pattern by that.
-fn pattern_test(operator: Binary, operands: &[Expr; 2]) -> Option<usize> {
-    let is_cast = |expr: &Expr| matches!(&expr.kind, ExprKind::Cast(parts) if parts.0.width.is_some());
-    let is_numeral = |expr: &Expr| match &expr.kind {
-        ExprKind::Literal(value) => matches!(&**value, Value::Int(value, _) if !value.is_negative()),
-        _ => false,
-    };
-    let is_equality = matches!(operator, Binary::Compare { order: Ordering::Equal, .. });
-    (0..2).find(|&at| is_equality && is_cast(&operands[at]) && is_numeral(&operands[1 - at]))
 }

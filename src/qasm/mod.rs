@@ -2,14 +2,19 @@
 
 mod angle;
 mod ast;
+mod cast;
 mod decimal;
+#[cfg(test)]
+mod differential;
 mod emit;
 mod evaluate;
 mod expand;
 mod gates;
+mod integer;
 mod lexer;
 mod logic;
 mod names;
+mod operators;
 mod parser;
 mod real;
 mod synthesis;
@@ -49,6 +54,10 @@ pub fn read(source: &Source, path: &Path, start: Start, rounding: &mut Rounding)
 
 fn error(message: impl Into<String>, span: Span) -> Diagnostic {
     Diagnostic::new(message).at(span, "here")
+}
+
+fn placed<T>(result: Result<T, real::Fault>, span: Span) -> Read<T> {
+    result.map_err(|fault| error(fault.to_string(), span))
 }
 
 fn unsupported(what: &str, span: Span) -> Diagnostic {

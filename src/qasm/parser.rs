@@ -55,10 +55,10 @@ pub fn version(tokens: &mut Lexer) -> Read<Option<Version>> {
     if !tokens.eat("OPENQASM") {
         return Ok(None);
     }
-    let version = match tokens.text().split('.').next() {
-        Some("2") => Version::Two,
-        Some("3") => Version::Three,
-        _ => return Err(tokens.expected("the version 2.0 or 3")),
+    let version = match tokens.text() {
+        "2" | "2.0" => Version::Two,
+        "3" | "3.0" | "3.1" => Version::Three,
+        _ => return Err(tokens.expected("the version 2.0, 3.0 or 3.1")),
     };
     tokens.advance();
     tokens.expect(";").map(|()| Some(version))
@@ -79,7 +79,7 @@ impl<'p, 'a> Parser<'p, 'a> {
     fn deeper(&mut self) -> Read<()> {
         self.depth += 1;
         let message = || format!("this is nested past the limit of {} levels", limits::NESTING);
-        (self.depth <= limits::NESTING).then_some(()).ok_or_else(|| error(message(), self.tokens.span))
+        if self.depth <= limits::NESTING { Ok(()) } else { Err(error(message(), self.tokens.span)) }
     }
 
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Spanned<T>> {
@@ -186,7 +186,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             let name = self.name()?;
             let parameters =
                 self.enclosed(["(", ")"], |this| this.typed_name()?.ok_or_else(|| this.tokens.expected("a type")))?;
-            let result = if self.tokens.eat("->") { self.sort()? } else { None };
+            let result = if self.tokens.eat("->") { Some(self.classical_sort()?) } else { None };
             StatementKind::Def(name, Rc::new(Subroutine { parameters, result, body: self.braced()? }))
         } else {
             return Ok(None);
@@ -283,6 +283,11 @@ impl<'p, 'a> Parser<'p, 'a> {
         Ok(Some(Sort { base, width: self.width()? }))
     }
 
+    fn classical_sort(&mut self) -> Read<Sort> {
+        let sort = if self.tokens.is("qubit") { None } else { self.sort()? };
+        sort.ok_or_else(|| self.tokens.expected("a classical type"))
+    }
+
     /// `qubit[2] q` or `qreg q[2]`
     fn typed_name(&mut self) -> Read<Option<(Sort, Ident)>> {
         if !matches!(self.tokens.text(), "qreg" | "creg") {
@@ -364,6 +369,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             "+" => (Binary::Add, 10),
             "-" => (Binary::Subtract, 10),
             "*" => (Binary::Multiply, 11),
+            "/" if self.version == Version::Two => (Binary::DivideReals, 11),
             "/" => (Binary::Divide, 11),
             "%" => (Binary::Remainder, 11),
             "**" | "^" => (Binary::Power, UNARY + 1),
@@ -404,6 +410,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             _ if matches!(self.modern(), "true" | "false") => {
                 literal(Ok(Value::truth(self.tokens.advance() == "true")))
             }
+            _ if self.modern() == "qubit" => Err(self.tokens.expected("a value")),
             Kind::Word => {
                 // `pow` is a function here, and no modifier.
                 if !self.tokens.is("pow")

@@ -1,4 +1,9 @@
 //! Real numbers: exact where they can be, symbolic elsewhere, and with a bound on what rounding may have lost.
+//!
+//! A float has the value that its expression spells. What IEEE 754 would make of it is worked out alongside, and the
+//! file is refused where the two would take different branches or give a gate clearly different angles.
+
+use std::cmp::Ordering;
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
@@ -10,11 +15,24 @@ use crate::source::limits;
 /// The longest name of a constant that is kept as a symbol.
 const LONGEST_NAME: usize = 2_000;
 
+/// How far floats may drift from an angle, or from each radian of a large one.
+const DRIFT: f64 = 1e-9;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precision {
+    Single,
+    #[default]
+    Double,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Real {
     pub number: Number,
+    /// What a machine computes for it.
+    float: f64,
+    pub precision: Precision,
     /// How far the number that was meant may be from this one.
-    pub doubt: f64,
+    doubt: f64,
     /// It was computed from a decimal.
     is_decimal: bool,
     /// How much larger it would be if no decimal were read as a multiple of `pi`, to first order.
@@ -29,17 +47,22 @@ pub enum Fault {
     NotFinite,
     #[error("this number is past the limit of {} binary digits", limits::NUMBER_BITS)]
     TooLong,
+    #[error("the outcome of this comparison depends on how floats are rounded")]
+    CloseComparison,
+    #[error("in floating point this angle is {0:e}, which is not the number that it spells")]
+    Drifted(f64),
 }
 
 impl From<Number> for Real {
     fn from(number: Number) -> Real {
-        Real { number, ..Real::default() }
+        let float = number.approximate(&|_| None).map_or(f64::INFINITY, |found| found.0);
+        Real { number, float, ..Real::default() }
     }
 }
 
 impl From<Decimal> for Real {
-    fn from(Decimal { number, doubt, excess, .. }: Decimal) -> Real {
-        Real { number, doubt, is_decimal: true, excess }
+    fn from(Decimal { number, float, doubt, excess }: Decimal) -> Real {
+        Real { number, float, precision: Precision::Double, doubt, is_decimal: true, excess }
     }
 }
 
@@ -87,16 +110,50 @@ fn special_value(function: &str, argument: &Number) -> Option<Number> {
 
 impl Real {
     pub fn negated(&self) -> Real {
-        Real { number: -&self.number, excess: -self.excess, ..*self }
+        Real { number: -&self.number, float: -self.float, excess: -self.excess, ..*self }
     }
 
-    pub fn plus(&self, other: &Real) -> Real {
-        let is_decimal = self.is_decimal || other.is_decimal;
-        Real {
+    pub fn plus(&self, other: &Real) -> Result<Real, Fault> {
+        let sum = Real {
             number: &self.number + &other.number,
+            float: self.float + other.float,
+            precision: Precision::Double,
             doubt: self.doubt + other.doubt,
-            is_decimal,
+            is_decimal: self.is_decimal || other.is_decimal,
             excess: self.excess + other.excess,
+        };
+        sum.within_size()
+    }
+
+    /// The same in a float of this precision. Only 32 bits change the number.
+    pub fn with_precision(self, precision: Precision) -> Result<Real, Fault> {
+        if precision == Precision::Single { self.rounded(precision) } else { Ok(Real { precision, ..self }) }
+    }
+
+    /// The nearest float, as an exact number. What that loses is in doubt, as with a decimal.
+    pub fn rounded(self, precision: Precision) -> Result<Real, Fault> {
+        let float = if precision == Precision::Single { f64::from(self.float as f32) } else { self.float };
+        let number = Number::from(Rational::from_float(float).ok_or(Fault::NotFinite)?);
+        if number == self.number {
+            return Ok(Real { precision, ..self });
+        }
+        let doubt = self.doubt + (float - self.float).abs() + float.abs() * f64::EPSILON;
+        Ok(Real { number, float, precision, doubt, is_decimal: true, excess: 0.0 })
+    }
+
+    /// Whether two numbers are in this order, if their floats agree.
+    pub fn is_in_order(&self, other: &Real, order: Ordering, rounding: &Rounding) -> Result<bool, Fault> {
+        let difference = self.plus(&other.negated())?;
+        let exact = match difference.number.multiple_of(&Unit::One) {
+            Some(rational) => rational.cmp(&Rational::zero()),
+            None => match difference.enclosure(rounding)? {
+                (value, error) if value.abs() > error => value.total_cmp(&0.0),
+                _ => return Err(Fault::CloseComparison),
+            },
+        };
+        match self.float.partial_cmp(&other.float) {
+            Some(found) if (found == order) == (exact == order) => Ok(exact == order),
+            _ => Err(Fault::CloseComparison),
         }
     }
 
@@ -115,10 +172,11 @@ impl Real {
         rounding: &mut Rounding,
     ) -> Result<Real, Fault> {
         let is_decimal = operands.iter().any(|operand| operand.is_decimal);
+        let float = f(operands[0].float, operands[1].float);
         if let Some(number) = &exact
             && operands.iter().all(|operand| operand.doubt == 0.0)
         {
-            return Real { is_decimal, ..number.clone().into() }.within_size();
+            return Real { number: number.clone(), float, is_decimal, ..Real::default() }.within_size();
         }
         let [(a, near_a), (b, near_b)] = [operands[0].enclosure(rounding)?, operands[1].enclosure(rounding)?];
         let value = Some(f(a, b)).filter(|value| value.is_finite()).ok_or(Fault::NotFinite)?;
@@ -136,19 +194,19 @@ impl Real {
                 number
             }
         };
-        Real { number, doubt, is_decimal, excess: 0.0 }.within_size()
+        Real { number, float, doubt, is_decimal, ..Real::default() }.within_size()
     }
 
-    pub fn within_size(self) -> Result<Real, Fault> {
+    fn within_size(self) -> Result<Real, Fault> {
         let fits = self.number.bits() <= limits::NUMBER_BITS && self.number.terms().len() <= limits::DIGITS;
-        fits.then_some(self).ok_or(Fault::TooLong)
+        if fits { Ok(self) } else { Err(Fault::TooLong) }
     }
 
     pub fn times(&self, other: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
         let [first, second] = [(&self.number).min(&other.number), (&self.number).max(&other.number)];
         let name = || format!("(({first})*({second}))");
         let product = Real::combined([self, other], first.times(second), name, |a, b| a * b, rounding)?;
-        Ok(Real { excess: self.excess * other.rough(rounding) + other.excess * self.rough(rounding), ..product })
+        Ok(Real { excess: self.excess * other.float + other.excess * self.float, ..product })
     }
 
     pub fn over(&self, other: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
@@ -160,11 +218,7 @@ impl Real {
         };
         let name = || format!("(({})/({}))", self.number, other.number);
         let quotient = Real::combined([self, other], exact, name, |a, b| a / b, rounding)?;
-        Ok(Real { excess: (self.excess - other.excess * quotient.rough(rounding)) / other.rough(rounding), ..quotient })
-    }
-
-    fn rough(&self, rounding: &Rounding) -> f64 {
-        rounding.approximate(&self.number).map_or(f64::MAX, |found| found.0)
+        Ok(Real { excess: (self.excess - other.excess * quotient.float) / other.float, ..quotient })
     }
 
     pub fn power(&self, exponent: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
@@ -193,11 +247,22 @@ impl Real {
         Real::combined([self, &Real::default()], exact, || format!("{name}({})", self.number), |a, _| f(a), rounding)
     }
 
+    /// Fails if floats lose so much, as by cancellation, that a machine would turn by another angle.
+    pub fn check_drift(&self, rounding: &Rounding) -> Result<(), Fault> {
+        let (value, error) = rounding.approximate(&self.number).ok_or(Fault::NotFinite)?;
+        let is_near = (self.float - value).abs() <= error + DRIFT * value.abs().max(1.0);
+        if is_near { Ok(()) } else { Err(Fault::Drifted(self.float)) }
+    }
+
     pub fn into_angle(self) -> Angle {
         // As in `0.125 * pi`, where nothing was rounded.
         if self.is_decimal && self.excess == 0.0 && is_on_grid(&self.number) {
             return self.number.into();
         }
-        Angle { is_numerical: self.is_decimal || self.doubt > 0.0, number: self.number, doubt: self.doubt }
+        // Far from 0, floats are too sparse to tell angles apart.
+        let spacing = self.float.abs() * f64::EPSILON;
+        let is_blurred = spacing > DRIFT && self.number.multiple_of(&Unit::Pi).is_none();
+        let doubt = if is_blurred { self.doubt + spacing } else { self.doubt };
+        Angle { is_numerical: self.is_decimal || doubt > 0.0, number: self.number, doubt }
     }
 }

@@ -4,10 +4,11 @@ use std::sync::Arc;
 use super::Start;
 use crate::budget::Budget;
 use crate::diagram::{Style, Theory};
-use crate::lang::{Program, Value, ValueKind};
+use crate::lang::{Number, Program, Value, ValueKind, ratio};
 use crate::prover::{Prover, Verdict};
 use crate::refuter::{Trail, from_trail};
 use crate::source::{Diagnostic, Source};
+use crate::syntax::listing::Instruction;
 use crate::typing::{load_circuits, pose_pair};
 
 fn load(texts: &[&str]) -> Result<Program, Diagnostic> {
@@ -45,16 +46,16 @@ fn the_standard_gates_have_the_matrices_of_the_specification() {
         ("h a", "U(pi/2, 0, pi) a; gphase(-pi/4);"),
         ("p(1) a", "ctrl @ gphase(1) a;"),
         ("p(1) a", "U(0, 0, 1) a;"),
-        ("rx(1) a", "U(1, -pi/2, pi/2) a; gphase(-1/2);"),
-        ("ry(1) a", "U(1, 0, 0) a; gphase(-1/2);"),
-        ("rz(1) a", "gphase(-1/2); U(0, 0, 1) a;"),
+        ("rx(1) a", "U(1, -pi/2, pi/2) a; gphase(-0.5);"),
+        ("ry(1) a", "U(1, 0, 0) a; gphase(-0.5);"),
+        ("rz(1) a", "gphase(-0.5); U(0, 0, 1) a;"),
         ("u2(1, 2) a", "gphase(-(3 + pi/2)/2); U(pi/2, 1, 2) a;"),
-        ("u3(1, 2, 4) a", "gphase(-7/2); U(1, 2, 4) a;"),
+        ("u3(1, 2, 4) a", "gphase(-3.5); U(1, 2, 4) a;"),
         ("sx a", "h a; s a; h a;"),
         ("sxdg a", "inv @ sx a;"),
         ("t a", "inv @ tdg a;"),
         ("swap a, b", "cx a, b; cx b, a; cx a, b;"),
-        ("cu(1, 2, 4, 8) a, b", "p(8 - 1/2) a; ctrl @ U(1, 2, 4) a, b;"),
+        ("cu(1, 2, 4, 8) a, b", "p(7.5) a; ctrl @ U(1, 2, 4) a, b;"),
         ("cu3(1, 2, 4) a, b", "cu(1, 2, 4, 0) a, b;"),
         ("rzz(1) a, b", "crz(-2) a, b; rz(1) b;"),
         ("rxx(1) a, b", "h a; h b; rzz(1) a, b; h a; h b;"),
@@ -102,7 +103,7 @@ fn version_three_has_loops_slices_and_subroutines() {
     let pairs = [
         ("for int i in [3:-2:0] { cx q[i], q[i - 1]; }", "cx q[3], q[2]; cx q[1], q[0];"),
         ("for i in {0, -1} x q[i]; for i in [1:0] x q;", "let ends = q[0] ++ q[3:]; x ends;"),
-        ("const uint[3] n = 13; for i in [0:2] if (n[i]) x q[i]; z q[n / 2];", "x q[{0, 2}]; z q[2];"),
+        ("const uint[3] n = 5; for i in [0:2] if (n[i]) x q[i]; z q[n / 2];", "x q[{0, 2}]; z q[2];"),
         ("def f(qubit[2] r) -> bit[2] { h r; return measure r; } c = f(q[1:2]);", "h q[1:2]; measure q[1:2] -> c;"),
         ("c = \"01\"; c = c[{1, 0}];", "c[1] = 1;"),
         (
@@ -129,7 +130,7 @@ fn rounding_is_never_grounds_for_a_counterexample() {
         &[("rx(arccos(3/5)) q; rx(-arccos(6/10)) q;", ""), ("p(2*arcsin(1/2)) q;", "p(pi/3) q;")],
     );
     let near =
-        [("rz(0.7854) q;", "t q;"), ("rx(0.333333) q;", "rx(1/3) q;"), ("rx(arccos(3/5)) q;", "rx(arcsin(4/5)) q;")];
+        [("rz(0.7854) q;", "t q;"), ("rx(0.333333) q;", "rx(1.0/3) q;"), ("rx(arccos(3/5)) q;", "rx(arcsin(4/5)) q;")];
     assert_all(start, None, &near);
     assert_all(start, Some(false), &[("rz(0.79) q;", "t q;"), ("rx(0.333333) q;", "rx(0.3334444) q;")]);
     assert_ne!(equal(start, "rz(arcsin(1/1000000000)) q;", ""), Some(true));
@@ -137,6 +138,17 @@ fn rounding_is_never_grounds_for_a_counterexample() {
     assert_all(start, Some(false), &[("for int i in [1:1000] { rx(9e-8) q; }", "")]);
     let doubts = |angle: &str| load(&[&format!("qubit q; rz({angle}) q;")]).unwrap().rounding.doubts.len();
     assert_eq!(["0.78539816", "0.1", "0.125 * pi", "0.5", "1.5707963267948966"].map(doubts), [1, 1, 0, 0, 0]);
+}
+
+#[test]
+fn many_small_angles_add_up() {
+    let source = Source::new("c.qasm", include_str!("../../tests/faults/qasm/many_small_angles.a.qasm"));
+    let listing = super::read(&source, Path::new("c.qasm"), Start::Inputs, &mut Default::default()).unwrap();
+    let total = listing.instructions.iter().fold(Number::default(), |sum, instruction| match instruction {
+        Instruction::Gate(_, angles, _) => &sum + &angles[0],
+        other => panic!("{other:?}"),
+    });
+    assert_eq!(total, ratio(9, 1000).into());
 }
 
 #[test]
@@ -152,7 +164,7 @@ fn rounding_is_no_grounds_in_a_loop_either() {
         let trail = Trail { inputs: vec![Value::new(ValueKind::Atom(1)); 2], answers: Vec::new() };
         from_trail(&theory, goal, &equation, &trail, &Budget::unlimited()).is_some()
     };
-    assert!(is_refuted(["1234567/10000000", "1234568/10000000"]));
+    assert!(is_refuted(["float(1234567)/10000000", "float(1234568)/10000000"]));
     assert!(!is_refuted(["0.1234567", "0.1234568"]));
 }
 
@@ -221,7 +233,7 @@ fn integers_keep_their_signs_whether_or_not_they_are_constant() {
         ("const bit[2] k = \"11\"; if (int[2](k) == 3) x a;", "x a;"),
         ("const int[2] k = -1; if (k == -1 && k < 0) x a;", "x a;"),
         ("if (true) { bit[3] k = 7; if ((int[3](k) | 0) < 0) x a; }", "x a;"),
-        ("if (pow(2, 2) / 3 == 1 && mod(7 / 2, 2) == 1) x a;", "x a;"),
+        ("if (2 ** 2 / 3 == 1 && mod(7 / 2, 2) == 1) x a;", "x a;"),
         ("const uint[8] k = 3; if (k << 1 == 6) x a;", "x a;"),
         ("gate turn { gphase(pi); } ctrl @ turn a;", "z a;"),
     ];
@@ -238,7 +250,7 @@ fn a_condition_means_the_same_of_measured_bits_and_of_constant_ones() {
     let start = format!("{start} m[0] = measure b; m[1] = measure c;");
     for (condition, holds) in [
         ("int[2](@) == 3 && int[2](@) == -1", true),
-        ("int[2](@) == three || int[2](@) == int[4](3) || minus == 255", false),
+        ("int[2](@) == int(three) || int[2](@) == int[4](3) || minus == 255", false),
         ("(int[2](@) ^ 2) == -3 && (int[2](@) ^ 1) == -2 && (int[2](@) & 1) == 1", true),
         ("(int[2](@) ^ 2) == 5 || (int[2](@) | 2) == 7 || (int[2](@) | 1) == 3 || (int[2](@) & -4) == 12", false),
         ("uint(@) << 1 == 6 && int(@) << 1 == 6 && (uint[2](@) | 4) << 1 == 14", true),
@@ -257,4 +269,99 @@ fn a_condition_means_the_same_of_measured_bits_and_of_constant_ones() {
 #[test]
 fn opaque_gates_at_different_angles_are_not_congruent() {
     assert_ne!(equal("OPENQASM 2.0; qreg q[1]; opaque g(t) a;", "g(0) q;", "g(1) q;"), Some(true));
+}
+
+#[test]
+fn an_expression_has_one_value_wherever_it_stands() {
+    let pairs = [
+        ("const int n = 3; const float f = n / 2; if (f == 1) x a;", "x a;"),
+        ("const int n = 3; rx(pi * (n / 2)) a;", "x a;"),
+        ("def f(int n) -> float { return n / 2; } rx(pi * f(3)) a;", "x a;"),
+        ("def f(float t, qubit q) { rx(pi * t) q; } for int n in [3:3] f(n / 2, a);", "x a;"),
+        ("gate g(n) q { rx(pi * (n / 2)) q; } g(1) a;", "sx a;"),
+        ("rz(pi * 2 ** -1) a; rz(pi / 2 ** 70 * 2 ** 70) a;", "sdg a;"),
+        ("const float[32] f = 16777217; rz(f) a;", "rz(16777216) a;"),
+        ("const float[32] f = 16777216; rz(f + 1) a;", "rz(16777216) a;"),
+        ("const float[64] f = 2 ** 53 + 1; if (f == 2 ** 53) x a;", "x a;"),
+        ("if (1.5707963267948966 == pi / 2 && pi > 3 && 0.1 + 0.2 < 0.4) x a;", "x a;"),
+        ("for n in {3} rx(pi * (n / 2)) a;", "x a;"),
+        ("const int n = 2; if (bit(n)) x a;", "x a;"),
+        ("const uint[8] n = 3; if (n - 4 < 0) x a;", "x a;"),
+        ("def f(int[2] n, qubit q) { n = -1; if (n < 0) x q; } { bit[2] m; f(int[2](m), a); }", "x a;"),
+    ];
+    assert_all(QUBITS, Some(true), &pairs);
+    assert_all("OPENQASM 2.0; qreg q[1];", Some(true), &[("rx(pi * (3 / 2) + 2 ^ -1 * pi) q;", "")]);
+}
+
+#[test]
+fn what_the_specification_forbids_or_leaves_open_is_refused() {
+    for (text, reason) in [
+        ("rz(3 / 4 * pi) q;", "lost its remainder"),
+        ("const float f = 1 + 1 / 2;", "lost its remainder"),
+        ("rz(pow(2, 2) / 3) q;", "two values"),
+        ("rz(pi / (2 ^ 3)) q;", "`^` between numerals"),
+        ("if (0.1 + 0.2 == 0.3) x q;", "how floats are rounded"),
+        ("if (sin(pi) == 0) x q;", "how floats are rounded"),
+        ("rz(1e16 + 1 - 1e16) q;", "in floating point"),
+        ("const float[16] f = 1;", "`float[16]`"),
+        ("const uint[32] n = 3; if (n - 4 > 0) x q;", "overflows"),
+        ("for uint i in [1:2] rz(-i) q;", "overflows"),
+        ("const int[8] n = 100; rz(n + n) q;", "overflows"),
+        ("if (2 ** 64 > 0) x q;", "overflows"),
+        ("const uint n = 3; if (n > -1) x q;", "may be negative"),
+        ("const uint n = 3; rz(-6 / n) q;", "may be negative"),
+        ("if (c == -1) x q;", "may be negative"),
+        ("if (c == true) x q;", "with a `bool`"),
+        ("const uint[3] n = 13;", "does not fit"),
+        ("for int[2] i in [0:2] x q;", "does not fit"),
+        ("bit[2] d = 4;", "does not fit"),
+        ("if (int[1](uint[2](c)) == 0) x q;", "does not fit"),
+        ("if (int[4](c) < 0) x q;", "cannot be converted"),
+        ("const uint[4] n = 1; c = n;", "expected a width of 2"),
+        ("c = c ^ \"101\";", "different widths"),
+        ("rz(\"11\") q;", "a register of bits"),
+        ("if (~true) x q;", "no `~`"),
+        ("if (true << 1) x q;", "cannot be shifted"),
+        ("if (bit(c)) x q;", "expected a width of 1"),
+        ("bool[2] b;", "no width"),
+        ("const int[0] n = 0;", "at least one bit"),
+        ("def f(int n) { n = -1; } f(int(c));", "an assignment to anything but"),
+        ("def f() { return 1; } f();", "no result type"),
+        ("def f(qubit a) -> qubit { return a; }", "a classical type"),
+        ("x r[3:0];", "empty"),
+        ("x r[{}];", "empty"),
+        ("x r[-4:1];", "across the ends"),
+        ("x r[{0, 0}];", "selected twice"),
+        ("c[{0, 0}] = \"01\";", "assigned twice"),
+        ("let s = r ++ r[1:2];", "a part of itself"),
+        ("let d = c ++ c;", "a part of itself"),
+        ("ctrl @ gphase(pi) q, r;", "controlled `gphase`"),
+        ("ctrl(0) @ x q;", "at least one control"),
+        ("gate g { } g q;", "takes 0 qubits"),
+        ("qubit caf\u{FFFD};", "save the file as UTF-8"),
+        ("include \"caf\u{FFFD}.inc\";", "save the file as UTF-8"),
+    ] {
+        let Err(error) = load(&[&format!("qubit q; qubit[4] r; bit[2] c;\n\n{text}")]) else {
+            panic!("{text} is read")
+        };
+        let report = error.render(false);
+        assert!(report.contains(reason) && report.contains("c.qasm:3:"), "{report}");
+    }
+}
+
+#[test]
+fn the_lexer_knows_every_line_end_and_space() {
+    let text = "\u{FEFF}a // \u{FFFD}\rb // \u{200B}\r\nc\u{A0}d\u{3000}e // f\n\"g\rh\x1A";
+    let mut lexer = super::lexer::Lexer::new(text);
+    let tokens = std::iter::repeat_with(|| lexer.advance()).take_while(|token| !token.is_empty());
+    assert_eq!(Vec::from_iter(tokens), ["a", "b", "c", "d", "e", "\"", "g", "h"]);
+}
+
+#[test]
+fn a_character_of_no_width_is_not_dropped_from_a_name() {
+    for text in ["a\u{200B}b", "a\u{FEFF}b", "a\u{2060}b"] {
+        let mut lexer = super::lexer::Lexer::new(text);
+        assert_eq!(lexer.advance(), "a");
+        assert!(lexer.expected("`;`").to_string().contains("invisible character"), "{text:?}");
+    }
 }

@@ -59,6 +59,8 @@ fn encodings_and_line_ends_make_no_difference() {
     for bytes in [
         format!("\u{feff}{text}").into_bytes(),
         text.replace('\n', "\r\n").into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+        text.replace("h q", "h\u{a0}q").into_bytes(),
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         text.chars().map(|letter| letter as u8).collect(),
     ] {
@@ -86,4 +88,51 @@ fn coins_have_exact_weights() {
         goal ends () -> () { b = tt; while b do { discard b; b = flip[0.99]() }; discard b } = { skip }";
     assert_eq!(verdicts(&aff(&["prove", "-"], file)), ["both: proved", "nearly: refuted", "ends: proved"]);
     assert_eq!(aff(&["check", "-"], "import probability proc f() -> (c: bit) { c = flip[3/2]() }").status, 2);
+}
+
+/// The first line of each `NAME.a.qasm` says how it compares with `NAME.b.qasm`.
+#[test]
+fn files_that_were_once_misread_get_the_right_verdict() {
+    for (name, expected) in [
+        ("bit_cast", "refuted"),
+        ("division_float", "refuted"),
+        ("empty_slice", "this slice is empty"),
+        ("float32", "proved"),
+        ("float_compare", "how floats are rounded"),
+        ("int_parameter", "an assignment to anything but variable bits"),
+        ("phase_register", "controlled `gphase`"),
+        ("ret_div", "proved"),
+        ("self_concat", "a part of itself"),
+        ("unsigned", "overflows its type"),
+    ] {
+        let [a, b] = ["a", "b"].map(|side| format!("tests/faults/qasm/{name}.{side}.qasm"));
+        let ran = aff(&["equal", &a, &b], "");
+        let said = if ran.status == 2 { &ran.stderr } else { verdicts(&ran)[0] };
+        assert!(said.contains(expected), "{name}: {ran:?}");
+    }
+}
+
+/// The trace of this pair has thousands of terms. Squaring it without watching the budget takes minutes.
+#[test]
+fn a_long_trace_is_given_up_at_the_time_limit() {
+    let [a, b] = ["a", "b"].map(|side| format!("tests/faults/qasm/overrun.{side}.qasm"));
+    let ran = aff(&["equal", &a, &b, "--timeout", "0.5"], "");
+    assert_eq!(ran.status, 3, "{ran:?}");
+}
+
+#[test]
+fn an_include_of_version_two_may_be_in_either_place_but_not_differ() {
+    let status = |version: &str, libraries: &[(&str, &str)]| {
+        let main = format!("OPENQASM {version}; include \"g.inc\"; qreg q[1]; g q;");
+        let folder = Folder::with(&[&[("in/a.qasm", &*main), ("x.qasm", "qubit q; x q;")], libraries].concat());
+        let ran = folder.aff(&["equal", "in/a.qasm", "x.qasm"]);
+        (ran.status, ran.stderr.contains("could be"))
+    };
+    let [x, z] = ["gate g a { x a; }", "gate g a { z a; }"];
+    assert_eq!(status("2.0", &[("g.inc", x)]), (0, false));
+    assert_eq!(status("2.0", &[("in/g.inc", x)]), (0, false));
+    assert_eq!(status("2.0", &[("g.inc", x), ("in/g.inc", x)]), (0, false));
+    assert_eq!(status("2.0", &[("g.inc", z), ("in/g.inc", x)]), (2, true));
+    assert_eq!(status("3.0", &[("g.inc", z), ("in/g.inc", x)]), (0, false));
+    assert_eq!(status("3.0", &[("in/g.inc", &format!("OPENQASM 2.0; {x}"))]), (2, false));
 }
