@@ -1,7 +1,7 @@
 //! The syntax of Chyp. No word is reserved: a statement ends where its term cannot go on.
 
 use crate::diagram::Side;
-use crate::source::{Diagnostic, Span, limits};
+use crate::source::{Diagnostic, Span, is_space, limits, line_ends, line_length};
 use crate::stack::deep;
 
 type Parsed<T> = Result<T, Diagnostic>;
@@ -100,23 +100,24 @@ impl<'a> Parser<'a> {
     }
 
     fn advance(&mut self) -> Token<'a> {
-        let (mut rest, mut line) = (&self.text[self.next.span.end as usize..], self.next.line);
-        while let Some(first) = rest.chars().next().filter(|&first| first.is_whitespace() || first == '#') {
-            line += usize::from(first == '\n');
-            rest = &rest[if first == '#' { rest.find('\n').unwrap_or(rest.len()) } else { first.len_utf8() }..];
+        let end = self.next.span.end as usize;
+        let mut rest = self.text[end..].trim_start_matches(is_space);
+        while rest.starts_with('#') {
+            rest = rest[line_length(rest)..].trim_start_matches(is_space);
         }
+        let start = self.text.len() - rest.len();
+        let line = self.next.line + line_ends(&self.text[end..start]);
         let run = |goes_on: fn(char) -> bool| rest.find(|letter| !goes_on(letter)).unwrap_or(rest.len());
         let length = match rest.chars().next() {
             None => 0,
             Some(first) if starts_name(first) => run(|letter| letter == '.' || unicode_ident::is_xid_continue(letter)),
             Some('0'..='9') => run(|letter| letter.is_ascii_digit()),
             Some('"') => {
-                rest[1..].find(['"', '\n']).filter(|&end| rest[1 + end..].starts_with('"')).map_or(1, |end| end + 2)
+                rest[1..].find(['"', '\r', '\n']).filter(|&end| rest[1 + end..].starts_with('"')).map_or(1, |end| end + 2)
             }
             Some('-' | '=' | '<' | '~') if ["->", "==", "<=", "~>"].iter().any(|mark| rest.starts_with(mark)) => 2,
             Some(first) => first.len_utf8(),
         };
-        let start = self.text.len() - rest.len();
         self.last = self.next.span;
         std::mem::replace(&mut self.next, Token { text: &rest[..length], span: Span::new(start, start + length), line })
     }

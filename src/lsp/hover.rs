@@ -8,6 +8,7 @@ use lsp_types::{Hover, HoverContents, Location, MarkupContent, MarkupKind, Posit
 use super::places::{Document, range, uri_of};
 use crate::draw::{self, Engine, Format, Options};
 use crate::lang::{Callee, Program, Role, Sides, Target};
+use crate::source::lines;
 use crate::syntax::ast::Space;
 use crate::text::shortened;
 use crate::typing::{Declared, Local, Sight, sight};
@@ -77,7 +78,7 @@ fn target(program: &Program, item: &Declared) -> Option<Target> {
 /// An item with its type. For a type or a constructor, and in a file with an error, that is its line as written.
 fn heading(program: Option<&Program>, item: &Declared) -> String {
     let Some((program, target)) = program.and_then(|program| Some((program, target(program, item)?))) else {
-        return item.source.text().lines().nth(item.source.line(item.span) - 1).unwrap_or_default().trim().into();
+        return lines(item.source.text()).nth(item.source.line(item.span) - 1).unwrap_or_default().1.trim().into();
     };
     let arrow = |source, target| format!(" : {} -> {}", program.show_type(source), program.show_type(target));
     let (word, ty) = match target {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use lsp_types::{Location, Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use crate::source::{Source, Span, identity};
+use crate::source::{Source, Span, identity, lines};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b':');
 
@@ -28,13 +28,13 @@ impl Document {
     /// The byte at a position. One past the end of its line is that end.
     pub fn offset(&self, Position { line, character }: Position) -> usize {
         let text = self.source.text();
-        let start: usize = text.split_inclusive('\n').take(line as usize).map(str::len).sum();
+        let Some((start, line)) = lines(text).nth(line as usize) else { return text.len() };
         let mut units = 0;
         let fits = |letter: &char| {
             units += letter.len_utf16();
-            *letter != '\n' && units <= character as usize
+            units <= character as usize
         };
-        start + text[start..].chars().take_while(fits).map(char::len_utf8).sum::<usize>()
+        start + line.chars().take_while(fits).map(char::len_utf8).sum::<usize>()
     }
 
     /// A place in this or in another file. What is built in has none.
@@ -54,8 +54,8 @@ pub fn uri_of(path: &Path) -> Option<Uri> {
 pub fn range(source: &Source, span: Span) -> Range {
     let position = |byte: u32| {
         let before = source.text().get(..byte as usize).unwrap_or(source.text());
-        let last = before.rsplit('\n').next().unwrap_or_default();
-        Position::new(before.matches('\n').count() as u32, last.encode_utf16().count() as u32)
+        let (line, (_, last)) = lines(before).enumerate().last().unwrap_or_default();
+        Position::new(line as u32, last.encode_utf16().count() as u32)
     };
     Range::new(position(span.start), position(span.end))
 }

@@ -1,7 +1,7 @@
 //! Reads entries: from a line editor on a terminal, and else line by line with no prompt.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::PathBuf;
 
 use rustyline::error::ReadlineError;
@@ -9,7 +9,7 @@ use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use super::Vocabulary;
-use crate::source::limits;
+use crate::source::{is_space, limits, lines};
 use crate::syntax::{Parser, Symbols, Token};
 
 const PROMPTS: [&str; 2] = ["aff> ", "...> "];
@@ -89,11 +89,13 @@ pub struct Reader {
     history: Option<PathBuf>,
     /// The rest of some pasted lines.
     pasted: VecDeque<String>,
+    /// The last piped line ended in a carriage return, so a line feed may still belong to it.
+    after_return: bool,
 }
 
 impl Reader {
     pub fn new() -> io::Result<Reader> {
-        let mut reader = Reader { editor: None, history: None, pasted: VecDeque::new() };
+        let mut reader = Reader { editor: None, history: None, pasted: VecDeque::new(), after_return: false };
         if io::stdin().is_terminal() {
             let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_LINES);
             let mut editor = config.and_then(|it| Editor::with_config(it.build())).map_err(io::Error::other)?;
@@ -125,7 +127,7 @@ impl Reader {
                 }
                 Line::End => return Ok((!text.is_empty()).then(|| Entry::of(&text))),
             };
-            let continued = line.trim_end().strip_suffix('\\');
+            let continued = line.trim_end_matches(is_space).strip_suffix('\\');
             text = text + continued.unwrap_or(&line) + "\n";
             typed = typed + &line + "\n";
             let entry = Entry::of(text.trim_end());
@@ -144,10 +146,10 @@ impl Reader {
     }
 
     fn line(&mut self, prompt: &str) -> io::Result<Line> {
-        let Some(editor) = &mut self.editor else { return piped_line() };
+        let Some(editor) = &mut self.editor else { return self.piped_line() };
         if self.pasted.is_empty() {
             match editor.readline(prompt) {
-                Ok(text) => self.pasted.extend(text.split('\n').map(String::from)),
+                Ok(text) => self.pasted.extend(lines(&text).map(|line| line.1.to_owned())),
                 Err(ReadlineError::Interrupted) => return Ok(Line::Abandoned),
                 Err(ReadlineError::Eof) => return Ok(Line::End),
                 Err(ReadlineError::Io(why)) if why.kind() == io::ErrorKind::InvalidData => return Ok(Line::Abandoned),
@@ -157,19 +159,27 @@ impl Reader {
         Ok(self.pasted.pop_front().map_or(Line::End, Line::Text))
     }
 
+    /// It reads no further than the line's end, since the writer may be waiting for the answer.
+    fn piped_line(&mut self) -> io::Result<Line> {
+        let mut line = Vec::new();
+        let text = |line: &[u8]| Line::Text(String::from_utf8_lossy(line).trim_end_matches(is_space).into());
+        for byte in io::stdin().lock().bytes() {
+            let byte = byte?;
+            let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
+            match byte {
+                b'\n' if after_return => {}
+                b'\r' | b'\n' => return Ok(text(&line)),
+                _ if line.len() == limits::FILE_BYTES => return Err(io::Error::other("a line is over the size limit")),
+                _ => line.push(byte),
+            }
+        }
+        Ok(if line.is_empty() { Line::End } else { text(&line) })
+    }
+
     fn remember(&mut self, text: &str) {
         let Some(editor) = &mut self.editor else { return };
         if !text.is_empty() && editor.add_history_entry(text).unwrap_or(false) {
             self.history.iter().for_each(|path| _ = editor.append_history(path));
         }
     }
-}
-
-fn piped_line() -> io::Result<Line> {
-    let mut bytes = Vec::new();
-    Ok(match io::stdin().lock().take(limits::FILE_BYTES as u64).read_until(b'\n', &mut bytes)? {
-        0 => Line::End,
-        limits::FILE_BYTES => return Err(io::Error::other("a line is over the size limit")),
-        _ => Line::Text(String::from_utf8_lossy(&bytes).trim_end().trim_start_matches('\u{FEFF}').into()),
-    })
 }

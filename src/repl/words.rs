@@ -1,6 +1,6 @@
 //! Splits a command into its words.
 
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, is_misread, is_space};
 
 /// Spaces divide words, but not inside brackets or quotes or after a backslash. A quote opens only where a word or a
 /// value begins, since a name may end in primes.
@@ -11,7 +11,7 @@ pub fn words(line: &str) -> Result<Vec<String>, Diagnostic> {
         let rest = letters.as_str();
         match letter {
             '/' if word.is_none() && rest.starts_with('/') => break,
-            _ if letter.is_whitespace() && depth == 0 => words.extend(word.take()),
+            _ if is_space(letter) && depth == 0 => words.extend(word.take()),
             '"' | '\'' if word.as_ref().is_none_or(|word| word.ends_with('=')) => {
                 let unclosed = || Diagnostic::new(format!("the quote {letter} is never closed"));
                 let (inside, after) = rest.split_once(letter).ok_or_else(unclosed)?;
@@ -29,6 +29,9 @@ pub fn words(line: &str) -> Result<Vec<String>, Diagnostic> {
         }
     }
     words.extend(word);
+    if words.iter().any(|word| word.contains(is_misread)) {
+        return Err(Diagnostic::new("this line is not UTF-8").help("if it comes from a file, save the file as UTF-8"));
+    }
     Ok(words)
 }
 

@@ -3,7 +3,7 @@
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use super::excerpt::Excerpt;
-use super::{Source, Span};
+use super::{Source, Span, is_misread};
 
 /// Messages quote the input, which may be megabytes of one name or signature.
 const LONGEST: usize = 2_000;
@@ -66,16 +66,28 @@ impl Diagnostic {
 
     /// How to fix it.
     pub fn advice(&self) -> Option<&str> {
+        if self.is_at_misread_byte() {
+            return Some("this is not UTF-8; save the file as UTF-8");
+        }
         self.0.help.as_deref()
+    }
+
+    /// Whether the main place holds a byte of another encoding, or is a word that such a byte has cut short.
+    fn is_at_misread_byte(&self) -> bool {
+        let (Some(source), Some((span, _))) = (&self.0.source, self.0.labels.first()) else { return false };
+        let [under, after] = [source.text().get(span.range()), source.text().get(span.end as usize..)];
+        // A place of several lines may hold comments, where any byte is harmless.
+        under.is_some_and(|under| under.contains(is_misread) && !under.contains(super::LINE_ENDS))
+            || after.is_some_and(|after| after.starts_with(is_misread))
     }
 
     /// The whole report, for a terminal.
     pub fn render(&self, colour: bool) -> String {
-        let Details { message, labels, help, source } = &*self.0;
+        let Details { message, labels, source, .. } = &*self.0;
         let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
         let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false);
         let shortened = |text: &str| crate::text::shortened(text, LONGEST);
-        let (mut text, message, help) = (String::new(), shortened(message), help.as_deref().map(shortened));
+        let (mut text, message, help) = (String::new(), shortened(message), self.advice().map(shortened));
         let labels: Vec<_> = labels.iter().map(|(span, label)| (*span, shortened(label))).collect();
         match handler.render_report(&mut text, &Excerpt::new(&message, help.as_deref(), source.as_ref(), &labels)) {
             Ok(()) => text,

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use miette::{LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
 
-use super::{Source, Span};
+use super::{Source, Span, lines};
 
 /// How many characters of a long line are shown on each side of a label, and at most under it.
 const REACH: usize = 60;
@@ -32,8 +32,8 @@ impl<'a> Excerpt<'a> {
         let mut excerpt = Excerpt { message, help, name: "", text: String::new(), labels: Vec::new(), column: 0 };
         let Some(source) = source else { return excerpt };
         excerpt.name = source.name();
-        let (mut offset, mut placed) = (0, vec![None; labels.len()]);
-        for line in source.text().split('\n') {
+        let mut placed = vec![None; labels.len()];
+        for (offset, line) in lines(source.text()) {
             let here = offset..=offset + line.len();
             let on_line = |(at, (span, _)): (usize, &(Span, String))| {
                 let start = span.start as usize;
@@ -68,7 +68,6 @@ impl<'a> Excerpt<'a> {
                 cut = !near(byte);
             }
             excerpt.text.push('\n');
-            offset += line.len() + 1;
         }
         for (at, (place, (_, label))) in placed.into_iter().zip(labels).enumerate() {
             let make = if at == 0 { LabeledSpan::new_primary_with_span } else { LabeledSpan::new_with_span };
@@ -102,7 +101,7 @@ impl SourceCode for Excerpt<'_> {
         let read = self.text.read_span(span, before, after)?;
         let primary = self.labels.first().is_some_and(|label| label.inner() == span) && before == 0;
         let column = if primary { self.column } else { read.column() };
-        let (name, lines) = (self.name.to_owned(), read.line_count());
-        Ok(Box::new(MietteSpanContents::new_named(name, read.data(), *read.span(), read.line(), column, lines)))
+        let (name, count) = (self.name.to_owned(), read.line_count());
+        Ok(Box::new(MietteSpanContents::new_named(name, read.data(), *read.span(), read.line(), column, count)))
     }
 }

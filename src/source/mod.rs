@@ -1,20 +1,20 @@
 //! Input text, places in it, and errors that point at those places.
 
-mod decode;
 mod diagnostic;
 mod excerpt;
 pub mod limits;
 mod opened;
 mod scope;
+mod text;
 
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use decode::decode;
 pub use diagnostic::{Diagnostic, suggest};
 pub use opened::was_read;
 pub use scope::{Ambiguous, FileId, Scopes};
+pub use text::{LINE_ENDS, decode, is_misread, is_space, line_ends, line_length, lines};
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,10 +47,10 @@ pub struct Source(Arc<(String, String)>);
 impl Source {
     /// A text that is already in memory.
     pub fn new(name: &str, text: &str) -> Source {
-        Source(Arc::new((name.to_owned(), decode::normalise(text.to_owned()))))
+        Source(Arc::new((name.to_owned(), text.to_owned())))
     }
 
-    /// Reads a file in any encoding that [`decode`] knows. `-` is standard input.
+    /// Reads a file in UTF-8, or in UTF-16 with a byte-order mark. `-` is standard input.
     pub fn read(path: &Path) -> Result<Source, Diagnostic> {
         opened::note(path);
         Source::read_up_to(path, limits::FILE_BYTES)
@@ -77,7 +77,7 @@ impl Source {
         if bytes.len() > limit {
             return Err(too_large());
         }
-        Ok(Source(Arc::new((name, decode(bytes)))))
+        Ok(Source(Arc::new((name, decode(&bytes)))))
     }
 
     /// The file's name, as it was given.
@@ -85,14 +85,14 @@ impl Source {
         &self.0.0
     }
 
-    /// The text, with `\n` for every line end.
+    /// The text, with its line ends as they were written.
     pub fn text(&self) -> &str {
         &self.0.1
     }
 
     /// The line on which a span starts, counted from 1.
     pub fn line(&self, span: Span) -> usize {
-        1 + self.text().bytes().take(span.start as usize).filter(|&byte| byte == b'\n').count()
+        1 + line_ends(self.text().get(..span.start as usize).unwrap_or(self.text()))
     }
 }
 

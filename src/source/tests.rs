@@ -1,24 +1,19 @@
-use super::{Diagnostic, Source, Span, decode, suggest};
+use super::{Diagnostic, Source, Span, decode, lines, suggest};
 
 #[test]
-fn every_way_of_saving_a_file_gives_one_text() {
-    let text = "atom A // é\nop f : A → A\n";
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+fn a_byte_order_mark_chooses_the_encoding_and_nothing_else_changes() {
+    let text = "atom a\u{200B}b // é\r\nop\u{A0}f : A → A\r";
     let marked = format!("\u{FEFF}{text}");
-    let forms = [
-        marked.clone().into_bytes(),
-        utf16(&marked, u16::to_le_bytes),
-        utf16(&marked, u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
-        utf16(text, u16::to_be_bytes),
-        text.replace('\n', "\r\n").into_bytes(),
-        text.replace('\n', "\r").into_bytes(),
-        text.replace(' ', "\u{A0}").into_bytes(),
-        [b"atom\xA0A // \xE9\n", "op f : A → A\n".as_bytes()].concat(),
-    ];
-    for bytes in forms {
-        assert_eq!(decode(bytes), text);
+    let utf16 = |order: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(order).collect::<Vec<_>>();
+    for bytes in [text.into(), marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+        assert_eq!(decode(&bytes), text);
     }
+    assert_eq!(decode(b"caf\xE9\n"), "caf\u{FFFD}\n");
+}
+
+#[test]
+fn a_line_ends_in_three_ways() {
+    assert_eq!(Vec::from_iter(lines("a\r\nb\rc\n\r")), [(0, "a"), (3, "b"), (5, "c"), (7, ""), (8, "")]);
 }
 
 #[test]

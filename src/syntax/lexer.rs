@@ -1,6 +1,6 @@
 //! Tokens.
 
-use crate::source::Span;
+use crate::source::{Span, is_space, line_length};
 
 macro_rules! tokens {
     (words { $($word:ident $spelling:literal)* } marks { $($mark:ident $letter:literal $(| $other:literal)*)* }) => {
@@ -98,12 +98,12 @@ pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
         let Some(letter) = letter_at(from) else { return (Token::End, Span::new(from, from)) };
         let mut end = from + letter.len_utf8();
         let token = match letter {
-            _ if letter.is_whitespace() => {
+            _ if is_space(letter) => {
                 from = end;
                 continue;
             }
             '/' if bytes.get(end) == Some(&b'/') => {
-                from = text[end..].find('\n').map_or(text.len(), |length| end + length);
+                from = end + line_length(&text[end..]);
                 continue;
             }
             '-' if bytes.get(end) == Some(&b'>') => {
@@ -114,7 +114,7 @@ pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
                 end += 1;
                 Token::Cons
             }
-            '"' => match text[end..].find(['"', '\n']) {
+            '"' => match text[end..].find(['"', '\r', '\n']) {
                 Some(length) if bytes[end + length] == b'"' => {
                     end += length + 1;
                     Token::Quoted

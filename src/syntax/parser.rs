@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::ast::{Ident, Mention, Spanned};
 use super::lexer::next_token;
 use super::{Symbol, Symbols, Token};
-use crate::source::{Diagnostic, Span, limits};
+use crate::source::{Diagnostic, Span, limits, line_ends};
 use crate::stack::deep;
 
 /// The result of parsing. The caller says which source an error is [`within`](Diagnostic::within).
@@ -98,7 +98,7 @@ impl<'a> Parser<'a> {
     pub(super) fn line(&mut self) -> usize {
         let (from, line) = self.counted;
         self.counted =
-            (self.span.start as usize, line + self.text[from..self.span.start as usize].matches('\n').count());
+            (self.span.start as usize, line + line_ends(&self.text[from..self.span.start as usize]));
         self.counted.1
     }
 

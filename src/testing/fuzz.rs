@@ -85,7 +85,7 @@ fn fuzz<C>(name: &str, samples: &[(C, String)], read: impl Fn(&C, &str) -> bool)
         let input = mutant(&mut rng, sample, donor);
         std::fs::write(&last, &input).unwrap();
         runs += 1;
-        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(context, &decode(input)))) {
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(context, &decode(&input)))) {
             Ok(fine) => accepted += usize::from(fine),
             Err(_) => {
                 findings.push(last.with_extension(format!("{runs}.{name}")));
@@ -206,7 +206,7 @@ fn model_files() {
 #[ignore = "runs for ten minutes"]
 fn certificates() {
     let proof = |(program, goal, prover, verdict): (_, _, Prover, _)| match verdict {
-        Verdict::Proved(proof) => Some((program, decode(certificate::write(prover.theory(), [(goal, &proof)]).ok()?))),
+        Verdict::Proved(proof) => Some((program, decode(&certificate::write(prover.theory(), [(goal, &proof)]).ok()?))),
         _ => None,
     };
     fuzz("json", &verdicts().filter_map(proof).collect::<Vec<_>>(), |program: &Arc<Program>, text| {

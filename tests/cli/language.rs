@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 
-use crate::{aff, command};
+use crate::{Folder, aff, command, verdicts};
 
 const INDUCTION: &str = "tests/goals/induction.aff";
 const LOOPS: &str = "tests/goals/loops.aff";
@@ -53,4 +53,50 @@ fn a_closed_pipe_is_quiet() {
     let first = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     assert!(first.starts_with("(new unit") && first.ends_with("| {})"), "{first}");
     assert_eq!(child.wait_with_output().unwrap().stderr, b"");
+}
+
+#[test]
+fn every_reader_knows_line_ends_and_spaces() {
+    let aff = "atom A // one\nop f : A -> A\n// two\ngoal g : A -> A { f } = { f }\n";
+    let chyp = "gen f : 1 -> 1 # one\n# two\n\nrewrite g : f = f\n";
+    for (end, space) in [("\r", " "), ("\r\n", "\u{A0}"), ("\n", "\u{3000}"), ("\n", "\u{200B}"), ("\r", "\u{FEFF}")] {
+        let saved = |text: &str| text.replace('\n', end).replace(' ', space);
+        for (name, text) in [("a.aff", aff), ("a.chyp", chyp)] {
+            let ran = Folder::with(&[(name, &saved(text))]).aff(&["prove", name]);
+            assert_eq!(verdicts(&ran), ["g: proved"], "{ran:?}");
+            let ran = Folder::with(&[(name, &saved(&format!("{text} ?")))]).aff(&["check", name]);
+            assert!(ran.stderr.contains(&format!("{name}:5:2")), "{ran:?}");
+        }
+        let wrong_step = saved(&format!("{chyp}rewrite h : f = f ; f"));
+        assert!(Folder::with(&[("a.chyp", &wrong_step)]).aff(&["prove", "a.chyp"]).stdout.contains("line 5:"));
+        let ran = crate::aff(&["repl"], saved(&format!("{aff}prove g\n")));
+        assert!(ran.stdout.ends_with("g: proved\n") && ran.stderr.is_empty(), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_space_of_no_width_does_not_join_names() {
+    let ran = aff(&["prove", "-"], "op ab : I -> I goal g : I -> I { a\u{200B}b } = { ab }");
+    assert!(ran.status == 2 && ran.stderr.contains("found `b`"), "{ran:?}");
+    let folder = Folder::with(&[("a.chyp", "gen ab : 1 -> 1 rewrite g : ab = a\u{200B}b")]);
+    assert!(folder.aff(&["prove", "a.chyp"]).stderr.contains("no term `a`"));
+}
+
+#[test]
+fn a_byte_of_another_encoding_is_harmless_only_in_a_comment() {
+    assert_eq!(aff(&["check", "-"], b"atom A // caf\xE9\natom B").status, 0);
+    let folder = Folder::with(&[]);
+    let files: [(&str, &[u8]); 6] = [
+        ("name.aff", b"atom caf\xE9"),
+        ("path.aff", b"import \"caf\xE9.aff\""),
+        ("label.aff", b"op f : I -> I draw f { label = \"\xE9\" }"),
+        ("wide.aff", b"a\0t\0o\0m\0 \0A\0"),
+        ("name.chyp", b"gen caf\xE9 : 1 -> 1"),
+        ("term.chyp", b"let a = caf\xE9"),
+    ];
+    for (name, bytes) in files {
+        std::fs::write(folder.0.path().join(name), bytes).unwrap();
+        let ran = folder.aff(&["check", name]);
+        assert!(ran.status == 2 && ran.stderr.contains("save the file as UTF-8"), "{name}: {ran:?}");
+    }
 }
