@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::parser::{Argument, Parser, Statement, Step, Target, Term, Token};
+use super::parser::{Argument, Parser, Statement, Step, Target, Term, Token, goal_name};
 use super::scope::{Place, Table, ambiguous};
 use super::steps::{Chains, Link, Written};
 use super::terms::{TermId, Terms};
@@ -143,6 +143,7 @@ impl Loader {
                 self.script.theorems.insert(goal);
                 self.record(goal, chains.into_joined(last_line), name.span)
             }
+            Statement::Show { name } if self.means_refl(name.text) => Ok(()),
             Statement::Show { name } => {
                 self.rule(name.text).map(drop).map_err(|why| Diagnostic::new(why).at(name.span, "here"))
             }
@@ -280,26 +281,31 @@ impl Loader {
         })
     }
 
+    /// Whether a name is that of the built-in rule that changes nothing.
+    fn means_refl(&self, name: &str) -> bool {
+        name == "refl" && matches!(self.rules.get(&self.place, name, true), Ok(None))
+    }
+
     fn tactic(&self, step: &Step) -> Result<Justification, String> {
         let cite = |argument: &Argument| {
             Ok(Citation { claim: self.rule(argument.name)?, reversed: argument.sign == Some('-') })
         };
         let (flags, rules): (Vec<&Argument>, Vec<_>) =
             step.arguments.iter().partition(|argument| argument.sign == Some('+'));
-        let means_refl =
-            |rule: &Argument| rule.name == "refl" && matches!(self.rules.get(&self.place, rule.name, true), Ok(None));
         match (step.tactic, &rules[..]) {
             ("refl", _) => Ok(Justification::Refl),
-            ("rule", [rule, ..]) if means_refl(rule) => Ok(Justification::Refl),
+            ("rule", [rule, ..]) if self.means_refl(rule.name) => Ok(Justification::Refl),
             ("rule", [rule, ..]) => cite(rule).map(Justification::Rule),
             ("rule", []) => Err("`rule` needs the name of a rule".into()),
             ("simp", _) => {
-                let unfolds = !flags.iter().any(|flag| flag.name == "nodefs");
-                let definitions = if unfolds { self.definitions.clone() } else { Vec::new() };
-                Ok(Justification::Simp {
-                    rules: rules.into_iter().map(cite).collect::<Result<_, String>>()?,
-                    definitions,
-                })
+                let rules = rules.into_iter().filter(|rule| !self.means_refl(rule.name));
+                let rules: Vec<Citation> = rules.map(cite).collect::<Result<_, String>>()?;
+                let definitions = if flags.iter().any(|flag| flag.name == "nodefs") {
+                    rules.iter().copied().filter(|rule| self.definitions.contains(&rule.claim)).collect()
+                } else {
+                    self.definitions.iter().map(|&claim| Citation { claim, reversed: false }).collect()
+                };
+                Ok(Justification::Simp { rules, definitions })
             }
             (other, _) => Err(format!("there is no tactic `{other}`; the tactics are refl, rule and simp")),
         }
@@ -362,8 +368,7 @@ impl Loader {
             });
             is_unstated = true;
         }
-        let title = if converse { format!("-{}", name.text) } else { name.text.into() };
-        let goal = self.claim(&title, name.span, Role::Goal, sides)?;
+        let goal = self.claim(&goal_name(name, converse), name.span, Role::Goal, sides)?;
         self.script.unstated.extend(is_unstated.then_some(goal));
         self.record(goal, links, name.span)
     }

@@ -77,9 +77,15 @@ pub enum Statement<'a> {
     Import { module: Token<'a>, alias: Option<Token<'a>>, renamings: Vec<(Token<'a>, Term<'a>)> },
 }
 
+/// The name of the goal that a `rewrite` states.
+pub fn goal_name(name: Token, converse: bool) -> String {
+    format!("{}{}", if converse { "-" } else { "" }, name.text)
+}
+
 const KEYWORDS: [&str; 10] =
     ["gen", "let", "def", "rule", "rewrite", "theorem", "lemma", "proposition", "show", "import"];
 
+#[derive(Clone)]
 pub struct Parser<'a> {
     text: &'a str,
     next: Token<'a>,
@@ -371,10 +377,17 @@ impl<'a> Parser<'a> {
         Ok(Term { span: start.to(self.last), kind })
     }
 
+    /// After `sw[`, one number alone counts wires of the default type. But `sw[0]` is the permutation of one wire.
+    fn has_types_ahead(&self) -> bool {
+        let mut ahead = self.clone();
+        let [first, second, third] = [(); 3].map(|()| ahead.advance().text);
+        first.starts_with(starts_name) || (second == "]" && (first != "0" || third == "["))
+    }
+
     /// What follows `sw[`: `positions]`, `types]` or `types][positions]`.
     fn permutation(&mut self, start: Span) -> Parsed<TermKind<'a>> {
         let mut types = Vec::new();
-        let is_typed = self.next.text.starts_with(starts_name);
+        let is_typed = self.has_types_ahead();
         if is_typed {
             types = self.wire_types()?;
             self.expect("]")?;

@@ -20,7 +20,7 @@ pub enum Justification {
     /// One use of a rule.
     Rule(Citation),
     /// Both terms have one normal form under these rules, once these definitions are unfolded everywhere.
-    Simp { rules: Vec<Citation>, definitions: Vec<ClaimId> },
+    Simp { rules: Vec<Citation>, definitions: Vec<Citation> },
     /// No step at all, for this reason.
     Invalid(String),
     /// A hole that could not be filled, for this reason. Its term is only the one before.

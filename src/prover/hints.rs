@@ -143,9 +143,8 @@ fn result(proof: &Proof, diagram: &Diagram, rule: Rule, site: &Match) -> Option<
 }
 
 /// The definitions, and then the rules with those unfolded in them.
-fn simp_rules(proof: &mut Proof, rules: &[Citation], definitions: &[ClaimId]) -> Result<[Vec<Rule>; 2], Exhausted> {
-    let definitions: Vec<Rule> =
-        definitions.iter().map(|&claim| cite(proof, Citation { claim, reversed: false })).collect();
+fn simp_rules(proof: &mut Proof, rules: &[Citation], definitions: &[Citation]) -> Result<[Vec<Rule>; 2], Exhausted> {
+    let definitions: Vec<Rule> = definitions.iter().map(|&definition| cite(proof, definition)).collect();
     let mut rewritten = Vec::new();
     for &citation in rules {
         let rule = cite(proof, citation);
@@ -178,7 +177,7 @@ pub fn with_cited(program: &Program, goals: impl IntoIterator<Item = ClaimId>) -
             for hint in program.hints(goal).unwrap_or_default() {
                 pending.extend(hint.tactic.citations().iter().map(|citation| citation.claim));
                 if let Justification::Simp { definitions, .. } = &hint.tactic {
-                    pending.extend(definitions);
+                    pending.extend(definitions.iter().map(|definition| definition.claim));
                 }
             }
         }
@@ -206,7 +205,7 @@ pub fn follow(
         let equation = Equation([last, next.clone()]);
         let mut tactic = hint.tactic.clone();
         if let Justification::Simp { definitions, .. } = &mut tactic {
-            definitions.retain(|&claim| usable(claim));
+            definitions.retain(|definition| usable(definition.claim));
         }
         let lemma = match tactic.citations().iter().find(|citation| !usable(citation.claim)) {
             Some(citation) => Err(Misstep::Unusable(proof.theory.program()[citation.claim].name.to_string())),

@@ -213,3 +213,25 @@ fn a_rewrite_that_ends_in_an_empty_hole_is_never_verified() {
         assert!(ran.status == status && (status == 0 || ran.stdout.contains("states nothing")), "{ran:?}");
     }
 }
+
+#[test]
+fn refl_is_a_rule_and_a_number_counts_wires() {
+    assert_eq!(verdicts(&aff(&["prove", "tests/faults/refl.chyp"], "")), ["a: proved", "b: proved"]);
+    assert_eq!(verdicts(&aff(&["prove", "tests/faults/sw_count.chyp"], "")), ["t: proved"]);
+    let text = "show refl
+        rewrite idle : m = m by simp(-refl)
+        rewrite one : sw[0] = id
+        rewrite cycle : sw[3][1, 2, 0] = sw * id ; id * sw
+        rewrite not_same : sw[2] = id * id";
+    assert_eq!(verdicts(&prove(text, &[])), ["idle: proved", "one: proved", "cycle: proved", "not_same: refuted"]);
+    assert!(prove("let a = sw[3]", &[]).stderr.contains("permutes 2 wires, but has types for 3"));
+}
+
+#[test]
+fn nodefs_unfolds_just_the_definitions_that_are_listed() {
+    assert_eq!(verdicts(&aff(&["prove", "tests/faults/simp_nodefs.chyp"], "")), ["t: proved"]);
+    let text = "gen f : 1 -> 1 gen g : 1 -> 1 def a = f ; f rule r : f ; f ; g = g
+        rewrite unlisted : a ; g = g by simp(+nodefs, r)
+        rewrite folded : a ; g = g by simp(+nodefs, -a_def, r)";
+    assert_eq!(verdicts(&prove(text, &[])), ["unlisted: unknown", "folded: proved"]);
+}
