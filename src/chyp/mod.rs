@@ -14,9 +14,10 @@ mod write;
 use std::path::{Path, PathBuf};
 
 use loader::Loader;
+use parser::{Parser, Statement, goal_name};
 
-use crate::lang::Program;
-use crate::source::{Diagnostic, Source};
+use crate::lang::{Name, Program};
+use crate::source::{Diagnostic, Source, Span};
 
 /// Whether a file is in Chyp's format, by its name.
 pub fn is_chyp(path: &Path) -> bool {
@@ -35,4 +36,17 @@ pub fn files(path: &Path) -> Vec<PathBuf> {
     let mut loader = Loader::new();
     let _ = Source::read(path).and_then(|source| loader.file(&source, path));
     loader.imports().chain([path.to_owned()]).collect()
+}
+
+/// The goals that a text states, each with the place of its name, as far as the text parses.
+pub fn goals(source: &Source) -> Vec<(Name, Span)> {
+    let mut parser = Parser::new(source.text());
+    let goal = |statement| match statement {
+        Statement::Rewrite { name, converse, steps, .. } if !steps.is_empty() => {
+            Some((goal_name(name, converse).into(), name.span))
+        }
+        Statement::Theorem { name, .. } => Some((name.text.into(), name.span)),
+        _ => None,
+    };
+    std::iter::from_fn(|| parser.statement().ok().flatten()).filter_map(goal).collect()
 }

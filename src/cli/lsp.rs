@@ -2,6 +2,7 @@
 
 use super::limits::Limits;
 use super::{Outcome, Status};
+use crate::lsp::{Stage, serve};
 use crate::source::Diagnostic;
 
 #[derive(clap::Args)]
@@ -15,6 +16,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { limits, .. }: Arguments) -> Outcome {
-    crate::lsp::serve(move || limits.budget()).map_err(|why| Diagnostic::new(why.to_string()))?;
-    Ok(Status::Success)
+    match serve(move || limits.budget()) {
+        Ok(Stage::ShutDown) => Ok(Status::Success),
+        // The protocol asks for status 1 if there was no `shutdown`.
+        Ok(_) => Ok(Status::Refuted),
+        Err(why) => Err(Diagnostic::new(format!("cannot talk to the editor: {why}")).into()),
+    }
 }

@@ -2,12 +2,13 @@
 
 mod hover;
 mod places;
+mod transport;
 mod verdicts;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self, Notification as _};
 use lsp_types::request::{self, Request as _};
 use lsp_types::{
@@ -15,44 +16,56 @@ use lsp_types::{
     ServerCapabilities, TextDocumentPositionParams, TextDocumentSyncKind, TextDocumentSyncOptions,
     TextDocumentSyncSaveOptions,
 };
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use self::hover::Pictures;
 use self::places::Document;
 use self::verdicts::{Budgets, Checking};
 use crate::budget::Budget;
+use crate::source::{Buffers, identity};
 use crate::stack::guarded;
 
-#[derive(Debug, thiserror::Error)]
-pub enum ServerError {
-    #[error("the editor broke the protocol: {0}")]
-    Protocol(#[from] lsp_server::ProtocolError),
-    #[error("cannot talk to the editor: {0}")]
-    Io(#[from] std::io::Error),
+/// How far the editor has taken the server.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    Uninitialised,
+    Serving,
+    ShutDown,
 }
 
-/// Serves on standard input and output, until the editor shuts it down. Each goal gets a budget from `budgets`.
-pub fn serve(budgets: impl Fn() -> Budget + Send + Sync + 'static) -> Result<(), ServerError> {
-    let (connection, threads) = Connection::stdio();
+/// Serves on standard input and output, until the editor says `exit` or goes. Each goal gets a budget from `budgets`.
+pub fn serve(budgets: impl Fn() -> Budget + Send + Sync + 'static) -> std::io::Result<Stage> {
+    let (open, pictures) = Default::default();
+    let mut server = Server { stage: Stage::Uninitialised, budgets: Arc::new(budgets), open, pictures };
+    let mut input = std::io::stdin().lock();
+    while let Some(message) = transport::receive(&mut input)? {
+        match message {
+            Message::Request(request) => transport::send(server.answer(request)),
+            Message::Notification(notice) if notice.method == notification::Exit::METHOD => break,
+            Message::Notification(notice) if server.stage == Stage::Serving => _ = server.notice(notice),
+            Message::Notification(_) | Message::Response(_) => {}
+        }
+    }
+    Ok(server.stage)
+}
+
+fn capabilities() -> ServerCapabilities {
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
         change: Some(TextDocumentSyncKind::FULL),
         save: Some(TextDocumentSyncSaveOptions::Supported(true)),
         ..Default::default()
     };
-    let capabilities = ServerCapabilities {
+    ServerCapabilities {
         text_document_sync: Some(sync.into()),
         hover_provider: Some(HoverProviderCapability::Simple(true)),
         definition_provider: Some(OneOf::Left(true)),
         ..Default::default()
-    };
-    connection.initialize(serde_json::json!(capabilities))?;
-    Server { connection, budgets: Arc::new(budgets), open: BTreeMap::new(), pictures: Pictures::default() }.run()?;
-    Ok(threads.join()?)
+    }
 }
 
 struct Server {
-    connection: Connection,
+    stage: Stage,
     budgets: Budgets,
     /// By their URIs. Dropping an entry stops the work on it.
     open: BTreeMap<String, (Arc<Document>, Checking)>,
@@ -60,42 +73,42 @@ struct Server {
 }
 
 impl Server {
-    fn run(mut self) -> Result<(), ServerError> {
-        while let Ok(message) = self.connection.receiver.recv() {
-            match message {
-                Message::Request(request) => {
-                    if request.method == request::Shutdown::METHOD {
-                        self.open.clear();
-                    }
-                    if self.connection.handle_shutdown(&request)? {
-                        break;
-                    }
-                    // If the editor has gone, the next read says so.
-                    let response = self.answer(request);
-                    _ = self.connection.sender.send(response.into());
-                }
-                Message::Notification(notice) if notice.method == notification::Exit::METHOD => break,
-                Message::Notification(notice) => _ = self.notice(notice),
-                Message::Response(_) => {}
+    fn answer(&mut self, Request { id, method, params }: Request) -> Response {
+        let (code, why) = match (self.stage, &*method) {
+            (Stage::Uninitialised, request::Initialize::METHOD) => {
+                self.stage = Stage::Serving;
+                return Response::new_ok(id, json!({ "capabilities": capabilities() }));
             }
-        }
-        Ok(())
+            (Stage::Serving, request::Shutdown::METHOD) => {
+                self.stage = Stage::ShutDown;
+                self.open.clear();
+                return Response::new_ok(id, Value::Null);
+            }
+            (Stage::Serving, request::HoverRequest::METHOD | request::GotoDefinition::METHOD) => {
+                match serde_json::from_value(params) {
+                    Ok(at) => return self.look_up(id, &method, at),
+                    Err(why) => (ErrorCode::InvalidParams, why.to_string()),
+                }
+            }
+            (Stage::Uninitialised, _) => (ErrorCode::ServerNotInitialized, "`initialize` must come first".into()),
+            (Stage::Serving, request::Initialize::METHOD) => {
+                (ErrorCode::InvalidRequest, "the server is initialised already".into())
+            }
+            (Stage::Serving, _) => (ErrorCode::MethodNotFound, format!("aff does not serve {method}")),
+            (Stage::ShutDown, _) => (ErrorCode::InvalidRequest, "only `exit` may follow `shutdown`".into()),
+        };
+        Response::new_err(id, code as i32, why)
     }
 
-    fn answer(&mut self, Request { id, method, params }: Request) -> Response {
-        if ![request::HoverRequest::METHOD, request::GotoDefinition::METHOD].contains(&&*method) {
-            return Response::new_err(id, ErrorCode::MethodNotFound as i32, format!("aff does not serve {method}"));
-        }
-        let at: TextDocumentPositionParams = match serde_json::from_value(params) {
-            Ok(at) => at,
-            Err(why) => return Response::new_err(id, ErrorCode::InvalidParams as i32, why.to_string()),
-        };
+    fn look_up(&mut self, id: RequestId, method: &str, at: TextDocumentPositionParams) -> Response {
         let Some((document, _)) = self.open.get(at.text_document.uri.as_str()) else {
             return Response::new_ok(id, Value::Null);
         };
-        let answer = guarded(|| match method == request::HoverRequest::METHOD {
-            true => serde_json::json!(hover::hover(document, at.position, &mut self.pictures)),
-            false => serde_json::json!(hover::definition(document, at.position)),
+        let (answer, _) = self.buffers().standing_in(|| {
+            guarded(|| match method {
+                request::HoverRequest::METHOD => json!(hover::hover(document, at.position, &mut self.pictures)),
+                _ => json!(hover::definition(document, at.position)),
+            })
         });
         Response::new_ok(id, answer.unwrap_or_default())
     }
@@ -105,34 +118,62 @@ impl Server {
         match &*method {
             notification::DidOpenTextDocument::METHOD => {
                 let opened = serde_json::from_value::<DidOpenTextDocumentParams>(params).ok()?.text_document;
-                self.check(Arc::new(Document::new(opened.uri, opened.version, &opened.text)));
+                self.update(Document::new(opened.uri, opened.version, &opened.text));
             }
             notification::DidChangeTextDocument::METHOD => {
                 let changed = serde_json::from_value::<DidChangeTextDocumentParams>(params).ok()?;
                 let (document, text) = (changed.text_document, &changed.content_changes.last()?.text);
-                self.check(Arc::new(Document::new(document.uri, document.version, text)));
+                self.update(Document::new(document.uri, document.version, text));
             }
             notification::DidCloseTextDocument::METHOD => {
                 let closed = serde_json::from_value::<DidCloseTextDocumentParams>(params).ok()?.text_document;
-                self.open.remove(closed.uri.as_str())?.1.clear();
+                let (document, checking) = self.open.remove(closed.uri.as_str())?;
+                checking.clear();
+                self.check_importers(&document);
             }
-            // Any other open file may import this one.
+            // The server is not told when a closed file changes, so a save is the way to have them all read again.
             notification::DidSaveTextDocument::METHOD => {
                 let saved = params["textDocument"]["uri"].as_str()?;
-                let others =
-                    self.open.iter().filter(|(uri, _)| *uri != saved).map(|(_, (document, _))| document.clone());
-                Vec::from_iter(others).into_iter().for_each(|document| self.check(document));
+                self.check_again(|document, _| document.uri.as_str() != saved);
             }
             _ => {}
         }
         Some(())
     }
 
+    /// The open files. A document of another scheme, such as an old revision, may have the path of one of them.
+    fn buffers(&self) -> Buffers {
+        let mut buffers = Buffers::default();
+        for (document, _) in self.open.values().filter(|open| open.0.is_file()) {
+            buffers.insert(&document.path, document.source.clone());
+        }
+        buffers
+    }
+
+    fn update(&mut self, document: Document) {
+        let document = Arc::new(document);
+        self.check(document.clone());
+        self.check_importers(&document);
+    }
+
+    fn check_importers(&mut self, changed: &Document) {
+        if changed.is_file() {
+            let file = identity(&changed.path);
+            self.check_again(|document, checking| document.uri != changed.uri && checking.may_read(&file));
+        }
+    }
+
+    fn check_again(&mut self, is_stale: impl Fn(&Document, &Checking) -> bool) {
+        let stale = self.open.values().filter(|(document, checking)| is_stale(document, checking));
+        for document in Vec::from_iter(stale.map(|open| open.0.clone())) {
+            self.check(document);
+        }
+    }
+
     fn check(&mut self, document: Arc<Document>) {
         let uri = document.uri.as_str().to_owned();
         self.open.remove(&uri);
-        let sender = self.connection.sender.clone();
-        let checking = Checking::start(document.clone(), self.budgets.clone(), move |message| _ = sender.send(message));
+        let checking = Checking::start(document.clone(), self.buffers(), self.budgets.clone());
         self.open.insert(uri, (document, checking));
     }
 }

@@ -25,6 +25,11 @@ impl Document {
         Document { source: Source::new(&path.display().to_string(), text), uri, version, path }
     }
 
+    /// Whether it stands for the file at its path.
+    pub fn is_file(&self) -> bool {
+        self.uri.scheme().is_some_and(|scheme| scheme.as_str().eq_ignore_ascii_case("file"))
+    }
+
     /// The byte at a position. One past the end of its line is that end.
     pub fn offset(&self, Position { line, character }: Position) -> usize {
         let text = self.source.text();

@@ -1,21 +1,24 @@
 //! Checks a document and decides its goals on a thread of its own, and publishes what it finds as it goes.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use lsp_server::{Message, Notification};
+use lsp_server::Notification;
 use lsp_types::notification::{Notification as _, PublishDiagnostics};
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, PublishDiagnosticsParams};
 
 use super::places::{Document, range};
+use super::transport;
 use crate::budget::{Budget, Cancellation, is_interrupted};
 use crate::lang::{Name, Program, Role};
 use crate::prover::{Prover, Verdict, lanes};
 use crate::report::Finding;
-use crate::source::{self, Span};
+use crate::source::{self, Buffers, Span};
 use crate::stack::guarded;
 use crate::syntax::ast::Space;
-use crate::{front, typing};
+use crate::{chyp, front, typing};
 
 /// Each message holds all the verdicts so far, so many quick ones go out together.
 const PAUSE: Duration = Duration::from_millis(50);
@@ -29,6 +32,8 @@ type Outlet = Arc<Mutex<Option<Box<dyn Fn(Vec<Diagnostic>) + Send>>>>;
 pub struct Checking {
     cancellation: Cancellation,
     outlet: Outlet,
+    /// The files that the document imports, once it has been read.
+    imports: Arc<OnceLock<BTreeSet<PathBuf>>>,
 }
 
 fn publish(outlet: &Outlet, diagnostics: Vec<Diagnostic>) {
@@ -38,19 +43,23 @@ fn publish(outlet: &Outlet, diagnostics: Vec<Diagnostic>) {
 }
 
 impl Checking {
-    pub fn start(document: Arc<Document>, budgets: Budgets, send: impl Fn(Message) + Send + 'static) -> Checking {
+    pub fn start(document: Arc<Document>, buffers: Buffers, budgets: Budgets) -> Checking {
         let (uri, version) = (document.uri.clone(), Some(document.version));
         let send = move |diagnostics| {
             let params = PublishDiagnosticsParams { uri: uri.clone(), diagnostics, version };
-            send(Notification::new(PublishDiagnostics::METHOD.into(), params).into());
+            transport::send(Notification::new(PublishDiagnostics::METHOD.into(), params));
         };
-        let checking =
-            Checking { cancellation: Cancellation::default(), outlet: Arc::new(Mutex::new(Some(Box::new(send)))) };
-        let (cancellation, outlet) = (checking.cancellation.clone(), checking.outlet.clone());
+        let outlet: Outlet = Arc::new(Mutex::new(Some(Box::new(send))));
+        let (cancellation, imports) = (Cancellation::default(), Arc::new(OnceLock::new()));
+        let checking = Checking { cancellation: cancellation.clone(), outlet: outlet.clone(), imports: imports.clone() };
         let work = move || {
-            let checked = guarded(|| match front::load(&document.source, &document.path) {
-                Ok(program) => cancellation.watched(|| decide(&document, Arc::new(program), &budgets, &outlet)),
-                Err(error) => publish(&outlet, vec![fault(&document, &error)]),
+            let checked = guarded(|| {
+                let (loaded, read) = buffers.standing_in(|| front::load(&document.source, &document.path));
+                imports.get_or_init(|| read);
+                match loaded {
+                    Ok(program) => cancellation.watched(|| decide(&document, Arc::new(program), &budgets, &outlet)),
+                    Err(error) => publish(&outlet, vec![fault(&document, &error)]),
+                }
             });
             checked.unwrap_or_else(|why| {
                 publish(&outlet, vec![fault(&document, &source::Diagnostic::new(why.to_string()))])
@@ -59,6 +68,11 @@ impl Checking {
         // With no thread there are no diagnostics, and the next edit tries again.
         _ = std::thread::Builder::new().spawn(work);
         checking
+    }
+
+    /// Whether the verdicts may depend on the file with this [identity](source::identity).
+    pub fn may_read(&self, file: &Path) -> bool {
+        self.imports.get().is_none_or(|imports| imports.contains(file))
     }
 
     /// Stops, and takes the diagnostics away.
@@ -99,14 +113,19 @@ fn fault(document: &Document, error: &source::Diagnostic) -> Diagnostic {
     }
 }
 
+/// Where the document names each of its goals.
+fn places(document: &Document) -> rustc_hash::FxHashMap<Name, Span> {
+    if chyp::is_chyp(&document.path) {
+        return chyp::goals(&document.source).into_iter().collect();
+    }
+    let claims = typing::outline(&document.source).into_iter().filter(|item| item.0.space == Space::Claim);
+    claims.map(|(item, _)| (item.name, item.span)).collect()
+}
+
 /// Decides the goals as `aff prove` does.
 fn decide(document: &Document, program: Arc<Program>, budgets: &Budgets, outlet: &Outlet) {
     publish(outlet, Vec::new());
-    let claims = typing::outline(&document.source).into_iter().filter(|item| item.0.space == Space::Claim);
-    let places = rustc_hash::FxHashMap::<Name, Span>::from_iter(claims.map(|(item, _)| (item.name, item.span)));
-    // A Chyp file has no outline.
-    let mentioned =
-        |name: &str| document.source.text().find(&format!(" {name} ")).map(|at| Span::new(at + 1, at + 1 + name.len()));
+    let places = places(document);
     let goals = Vec::from_iter(program.with_role(Role::Goal));
     // The verdicts so far, and how many of them have been sent.
     let (mut provers, found) = (Vec::new(), Mutex::new((Vec::new(), 0)));
@@ -134,7 +153,7 @@ fn decide(document: &Document, program: Arc<Program>, budgets: &Budgets, outlet:
                 _ => DiagnosticSeverity::WARNING,
             };
             if !program[goal].is_imported() {
-                let span = places.get(&program[goal].name).copied().or_else(|| mentioned(&program[goal].name));
+                let span = places.get(&program[goal].name).copied();
                 let verdict =
                     diagnostic(document, span.unwrap_or_default(), severity, finding.text(prover.theory(), None));
                 found.lock().unwrap_or_else(PoisonError::into_inner).0.push(verdict);

@@ -1,5 +1,6 @@
 //! Input text, places in it, and errors that point at those places.
 
+mod buffers;
 mod diagnostic;
 mod excerpt;
 pub mod limits;
@@ -8,9 +9,10 @@ mod scope;
 mod text;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use buffers::Buffers;
 pub use diagnostic::{Diagnostic, suggest};
 pub use opened::was_read;
 pub use scope::{Ambiguous, FileId, Scopes};
@@ -58,6 +60,9 @@ impl Source {
 
     /// Like [`Source::read`], with another limit on the size.
     pub fn read_up_to(path: &Path, limit: usize) -> Result<Source, Diagnostic> {
+        if let Some(source) = buffers::open(path) {
+            return Ok(source);
+        }
         let piped = path == Path::new("-");
         let name = if piped { "<stdin>".to_owned() } else { path.display().to_string() };
         let unreadable = |why: std::io::Error| Diagnostic::new(format!("cannot read {name}: {why}"));
@@ -96,9 +101,10 @@ impl Source {
     }
 }
 
-/// One path for a file, however it is reached.
-pub fn identity(path: &std::path::Path) -> std::path::PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+/// One path for a file, however it is reached, and even if only its folder exists yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
 #[cfg(test)]

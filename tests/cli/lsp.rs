@@ -6,7 +6,7 @@ use std::process::{Child, ChildStdout};
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
-use super::{Folder, command};
+use super::{Folder, aff, command};
 
 struct Editor {
     server: Child,
@@ -17,15 +17,23 @@ struct Editor {
 
 impl Editor {
     fn open(folder: &Folder, text: &str) -> Editor {
+        Editor::open_as(folder, "my%20file.aff", text)
+    }
+
+    fn open_as(folder: &Folder, name: &str, text: &str) -> Editor {
         let mut server = command(&["lsp", "--timeout", "600"]).spawn().unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
-        let uri = format!("file://{}/my%20file.aff", folder.0.path().display());
+        let uri = format!("file://{}/{name}", folder.0.path().display());
         let mut editor = Editor { server, replies, uri, version: 0 };
         assert_eq!(editor.ask("initialize", json!({ "capabilities": {} }))["capabilities"]["hoverProvider"], true);
         editor.tell("initialized", json!({}));
-        let document = json!({ "uri": editor.uri, "languageId": "aff", "version": 0, "text": text });
-        editor.tell("textDocument/didOpen", json!({ "textDocument": document }));
+        editor.show(&editor.uri.clone(), text);
         editor
+    }
+
+    fn show(&mut self, uri: &str, text: &str) {
+        let document = json!({ "uri": uri, "languageId": "aff", "version": 0, "text": text });
+        self.tell("textDocument/didOpen", json!({ "textDocument": document }));
     }
 
     fn tell(&mut self, method: &str, params: Value) {
@@ -58,11 +66,16 @@ impl Editor {
 
     /// The diagnostics of the latest version, once there are so many.
     fn diagnostics(&mut self, count: usize) -> Value {
-        let version = self.version;
+        let (version, uri) = (self.version, self.uri.clone());
         let is_ready = |it: &Value| {
-            it["params"]["version"] == version && it["params"]["diagnostics"].as_array().unwrap().len() == count
+            it["params"]["uri"] == uri && it["params"]["version"] == version && it["params"]["diagnostics"].as_array().unwrap().len() == count
         };
         self.wait(is_ready)["params"]["diagnostics"].take()
+    }
+
+    /// The first line of the next lone diagnostic.
+    fn verdict(&mut self) -> String {
+        self.diagnostics(1)[0]["message"].as_str().unwrap().lines().next().unwrap().into()
     }
 
     fn close(mut self) {
@@ -134,4 +147,84 @@ fn hovers_and_definitions_know_variables_and_items() {
     assert_eq!(editor.at("definition", 99, 99), Value::Null);
     assert_eq!(editor.ask("textDocument/rename", json!({})), Value::Null);
     editor.close();
+}
+
+#[test]
+fn an_open_import_is_read_from_the_editor() {
+    let aff = ["atom S op p : S -> S\n", "axiom idle : S -> S { p } = { id }", "import \"lib.aff\"", "import \"mid.aff\" goal g : S -> S { p } = { id }"];
+    let chyp = ["gen p : 1 -> 1\n", "rule idle : p = id", "import lib", "import mid theorem g : p = id"];
+    for (extension, [ops, axiom, middle, main]) in [("aff", aff), ("chyp", chyp)] {
+        let [lib, mid, name] = ["lib", "mid", "main"].map(|stem| format!("{stem}.{extension}"));
+        let folder = Folder::with(&[(&lib, &format!("{ops}{axiom}")), (&mid, middle)]);
+        let mut editor = Editor::open_as(&folder, &name, main);
+        assert_eq!(editor.verdict(), "g: proved");
+
+        let uri = editor.uri.replace(&name, &lib);
+        editor.show(&uri, ops);
+        assert_eq!(editor.verdict(), "g: refuted");
+        for (version, text, verdict) in [(1, &*format!("{ops}{axiom}"), "g: proved"), (2, ops, "g: refuted")] {
+            let document = json!({ "uri": uri, "version": version });
+            let change = json!({ "textDocument": document, "contentChanges": [{ "text": text }] });
+            editor.tell("textDocument/didChange", change);
+            assert_eq!(editor.verdict(), verdict);
+        }
+        editor.tell("textDocument/didClose", json!({ "textDocument": { "uri": uri } }));
+        assert_eq!(editor.verdict(), "g: proved");
+
+        // An old revision is not the file.
+        editor.show(&uri.replace("file://", "git:"), ops);
+        editor.edit(main);
+        assert_eq!(editor.verdict(), "g: proved");
+        editor.close();
+    }
+}
+
+#[test]
+fn an_import_need_not_have_been_saved() {
+    let folder = Folder::with(&[]);
+    let mut editor = Editor::open(&folder, "import \"./new.aff\"\rgoal g : I -> I { p } = { p }");
+    assert!(editor.verdict().starts_with("cannot read"));
+    editor.show(&editor.uri.replace("my%20file", "new"), "total op p : I -> I");
+    assert_eq!(editor.diagnostics(1)[0]["range"]["start"], json!({ "line": 1, "character": 5 }));
+    assert!(editor.at("hover", 1, 18)["contents"]["value"].as_str().unwrap().contains("total op p"));
+    editor.close();
+}
+
+#[test]
+fn a_chyp_verdict_stands_at_the_name_of_its_goal() {
+    let text = format!("{}rewrite -ff: f = f ; f by -ff\nlemma f: f = f", include_str!("../faults/verdict_place.chyp"));
+    let mut editor = Editor::open_as(&folder(), "a.chyp", &text);
+    let verdicts = editor.diagnostics(4);
+    for (at, (line, character)) in [(3, 8), (5, 8), (6, 9), (7, 6)].into_iter().enumerate() {
+        assert_eq!(verdicts[at]["range"]["start"], json!({ "line": line, "character": character }));
+    }
+    editor.close();
+}
+
+/// The exit status after these messages, and the id and the error code of each reply.
+fn replies(messages: &[&str]) -> (i32, Value) {
+    let framed = messages.iter().map(|body| format!("Content-Length: {}\r\n\r\n{body}", body.len()));
+    let ran = aff(&["lsp"], String::from_iter(framed));
+    let bodies = ran.stdout.split("Content-Length: ").skip(1).map(|reply| reply.split_once("\r\n\r\n").unwrap().1);
+    let replies = bodies.map(|body| serde_json::from_str::<Value>(body).unwrap());
+    (ran.status, replies.map(|reply| json!([reply["id"], reply["error"]["code"]])).collect())
+}
+
+#[test]
+fn the_protocol_is_kept_whatever_the_editor_sends() {
+    let start = r#"{"id": 1, "method": "initialize", "params": {"capabilities": {}}}"#;
+    let hover = r#"{"id": 2, "method": "textDocument/hover"}"#;
+    let (shutdown, exit) = (r#"{"id": 3, "method": "shutdown"}"#, r#"{"method": "exit"}"#);
+    assert_eq!(replies(&[exit]), (1, json!([])));
+    assert_eq!(replies(&[start, exit, shutdown]), (1, json!([[1, null]])));
+    assert_eq!(
+        replies(&[hover, start, start, hover, shutdown, hover, shutdown, exit]),
+        (0, json!([[2, -32002], [1, null], [1, -32600], [2, -32602], [3, null], [2, -32600], [3, -32600]]))
+    );
+    assert_eq!(
+        replies(&[start, "{not JSON", "[]", r#"{"id": 4, "method": 5}"#, shutdown, exit]),
+        (0, json!([[1, null], [null, -32700], [null, -32600], [4, -32600], [3, null]]))
+    );
+    let ran = aff(&["lsp"], "Content-Length: 99999999999999\r\n\r\n{}");
+    assert!(ran.status == 2 && ran.stderr.contains("ends inside a message"), "{ran:?}");
 }
