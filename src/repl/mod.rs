@@ -1,5 +1,6 @@
 //! What `aff repl` remembers and how it reads. Its commands are in `cli`, beside those that they reuse.
 
+mod assumptions;
 mod completion;
 mod derivation;
 mod places;

@@ -7,7 +7,7 @@ use crate::lang::{ClaimId, Name, Primitive, Program, Role};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::ast::{Item, Space};
 use crate::syntax::{Parser, Symbols};
-use crate::typing;
+use crate::typing::{self, Meanings};
 
 /// What errors call typed text.
 const TYPED: &str = "<input>";
@@ -127,9 +127,20 @@ impl Workspace {
     /// The program with some more items, which are not kept.
     pub fn with(&self, text: &str) -> Result<Program, Diagnostic> {
         let extra = Source::new(TYPED, text);
-        let typed = self.declarations.iter().map(|typed| &typed.source).chain([&extra]);
+        typing::load_together(self.parts(self.declarations.iter().map(|typed| &typed.source).chain([&extra])))
+    }
+
+    /// What its names mean, with the typed items counted as those of the file `home`.
+    pub(super) fn meanings(&self, home: &Path) -> Result<Meanings, Diagnostic> {
+        let moved = |typed: &Declaration| Source::new(&home.display().to_string(), typed.source.text());
+        let typed = Vec::from_iter(self.declarations.iter().map(moved));
+        Meanings::of(self.parts(typed.iter()))
+    }
+
+    /// The loaded file and some typed texts, each with the path from which its imports are looked for.
+    fn parts<'a>(&'a self, typed: impl Iterator<Item = &'a Source>) -> impl Iterator<Item = (&'a Source, &'a Path)> {
         let file = self.file.iter().map(|(path, source)| (source, path.as_path()));
-        typing::load_together(file.chain(typed.map(|source| (source, Path::new(TYPED)))))
+        file.chain(typed.map(|source| (source, Path::new(TYPED))))
     }
 
     pub fn program(&self) -> &Arc<Program> {

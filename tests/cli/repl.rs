@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{Ran, aff};
+use crate::{Folder, Ran, aff, command, finish};
 
 const THEORY: &str = "atom S
 op f : S -> S
@@ -193,5 +193,57 @@ fn a_file_that_cannot_take_the_goal_is_untouched() {
         let ran = repl(&format!("{THEORY}pick comm\napply 1\nsave saved {}\nlist", text(&path)));
         assert!(ran.stderr.contains('×') && !ran.stdout.contains("saved"), "{ran:?}");
         assert_eq!(std::fs::read(&path).unwrap(), old);
+    }
+}
+
+/// Saves the goal `saved` to `to.aff`, in a folder with `lib.aff`. Gives what the REPL did, and whether the file changed.
+fn save_into(target: &str, typed: &str) -> (Ran, bool) {
+    let lib = "atom S\nop f : S -> S\nproc twice(s: S) { s = f(f(s)) }\ndef turn : S * S -> S * S { swap }\n";
+    let folder = Folder::with(&[("lib.aff", lib), ("to.aff", target)]);
+    let ran = finish(command(&["repl"]).current_dir(&folder.0), format!("{typed}\nsave saved to.aff\n"));
+    (ran, std::fs::read_to_string(folder.0.path().join("to.aff")).unwrap() != target)
+}
+
+#[test]
+fn a_save_that_changes_a_meaning_is_refused() {
+    const ANY: &str = "pick : I -> I { id }";
+    let old = "import \"lib.aff\"\ngoal old (s: S) { s = f(s) } = { skip }\n";
+    let cases = [
+        ("import \"lib.aff\"\nproc f(s: S) { skip }", "load lib.aff\npick twice", "`f` would not mean"),
+        ("proc twice(s: S) { skip }\nimport \"lib.aff\"", "load lib.aff\npick twice", "`twice` would not mean"),
+        ("type T = bit\n  * bit\n", &format!("type T = bit\n{ANY}"), "`T` would not mean"),
+        ("", "load lib.aff\nproc swap(a: S, b: S) { skip }\npick turn", "`swap` would not mean"),
+        ("type Nat = bit", "pick : Nat -> Nat { id }", "`Nat` would not mean"),
+        (old, &format!("proc f<X>(s: X) {{ skip }}\n{ANY}"), "change what `f` means"),
+        (old, &format!("load to.aff\nproc f(s: S) {{ skip }}\n{ANY}"), "change what `f` means"),
+        (
+            "goal old : bit * bit -> bit * bit { swap } = { id }",
+            &format!("proc swap(a: bit, b: bit) {{ skip }}\n{ANY}"),
+            "change what `swap` means",
+        ),
+        (old, &format!("load lib.aff\naxiom idle : S -> S {{ f }} = {{ id }}\n{ANY}"), "assume the axiom `idle`"),
+        (old, &format!("load to.aff\naxiom idle : S -> S {{ f }} = {{ id }}\n{ANY}"), "assume the axiom `idle`"),
+        (old, &format!("import probability\n{ANY}"), "assume `import probability`"),
+        (old, &format!("total op absurd : I -> mu X. X\n{ANY}"), "a total op `absurd` exists"),
+        (old, &format!("load lib.aff\ntotal op some : I -> S\n{ANY}"), "a total op `some` exists"),
+        ("goal open : I -> I { g } = { id }", &format!("def g : I -> I {{ id }}\n{ANY}"), "does not type-check"),
+    ];
+    for (target, typed, why) in cases {
+        let (ran, is_changed) = save_into(target, typed);
+        assert!(!is_changed && ran.stderr.contains(why) && !ran.stdout.contains("proved"), "{typed}: {ran:?}");
+    }
+}
+
+#[test]
+fn a_save_that_only_adds_is_made() {
+    let old = "import \"lib.aff\"\rgoal old<A>(s: S, a: A) { s = f(s) } = { skip }\r";
+    let cases = [
+        (old, "load lib.aff\natom A\nop s : S -> A\ntotal op test : S -> S * bit * A\npick twice"),
+        (old, "load lib.aff\ngoal old : I -> I { id } = { id }\npick twice"),
+        ("import \"lib.aff\"", "load lib.aff\naxiom idle : S -> S { f } = { id }\npick twice\napply idle"),
+    ];
+    for (target, typed) in cases {
+        let (ran, is_changed) = save_into(target, typed);
+        assert!(is_changed && ran.stdout.ends_with("saved: proved\nsaved to to.aff\n"), "{typed}: {ran:?}");
     }
 }

@@ -210,7 +210,10 @@ impl Repl {
             names.retain(|lemma| *lemma != name);
             names.push(name);
         }
-        let text = file.map(|path| appended(&workspace, path, &names)).transpose()?;
+        if let Some(path) = file {
+            options.spare(&[path.to_owned()])?;
+            appended(&workspace, path, &names)?;
+        }
         print(goals.join("\n"))?;
         // The lemmas come first, and their verdicts are no news.
         let mut verdicts = 0..;
@@ -220,7 +223,9 @@ impl Repl {
         if budget::is_interrupted() {
             return Err(Diagnostic::new("interrupted").into());
         }
-        if let Some((path, text)) = file.zip(text) {
+        if let Some(path) = file {
+            // The file may have been edited during the proof.
+            let text = appended(&workspace, path, &names)?;
             write_source(path, text.as_bytes())?;
             print(format_args!("saved to {}", path.display()))?;
             workspace = workspace.after_writing(path)?;
