@@ -118,9 +118,10 @@ impl<'a> Parser<'a> {
             None => 0,
             Some(first) if starts_name(first) => run(|letter| letter == '.' || unicode_ident::is_xid_continue(letter)),
             Some('0'..='9') => run(|letter| letter.is_ascii_digit()),
-            Some('"') => {
-                rest[1..].find(['"', '\r', '\n']).filter(|&end| rest[1 + end..].starts_with('"')).map_or(1, |end| end + 2)
-            }
+            Some('"') => rest[1..]
+                .find(['"', '\r', '\n'])
+                .filter(|&end| rest[1 + end..].starts_with('"'))
+                .map_or(1, |end| end + 2),
             Some('-' | '=' | '<' | '~') if ["->", "==", "<=", "~>"].iter().any(|mark| rest.starts_with(mark)) => 2,
             Some(first) => first.len_utf8(),
         };

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use clap::ValueEnum;
 
 use super::limits::Limits;
-use super::{Outcome, Status, find, load_for, subject, write_file};
+use super::picture::write_picture;
+use super::{Outcome, find, load_for, subject};
 use crate::draw::{Direction, Engine, Format, Options, Procedures, render};
 use crate::source::Diagnostic;
 
@@ -71,16 +72,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     }
     let mut target = find(&program, name)?;
     if arguments.egraph {
-        write_file(output, &super::egraph::draw(&program, target, &arguments.limits, format)?)?;
-        return Ok(Status::Success);
+        return write_picture(output, super::egraph::draw(&program, target, &arguments.limits.budget(), format));
     } else if arguments.simplify {
         let simplified = super::simplify::simplified(&program, name, &arguments.limits)?;
         crate::typing::extend(Arc::make_mut(&mut program), &simplified.text)?;
         target = find(&program, &simplified.name)?;
     }
-    let bytes = render(&program, target, &options, arguments.layout, format);
-    write_file(output, &bytes.map_err(|error| Diagnostic::new(error.to_string()))?)?;
-    Ok(Status::Success)
+    let options = Options { budget: arguments.limits.budget(), ..options };
+    write_picture(output, render(&program, target, &options, arguments.layout, format))
 }
 
 /// The format that a file's extension names; dot if it has none.

@@ -15,6 +15,7 @@ mod jobs;
 mod limits;
 mod lsp;
 mod output;
+mod picture;
 mod progress;
 mod prove;
 mod repl;

@@ -7,7 +7,9 @@ use std::time::Duration;
 use clap::ValueEnum;
 
 use super::limits::Limits;
-use super::{Failure, Outcome, Status, make_folder, print_beside_files, write_file};
+use super::picture::write_picture;
+use super::{Failure, Outcome, Status, make_folder, print_beside_files};
+use crate::budget::Budget;
 use crate::checker::Certificate;
 use crate::diagram::Theory;
 use crate::draw::{Format, Options, chain};
@@ -16,12 +18,12 @@ use crate::prover::{Prover, Verdict};
 use crate::report::{Finding, Line, Tally, chains, explanation, walk};
 use crate::source::Diagnostic;
 
-/// Proves a goal, and hands its proof to `show`. With no proof, it says why.
+/// Proves a goal, and hands its proof to `show`, with what is left of its budget. With no proof, it says why.
 fn with_proof(
     program: &Arc<Program>,
     name: &str,
     limits: &Limits,
-    show: impl FnOnce(&Theory, ClaimId, &Certificate) -> Result<(), Failure>,
+    show: impl FnOnce(&Theory, ClaimId, &Certificate, Budget) -> Outcome,
 ) -> Outcome {
     let goals = || program.with_role(Role::Goal);
     let Some(goal) = goals().find(|&goal| &*program[goal].name == name) else {
@@ -29,11 +31,13 @@ fn with_proof(
         return Err(error.suggesting(name, goals().map(|goal| &*program[goal].name)).into());
     };
     let mut prover = Prover::new(program.clone());
-    let mut verdict = prover.decide(goal, &limits.budget());
+    let mut budget = limits.budget();
+    let mut verdict = prover.decide(goal, &budget);
     // A proof that stands alone shows more, so the earlier goals are a last resort.
     if matches!(verdict, Ok(Verdict::Unknown(..))) && goals().next() != Some(goal) {
         for next in goals().take_while(|&next| next <= goal) {
-            verdict = prover.decide(next, &limits.budget());
+            budget = limits.budget();
+            verdict = prover.decide(next, &budget);
         }
     }
     let (finding, theory) = (Finding::new(&mut prover, goal, verdict, Duration::ZERO), prover.theory());
@@ -43,7 +47,7 @@ fn with_proof(
         Failure::from(Diagnostic::new(format!("there is no proof to draw\n{}", finding.text(theory, None)))).report();
         return Ok(tally.into());
     };
-    show(theory, goal, proof).map(|()| Status::Success)
+    show(theory, goal, proof, budget)
 }
 
 /// Writes the proof of a goal as one figure.
@@ -55,9 +59,9 @@ pub(super) fn figure(
     format: Format,
     options: &Options,
 ) -> Outcome {
-    with_proof(program, name, limits, |theory, goal, proof| {
-        let bytes = chains(theory, goal, proof, options).and_then(|chains| chain::render(&chains, format));
-        write_file(output, &bytes.map_err(|error| Diagnostic::new(error.to_string()))?)
+    with_proof(program, name, limits, |theory, goal, proof, budget| {
+        let chains = chains(theory, goal, proof, &Options { budget, ..options.clone() });
+        write_picture(output, chains.and_then(|chains| chain::render(&chains, format, &budget)))
     })
 }
 
@@ -70,20 +74,28 @@ pub(super) fn draw(
     format: Format,
     options: &Options,
 ) -> Outcome {
-    with_proof(program, name, limits, |theory, goal, proof| {
-        each_step(theory, &walk(theory, goal, proof, true), folder, format, options)
+    with_proof(program, name, limits, |theory, goal, proof, budget| {
+        each_step(theory, &walk(theory, goal, proof, true), folder, format, &Options { budget, ..options.clone() })
     })
 }
 
-fn each_step(theory: &Theory, lines: &[Line], folder: &Path, format: Format, options: &Options) -> Result<(), Failure> {
+fn each_step(theory: &Theory, lines: &[Line], folder: &Path, format: Format, options: &Options) -> Outcome {
     make_folder(folder)?;
     let extension = format.to_possible_value().map(|value| value.get_name().to_string()).unwrap_or_default();
     for (number, line) in (1..).zip(lines) {
         let mut label = String::new();
-        if let Some(picture) = line.frames[0].as_ref().and_then(|frame| frame.picture(theory, options)) {
+        let picture = line.frames[0].as_ref().and_then(|frame| frame.picture(theory, options));
+        // A frame that is too large has no picture and is passed over, but a limit ends the work.
+        let bytes = match options.budget.check() {
+            Ok(()) => picture.map(|picture| picture.render(format, &options.budget)),
+            Err(limit) => Some(Err(limit.into())),
+        };
+        if let Some(bytes) = bytes {
             label = format!("{number:03}.{extension}");
-            let bytes = picture.render(format).map_err(|error| Diagnostic::new(error.to_string()))?;
-            write_file(&folder.join(&label), &bytes)?;
+            match write_picture(&folder.join(&label), bytes)? {
+                Status::Success => {}
+                stopped => return Ok(stopped),
+            }
         }
         for row in explanation(std::slice::from_ref(line)) {
             print_beside_files(format_args!(
@@ -93,5 +105,5 @@ fn each_step(theory: &Theory, lines: &[Line], folder: &Path, format: Format, opt
             ))?;
         }
     }
-    Ok(())
+    Ok(Status::Success)
 }

@@ -4,6 +4,7 @@ use super::latex::prose;
 use super::scene::{Font, Label, Scene, Shape, at};
 use super::tikz::{PREAMBLE, Styles};
 use super::{DrawError, Format, Picture};
+use crate::budget::{Budget, Exhausted};
 use crate::text::wrapped;
 
 /// The width of a figure that TeX does not break, in points.
@@ -21,23 +22,25 @@ pub struct Chain {
 }
 
 /// The contents of a file that shows these chains.
-pub fn render(chains: &[Chain], format: Format) -> Result<Vec<u8>, DrawError> {
+pub fn render(chains: &[Chain], format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
     match format {
-        Format::Tikzpicture => Ok(latex(chains).into_bytes()),
-        Format::Tikz => {
-            Ok(format!("{PREAMBLE}\\pagestyle{{empty}}\n\\begin{{document}}\n{}\\end{{document}}\n", latex(chains))
-                .into_bytes())
-        }
-        _ => picture(chains).render(format),
+        Format::Tikzpicture => Ok(latex(chains, budget)?.into_bytes()),
+        Format::Tikz => Ok(format!(
+            "{PREAMBLE}\\pagestyle{{empty}}\n\\begin{{document}}\n{}\\end{{document}}\n",
+            latex(chains, budget)?
+        )
+        .into_bytes()),
+        _ => picture(chains, budget)?.render(format, budget),
     }
 }
 
 /// TeX breaks the lines, before an `=`.
-fn latex(chains: &[Chain]) -> String {
+fn latex(chains: &[Chain], budget: &Budget) -> Result<String, Exhausted> {
     let (mut styles, mut body) = (Styles::default(), String::new());
     for Chain { heading, links } in chains {
         body.extend(heading.iter().map(|heading| format!("{}\\par\\nopagebreak\\smallskip\n", prose(heading))));
         for (at, (law, picture)) in links.iter().enumerate() {
+            budget.check()?;
             let law = Vec::from_iter(wrapped(law, LAW).iter().map(|line| prose(line))).join("\\\\{}");
             let (fit, commands) = styles.picture(picture, if at > 0 { "\\linewidth-\\affroom" } else { "\\linewidth" });
             body.extend((at > 0).then(|| format!("\\affstep{{{law}}}%\n")));
@@ -45,17 +48,17 @@ fn latex(chains: &[Chain]) -> String {
         }
         body += "\\par\\bigskip\n";
     }
-    format!(
+    Ok(format!(
         "\\begingroup\\footnotesize\\raggedright\\lineskip=2ex\n\
          \\tikzset{{aff/.style={{\n{}  baseline={{([yshift=-.5ex]current bounding box.center)}}}}}}\n\
          \\def\\affstep#1{{\\hskip.3em\\allowbreak\n  \
          \\sbox0{{$\\stackrel{{\\mbox{{\\tiny\\shortstack{{#1\\strut}}}}}}{{=}}$\\kern.3em}}\\xdef\\affroom{{\\the\\wd0}}\\usebox0\\nobreak}}\n\
          {body}\\endgroup\n",
         styles.definitions()
-    )
+    ))
 }
 
-fn picture(chains: &[Chain]) -> Picture {
+fn picture(chains: &[Chain], budget: &Budget) -> Result<Picture, Exhausted> {
     let (mut whole, mut top) = (Scene::default(), 0.0);
     let text = |text: &str, font, centre| {
         let label = Label::new(text, font);
@@ -70,6 +73,7 @@ fn picture(chains: &[Chain]) -> Picture {
         // Each line is built around its middle.
         let mut lines = vec![(Scene::default(), 0.0, 0.0_f64)];
         for (position, (law, picture)) in links.iter().enumerate() {
+            budget.check()?;
             let law = wrapped(law, LAW);
             let widest = law.iter().map(|line| Label::new(line, Font::Title).width()).fold(18.0, f64::max);
             let sign = if position > 0 { widest + GAP } else { 0.0 };
@@ -92,5 +96,5 @@ fn picture(chains: &[Chain]) -> Picture {
         }
         top += GAP;
     }
-    Picture { size: whole.crop(8.0), scene: whole }
+    Ok(Picture { size: whole.crop(8.0), scene: whole })
 }

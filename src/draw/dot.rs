@@ -3,12 +3,12 @@
 //! Graphviz's own layouts reorder ports and route wires across clusters, so every position is given, and the graph asks
 //! for the engine `nop2`, which keeps them.
 
-use graphviz_rust::cmd::CommandArg;
 use graphviz_rust::dot_structures::{Attribute, Edge, EdgeTy, Graph, GraphAttributes, Id, Node, NodeId, Stmt, Vertex};
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
-use super::scene::{Form, Pen, Point, Shape, number};
+use super::scene::{Form, Label, Pen, Point, Shape, number};
 use super::{DrawError, Format, Picture};
+use crate::budget::Budget;
 
 /// Old versions of Graphviz read no string over 16 kB, so a long wire is several edges.
 const CURVES_PER_EDGE: usize = 200;
@@ -50,12 +50,9 @@ impl Picture {
     fn node(&self, shape: &Shape) -> Vec<Attribute> {
         let mut list = Vec::new();
         if let Some(label) = &shape.label {
-            list.push(if label.font.is_italic() && !label.text.is_empty() {
+            list.push(if label.font.is_italic() && !label.text.trim().is_empty() {
                 // An italic font name would make Graphviz fall back to a wider face.
-                Attribute(
-                    Id::Plain("label".into()),
-                    Id::Html(format!("<<I>{}</I>>", label.markup().replace('\\', "\\\\"))),
-                )
+                Attribute(Id::Plain("label".into()), Id::Html(format!("<<I>{}</I>>", html(label))))
             } else {
                 attribute("label", &label.text)
             });
@@ -90,38 +87,30 @@ impl Picture {
     }
 
     /// Runs Graphviz for PNG or PDF.
-    pub(super) fn through_graphviz(&self, format: &'static str) -> Result<Vec<u8>, DrawError> {
+    pub(super) fn through_graphviz(&self, format: &'static str, budget: &Budget) -> Result<Vec<u8>, DrawError> {
         let mut arguments = Vec::new();
         if format == "png" {
             let Point { x, y } = self.size;
             let scale = (MAX_PIXELS / (x * y)).sqrt().min(MAX_SIDE / x.max(y)).min(2.0);
             arguments.push(format!("-Gdpi={}", number(72.0 * scale)));
         }
-        run_graphviz(self.dot(), format, arguments)
+        run_graphviz(&self.dot(), format, &arguments, budget)
     }
 }
 
 /// The contents of a file for a graph that has no coordinates.
-pub(super) fn laid_out_by_graphviz(dot: String, format: Format) -> Result<Vec<u8>, DrawError> {
+pub(super) fn laid_out_by_graphviz(dot: String, format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
     match format {
         Format::Dot => Ok(dot.into_bytes()),
         Format::Tikz | Format::Tikzpicture => Err(DrawError::GraphAsTikz),
-        Format::Svg => run_graphviz(dot, "svg", Vec::new()),
-        Format::Pdf => run_graphviz(dot, "pdf", Vec::new()),
-        Format::Png => run_graphviz(dot, "png", vec!["-Gsize=60,60".into()]),
+        Format::Svg => run_graphviz(&dot, "svg", &[], budget),
+        Format::Pdf => run_graphviz(&dot, "pdf", &[], budget),
+        Format::Png => run_graphviz(&dot, "png", &["-Gsize=60,60".into()], budget),
     }
 }
 
-fn run_graphviz(dot: String, format: &'static str, mut arguments: Vec<String>) -> Result<Vec<u8>, DrawError> {
-    arguments.push(format!("-T{format}"));
-    let arguments = arguments.into_iter().map(CommandArg::Custom).collect();
-    let mut bytes = graphviz_rust::exec_dot(dot, arguments).map_err(|error| {
-        // The error of a missing temporary directory is also `NotFound`, but has no code of its own.
-        match (error.kind(), error.raw_os_error()) {
-            (std::io::ErrorKind::NotFound, Some(_)) => DrawError::NoGraphviz(format),
-            _ => DrawError::Graphviz(error.to_string().trim().into()),
-        }
-    })?;
+fn run_graphviz(dot: &str, format: &'static str, arguments: &[String], budget: &Budget) -> Result<Vec<u8>, DrawError> {
+    let mut bytes = super::graphviz::run(dot, format, arguments, budget)?;
     if format == "pdf" {
         undate(&mut bytes);
     }
@@ -148,6 +137,11 @@ fn pen(pen: Pen) -> Vec<Attribute> {
 
 pub(super) fn attributes<const N: usize>(pairs: [(&str, &str); N]) -> Vec<Attribute> {
     pairs.into_iter().map(|(key, value)| attribute(key, value)).collect()
+}
+
+/// A text for inside an HTML-like label. Graphviz loses one that is only `]`, and then cannot parse the label.
+pub(super) fn html(label: &Label) -> String {
+    label.markup().replace('\\', "\\\\").replace(']', "&#93;")
 }
 
 /// The printer escapes nothing, and Graphviz reads both backslash codes and HTML entities in a string.

@@ -6,6 +6,7 @@ use graphviz_rust::printer::{DotPrinter, PrinterContext};
 use super::dot::{attribute, attributes, laid_out_by_graphviz};
 use super::scene::Colour;
 use super::{DrawError, Format, MAX_FIGURES};
+use crate::budget::Budget;
 use crate::diagram::Theory;
 use crate::prover::{Class, Member};
 use crate::readback::{OneLine, wire_names};
@@ -16,11 +17,17 @@ const LABEL: usize = 90;
 const CHILDREN: usize = 12;
 
 /// The contents of a file that shows these classes. `roots` are the names of the diagrams that they began with.
-pub fn egraph(theory: &Theory, classes: &[Class], roots: &[&str], format: Format) -> Result<Vec<u8>, DrawError> {
+pub fn egraph(
+    theory: &Theory,
+    classes: &[Class],
+    roots: &[&str],
+    format: Format,
+    budget: &Budget,
+) -> Result<Vec<u8>, DrawError> {
     if classes.iter().map(|class| class.members.len()).sum::<usize>() > MAX_FIGURES / 10 {
         return Err(DrawError::LargeEGraph);
     }
-    laid_out_by_graphviz(dot(theory, classes, roots), format)
+    laid_out_by_graphviz(dot(theory, classes, roots), format, budget)
 }
 
 fn dot(theory: &Theory, classes: &[Class], roots: &[&str]) -> String {
@@ -29,7 +36,8 @@ fn dot(theory: &Theory, classes: &[Class], roots: &[&str]) -> String {
     let graph = attributes([("compound", "true"), ("rankdir", "LR"), ("ranksep", "1.2"), ("nodesep", "0.1"), font]);
     let node =
         attributes([("shape", "box"), ("style", "filled,rounded"), ("fillcolor", "white"), ("height", "0.3"), font]);
-    let edge = attributes([("color", &*Colour::FAINT.to_string()), ("arrowsize", "0.6"), ("tailport", "e")]);
+    // A `tailport` would look tidier, but together with `lhead` it makes Graphviz abort.
+    let edge = attributes([("color", &*Colour::FAINT.to_string()), ("arrowsize", "0.6")]);
     let defaults = [GraphAttributes::Graph(graph), GraphAttributes::Node(node), GraphAttributes::Edge(edge)];
     let (mut stmts, mut edges) = (Vec::from(defaults.map(Stmt::GAttribute)), Vec::new());
     for (at, class) in classes.iter().enumerate() {

@@ -6,7 +6,7 @@ use graphviz_rust::dot_structures::{
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 use rustc_hash::FxHashMap;
 
-use super::dot::{attribute, attributes};
+use super::dot::{attribute, attributes, html};
 use super::net::{Figure, Net, NetPart};
 use super::scene::{Colour, Font, Label};
 use super::{Direction, Ends, identifier};
@@ -189,7 +189,7 @@ impl Writer {
                 .then(|| format!("<TD><TABLE BORDER=\"0\" CELLSPACING=\"0\" CELLPADDING=\"0\">{cells}</TABLE></TD>"))
         };
         // Graphviz refuses a `FONT` with nothing in it.
-        let text = Some(label.markup().replace('\\', "\\\\")).filter(|text| !text.trim().is_empty());
+        let text = Some(html(label)).filter(|text| !text.trim().is_empty());
         let text = text.map(|text| format!("<FONT COLOR=\"{}\">{text}</FONT>", label.colour)).unwrap_or_default();
         let mut cells = [side('i', ins), Some(format!("<TD>{text}</TD>")), side('o', outs)];
         if self.direction == Direction::Up {

@@ -23,26 +23,30 @@ pub fn maths(text: &str, face: &str, lowers: bool) -> String {
     tex.trim_end().into()
 }
 
-/// One character that is no part of a word. `pdflatex` has only Latin and Greek, so other scripts are transliterated.
+/// The Latin letters that LaTeX's default fonts lack, and two ligatures that they show as plain letters.
+const MISSING: &str = "ÐðÞþĄąĐđĘęĦħĮįĲĳĸĿŀŉŊŋŦŧŲų";
+
+/// One character that is no part of a word. No two look the same.
 fn sign(letter: char) -> String {
     match letter {
         '#' | '$' | '%' | '&' | '{' | '}' => format!("\\{letter}"),
         '^' | '~' | '`' => format!("\\mbox{{\\{letter}{{}}}}"),
         '\\' => "\\backslash ".into(),
         '"' => "{''}".into(),
-        '\'' | '’' | '′' => "{'}".into(),
+        '\'' => "{'}".into(),
+        '’' => "\\mbox{'}".into(),
         ' ' => "\\,".into(),
         '!'..='~' => letter.into(),
-        // LaTeX's default fonts lack eth and thorn.
-        'À'..='ÿ' if letter.is_alphabetic() && !"ÐðÞþ".contains(letter) => {
-            format!("\\mbox{{\\itshape {letter}}}")
-        }
-        _ => command_for(letter).map(|command| format!("\\{command} ")).unwrap_or_else(|| {
-            let ascii = deunicode::deunicode_char(letter).filter(|it| it.is_ascii() && !it.contains(char::is_control));
-            let spelt = ascii.map_or_else(|| format!("U+{:04X}", letter as u32), |text| text.trim().into());
-            format!("{{{}}}", maths(&spelt, "mathit", false))
-        }),
+        'À'..='ž' if letter.is_alphabetic() && !MISSING.contains(letter) => format!("\\mbox{{\\itshape {letter}}}"),
+        _ => command_for(letter).map_or_else(|| transliterated(letter), |command| format!("\\{command} ")),
     }
+}
+
+/// `pdflatex` has only Latin and Greek. Many characters have one transliteration, so the code point stands under it.
+fn transliterated(letter: char) -> String {
+    let ascii = deunicode::deunicode_char(letter).filter(|it| it.is_ascii() && !it.contains(char::is_control));
+    let spelt = maths(ascii.unwrap_or("?").trim(), "mathit", false);
+    format!("{{\\mathop{{{{}}{spelt}}}\\limits_{{\\scriptscriptstyle\\mathrm{{{:X}}}}}}}", u32::from(letter))
 }
 
 /// A few words, outside mathematics.

@@ -9,6 +9,7 @@ use super::net::{Figure, Net};
 use super::order::{Slot, columns};
 use super::scene::{Form, Scene, Stroke, at};
 use super::{DrawError, Ends, MAX_SLOTS};
+use crate::budget::Budget;
 use crate::diagram::Side;
 use crate::stack::deep;
 
@@ -20,6 +21,7 @@ pub struct Layout {
     ruler: Ruler,
     shows_types: bool,
     room: usize,
+    budget: Budget,
 }
 
 /// A slot, what is drawn in it, and its height.
@@ -30,8 +32,8 @@ struct Placed {
 }
 
 impl Layout {
-    pub fn new(ruler: Ruler, shows_types: bool) -> Layout {
-        Layout { ruler, shows_types, room: MAX_SLOTS }
+    pub fn new(ruler: Ruler, shows_types: bool, budget: Budget) -> Layout {
+        Layout { ruler, shows_types, room: MAX_SLOTS, budget }
     }
 
     /// The whole net as one piece.
@@ -39,6 +41,7 @@ impl Layout {
         let columns = columns(&mut net, &mut self.room)?;
         let (mut grid, mut placed) = (Grid::default(), Vec::new());
         for column in columns {
+            self.budget.check()?;
             let first = placed.len();
             for slot in column {
                 let piece = match slot {
@@ -51,6 +54,7 @@ impl Layout {
         }
         constrain(&mut grid, &net, &placed);
         placed.iter_mut().zip(grid.solve()).for_each(|(placed, y)| placed.y = y as f64);
+        self.budget.check()?;
         Ok(self.assemble(&net, &grid, placed))
     }
 

@@ -11,6 +11,7 @@ mod egraph;
 mod figures;
 mod gates;
 mod graph;
+mod graphviz;
 mod latex;
 mod layout;
 mod net;
@@ -30,6 +31,7 @@ use layout::Layout;
 use net::Weaver;
 use scene::{Font, Form, Label, Pen, Point, Scene, Shape, at};
 
+use crate::budget::{Budget, Exhausted};
 use crate::diagram::{DefKind, Diagram, Equation, Gen, Side, Style, Theory};
 use crate::lang::{Body, Callee, ClaimId, Look, Program, Sides, Target, Var};
 use crate::readback::box_name;
@@ -130,6 +132,8 @@ pub struct Options {
     pub direction: Direction,
     pub procedures: Procedures,
     pub ends: Ends,
+    /// For the layout, and for Graphviz.
+    pub budget: Budget,
 }
 
 /// Why there is no picture.
@@ -151,8 +155,10 @@ pub enum DrawError {
     LargeEGraph,
     #[error("an e-graph, or a graph that Graphviz lays out, cannot be written as TikZ; use dot, svg, png or pdf")]
     GraphAsTikz,
-    #[error("Graphviz failed: {0}")]
+    #[error("Graphviz's `dot` {0}")]
     Graphviz(String),
+    #[error("the picture is unfinished: {0}")]
+    Exhausted(#[from] Exhausted),
 }
 
 /// A finished layout, ready to be printed in any format.
@@ -218,13 +224,13 @@ pub fn render(
     format: Format,
 ) -> Result<Vec<u8>, DrawError> {
     if engine == Engine::Aff {
-        return Picture::of_target(program, target, options)?.render(format);
+        return Picture::of_target(program, target, options)?.render(format, &options.budget);
     }
     with_target(program, target, options, |theory, subjects, options| {
         let mut weaver = Weaver::new(theory, options.procedures);
         let nets =
             subjects.iter().map(|it| weaver.net(it.diagram, it.lit, it.opened)).collect::<Result<Vec<_>, _>>()?;
-        dot::laid_out_by_graphviz(graph::source(&nets, &options.ends, options.direction), format)
+        dot::laid_out_by_graphviz(graph::source(&nets, &options.ends, options.direction), format, &options.budget)
     })
 }
 
@@ -253,14 +259,14 @@ impl Picture {
     }
 
     /// The contents of a file in this format.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, DrawError> {
+    pub fn render(&self, format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
         match format {
             Format::Dot => Ok(self.dot().into_bytes()),
             Format::Tikz => Ok(self.tikz().into_bytes()),
             Format::Tikzpicture => Ok(self.tikzpicture().into_bytes()),
             Format::Svg => Ok(self.svg().into_bytes()),
-            Format::Png => self.through_graphviz("png"),
-            Format::Pdf => self.through_graphviz("pdf"),
+            Format::Png => self.through_graphviz("png", budget),
+            Format::Pdf => self.through_graphviz("pdf", budget),
         }
     }
 
@@ -277,7 +283,8 @@ impl Picture {
             );
         }
         let widest = weaver.widest_label();
-        let mut layout = Layout::new(Ruler::new(options.direction, widest.unwrap_or(0.0)), widest.is_some());
+        let mut layout =
+            Layout::new(Ruler::new(options.direction, widest.unwrap_or(0.0)), widest.is_some(), options.budget);
         let scenes = sides.into_iter().map(|side| side.or_else(|net| Ok(layout.net(net, &options.ends)?.scene)));
         Ok(Picture::equating(scenes.collect::<Result<_, DrawError>>()?, options.direction))
     }

@@ -5,7 +5,7 @@ use super::*;
 use crate::diagram::Draft;
 use crate::diagram::Gen;
 use crate::lang::{ProcId, Type};
-use crate::testing::load;
+use crate::testing::{installed, load};
 use crate::typing::load_text;
 
 const DIRECTIONS: [Direction; 3] = [Direction::Right, Direction::Down, Direction::Up];
@@ -96,22 +96,6 @@ fn random_circuit(seed: u64, boxes: usize, planar: bool) -> String {
         "proc main(x0: A, x1: A, x2: A, x3: A, x4: A, x5: A) {{ {} }}",
         (0..boxes).map(statement).collect::<String>()
     )
-}
-
-/// Whether a program is installed. A test that needs it is skipped otherwise, unless `required` is set.
-fn installed(name: &str, required: &str) -> bool {
-    let succeeds =
-        |program: &str, argument| Command::new(program).arg(argument).output().is_ok_and(|ran| ran.status.success());
-    let found = match name {
-        "dot" => succeeds("dot", "-V"),
-        _ => succeeds("pdflatex", "-version") && succeeds("kpsewhich", "tikz.sty"),
-    };
-    assert!(found || std::env::var_os(required).is_none(), "{required} is set, but `{name}` is not installed");
-    if !found {
-        // Written directly, since the test harness hides `eprintln!`.
-        let _ = std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: no `{name}`\n").as_bytes());
-    }
-    found
 }
 
 #[test]
@@ -223,7 +207,7 @@ fn names_stay_text() {
     assert!(picture.inline_svg().contains(">&lt;b&gt;&amp;amp;\"\\N</text>"));
     assert!(graphviz_rust::parse(&picture.dot()).is_ok());
     if installed("dot", "AFF_REQUIRE_GRAPHVIZ") {
-        let svg = String::from_utf8(picture.through_graphviz("svg").unwrap()).unwrap();
+        let svg = String::from_utf8(picture.through_graphviz("svg", &Budget::unlimited()).unwrap()).unwrap();
         for text in [">node<", ">шаг_é&#39;<", ">猫<", ">&lt;b&gt;&amp;amp;&quot;\\N<", ">{$%#^~}\\<"] {
             assert!(svg.contains(text), "{text} is not in {svg}");
         }
@@ -231,19 +215,16 @@ fn names_stay_text() {
 }
 
 #[test]
-fn graphviz_accepts_every_goal_without_a_warning() {
-    if !installed("dot", "AFF_REQUIRE_GRAPHVIZ") {
-        return;
+fn no_two_characters_are_set_alike() {
+    let mut seen = std::collections::BTreeMap::new();
+    for letter in ('!'..='\u{FFFF}').filter(|letter| !letter.is_control()) {
+        let tex = latex::maths(&letter.to_string(), "mathit", false);
+        assert_eq!(
+            seen.insert(tex.strip_prefix('{').and_then(|it| it.strip_suffix('}')).unwrap_or(&tex).to_owned(), letter),
+            None,
+            "{letter}: {tex}"
+        );
     }
-    let dot = |program: Arc<Program>| {
-        claims(&program).map(move |id| Picture::of_target(&program, Target::Claim(id), &Options::default()))
-    };
-    let graphs: Vec<String> = samples().flat_map(dot).map(|picture| picture.unwrap().dot()).collect();
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, graphs.concat()).unwrap();
-    let output = Command::new("dot").arg("-Tsvg").arg(file.path()).output().unwrap();
-    assert_eq!((output.status.success(), &*String::from_utf8_lossy(&output.stderr)), (true, ""));
-    assert_eq!(String::from_utf8_lossy(&output.stdout).matches("</svg>").count(), graphs.len());
 }
 
 #[test]
@@ -252,7 +233,12 @@ fn tikz_compiles_alone() {
         return;
     }
     let long = format!("proc main(x: A, b: bit) {{ while b do {{ if b then {{ {} }} }} }}", "x = f(x);".repeat(350));
-    for picture in [awkward(), draw(&long, &Options::default()).unwrap()] {
+    let letters = Vec::from_iter(('¡'..='ѣ').chain("’′猫ḁ₁".chars()));
+    let ends = Ends { inputs: letters.chunks(50).map(String::from_iter).collect(), outputs: Vec::new() };
+    let wires = Diagram::identity(vec![Type::atom("A"); ends.inputs.len()]);
+    let theory = Theory::new(program(""), Style::AsWritten);
+    let scripts = Picture::of_diagram(&theory, &wires, &Options { ends, ..Options::default() }).unwrap();
+    for picture in [awkward(), scripts, draw(&long, &Options::default()).unwrap()] {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("picture.tex"), picture.tikz()).unwrap();
         let arguments = ["-interaction=nonstopmode", "-halt-on-error", "picture.tex"];

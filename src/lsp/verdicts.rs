@@ -51,7 +51,8 @@ impl Checking {
         };
         let outlet: Outlet = Arc::new(Mutex::new(Some(Box::new(send))));
         let (cancellation, imports) = (Cancellation::default(), Arc::new(OnceLock::new()));
-        let checking = Checking { cancellation: cancellation.clone(), outlet: outlet.clone(), imports: imports.clone() };
+        let checking =
+            Checking { cancellation: cancellation.clone(), outlet: outlet.clone(), imports: imports.clone() };
         let work = move || {
             let checked = guarded(|| {
                 let (loaded, read) = buffers.standing_in(|| front::load(&document.source, &document.path));

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::stretch::{Links, Stretch};
 use super::words::Words;
 use super::{grounds, listed, without_detours};
+use crate::budget::Budget;
 use crate::checker::{Certificate, LemmaId, Reason, Replay, Step};
 use crate::diagram::{Diagram, Side, Theory, Wire};
 use crate::draw::chain::Chain;
@@ -19,6 +20,10 @@ use crate::stack::deep;
 
 /// A figure ends with the chain in which it passes this many diagrams, and no chain has more.
 const DIAGRAMS: usize = 80;
+/// A chain is followed for this many diagrams. That leaves room for detours, which are dropped afterwards.
+const FOLLOWED: usize = 10 * DIAGRAMS;
+/// A figure also ends with the diagram in which it passes this many nodes.
+const NODES: usize = 10_000;
 /// The most names over the `=` of a written step.
 const PREMISES: usize = 40;
 
@@ -27,7 +32,17 @@ pub fn chains(theory: &Theory, goal: ClaimId, proof: &Certificate, options: &Opt
     let program = theory.program();
     let is_written = !program[goal].steps.is_empty() || program.hints(goal).is_some();
     let (labels, parents, pending, passages) = Default::default();
-    let mut outline = Outline { theory, proof, labels, parents, pending, current: LemmaId(0), passages };
+    let mut outline = Outline {
+        theory,
+        proof,
+        labels,
+        parents,
+        pending,
+        current: LemmaId(0),
+        passages,
+        budget: options.budget,
+        is_cut: false,
+    };
     outline.labels.insert(LemmaId(0), "the goal".into());
     outline.lemma(LemmaId(0), None, Ends::of_claim(program, goal), is_written);
     while let Some(lemma) = outline.pending.pop_front().filter(|_| !outline.is_full()) {
@@ -39,17 +54,36 @@ pub fn chains(theory: &Theory, goal: ClaimId, proof: &Certificate, options: &Opt
             false,
         );
     }
-    let is_cut = outline.is_full();
+    let is_cut = outline.is_full() | keep_what_fits(&mut outline.passages);
+    options.budget.check()?;
     let chain = |Passage { heading, ends, links }| {
         let options = Options { ends, ..*options };
         let link = |(law, diagram): (String, Diagram)| Ok((law, Picture::of_diagram(theory, &diagram, &options)?));
-        Ok(Chain { heading, links: links.into_iter().take(DIAGRAMS).map(link).collect::<Result<_, _>>()? })
+        Ok(Chain { heading, links: links.into_iter().map(link).collect::<Result<_, DrawError>>()? })
     };
     let rest = is_cut.then(|| Chain {
         heading: Some(format!("The figure stops here: {}.", grounds::summary(theory, proof))),
         links: Vec::new(),
     });
     outline.passages.into_iter().map(chain).chain(rest.map(Ok)).collect()
+}
+
+/// Drops the diagrams that there is no room for, and tells whether there were any.
+fn keep_what_fits(passages: &mut Vec<Passage>) -> bool {
+    let (mut nodes, mut is_cut) = (0, false);
+    passages.retain_mut(|passage| {
+        let fits = |link: &&(String, Diagram)| {
+            let before = nodes;
+            nodes += link.1.nodes().len();
+            before <= NODES
+        };
+        let kept = passage.links.iter().take(DIAGRAMS).take_while(fits).count();
+        let is_whole = kept == passage.links.len();
+        is_cut |= !is_whole;
+        passage.links.truncate(kept);
+        is_whole || kept > 0
+    });
+    is_cut
 }
 
 struct Passage {
@@ -67,6 +101,9 @@ struct Outline<'a> {
     pending: VecDeque<LemmaId>,
     current: LemmaId,
     passages: Vec<Passage>,
+    budget: Budget,
+    /// Some chain was not followed to its end.
+    is_cut: bool,
 }
 
 /// A law as it stands over an `=`.
@@ -81,7 +118,13 @@ fn brief(law: &str) -> String {
 
 impl Outline<'_> {
     fn is_full(&self) -> bool {
-        self.passages.iter().map(|passage| passage.links.len()).sum::<usize>() > DIAGRAMS
+        self.is_cut || self.passages.iter().map(|passage| passage.links.len()).sum::<usize>() > DIAGRAMS
+    }
+
+    /// Whether to give up on a chain that has this many diagrams and more to come.
+    fn cuts(&mut self, diagrams: usize) -> bool {
+        self.is_cut |= diagrams > FOLLOWED || self.budget.check().is_err();
+        self.is_cut
     }
 
     /// What to call a lemma that is used. One that has no name of its own gets a number, and later a chain.
@@ -137,6 +180,9 @@ impl Outline<'_> {
 
     /// Adds the way across a lemma from one of its sides.
     fn link(&mut self, lemma: LemmaId, from: Side, is_written: bool, links: &mut Links) {
+        if self.cuts(links.len()) {
+            return;
+        }
         let (statement, reason) =
             (&self.proof.lemmas[lemma.index()].statement, &self.proof.lemmas[lemma.index()].reason);
         let law = grounds::law(self.theory, self.proof, lemma).map(|law| brief(&law));
@@ -196,6 +242,7 @@ impl Outline<'_> {
         for step in steps {
             let state = replay.state();
             let middle = match *step {
+                _ if self.cuts(stretch.diagrams()) => Some("steps that are left out".into()),
                 Step::CaseEta { wire } => Some(format!("cases on {}", words.value(state, wire))),
                 Step::UnfoldFold { .. } => Some(String::new()),
                 Step::Cut(ref used) => Some(format!("{}, and below", self.cite(used.lemma))),

@@ -67,6 +67,11 @@ impl<'a> Stretch<'a> {
         Some(())
     }
 
+    /// How many diagrams it holds.
+    pub fn diagrams(&self) -> usize {
+        self.sides.iter().map(Vec::len).sum()
+    }
+
     fn flush(&mut self, state: &State) {
         for side in Side::BOTH {
             if !self.laws[side].is_empty() {

@@ -97,8 +97,7 @@ impl<'a> Parser<'a> {
     /// The line of the next token.
     pub(super) fn line(&mut self) -> usize {
         let (from, line) = self.counted;
-        self.counted =
-            (self.span.start as usize, line + line_ends(&self.text[from..self.span.start as usize]));
+        self.counted = (self.span.start as usize, line + line_ends(&self.text[from..self.span.start as usize]));
         self.counted.1
     }
 

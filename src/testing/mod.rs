@@ -5,6 +5,7 @@ mod differential;
 mod evaluate;
 mod fuzz;
 mod generate;
+mod graphviz;
 mod judgement;
 mod parameters;
 mod patterns;
@@ -14,6 +15,8 @@ mod scoping;
 mod semantics;
 mod shape;
 mod theorems;
+
+use std::process::Command;
 
 pub use evaluate::{Ending, World};
 pub use generate::{Features, Generator};
@@ -46,4 +49,20 @@ pub fn seeds(quick: u64) -> std::ops::Range<u64> {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
     let first = setting("AFF_SEED").unwrap_or(0);
     first..first + setting("AFF_CASES").unwrap_or(quick)
+}
+
+/// Whether a program is installed. A test that needs it is skipped otherwise, unless `required` is set.
+pub fn installed(name: &str, required: &str) -> bool {
+    let succeeds =
+        |program: &str, argument| Command::new(program).arg(argument).output().is_ok_and(|ran| ran.status.success());
+    let found = match name {
+        "dot" => succeeds("dot", "-V"),
+        _ => succeeds("pdflatex", "-version") && succeeds("kpsewhich", "tikz.sty"),
+    };
+    assert!(found || std::env::var_os(required).is_none(), "{required} is set, but `{name}` is not installed");
+    if !found {
+        // Written directly, since the test harness hides `eprintln!`.
+        let _ = std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: no `{name}`\n").as_bytes());
+    }
+    found
 }

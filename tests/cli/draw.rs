@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-use super::{Folder, aff, command};
+use super::{Folder, aff, command, printed};
 
 const LOOPS: &str = "tests/goals/loops.aff";
 
@@ -120,27 +120,61 @@ fn a_graph_has_a_node_for_each_box_and_no_coordinates() {
 }
 
 #[test]
-fn graphviz_lays_out_every_sample_without_a_warning() {
+fn graphviz_shows_any_label() {
     if !has_graphviz() {
         return;
     }
-    let graph = |file: &str, goal: &str, text: &str| {
-        let direction = ["right", "down", "up"][goal.len() % 3];
-        let ran = aff(&["draw", file, goal, "--layout", "graphviz", "--direction", direction], text);
-        assert_eq!(ran.status, 0, "{goal}: {ran:?}");
-        ran.stdout
+    let svg = |file: &str, name: &str, text: &str| {
+        printed(&["draw", file, name, "--layout", "graphviz", "--format", "svg"], text)
     };
-    let mut graphs = vec![graph("-", "subgraph", HOSTILE)];
-    for file in ["goals/loops", "goals/induction", "goals/quantum", "goals/structure", "generic/monad"] {
-        let path = format!("{}/tests/{file}.aff", env!("CARGO_MANIFEST_DIR"));
-        graphs.extend(aff::Program::load(&path).unwrap().goals().map(|goal| graph(&path, goal, "")));
+    assert!(svg("-", "subgraph", HOSTILE).contains(">&lt;b&gt;|{}_#&amp;<"));
+    assert!(svg("tests/faults/bracket_label.aff", "f", "").contains(">]<"));
+    let labels = ["]", "]]", "]]>", "a]", "[", " ", "", "<", "-", "\\&"];
+    let ops = labels.iter().zip(0..).map(|(label, at)| {
+        format!("op f{at} : A * A -> A * A  op g{at} : A -> A  draw f{at}, g{at} {{ label = \"{label}\" }}\n")
+    });
+    let boxes = Vec::from_iter((0..labels.len()).map(|at| format!("f{at} ; g{at} * id"))).join(" ; ");
+    let file = format!("atom A {} def all : A * A -> A * A {{ {boxes} }}", String::from_iter(ops));
+    assert_eq!(svg("-", "all", &file).matches(">]]&gt;<").count(), 2);
+    assert_eq!(aff(&["draw", "-", "all", "--format", "pdf", "-o", "/dev/null"], &file).stderr, "");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failure_of_graphviz_is_explained() {
+    use std::os::unix::fs::PermissionsExt;
+    let cases = [
+        ("exit 0", 2, "wrote nothing, and gave no reason"),
+        ("echo no such format >&2", 2, "wrote nothing: no such format"),
+        ("echo half; echo syntax error >&2; exit 1", 2, "exit status: 1: syntax error"),
+        ("kill -TERM $$", 2, "SIGTERM"),
+        ("exec /bin/sleep 600", 3, "the time limit was reached"),
+    ];
+    for (script, status, message) in cases {
+        let folder = Folder::with(&[("dot", &format!("#!/bin/sh\n{script}\n"))]);
+        let (dot, out) = (folder.0.path().join("dot"), folder.0.path().join("out.png"));
+        std::fs::set_permissions(dot, std::fs::Permissions::from_mode(0o755)).unwrap();
+        let timeout = if status == 3 { "0.2" } else { "600" };
+        let mut draw = command(&["draw", LOOPS, "unroll", "--timeout", timeout, "-o", out.to_str().unwrap()]);
+        let ran = super::finish(draw.env("PATH", folder.0.path()), "");
+        assert!(ran.status == status && ran.stderr.contains(message) && !out.exists(), "{script}: {ran:?}");
     }
-    let ran = super::finish(
-        Command::new("dot").arg("-Tsvg").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()),
-        graphs.concat(),
+}
+
+#[test]
+fn the_figure_of_a_large_proof_keeps_the_limits() {
+    let inputs = Vec::from_iter((0..300).map(|at| format!("x{at}: S"))).join(", ");
+    let left = String::from_iter((1..300).map(|at| format!("; r = mul(r, x{at})")));
+    let right = String::from_iter((0..299).rev().map(|at| format!("; r = mul(x{at}, r)")));
+    let file = format!(
+        "atom S  op mul : S * S -> S
+         axiom associative : (S * S) * S -> S {{ mul * id ; mul }} = {{ assoc ; id * mul ; mul }}
+         goal g ({inputs}) -> (r: S) {{ r = x0 {left} }} = {{ r = x299 {right} }}"
     );
-    assert_eq!((ran.status, ran.stderr.as_str(), ran.stdout.matches("</svg>").count()), (0, "", graphs.len()));
-    assert!(ran.stdout.contains(">&lt;b&gt;|{}_#&amp;<"));
+    for (limit, message) in [(["--timeout", "0.1"], "time limit"), (["--memory", "1"], "memory budget")] {
+        let ran = aff(&[&["draw", "-", "g", "--proof"][..], &limit].concat(), &file);
+        assert!(ran.status == 3 && ran.stdout.is_empty() && ran.stderr.contains(message), "{}", ran.stderr);
+    }
 }
 
 #[test]

@@ -68,7 +68,9 @@ impl Editor {
     fn diagnostics(&mut self, count: usize) -> Value {
         let (version, uri) = (self.version, self.uri.clone());
         let is_ready = |it: &Value| {
-            it["params"]["uri"] == uri && it["params"]["version"] == version && it["params"]["diagnostics"].as_array().unwrap().len() == count
+            it["params"]["uri"] == uri
+                && it["params"]["version"] == version
+                && it["params"]["diagnostics"].as_array().unwrap().len() == count
         };
         self.wait(is_ready)["params"]["diagnostics"].take()
     }
@@ -151,7 +153,12 @@ fn hovers_and_definitions_know_variables_and_items() {
 
 #[test]
 fn an_open_import_is_read_from_the_editor() {
-    let aff = ["atom S op p : S -> S\n", "axiom idle : S -> S { p } = { id }", "import \"lib.aff\"", "import \"mid.aff\" goal g : S -> S { p } = { id }"];
+    let aff = [
+        "atom S op p : S -> S\n",
+        "axiom idle : S -> S { p } = { id }",
+        "import \"lib.aff\"",
+        "import \"mid.aff\" goal g : S -> S { p } = { id }",
+    ];
     let chyp = ["gen p : 1 -> 1\n", "rule idle : p = id", "import lib", "import mid theorem g : p = id"];
     for (extension, [ops, axiom, middle, main]) in [("aff", aff), ("chyp", chyp)] {
         let [lib, mid, name] = ["lib", "mid", "main"].map(|stem| format!("{stem}.{extension}"));
