@@ -157,7 +157,6 @@ fn simp_rules(proof: &mut Proof, rules: &[Citation], definitions: &[Citation]) -
 pub struct WrongStep {
     pub line: usize,
     pub why: Misstep,
-    pub equation: Equation,
 }
 
 /// These goals and every goal that their written steps may rest on, in file order.
@@ -211,7 +210,7 @@ pub fn follow(
             Some(citation) => Err(Misstep::Unusable(proof.theory.program()[citation.claim].name.to_string())),
             None => follow_step(proof, &equation, &tactic),
         };
-        links.push((lemma.map_err(|why| WrongStep { line: hint.line, why, equation })?, Side::Left));
+        links.push((lemma.map_err(|why| WrongStep { line: hint.line, why })?, Side::Left));
         last = next;
     }
     proof.book.prove_by_chain(root, links);
