@@ -10,6 +10,7 @@ use crate::diagram::{Equation, Gen, Side};
 use crate::lang::{Op, Value};
 use crate::model::values::Least;
 use crate::model::{Carrier, Evaluator, Limits, Model, Tables, Weight};
+use crate::typing::opaque_gate;
 
 /// The most inputs on which an op of a library user's model is checked to be total or pure.
 const INPUTS: usize = 1 << 14;
@@ -82,6 +83,9 @@ pub(super) fn confirm(trial: &mut Trial, model: Admitted, input: Vec<Value>, met
 pub(super) fn admit<'m>(trial: &mut Trial, proposal: Proposal<'m>, fuel: u64) -> Result<Admitted<'m>, Inadmissible> {
     let program = trial.program;
     has_finite_models(trial.theory, trial.claim)?;
+    if let Some(gate) = trial.ops().into_values().filter_map(|op| opaque_gate(&program[op])).min() {
+        return Err(Inadmissible::OpaqueGate(gate.into()));
+    }
     let admitted = match proposal {
         Proposal::Rows(rows) => {
             screen(trial, &rows, fuel)?;

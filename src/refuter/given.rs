@@ -32,6 +32,9 @@ pub enum Inadmissible {
     /// A `pure` op has two results on some input.
     #[error("`{0}` is declared pure, but the model gives it more than one result on some input")]
     NotPure(Name),
+    /// The goal applies an `opaque` gate of an OpenQASM file.
+    #[error("the opaque gate `{0}` is unitary, and a model can only measure qubits and prepare new ones")]
+    OpaqueGate(Name),
     /// The sides of an axiom differ.
     #[error("the axiom `{axiom}` does not hold in the model")]
     Fails {

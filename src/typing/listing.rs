@@ -26,6 +26,11 @@ fn opaque_name(Opaque { name, angles, qubits }: &Opaque) -> Name {
     format!("{name}/{angles}/{qubits}").into()
 }
 
+/// The name of the opaque gate that an op, or its table, stands for.
+pub fn opaque_gate(op: &Op) -> Option<&str> {
+    op.name.split_once('/').map(|parts| parts.0)
+}
+
 /// Adds an op for each opaque gate that has none yet.
 pub(super) fn declare_opaque(program: &mut Program, listing: &Listing) {
     let mut known: rustc_hash::FxHashSet<Name> = program.ops.iter().map(|op| op.name.clone()).collect();

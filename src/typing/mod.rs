@@ -39,6 +39,7 @@ use crate::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
 pub use imports::files;
 pub use instances::Instances;
+pub(crate) use listing::opaque_gate;
 pub use meanings::{Meanings, Origin};
 pub use number::parse_number;
 pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair, pose_term};

@@ -136,3 +136,14 @@ fn an_include_of_version_two_may_be_in_either_place_but_not_differ() {
     assert_eq!(status("3.0", &[("g.inc", z), ("in/g.inc", x)]), (0, false));
     assert_eq!(status("3.0", &[("in/g.inc", &format!("OPENQASM 2.0; {x}"))]), (2, false));
 }
+
+#[test]
+fn an_opaque_gate_is_never_replaced_by_what_is_not_unitary() {
+    let [a, b] = ["a", "b"].map(|side| format!("tests/faults/qasm/opaque_unitary.{side}.qasm"));
+    assert_eq!(aff(&["equal", &a, &b, "--timeout", "0.5"], "").status, 3);
+    let start = "opaque g(t) a; reset q; h q[0]; cx q[0], q[1]; reset q[1];";
+    let [applied, flipped] = ["g(1) q[0];", "x q[1];"].map(|last| format!("{start} {last}"));
+    let folder = circuits(&[("start.qasm", start), ("applied.qasm", &applied), ("flipped.qasm", &flipped)]);
+    assert_eq!(folder.aff(&["equal", "start.qasm", "applied.qasm", "--timeout", "0.5"]).status, 3);
+    assert_eq!(folder.aff(&["equal", "start.qasm", "flipped.qasm"]).status, 1);
+}
