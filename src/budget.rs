@@ -93,6 +93,12 @@ impl Budget {
         Budget { memory: ceiling.map(|ceiling| (Instant::now(), ceiling)), ..self }
     }
 
+    /// The same, with half of the time that is left.
+    pub fn half(&self) -> Self {
+        let halved = |deadline: Instant| deadline - deadline.saturating_duration_since(Instant::now()) / 2;
+        Budget { deadline: self.deadline.map(halved), ..*self }
+    }
+
     /// Fails if this many more bytes would pass the memory budget. It is for work that allocates them all at once.
     pub(crate) fn afford(&self, bytes: usize) -> Result<(), Exhausted> {
         let ceiling = self.memory.filter(|_| bytes > 16 << 20).map(|memory| memory.1);
@@ -137,6 +143,11 @@ impl Meter {
 
     pub fn new(budget: &Budget) -> Meter {
         Meter { budget: Some(*budget), ..Meter::default() }
+    }
+
+    /// Does some metered work with nothing to stop it.
+    pub fn whole<T>(work: impl FnOnce(&Meter) -> Result<T, Exhausted>) -> T {
+        work(&Meter::default()).expect("a meter with no budget never runs out")
     }
 
     /// Counts some steps of a few nanoseconds. Once it has failed, it always fails.

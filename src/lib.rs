@@ -71,6 +71,7 @@ mod syntax;
 mod testing;
 mod text;
 mod typing;
+mod within;
 
 pub use api::{Counterexample, Error, ErrorKind, Limits, Model, Picture, Program, Prover, Unknown, Verdict};
 // The binary's entry point. It is no part of the library's interface.

@@ -4,12 +4,13 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 
 use super::model::Vetted;
 use super::roomy::Roomy;
 use super::{Counterexample, Error, ErrorKind, Limits, Model, Picture};
-use crate::certificate::{Stored, Unreadable, Verifier};
+use crate::certificate::{Stored, Unreadable, Verifier, migrate};
+use crate::checker::Distance;
 use crate::diagram::{Style, Theory};
 use crate::lang::{self, ClaimId, Role};
 use crate::source::{Diagnostic, Source};
@@ -46,26 +47,45 @@ impl Program {
         self.0.claim(name).filter(|&claim| self.0[claim].role == Role::Goal).ok_or_else(|| Error::input(missing()))
     }
 
-    /// Checks a certificate, with no search, and returns the goals that it proves, once each. They need not be all the goals.
+    /// Checks a certificate, with no search, and returns the goals that it proves exactly, once each. They need not be
+    /// all the goals.
     ///
     /// It fails at the first proof that is wrong, with [`ErrorKind::Rejected`].
     pub fn verify(&self, certificate: &str, limits: Limits) -> Result<Vec<String>, Error> {
+        let goals = self.replay(certificate, limits)?.into_iter();
+        Ok(goals.filter(|goal| goal.1.is_none()).map(|goal| goal.0).collect())
+    }
+
+    /// Checks a certificate as [`Program::verify`] does, and returns the goals that it only shows
+    /// [within](crate::Verdict::Within) a distance, each with that bound.
+    pub fn distances(&self, certificate: &str, limits: Limits) -> Result<Vec<(String, f64)>, Error> {
+        let goals = self.replay(certificate, limits)?.into_iter();
+        Ok(goals.filter_map(|(goal, bound)| Some((goal, bound?.to_f64()))).collect())
+    }
+
+    /// The goals of a certificate, each with its bound unless it is proved exactly.
+    fn replay(&self, certificate: &str, limits: Limits) -> Result<IndexMap<String, Option<Distance>>, Error> {
+        let unreadable = |why: Unreadable| {
+            let kind = if matches!(why, Unreadable::Version(_)) { ErrorKind::Input } else { ErrorKind::Rejected };
+            Error::new(kind, format_args!("cannot check the certificate: {why}"))
+        };
         guarded(|| {
             let source = Source::new("certificate", certificate);
-            let stored = Stored::parse(source.text()).map_err(|why| {
-                let kind = if matches!(why, Unreadable::Version(_)) { ErrorKind::Input } else { ErrorKind::Rejected };
-                Error::new(kind, format_args!("cannot check the certificate: {why}"))
-            })?;
+            let stored = Stored::parse(source.text()).map_err(unreadable)?;
+            let migrated = migrate(&stored, &self.0, &|| limits.budget());
+            let stored = migrated.as_deref().map_or(Ok(stored), Stored::parse).map_err(unreadable)?;
             let completed = stored.complete(lang::Program::clone(&self.0));
             let mut verifier = Verifier::new(&completed, &stored, &limits.budget());
-            let verified = stored.goals().enumerate().map(|(position, goal)| {
-                verifier.check(position, &limits.budget()).map_err(|flaw| match flaw.limit() {
+            let mut goals = IndexMap::new();
+            for (position, goal) in stored.goals().enumerate() {
+                let bound = verifier.check(position, &limits.budget()).map_err(|flaw| match flaw.limit() {
                     Some(limit) => Error::new(ErrorKind::Limit, format_args!("`{goal}` is not checked: {limit}")),
                     None => Error::new(ErrorKind::Rejected, format_args!("the proof of `{goal}` is rejected: {flaw}")),
                 })?;
-                Ok(goal.to_string())
-            });
-            Ok(verified.collect::<Result<IndexSet<_>, Error>>()?.into_iter().collect())
+                let least = goals.entry(goal.to_string()).or_insert(bound);
+                *least = bound.min(*least);
+            }
+            Ok(goals)
         })?
     }
 

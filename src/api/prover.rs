@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 
 use super::roomy::Roomy;
 use super::{Counterexample, Error, ErrorKind, Limits, Program, Unknown, Verdict};
-use crate::checker::Certificate;
 use crate::lang::{ClaimId, Role};
 use crate::prover::{self, Limit, with_cited};
-use crate::report::{Finding, explanation, walk};
+use crate::report::Finding;
 use crate::stack::guarded;
+use crate::within;
 
 /// Decides the goals of one [`Program`], and keeps their proofs.
 ///
@@ -23,7 +23,7 @@ pub struct Prover {
     program: Program,
     engine: Roomy<prover::Prover>,
     /// In the order of proving, so each comes after those that it uses.
-    proofs: IndexMap<ClaimId, Certificate>,
+    proofs: Roomy<IndexMap<ClaimId, Finding>>,
     tried: FxHashSet<ClaimId>,
 }
 
@@ -31,7 +31,7 @@ impl Prover {
     /// A prover that has proved nothing yet.
     pub fn new(program: &Program) -> Prover {
         let engine = Roomy::new(prover::Prover::new(Arc::clone(&program.0)));
-        Prover { program: program.clone(), engine, proofs: IndexMap::new(), tried: FxHashSet::default() }
+        Prover { program: program.clone(), engine, proofs: Roomy::new(IndexMap::new()), tried: FxHashSet::default() }
     }
 
     /// Decides the goal of this name.
@@ -47,17 +47,17 @@ impl Prover {
         })?
     }
 
-    /// The proof of a goal as a calculation, a step to a line, if this prover has proved it.
+    /// The proof of a goal as a calculation, a step to a line, if this prover has proved it or bounded it.
     pub fn explanation(&self, goal: &str) -> Option<String> {
         let goal = self.program.goal(goal).ok()?;
-        let proof = self.proofs.get(&goal)?;
-        guarded(|| explanation(&walk(self.engine.theory(), goal, proof, false)).join("\n")).ok()
+        let finding = self.proofs.get(&goal)?;
+        Some(guarded(|| finding.explanation(self.engine.theory())).ok()??.join("\n"))
     }
 
     /// All the proofs so far, as JSON for [`Program::verify`] or `aff verify`.
     pub fn certificate(&self) -> Result<String, Error> {
-        let proofs = self.proofs.iter().map(|(&goal, proof)| (goal, proof));
-        let bytes = guarded(|| crate::certificate::write(self.engine.theory(), proofs))?;
+        let proofs = self.proofs.values().filter_map(|finding| finding.entry(self.engine.theory()));
+        let bytes = guarded(|| crate::certificate::write(proofs))?;
         Ok(String::from_utf8_lossy(&bytes.map_err(|why| Error::new(ErrorKind::Internal, why))?).into_owned())
     }
 
@@ -72,21 +72,28 @@ impl Prover {
     }
 
     fn decide(&mut self, goal: ClaimId, limits: Limits) -> Result<Verdict, Error> {
-        if self.proofs.contains_key(&goal) {
-            return Ok(Verdict::Proved);
+        if let Some(finding) = self.proofs.get(&goal) {
+            return self.verdict(finding);
         }
         self.tried.insert(goal);
-        let verdict = self.engine.decide(goal, &limits.budget()).map_err(|why| Error::new(ErrorKind::Internal, why))?;
-        Ok(match verdict {
-            prover::Verdict::Proved(proof) => {
-                self.proofs.insert(goal, proof);
-                Verdict::Proved
-            }
-            prover::Verdict::Refuted(found) => Verdict::Refuted(Counterexample::new(&found)),
+        let decision =
+            within::decide(&mut self.engine, goal, &|moved| Some(prover::Prover::new(moved)), &limits.budget());
+        let finding = Finding::new(&mut self.engine, goal, decision, Duration::ZERO);
+        let verdict = self.verdict(&finding)?;
+        if let Verdict::Proved | Verdict::Within(_) = verdict {
+            self.proofs.insert(goal, finding);
+        }
+        Ok(verdict)
+    }
+
+    fn verdict(&self, finding: &Finding) -> Result<Verdict, Error> {
+        if let Some(within) = &finding.within {
+            return Ok(Verdict::Within(within.distance.to_f64()));
+        }
+        Ok(match finding.verdict.as_ref().map_err(|why| Error::new(ErrorKind::Internal, why))? {
+            prover::Verdict::Proved(_) => Verdict::Proved,
+            prover::Verdict::Refuted(found) => Verdict::Refuted(Counterexample::new(found)),
             prover::Verdict::Unknown(limit, _) => {
-                let (time, replay, notes) = (Duration::ZERO, Vec::new(), self.engine.notes(goal));
-                let finding =
-                    Finding { goal, verdict: Ok(verdict), time, replay, notes, account: self.engine.account.clone() };
                 let text = [finding.notes.clone(), finding.details(self.engine.theory())].concat().join("\n");
                 Verdict::Unknown(Unknown { text, hit_limit: matches!(limit, Limit::Exhausted(_)) })
             }
@@ -96,7 +103,8 @@ impl Prover {
 
 impl fmt::Debug for Prover {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let proved: Vec<_> = self.proofs.keys().map(|&goal| &self.program.0[goal].name).collect();
+        let proved = self.proofs.values().filter(|finding| finding.proof().is_some());
+        let proved: Vec<_> = proved.map(|finding| &self.program.0[finding.goal].name).collect();
         f.debug_struct("Prover").field("proved", &proved).finish_non_exhaustive()
     }
 }

@@ -11,6 +11,9 @@ pub enum Verdict {
     /// The sides are equal in every model of the file. The checker has accepted the proof, and the
     /// [`Prover`](crate::Prover) keeps it.
     Proved,
+    /// The sides are circuits with inexact decimal angles, and the checker has bounded their diamond distance by this,
+    /// which is at most 10⁻⁶. The goal is no lemma.
+    Within(f64),
     /// The sides differ in some model of the file.
     Refuted(Counterexample),
     /// Neither was shown.

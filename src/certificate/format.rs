@@ -9,9 +9,8 @@ use crate::lang::Name;
 use crate::model::paths;
 
 pub const FORMAT: &str = "aff-certificate";
-/// The version of a file that has no parameter in it, which every release reads.
-pub const PLAIN: u64 = 1;
-pub const VERSION: u64 = 2;
+/// The version that is written. Each earlier one has some of its forms.
+pub const VERSION: u64 = 3;
 
 /// An index into [`Document::types`].
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -31,7 +30,7 @@ pub struct Header {
 }
 
 /// A whole file. An entry of a table refers only to earlier entries, so there are no cycles.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Document<L> {
     pub format: String,
@@ -44,7 +43,7 @@ pub struct Document<L> {
     pub goals: Vec<Goal<L>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Type {
     Unit,
@@ -58,7 +57,7 @@ pub enum Type {
     Mu(TypeRef),
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Generator {
     Inject(Side, TypeRef),
@@ -77,7 +76,7 @@ pub enum Generator {
     Approximant { equations: Vec<[Diagram; 2]>, boxes: Vec<(GenRef, u32)>, position: u32 },
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Diagram {
     pub inputs: Vec<TypeRef>,
@@ -89,7 +88,7 @@ pub struct Diagram {
 /// The terms of a sum, each with a coefficient such as `"-3/4"`.
 pub type Number = Vec<(Unit, String)>;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Unit {
     Symbol(Name),
@@ -98,7 +97,7 @@ pub enum Unit {
 }
 
 /// A procedure or an op, with its arguments.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Call {
     pub name: Name,
@@ -110,7 +109,7 @@ pub struct Call {
 }
 
 /// A goal or an axiom of the file, with types for some of its atoms, or with arguments.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Claim {
     pub name: Name,
@@ -124,14 +123,25 @@ pub struct Claim {
     pub numbers: Vec<Number>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Goal<L> {
     pub goal: Name,
+    /// With this, the proof only bounds the distance between the sides.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub within: Option<Within>,
     pub lemmas: Vec<L>,
 }
 
-#[derive(Serialize, Deserialize)]
+/// How a distance is bounded.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Within {
+    /// The lemmas prove the goal with the second angle of each pair in the place of the first.
+    Moves { mark: u32, angles: Vec<[Number; 2]> },
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lemma<S> {
     /// Left out of the first lemma, which states the goal, and of one that quotes a claim.
@@ -140,7 +150,7 @@ pub struct Lemma<S> {
     pub by: Reason<S>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Reason<S> {
     Steps(Vec<S>),

@@ -11,5 +11,6 @@ mod tables;
 mod tests;
 mod write;
 
+pub use migrate::migrate;
 pub use read::{Flaw, Stored, Unreadable, Verifier};
-pub use write::{write, write_over};
+pub use write::{Entry, write};

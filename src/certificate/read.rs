@@ -6,13 +6,12 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::format::{self, Document, FORMAT, Header, PLAIN, VERSION};
-use super::migrate::captured_gate_equations;
-use super::tables::{Invalid, Tables};
+use super::format::{self, Document, FORMAT, Header, VERSION, Within};
+use super::tables::{Invalid, Tables, number};
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{Certificate, Checker, Fault, Lemma, Reason, Rejection, SchemaUse, Step};
+use crate::checker::{Certificate, Checker, Distance, Fault, Lemma, Reason, Rejection, SchemaUse, Step};
 use crate::diagram::{Style, Theory};
-use crate::lang::{Claim, ClaimId, LawFile, Name, Program, Provenance, Role};
+use crate::lang::{Claim, ClaimId, LawFile, Moves, Name, Program, Role};
 use crate::text::shortened;
 use crate::typing::{PAIR_SEPARATOR, load_laws, pose_named_pair};
 
@@ -36,7 +35,7 @@ pub enum Unreadable {
     Truncated,
     #[error("it is not a certificate: {0}")]
     Malformed(String),
-    #[error("it has version {0} of the format, and this release of aff reads versions {PLAIN} and {VERSION}")]
+    #[error("it has version {0} of the format, and this release of aff reads versions 1 to {VERSION}")]
     Version(u64),
 }
 
@@ -61,6 +60,12 @@ pub enum Flaw {
     Invalid(usize, Invalid),
     #[error("{0}")]
     Rejected(#[from] Rejection),
+    #[error("its moves: {0}")]
+    Moves(Invalid),
+    #[error("{0}")]
+    Bound(Fault),
+    #[error("it bounds the distance only by {distance}, and the limit is {limit:.15}")]
+    OverLimit { distance: Distance, limit: Distance },
 }
 
 impl Flaw {
@@ -68,6 +73,7 @@ impl Flaw {
     pub fn limit(&self) -> Option<Exhausted> {
         match *self {
             Flaw::Invalid(_, Invalid::Exhausted(limit))
+            | Flaw::Bound(Fault::Exhausted(limit))
             | Flaw::Rejected(Rejection { fault: Fault::Exhausted(limit), .. }) => Some(limit),
             _ => None,
         }
@@ -76,8 +82,8 @@ impl Flaw {
 
 /// A certificate file whose lemmas are still text, so that a flaw in one can be given its place.
 pub struct Stored<'a> {
-    document: Document<&'a RawValue>,
-    bytes: usize,
+    pub(super) document: Document<&'a RawValue>,
+    pub(super) text: &'a str,
 }
 
 impl<'a> Stored<'a> {
@@ -88,7 +94,7 @@ impl<'a> Stored<'a> {
             Err(_) => serde_json::from_str(text)?,
         };
         match (&*format, version) {
-            (FORMAT, PLAIN | VERSION) => Ok(Stored { document: document?, bytes: text.len() }),
+            (FORMAT, 1..=VERSION) => Ok(Stored { document: document?, text }),
             (FORMAT, _) => Err(Unreadable::Version(version)),
             _ => Err(Unreadable::Malformed(format!("its `format` is not \"{FORMAT}\""))),
         }
@@ -105,75 +111,77 @@ impl<'a> Stored<'a> {
             // A pair that cannot be posed is rejected later, as a goal that the file does not have.
             let _ = pose_named_pair(&mut program, goal);
         }
-        let captured = captured_gate_equations(&mut program);
+        let is_goal = |&(claim, _): &(&Claim, _)| claim.role == Role::Goal;
+        let goals = program.claims.iter().zip((0..).map(ClaimId)).filter(is_goal);
+        let goals = FxHashMap::from_iter(goals.map(|(claim, id)| (claim.name.clone(), id)));
         for (name, text) in self.document.laws.iter().take(LAW_FILES).filter(|file| file.1.len() <= LAW_BYTES) {
             // The laws become goals that a proof must prove before it cites them, so their text is not trusted.
             let file = LawFile { name: name.clone(), text: text.clone() };
             load_laws(&file).into_iter().for_each(|laws| program.add_laws(file.clone(), laws));
         }
-        Completed { program: Arc::new(program), captured }
+        // A goal is moved once, so that a short file cannot have the program copied again and again.
+        let mut moved = FxHashMap::default();
+        for entry in &self.document.goals {
+            if let (Some(within), Some(&goal)) = (&entry.within, goals.get(&entry.goal)) {
+                moved.entry(goal).or_insert_with(|| moves(within).map(|moves| program.add_moved(goal, &moves)));
+            }
+        }
+        Completed { program: Arc::new(program), goals, moved }
     }
 }
 
 /// What [`Stored::complete`] gives.
 pub struct Completed {
     pub program: Arc<Program>,
-    /// The other reading of each gate equation.
-    captured: FxHashMap<ClaimId, ClaimId>,
+    /// The goals that a proof may be of. Laws and moved goals are not among them.
+    goals: FxHashMap<Name, ClaimId>,
+    moved: FxHashMap<ClaimId, Result<ClaimId, Invalid>>,
 }
 
 /// Checks the proofs of a certificate file against a program, in order.
 pub struct Verifier<'a> {
     stored: &'a Stored<'a>,
-    captured: &'a FxHashMap<ClaimId, ClaimId>,
+    completed: &'a Completed,
     theory: Theory,
     tables: Tables<'a>,
     checker: Checker,
 }
 
 impl<'a> Verifier<'a> {
-    pub fn new(Completed { program, captured }: &'a Completed, stored: &'a Stored<'a>, budget: &Budget) -> Self {
-        let (mut theory, mut tables) =
-            (Theory::new(program.clone(), Style::Compact), Tables::new(program, stored.bytes));
+    pub fn new(completed: &'a Completed, stored: &'a Stored<'a>, budget: &Budget) -> Self {
+        let mut theory = Theory::new(completed.program.clone(), Style::Compact);
+        let mut tables = Tables::new(&completed.program, stored.text.len());
         tables.fill(&mut theory, &stored.document, budget);
-        Verifier { stored, captured, theory, tables, checker: Checker::default() }
+        Verifier { stored, completed, theory, tables, checker: Checker::default() }
     }
 
-    /// Checks the proof at this position of [`Stored::goals`]. It may use the goals that have been accepted.
-    pub fn check(&mut self, position: usize, budget: &Budget) -> Result<(), Flaw> {
-        let outcome = self.check_citing(position, &FxHashMap::default(), budget);
-        if outcome.is_err() && !self.captured.is_empty() && self.check_citing(position, self.captured, budget).is_ok() {
-            return Ok(());
-        }
-        outcome
-    }
-
-    /// Checks a proof in which each claim in `readings` stands for the one that it maps to.
-    fn check_citing(
-        &mut self,
-        position: usize,
-        readings: &FxHashMap<ClaimId, ClaimId>,
-        budget: &Budget,
-    ) -> Result<(), Flaw> {
+    /// Checks the proof at this position of [`Stored::goals`]. It may use the goals that have been proved exactly.
+    ///
+    /// If it only bounds the distance between the sides, this gives the bound.
+    pub fn check(&mut self, position: usize, budget: &Budget) -> Result<Option<Distance>, Flaw> {
         let entry = self.stored.document.goals.get(position).ok_or(Flaw::NoSuchGoal)?;
-        let is_goal = |claim: &Claim| claim.role == Role::Goal && claim.provenance != Provenance::Law;
-        let goal = self.tables.claim(&entry.goal).filter(|&goal| is_goal(&self.theory.program()[goal]));
-        let (goal, mut lemmas) = (goal.ok_or(Flaw::NoSuchGoal)?, Vec::new());
+        let goal = *self.completed.goals.get(&entry.goal).ok_or(Flaw::NoSuchGoal)?;
+        if entry.within.is_none() {
+            return self.exactly(goal, &entry.lemmas, budget).map(|()| None);
+        }
+        let moved = self.completed.moved[&goal].clone().map_err(Flaw::Moves)?;
+        self.exactly(moved, &entry.lemmas, budget)?;
+        let distance = self.checker.bound(&mut self.theory, goal, moved, budget).map_err(Flaw::Bound)?;
+        let limit = Distance::limit(&self.completed.program);
+        if distance <= limit { Ok(Some(distance)) } else { Err(Flaw::OverLimit { distance, limit }) }
+    }
+
+    fn exactly(&mut self, goal: ClaimId, texts: &[&RawValue], budget: &Budget) -> Result<(), Flaw> {
         self.theory.claim_within(goal, budget).map_err(|limit| Flaw::Invalid(0, limit.into()))?;
-        for (index, text) in entry.lemmas.iter().enumerate() {
+        let mut lemmas = Vec::new();
+        for (index, text) in texts.iter().enumerate() {
             budget.check().map_err(|limit| Flaw::Invalid(index, limit.into()))?;
-            lemmas.push(self.lemma(goal, index, text, readings)?);
+            lemmas.push(self.lemma(goal, index, text)?);
         }
         Ok(self.checker.check(&mut self.theory, goal, &Certificate { lemmas }, budget)?)
     }
 
-    fn lemma(
-        &mut self,
-        goal: ClaimId,
-        index: usize,
-        text: &RawValue,
-        readings: &FxHashMap<ClaimId, ClaimId>,
-    ) -> Result<Lemma, Flaw> {
+    fn lemma(&mut self, goal: ClaimId, index: usize, text: &RawValue) -> Result<Lemma, Flaw> {
         let malformed = |step, why| Flaw::Malformed { lemma: index, step, why };
         let invalid = |why| Flaw::Invalid(index, why);
         let format::Lemma::<&RawValue> { states, by } = parse(text).map_err(|why| malformed(None, why))?;
@@ -183,11 +191,7 @@ impl<'a> Verifier<'a> {
                     steps.iter().enumerate().map(|(at, text)| step(text).map_err(|why| malformed(Some(at), why)));
                 Reason::Steps(steps.collect::<Result<_, _>>()?)
             }
-            format::Reason::Claim(claim) => {
-                let mut instance = self.tables.instance(&self.theory, &claim).map_err(invalid)?;
-                instance.claim = readings.get(&instance.claim).copied().unwrap_or(instance.claim);
-                Reason::Claim(instance)
-            }
+            format::Reason::Claim(claim) => Reason::Claim(self.tables.instance(&self.theory, &claim).map_err(invalid)?),
             format::Reason::Schema { claim, total, proof } => {
                 let instance = self.tables.instance(&self.theory, &claim).map_err(invalid)?;
                 Reason::Schema(Box::new(SchemaUse { instance, total, proof }))
@@ -215,6 +219,11 @@ impl<'a> Verifier<'a> {
         };
         Ok(Lemma { statement, reason })
     }
+}
+
+fn moves(Within::Moves { mark, angles }: &Within) -> Result<Moves, Invalid> {
+    let angles = angles.iter().map(|[from, to]| Ok((number(from)?, number(to)?)));
+    Ok(Moves { mark: *mark, angles: angles.collect::<Result<_, Invalid>>()? })
 }
 
 fn step(text: &RawValue) -> Result<Step, String> {

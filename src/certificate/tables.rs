@@ -168,7 +168,7 @@ impl<'a> Tables<'a> {
         Ok(generator)
     }
 
-    pub fn claim(&self, name: &Name) -> Option<ClaimId> {
+    fn claim(&self, name: &Name) -> Option<ClaimId> {
         self.claims.get(&**name).copied()
     }
 
@@ -267,7 +267,7 @@ impl<'a> Tables<'a> {
     }
 }
 
-fn number(terms: &format::Number) -> Resolved<Number> {
+pub fn number(terms: &format::Number) -> Resolved<Number> {
     if terms.len() > limits::QASM_WIRES || terms.iter().any(|term| term.1.len() as u64 > limits::NUMBER_BITS) {
         return Err(Invalid::TooLarge);
     }

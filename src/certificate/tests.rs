@@ -4,7 +4,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
-use super::{Stored, Verifier, write};
+use super::{Entry, Stored, Verifier, write};
 use crate::budget::Budget;
 use crate::lang::Role;
 use crate::prover::{Prover, Verdict};
@@ -66,7 +66,7 @@ fn decide(text: &str) -> (Verdict, Option<Json>) {
     let (goal, mut prover) = (program.with_role(Role::Goal).last().unwrap(), Prover::new(program));
     let verdict = prover.decide(goal, &Budget::lasting(Duration::from_millis(500))).unwrap();
     let Verdict::Proved(proof) = &verdict else { return (verdict, None) };
-    let json = serde_json::from_slice(&write(prover.theory(), [(goal, proof)]).unwrap()).unwrap();
+    let json = serde_json::from_slice(&write([Entry::exact(prover.theory(), goal, proof)]).unwrap()).unwrap();
     (verdict, Some(json))
 }
 
@@ -76,6 +76,7 @@ fn verify(program: &Arc<crate::lang::Program>, certificate: &Json) -> Result<(),
     let stored = Stored::parse(&text).map_err(|why| why.to_string())?;
     Verifier::new(&stored.complete(crate::lang::Program::clone(program)), &stored, &budget())
         .check(0, &budget())
+        .map(|bound| assert_eq!(bound, None))
         .map_err(|flaw| flaw.to_string())
 }
 

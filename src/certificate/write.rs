@@ -2,47 +2,55 @@
 
 use rustc_hash::FxHashMap;
 
-use super::format::{self, FORMAT, GenRef, PLAIN, TypeRef, VERSION};
+use super::format::{self, FORMAT, GenRef, TypeRef, VERSION};
 use crate::checker::{Certificate, Lemma, Reason, Step};
 use crate::diagram::{Arguments, DefKind, Diagram, Equation, Gen, Instance, Side, Site, Theory};
-use crate::lang::{BuiltIn, ClaimId, Name, Number, OpKind, Type, TypeKind, Unit};
+use crate::lang::{ClaimId, Moves, Name, Number, Type, TypeKind, Unit};
 use crate::stack::deep;
 
-/// The file for these proofs. A proof comes after those of the goals that it uses.
-pub fn write<'a>(
-    theory: &Theory,
-    proofs: impl IntoIterator<Item = (ClaimId, &'a Certificate)>,
-) -> serde_json::Result<Vec<u8>> {
-    write_over(&[theory], proofs.into_iter().map(|(goal, proof)| (0, goal, proof)))
+/// The proof of one goal, over the boxes of some theory of its file.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    pub theory: &'a Theory,
+    pub goal: ClaimId,
+    pub proof: &'a Certificate,
+    /// With these, it is the moved goal that is proved.
+    pub moves: Option<&'a Moves>,
 }
 
-/// The same for proofs over several theories of one program, each with the position of its own.
-pub fn write_over<'a>(
-    theories: &[&Theory],
-    proofs: impl IntoIterator<Item = (usize, ClaimId, &'a Certificate)>,
-) -> serde_json::Result<Vec<u8>> {
+impl<'a> Entry<'a> {
+    pub fn exact(theory: &'a Theory, goal: ClaimId, proof: &'a Certificate) -> Self {
+        Entry { theory, goal, proof, moves: None }
+    }
+}
+
+/// The file for these proofs. A proof comes after those of the goals that it uses.
+pub fn write<'a>(entries: impl IntoIterator<Item = Entry<'a>>) -> serde_json::Result<Vec<u8>> {
     let mut document = format::Document {
         format: FORMAT.into(),
-        version: if theories.iter().all(|theory| theory.program().is_plain()) { PLAIN } else { VERSION },
+        version: VERSION,
         laws: Vec::new(),
         types: Vec::new(),
         generators: Vec::new(),
         goals: Vec::new(),
     };
-    let mut types = FxHashMap::default();
-    let mut generators = vec![FxHashMap::default(); theories.len()];
-    for (at, goal, proof) in proofs {
-        let theory = theories[at];
-        let mut writer = Writer { theory, document: &mut document, types: &mut types, generators: &mut generators[at] };
+    let mut numbering = Numbering::default();
+    for Entry { theory, goal, proof, moves } in entries {
+        let mut writer = Writer { theory, document: &mut document, numbering: &mut numbering };
         let lemmas = proof.lemmas.iter().enumerate().map(|(index, lemma)| writer.lemma(lemma, index == 0)).collect();
-        writer.document.goals.push(format::Goal { goal: theory.program()[goal].name.clone(), lemmas });
+        let goal = theory.program()[goal].name.clone();
+        document.goals.push(format::Goal { goal, within: moves.map(within), lemmas });
     }
     let mut bytes = serde_json::to_vec(&document)?;
     bytes.push(b'\n');
     Ok(bytes)
 }
 
-fn number(number: &Number) -> format::Number {
+pub(super) fn within(Moves { mark, angles }: &Moves) -> format::Within {
+    format::Within::Moves { mark: *mark, angles: angles.iter().map(|(from, to)| [number(from), number(to)]).collect() }
+}
+
+pub(super) fn number(number: &Number) -> format::Number {
     let unit = |unit: &Unit| match unit {
         Unit::Symbol(name) => format::Unit::Symbol(name.clone()),
         Unit::Pi => format::Unit::Pi,
@@ -51,32 +59,34 @@ fn number(number: &Number) -> format::Number {
     number.terms().iter().map(|term| (unit(&term.0), term.1.to_string())).collect()
 }
 
-struct Writer<'t, 'p> {
-    theory: &'t Theory,
-    document: &'t mut format::Document<format::Lemma<&'p Step>>,
-    types: &'t mut FxHashMap<Type, TypeRef>,
-    generators: &'t mut FxHashMap<Gen, GenRef>,
+/// The places in the tables of what has been written.
+#[derive(Default)]
+pub(super) struct Numbering {
+    types: FxHashMap<Type, TypeRef>,
+    /// Each theory numbers its boxes in its own way. It is known by its address.
+    generators: FxHashMap<(*const Theory, Gen), GenRef>,
 }
 
-impl<'p> Writer<'_, 'p> {
-    fn lemma(&mut self, lemma: &'p Lemma, is_goal: bool) -> format::Lemma<&'p Step> {
+/// Adds to the tables of a document.
+pub(super) struct Writer<'t, L> {
+    pub theory: &'t Theory,
+    pub document: &'t mut format::Document<L>,
+    pub numbering: &'t mut Numbering,
+}
+
+impl<L> Writer<'_, L> {
+    fn lemma<'p>(&mut self, lemma: &'p Lemma, is_goal: bool) -> format::Lemma<&'p Step> {
         let in_file = is_goal || matches!(lemma.reason, Reason::Claim(_) | Reason::Schema(_));
         let states = (!in_file).then(|| self.equation(&lemma.statement));
         let by = match &lemma.reason {
             Reason::Steps(steps) => format::Reason::Steps(steps.iter().collect()),
             Reason::Claim(instance) => format::Reason::Claim(self.claim(instance)),
-            Reason::Schema(used) => {
-                self.document.version = VERSION;
-                format::Reason::Schema {
-                    claim: self.claim(&used.instance),
-                    total: used.total.clone(),
-                    proof: used.proof,
-                }
-            }
-            Reason::Brackets(cited) => {
-                self.document.version = VERSION;
-                format::Reason::Brackets(cited.clone())
-            }
+            Reason::Schema(used) => format::Reason::Schema {
+                claim: self.claim(&used.instance),
+                total: used.total.clone(),
+                proof: used.proof,
+            },
+            Reason::Brackets(cited) => format::Reason::Brackets(cited.clone()),
             Reason::Chain(links) => format::Reason::Chain(links.clone()),
             Reason::Antisymmetry(halves) => format::Reason::Antisymmetry(*halves),
             Reason::Hypothesis { approximant, base } => {
@@ -88,18 +98,9 @@ impl<'p> Writer<'_, 'p> {
                 step: step.clone(),
             },
             Reason::Evaluation => format::Reason::Evaluation,
-            Reason::Reorder(order) => {
-                self.document.version = VERSION;
-                format::Reason::Reorder(order.clone())
-            }
-            Reason::Bisimulation(equivalences) => {
-                self.document.version = VERSION;
-                format::Reason::Bisimulation(equivalences.clone())
-            }
-            Reason::Paths(argument) => {
-                self.document.version = VERSION;
-                format::Reason::Paths(argument.clone())
-            }
+            Reason::Reorder(order) => format::Reason::Reorder(order.clone()),
+            Reason::Bisimulation(equivalences) => format::Reason::Bisimulation(equivalences.clone()),
+            Reason::Paths(argument) => format::Reason::Paths(argument.clone()),
         };
         format::Lemma { states, by }
     }
@@ -113,10 +114,7 @@ impl<'p> Writer<'_, 'p> {
 
     fn call(&mut self, name: &Name, Arguments { types, maps, numbers }: &Arguments) -> format::Call {
         let types = types.iter().map(|&ty| self.ty(ty)).collect();
-        let maps: Vec<_> = maps.iter().map(|map| self.diagram(map)).collect();
-        if !maps.is_empty() || !numbers.is_empty() {
-            self.document.version = VERSION;
-        }
+        let maps = maps.iter().map(|map| self.diagram(map)).collect();
         format::Call { name: self.name(name), types, maps, numbers: numbers.iter().map(number).collect() }
     }
 
@@ -125,13 +123,12 @@ impl<'p> Writer<'_, 'p> {
         if let Some(file) = self.theory.program().laws.iter().find(|file| name.starts_with(&*file.qualified("")))
             && self.document.laws.iter().all(|held| held.0 != file.name)
         {
-            self.document.version = VERSION;
             self.document.laws.push((file.name.clone(), file.text.clone()));
         }
         name.clone()
     }
 
-    fn equation(&mut self, equation: &Equation) -> [format::Diagram; 2] {
+    pub fn equation(&mut self, equation: &Equation) -> [format::Diagram; 2] {
         Side::BOTH.map(|side| self.diagram(&equation[side]))
     }
 
@@ -145,7 +142,7 @@ impl<'p> Writer<'_, 'p> {
 
     fn generator(&mut self, generator: Gen) -> GenRef {
         use format::Generator;
-        if let Some(&known) = self.generators.get(&generator) {
+        if let Some(&known) = self.numbering.generators.get(&(self.theory, generator)) {
             return known;
         }
         let (theory, program) = (self.theory, self.theory.program());
@@ -181,20 +178,14 @@ impl<'p> Writer<'_, 'p> {
                 },
             },
         });
-        let is_parameter = matches!(generator, Gen::Op(op) if matches!(program[op].kind, OpKind::Parameter(_)));
-        let is_new_gate =
-            matches!(generator, Gen::Op(op) if BuiltIn::of(&program[op]).is_some_and(|op| !op.is_plain()));
-        if is_parameter || is_new_gate || matches!(entry, Generator::OpAt(_) | Generator::ProcLfp { .. }) {
-            self.document.version = VERSION;
-        }
         let index = GenRef(self.document.generators.len() as u32);
         self.document.generators.push(entry);
-        self.generators.insert(generator, index);
+        self.numbering.generators.insert((theory, generator), index);
         index
     }
 
     fn ty(&mut self, ty: Type) -> TypeRef {
-        if let Some(&known) = self.types.get(&ty) {
+        if let Some(&known) = self.numbering.types.get(&ty) {
             return known;
         }
         let entry = deep(|| match *ty.kind() {
@@ -211,12 +202,9 @@ impl<'p> Writer<'_, 'p> {
             TypeKind::Tensor(a, b) => format::Type::Tensor(self.ty(a), self.ty(b)),
             TypeKind::Mu(body) => format::Type::Mu(self.ty(body)),
         });
-        if matches!(entry, format::Type::Param(_) | format::Type::Applied(..)) {
-            self.document.version = VERSION;
-        }
         let index = TypeRef(self.document.types.len() as u32);
         self.document.types.push(entry);
-        self.types.insert(ty, index);
+        self.numbering.types.insert(ty, index);
         index
     }
 }

@@ -63,6 +63,8 @@ pub enum Fault {
     NotImplied,
     #[error("it lies on a cycle in which no input shrinks, and no loop is unrolled on both sides")]
     Unfounded,
+    #[error("its moves have no bound: each must turn a rotation by a known angle, outside every loop and op")]
+    Unbounded,
     #[error("its statement is ill-formed: {0}")]
     IllFormed(#[from] IllFormed),
     #[error("{0}")]

@@ -4,11 +4,13 @@
 
 mod certificate;
 mod descent;
+mod distance;
 mod fault;
 pub mod guards;
 mod induction;
 mod laws;
 mod lemmas;
+mod nearness;
 mod premises;
 mod reorder;
 mod replay;
@@ -19,6 +21,8 @@ mod tests;
 
 pub use certificate::{Alignment, Certificate, Lemma, LemmaId, NodeId, Place, Reason, Rewrite, SchemaUse, Scope, Step};
 pub use descent::{Change, Dependency, Inequality, Measure, compose, unfounded};
+pub use distance::Distance;
 pub use fault::{Fault, Rejection};
+pub use nearness::displacement;
 pub use replay::{Checker, Replay};
 pub use state::{Mark, Origin, State};

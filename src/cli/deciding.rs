@@ -17,8 +17,9 @@ use crate::model::Tables;
 use crate::prover::{Limit, Prover, Verdict, lanes, with_cited};
 use crate::refuter::{self, Counterexample};
 use crate::report::page::{Section, page};
-use crate::report::{Finding, Tally, explanation, walk};
+use crate::report::{Finding, Tally};
 use crate::source::{Diagnostic, Source};
+use crate::within::{self, Decision};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -112,9 +113,8 @@ impl Options {
         })?;
         trace::set(false);
         if let Some(path) = &self.cert {
-            let theories = Vec::from_iter(provers.iter().map(Prover::theory));
-            let proofs = findings.iter().filter_map(|(lane, finding)| Some((*lane, finding.goal, finding.proof()?)));
-            write_file(path, &certificate::write_over(&theories, proofs).map_err(std::io::Error::from)?)?;
+            let entries = findings.iter().filter_map(|(lane, finding)| finding.entry(provers[*lane].theory()));
+            write_file(path, &certificate::write(entries).map_err(std::io::Error::from)?)?;
         }
         decided.provers = provers;
         Ok(decided)
@@ -135,12 +135,18 @@ impl Options {
         let attempt = || -> Result<_, Diagnostic> {
             let budget = self.limits.budget();
             let refuted = model.map(|model| model.refute(program, goal, &budget)).transpose()?.flatten();
-            Ok(refuted.map_or_else(|| prover.decide(goal, &budget), |found| Ok(Verdict::Refuted(found.into()))))
+            Ok(match refuted {
+                Some(found) => Ok(Verdict::Refuted(found.into())).into(),
+                None => within::decide(prover, goal, &|moved| self.prover(&moved).ok(), &budget),
+            })
         };
-        let verdict = jobs::sharing_memory(attempt, |verdict| {
-            matches!(verdict, Ok(Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _))))
+        let decision = jobs::sharing_memory(attempt, |decision| {
+            matches!(
+                decision,
+                Ok(Decision { verdict: Ok(Verdict::Unknown(Limit::Exhausted(Exhausted::Memory), _)), .. })
+            )
         })?;
-        let mut finding = Finding::new(prover, goal, verdict, start.elapsed());
+        let mut finding = Finding::new(prover, goal, decision, start.elapsed());
         if let Err(unsound) = &finding.verdict {
             let help = "this is a defect in aff, and says nothing about the goal; please report it with the file";
             Failure::from(Diagnostic::new(unsound.to_string()).help(help)).report();
@@ -153,7 +159,7 @@ impl Options {
         }
         sink(self.show(&file, prover.theory(), &finding)?)?;
         let section = self.html.as_ref().map(|_| {
-            let translated = !matches!(finding.verdict, Ok(Verdict::Unknown(_, None)));
+            let translated = finding.within.is_some() || !matches!(finding.verdict, Ok(Verdict::Unknown(_, None)));
             let statement = translated.then(|| prover.statement(goal));
             Section::new(prover.theory(), &file, &finding, statement)
         });
@@ -208,8 +214,7 @@ impl Options {
     }
 
     fn show(&self, file: &str, theory: &Theory, finding: &Finding) -> std::io::Result<String> {
-        let proof = finding.proof().filter(|_| self.explain);
-        let lines = proof.map(|proof| explanation(&walk(theory, finding.goal, proof, false)));
+        let lines = if self.explain { finding.explanation(theory) } else { None };
         Ok(if self.json {
             finding.json(theory, file, lines.as_deref())?
         } else {

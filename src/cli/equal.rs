@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::deciding::Options;
+use super::limits::Tolerance;
 use super::task::Task;
 use super::{Outcome, load_circuits, load_for, progress};
 use crate::source::Diagnostic;
@@ -27,10 +28,12 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with = "right")]
     from_zero: bool,
     #[command(flatten)]
+    tolerance: Tolerance,
+    #[command(flatten)]
     options: Options,
 }
 
-pub(super) fn run(Arguments { file, left, right, from_zero, options }: &Arguments) -> Outcome {
+pub(super) fn run(Arguments { file, left, right, from_zero, tolerance, options }: &Arguments) -> Outcome {
     let partner = right.is_none().then(|| Path::new(left));
     options.spare(&Vec::from_iter([file.clone()].into_iter().chain(partner.map(PathBuf::from))))?;
     let (mut program, names) = match right {
@@ -46,6 +49,7 @@ pub(super) fn run(Arguments { file, left, right, from_zero, options }: &Argument
                 .into());
         }
     };
+    tolerance.apply(&mut program)?;
     let goal = pose_pair(&mut program, [&names[0], &names[1]])?;
     let task = Task { path: file, partner, program: Arc::new(program), goals: vec![goal], asked: true };
     // What the REPL holds is on its own thread.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::assignment::{assign, take_angles};
 use super::{Failure, Outcome, Status, Target, print};
-use crate::budget::Budget;
+use crate::budget::{Budget, Meter};
 use crate::diagram::{Arguments, Diagram, Style, Theory};
 use crate::lang::{Body, Callee, Morphism, Name, Number, ProcId, Program, Room, Type, Value, ValueKind, Var, Variable};
 use crate::model::circuit::Circuit;
@@ -48,16 +48,19 @@ pub(super) fn evaluate(
             print(label)?;
         }
         let mut exact = || {
-            let result = results.get_or_insert_with(|| run.outcomes(model, fuel, budget))[at].as_ref();
-            result.map(|outcome| model.show_outcome(&program, outcome, &run.outputs, Room::AMPLE)).map_err(Stop::clone)
+            budget.check()?;
+            let outcome =
+                results.get_or_insert_with(|| run.outcomes(model, fuel, budget))[at].as_ref().map_err(Stop::clone)?;
+            Ok(model.show_outcome_within(&program, outcome, &run.outputs, Room::AMPLE, &Meter::new(budget))?)
         };
         let shown = match is_wide.then(|| run.amplitudes(at, fuel, budget)).flatten() {
             Some(shown) => Ok(shown),
             None => exact().or_else(|stop| (!is_wide).then(|| run.amplitudes(at, fuel, budget)).flatten().ok_or(stop)),
         };
         status = status.and(match shown {
-            Ok(shown) => report(&shown, &run.outputs)?,
-            Err(stop) => stopped(&program, &stop),
+            Ok(shown) => report(&program, &shown, &run.outputs, budget)?,
+            // The other way to run a circuit may be the one that reached a limit.
+            Err(stop) => stopped(&program, &budget.check().map_or_else(Stop::Budget, |()| stop)),
         });
     }
     Ok(status)
@@ -106,7 +109,7 @@ impl Run {
         };
         let states = Vec::from_iter(self.input.iter().map(state).map(Some));
         let kets = Kets::of(&circuit.given(&states), &program.rounding, fuel, budget)?;
-        Some(kets.shown(program, &self.outputs, LISTED, Room::AMPLE))
+        kets.shown_within(program, &self.outputs, LISTED, Room::AMPLE, &Meter::new(budget)).ok()
     }
 
     /// The exact outcomes if some level gives them. Otherwise the shortest that say enough, or else the fullest.
@@ -191,14 +194,20 @@ fn signature(Ports { inputs, outputs }: &Ports) -> Body {
     }
 }
 
-fn report(shown: &Shown, outputs: &[Port]) -> Outcome {
+fn report(program: &Program, shown: &Shown, outputs: &[Port], budget: &Budget) -> Outcome {
     let certain = matches!(&shown.branches[..], [only] if only.probability == Weight::ONE && only.state.is_none());
     let assignments = |values: &[String]| {
         let items: Vec<String> =
             outputs.iter().zip(values).map(|(port, value)| format!("{} = {value}", port.0)).collect();
         items.join(if certain { "\n" } else { ", " })
     };
-    shown.lines(assignments).into_iter().try_for_each(print)?;
+    let meter = Meter::new(budget);
+    for line in shown.lines(assignments) {
+        if let Err(limit) = meter.spend(line.len()) {
+            return Ok(stopped(program, &limit.into()));
+        }
+        print(line)?;
+    }
     Ok(if shown.missing == Weight::ZERO { Status::Success } else { Status::Unknown })
 }
 

@@ -1,11 +1,13 @@
 //! `aff run`
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::assignment::{Assignment, assign};
 use super::evaluate::{evaluate, inferred, no_interpretation, one_result};
-use super::limits::Memory;
+use super::limits::{Memory, seconds};
 use super::{Failure, Outcome, Status, Target, find, load, print, take_subject};
+use crate::budget::Budget;
 use crate::front::find_claim;
 use crate::lang::{Body, Callee, OpId, Program, Sides, Type, Value};
 use crate::model::{Model, Tables, Weight};
@@ -38,11 +40,15 @@ pub(super) struct Arguments {
     /// Give up after this many steps
     #[arg(long, value_name = "N", default_value_t = 100_000_000)]
     fuel: u64,
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
     #[command(flatten)]
     memory: Memory,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let budget = &arguments.memory.budget(arguments.timeout);
     let mut inputs: Vec<String> = arguments.name.iter().chain(&arguments.inputs).cloned().collect();
     let mut program = load(&arguments.file)?;
     let name = arguments.goal.clone().map_or_else(|| take_subject(&mut program, &mut inputs), Ok)?;
@@ -55,7 +61,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     };
     let plain =
         arguments.model.is_none() && !program.has_fixed_model() && program.parameters(target).numbers.is_empty();
-    let evaluated = || evaluate(&program, target, &inputs, &model, arguments.fuel, &arguments.memory.budget());
+    let evaluated = || evaluate(&program, target, &inputs, &model, arguments.fuel, budget);
     let (bodies, params) = match target {
         Target::Callee(callee) if arguments.model.is_none() && !program.parameters(target).maps.is_empty() => {
             let params = program.show_parameters(program.parameters(target));
@@ -76,7 +82,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         if bodies.len() > 1 {
             print(format_args!("{side}:"))?;
         }
-        let Some(ended) = run_body(&program, &model, body, assignment.clone(), arguments)? else { return evaluated() };
+        let Some(ended) = run_body(&program, &model, body, assignment.clone(), arguments, budget)? else {
+            return evaluated();
+        };
         status = status.and(ended);
     }
     Ok(status)
@@ -89,8 +97,9 @@ fn run_body(
     body: &Body,
     Assignment { types, values }: Assignment,
     arguments: &Arguments,
+    budget: &Budget,
 ) -> Result<Option<Status>, Failure> {
-    let (mut machine, budget) = (Machine::new(program, body, types.clone(), values), arguments.memory.budget());
+    let mut machine = Machine::new(program, body, types.clone(), values);
     let element = |atom: Type, position: u32| model.name(atom, position);
     let ended = loop {
         if arguments.trace {
@@ -98,13 +107,13 @@ fn run_body(
         }
         let before = machine.steps();
         let fuel = if arguments.trace { arguments.fuel.min(before + 1) } else { arguments.fuel };
-        let mut result = machine.run(&mut |op, input| answer(program, model, op, input), fuel, &budget);
+        let mut result = machine.run(&mut |op, input| answer(program, model, op, input), fuel, budget);
         if result == Err(Stop::Term) {
             let configuration = machine.configuration();
             let Some((term, input)) = configuration.next_call(program).filter(|_| arguments.trace) else {
                 return Ok(None);
             };
-            match one_result(program, term, input, model, arguments.fuel, &budget)? {
+            match one_result(program, term, input, model, arguments.fuel, budget)? {
                 Some(value) => result = machine.answer(value).map(|()| Vec::new()),
                 None => return Ok(print("diverges").map(|()| Some(Status::Success))?),
             }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::limits::Limits;
+use super::limits::{Limits, Tolerance};
 use super::{Outcome, Status, load, load_circuits, print};
-use crate::certificate::{Flaw, Stored, Unreadable, Verifier};
+use crate::certificate::{Flaw, Stored, Unreadable, Verifier, migrate};
+use crate::checker::Distance;
 use crate::lang::Name;
 use crate::source::{Diagnostic, Source, limits};
 use crate::text::counted;
@@ -30,6 +31,8 @@ pub(super) struct Arguments {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
+    tolerance: Tolerance,
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -44,10 +47,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if [&arguments.file, cert].iter().all(|path| path.as_os_str() == "-") {
         return Err(Diagnostic::new("FILE and CERT cannot both be standard input").into());
     }
-    let program = match partner {
+    let mut program = match partner {
         Some(partner) => load_circuits([&arguments.file, partner], arguments.from_zero)?,
         None => load(&arguments.file)?,
     };
+    arguments.tolerance.apply(&mut program)?;
     // Two files have one goal, so a certificate of anything else must not pass for it.
     let compared = partner.map(|_| Vec::from_iter(program.procs.iter().map(|proc| &*proc.name)).join(PAIR_SEPARATOR));
     let source = Source::read_up_to(cert, limits::CERTIFICATE_BYTES)?;
@@ -66,6 +70,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if let Some(goal) = compared.filter(|goal| !stored.goals().all(|listed| **listed == **goal)) {
         return reject(&format!("it is not about `{goal}`"));
     }
+    let migrated = migrate(&stored, &program, &|| arguments.limits.budget());
+    let stored = match migrated.as_deref().map_or(Ok(stored), Stored::parse) {
+        Ok(stored) => stored,
+        Err(why) => return reject(&why),
+    };
     let completed = stored.complete(program);
     let program = &completed.program;
     let mut verifier = Verifier::new(&completed, &stored, &arguments.limits.budget());
@@ -73,15 +82,22 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let mut outcomes = FxHashMap::<&Name, Status>::default();
     let last: FxHashMap<&Name, usize> = stored.goals().zip(0..).collect();
     let mut flaws = FxHashMap::<&Name, Flaw>::default();
+    // The least bound of each goal. An exact proof has none, which is least of all.
+    let mut bounds = FxHashMap::<&Name, Option<Distance>>::default();
     for (position, goal) in stored.goals().enumerate() {
-        if let Err(flaw) = verifier.check(position, &arguments.limits.budget())
-            && flaws.get(goal).is_none_or(|earlier| earlier.limit().is_some())
-        {
-            flaws.insert(goal, flaw);
+        match verifier.check(position, &arguments.limits.budget()) {
+            Ok(bound) => _ = bounds.entry(goal).and_modify(|least| *least = bound.min(*least)).or_insert(bound),
+            Err(flaw) if flaws.get(goal).is_none_or(|earlier| earlier.limit().is_some()) => {
+                _ = flaws.insert(goal, flaw)
+            }
+            Err(_) => {}
         }
         if last[goal] == position {
             let (line, status) = match flaws.remove(goal).map(|flaw| (flaw.limit(), flaw)) {
-                None => ("verified".into(), Status::Success),
+                None => match bounds[goal] {
+                    Some(distance) => (format!("within {distance}"), Status::Success),
+                    None => ("verified".into(), Status::Success),
+                },
                 Some((Some(limit), _)) => (format!("not checked: {limit}"), Status::Unknown),
                 Some((None, flaw)) => (format!("rejected: {flaw}"), Status::Refuted),
             };
@@ -96,10 +112,12 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         0 => String::new(),
         count => format!(", {count} not checked"),
     };
+    let bounded = bounds.iter().filter(|(goal, bound)| bound.is_some() && outcomes[*goal] == Status::Success).count();
+    let within = if bounded > 0 { format!(", {bounded} within") } else { String::new() };
     print(format_args!(
-        "{}: {} verified, {} rejected, {} not covered{unchecked}",
+        "{}: {} verified{within}, {} rejected, {} not covered{unchecked}",
         counted(outcomes.len() + uncovered.len(), "goal"),
-        count(Status::Success),
+        count(Status::Success) - bounded,
         count(Status::Refuted),
         uncovered.len()
     ))?;

@@ -14,15 +14,10 @@ use crate::stack::deep;
 /// A side with more nodes than this would be copied into every state of a search that its other side makes long.
 const LONG: usize = 256;
 
-/// Runs a translation that nothing stops.
-fn whole<T>(translate: impl FnOnce(&Meter) -> Built<T>) -> T {
-    translate(&Meter::default()).expect("a meter with no budget never runs out")
-}
-
 impl Theory {
     /// The two sides of a goal or an axiom.
     pub fn claim(&mut self, claim: ClaimId) -> Equation {
-        whole(|meter| self.translate(&claim.into(), meter))
+        Meter::whole(|meter| self.translate(&claim.into(), meter))
     }
 
     /// The same, unless the budget runs out first. Then the theory is left as it was.
@@ -42,7 +37,7 @@ impl Theory {
         if !self.claims.contains_key(instance) {
             self.validate(instance)?;
         }
-        Ok(whole(|meter| self.translate(instance, meter)))
+        Ok(Meter::whole(|meter| self.translate(instance, meter)))
     }
 
     /// The same, unless the budget runs out first. Then the theory is left as it was.
@@ -88,8 +83,9 @@ impl Theory {
     /// The diagram of a written step in the proof of a Chyp goal. It only calls ops.
     pub fn step(&mut self, goal: ClaimId, body: &Body) -> Diagram {
         let site = Site::Claim(goal.into());
-        let diagram =
-            whole(|meter| Statements::of(self, body, &Bindings::new(site, &Parameters::default(), meter, instantiate)));
+        let diagram = Meter::whole(|meter| {
+            Statements::of(self, body, &Bindings::new(site, &Parameters::default(), meter, instantiate))
+        });
         self.analyse();
         diagram
     }
@@ -121,7 +117,7 @@ impl Theory {
         let def = match callee {
             Callee::Op(op) if arguments.is_empty() => return Gen::Op(op),
             Callee::Op(op) => self.op_at(op, arguments),
-            Callee::Proc(proc) => whole(|meter| instantiate(self, proc, arguments, meter)),
+            Callee::Proc(proc) => Meter::whole(|meter| instantiate(self, proc, arguments, meter)),
         };
         self.analyse();
         Gen::Box(def)

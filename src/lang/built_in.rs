@@ -32,7 +32,12 @@ impl BuiltIn {
         op.is_built_in().then(|| BuiltIn::named(&op.name))?
     }
 
-    /// Whether a checker that reads only version 1 of certificates knows it.
+    /// Whether it is a gate that takes an angle.
+    pub fn is_rotation(self) -> bool {
+        matches!(self, BuiltIn::Rx | BuiltIn::Ry | BuiltIn::Rz | BuiltIn::P | BuiltIn::Cp)
+    }
+
+    /// Whether the quantum model answers for it as for any op. The evaluator works out the others itself.
     pub fn is_plain(self) -> bool {
         self <= BuiltIn::Cz
     }

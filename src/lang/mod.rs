@@ -5,6 +5,7 @@ mod data;
 mod laws;
 mod look;
 mod morphism;
+mod moves;
 mod name;
 mod number;
 mod primitive;
@@ -25,6 +26,7 @@ pub use data::{DataConstructor, DataType, Notation};
 pub use laws::LawFile;
 pub use look::{COLOURS, GLYPHS, Glyph, Look, Maths, command_for};
 pub use morphism::{Morphism, MorphismKind, Primitive, Spelling};
+pub use moves::Moves;
 pub use name::Name;
 pub use number::{Number, Rational, Unit, Valuation, decimal, ratio};
 pub use program::{

@@ -57,6 +57,16 @@ impl Morphism {
         }
     }
 
+    pub fn parts_mut(&mut self) -> &mut [Morphism] {
+        match &mut self.kind {
+            MorphismKind::Primitive(_) | MorphismKind::Bound(_) => &mut [],
+            MorphismKind::Call(_, _, brackets, _) => brackets,
+            MorphismKind::Compose(steps) => steps,
+            MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &mut sides[..],
+            MorphismKind::Lfp(body, _) => std::slice::from_mut(body),
+        }
+    }
+
     /// This term and all those inside it.
     pub fn subterms(&self) -> impl Iterator<Item = &Morphism> {
         let mut pending = vec![self];
@@ -65,18 +75,11 @@ impl Morphism {
 
     /// Replaces every callee and every type: first a call's type arguments, then the parts, then the two ends.
     pub fn rename_all(&mut self, callee: &impl Fn(Callee) -> Callee, ty: &mut impl FnMut(Type) -> Type) {
-        let parts: &mut [Morphism] = match &mut self.kind {
-            MorphismKind::Primitive(_) | MorphismKind::Bound(_) => &mut [],
-            MorphismKind::Call(called, types, brackets, _) => {
-                *called = callee(*called);
-                types.iter_mut().for_each(|argument| *argument = ty(*argument));
-                brackets
-            }
-            MorphismKind::Compose(steps) => steps,
-            MorphismKind::Tensor(sides) | MorphismKind::Sum(sides) | MorphismKind::Copair(sides) => &mut sides[..],
-            MorphismKind::Lfp(body, _) => std::slice::from_mut(body),
-        };
-        parts.iter_mut().for_each(|part| deep(|| part.rename_all(callee, ty)));
+        if let MorphismKind::Call(called, types, ..) = &mut self.kind {
+            *called = callee(*called);
+            types.iter_mut().for_each(|argument| *argument = ty(*argument));
+        }
+        self.parts_mut().iter_mut().for_each(|part| deep(|| part.rename_all(callee, ty)));
         self.source = ty(self.source);
         self.target = ty(self.target);
     }

@@ -57,6 +57,17 @@ impl Number {
         Number::of(Unit::Pi, ratio(numerator, denominator))
     }
 
+    /// The nearest multiple of `pi / grid`, if it is within about `radius`.
+    pub fn pi_near(value: f64, grid: i64, radius: f64) -> Option<Number> {
+        let step = std::f64::consts::PI / grid as f64;
+        let steps = (value / step).round();
+        if (value - steps * step).abs() <= radius { Some(Number::pi_times(steps.to_i64()?, grid)) } else { None }
+    }
+
+    pub fn has_symbol(&self) -> bool {
+        self.0.iter().any(|term| matches!(term.0, Unit::Symbol(_)))
+    }
+
     pub fn terms(&self) -> &[(Unit, Rational)] {
         &self.0
     }

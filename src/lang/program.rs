@@ -339,15 +339,6 @@ impl Program {
         self.is_quantum() || self.has_coins
     }
 
-    /// Whether it has no classical atom, no pure op, no `data`, no coin and no proof by steps.
-    pub fn is_plain(&self) -> bool {
-        self.classical.is_empty()
-            && !self.has_coins
-            && self.notation.data().is_empty()
-            && !self.ops.iter().any(Op::is_pure)
-            && self.claims.iter().all(|it| it.steps.is_empty())
-    }
-
     /// What is declared of the atom or the constructor of this name.
     pub fn copying(&self, name: &str) -> Copying {
         if self.classical.contains(name) { Copying::Classical } else { Copying::Affine }

@@ -11,9 +11,16 @@ pub struct Rounding {
     pub doubts: FxHashMap<Number, f64>,
     /// The value of each symbol that is a constant, such as `arccos(3/5)`.
     pub constants: FxHashMap<Name, f64>,
+    /// The distance up to which the user takes channels as near, if they have set one.
+    pub tolerance: Option<f64>,
 }
 
 impl Rounding {
+    /// The value of a function is not rounded, though it is known only roughly.
+    pub fn has_inexact_decimal(&self) -> bool {
+        self.doubts.keys().any(|angle| !angle.has_symbol())
+    }
+
     /// The value of a number that has no parameter, and a bound on the error of that.
     pub fn approximate(&self, number: &Number) -> Option<(f64, f64)> {
         number.approximate(&|name| self.constants.get(name).copied())

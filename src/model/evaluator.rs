@@ -11,7 +11,7 @@ use super::outcome::collect;
 use super::quantum::{self, Channels, rotation};
 use super::values::{atom_name, element, elements, inject, pack, summand, unpack};
 use super::{Model, Outcome, Weight};
-use crate::budget::{Budget, Exhausted};
+use crate::budget::{Budget, Exhausted, Meter};
 use crate::diagram::{DefId, DefKind, Diagram, Gen, Side, Theory, Wire, Wires};
 use crate::lang::{BuiltIn, Name, Number, OpId, Type, Unit, Value, ValueKind};
 use crate::stack::deep;
@@ -158,7 +158,7 @@ impl<'t> Evaluator<'t> {
     ) -> Result<Outcome, Stop> {
         let program = self.theory.program();
         if let Some(qubit) = program.qubit {
-            let state = quantum::prepare(qubit, diagram.inputs(), input, limits.terms)?;
+            let state = quantum::prepare(qubit, diagram.inputs(), input, (limits.terms, &Meter::new(self.budget)))?;
             self.evaluate_sum(diagram, state, &Channels::new(program, qubit, model), limits)
         } else {
             self.evaluate_sum(diagram, vec![(input.to_vec(), Weight::ONE)], model, limits)

@@ -2,6 +2,7 @@
 
 use super::values::{pack, unpack};
 use super::{Outcome, Tables, Weight, quantum};
+use crate::budget::{Exhausted, Meter};
 use crate::lang::{Body, Claim, Name, Program, Room, Sides, Type, Value, Var};
 
 /// A named input or output, with its type, and that type as it is [written](crate::lang::Notation).
@@ -79,51 +80,57 @@ impl Tables {
         ports.iter().map(|&(_, ty, written)| self.show_in(program, room, &pack(ty, &mut wires), written)).collect()
     }
 
-    pub fn show_outcome(&self, program: &Program, outcome: &Outcome, outputs: &[Port], mut room: Room) -> Shown {
+    pub fn show_outcome(&self, program: &Program, outcome: &Outcome, outputs: &[Port], room: Room) -> Shown {
+        Meter::whole(|meter| self.show_outcome_within(program, outcome, outputs, room, meter))
+    }
+
+    /// The same, unless the budget runs out first.
+    pub fn show_outcome_within(
+        &self,
+        program: &Program,
+        outcome: &Outcome,
+        outputs: &[Port],
+        mut room: Room,
+        meter: &Meter,
+    ) -> Result<Shown, Exhausted> {
         let rows = if let Some(qubit) = program.qubit {
-            quantum::branches(
-                qubit,
-                outcome,
-                &outputs.iter().flat_map(|port| port.1.wires()).copied().collect::<Vec<_>>(),
-            )
+            let types = Vec::from_iter(outputs.iter().flat_map(|port| port.1.wires()).copied());
+            quantum::branches(qubit, outcome, &types, meter)?
         } else {
             outcome.results.iter().map(|(row, weight)| (row.clone(), weight.clone(), None)).collect()
         };
-        let branch = |(row, probability, state): (Vec<Value>, _, _)| Possibility {
-            probability,
-            values: self.show_ports(program, outputs, &row, &mut room),
-            state,
+        let branch = |(row, probability, state): (Vec<Value>, _, _)| {
+            meter.spend(64 * row.len())?;
+            Ok(Possibility { probability, values: self.show_ports(program, outputs, &row, &mut room), state })
         };
-        let branches: Vec<Possibility> = rows.into_iter().map(branch).collect();
+        let branches = rows.into_iter().map(branch).collect::<Result<Vec<_>, _>>()?;
         let ends: Weight = branches.iter().map(|branch| &branch.probability).chain([&outcome.missing]).sum();
         let diverges = Some(&Weight::ONE - &ends).filter(|rest| !rest.is_negative() && !rest.may_be_zero());
-        Shown::new(branches, diverges.unwrap_or(Weight::ZERO), outcome.missing.clone())
+        Ok(Shown::new(branches, diverges.unwrap_or(Weight::ZERO), outcome.missing.clone()))
     }
 }
 
 impl Shown {
     pub(super) fn new(mut branches: Vec<Possibility>, diverges: Weight, missing: Weight) -> Shown {
-        branches.sort_by_cached_key(|branch| {
-            branch.values.iter().map(|text| (text.len(), text.clone())).collect::<Vec<_>>()
-        });
+        fn order(branch: &Possibility) -> impl Iterator<Item = (usize, &String)> {
+            branch.values.iter().map(|text| (text.len(), text))
+        }
+        branches.sort_by(|a, b| order(a).cmp(order(b)));
         Shown { branches, diverges, missing }
     }
 
     /// A line for each way to end. `assignments` writes the outputs of a branch.
-    pub fn lines(&self, assignments: impl Fn(&[String]) -> String) -> Vec<String> {
-        let chance = |text: String, probability: &Weight| match *probability == Weight::ONE {
-            true => text,
-            false => format!("with probability {probability}: {text}"),
-        };
-        let mut lines = Vec::new();
-        for Possibility { probability, values, state } in &self.branches {
+    pub fn lines(&self, assignments: impl Fn(&[String]) -> String) -> impl Iterator<Item = String> {
+        let ends = self.branches.iter().map(move |Possibility { probability, values, state }| {
             let text = if values.is_empty() { "terminates".into() } else { assignments(values) };
             let state = state.as_ref().map_or(String::new(), |state| format!(", in the state {state}"));
-            lines.push(chance(text + &state, probability));
-        }
-        for (text, probability) in [("diverges", &self.diverges), ("not followed to the end", &self.missing)] {
-            lines.extend((!probability.is_zero()).then(|| chance(text.into(), probability)));
-        }
-        lines
+            (text + &state, probability)
+        });
+        let rest = [("diverges", &self.diverges), ("not followed to the end", &self.missing)];
+        let rest = rest.into_iter().filter(|part| !part.1.is_zero()).map(|part| (part.0.into(), part.1));
+        ends.chain(rest).map(|(text, probability)| match *probability == Weight::ONE {
+            true => text,
+            false => format!("with probability {probability}: {text}"),
+        })
     }
 }

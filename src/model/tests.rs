@@ -27,7 +27,7 @@ pub(super) fn run(text: &str, model: &str, inputs: &[&str]) -> Vec<String> {
     let input = ports.spread(&ports.inputs.iter().zip(inputs).map(value).collect::<Vec<_>>()).unwrap();
     let diagram = theory.alone(Gen::Box(def));
     let outcome = Evaluator::new(&theory, &budget).evaluate(&diagram, &input, &model, LIMITS).unwrap();
-    model.show_outcome(&program, &outcome, &ports.outputs, Room::AMPLE).lines(|values| values.join(", "))
+    model.show_outcome(&program, &outcome, &ports.outputs, Room::AMPLE).lines(|values| values.join(", ")).collect()
 }
 
 const COIN: &str = "op coin { * -> tt @ 1/3 + ff @ 2/3 }";

@@ -169,7 +169,7 @@ impl Counterexample {
             chosen.sort_by_cached_key(|&at| branches.clone().all(|branch| branch.values[at] == first[at]));
         }
         for (label, side) in ["left", "right"].into_iter().zip(Side::BOTH) {
-            let lines = shown[side].lines(|values| assignments(&outputs, values, &chosen));
+            let lines = Vec::from_iter(shown[side].lines(|values| assignments(&outputs, values, &chosen)));
             let cut = |line: &String| match line.split_once(", in the state ") {
                 _ if line.len() > 20 * LONGEST => shortened(line, LONGEST),
                 Some((values, state)) => format!("{values}, in the state {}", shortened(state, LONGEST)),
@@ -197,7 +197,7 @@ impl Counterexample {
             .extend((!inputs.is_empty()).then(|| ("input", vec![line(&inputs, &self.input(&inputs, Room::AMPLE))])));
         let shown = self.shown(&outputs, FEW, || Room::AMPLE);
         if shown.iter().all(|side| side.branches.len() <= FEW && side.missing == Weight::ZERO) {
-            let lines = shown.each_ref().map(|side| side.lines(|values| line(&outputs, values)));
+            let lines = shown.each_ref().map(|side| side.lines(|values| line(&outputs, values)).collect());
             sections.extend(["left", "right"].into_iter().zip(lines));
         }
         sections.push(("apart", vec![differ]));

@@ -6,18 +6,24 @@ use crate::diagram::{DefId, DefKind, Diagram, Equation, Theory};
 use crate::lang::{Claim, Name, Number, ratio};
 use crate::stack::deep;
 
-/// A bound on the trace distance that rounding could make. A rotation that is off by `δ` adds at most `δ`, and one in
-/// a loop may run any number of times.
+/// How far apart the sides must be for a counterexample: the user's tolerance, and a bound on the trace distance that
+/// rounding could make. A rotation that is off by `δ` adds at most `δ`, and one in a loop may run any number of times.
 pub(super) fn doubt(theory: &Theory, equation: &Equation) -> f64 {
-    if theory.program().rounding.doubts.is_empty() {
-        return 0.0;
+    let rounding = &theory.program().rounding;
+    let tolerance = rounding.tolerance.unwrap_or(0.0) * (1.0 + f64::EPSILON);
+    if rounding.doubts.is_empty() {
+        return tolerance;
     }
-    equation.0.iter().map(|side| of_diagram(theory, side, &mut FxHashMap::default())).sum()
+    tolerance + equation.0.iter().map(|side| of_diagram(theory, side, &mut FxHashMap::default())).sum::<f64>()
 }
 
 fn of_diagram(theory: &Theory, diagram: &Diagram, known: &mut FxHashMap<DefId, f64>) -> f64 {
-    let doubts = &theory.program().rounding.doubts;
-    let own = |generator| theory.numbers(generator).iter().filter_map(|angle| doubts.get(angle)).sum::<f64>();
+    let rounding = &theory.program().rounding;
+    // A tolerance is on the decimals as they are spelt. The value of a function is still known only roughly.
+    let is_doubted = |angle: &&Number| rounding.tolerance.is_none() || angle.has_symbol();
+    let own = |generator| {
+        theory.numbers(generator).iter().filter(is_doubted).filter_map(|angle| rounding.doubts.get(angle)).sum::<f64>()
+    };
     let mut total = 0.0;
     for (generator, def) in diagram.nodes().filter_map(|node| Some((node.generator, node.generator.def()?))) {
         if !known.contains_key(&def) {

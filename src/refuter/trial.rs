@@ -69,7 +69,7 @@ impl<'t> Trial<'t> {
         self.evaluator.spent() + self.admitting
     }
 
-    /// A difference must be larger than this, or the rounding of decimal angles could explain it.
+    /// A difference must be larger than this, or it is tolerated or rounding could explain it.
     pub fn doubt(&self) -> f64 {
         *self.doubt.get_or_init(|| doubt(self.theory, self.equation))
     }

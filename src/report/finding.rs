@@ -6,12 +6,15 @@ use std::time::Duration;
 use serde::Serialize;
 use serde_json::Value as Json;
 
-use crate::checker::Certificate;
+use super::{explanation, walk};
+use crate::certificate::Entry;
+use crate::checker::{Certificate, Distance};
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::ClaimId;
 use crate::prover::{Account, Limit, Prover, Unsound, Verdict};
 use crate::readback::{OneLine, Signature, wire_names};
 use crate::text::counted;
+use crate::within::{Decision, Within};
 
 /// What is left to prove is written as a goal if it has at most this many nodes, and shown in the text if it is this short.
 const WRITTEN: usize = 20_000;
@@ -23,7 +26,10 @@ const LEFT_OVER: usize = 400;
 #[derive(Debug)]
 pub struct Finding {
     pub goal: ClaimId,
+    /// Whether the sides are equal.
     pub verdict: Result<Verdict, Unsound>,
+    /// Where that is unknown, a bound on their distance, which is then what is reported.
+    pub within: Option<Box<Within>>,
     pub time: Duration,
     /// The commands that replay a counterexample.
     pub replay: Vec<String>,
@@ -38,6 +44,8 @@ struct Row<'a> {
     verdict: &'a str,
     seconds: f64,
     file: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    distance: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<Json>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
@@ -62,19 +70,15 @@ struct Row<'a> {
 
 impl Finding {
     /// The verdict that a prover has just given, with what else it has to say.
-    pub fn new(prover: &mut Prover, goal: ClaimId, verdict: Result<Verdict, Unsound>, time: Duration) -> Finding {
-        Finding {
-            goal,
-            verdict,
-            time,
-            replay: Vec::new(),
-            notes: prover.notes(goal),
-            account: std::mem::take(&mut prover.account),
-        }
+    pub fn new(prover: &mut Prover, goal: ClaimId, decision: impl Into<Decision>, time: Duration) -> Finding {
+        let Decision { verdict, within } = decision.into();
+        let notes = if within.is_some() { Vec::new() } else { prover.notes(goal) };
+        Finding { goal, verdict, within, time, replay: Vec::new(), notes, account: std::mem::take(&mut prover.account) }
     }
 
     pub fn word(&self) -> &'static str {
         match self.verdict {
+            _ if self.within.is_some() => "within",
             Ok(Verdict::Proved(_)) => "proved",
             Ok(Verdict::Refuted(_)) => "refuted",
             Ok(Verdict::Unknown(..)) | Err(_) => "unknown",
@@ -86,8 +90,33 @@ impl Finding {
         if let Ok(Verdict::Proved(proof)) = &self.verdict { Some(proof) } else { None }
     }
 
+    /// What a certificate holds of the goal. `theory` is that of its prover.
+    pub fn entry<'a>(&'a self, theory: &'a Theory) -> Option<Entry<'a>> {
+        match self.within.as_deref() {
+            Some(Within { theory, proof, moves, .. }) => {
+                Some(Entry { theory, goal: self.goal, proof, moves: Some(moves) })
+            }
+            None => Some(Entry::exact(theory, self.goal, self.proof()?)),
+        }
+    }
+
+    /// The proof as a calculation. That of a bound begins with the moves.
+    pub fn explanation(&self, theory: &Theory) -> Option<Vec<String>> {
+        let Some(Within { theory, moved, proof, moves, .. }) = self.within.as_deref() else {
+            return Some(explanation(&walk(theory, self.goal, self.proof()?, false)));
+        };
+        let moves = moves.angles.iter().map(|(from, to)| format!("move {from} to {to}"));
+        Some(moves.chain(explanation(&walk(theory, *moved, proof, false))).collect())
+    }
+
     /// The lines that say why the goal is not proved.
     pub fn details(&self, theory: &Theory) -> Vec<String> {
+        if let Some(Within { distance, moves, .. }) = self.within.as_deref() {
+            let angles = counted(moves.angles.len(), "angle");
+            return vec![format!(
+                "the sides are equal after moving {angles}, so their diamond distance is at most {distance}"
+            )];
+        }
         match &self.verdict {
             Ok(Verdict::Proved(_)) => Vec::new(),
             Ok(Verdict::Refuted(counterexample)) => {
@@ -104,7 +133,11 @@ impl Finding {
                     Some(_) => vec![format!("{limit}; what is left to prove is long, and `--json` gives it")],
                     None => vec![format!("{limit}; what is left to prove is too large to write")],
                 };
-                lines.into_iter().chain(self.effort(*limit)).collect()
+                let allowed = Distance::limit(theory.program());
+                let is_missed = allowed > Distance::ZERO && matches!(limit, Limit::Rounding | Limit::Differs);
+                let missed =
+                    is_missed.then(|| format!("no moves of angles were found that bound the distance by {allowed}"));
+                lines.into_iter().chain(missed).chain(self.effort(*limit)).collect()
             }
             Err(unsound) => vec![unsound.to_string()],
         }
@@ -143,6 +176,7 @@ impl Finding {
     /// The verdict, and under it the details and the lines of an explanation.
     pub fn text(&self, theory: &Theory, explanation: Option<&[String]>) -> String {
         let mut text = format!("{}: {}", theory.program()[self.goal].name, self.word());
+        text.extend(self.within.iter().map(|within| format!(" {}", within.distance)));
         for line in self.notes.iter().chain(&self.details(theory)).chain(explanation.unwrap_or_default()) {
             text += if line.is_empty() { "\n" } else { "\n  " };
             text += line;
@@ -157,6 +191,7 @@ impl Finding {
             verdict: self.word(),
             seconds: seconds(self.time),
             file,
+            distance: self.within.as_ref().map(|within| within.distance.to_f64()),
             counterexample: None,
             replay: &self.replay,
             notes: &self.notes,
@@ -169,6 +204,7 @@ impl Finding {
             explanation,
         };
         match &self.verdict {
+            _ if self.within.is_some() => {}
             Ok(Verdict::Proved(_)) => row.tactics = Some(&self.account.tactics),
             Ok(Verdict::Refuted(counterexample)) => row.counterexample = Some(counterexample.to_json()),
             Ok(Verdict::Unknown(limit, remaining)) => {
@@ -197,6 +233,7 @@ fn sides(theory: &Theory, equation: &Equation) -> [String; 2] {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub proved: usize,
+    pub within: usize,
     pub refuted: usize,
     pub unknown: usize,
 }
@@ -204,6 +241,7 @@ pub struct Tally {
 impl Tally {
     pub fn count(&mut self, finding: &Finding) {
         match finding.verdict {
+            _ if finding.within.is_some() => self.within += 1,
             Ok(Verdict::Proved(_)) => self.proved += 1,
             Ok(Verdict::Refuted(_)) => self.refuted += 1,
             Ok(Verdict::Unknown(..)) | Err(_) => self.unknown += 1,
@@ -211,13 +249,14 @@ impl Tally {
     }
 
     pub fn total(self) -> usize {
-        self.proved + self.refuted + self.unknown
+        self.proved + self.within + self.refuted + self.unknown
     }
 }
 
 impl std::ops::AddAssign for Tally {
     fn add_assign(&mut self, other: Tally) {
         self.proved += other.proved;
+        self.within += other.within;
         self.refuted += other.refuted;
         self.unknown += other.unknown;
     }
@@ -225,7 +264,8 @@ impl std::ops::AddAssign for Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Tally { proved, refuted, unknown } = self;
-        write!(f, "{}: {proved} proved, {refuted} refuted, {unknown} unknown", counted(self.total(), "goal"))
+        let Tally { proved, within, refuted, unknown } = self;
+        let within = if *within > 0 { format!(", {within} within") } else { String::new() };
+        write!(f, "{}: {proved} proved{within}, {refuted} refuted, {unknown} unknown", counted(self.total(), "goal"))
     }
 }

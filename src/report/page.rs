@@ -28,6 +28,7 @@ impl Section {
         let details =
             |title: &str| format!("<h3>{title}</h3><pre>{}</pre>", escape(&finding.details(theory).join("\n")));
         let body = match &finding.verdict {
+            _ if finding.within.is_some() => format!("<div class=\"stage\">{}{}</div>", details("Bound"), goal()),
             Ok(Verdict::Proved(proof)) => proof_of(theory, &walk(theory, finding.goal, proof, true)),
             Ok(Verdict::Refuted(_)) => format!("<div class=\"stage\">{}{}</div>", details("Counterexample"), goal()),
             Ok(Verdict::Unknown(_, left)) => {

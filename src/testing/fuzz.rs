@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::{Features, Generator, Relation, program, seeds};
 use crate::budget::Budget;
-use crate::certificate::{self, Stored, Verifier};
+use crate::certificate::{self, Entry, Stored, Verifier};
 use crate::diagram::{Side, Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
 use crate::model::Tables;
@@ -206,7 +206,9 @@ fn model_files() {
 #[ignore = "runs for ten minutes"]
 fn certificates() {
     let proof = |(program, goal, prover, verdict): (_, _, Prover, _)| match verdict {
-        Verdict::Proved(proof) => Some((program, decode(&certificate::write(prover.theory(), [(goal, &proof)]).ok()?))),
+        Verdict::Proved(proof) => {
+            Some((program, decode(&certificate::write([Entry::exact(prover.theory(), goal, &proof)]).ok()?)))
+        }
         _ => None,
     };
     fuzz("json", &verdicts().filter_map(proof).collect::<Vec<_>>(), |program: &Arc<Program>, text| {

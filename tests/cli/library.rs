@@ -145,3 +145,15 @@ fn results_can_cross_threads() {
     let mut prover = sent(Prover::new(&program(FILE)));
     assert!(matches!(prover.prove("dead", Limits::default()), Ok(Verdict::Proved)));
 }
+
+#[test]
+fn a_bound_is_not_a_proof() {
+    let (program, limits) = (Program::load("tests/stored/3/goals.aff").unwrap(), Limits::default());
+    let mut prover = Prover::new(&program);
+    let Verdict::Within(bound) = prover.prove("near", limits).unwrap() else { panic!("no bound") };
+    assert!((5.8e-8..5.9e-8).contains(&bound), "{bound}");
+    assert!(matches!(prover.prove("exact", limits).unwrap(), Verdict::Proved));
+    let certificate = prover.certificate().unwrap();
+    assert_eq!(program.verify(&certificate, limits).unwrap(), ["exact"]);
+    assert_eq!(program.distances(&certificate, limits).unwrap(), [("near".to_string(), bound)]);
+}

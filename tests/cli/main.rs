@@ -3,6 +3,7 @@
 mod affine;
 mod chyp;
 mod data;
+mod distance;
 mod docs;
 mod draw;
 mod equations;

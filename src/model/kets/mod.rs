@@ -3,6 +3,8 @@
 pub mod show;
 mod simulate;
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -10,7 +12,7 @@ use super::Complex;
 use super::circuit::Circuit;
 use super::paths::search;
 use super::phase::Phase;
-use crate::budget::Budget;
+use crate::budget::{Budget, Meter};
 use crate::lang::{Number, Rounding, Unit};
 
 /// The values of some lines.
@@ -50,8 +52,9 @@ impl Kets {
         let mark = |at: usize| Phase::of(&Number::symbol(&format!("#{at}").into()));
         let sum = search::marked(circuit, mark, effort, budget).ok()?;
         let mut amplitudes = IndexMap::<Bits, Complex, FxBuildHasher>::default();
-        let mut error = 0.0;
+        let (mut error, meter) = (0.0, Meter::new(budget));
         for (phase, count) in sum.terms() {
+            meter.spend(256 + circuit.lines).ok()?;
             let mut bits = vec![false; circuit.outputs.len() + circuit.hidden.len()];
             let mut rest = Number::default();
             for (unit, factor) in phase.number().terms() {
@@ -71,15 +74,32 @@ impl Kets {
             let hidden = bits.split_off(circuit.outputs.len());
             (hidden, bits, amplitude)
         });
-        Some(Kets::new(circuit, terms, error))
+        Kets::new(circuit, terms, error, &meter)
     }
 
-    fn new<Hidden: Ord>(circuit: &Circuit, terms: impl Iterator<Item = (Hidden, Bits, Complex)>, error: f64) -> Kets {
-        let mut terms = Vec::from_iter(terms);
-        terms.sort_unstable_by(|a, b| (&a.0, &a.1).cmp(&(&b.0, &b.1)));
-        let vector = |group: &[(Hidden, Bits, Complex)]| group.iter().map(|term| (term.1.clone(), term.2)).collect();
-        let is_qubit = circuit.outputs.iter().map(|end| end.is_qubit).collect();
-        Kets { vectors: terms.chunk_by(|a, b| a.0 == b.0).map(vector).collect(), error, is_qubit }
+    /// Each term has the values of the hidden lines and of the outputs. None if the budget runs out.
+    fn new(
+        circuit: &Circuit,
+        terms: impl Iterator<Item = (Bits, Bits, Complex)>,
+        error: f64,
+        meter: &Meter,
+    ) -> Option<Kets> {
+        // A sort could not be stopped halfway.
+        let mut sorted = BTreeMap::new();
+        for (hidden, bits, amplitude) in terms {
+            meter.spend(128 + circuit.lines).ok()?;
+            sorted.insert((hidden, bits), amplitude);
+        }
+        let (mut vectors, mut last) = (Vec::<Vec<_>>::new(), None);
+        for ((hidden, bits), amplitude) in sorted {
+            meter.spend(32).ok()?;
+            match vectors.last_mut() {
+                Some(vector) if last.as_ref() == Some(&hidden) => vector.push((bits, amplitude)),
+                _ => vectors.push(vec![(bits, amplitude)]),
+            }
+            last = Some(hidden);
+        }
+        Some(Kets { vectors, error, is_qubit: circuit.outputs.iter().map(|end| end.is_qubit).collect() })
     }
 
     /// The probability of each value of the outputs, or of just the bits among them.

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Bits, Kets};
+use crate::budget::{Exhausted, Meter};
 use crate::lang::{Program, Room, Value};
 use crate::model::quantum::STATES;
 use crate::model::show::{Port, Possibility, Shown};
@@ -29,41 +30,66 @@ pub fn complex(value: Complex, places: usize) -> String {
 
 impl Kets {
     /// A mixture of pure states, each written with at most `listed` of its terms.
-    pub fn shown(&self, program: &Program, outputs: &[Port], listed: usize, mut room: Room) -> Shown {
+    pub fn shown(&self, program: &Program, outputs: &[Port], listed: usize, room: Room) -> Shown {
+        Meter::whole(|meter| self.shown_within(program, outputs, listed, room, meter))
+    }
+
+    /// The same, unless the budget runs out first.
+    pub fn shown_within(
+        &self,
+        program: &Program,
+        outputs: &[Port],
+        listed: usize,
+        mut room: Room,
+        meter: &Meter,
+    ) -> Result<Shown, Exhausted> {
         let mut chances = IndexMap::<(Vec<Value>, Option<String>), f64>::new();
         for vector in &self.vectors {
             let chance: f64 = vector.iter().map(|term| term.1.norm_sqr()).sum();
-            let mut vector: Vector = vector.iter().map(|term| (term.0.clone(), term.1 / chance.sqrt())).collect();
+            let scaled =
+                |term: &(Bits, Complex)| meter.spend(term.0.len()).map(|()| (term.0.clone(), term.1 / chance.sqrt()));
+            let mut vector: Vector = vector.iter().map(scaled).collect::<Result<_, _>>()?;
             vector.retain(|term| term.1.norm() > UNSEEN);
             if chance > self.error.powi(2) && !vector.is_empty() {
-                *chances.entry(self.pure(vector, listed)).or_default() += chance;
+                *chances.entry(self.pure(vector, listed, meter)?).or_default() += chance;
             }
         }
         let weight =
             |chance: f64| if chance > 1.0 - UNSEEN { Weight::ONE } else { Weight::near(chance, 3.0 * self.error) };
         let ends: f64 = chances.values().sum();
         let names = Tables::empty(program.qubit);
-        let branch = |((row, state), chance): ((Vec<Value>, _), _)| Possibility {
-            probability: weight(chance),
-            values: names.show_ports(program, outputs, &row, &mut room),
-            state,
+        let branch = |((row, state), chance): ((Vec<Value>, _), _)| {
+            meter.spend(64 * row.len())?;
+            Ok(Possibility {
+                probability: weight(chance),
+                values: names.show_ports(program, outputs, &row, &mut room),
+                state,
+            })
         };
         let diverges = if ends > 1.0 - UNSEEN { Weight::ZERO } else { weight(1.0 - ends) };
-        Shown::new(chances.into_iter().map(branch).collect(), diverges, Weight::ZERO)
+        Ok(Shown::new(chances.into_iter().map(branch).collect::<Result<_, _>>()?, diverges, Weight::ZERO))
     }
 
     /// The value of each output, and the joint state of the qubits that are in no named state.
-    fn pure(&self, mut vector: Vector, listed: usize) -> (Vec<Value>, Option<String>) {
+    fn pure(
+        &self,
+        mut vector: Vector,
+        listed: usize,
+        meter: &Meter,
+    ) -> Result<(Vec<Value>, Option<String>), Exhausted> {
         let mut joint = Vec::new();
-        let value = |(at, &is_qubit): (usize, &bool)| match named_state(&mut vector, at) {
-            Some(state) if !is_qubit => Value::bit(state == 1),
-            Some(state) => element(state),
-            None => {
-                joint.push(at);
-                element((STATES.len() + joint.len() - 1) as u32)
-            }
-        };
-        let row = self.is_qubit.iter().enumerate().map(value).collect();
+        let mut row = Vec::new();
+        for (at, &is_qubit) in self.is_qubit.iter().enumerate() {
+            meter.spend(16 * vector.len())?;
+            row.push(match named_state(&mut vector, at) {
+                Some(state) if !is_qubit => Value::bit(state == 1),
+                Some(state) => element(state),
+                None => {
+                    joint.push(at);
+                    element((STATES.len() + joint.len() - 1) as u32)
+                }
+            });
+        }
         let phase = vector[0].1.conj() / vector[0].1.norm();
         let term = |(bits, amplitude): &(Bits, Complex)| {
             let digits: String = joint.iter().map(|&at| if bits[at] { '1' } else { '0' }).collect();
@@ -71,7 +97,7 @@ impl Kets {
         };
         let rest = vector.len().checked_sub(listed + 1).map(|more| format!("{} more terms", more + 1));
         let text = Vec::from_iter(vector.iter().take(listed).map(term).chain(rest)).join(" + ").replace("+ -", "- ");
-        (row, (!joint.is_empty()).then_some(text))
+        Ok((row, (!joint.is_empty()).then_some(text)))
     }
 }
 

@@ -7,7 +7,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::Kets;
-use crate::budget::{Budget, Meter};
+use crate::budget::{Budget, Exhausted, Meter};
 use crate::lang::Rounding;
 use crate::model::Complex;
 use crate::model::circuit::{Circuit, Controls, Gate, Line};
@@ -42,7 +42,7 @@ pub fn simulate(circuit: &Circuit, rounding: &Rounding, mut effort: u64, budget:
         let work = if let Gate::H(_) = gate { 4 * vector.keys.len() } else { vector.amplitudes.len() / 2 };
         effort = effort.checked_sub(work as u64).filter(|_| meter.spend(work).is_ok() && vector.keys.len() <= WORDS)?;
         match gate {
-            &Gate::H(line) => vector.hadamard(line),
+            &Gate::H(line) => vector.hadamard(line, &meter).ok()?,
             Gate::Not(controls, line) => {
                 for key in vector.keys.chunks_exact_mut(width) {
                     key[line / 64] ^= u64::from(holds(key, controls)) << (line % 64);
@@ -63,17 +63,18 @@ pub fn simulate(circuit: &Circuit, rounding: &Rounding, mut effort: u64, budget:
             let hidden = Vec::from_iter(circuit.hidden.iter().map(|&line| is_set(key, line)));
             (hidden, circuit.outputs.iter().map(|end| is_set(key, end.line)).collect(), amplitude)
         });
-    Some(Kets::new(circuit, ending, vector.error))
+    Kets::new(circuit, ending, vector.error, &meter)
 }
 
 impl Vector {
-    fn hadamard(&mut self, line: Line) {
+    fn hadamard(&mut self, line: Line, meter: &Meter) -> Result<(), Exhausted> {
         let (word, bit) = (line / 64, 1 << (line % 64));
         let width = self.width;
         // The basis vectors that differ only on the line are paired, each pair under its first member.
         let mut pairs: Vec<(usize, [Complex; 2])> = Vec::with_capacity(self.amplitudes.len());
         let mut index = HashTable::<u32>::with_capacity(self.amplitudes.len());
         for (at, &amplitude) in self.amplitudes.iter().enumerate() {
+            meter.spend(width)?;
             let is_one = self.keys[at * width + word] & bit != 0;
             self.keys[at * width + word] &= !bit;
             let key = |at: usize| &self.keys[at * width..][..width];
@@ -94,6 +95,7 @@ impl Vector {
         let mut dropped = 0.0;
         self.amplitudes.clear();
         for (at, [zero, one]) in pairs {
+            meter.spend(width)?;
             for (amplitude, value) in [((zero + one) * FRAC_1_SQRT_2, 0), ((zero - one) * FRAC_1_SQRT_2, bit)] {
                 if amplitude.norm_sqr() < NEGLIGIBLE * NEGLIGIBLE {
                     dropped += amplitude.norm_sqr();
@@ -107,5 +109,6 @@ impl Vector {
         }
         self.keys = keys;
         self.error += dropped.sqrt() + 4.0 * f64::EPSILON;
+        Ok(())
     }
 }

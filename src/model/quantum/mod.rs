@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 use super::outcome::collect;
 use super::values::{atom_name, element, elements, map_elements};
 use super::{Mixture, Model, Stop, Weight};
+use crate::budget::Meter;
 use crate::lang::{BuiltIn, Op, Program, Type, Value, ValueKind};
 use gate::{Gate, I, Image, Pauli, Signed, X, Y, Z};
 
@@ -45,14 +46,15 @@ fn expand(
     qubit: Type,
     types: &[Type],
     values: &[Value],
-    most: usize,
+    (most, meter): (usize, &Meter),
     sum: impl Fn(u32) -> Vec<(u32, Weight)>,
-) -> Option<Vec<(Vec<Value>, Weight)>> {
+) -> Result<Vec<(Vec<Value>, Weight)>, Stop> {
     let typed = || types.iter().copied().zip(values);
     let qubits = typed().flat_map(|(ty, value)| elements(ty, value)).filter(|element| element.0 == qubit);
     let sums: Vec<_> = qubits.map(|qubit| sum(qubit.1)).collect();
     let count = sums.iter().fold(1_usize, |count, sum| count.saturating_mul(sum.len()));
     let term = |mut number: usize| {
+        meter.spend(16 * (values.len() + sums.len()))?;
         let (mut sums, mut weight) = (sums.iter(), Weight::ONE);
         let mut choose = |atom: Type, old: u32| {
             let Some(sum) = (atom == qubit).then(|| sums.next()).flatten() else { return old };
@@ -60,9 +62,9 @@ fn expand(
             (number, weight) = (number / sum.len(), &weight * factor);
             *new
         };
-        (typed().map(|(ty, value)| map_elements(ty, value, &mut choose)).collect(), weight)
+        Ok((typed().map(|(ty, value)| map_elements(ty, value, &mut choose)).collect(), weight))
     };
-    (count <= most).then(|| (0..count).map(term).collect())
+    if count <= most { (0..count).map(term).collect() } else { Err(Stop::Terms(most)) }
 }
 
 /// Turns values whose qubits are [`STATES`] into a sum of values whose qubits are Pauli matrices.
@@ -70,13 +72,13 @@ pub(super) fn prepare(
     qubit: Type,
     types: &[Type],
     values: &[Value],
-    most: usize,
+    limits: (usize, &Meter),
 ) -> Result<Vec<(Vec<Value>, Weight)>, Stop> {
     let paulis = |state: u32| {
         let axis = AXES.get(state as usize).map(|&(pauli, negative)| (pauli, sign(negative, Weight::ONE)));
         [(I, Weight::ONE)].into_iter().chain(axis).collect()
     };
-    expand(qubit, types, values, most, paulis).ok_or(Stop::Terms(most))
+    expand(qubit, types, values, limits, paulis)
 }
 
 /// The outcomes 0 and 1 of measuring a Pauli matrix.
@@ -102,10 +104,10 @@ impl<'a> Channels<'a> {
     }
 
     fn measure_and_prepare(&self, op: &Op, input: &Value) -> Option<Mixture> {
-        let mut terms = Vec::new();
-        for (seen, chance) in expand(self.qubit, &[op.source], std::slice::from_ref(input), OP_TERMS, measured)? {
+        let (mut terms, limits) = (Vec::new(), (OP_TERMS, &Meter::default()));
+        for (seen, chance) in expand(self.qubit, &[op.source], std::slice::from_ref(input), limits, measured).ok()? {
             for (answer, weight) in self.rest.apply(&op.name, &seen[0])? {
-                let (state, weight) = (prepare(self.qubit, &[op.target], &[answer], OP_TERMS).ok()?, &chance * &weight);
+                let (state, weight) = (prepare(self.qubit, &[op.target], &[answer], limits).ok()?, &chance * &weight);
                 terms.extend(state.into_iter().map(|(row, factor)| (row[0].clone(), &weight * &factor)));
             }
             terms = if terms.len() > OP_TERMS { collect(terms).collect() } else { terms };

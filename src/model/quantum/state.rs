@@ -1,10 +1,13 @@
 //! Quantum outcomes as people read them: classical results with probabilities, and states.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::gate::{I, Pauli, X, Y};
 use super::{AXES, MIXED, STATES, sign};
+use crate::budget::{Exhausted, Meter};
 use crate::lang::{Type, Value};
 use crate::model::values::{elements, map_elements};
 use crate::model::{Outcome, Weight};
@@ -15,35 +18,47 @@ const MATRIX_QUBITS: usize = 2;
 /// Products of Pauli matrices with their weights, sorted.
 type Terms = Vec<(Vec<Pauli>, Weight)>;
 
+/// A classical result, its probability, and the joint state of its numbered qubits.
+type Branch = (Vec<Value>, Weight, Option<String>);
+
 /// Each classical result with its probability. If its qubits are each in one of [`STATES`], they are given as those.
 /// If not, they are numbered from `STATES.len()` on, and their joint state is written out.
 pub(in crate::model) fn branches(
     qubit: Type,
     outcome: &Outcome,
     types: &[Type],
-) -> Vec<(Vec<Value>, Weight, Option<String>)> {
+    meter: &Meter,
+) -> Result<Vec<Branch>, Exhausted> {
     let relabel = |row: &[Value], label: &dyn Fn(usize) -> u32| -> Vec<Value> {
         let mut qubits = 0..;
         let mut replace = |atom, old| if atom == qubit { qubits.next().map_or(old, label) } else { old };
         types.iter().zip(row).map(|(&ty, value)| map_elements(ty, value, &mut replace)).collect()
     };
-    let mut shapes = IndexMap::<Vec<Value>, Terms, FxBuildHasher>::default();
+    let mut shapes = IndexMap::<Vec<Value>, BTreeMap<Vec<Pauli>, &Weight>, FxBuildHasher>::default();
     for (row, weight) in outcome.results.iter().filter(|result| !result.1.may_be_zero()) {
+        meter.spend(32 * row.len())?;
         let qubits = types.iter().zip(row).flat_map(|(&ty, value)| elements(ty, value)).filter(|at| at.0 == qubit);
-        shapes.entry(relabel(row, &|_| I)).or_default().push((qubits.map(|at| at.1).collect(), weight.clone()));
+        shapes.entry(relabel(row, &|_| I)).or_default().insert(qubits.map(|at| at.1).collect(), weight);
     }
-    let branch = |(shape, mut terms): (Vec<Value>, Terms)| {
-        terms.sort_by(|a, b| a.0.cmp(&b.0));
-        let trace = terms.first().filter(|term| term.0.iter().all(|&pauli| pauli == I));
-        let probability = trace.map_or(Weight::ZERO, |term| term.1.clone());
+    let branch = |(shape, terms): (Vec<Value>, BTreeMap<Vec<Pauli>, &Weight>)| {
+        let trace = terms.first_key_value().filter(|term| term.0.iter().all(|&pauli| pauli == I));
+        let probability = trace.map_or(Weight::ZERO, |(_, &weight)| weight.clone());
         let scale = if probability.is_zero() { Weight::ONE } else { probability.inverse() };
-        terms.iter_mut().for_each(|term| term.1 = &term.1 * &scale);
-        match product(&terms) {
+        let scaled = |(paulis, weight): (_, &Weight)| meter.spend(work(weight)).map(|()| (paulis, weight * &scale));
+        let terms: Terms = terms.into_iter().map(scaled).collect::<Result<_, _>>()?;
+        Ok(match product(&terms) {
             Some(states) => (relabel(&shape, &|qubit| states[qubit]), probability, None),
-            None => (relabel(&shape, &|qubit| (STATES.len() + qubit) as u32), probability, Some(written(&terms))),
-        }
+            None => {
+                (relabel(&shape, &|qubit| (STATES.len() + qubit) as u32), probability, Some(written(&terms, meter)?))
+            }
+        })
     };
     shapes.into_iter().map(branch).collect()
+}
+
+/// About the steps that it takes to scale a weight, or to write it.
+fn work(weight: &Weight) -> usize {
+    128 * (1 + weight.cost() as usize)
 }
 
 /// The state of each qubit, if the whole is a product of [`STATES`].
@@ -65,14 +80,16 @@ fn product(terms: &Terms) -> Option<Vec<u32>> {
         .then_some(states)
 }
 
-fn written(terms: &Terms) -> String {
+fn written(terms: &Terms, meter: &Meter) -> Result<String, Exhausted> {
     let qubits = terms.first().map_or(0, |term| term.0.len());
     if qubits > MATRIX_QUBITS {
         let letters = |paulis: &[Pauli]| paulis.iter().map(|&pauli| ['I', 'X', 'Z', 'Y'][pauli as usize & 3]).collect();
-        return format!("({}) / 2^{qubits}", sum(terms.iter().map(|term| (term.1.clone(), letters(&term.0)))));
+        let terms = terms.iter().take_while(|term| meter.spend(work(&term.1)).is_ok());
+        let text = sum(terms.map(|term| (term.1.clone(), letters(&term.0))));
+        return meter.spend(0).map(|()| format!("({text}) / 2^{qubits}"));
     }
     let row = |row| (0..1 << qubits).map(|column| entry(terms, row, column)).collect::<Vec<_>>().join(", ");
-    format!("[[{}]]", (0..1 << qubits).map(row).collect::<Vec<_>>().join("], ["))
+    Ok(format!("[[{}]]", (0..1 << qubits).map(row).collect::<Vec<_>>().join("], [")))
 }
 
 /// An entry of the density matrix. The first qubit is the most significant bit.

@@ -47,7 +47,12 @@ fn a_true_law_is_used_and_a_certificate_carries_its_proof() {
     };
     assert!(proof.lemmas.iter().any(|lemma| cites(&lemma.reason)));
 
-    let stored = crate::certificate::write(prover.theory(), [(program.claim("moved").unwrap(), &proof)]).unwrap();
+    let stored = crate::certificate::write([crate::certificate::Entry::exact(
+        prover.theory(),
+        program.claim("moved").unwrap(),
+        &proof,
+    )])
+    .unwrap();
     let fresh = crate::Program::from_text("test.aff", GOALS).unwrap();
     assert_eq!(fresh.verify(str::from_utf8(&stored).unwrap(), crate::Limits::default()).unwrap(), ["moved"]);
 
