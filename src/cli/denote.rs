@@ -48,7 +48,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
     };
     // The type is a remark, and not part of what must parse back.
-    let [source, target] = [morphisms[0].source, morphisms[0].target].map(|ty| program.show_type(ty));
+    let [source, target] = [morphisms[0].source, morphisms[0].target].map(|ty| program.source_type(ty));
     let _ = writeln!(std::io::stderr(), "{source} -> {target}");
     morphisms.iter().try_for_each(|morphism| print(program.show_morphism(morphism)))?;
     Ok(Status::Success)

@@ -68,7 +68,7 @@ impl Printer<'_> {
                 self.annotations.write(&types, &mut self.text);
             }
             MorphismKind::Call(callee, types, brackets, numbers) => {
-                self.text.push_str(self.program.callee_name(*callee));
+                self.text.push_str(&self.program.source_name(*callee));
                 self.annotations.write(types, &mut self.text);
                 let params = self.program.parameters(Target::Callee(*callee));
                 let given = params.interleaved(brackets.iter().map(Ok).collect(), numbers.iter().map(Err));

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arm, Body, Callee, Name, Parameters, Program, Term, Type, Var};
+use super::{Arm, Body, Callee, Name, OpId, Parameters, Program, Term, Type, Var};
 use crate::stack::deep;
 
 /// Deeper blocks are indented no further, so that the text stays linear in the program.
 const DEEPEST_INDENT: usize = 40;
 
 impl Program {
-    /// The name by which a text calls an op or a procedure.
+    /// The name that an op, a procedure or a morphism parameter was given.
     pub fn callee_name(&self, callee: Callee) -> &Name {
         match callee {
             Callee::Op(op) => self[op].label(),
@@ -19,18 +19,21 @@ impl Program {
 
     /// Whether the name means an op, a procedure or, inside some item, a morphism parameter.
     pub fn may_name_callee(&self, name: &str) -> bool {
+        let is_printed = |op: u32| self.source_name(Callee::Op(OpId(op))) == name;
         self.ops.iter().map(|op| op.label()).chain(self.procs.iter().map(|proc| &proc.name)).any(|it| &**it == name)
+            || (name.ends_with('\'') && (0..self.ops.len() as u32).any(is_printed))
     }
 
     /// `<X, Y>[f: X -> Y]`, or nothing if there are none.
     pub fn show_parameters(&self, params: &Parameters) -> String {
         let declare =
-            |&ty: &Type| format!("{}{}", if ty.is_classical() { "classical " } else { "" }, self.show_type(ty));
+            |&ty: &Type| format!("{}{}", if ty.is_classical() { "classical " } else { "" }, self.source_type(ty));
         let declared = Vec::from_iter(params.types.iter().map(declare)).join(", ");
         let types = if params.types.is_empty() { declared } else { format!("<{declared}>") };
-        let maps = params.maps.iter().map(|&op| &self[op]).map(|op| {
-            let [source, target] = [op.source, op.target].map(|ty| self.show_type(ty));
-            format!("{}{}: {source} -> {target}", op.qualifier.prefix(), op.label())
+        let maps = params.maps.iter().map(|&id| {
+            let op = &self[id];
+            let [source, target] = [op.source, op.target].map(|ty| self.source_type(ty));
+            format!("{}{}: {source} -> {target}", op.qualifier.prefix(), self.source_name(Callee::Op(id)))
         });
         let numbers = params.numbers.iter().map(|number| format!("{}: {}", number.name, number.sort.word()));
         let brackets = params.interleaved(maps.collect(), numbers);
@@ -40,7 +43,7 @@ impl Program {
     /// `(x: A, ...) -> (y: B, ...)`
     pub fn show_signature(&self, body: &Body) -> String {
         let side = |vars: &[Var]| {
-            let typed = vars.iter().map(|&var| format!("{}: {}", body[var].name, self.show_type(body[var].ty)));
+            let typed = vars.iter().map(|&var| format!("{}: {}", body[var].name, self.source_type(body[var].ty)));
             typed.collect::<Vec<_>>().join(", ")
         };
         format!("({}) -> ({})", side(&body.inputs), side(&body.outputs))
@@ -76,7 +79,7 @@ impl<'a> Annotations<'a> {
     pub fn write(&mut self, types: &[Type], text: &mut String) {
         for (at, &ty) in types.iter().enumerate() {
             text.push_str(if at == 0 { "<" } else { ", " });
-            text.push_str(self.shown.entry(ty).or_insert_with(|| self.program.show_type(ty)));
+            text.push_str(self.shown.entry(ty).or_insert_with(|| self.program.source_type(ty)));
         }
         text.extend((!types.is_empty()).then_some('>'));
     }
@@ -150,7 +153,7 @@ impl<'a> Printer<'a> {
                 self.text.extend(["(", name(first), ", ", name(second), ") = ", name(from)]);
             }
             Term::Call { to, callee, ref types, from } => {
-                self.assign(to, self.annotations.program.callee_name(callee), types, &["(", name(from), ")"]);
+                self.assign(to, &self.annotations.program.source_name(callee), types, &["(", name(from), ")"]);
             }
             Term::Apply { to, ref term, from } => {
                 self.assign(to, &self.annotations.program.show_morphism(term), &[], &["(", name(from), ")"]);

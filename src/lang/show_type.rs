@@ -18,9 +18,18 @@ enum Room {
 }
 
 impl Program {
-    /// A type by the file's aliases, in a form that parses back.
+    /// A type by the file's aliases, with the names that its parameters were given.
     pub fn show_type(&self, ty: Type) -> String {
-        let mut printer = Printer { program: self, text: String::new(), binders: Vec::new(), tried: 0 };
+        self.print_type(ty, false)
+    }
+
+    /// The same in a form that parses back, after [`Program::show_parameters`]: no parameter hides an atom.
+    pub fn source_type(&self, ty: Type) -> String {
+        self.print_type(ty, true)
+    }
+
+    fn print_type(&self, ty: Type, is_source: bool) -> String {
+        let mut printer = Printer { program: self, is_source, text: String::new(), binders: Vec::new(), tried: 0 };
         printer.write(ty, Room::Anything);
         printer.text
     }
@@ -33,6 +42,7 @@ impl Program {
 
 struct Printer<'a> {
     program: &'a Program,
+    is_source: bool,
     text: String,
     binders: Vec<String>,
     /// How many names for binders have been used or passed over.
@@ -43,6 +53,7 @@ impl Printer<'_> {
     fn write(&mut self, ty: Type, room: Room) {
         match *ty.kind() {
             TypeKind::Unit => self.text.push('I'),
+            TypeKind::Param(ref name, _) if self.is_source => self.text.push_str(&self.program.source_type_name(name)),
             TypeKind::Atom(ref name, _) | TypeKind::Param(ref name, _) => self.text.push_str(name),
             TypeKind::Applied(ref name, ..) => deep(|| self.application(name, &ty.arguments())),
             TypeKind::Bound(index) => {

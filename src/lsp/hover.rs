@@ -80,7 +80,7 @@ fn heading(program: Option<&Program>, item: &Declared) -> String {
     let Some((program, target)) = program.and_then(|program| Some((program, target(program, item)?))) else {
         return lines(item.source.text()).nth(item.source.line(item.span) - 1).unwrap_or_default().1.trim().into();
     };
-    let arrow = |source, target| format!(" : {} -> {}", program.show_type(source), program.show_type(target));
+    let arrow = |source, target| format!(" : {} -> {}", program.source_type(source), program.source_type(target));
     let (word, ty) = match target {
         Target::Callee(Callee::Op(op)) => {
             (format!("{}op", program[op].qualifier.prefix()), arrow(program[op].source, program[op].target))

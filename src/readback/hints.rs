@@ -22,7 +22,7 @@ pub(super) fn expected(theory: &Theory, diagram: &Diagram, outputs: &[bool]) -> 
 
 /// `<A, B>`.
 pub(super) fn angled(program: &Program, types: &[Type]) -> String {
-    format!("<{}>", types.iter().map(|&ty| program.show_type(ty)).collect::<Vec<_>>().join(", "))
+    format!("<{}>", types.iter().map(|&ty| program.source_type(ty)).collect::<Vec<_>>().join(", "))
 }
 
 /// The annotation on a constructor whose type is not expected.
@@ -85,7 +85,7 @@ impl<'a> Call<'a> {
         let [source, target] = program.ends(callee, types);
         let types = if is_annotated { angled(program, types) } else { String::new() };
         Some(Call {
-            name: format!("{}{types}", program.callee_name(callee)),
+            name: format!("{}{types}", program.source_name(callee)),
             brackets,
             params,
             numbers: theory.numbers(node.generator),

@@ -50,14 +50,14 @@ impl Signature {
     /// As it follows a name: `(x: A) -> (y: B)`, or `: A -> B`.
     pub fn show(&self, program: &Program) -> String {
         let list = |vars: &[Variable]| {
-            let declared = vars.iter().map(|var| format!("{}: {}", var.name, program.show_type(var.ty)));
+            let declared = vars.iter().map(|var| format!("{}: {}", var.name, program.source_type(var.ty)));
             format!("({})", declared.collect::<Vec<_>>().join(", "))
         };
         match self {
             Signature::Variables(inputs, outputs) if list(inputs) == list(outputs) => list(inputs),
             Signature::Variables(inputs, outputs) => format!("{} -> {}", list(inputs), list(outputs)),
             Signature::Objects(source, target) => {
-                format!(": {} -> {}", program.show_type(*source), program.show_type(*target))
+                format!(": {} -> {}", program.source_type(*source), program.source_type(*target))
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 
-use crate::{Folder, aff, command, verdicts};
+use crate::{Folder, aff, command, printed, verdicts};
 
 const INDUCTION: &str = "tests/goals/induction.aff";
 const LOOPS: &str = "tests/goals/loops.aff";
@@ -99,4 +99,25 @@ fn a_byte_of_another_encoding_is_harmless_only_in_a_comment() {
         let ran = folder.aff(&["check", name]);
         assert!(ran.status == 2 && ran.stderr.contains("save the file as UTF-8"), "{name}: {ran:?}");
     }
+}
+
+#[test]
+fn a_printed_parameter_hides_nothing() {
+    let file = std::fs::read_to_string("tests/faults/hidden_atom.aff").unwrap()
+        + "atom A'  proc q(y: B) { y = f(y) }
+           proc both<A, A'>(x: A, z: A', y: B) { y = q(y) }
+           def map[f: B -> B] : B -> B { swap_twice ; q ; f }  def swap_twice : B -> B { id }";
+    for (name, heading) in [
+        ("p", "proc p_simplified<A''>(x: A'', y: A)"),
+        ("both", "proc both_simplified<A'', A'''>(x: A'', z: A''', y: A)"),
+        ("map", "def map_simplified[f': A -> A] : A -> A"),
+    ] {
+        let text = printed(&["simplify", "-", name], &file);
+        assert!(text.contains(heading), "{text}");
+        printed(&["equal", "-", name, &format!("{name}_simplified")], &format!("{file}\n{text}"));
+    }
+    let goal = printed(&["simplify", "-", "g"], &file);
+    assert!(goal.contains("goal g_simplified<A''> : A'' * A -> A'' * A { id } = { id }"), "{goal}");
+    let inlined = printed(&["repl"], &format!("{file}\npick [f: B -> B] : B -> B {{ q ; f }}\napply inline\nsave s"));
+    assert!(inlined.ends_with("= { f ; f' }\ns: proved\n"), "{inlined}");
 }
