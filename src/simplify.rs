@@ -125,11 +125,10 @@ impl Task<'_> {
         let program = self.program;
         let braced = |term| format!("{{ {} }}", program.show_morphism(term));
         match self.subject {
-            Subject::Proc(proc) => program[proc].term().map_or_else(|| program.show_block(&program[proc].body), braced),
-            Subject::Side(claim, side) => match &program[claim].sides {
-                Sides::Programs(bodies) => program.show_block(&bodies[side]),
-                Sides::Morphisms(terms) => braced(&terms[side]),
-            },
+            Subject::Proc(proc) => {
+                program[proc].term().map_or_else(|| program.show_written(&program[proc].body), braced)
+            }
+            Subject::Side(claim, side) => program.show_side(&program[claim].sides, side as usize),
         }
     }
 
@@ -163,7 +162,10 @@ impl Task<'_> {
                     let at = params.maps.iter().position(|&op| Callee::Op(op) == callee);
                     at.map_or(callee, |at| Callee::Op(self.program[claim].params.maps[at]))
                 };
-                let sides = match (&self.program[claim].sides, sides.renamed(&old)) {
+                let sides = match (
+                    &self.program[claim].sides,
+                    sides.renamed(&old).at_types(&params.at(&self.program[claim].params.types)),
+                ) {
                     (Sides::Programs(old), Sides::Programs(mut new)) => {
                         new[0] = old[side].clone();
                         Sides::Programs(new)

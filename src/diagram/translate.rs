@@ -25,6 +25,11 @@ impl Theory {
         self.translate(&claim.into(), &Meter::new(budget)).inspect_err(|_| self.forget_unfinished())
     }
 
+    /// Whether this is what a claim has been translated to.
+    pub fn states(&self, claim: ClaimId, equation: &Equation) -> bool {
+        self.claims.get(&claim.into()) == Some(equation)
+    }
+
     /// The equation of each step that is written for a claim.
     pub fn steps(&mut self, claim: ClaimId) -> Vec<Equation> {
         let Equation([left, right]) = self.claim(claim);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arm, Body, Callee, Name, OpId, Parameters, Program, Term, Type, Var};
+use super::{Arm, Body, Callee, Name, OpId, Parameters, Program, Sides, Term, Type, Var};
 use crate::stack::deep;
 
 /// Deeper blocks are indented no further, so that the text stays linear in the program.
@@ -54,6 +54,19 @@ impl Program {
         let mut printer = Printer::new(self, body, Some(0));
         printer.block(&body.terms);
         printer.text
+    }
+
+    /// The same, but with the user's own patterns and other sugar where the text is known.
+    pub fn show_written(&self, body: &Body) -> String {
+        body.text.as_deref().map_or_else(|| self.show_block(body), String::from)
+    }
+
+    /// One side of a claim in braces, as it was written.
+    pub fn show_side(&self, sides: &Sides, side: usize) -> String {
+        match sides {
+            Sides::Programs(bodies) => self.show_written(&bodies[side]),
+            Sides::Morphisms(terms) => format!("{{ {} }}", self.show_morphism(&terms[side])),
+        }
     }
 
     /// The statements on one line, without annotations.

@@ -71,6 +71,9 @@ pub struct Body {
     pub terms: Vec<Term>,
     /// The [written](super::Notation) types of the inputs and then of the outputs, or none.
     pub written: Vec<Type>,
+    /// The statements in their braces, as the user wrote them, if that was in the file at hand. In another, the names
+    /// may mean other things.
+    pub text: Option<std::sync::Arc<str>>,
 }
 
 impl std::ops::Index<Var> for Body {

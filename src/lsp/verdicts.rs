@@ -146,11 +146,12 @@ fn decide(document: &Document, program: Arc<Program>, budgets: &Budgets, outlet:
         for (&goal, lane) in goals.iter().zip(lanes(&program, &goals)).take_while(|_| !is_interrupted()) {
             provers.resize_with(provers.len().max(lane + 1), || Prover::new(program.clone()));
             let (prover, start) = (&mut provers[lane], Instant::now());
-            let verdict = prover.decide(goal, &budgets());
+            let verdict = crate::within::decide(prover, goal, &|moved| Some(Prover::new(moved)), &budgets());
             let finding = Finding::new(prover, goal, verdict, start.elapsed());
             let severity = match finding.verdict {
                 Ok(Verdict::Proved(_)) => DiagnosticSeverity::HINT,
                 Ok(Verdict::Refuted(_)) => DiagnosticSeverity::ERROR,
+                _ if finding.within.is_some() => DiagnosticSeverity::HINT,
                 _ => DiagnosticSeverity::WARNING,
             };
             if !program[goal].is_imported() {

@@ -113,10 +113,12 @@ impl Flow {
 #[derive(Default)]
 struct Known {
     /// What each box has given, and the rows of the model that it read.
-    boxes: FxHashMap<(DefId, Row), (Flow, Vec<(OpId, Value)>)>,
+    boxes: FxHashMap<(DefId, Row), (Flow, RowsRead)>,
     /// The rows that this evaluation has read, in order.
-    read: Vec<(OpId, Value)>,
+    read: RowsRead,
 }
+
+type RowsRead = Vec<(OpId, Value)>;
 
 /// Evaluates diagrams of one theory, in any number of models.
 pub struct Evaluator<'t> {

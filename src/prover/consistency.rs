@@ -120,8 +120,9 @@ fn plain_instances(theory: &Theory, axiom: ClaimId) -> Vec<Instance> {
         let mut choices = vec![Vec::new()];
         for op in params.maps.iter().map(|&op| &program[op]) {
             let maps = plain_maps([op.source, op.target].map(|end| end.substitute(&pairs)), op.qualifier);
-            let extended =
-                choices.iter().flat_map(|chosen| maps.iter().map(move |map| [&chosen[..], &[map.clone()]].concat()));
+            let extended = choices
+                .iter()
+                .flat_map(|chosen| maps.iter().map(move |map| [&chosen[..], std::slice::from_ref(map)].concat()));
             choices = extended.take(INSTANCES).collect();
         }
         let arguments = |maps: Vec<_>| Arguments { maps: maps.into(), ..Arguments::of_types(&types) };

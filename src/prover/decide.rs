@@ -321,10 +321,8 @@ impl Prover {
                 self.account.spent.push(("refuter", rounds.refuting));
                 let limit = outcome.err().map(Limit::Exhausted).or(proof.obstacle).unwrap_or(Limit::NoMoves);
                 let left = proof.known.smallest.take().map(|[_, smallest]| smallest);
-                Verdict::Unknown(
-                    limit,
-                    left.and_then(|left| writable(proof.theory, &left)).or_else(|| Some(equation.clone())),
-                )
+                let smaller = left.filter(|left| left != equation).and_then(|left| writable(proof.theory, &left));
+                Verdict::Unknown(limit, Some(smaller.unwrap_or_else(|| equation.clone())))
             }
         };
         // What is left when time runs out depends on the machine, and no later proof may.

@@ -145,7 +145,10 @@ impl Finding {
 
     /// An item that can be added to the file. It has the goal's own signature, if that fits.
     fn as_goal(&self, theory: &Theory, equation: &Equation) -> Option<String> {
-        equation.0.iter().all(|side| side.nodes().len() <= WRITTEN).then_some(())?;
+        let is_stated = theory.states(self.goal, equation);
+        if equation.0.iter().any(|side| if is_stated { side.nodes().len() } else { theory.weight(side) } > WRITTEN) {
+            return None;
+        }
         let program = theory.program();
         let claim = &program[self.goal];
         let stem = claim.name.replace(|it: char| !it.is_alphanumeric() && it != '_', "_");
@@ -155,6 +158,10 @@ impl Finding {
         }
         name += &program.show_parameters(&claim.params);
         let own = Signature::of_claim(program, self.goal);
+        if is_stated {
+            let sides = [0, 1].map(|side| program.show_side(&claim.sides, side));
+            return Some(format!("goal {name} {} {}", own.show(program), sides.join(" = ")));
+        }
         [own, Signature::of_wires(theory, &equation[Side::Left])]
             .iter()
             .find_map(|it| it.goal(theory, &name, equation).ok())

@@ -192,6 +192,8 @@ pub struct Block {
     pub statements: Box<[Statement]>,
     /// Where more statements begin, that are left for [`Parser::resume`](super::Parser::resume).
     pub unread: Option<u32>,
+    /// Where its opening brace is.
+    pub start: Span,
     /// Where a message about the final context points.
     pub end: Span,
 }

@@ -11,9 +11,9 @@ const KEPT_TOKENS: usize = 256;
 impl Parser<'_> {
     /// `{ statements }`
     pub(super) fn block(&mut self) -> Parsed<Block> {
-        let mut statements = Vec::new();
+        let (start, mut statements) = (self.span(), Vec::new());
         self.braced(&mut statements)?;
-        Ok(Block { statements: statements.into(), unread: None, end: self.previous().1 })
+        Ok(Block { statements: statements.into(), unread: None, start, end: self.previous().1 })
     }
 
     fn braced(&mut self, statements: &mut Vec<Statement>) -> Parsed<()> {
@@ -31,7 +31,7 @@ impl Parser<'_> {
         let unread = (!self.is_past_statements() && self.skim()).then_some(next);
         self.statements(&mut statements)?;
         let end = self.expect(Token::CloseBrace).map_err(|error| error.at(opening, "opened here"))?;
-        Ok(Block { statements: statements.into(), unread, end })
+        Ok(Block { statements: statements.into(), unread, start: opening, end })
     }
 
     /// The next few statements of a side that was skimmed, until there are none.
@@ -143,9 +143,14 @@ impl Parser<'_> {
         let guard = self.guard(Token::Then)?;
         let then = self.block()?;
         let otherwise = if !self.eat(Token::Else) {
-            Block { statements: Box::new([]), unread: None, end: start }
+            Block { statements: Box::new([]), unread: None, start, end: start }
         } else if self.eat(Token::If) {
-            Block { statements: Box::new([self.nested(Self::conditional)?]), unread: None, end: self.previous().1 }
+            Block {
+                statements: Box::new([self.nested(Self::conditional)?]),
+                unread: None,
+                start,
+                end: self.previous().1,
+            }
         } else {
             self.block()?
         };
@@ -168,7 +173,7 @@ impl Parser<'_> {
             self.statements(&mut statements)?;
             arms.push(Arm {
                 pattern,
-                block: Block { statements: statements.into(), unread: None, end: start },
+                block: Block { statements: statements.into(), unread: None, start, end: start },
                 tokens: self.taken - before,
             });
         }

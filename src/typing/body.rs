@@ -10,7 +10,7 @@ use super::patterns::too_large;
 use super::sight::{Local, Probe};
 use super::variables::{Operand, Variables};
 use crate::lang::{Arm, Body, Term, Type, Var};
-use crate::source::{Diagnostic, Span, limits};
+use crate::source::{Diagnostic, FileId, Span, limits};
 use crate::stack::deep;
 use crate::syntax::ast::{self, Block, Expr, Guard, Ident, Pattern, PatternKind, Statement};
 use crate::syntax::{Parser, Symbol};
@@ -89,6 +89,9 @@ impl<'a> Elaborator<'a> {
             self.globals.copyable(self.inference.resolve(ty, span)?, span)?;
         }
         body.written.clone_from(&interface.written);
+        if matches!(self.globals.names.scope.file, Some((_, FileId::ROOT))) {
+            body.text = self.globals.text.get(block.start.to(block.end).range()).map(Into::into);
+        }
         body.terms = self.terms;
         body.terms.shrink_to_fit();
         self.variables.finish(&mut body, &mut self.inference, self.globals)?;

@@ -68,3 +68,30 @@ fn among_many_axioms_a_goal_gets_its_own_and_a_counterexample_satisfies_all() {
     let absurd = format!("{text} total op t : I -> I  axiom never : I -> I {{ t }} = {{ bot }}");
     assert_ne!(verdicts(&aff(&["prove", "-", "--goal", "h", "--timeout", "0.3"], absurd)), ["h: refuted"]);
 }
+
+#[test]
+fn a_goal_that_got_no_smaller_is_left_as_it_was_written() {
+    let ran = aff(&["prove", &path("slow_remainder"), "--timeout", "0.5"], "");
+    assert!(ran.stdout.contains("goal g_remaining : A -> A { d21[p] } = { d21[id] }"), "{ran:?}");
+    let ran = aff(&["prove", &path("count_up"), "--goal", "final_value", "--tactics", "split"], "");
+    assert!(
+        ran.stdout.contains("{ i = 0; while lt(copy i, copy n) do { i = i + 1 }; discard n } = { i = n }"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn out_of_time_simplify_prints_its_input() {
+    let names = Vec::from_iter((0..600).map(|at| format!("C{at}")));
+    let arms = Vec::from_iter((0..600).map(|at| format!("C{at} -> x = C{}", (at + 1) % 600)));
+    let body = format!("{{ case x of {{ {} }} }}", arms.join(" | "));
+    let ran = aff(
+        &["simplify", "-", "f", "--timeout", "0.000001"],
+        format!("data T = {} proc f(x: T) {body}", names.join(" | ")),
+    );
+    assert!(
+        ran.status == 0 && ran.stdout.ends_with(&format!("proc f_simplified(x: T) {body}\n")),
+        "{:.200}",
+        ran.stdout
+    );
+}
