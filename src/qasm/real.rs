@@ -49,6 +49,8 @@ pub enum Fault {
     TooLong,
     #[error("the outcome of this comparison depends on how floats are rounded")]
     CloseComparison,
+    #[error("the precision of a function of a `float[32]` depends on the machine; cast the argument to `float[64]`")]
+    SingleFunction,
     #[error("in floating point this angle is {0:e}, which is not the number that it spells")]
     Drifted(f64),
 }
@@ -132,10 +134,16 @@ impl Real {
 
     /// The nearest float, as an exact number. What that loses is in doubt, as with a decimal.
     pub fn rounded(self, precision: Precision) -> Result<Real, Fault> {
-        let float = if precision == Precision::Single { f64::from(self.float as f32) } else { self.float };
+        // An integer past 2⁵³ would be rounded twice on the way through a double.
+        let whole = self.number.multiple_of(&Unit::One).filter(|it| it.is_integer() && !self.is_decimal);
+        let whole = whole.filter(|it| it.to_f64() == Some(self.float)).and_then(|it| it.to_integer().to_f32());
+        let float = match precision {
+            Precision::Single => f64::from(whole.unwrap_or(self.float as f32)),
+            Precision::Double => self.float,
+        };
         let number = Number::from(Rational::from_float(float).ok_or(Fault::NotFinite)?);
         if number == self.number {
-            return Ok(Real { precision, ..self });
+            return Ok(Real { float, precision, ..self });
         }
         let doubt = self.doubt + (float - self.float).abs() + float.abs() * f64::EPSILON;
         Ok(Real { number, float, precision, doubt, is_decimal: true, excess: 0.0 })
@@ -243,6 +251,9 @@ impl Real {
     }
 
     pub fn apply(&self, (name, f): (&str, fn(f64) -> f64), rounding: &mut Rounding) -> Result<Real, Fault> {
+        if self.precision == Precision::Single {
+            return Err(Fault::SingleFunction);
+        }
         let exact = if self.is_decimal || self.doubt > 0.0 { None } else { special_value(name, &self.number) };
         Real::combined([self, &Real::default()], exact, || format!("{name}({})", self.number), |a, _| f(a), rounding)
     }

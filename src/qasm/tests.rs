@@ -282,6 +282,9 @@ fn an_expression_has_one_value_wherever_it_stands() {
         ("rz(pi * 2 ** -1) a; rz(pi / 2 ** 70 * 2 ** 70) a;", "sdg a;"),
         ("const float[32] f = 16777217; rz(f) a;", "rz(16777216) a;"),
         ("const float[32] f = 16777216; rz(f + 1) a;", "rz(16777216) a;"),
+        ("const float[32] f = 0.3 / 0.1; if (f - 3 == 0) x a; if (f - 3 < 0) z a;", "x a;"),
+        ("const float[32] f = 2 ** 60 + 2 ** 36 + 1; if (f > 2.0 ** 60) x a;", "x a;"),
+        ("const float[32] f = 4; if (sqrt(float[64](f)) == 2) x a;", "x a;"),
         ("const float[64] f = 2 ** 53 + 1; if (f == 2 ** 53) x a;", "x a;"),
         ("if (1.5707963267948966 == pi / 2 && pi > 3 && 0.1 + 0.2 < 0.4) x a;", "x a;"),
         ("for n in {3} rx(pi * (n / 2)) a;", "x a;"),
@@ -297,6 +300,7 @@ fn an_expression_has_one_value_wherever_it_stands() {
 fn what_the_specification_forbids_or_leaves_open_is_refused() {
     for (text, reason) in [
         ("rz(3 / 4 * pi) q;", "lost its remainder"),
+        ("const float[32] f = 2; rz(sqrt(f)) q;", "depends on the machine"),
         ("const float f = 1 + 1 / 2;", "lost its remainder"),
         ("rz(pow(2, 2) / 3) q;", "two values"),
         ("rz(pi / (2 ^ 3)) q;", "`^` between numerals"),
