@@ -30,15 +30,17 @@ impl State {
                 self.depend(theory, side, (lemma, from.other()), statement, arguments, None);
             }
         }
-        let hole = self.excise(theory, arguments, place, &outputs, on)?;
+        let hole = self.excise(theory, pattern, arguments, place, &outputs, on)?;
         self.open(theory, hole, replacement, arguments.clone());
         Ok(())
     }
 
     pub(super) fn cut(&mut self, theory: &Theory, lemmas: &[Lemma], step: &Alignment) -> Result<(), Fault> {
         let outputs = self.align(theory, lemmas, step)?;
-        let mut hole =
-            |side: Side| self.excise(theory, &step.arguments, &step.places[side], &outputs[side], side.into());
+        let statement = self.statement(lemmas, step.lemma, &step.arguments)?;
+        let mut hole = |side: Side| {
+            self.excise(theory, &statement[side], &step.arguments, &step.places[side], &outputs[side], side.into())
+        };
         let (left, right) = (hole(Side::Left)?, hole(Side::Right)?);
         self.generalise(left, Some(right)).map(drop)
     }
@@ -132,6 +134,7 @@ impl State {
     fn excise(
         &mut self,
         theory: &Theory,
+        pattern: &Diagram,
         arguments: &[Wire],
         place: &Place,
         outputs: &[Wire],
@@ -147,6 +150,9 @@ impl State {
                 require(self.same(self.wire(old)?, output), Fault::Mismatch)?;
                 new.insert(old, result);
             }
+        }
+        if self.is_enclosed(pattern, arguments, place, on) {
+            return self.excise_enclosed(pattern, arguments, &place.nodes, &new).map(|()| hole);
         }
         let matched: FxHashSet<NodeId> = place.nodes.iter().copied().collect();
         self.redirect(new, on, &matched.iter().copied().chain([hole]).collect());
@@ -229,7 +235,7 @@ impl State {
     }
 }
 
-fn distinct(mut nodes: Vec<NodeId>) -> bool {
+pub(super) fn distinct(mut nodes: Vec<NodeId>) -> bool {
     nodes.sort_unstable();
     nodes.windows(2).all(|pair| pair[0] != pair[1])
 }

@@ -5,6 +5,7 @@
 mod certificate;
 mod descent;
 mod distance;
+mod enclosed;
 mod fault;
 pub mod guards;
 mod induction;

@@ -75,6 +75,8 @@ pub struct State {
     pub(super) progress: [bool; 2],
     /// The uses of lemmas on the way here.
     pub(super) dependencies: Vec<Dependency>,
+    /// The types of all the wires that a constructor has ever read.
+    pub(super) held: FxHashSet<Type>,
     /// Once it has run out, no two values are the same and no value has a size, so that steps only fail.
     pub meter: Meter,
     /// The ends of long chains of [`Origin::Same`]. Only rewinding breaks a link.
@@ -311,6 +313,9 @@ impl State {
     ) -> NodeId {
         let (node, start) = (NodeId(self.cells.len() as u32), self.ports.len() as u32);
         self.ports.extend(reads);
+        if generator.is_constructor() {
+            self.held.extend(self.ports[start as usize..].iter().map(|wire| self.wires[wire.index()].0));
+        }
         let outputs = self.fresh(results, Origin::Node(node));
         let status = Status { scope: status.scope.filter(|_| !generator.is_constructor()), ..status };
         self.cells.push(Cell { generator, ports: start..self.ports.len() as u32, outputs, status });
