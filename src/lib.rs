@@ -55,6 +55,7 @@ mod lang;
 #[cfg(feature = "cli")]
 mod lsp;
 mod model;
+mod net;
 mod prover;
 mod qasm;
 mod readback;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Side, Style, Theory};
 use crate::lang::{Callee, Claim, ClaimId, ProcId, Program, Role, Sides, Target};
-use crate::prover::{Prover, Unsound, Verdict, size, smaller};
+use crate::prover::{Costs, Prover, Unsound, Verdict, is_about, smaller};
 use crate::readback::Signature;
 use crate::typing::{extend, pose_pair};
 
@@ -37,25 +37,36 @@ pub struct Simplified {
 
 /// A goal between the simplified sides of a claim. An axiom is not used on itself. Each search and each proof gets a
 /// budget of its own.
-pub fn claim(program: &Arc<Program>, claim: ClaimId, budget: &dyn Fn() -> Budget) -> Result<Simplified, Unsound> {
+pub fn claim(
+    program: &Arc<Program>,
+    claim: ClaimId,
+    costs: &Costs,
+    budget: &dyn Fn() -> Budget,
+) -> Result<Simplified, Unsound> {
     let name = fresh_name(program, &program[claim].name);
-    let side = |side| Task { program, subject: Subject::Side(claim, side), name: &name, budget }.run();
+    let side = |side| Task { program, subject: Subject::Side(claim, side), name: &name, costs, budget }.run();
     let bodies = vec![side(Side::Left)?, side(Side::Right)?];
     Ok(Simplified { text: goal(program, claim, &name, [&bodies[0].text, &bodies[1].text]), name, bodies })
 }
 
 /// A procedure under a new name, whose recursive calls go to the old one; or the goal that an op equals something.
-pub fn callee(program: &Arc<Program>, callee: Callee, budget: &dyn Fn() -> Budget) -> Result<Simplified, Unsound> {
+pub fn callee(
+    program: &Arc<Program>,
+    callee: Callee,
+    costs: &Costs,
+    budget: &dyn Fn() -> Budget,
+) -> Result<Simplified, Unsound> {
     let name = fresh_name(program, program.callee_name(callee));
     if let Callee::Proc(proc) = callee {
-        let task = Task { program, subject: Subject::Proc(proc), name: &name, budget };
+        let task = Task { program, subject: Subject::Proc(proc), name: &name, costs, budget };
         let body = task.run()?;
         return Ok(Simplified { text: task.item(&body.text), bodies: vec![body], name });
     }
     let call = program.generic_call(callee);
     let mut posed = Program::clone(program);
     let claim = pose(&mut posed, Target::Callee(callee), Sides::Morphisms(Box::new([call.clone(), call])));
-    let task = Task { program: &Arc::new(posed), subject: Subject::Side(claim, Side::Right), name: &name, budget };
+    let task =
+        Task { program: &Arc::new(posed), subject: Subject::Side(claim, Side::Right), name: &name, costs, budget };
     let body = task.run()?;
     Ok(Simplified { text: goal(task.program, claim, &name, [&task.written(), &body.text]), bodies: vec![body], name })
 }
@@ -83,6 +94,7 @@ struct Task<'a> {
     program: &'a Arc<Program>,
     subject: Subject,
     name: &'a str,
+    costs: &'a Costs,
     budget: &'a dyn Fn() -> Budget,
 }
 
@@ -91,8 +103,9 @@ impl Task<'_> {
         let (mut theory, signature, input) = diagram(self.program, self.subject);
         let axioms: Vec<ClaimId> =
             self.program.with_role(Role::Axiom).filter(|&axiom| Some(axiom) != self.claim()).collect();
-        let (before, mut unproved) = (size(&theory, &input), false);
-        let found = smaller(&mut theory, &input, &axioms, &(self.budget)());
+        let (before, mut unproved) = (self.costs.total(&theory, &input), false);
+        let lemmas = self.lemmas(&mut theory, &input)?;
+        let found = smaller(&mut theory, &input, &[&axioms[..], &lemmas].concat(), self.costs, &(self.budget)());
         // Induction or evaluation may prove what no rewriting finds. Under other axioms a wrong guess is slow to refute.
         let may_guess =
             (axioms.is_empty() || self.program.is_quantum()) && input.inputs() == input.output_types(&theory);
@@ -104,14 +117,37 @@ impl Task<'_> {
                 |(form, _): &(Signature, _)| std::mem::discriminant(form) == std::mem::discriminant(&signature);
             let Some(text) = printed.filter(same_form).and_then(|(_, mut texts)| texts.pop()) else { continue };
             let Some((program, goal, after)) = self.read(&text).filter(|read| read.2 <= before) else { continue };
-            let mut prover = Prover::new(program);
-            self.claim().into_iter().for_each(|own| _ = prover.without(&self.program[own].name));
+            let mut prover = self.prover(program);
+            for &lemma in &lemmas {
+                prover.decide(lemma, &(self.budget)())?;
+            }
             match prover.decide(goal, &(self.budget)())? {
                 Verdict::Proved(_) => return Ok(Outcome { text, sizes: [before, after], unproved }),
                 _ => unproved |= after < before && found.contains(candidate),
             }
         }
         Ok(Outcome { text: self.written(), sizes: [before; 2], unproved })
+    }
+
+    /// The goals of the file that are about the input and can be proved. For a goal, those are earlier ones. They share
+    /// one budget, of which each may take half of what is left.
+    fn lemmas(&self, theory: &mut Theory, input: &Diagram) -> Result<Vec<ClaimId>, Unsound> {
+        let (mut prover, budget, mut proved) = (self.prover(self.program.clone()), (self.budget)(), Vec::new());
+        let is_other = |&goal: &ClaimId| !matches!(self.subject, Subject::Side(own, _) if own == goal);
+        for goal in self.program.with_role(Role::Goal).take_while(is_other) {
+            if is_about(theory, goal, input, &budget)
+                && matches!(prover.decide(goal, &budget.half())?, Verdict::Proved(_))
+            {
+                proved.push(goal);
+            }
+        }
+        Ok(proved)
+    }
+
+    fn prover(&self, program: Arc<Program>) -> Prover {
+        let mut prover = Prover::new(program);
+        self.claim().into_iter().for_each(|own| _ = prover.without(&self.program[own].name));
+        prover
     }
 
     /// The axiom that is being simplified.
@@ -182,7 +218,7 @@ impl Task<'_> {
         };
         let program = Arc::new(program);
         let (theory, _, read) = diagram(&program, new);
-        Some((program, goal, size(&theory, &read)))
+        Some((program, goal, self.costs.total(&theory, &read)))
     }
 }
 
@@ -209,20 +245,25 @@ mod tests {
 
     #[test]
     fn every_side_of_every_sample_goal() {
-        let (budget, mut saved) = (|| Budget::lasting(Duration::from_secs(20)), 0);
+        let (budget, costs, mut saved) = (|| Budget::lasting(Duration::from_secs(20)), &Costs::default(), 0);
         for file in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/goals")).unwrap() {
             let program = Arc::new(load(&file.unwrap().path()).unwrap());
             for goal in program.with_role(Role::Goal) {
-                let Simplified { text, bodies, .. } = claim(&program, goal, &budget).unwrap();
+                let Simplified { text, bodies, .. } = claim(&program, goal, costs, &budget).unwrap();
                 let mut extended = Program::clone(&program);
                 extend(&mut extended, &text).unwrap();
                 let (new, extended) = (ClaimId(program.claims.len() as u32), Arc::new(extended));
                 for (side, body) in Side::BOTH.into_iter().zip(bodies) {
                     let [before, after] = [goal, new].map(|claim| diagram(&extended, Subject::Side(claim, side)));
-                    assert_eq!([size(&before.0, &before.2), size(&after.0, &after.2)], body.sizes, "{text}");
+                    assert_eq!([before, after].map(|it| costs.total(&it.0, &it.2)), body.sizes, "{text}");
                     assert!(body.sizes[1] <= body.sizes[0], "{text}");
-                    let task =
-                        Task { program: &program, subject: Subject::Side(goal, side), name: "again", budget: &budget };
+                    let task = Task {
+                        program: &program,
+                        subject: Subject::Side(goal, side),
+                        name: "again",
+                        costs,
+                        budget: &budget,
+                    };
                     let (posed, same, _) = task.read(&body.text).unwrap();
                     assert!(matches!(Prover::new(posed).decide(same, &budget()), Ok(Verdict::Proved(_))), "{text}");
                     saved += body.sizes[0] - body.sizes[1];
@@ -237,7 +278,8 @@ mod tests {
         for seed in seeds(60) {
             let text = Generator::new(seed, Features::LOOP_FREE).goal(Relation::Rewritten);
             let program = Arc::new(load_text("random.aff", &text).unwrap());
-            let simplified = claim(&program, program.claim("g").unwrap(), &Budget::unlimited).unwrap();
+            let simplified =
+                claim(&program, program.claim("g").unwrap(), &Costs::default(), &Budget::unlimited).unwrap();
             assert!(simplified.bodies.iter().all(|body| !body.unproved), "{text}");
         }
     }

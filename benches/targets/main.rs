@@ -9,6 +9,7 @@ mod measure;
 mod stress;
 mod suite;
 mod table;
+mod walks;
 
 use std::io;
 use std::path::PathBuf;

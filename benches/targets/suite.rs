@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::families::{self, Goal};
 use crate::measure::{Run, measure, median};
 use crate::table::{HEAD, Row, Score, number, time};
-use crate::{Options, chyp, circuit, guarded, stress};
+use crate::{Options, chyp, circuit, guarded, stress, walks};
 
 const AFF: &str = env!("CARGO_BIN_EXE_aff");
 
@@ -27,13 +27,15 @@ proc busy(xs: List(Nat)) { b = tt; while b do { xs = onto(xs, []) }; discard b }
 
 type Part = fn(&mut Suite) -> io::Result<()>;
 
-pub const PARTS: [(&str, Part); 17] = [
+pub const PARTS: [(&str, Part); 19] = [
     ("shuffle", |suite| suite.family("shuffle", families::shuffle, 100_000, 1.0, 300.0)),
     ("wide", |suite| suite.family("wide", families::wide, 100_000, 1.0, 300.0)),
     ("dead", |suite| suite.family("dead", families::dead, 100_000, 1.0, 300.0)),
     ("branches", |suite| suite.family("branches", families::branches, 10_000, 2.0, 500.0)),
     ("loops", |suite| suite.family("loops", families::loops, 10_000, 2.0, 500.0)),
     ("assoc", |suite| suite.assoc()),
+    ("walks", |suite| suite.walks()),
+    ("sites", |suite| suite.sites()),
     ("start", |suite| suite.start()),
     ("run", |suite| suite.steps()),
     ("chyp", |suite| suite.chyp()),
@@ -153,6 +155,36 @@ impl Suite<'_> {
     fn assoc(&mut self) -> io::Result<()> {
         self.print(self.member("assoc", families::assoc, self.size(1000), true)?.within(1.0))?;
         self.print(self.member("assoc", families::assoc, self.size(1000), false)?.within(1.0))
+    }
+
+    fn walks(&mut self) -> io::Result<()> {
+        for (size, steps, seconds) in
+            [(self.size(100).max(8), self.size(50), 1.0), (self.size(1000), self.size(100), 2.0)]
+        {
+            let file = |seed: usize| {
+                let theory = walks::THEORIES[seed % walks::THEORIES.len()];
+                self.save(&format!("walk{size}-{seed}.aff"), &walks::walk(theory, size, steps, seed as u64))
+            };
+            let files = (0..20).map(file).collect::<io::Result<Vec<_>>>()?;
+            self.print(
+                self.prove(format!("`walks` of {steps} rewrites on {} nodes", number(size)), &files)?.within(seconds),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn sites(&mut self) -> io::Result<()> {
+        for (name, difference) in walks::DIFFERENCES {
+            let row = |count| {
+                let file = self.save(&format!("sites{count}.aff"), &walks::sites(difference, count))?;
+                self.prove(format!("`sites` {}, {name}", number(count)), &[file])
+            };
+            let (tenth, mut row) = (row(self.size(1000))?, row(self.size(10_000))?);
+            let growth = row.run.seconds / tenth.run.seconds;
+            row.also = format!("a tenth the size: time ÷ {growth:.1}");
+            self.print(row.within(2.0).target(format!("÷ {GROWTH}"), growth <= GROWTH))?;
+        }
+        Ok(())
     }
 
     fn largest(&mut self) -> io::Result<()> {

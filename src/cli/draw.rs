@@ -10,6 +10,7 @@ use super::limits::Limits;
 use super::picture::write_picture;
 use super::{Outcome, find, load_for, subject};
 use crate::draw::{Direction, Engine, Format, Options, Procedures, render};
+use crate::prover::Costs;
 use crate::source::Diagnostic;
 
 #[derive(clap::Args)]
@@ -74,7 +75,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.egraph {
         return write_picture(output, super::egraph::draw(&program, target, &arguments.limits.budget(), format));
     } else if arguments.simplify {
-        let simplified = super::simplify::simplified(&program, name, &arguments.limits)?;
+        let simplified = super::simplify::simplified(&program, name, &Costs::default(), &arguments.limits)?;
         crate::typing::extend(Arc::make_mut(&mut program), &simplified.text)?;
         target = find(&program, &simplified.name)?;
     }

@@ -64,6 +64,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 Some(Loading::Compiled) => "loaded",
                 Some(Loading::Absorbed) => "loaded: simplifying makes its sides the same",
                 Some(Loading::Derived) => "loaded: it is proved, and saturation rewrites with it",
+                Some(Loading::Iteration) => "loaded: saturation applies it to loops, and proves it where it does",
                 Some(Loading::Refuted) => "not loaded: it is false",
                 Some(Loading::Unproved) => "not loaded: no proof of it was found",
                 None => "not loaded: its file has an error",

@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::hints::{Misstep, WrongStep, follow};
 use super::laws::Library;
 use super::premises::Earlier;
-use super::proof::egraph::EGraph;
-use super::proof::{Book, Laws, Limit, Proof, TacticSet};
+use super::proof::egraph::{EGraph, EGraphSize};
+use super::proof::{Book, LawText, Laws, Limit, Proof, TacticSet};
 use super::remainder::writable;
 use super::rounds::{Contest, Ending};
 use super::schedule::{RoundEnd, refute_after};
@@ -36,6 +36,8 @@ pub struct Account {
     pub tactics: Vec<&'static str>,
     /// The tactics that were tried, and then the refuter, each with its time.
     pub spent: Vec<(&'static str, Duration)>,
+    /// The e-graph at its largest, if saturation ran.
+    pub egraph: Option<EGraphSize>,
 }
 
 impl Account {
@@ -296,10 +298,11 @@ impl Prover {
         );
         let before = self.proved.partition_point(|earlier| earlier.goal < goal);
         let laws = self.laws();
-        let texts = self.library().texts.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
+        let allowed = |laws: &[LawText]| laws.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
+        let (texts, iteration) = (allowed(&self.library().texts), allowed(&self.library().iteration));
         let earlier = if cited.is_some() { &mut only[..] } else { &mut self.proved[..before] };
         let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
-        (proof.known.laws, proof.traits) = (texts, traits);
+        (proof.known.laws, proof.known.iteration, proof.traits) = (texts, iteration, traits);
         let kept = std::mem::take(&mut self.kept).into_inner().ok().flatten();
         if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal && cited.is_none()) {
             proof.egraph = Some(egraph);
@@ -308,6 +311,7 @@ impl Prover {
         let mut rounds = Contest::new(&search, goal, equation, budget);
         let root = search.prepare(&mut proof, equation, &axioms, earlier);
         let outcome = root.and_then(|root| rounds.run(&mut proof, root, self.second_thread));
+        self.account.egraph = self.account.egraph.max(proof.largest);
         // What follows from there being a total map of some type need not hold for the next goal.
         let program = proof.theory.program();
         let assumes = program[goal].params.maps.iter().any(|&parameter| program[parameter].is_total());

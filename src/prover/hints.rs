@@ -15,7 +15,7 @@ use crate::diagram::{Diagram, Equation, Side, Style, Theory};
 use crate::lang::{Citation, ClaimId, Hint, Justification, Program, Role};
 
 /// How far `simp` searches among the orders in which its rules could apply.
-const SIMP: SaturationLimits = SaturationLimits { work: 400_000, depth: 0, patience: 1, detour: 0 };
+const SIMP: SaturationLimits = SaturationLimits { work: 400_000, by_parts: 0, depth: 0, patience: 1, detour: 0 };
 /// The most places at which one rule is tried.
 const SITES: usize = 1 << 17;
 /// A hole is filled while the file is read, before any goal's budget starts.

@@ -48,7 +48,7 @@ pub fn classes(
     let search = Search::new(TacticSet::ALL);
     let library = Library::built_in();
     let mut proof = Proof::new(theory, &search, library.compiled, *budget);
-    proof.known.laws = library.texts.clone();
+    (proof.known.laws, proof.known.iteration) = (library.texts.clone(), library.iteration.clone());
     let (Some(first), Some(last)) = (roots.first(), roots.last()) else { return Ok(Vec::new()) };
     let equation = Equation([first.clone(), last.clone()]);
     search.prepare(&mut proof, &equation, axioms, &mut [])?;

@@ -1,4 +1,4 @@
-//! Loads the laws of `rules/`. Each is proved first, so a false one cannot enter.
+//! Loads the laws of `rules/`. Each is proved before it is used, so a false one cannot enter.
 
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
@@ -16,6 +16,9 @@ use crate::typing::load_laws;
 /// The time for the proof of one law, which every run of the prover pays.
 const PATIENCE: Duration = Duration::from_secs(2);
 
+/// The file whose laws are applied to loops, from left to right.
+const ITERATION: &str = "iteration.aff";
+
 /// What became of a law.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Loading {
@@ -25,6 +28,8 @@ pub enum Loading {
     Absorbed,
     /// It is proved, and saturation rewrites with it.
     Derived,
+    /// It is about loops. Proving those at each start would be slow, so it is proved when saturation first uses it.
+    Iteration,
     Refuted,
     Unproved,
 }
@@ -35,6 +40,8 @@ pub struct Library {
     pub compiled: Laws,
     /// The compiled and the derived laws.
     pub texts: Vec<LawText>,
+    /// The laws of iteration.
+    pub iteration: Vec<LawText>,
     /// Every law, with the name of its file.
     pub loadings: Vec<(Name, Name, Loading)>,
     /// What is wrong with the files that do not type-check.
@@ -69,16 +76,14 @@ impl Library {
         let program = Arc::new(load_laws(file)?);
         let mut theory = Theory::new(program.clone(), Style::Compact);
         for (claim, name) in (0..).map(ClaimId).zip(program.claims.iter().map(|claim| &claim.name)) {
-            let loading = judge(search, &mut theory, claim);
+            let loading = if &*file.name == ITERATION { Loading::Iteration } else { judge(search, &mut theory, claim) };
             let is_compiled = loading == Loading::Compiled;
             self.compiled = self.compiled | Laws::named(name).filter(|_| is_compiled).unwrap_or_default();
-            if is_compiled || loading == Loading::Derived {
-                self.texts.push(LawText {
-                    name: name.clone(),
-                    file: file.clone(),
-                    program: program.clone(),
-                    is_compiled,
-                });
+            let text = LawText { name: name.clone(), file: file.clone(), program: program.clone(), is_compiled };
+            match loading {
+                Loading::Compiled | Loading::Derived => self.texts.push(text),
+                Loading::Iteration => self.iteration.push(text),
+                _ => {}
             }
             self.loadings.push((file.name.clone(), name.clone(), loading));
         }

@@ -23,8 +23,11 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Reduce, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
         // Otherwise the e-graph goes first, where there is no loop or there are schemas, which only it can use.
         row(Reduce, FIRST, &[Ordinary, SchemasOrNoLoops], tactic::<saturate::Saturate>()),
+        row(Reduce, FIRST, &[Axioms, Large], tactic::<saturate::Saturate>()),
+        row(Reduce, FIRST, &[NoAxioms, Large, Loops, Imperative], tactic::<saturate::Saturate>()),
         // Each round. The cheap passes come first, then those that find lemmas, and then the search of all the branches.
         row(Reduce, ALL, &[Axioms, Ordinary], tactic::<complete::Complete>()),
+        row(Reduce, LATER, &[Axioms], tactic::<saturate::Saturate>()),
         row(Reduce, ALL, &[Recursion], tactic::<procedures::Procedures>()),
         row(Reduce, ALL, &[Recursion], tactic::<shared_calls::SharedCalls>()),
         row(Goal, ALL, &[ManyTests], tactic::<guards::Guards>()),
@@ -45,6 +48,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Goal, ODD, &[NewLemmas], tactic::<fixpoint::Fixpoint>()),
         row(Goal, ODD, &[NewLemmas], tactic::<shared_calls::SharedCalls>()),
         row(Goal, ALL, &[Axioms, Ordinary], tactic::<overlap::Overlap>()),
+        row(Goal, ODD, &[Loops, Imperative, Ordinary, NoAxioms], tactic::<saturate::Saturate>()),
         row(Goal, ODD, &[Equations], tactic::<saturate::Saturate>()),
         // Each state of each branch, from the top again whenever a tactic changes it.
         row(Normalise, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
@@ -65,7 +69,6 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Recur, LATER, &[], tactic::<slice::Slice>()),
         row(Checkpoint, ALL, &[], tactic::<simplify::Simplify>()),
         row(Checkpoint, ALL, &[], tactic::<saturate::Saturate>()),
-        row(Checkpoint, ALL, &[], tactic::<parallel::Parallel>()),
         row(Checkpoint, ALL, &[Recursion], tactic::<generalise::Generalise>()),
         row(Checkpoint, ALL, &[], tactic::<cycle::Cycle>()),
         row(Advance, ALL, &[], tactic::<split::Split>()),
@@ -78,7 +81,6 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Stuck, ALL, &[Axioms], tactic::<align::Align>()),
         row(Guess, ALL, &[Axioms], tactic::<simplify::Simplify>()),
         row(Guess, ALL, &[], tactic::<pair::Pair>()),
-        row(Guess, ALL, &[], tactic::<hoist::Hoist>()),
         row(Guess, ALL, &[], tactic::<split::Split>()),
         row(Disagree, ALL, &[], tactic::<brackets::Brackets>()),
         row(Disagree, ALL, &[], tactic::<diverge::Diverge>()),
@@ -121,6 +123,8 @@ pub enum Condition {
     AxiomsOrLaws,
     SchemasOrNoLoops,
     Ordinary,
+    /// It is not ordinary.
+    Large,
     Loops,
     /// Following its tests one by one could take long, and would give no proof that one could read.
     ManyTests,
@@ -197,7 +201,9 @@ pub fn end_round(proof: &Proof, round: u32) -> RoundEnd {
     let last_new = if axiomatic && looping && imperative {
         3
     } else {
-        u32::from(axiomatic || inductive || proof.pass.committed || proof.known.has_schemas())
+        u32::from(
+            axiomatic || inductive || (looping && imperative) || proof.pass.committed || proof.known.has_schemas(),
+        )
     };
     match round {
         LAST_ROUND.. => RoundEnd::Last,

@@ -265,6 +265,7 @@ fn is_due(
         Condition::AxiomsOrLaws => traits.axiomatic || proof.known.laws.iter().any(|law| !law.is_compiled),
         Condition::SchemasOrNoLoops => !traits.looping || proof.known.has_schemas(),
         Condition::Ordinary => traits.ordinary,
+        Condition::Large => !traits.ordinary,
         Condition::Loops => traits.looping,
         Condition::ManyTests => traits.tests > FEW_TESTS,
         Condition::Long => traits.nodes > FEW_NODES,

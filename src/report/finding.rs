@@ -11,7 +11,7 @@ use crate::certificate::Entry;
 use crate::checker::{Certificate, Distance};
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::ClaimId;
-use crate::prover::{Account, Limit, Prover, Unsound, Verdict};
+use crate::prover::{Account, EGraphSize, Limit, Prover, Unsound, Verdict};
 use crate::readback::{OneLine, Signature, wire_names};
 use crate::text::counted;
 use crate::within::{Decision, Within};
@@ -54,6 +54,8 @@ struct Row<'a> {
     notes: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     tactics: Option<&'a [&'static str]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    egraph: Option<EGraphSize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     time: Option<serde_json::Map<String, Json>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -203,6 +205,7 @@ impl Finding {
             replay: &self.replay,
             notes: &self.notes,
             tactics: None,
+            egraph: self.account.egraph,
             time: None,
             limit: None,
             remaining: None,

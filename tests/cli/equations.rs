@@ -146,7 +146,7 @@ fn what_is_left_to_prove_is_a_goal_that_parses() {
                    goal g : S -> S { r ; p ; q ; q ; p } = { r }";
     let test = "proc even(n: Nat) -> (b: bit) { case unfold n of { left * -> b = tt | right m -> b = even(m) } }
                 goal g (n: Nat) -> (b: bit) { b = even(n) } = { discard n; b = tt }";
-    for (file, skipped, expected) in [(retract, "hoist", "{ r ; q ; p } = { r }"), (test, "induct", "even(")] {
+    for (file, skipped, expected) in [(retract, "slice", "{ r ; q ; p } = { r }"), (test, "induct", "even(")] {
         let ran = aff(&["prove", "-", "--json", "--timeout", "1", "--skip", skipped], file);
         let row: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
         let left = row["remaining_goal"].as_str().unwrap_or_else(|| panic!("{ran:?}"));

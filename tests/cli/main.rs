@@ -20,6 +20,7 @@ mod prove;
 mod qasm;
 mod repl;
 mod replay;
+mod saturation;
 mod scale;
 mod scope;
 mod simplify;

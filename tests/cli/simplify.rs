@@ -80,3 +80,35 @@ fn the_egraph_and_the_simplified_diagram_are_drawn() {
     let ran = aff(&["draw", "-", "g", "--simplify"], &text);
     assert!(ran.stdout.contains("tick") && !ran.stdout.contains("same"), "{ran:?}");
 }
+
+#[test]
+fn proved_goals_are_rules_and_false_ones_are_not() {
+    let text = "proc map<X, Y>[f: X -> Y](xs: List(X)) -> (ys: List(Y)) { case xs of { [] -> ys = [] | x :: r -> ys = f(x) :: map[f](r) } }
+        proc f(xs: List(S)) { xs = map[q](map[p](xs)) }
+        goal wrong : List(S) -> List(S) { map[p] ; map[q] } = { id }\n";
+    assert!(simplified(text, "f").contains("map[q](map[p](xs))"));
+    let fusion = "goal fusion<X, Y, Z>[g: X -> Y, h: Y -> Z] : List(X) -> List(Z) { map[g] ; map[h] } = { map[g ; h] }";
+    assert!(simplified(&format!("{text}{fusion}"), "f").contains("map[p ; q](xs)"));
+}
+
+#[test]
+fn a_cost_decides_which_form_is_smallest() {
+    let text = "atom S  op p : S -> S  op q : S -> S  op r : S -> S
+        axiom r_is : S -> S { r } = { p ; q }
+        proc f(s: S) { s = r(q(p(s))) }";
+    let with = |costs: &[&str]| aff(&[&["simplify", "-", "f", "--timeout", "60"], costs].concat(), text);
+    assert!(with(&[]).stdout.contains("r(r(s))"));
+    let dear = with(&["--cost", "r=10", "--cost", "p=2"]).stdout;
+    assert!(dear.starts_with("// nodes: 13 to 6") && dear.contains("q(p(q(p(s))))"), "{dear}");
+    for (cost, reason) in [("r", "such as t=10"), ("r=-1", "such as t=10"), ("t=1", "`t`"), ("r_is=1", "has no cost")] {
+        let ran = with(&["--cost", cost]);
+        assert!(ran.status == 2 && ran.stderr.contains(reason), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_long_procedure_is_simplified_in_every_place() {
+    let body = vec!["s = p(down(same(up(s)))); s = add(zero(), s)"; 150].join(";\n");
+    let found = simplified(&format!("proc f(s: S) {{ {body} }}"), "f");
+    assert_eq!(["p(", "down(", "add("].map(|call| found.matches(call).count()), [150, 0, 0]);
+}

@@ -33,7 +33,7 @@ fn a_proof_names_its_tactics_and_they_suffice() {
 
 #[test]
 fn a_tactic_that_is_left_out_is_not_tried_but_the_refuter_is() {
-    for options in [["--skip", "saturate,split,hoist,guards"], ["--tactics", "simplify"], ["--tactics", ""]] {
+    for options in [["--skip", "saturate,split,guards"], ["--tactics", "simplify"], ["--tactics", ""]] {
         let rows = rows(&options);
         assert_eq!([&rows[0]["verdict"], &rows[1]["verdict"]], ["unknown", "refuted"], "{options:?}");
         assert!(rows[0]["time"]["refuter"].is_number() && rows[0]["time"]["split"].is_null(), "{rows:?}");
@@ -61,9 +61,8 @@ fn the_trace_goes_to_standard_error_alone() {
     );
 }
 
-/// No sample goal needs these, so each has one here.
 #[test]
-fn hoist_and_brackets_are_needed() {
+fn tests_in_a_loop_change_places() {
     let nested = |first: char, second: char, leaves: [&str; 4]| {
         let test = |wire: char, arms: [String; 2]| {
             let [yes, no] = arms;
@@ -78,11 +77,15 @@ fn hoist_and_brackets_are_needed() {
         nested('x', 'y', ["p", "q", "r", "p"]),
         nested('y', 'x', ["p", "r", "q", "p"])
     );
+    assert_eq!(aff(&["prove", "-"], interchange).status, 0);
+}
+
+/// No sample goal needs it.
+#[test]
+fn brackets_is_needed() {
     let inside = "atom T(X)  op fmap<X, Y>[f: X -> Y] : T(X) -> T(Y)
         proc again(n: Nat) { case unfold n of { left * -> n = 0 | right m -> n = fold right again(m) } }
         goal g : T(Nat) -> T(Nat) { fmap[again] } = { fmap[id] }";
-    for (tactic, file) in [("hoist", &*interchange), ("brackets", inside)] {
-        assert_eq!(aff(&["prove", "-"], file).status, 0, "{tactic}");
-        assert_eq!(aff(&["prove", "-", "--skip", tactic, "--timeout", "1"], file).status, 3, "{tactic}");
-    }
+    assert_eq!(aff(&["prove", "-"], inside).status, 0);
+    assert_eq!(aff(&["prove", "-", "--skip", "brackets", "--timeout", "1"], inside).status, 3);
 }

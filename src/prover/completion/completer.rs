@@ -26,6 +26,16 @@ pub trait Reading: Default {
     fn certify(&mut self, proof: &mut Proof, id: EquationId, how: &Calculation<Form<Self>>) -> Option<LemmaId>;
     /// The proved lemma that states a goal, from a calculation for each of its pairs.
     fn conclude(&mut self, proof: &mut Proof, goal: &Equation, how: &[Calculation<Form<Self>>]) -> Option<LemmaId>;
+    /// A way to join two forms that needs no new lemma, and is tried first. So many of the equations are axioms.
+    fn shortcut(
+        &self,
+        _: &mut Proof,
+        _: &Completion<Self::System>,
+        _axioms: usize,
+        _: [&Form<Self>; 2],
+    ) -> Option<Calculation<Form<Self>>> {
+        None
+    }
     /// Another way to join two forms than by making them smaller.
     fn search(
         _: &Completion<Self::System>,
@@ -86,6 +96,14 @@ impl<R: Reading> Completer<R> {
     /// The proved lemma that states a reduced goal, if its sides are joined within so much more work.
     pub fn prove(&mut self, proof: &mut Proof, goal: &Equation, work: u64) -> Result<Option<LemmaId>, Exhausted> {
         let pairs = self.reading.goal(&mut self.completion.system, proof.theory, goal);
+        let shortcut =
+            |pair: &[Form<R>; 2]| self.reading.shortcut(proof, &self.completion, self.axioms, pair.each_ref());
+        if work > 0
+            && let Some(how) = pairs.as_ref().and_then(|pairs| pairs.iter().map(shortcut).collect::<Option<Vec<_>>>())
+            && let Some(lemma) = self.conclude(proof, goal, &how)?
+        {
+            return Ok(Some(lemma));
+        }
         let are_joined = |this: &Self| {
             pairs.as_ref().is_some_and(|pairs| pairs.iter().all(|pair| this.completion.join(pair.each_ref()).is_some()))
         };
@@ -100,8 +118,18 @@ impl<R: Reading> Completer<R> {
         let Some(how) = pairs.and_then(|pairs| pairs.iter().map(join).collect::<Option<Vec<_>>>()) else {
             return Ok(None);
         };
-        self.certify(proof, how.iter().flat_map(|calculation| calculation.uses.iter().copied()))?;
-        Ok(self.reading.conclude(proof, goal, &how))
+        self.conclude(proof, goal, &how)
+    }
+
+    fn conclude(
+        &mut self,
+        proof: &mut Proof,
+        goal: &Equation,
+        how: &[Calculation<Form<R>>],
+    ) -> Result<Option<LemmaId>, Exhausted> {
+        let uses = how.iter().flat_map(|calculation| &calculation.uses);
+        self.certify(proof, uses.copied().filter(|&id| id != EquationId::REARRANGED))?;
+        Ok(self.reading.conclude(proof, goal, how))
     }
 
     /// The first proved lemma that `is_wanted`, within so much work.

@@ -17,6 +17,9 @@ const WAITING: usize = 1 << 21;
 pub struct EquationId(pub u32);
 
 impl EquationId {
+    /// No equation: the step only regroups and reorders the operands of an associative and commutative function.
+    pub const REARRANGED: EquationId = EquationId(u32::MAX);
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -32,6 +35,17 @@ pub struct Calculation<F> {
 impl<F> Calculation<F> {
     pub fn sides(&self) -> [&F; 2] {
         [&self.forms[0], &self.forms[self.forms.len() - 1]]
+    }
+
+    pub fn push(&mut self, form: F, used: EquationId) {
+        self.forms.push(form);
+        self.uses.push(used);
+    }
+
+    /// Goes on backwards along another calculation that ends where this one does.
+    pub fn extend_backwards(&mut self, other: Calculation<F>) {
+        self.forms.extend(other.forms.into_iter().rev().skip(1));
+        self.uses.extend(other.uses.into_iter().rev());
     }
 
     fn reverse(&mut self) {
@@ -149,16 +163,12 @@ impl<S: System> Completion<S> {
 
     /// A calculation from one form to another, if the active equations join them.
     pub fn join(&self, sides: [&S::Form; 2]) -> Option<Calculation<S::Form>> {
-        let [mut left, mut right] = sides.map(|side| self.reduction(side));
+        let [mut left, right] = sides.map(|side| self.reduction(side));
         let ends = [left.sides()[1], right.sides()[1]];
-        if ends[0] == ends[1] {
-            left.forms.pop();
-        } else {
-            left.uses.push(self.system.between(ends)?);
+        if ends[0] != ends[1] {
+            left.push(ends[1].clone(), self.system.between(ends)?);
         }
-        right.reverse();
-        left.forms.extend(right.forms);
-        left.uses.extend(right.uses);
+        left.extend_backwards(right);
         Some(left)
     }
 

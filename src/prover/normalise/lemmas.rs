@@ -8,7 +8,7 @@ use super::reduce::reduce;
 use super::rules::normalise;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Reason, Step};
-use crate::diagram::{Diagram, Equation, Side};
+use crate::diagram::{DefKind, Diagram, Equation, Side};
 use crate::prover::proof::{Attempt, Part, Proof, Rule, Selection};
 
 /// The proved lemma `diagram = what shrink makes of it`, if it takes a step and rests on no open lemma.
@@ -47,6 +47,25 @@ fn result_of(
 pub fn reduction(proof: &mut Proof, diagram: &Arc<Diagram>) -> Result<Option<LemmaId>, Exhausted> {
     shrinking(proof, diagram, |proof, attempt| {
         reduce(proof, attempt).and_then(|()| discard_dead(proof, attempt).map(drop))
+    })
+}
+
+/// The proved lemma `diagram = the same with its blocks opened`, and theirs, if it has any.
+pub fn without_blocks(proof: &mut Proof, diagram: &Arc<Diagram>) -> Result<Option<LemmaId>, Exhausted> {
+    let is_block = |proof: &Proof, generator| matches!(proof.kind(generator), Some(DefKind::Block(_)));
+    if !diagram.nodes().any(|node| is_block(proof, node.generator)) {
+        return Ok(None);
+    }
+    shrinking(proof, diagram, |proof, attempt| {
+        let mut node = NodeId(0);
+        while node.index() < attempt.state.node_count() {
+            if attempt.state.scope(node) == Some(Side::Left.into()) && is_block(proof, attempt.state.generator(node)) {
+                proof.tick()?;
+                proof.take(attempt, Step::Inline { node });
+            }
+            node.0 += 1;
+        }
+        Ok(())
     })
 }
 

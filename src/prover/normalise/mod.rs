@@ -14,7 +14,7 @@ pub use self::congruence::{by_insides, sheets};
 pub use self::dead::{discard_dead, share, share_source};
 pub use self::diverge::{both_diverge, side_diverges};
 pub use self::factor::factor;
-pub use self::lemmas::{Restated, normal_form, reduced, reduction, unfolded};
+pub use self::lemmas::{Restated, normal_form, reduced, reduction, unfolded, without_blocks};
 pub use self::peel::{close_as_same, peel_everything, peel_ops, peel_unmatched_total};
 pub use self::reduce::{open_blocks, reduce};
 pub use self::rules::{apply_rules, directed, normalise, orient, rewrite_allowance};

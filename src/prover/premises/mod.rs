@@ -7,7 +7,7 @@ mod pattern;
 mod pose;
 mod region;
 
-pub use self::earlier::Earlier;
+pub use self::earlier::{Earlier, vocabulary};
 pub use self::instance::instance;
 pub use self::pattern::SchemaMatcher;
 pub use self::pose::{assume, measure, pose};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::attempt::{Attempt, History, Snapshot};
 use super::book::{Book, TacticSet};
-use super::egraph::EGraph;
+use super::egraph::{EGraph, EGraphSize};
 use super::knowledge::{GoalTraits, Knowledge};
 use super::laws::Laws;
 use super::pass::Pass;
@@ -37,6 +37,8 @@ pub struct Proof<'a> {
     pub book: Book,
     /// It cites the book's lemmas, so the two are kept together from one goal to the next.
     pub egraph: Option<Box<EGraph>>,
+    /// The e-graph at its largest, if there has been one.
+    pub largest: Option<EGraphSize>,
     pub known: Knowledge,
     pub sampler: Sampler,
     pub traits: GoalTraits,
@@ -70,6 +72,7 @@ impl<'a> Proof<'a> {
             budget,
             book: Book::default(),
             egraph: None,
+            largest: None,
             known: Knowledge::default(),
             sampler: Sampler::default(),
             traits: GoalTraits::default(),

@@ -57,6 +57,8 @@ pub struct Knowledge {
     pub schemas: Vec<Schema>,
     /// The laws that may be used so too.
     pub laws: Vec<LawText>,
+    /// The laws of iteration.
+    pub iteration: Vec<LawText>,
     /// Each instance that has been asked for, with its lemma unless it has none.
     pub instances: FxHashMap<Instance, Option<LemmaId>>,
     /// The lemma that proves each law of which an instance has been asked for.

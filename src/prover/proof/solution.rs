@@ -43,6 +43,9 @@ pub enum Limit {
     /// Axioms or lemmas with parameters kept giving new instances.
     #[error("the search is past its limit of {0} instances of the laws, axioms and goals that have parameters")]
     Instances(usize),
+    /// Saturation stopped with rewrites left to try.
+    #[error("the e-graph is at its limit of {0} diagrams")]
+    EGraph(usize),
     /// The goal has written steps, and one of them does not follow.
     #[error("the step on line {0} does not follow")]
     WrongStep(usize),

@@ -2,18 +2,20 @@
 //!
 //! Read from left to right they would split every wire of every form. So they are applied to two forms at once, on a wire
 //! that one of them tests: the two are joined once their cases are. Each case is a pair of forms again, which the e-graph
-//! may know already. Ops that both begin with are taken off by congruence, and loops count as ops.
+//! may know already. Ops that both begin with are taken off by congruence, and loops count as ops. With an
+//! [`Iteration`], a loop that both begin with is also rewritten by its laws, or unrolled.
 
 use std::sync::Arc;
 
 use egg::Language;
 use rustc_hash::FxHashSet;
 
-use super::explain::explain;
+use super::explain::{by_stages, explain};
 use super::graph::Graph;
+use super::rules::Rewrites;
 use crate::budget::Exhausted;
-use crate::checker::{LemmaId, NodeId, Reason, Scope, Step};
-use crate::diagram::{DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
+use crate::checker::{LemmaId, NodeId, Reason, Scope, State, Step};
+use crate::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
 use crate::prover::normalise::{factor, peel_everything, peel_ops, peel_unmatched_total, share_source, simplify};
 use crate::prover::proof::egraph::{FormId, Forms, Why};
 use crate::prover::proof::{
@@ -26,6 +28,13 @@ const BOX_WORK: u64 = 2_000;
 
 /// Rewrites two forms, and tells whether they met.
 pub type Rewriter<'r> = &'r mut dyn FnMut(&mut Graph, [FormId; 2]) -> Result<bool, Exhausted>;
+
+/// What may be done with loops.
+pub struct Iteration<'i> {
+    pub laws: Option<&'i mut Rewrites>,
+    /// Unrolling makes a diagram larger, so only so many may follow each other.
+    pub unrollings: u32,
+}
 
 /// What came of considering cases.
 pub struct ByCases {
@@ -40,18 +49,29 @@ pub fn by_cases(
     equation: &Equation,
     work: u64,
     rewriter: Option<Rewriter>,
+    iteration: Option<Iteration>,
 ) -> Result<ByCases, Exhausted> {
-    let reached = graph.proof.theory.reachable(Side::BOTH.map(|side| &equation[side]));
-    let loops = reached.into_iter().filter_map(Gen::def).filter(|&def| graph.proof.theory[def].recursive);
-    let pass =
-        Pass { lazy: rewriter.is_some(), without_rules: true, opaque: Opaque::new(loops.collect()), ..Pass::default() };
+    let opaque = loops_of(graph.proof.theory, equation);
+    let pass = Pass { lazy: rewriter.is_some(), without_rules: true, opaque, ..Pass::default() };
     let outer = std::mem::replace(&mut graph.proof.pass, pass);
-    let mut cases =
-        Cases { until: graph.work() + work, graph, rewriter, outer, failed: FxHashSet::default(), has_split: false };
+    let mut cases = Cases {
+        until: graph.work() + work,
+        graph,
+        rewriter,
+        iteration,
+        outer,
+        failed: FxHashSet::default(),
+        has_split: false,
+    };
     let lemma = cases.prove(equation);
     cases.outer.hit_limit |= cases.graph.work() >= cases.until;
     cases.graph.proof.pass = cases.outer;
     Ok(ByCases { lemma: lemma?, has_split: cases.has_split })
+}
+
+fn loops_of(theory: &Theory, equation: &Equation) -> Opaque {
+    let reached = theory.reachable(Side::BOTH.map(|side| &equation[side]));
+    Opaque::new(reached.into_iter().filter_map(Gen::def).filter(|&def| theory[def].recursive).collect())
 }
 
 /// Joins two boxes if the laws show their contents equal, and tells whether they are in one class.
@@ -68,7 +88,7 @@ pub fn identify(graph: &mut Graph, boxes: [Gen; 2]) -> Result<bool, Exhausted> {
     for (ours, theirs) in ours.into_iter().zip(theirs) {
         let reduced = [graph.normalise(ours)?, graph.normalise(theirs)?];
         let equation = Equation(reduced.map(|form| graph.diagram(form).clone()));
-        if !graph.are_equal(reduced) && deep(|| by_cases(graph, &equation, BOX_WORK, None))?.lemma.is_none() {
+        if !graph.are_equal(reduced) && deep(|| by_cases(graph, &equation, BOX_WORK, None, None))?.lemma.is_none() {
             return Ok(false);
         }
     }
@@ -76,9 +96,10 @@ pub fn identify(graph: &mut Graph, boxes: [Gen; 2]) -> Result<bool, Exhausted> {
     Ok(true)
 }
 
-struct Cases<'g, 'p, 'a, 'r> {
+struct Cases<'g, 'p, 'a, 'r, 'i> {
     graph: &'g mut Graph<'p, 'a>,
     rewriter: Option<Rewriter<'r>>,
+    iteration: Option<Iteration<'i>>,
     /// The pass of whoever asked.
     outer: Pass,
     /// The work at which it stops.
@@ -87,7 +108,7 @@ struct Cases<'g, 'p, 'a, 'r> {
     has_split: bool,
 }
 
-impl Cases<'_, '_, '_, '_> {
+impl Cases<'_, '_, '_, '_, '_> {
     fn prove(&mut self, equation: &Equation) -> Result<Option<LemmaId>, Exhausted> {
         let ends = self.graph.insert_sides(equation);
         if ends[0] != ends[1]
@@ -126,8 +147,14 @@ impl Cases<'_, '_, '_, '_> {
             if peel_everything(self.graph.proof, attempt, &remainder) {
                 return Ok(true);
             }
-            let survey = survey_of(self.graph.proof, attempt);
             let is_whole = !attempt.state.has_bottom();
+            if self.leave_loop(attempt) {
+                continue;
+            } else if is_whole && let Some(ends) = self.by_laws_of_iteration(&remainder.equation)? {
+                let lemma = self.prove_through(&remainder.equation, ends)?;
+                return Ok(lemma.is_some_and(|lemma| self.take(attempt, Step::Instance(remainder.alignment(lemma)))));
+            }
+            let survey = survey_of(self.graph.proof, attempt);
             let moved = match (survey.next, survey.inductions.first()) {
                 (Some(NextMove::Inline(node)), _) => self.take(attempt, Step::Inline { node }),
                 (Some(NextMove::Split(_)), _) if is_case && is_whole => {
@@ -149,7 +176,7 @@ impl Cases<'_, '_, '_, '_> {
                     let is_peeled =
                         proof.pass.lazy && (peel_ops(proof, attempt, None) | peel_unmatched_total(proof, attempt));
                     if !is_peeled && !self.join_heads(attempt, &survey)? && !self.hoist(attempt)? {
-                        return self.guess(attempt, &survey, is_case);
+                        return Ok(self.unroll(attempt, &survey, is_case)? || self.guess(attempt, &survey, is_case)?);
                     }
                     true
                 }
@@ -199,8 +226,70 @@ impl Cases<'_, '_, '_, '_> {
                     return Ok(true);
                 }
             }
+            if self.iteration.is_some()
+                && let Some((equation, defs)) = recursions(self.graph.proof.theory, &attempt.state, pair)
+                && let Some(lemma) = by_stages(self.graph, &equation, defs)
+                && self.replace(attempt, pair[0], lemma)
+            {
+                return Ok(true);
+            }
         }
         Ok(false)
+    }
+
+    /// Unrolls a loop whose guard is known to be false, which only removes it.
+    fn leave_loop(&mut self, attempt: &mut Attempt) -> bool {
+        let state = &attempt.state;
+        let has_ended = |&node: &NodeId| {
+            let guard = state.reads(node).next().and_then(|guard| state.value(guard)).map(|it| state.generator(it));
+            matches!(
+                (self.graph.proof.kind(state.generator(node)), guard),
+                (Some(DefKind::While(_)), Some(Gen::Inject(Side::Left, _)))
+            )
+        };
+        let ended = self.iteration.as_ref().and_then(|_| state.nodes().map(|node| node.0).find(has_ended));
+        ended.is_some_and(|node| self.take(attempt, Step::Unroll { node }))
+    }
+
+    /// What the laws of iteration make of the sides, if they change one.
+    fn by_laws_of_iteration(&mut self, equation: &Equation) -> Result<Option<[FormId; 2]>, Exhausted> {
+        let Some(Iteration { laws: Some(laws), .. }) = &mut self.iteration else { return Ok(None) };
+        let (mut ends, mut has_changed) = (self.graph.insert_sides(equation), false);
+        for end in &mut ends {
+            let stated = self.graph.normalise(*end)?;
+            *end = laws.normal_form(self.graph, stated)?;
+            has_changed |= *end != stated;
+        }
+        Ok(has_changed.then_some(ends))
+    }
+
+    /// Proves an equation by way of two forms that equal its sides.
+    fn prove_through(&mut self, equation: &Equation, ends: [FormId; 2]) -> Result<Option<LemmaId>, Exhausted> {
+        let restated = Equation(ends.map(|form| self.graph.diagram(form).clone()));
+        let opaque = loops_of(self.graph.proof.theory, &restated);
+        let outer = std::mem::replace(&mut self.graph.proof.pass.opaque, opaque);
+        let lemma = self.prove(&restated);
+        self.graph.proof.pass.opaque = outer;
+        let stated = self.graph.insert_sides(equation);
+        Ok(lemma?.and_then(|_| explain(self.graph, stated)))
+    }
+
+    /// Tries each loop or recursive call that could run now.
+    fn unroll(&mut self, attempt: &mut Attempt, survey: &Survey, is_case: bool) -> Result<bool, Exhausted> {
+        let Some(left) = self.iteration.as_ref().and_then(|iteration| iteration.unrollings.checked_sub(1)) else {
+            return Ok(false);
+        };
+        let (snapshot, mut is_closed) = (self.graph.proof.snapshot(attempt), false);
+        self.iteration.iter_mut().for_each(|iteration| iteration.unrollings = left);
+        for &node in survey.heads.iter().flatten() {
+            is_closed = self.take(attempt, Step::Unroll { node }) && deep(|| self.close(attempt, is_case))?;
+            if is_closed {
+                break;
+            }
+            self.graph.proof.restore(attempt, snapshot);
+        }
+        self.iteration.iter_mut().for_each(|iteration| iteration.unrollings = left + 1);
+        Ok(is_closed)
     }
 
     fn replace(&mut self, attempt: &mut Attempt, node: NodeId, lemma: LemmaId) -> bool {
@@ -249,6 +338,38 @@ impl Cases<'_, '_, '_, '_> {
         }
         Ok(false)
     }
+}
+
+/// The equation between two different recursive boxes that read the same values, perhaps in another order. Their results
+/// are paired as their arguments are if each returns what it takes, and else by their types.
+fn recursions(theory: &Theory, state: &State, nodes: [NodeId; 2]) -> Option<(Equation, [DefId; 2])> {
+    let [ours, theirs] = nodes.map(|node| state.generator(node));
+    let defs = [ours.def()?, theirs.def()?];
+    let [left, right] = defs.map(|def| &theory[def]);
+    let is_alike = left.inputs.len() == right.inputs.len() && left.outputs.len() == right.outputs.len();
+    if ours == theirs || !left.recursive || !right.recursive || !is_alike {
+        return None;
+    }
+    let [our_reads, their_reads] = nodes.map(|node| Vec::from_iter(state.reads(node)));
+    let inputs = pairing(our_reads.len(), |i, j| state.same(their_reads[i], our_reads[j]))?;
+    let keeps_types = left.inputs == left.outputs && right.inputs == right.outputs;
+    let outputs =
+        pairing(
+            left.outputs.len(),
+            |i, j| if keeps_types { inputs[j] == i } else { left.outputs[i] == right.outputs[j] },
+        )?;
+    let mut draft = Draft::new(left.inputs.to_vec());
+    let results = draft.push(theirs, inputs.into_iter().map(|at| Wire(at as u32)), outputs.len());
+    Some((
+        Equation::new(theory.alone(ours), draft.finish(outputs.into_iter().map(|at| results.at(at)).collect())),
+        defs,
+    ))
+}
+
+/// For each position, the first that fits it and is not yet taken.
+fn pairing(count: usize, fits: impl Fn(usize, usize) -> bool) -> Option<Vec<usize>> {
+    let mut free = Vec::from_iter(0..count);
+    (0..count).map(|at| Some(free.remove(free.iter().position(|&other| fits(at, other))?))).collect()
 }
 
 /// A copair with all that its arms share taken out of it, after the same for the copairs in those arms.

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use egg::Language;
+use indexmap::IndexSet;
+
 use super::graph::Graph;
-use crate::checker::{LemmaId, NodeId, Reason, Scope, State};
+use crate::checker::{LemmaId, NodeId, Reason, Scope, State, Step};
 use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Induction, Side, Stage, Wire};
 use crate::prover::normalise::{by_insides, close_as_same};
-use crate::prover::proof::egraph::{Focus, FormId, Ground, Union, Why};
+use crate::prover::proof::egraph::{Focus, FormId, Forms, Ground, Union, Why, mutually_recursive};
 use crate::prover::proof::{Attempt, Match, Part, Proof, Rule, STUCK, Selection, rewrite_step, sole_generator};
 use crate::stack::deep;
 
@@ -15,6 +18,17 @@ pub fn explain(graph: &mut Graph, ends: [FormId; 2]) -> Option<LemmaId> {
     if let Some(&known) = graph.egraph.analysis.explained.get(&ends) {
         return Some(known);
     }
+    // Two boxes are explained by their contents, whose class may have grown to hold the boxes themselves.
+    if !graph.egraph.analysis.explaining.insert(ends) {
+        return None;
+    }
+    let lemma = along_path(graph, ends);
+    graph.egraph.analysis.explaining.remove(&ends);
+    graph.egraph.analysis.explained.extend(lemma.map(|lemma| (ends, lemma)));
+    lemma
+}
+
+fn along_path(graph: &mut Graph, ends: [FormId; 2]) -> Option<LemmaId> {
     let path = graph.egraph.analysis.forest.get_mut().path(ends)?;
     // Steps in one direction share a lemma, so that a large diagram is not written out for each.
     let plain = |Union { ends, why }: &Union| {
@@ -31,12 +45,10 @@ pub fn explain(graph: &mut Graph, ends: [FormId; 2]) -> Option<LemmaId> {
         }
         chain.push((deep(|| lemma(graph, &links))?, from));
     }
-    let lemma = match chain[..] {
+    Some(match chain[..] {
         [(lemma, Side::Left)] => lemma,
         _ => graph.proof.book.establish(&equation(graph, ends), Reason::Chain(chain)),
-    };
-    graph.egraph.analysis.explained.insert(ends, lemma);
-    Some(lemma)
+    })
 }
 
 fn equation(graph: &Graph, ends: [FormId; 2]) -> Equation {
@@ -56,13 +68,16 @@ fn lemma(graph: &mut Graph, links: &[&Union]) -> Option<LemmaId> {
             let differing = pairs.filter(|(_, (ours, theirs))| ours.generator != theirs.generator);
             differing.map(|(index, (_, theirs))| (index, graph.alone(theirs.generator))).collect()
         }
-        Why::Wiring | Why::Rewrite(..) => Vec::new(),
+        Why::Wiring | Why::Inline | Why::Rewrite(..) => Vec::new(),
     };
     for (index, part) in parts {
         let node = graph.alone(equation[Side::Left].node(index).generator);
         rewrites.push((NodeId(index as u32), explain(graph, [node, part])?));
     }
     let mut attempt = graph.proof.scratch(equation.clone());
+    if matches!(links[0].why, Why::Inline) {
+        graph.proof.take(&mut attempt, Step::Inline { node: NodeId(0) });
+    }
     for (node, lemma) in rewrites {
         let step = attempt.replacing(node, Rule { lemma, from: Side::Left }, Scope::Left);
         graph.proof.take(&mut attempt, step).then_some(())?;
@@ -104,10 +119,13 @@ fn rewrite(
 fn boxes(graph: &mut Graph, equation: &Equation) -> Option<LemmaId> {
     let [left, right] = equation.0.each_ref().map(|side| sole_generator(side).and_then(Gen::def));
     let pair = [left?, right?];
-    if let DefKind::Lfp(..) = graph.proof.theory[pair[0]].kind {
+    let nodes = pair.map(|def| graph.alone(Gen::Box(def)));
+    let [ours, theirs] = pair.map(|def| graph.insides(Gen::Box(def)));
+    let is_congruent = graph.egraph.node(nodes[0]).matches(graph.egraph.node(nodes[1]))
+        && ours.iter().zip(&theirs).all(|(&ours, &theirs)| graph.are_equal([ours, theirs]));
+    if !is_congruent || matches!(graph.proof.theory[pair[0]].kind, DefKind::Lfp(..)) {
         return by_stages(graph, equation, pair);
     }
-    let [ours, theirs] = pair.map(|def| graph.insides(Gen::Box(def)));
     let insides: Vec<LemmaId> =
         ours.into_iter().zip(theirs).map(|ends| explain(graph, ends.into())).collect::<Option<_>>()?;
     let proof = &mut *graph.proof;
@@ -118,19 +136,27 @@ fn boxes(graph: &mut Graph, equation: &Equation) -> Option<LemmaId> {
     (!insides.is_empty() && by_insides(proof, lemma, &insides, |_, _| Err(STUCK)).is_ok()).then_some(lemma)
 }
 
-/// Two `lfp`s, by fixpoint induction. The e-graph has shown their bodies equal at one variable, and the checker cannot
-/// put the approximants in its place, so the step is saturated anew.
-fn by_stages(graph: &mut Graph, equation: &Equation, pair: [DefId; 2]) -> Option<LemmaId> {
+/// An equation between two recursive boxes, by fixpoint induction: the congruence of `lfp`. The checker cannot put the
+/// approximants in the place of the e-graph's variables, so the step is saturated anew.
+pub fn by_stages(graph: &mut Graph, equation: &Equation, pair: [DefId; 2]) -> Option<LemmaId> {
     let proof = &mut *graph.proof;
-    proof.laws.unroll().then_some(())?;
-    let induction = Arc::new(Induction { equations: vec![equation.clone()], boxes: pair.map(|def| (def, 1)).into() });
+    let [ours, theirs] = pair.map(|def| mutually_recursive(proof.theory, def));
+    if !proof.laws.unroll() || ours.len() != theirs.len() {
+        return None;
+    }
+    let alone = |def: DefId| Arc::new(proof.theory.alone(Gen::Box(def)));
+    let others = ours.iter().zip(&theirs).skip(1).map(|(&ours, &theirs)| Equation([alone(ours), alone(theirs)]));
+    let boxes =
+        IndexSet::<DefId>::from_iter(ours.iter().chain(&theirs).copied()).into_iter().map(|def| (def, 1)).collect();
+    let induction = Arc::new(Induction { equations: [equation.clone()].into_iter().chain(others).collect(), boxes });
     let approximant = proof.theory.intern(DefKind::Approximant(induction.clone(), 0)).ok()?;
     let [base, assumed, step] =
-        [Stage::Base, Stage::Hypothesis, Stage::Step].map(|stage| induction.at(proof.theory, stage).ok()?.pop());
-    let base = base.filter(|base| base[Side::Left] == base[Side::Right])?;
-    let base = vec![proof.book.establish(&base, Reason::Chain(Vec::new()))];
-    let hypothesis = proof.book.establish(&assumed?, Reason::Hypothesis { approximant, base: base.clone() });
-    let step = vec![(graph.with_hypothesis)(proof, &step?, hypothesis)?];
+        [Stage::Base, Stage::Hypothesis, Stage::Step].map(|stage| induction.at(proof.theory, stage).ok());
+    let base: Vec<LemmaId> =
+        base?.iter().map(|base| (graph.with_hypotheses)(proof, base, &[])).collect::<Option<_>>()?;
+    let assume = |assumed| proof.book.establish(assumed, Reason::Hypothesis { approximant, base: base.clone() });
+    let hypotheses = Vec::from_iter(assumed?.iter().map(assume));
+    let step = step?.iter().map(|step| (graph.with_hypotheses)(proof, step, &hypotheses)).collect::<Option<_>>()?;
     Some(proof.book.establish(equation, Reason::Induction { approximant, base, step }))
 }
 

@@ -1,20 +1,61 @@
 //! Builds the smallest diagram of a class, arms and bodies included, by steps that the e-graph logs.
 
+use std::slice;
+use std::sync::Arc;
+
 use egg::{CostFunction, Extractor, Id, Language};
 use rustc_hash::FxHashMap;
 
 use super::graph::Graph;
+use crate::diagram::{DefKind, Diagram, Gen, Theory};
+use crate::lang::Callee;
 use crate::prover::proof::egraph::{FormId, Forms, MorphismNode};
-use crate::prover::proof::only_node;
+use crate::prover::proof::{brackets, only_node};
 use crate::stack::deep;
 
+/// What a box costs more when extraction cannot look into it.
+const OPAQUE: u32 = 3;
+
+/// How many nodes each op or procedure counts as, where that is not 1.
+#[derive(Clone, Debug, Default)]
+pub struct Costs(pub FxHashMap<Callee, u32>);
+
+impl Costs {
+    /// The nodes of a diagram and of its arms, bodies and brackets. A call is one, unless it has another cost.
+    pub fn total(&self, theory: &Theory, diagram: &Diagram) -> usize {
+        let all = |diagrams: &[Arc<Diagram>]| diagrams.iter().map(|it| deep(|| self.total(theory, it))).sum::<usize>();
+        let inside = |generator: Gen| match generator.def().map(|def| &theory[def].kind) {
+            Some(DefKind::Case(_, arms)) => 1 + all(arms),
+            Some(DefKind::While(body)) => 1 + all(slice::from_ref(body)),
+            Some(DefKind::Block(body)) => all(slice::from_ref(body)),
+            _ => self.of(theory, generator) as usize + all(brackets(theory, generator)),
+        };
+        diagram.nodes().map(|node| inside(node.generator)).sum()
+    }
+
+    fn of(&self, theory: &Theory, generator: Gen) -> u32 {
+        let callee = match generator {
+            Gen::Op(op) => Some(Callee::Op(op)),
+            _ => generator.def().and_then(|def| theory[def].kind.call()).map(|call| call.0),
+        };
+        callee.and_then(|callee| self.0.get(&callee)).copied().unwrap_or(1)
+    }
+}
+
 /// The size of a term. If `prefers_affine`, its generators that may diverge count before all else.
+#[derive(Clone)]
 struct Size {
     prefers_affine: bool,
+    /// The cost of each call without its brackets, and of each opaque box.
+    boxes: FxHashMap<MorphismNode, u32>,
+}
+
+fn childless(node: &MorphismNode) -> MorphismNode {
+    node.clone().map_children(|_| Id::from(0))
 }
 
 impl CostFunction<MorphismNode> for Size {
-    /// Those generators, then all its nodes, and then its composites, so that no smallest term contains itself.
+    /// Those generators, then all its nodes, and then its composites and calls, so that no smallest term contains itself.
     type Cost = [u32; 3];
 
     fn cost<C: FnMut(Id) -> [u32; 3]>(&mut self, node: &MorphismNode, mut costs: C) -> [u32; 3] {
@@ -22,7 +63,9 @@ impl CostFunction<MorphismNode> for Size {
         let own = match node {
             MorphismNode::Bottom(_) | MorphismNode::Discard(_) => [partial, 0, 0],
             MorphismNode::Composite(..) => [0, 0, 1],
-            MorphismNode::Opaque { .. } => [partial, 4, 0],
+            MorphismNode::Call { .. } | MorphismNode::Opaque { .. } => {
+                [partial, self.boxes.get(&childless(node)).map_or(1, |&it| it), 1]
+            }
             // Its body is not rebuilt, so it counts as a call.
             MorphismNode::Lfp(_) => return [partial, 1, 0],
             _ => [partial, 1, 0],
@@ -44,24 +87,36 @@ pub struct Extraction {
 }
 
 impl Extraction {
-    pub fn smallest(graph: &Graph) -> Extraction {
-        Extraction::by(graph, Size { prefers_affine: false })
+    pub fn cheapest(graph: &Graph, costs: &Costs) -> Extraction {
+        Extraction::by(graph, costs, false)
     }
 
     /// Of the smallest diagrams that are affine by their form, where a class has one.
     pub fn affine(graph: &Graph) -> Extraction {
-        Extraction::by(graph, Size { prefers_affine: true })
+        Extraction::by(graph, &Costs::default(), true)
     }
 
-    fn by(graph: &Graph, size: Size) -> Extraction {
-        let egraph = &*graph.egraph;
-        let mut own = Size { ..size };
+    fn by(graph: &Graph, costs: &Costs, prefers_affine: bool) -> Extraction {
+        let (egraph, theory) = (&*graph.egraph, &*graph.proof.theory);
+        let priced = |(&form, node): (&FormId, &MorphismNode)| {
+            let cost = match node {
+                MorphismNode::Call { .. } => costs.of(theory, only_node(graph.diagram(form))?),
+                MorphismNode::Opaque { .. } => OPAQUE + costs.total(theory, graph.diagram(form)) as u32,
+                _ => return None,
+            };
+            Some((childless(node), cost))
+        };
+        let boxes = egraph.analysis.origins.iter().zip(egraph.nodes()).filter_map(priced).collect();
+        let size = Size { prefers_affine, boxes };
+        let mut own = size.clone();
         let extractor = Extractor::new(egraph, size);
         let mut chosen = FxHashMap::default();
         // Of equally small e-nodes the first made is chosen, which is the nearest to what the user wrote.
         for (&form, node) in egraph.analysis.origins.iter().zip(egraph.nodes()) {
             let class = egraph.class(form);
-            if own.cost(node, |child| extractor.find_best_cost(child)) == extractor.find_best_cost(class) {
+            // The `lfp` of a loop or a procedure is the same box again.
+            let is_own = std::ptr::eq(node, egraph.node(form));
+            if is_own && own.cost(node, |child| extractor.find_best_cost(child)) == extractor.find_best_cost(class) {
                 chosen.entry(class).or_insert(form);
             }
         }

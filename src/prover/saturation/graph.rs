@@ -6,7 +6,7 @@ use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{Arguments, DefKind, Diagram, Draft, Equation, Gen, Side, Theory};
 use crate::prover::normalise::reduction;
-use crate::prover::proof::egraph::{EGraph, FormId, Forms, Why};
+use crate::prover::proof::egraph::{EGraph, EGraphSize, FormId, Forms, Why};
 use crate::prover::proof::{Proof, brackets};
 use crate::stack::deep;
 
@@ -15,33 +15,36 @@ const KEPT_FORMS: usize = 1_024;
 /// How many of its last proved equations are kept instead.
 const KEPT_EQUATIONS: usize = 32;
 
-/// Proves an equation by saturation, given one more premise.
-pub type WithHypothesis = fn(&mut Proof, &Equation, LemmaId) -> Option<LemmaId>;
+/// Proves an equation by saturation, given some more premises.
+pub type WithHypotheses = fn(&mut Proof, &Equation, &[LemmaId]) -> Option<LemmaId>;
 
 /// A proof with its e-graph.
 pub struct Graph<'p, 'a> {
     pub proof: &'p mut Proof<'a>,
     pub egraph: Box<EGraph>,
     /// For the step of the induction that explains why two `lfp`s with equal bodies are equal.
-    pub with_hypothesis: WithHypothesis,
+    pub with_hypotheses: WithHypotheses,
 }
 
 impl Drop for Graph<'_, '_> {
     fn drop(&mut self) {
         let mut egraph = std::mem::take(&mut self.egraph);
+        let size = EGraphSize { nodes: egraph.nodes().len(), classes: egraph.number_of_classes() };
+        self.proof.largest = self.proof.largest.max(Some(size));
         if egraph.analysis.forms.len() > KEPT_FORMS {
+            let systems = std::mem::take(&mut egraph.analysis.systems);
             let proved = &mut egraph.analysis.proved;
             let proved = proved.split_off(proved.len().saturating_sub(KEPT_EQUATIONS));
             *egraph = EGraph::default();
-            egraph.analysis.proved = proved;
+            (egraph.analysis.proved, egraph.analysis.systems) = (proved, systems);
         }
         self.proof.egraph = Some(egraph);
     }
 }
 
 impl<'p, 'a> Graph<'p, 'a> {
-    pub fn new(proof: &'p mut Proof<'a>, with_hypothesis: WithHypothesis) -> Self {
-        let mut graph = Graph { egraph: proof.egraph.take().unwrap_or_default(), proof, with_hypothesis };
+    pub fn new(proof: &'p mut Proof<'a>, with_hypotheses: WithHypotheses) -> Self {
+        let mut graph = Graph { egraph: proof.egraph.take().unwrap_or_default(), proof, with_hypotheses };
         if graph.egraph.analysis.forms.is_empty() {
             for lemma in std::mem::take(&mut graph.egraph.analysis.proved) {
                 if graph.egraph.analysis.forms.len() < KEPT_FORMS / 4 {

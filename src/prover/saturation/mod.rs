@@ -1,19 +1,26 @@
 //! Equality saturation with the laws and the premises, on the file's e-graph.
 
+mod algebras;
 mod cases;
+mod certify;
 mod explain;
 mod extract;
 mod graph;
+mod parts;
 mod rewrite;
 mod rules;
 mod runner;
 mod saturate;
 mod splice;
+mod structure;
+mod windows;
 
 pub use self::explain::explain;
-pub use self::extract::Extraction;
+pub use self::extract::{Costs, Extraction};
 pub use self::graph::Graph;
 pub use self::rules::{Rewrites, both_ways};
-pub use self::runner::{Runner, SaturationLimits, StopReason};
-pub use self::saturate::{Rationing, USUAL, decide, open, recall, saturate, top_level, usual_work};
+pub use self::runner::{Runner, SaturationLimits, StopReason, USUAL};
+pub use self::saturate::{Rationing, by_iteration, decide, open, recall, saturate, top_level, usual_work};
 pub use self::splice::splice;
+pub use self::structure::{by_structure, commutative_monoids};
+pub use self::windows::by_windows;

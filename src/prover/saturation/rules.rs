@@ -3,7 +3,6 @@
 //! All go the same way. One with parameters is matched to find its arguments, and then that instance is an egg rewrite
 //! as one without parameters is.
 
-use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -49,6 +48,7 @@ struct Level {
 }
 
 /// The rewrites of one saturation.
+#[derive(Default)]
 pub struct Rewrites {
     /// With their growth, least first.
     levels: Vec<(i32, Level)>,
@@ -56,21 +56,43 @@ pub struct Rewrites {
     instances: FxHashMap<(LemmaId, Side), Option<(EggRewrite, FormId)>>,
     /// What each level makes of each form in brackets.
     inner: FxHashMap<(FormId, usize), Rc<[FormId]>>,
+    /// The lemmas among the rules that are equations between nets, and whether there are other rules.
+    pub linear: Vec<LemmaId>,
+    pub has_others: bool,
 }
 
 impl Rewrites {
-    /// The rules, the proof's schemas and its laws. The texts of the compiled laws are among those if `all_laws`: their
-    /// steps apply them only to what both sides share, and a text matches anywhere.
-    pub fn new(graph: &mut Graph, rules: &[Rule], all_laws: bool) -> Result<Rewrites, Exhausted> {
-        let mut levels = BTreeMap::<i32, Level>::new();
+    /// These rules alone.
+    pub fn ground(graph: &mut Graph, rules: &[Rule]) -> Result<Rewrites, Exhausted> {
+        let mut rewrites = Rewrites::default();
         for &Rule { lemma, from } in rules {
             let sides = [from, from.other()].map(|side| graph.proof.book.statement(lemma).0[side].clone());
             let has_brackets = sides.iter().any(|side| graph.proof.theory.weight(side) > side.nodes().len());
             let ground = if has_brackets { reduced(graph, lemma, from)? } else { Ground::Lemma(Rule { lemma, from }) };
             if let Some(rewrite) = egg_rewrite(graph, ground) {
-                levels.entry(growth(graph.proof.theory, sides.each_ref())).or_default().ground.push(rewrite);
+                rewrites.level(growth(graph.proof.theory, sides.each_ref())).ground.push(rewrite);
+            }
+            if has_brackets || !sides.iter().all(|side| is_linear(side)) {
+                rewrites.has_others = true;
+            } else if !rewrites.linear.contains(&lemma) {
+                rewrites.linear.push(lemma);
             }
         }
+        Ok(rewrites)
+    }
+
+    fn level(&mut self, growth: i32) -> &mut Level {
+        let at = self.levels.partition_point(|level| level.0 < growth);
+        if self.levels.get(at).is_none_or(|level| level.0 != growth) {
+            self.levels.insert(at, (growth, Level::default()));
+        }
+        &mut self.levels[at].1
+    }
+
+    /// The rules, the proof's schemas and its laws. The texts of the compiled laws are among those if `all_laws`: their
+    /// steps apply them only to what both sides share, and a text matches anywhere.
+    pub fn new(graph: &mut Graph, rules: &[Rule], all_laws: bool) -> Result<Rewrites, Exhausted> {
+        let mut rewrites = Rewrites::ground(graph, rules)?;
         let mut schemas = std::mem::take(&mut graph.proof.known.schemas);
         let own = schemas.iter_mut().map(|schema| patterns(graph, schema).map(|sides| (schema.claim, sides, false)));
         let own: Result<Vec<_>, Exhausted> = own.collect();
@@ -85,15 +107,43 @@ impl Rewrites {
             // A law holds everywhere, so a side of one that is only wires would match all the time and tell nothing.
             let tells = |&from: &Side| !sides[from].is_bottom() && (!is_law || sides[from].actions().next().is_some());
             for from in Side::BOTH.into_iter().filter(tells) {
-                let level = levels.entry(growth(graph.proof.theory, [&sides[from], &sides[from.other()]])).or_default();
+                let level = rewrites.level(growth(graph.proof.theory, [&sides[from], &sides[from.other()]]));
                 level.triggers.push(Trigger { claim, from, pattern: sides[from].clone() });
+                rewrites.has_others = true;
             }
         }
-        Ok(Rewrites {
-            levels: levels.into_iter().collect(),
-            instances: FxHashMap::default(),
-            inner: FxHashMap::default(),
-        })
+        Ok(rewrites)
+    }
+
+    /// The laws of iteration, each from left to right and on a level of its own.
+    pub fn of_iteration(graph: &mut Graph) -> Result<Rewrites, Exhausted> {
+        let mut rewrites = Rewrites::default();
+        for (law, rank) in graph.proof.known.iteration.clone().iter().zip(0..) {
+            if let Some(claim) = law.claim_in(graph.proof.theory) {
+                let [pattern, _] = patterns(graph, &mut Schema { claim, sides: None })?;
+                rewrites.level(rank).triggers.push(Trigger { claim, from: Side::Left, pattern });
+            }
+        }
+        Ok(rewrites)
+    }
+
+    /// What a form becomes by the first rule that changes it, again and again.
+    pub fn normal_form(&mut self, graph: &mut Graph, form: FormId) -> Result<FormId, Exhausted> {
+        const STEPS: usize = 64;
+        let mut forms = vec![graph.normalise(form)?];
+        let mut level = 0;
+        while level < self.levels.len() && forms.len() < STEPS {
+            level += 1;
+            for (result, _) in self.apply(graph, forms[forms.len() - 1], level - 1, None)? {
+                let result = graph.reduce(result)?;
+                if !forms.contains(&result) {
+                    forms.push(result);
+                    level = 0;
+                    break;
+                }
+            }
+        }
+        Ok(forms[forms.len() - 1])
     }
 
     /// How many nodes the rules of a level add, if there is such a level.
@@ -222,4 +272,10 @@ fn with_boxes_of(graph: &mut Graph, form: FormId, wanted: FormId) -> Result<Form
         }
     }
     Ok(if parts.is_empty() { form } else { graph.substitute(form, parts) })
+}
+
+/// Whether a diagram is the same as a net: each wire is read once, and it builds no value.
+fn is_linear(diagram: &Diagram) -> bool {
+    let is_plain = |generator: Gen| !generator.is_constructor() && !matches!(generator, Gen::Bottom(_));
+    diagram.nodes().all(|node| is_plain(node.generator)) && diagram.reads().iter().all(|&reads| reads == 1)
 }

@@ -13,8 +13,8 @@ use super::graph::Graph;
 use super::rules::Rewrites;
 use crate::budget::Exhausted;
 use crate::diagram::Gen;
-use crate::prover::proof::brackets;
 use crate::prover::proof::egraph::{Footprint, FormId, Forms};
+use crate::prover::proof::{Limit, brackets};
 
 /// The most forms in one e-graph, which is a few hundred megabytes.
 const FORMS: usize = 300_000;
@@ -24,6 +24,8 @@ const FORMS: usize = 300_000;
 pub struct SaturationLimits {
     /// In the units of [`Graph::work`].
     pub work: u64,
+    /// The work of saturating by parts, for each node of the sides.
+    pub by_parts: u64,
     /// How many copairs and loops deep it rewrites.
     pub depth: u32,
     /// How many more steps are worth one node less.
@@ -32,6 +34,9 @@ pub struct SaturationLimits {
     /// come in any order, and a step that adds nodes is worth little unless the next one uses them.
     pub detour: i32,
 }
+
+/// The work is what one branch is allowed at the least effort.
+pub const USUAL: SaturationLimits = SaturationLimits { work: 20_000, by_parts: 200, depth: 16, patience: 4, detour: 2 };
 
 /// Why a saturation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,7 +160,11 @@ impl<'r, 'p, 'a> Runner<'r, 'p, 'a> {
                 Some(side) => self.expand(side)?,
                 None if self.rebuild()? && side.is_none() => {}
                 None if self.has_met() => {}
-                None => return Ok(if side.is_none() || full { StopReason::Saturated } else { StopReason::OutOfWork }),
+                None if side.is_some() && !full => return Ok(StopReason::OutOfWork),
+                None => {
+                    self.graph.proof.obstacle = side.map(|_| Limit::EGraph(FORMS)).or(self.graph.proof.obstacle);
+                    return Ok(StopReason::Saturated);
+                }
             }
         }
         Ok(StopReason::Met)

@@ -2,22 +2,25 @@
 
 use std::cell::Cell;
 
-use super::cases::by_cases;
+use super::cases::{Iteration, by_cases};
 use super::explain::explain;
 use super::graph::Graph;
+use super::parts::Parts;
 use super::rules::{Rewrites, both_ways};
-use super::runner::{Runner, SaturationLimits, StopReason};
+use super::runner::{Runner, SaturationLimits, StopReason, USUAL};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
-use crate::diagram::{Equation, Side};
+use crate::diagram::{Diagram, Equation, Gen, Side, Theory};
+use crate::net::LARGEST;
 use crate::prover::proof::egraph::{FormId, Forms};
 use crate::prover::proof::{Proof, Rule};
 
 /// The work for considering cases, which is a few milliseconds. A goal with more cases is left to the other tactics.
 const CASE_WORK: u64 = 50_000;
 
-/// The work is what one branch is allowed at the least effort.
-pub const USUAL: SaturationLimits = SaturationLimits { work: 20_000, depth: 16, patience: 4, detour: 2 };
+/// Sides with no more nodes between them are first rewritten whole for this much work, which gives the plainest proofs.
+const FEW_NODES: usize = 24;
+const BRIEF: u64 = 2_000;
 
 /// The level of effort past which saturation gets no more work. Exact evaluation decides what it can reach of a
 /// quantum goal, so saturation has little to add there.
@@ -70,10 +73,11 @@ impl Rationing {
 
 /// The file's e-graph, for as long as the result lives.
 pub fn open<'p, 'a>(proof: &'p mut Proof<'a>) -> Graph<'p, 'a> {
-    Graph::new(proof, |proof, equation, hypothesis| {
-        proof.known.premises.push(hypothesis);
+    Graph::new(proof, |proof, equation, hypotheses| {
+        let before = proof.known.premises.len();
+        proof.known.premises.extend(hypotheses);
         let lemma = decide(proof, equation, USUAL, false);
-        proof.known.premises.pop();
+        proof.known.premises.truncate(before);
         lemma.ok().flatten()
     })
 }
@@ -99,6 +103,60 @@ pub fn saturate(
     let rewrites = &mut Rewrites::new(graph, rules, all_laws)?;
     let lemma = by_rewriting(graph, rewrites, equation, limits)?;
     Ok(lemma.inspect(|&lemma| graph.remember(lemma)))
+}
+
+/// The proved lemma that states an equation with loops, by the laws of iteration and at most so many unrollings in a row.
+/// They are tried on the whole if it is of ordinary size, and then on its parts, with so much work for each node.
+pub fn by_iteration(
+    proof: &mut Proof,
+    equation: &Equation,
+    unrollings: u32,
+    by_parts: u64,
+) -> Result<Option<LemmaId>, Exhausted> {
+    let graph = &mut open(proof);
+    let rules = both_ways(graph.proof);
+    let (rewrites, laws) = (&mut Rewrites::new(graph, &rules, false)?, &mut Rewrites::of_iteration(graph)?);
+    let (has_rules, each) =
+        (!rules.is_empty() || graph.proof.known.has_schemas(), SaturationLimits { work: BRIEF, ..USUAL });
+    let mut rewriter = |graph: &mut Graph, ends| Ok(has_rules && meet(graph, rewrites, ends, each)?);
+    let mut closer = |graph: &mut Graph, ends: [FormId; 2]| {
+        let equation = Equation(ends.map(|form| graph.diagram(form).clone()));
+        add_fixpoints(graph, &equation)?;
+        // A law changes the shape of a `while` and not of a procedure that equals it, so it is first tried without.
+        for laws in [None, Some(&mut *laws)] {
+            let iteration = Some(Iteration { laws, unrollings });
+            if let Some(lemma) = by_cases(graph, &equation, CASE_WORK, Some(&mut rewriter), iteration)?.lemma {
+                graph.join(lemma);
+                break;
+            }
+        }
+        Ok(graph.are_equal(ends))
+    };
+    let ends = graph.insert_sides(equation);
+    let size: usize = ends.iter().map(|&form| written_out(graph.proof.theory, graph.diagram(form))).sum();
+    if !(graph.proof.traits.ordinary && closer(graph, ends)?) && size > FEW_NODES {
+        let rewrites = &mut Rewrites::new(graph, &rules, false)?;
+        let mut parts = Parts::new(graph, rewrites, by_parts * size as u64)?;
+        parts.closer = Some(&mut closer);
+        parts.meet(ends)?;
+    }
+    Ok(graph.are_equal(ends).then(|| explain(graph, ends)).flatten().inspect(|&lemma| graph.remember(lemma)))
+}
+
+/// Puts the `lfp` of each loop and recursive procedure in its class, so that those with equal bodies meet.
+fn add_fixpoints(graph: &mut Graph, equation: &Equation) -> Result<(), Exhausted> {
+    const FIXPOINTS: usize = 32;
+    let reached = graph.proof.theory.reachable(Side::BOTH.map(|side| &equation[side]));
+    let loops =
+        Vec::from_iter(reached.into_iter().filter_map(Gen::def).filter(|&def| graph.proof.theory[def].recursive));
+    for &def in loops.iter().take(FIXPOINTS) {
+        for body in graph.egraph.add_fixpoint(graph.proof.theory, def) {
+            graph.normalise(body)?;
+        }
+    }
+    graph.insert_sides(equation).into_iter().try_for_each(|end| graph.normalise(end).map(drop))?;
+    graph.egraph.rebuild();
+    Ok(())
 }
 
 /// The proved lemma that states `equation`, by all that the e-graph has: by the laws and its cases, by rewriting, and by
@@ -128,7 +186,7 @@ fn by_any_means(
             return Ok(Some(lemma));
         }
     }
-    let by_laws = by_cases(graph, equation, CASE_WORK, None)?;
+    let by_laws = by_cases(graph, equation, CASE_WORK, None, None)?;
     let rules = both_ways(graph.proof);
     let has_schemas = graph.proof.known.has_schemas();
     if by_laws.lemma.is_some() || (rules.is_empty() && !has_schemas && !all_laws) {
@@ -141,7 +199,7 @@ fn by_any_means(
     }
     let each = SaturationLimits { work: limits.work / 8, ..limits };
     let rewriter = &mut |graph: &mut Graph, ends: [FormId; 2]| meet(graph, rewrites, ends, each);
-    Ok(by_cases(graph, equation, limits.work / 2, Some(rewriter))?.lemma)
+    Ok(by_cases(graph, equation, limits.work / 2, Some(rewriter), None)?.lemma)
 }
 
 fn by_rewriting(
@@ -160,6 +218,25 @@ fn meet(
     ends: [FormId; 2],
     limits: SaturationLimits,
 ) -> Result<bool, Exhausted> {
+    let size: usize = ends.iter().map(|&form| written_out(graph.proof.theory, graph.diagram(form))).sum();
+    if size <= FEW_NODES {
+        let brief = SaturationLimits { work: limits.work.min(BRIEF), ..limits };
+        if Runner::new(graph, rewrites, &ends, brief)?.run()? == StopReason::Met {
+            return Ok(true);
+        }
+    }
+    // Where most rules copy or discard, completion on terms should have its turn first.
+    let suits_nets = !rewrites.linear.is_empty() && (graph.proof.level > 0 || !rewrites.has_others);
+    // And so should directed rewriting, where a rule is too long for a net to match.
+    let is_long = |&lemma: &LemmaId| graph.proof.book.statement(lemma).0.iter().any(|it| it.nodes().len() > LARGEST);
+    let waits = graph.proof.level == 0 && rewrites.linear.iter().any(is_long);
+    if limits.by_parts > 0 && (size > FEW_NODES || suits_nets) && !waits {
+        let (_, is_spent) = Parts::new(graph, rewrites, limits.by_parts * size as u64)?.meet(ends)?;
+        if graph.are_equal(ends) {
+            return Ok(true);
+        }
+        graph.proof.pass.hit_limit |= is_spent;
+    }
     let mut runner = Runner::new(graph, rewrites, &ends, limits)?;
     let reason = runner.run();
     if reason != Ok(StopReason::Met) {
@@ -170,4 +247,12 @@ fn meet(
     let reason = reason?;
     graph.proof.pass.hit_limit |= reason == StopReason::OutOfWork;
     Ok(reason == StopReason::Met)
+}
+
+/// The nodes of a diagram, and of the arms, bodies and blocks that it reaches.
+fn written_out(theory: &Theory, diagram: &Diagram) -> usize {
+    let is_inline = |def| theory[def].kind.call().is_none();
+    let boxes =
+        theory.reachable_through([diagram], is_inline).into_iter().filter_map(Gen::def).filter(|&def| is_inline(def));
+    boxes.flat_map(|def| theory[def].contents()).map(|inner| inner.nodes().len()).sum::<usize>() + diagram.nodes().len()
 }

@@ -4,12 +4,12 @@ mod tidy;
 
 use std::sync::Arc;
 
-pub use self::tidy::size;
 use self::tidy::tidy;
 use super::laws::loaded_laws;
 use super::normalise::normal_form;
-use super::proof::{Proof, Rule, Schema, TacticSet, sole_generator};
-use super::saturation::{Extraction, Rewrites, Runner, SaturationLimits, USUAL, both_ways, open};
+use super::premises::vocabulary;
+use super::proof::{Proof, Rule, Schema, TacticSet, sole_generator, symbols};
+use super::saturation::{Costs, Extraction, Rewrites, Runner, SaturationLimits, USUAL, both_ways, by_windows, open};
 use super::search::Search;
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::{Diagram, Equation, Gen, Theory};
@@ -20,23 +20,36 @@ const SHRINKING: SaturationLimits = SaturationLimits { work: 150_000, depth: 200
 /// The guesses allowed in each turn, for proving that dead calls are total.
 const TOTALITY: u64 = 300;
 
-/// Diagrams that should equal `diagram` under these axioms: the smallest found first, then some that are easier to
+/// Whether a goal, if it were proved, might rewrite some of a diagram.
+pub fn is_about(theory: &mut Theory, goal: ClaimId, diagram: &Diagram, budget: &Budget) -> bool {
+    let Ok(stated) = theory.claim_within(goal, budget) else { return false };
+    let (about, is_schema) = (symbols(theory, [diagram]), !theory.program()[goal].params.is_empty());
+    vocabulary(theory, goal, &stated).iter().any(|side| side.is_subset(&about) && (is_schema || !side.is_empty()))
+}
+
+/// Diagrams that should equal `diagram` if these claims hold: the smallest found first, then some that are easier to
 /// prove. None of them has been proved. If the budget runs out, they are what was found by then.
-pub fn smaller(theory: &mut Theory, diagram: &Arc<Diagram>, axioms: &[ClaimId], budget: &Budget) -> Vec<Arc<Diagram>> {
+pub fn smaller(
+    theory: &mut Theory,
+    diagram: &Arc<Diagram>,
+    claims: &[ClaimId],
+    costs: &Costs,
+    budget: &Budget,
+) -> Vec<Arc<Diagram>> {
     let search = Search::new(TacticSet::ALL);
     let mut proof = Proof::new(theory, &search, loaded_laws(), *budget);
     let mut found = vec![Arc::new(diagram.canonical())];
     let _ = search
-        .prepare(&mut proof, &Equation([found[0].clone(), found[0].clone()]), axioms, &mut [])
-        .and_then(|_| shrink(&mut proof, &mut found));
+        .prepare(&mut proof, &Equation([found[0].clone(), found[0].clone()]), claims, &mut [])
+        .and_then(|_| shrink(&mut proof, &mut found, costs));
     // The first few took the fewest kinds of step, and the last is the best.
     found.drain(3.min(found.len() - 1)..found.len() - 1);
     found.reverse();
     found
 }
 
-/// Adds ever smaller diagrams to a list that has one: by the laws alone, and then with the axioms.
-fn shrink(proof: &mut Proof, found: &mut Vec<Arc<Diagram>>) -> Result<(), Exhausted> {
+/// Adds ever smaller diagrams to a list that has one: by the laws alone, and then with the premises.
+fn shrink(proof: &mut Proof, found: &mut Vec<Arc<Diagram>>, costs: &Costs) -> Result<(), Exhausted> {
     let rules = both_ways(proof);
     let directed = [proof.known.rules.clone()];
     let schemas = proof.known.schemas.clone();
@@ -44,24 +57,38 @@ fn shrink(proof: &mut Proof, found: &mut Vec<Arc<Diagram>>) -> Result<(), Exhaus
     for turn in 0.. {
         let best = found[found.len() - 1].clone();
         proof.pass.guesses = TOTALITY;
-        let next = match turn % 4 {
+        let next = match turn % 5 {
             0 => Arc::new(tidy(proof.theory, &best, &proof.budget)?),
-            1 => extracted(proof, &best, &[], &[])?,
+            1 => extracted(proof, &best, &[], &[], costs)?,
             2 if rules.is_empty() => best.clone(),
             2 => normal_form(proof, &best, &directed)?,
             _ if rules.is_empty() && schemas.is_empty() => best.clone(),
-            _ => extracted(proof, &best, &rules, &schemas)?,
+            3 => windowed(proof, &best, &rules, &schemas, costs)?,
+            _ => extracted(proof, &best, &rules, &schemas, costs)?,
         };
         // A diagram that is no smaller may be once it is tidied, as when calls have been inlined.
         let next = Arc::new(tidy(proof.theory, &next, &proof.budget)?);
-        idle = if size(proof.theory, &next) < size(proof.theory, &best) { 0 } else { idle + 1 };
+        idle = if costs.total(proof.theory, &next) < costs.total(proof.theory, &best) { 0 } else { idle + 1 };
         match idle {
             0 => found.push(next),
-            4 => break,
+            5 => break,
             _ => {}
         }
     }
     Ok(())
+}
+
+fn windowed(
+    proof: &mut Proof,
+    diagram: &Arc<Diagram>,
+    rules: &[Rule],
+    schemas: &[Schema],
+    costs: &Costs,
+) -> Result<Arc<Diagram>, Exhausted> {
+    proof.known.schemas = schemas.to_vec();
+    let graph = &mut open(proof);
+    let (form, rewrites) = (graph.insert(diagram.clone()), &mut Rewrites::new(graph, rules, false)?);
+    by_windows(graph, rewrites, form, costs).map(|best| graph.diagram(best).clone())
 }
 
 fn extracted(
@@ -69,6 +96,7 @@ fn extracted(
     diagram: &Arc<Diagram>,
     rules: &[Rule],
     schemas: &[Schema],
+    costs: &Costs,
 ) -> Result<Arc<Diagram>, Exhausted> {
     let calls = proof.theory.reachable([&**diagram]).into_iter().filter(|&generator| matches!(generator, Gen::Box(_)));
     // Each box is a root too, so that one call can be inlined while another stays.
@@ -85,8 +113,8 @@ fn extracted(
     runner.run()?;
     let reduced = runner.reached(0)[0];
     graph.egraph.rebuild();
-    let best = Extraction::smallest(&graph).best(&mut graph, roots[0]).unwrap_or(roots[0]);
+    let best = Extraction::cheapest(&graph, costs).best(&mut graph, roots[0]).unwrap_or(roots[0]);
     let [best, reduced] = [best, reduced].map(|form| graph.diagram(form).clone());
     drop(graph);
-    Ok(if size(proof.theory, &best) < size(proof.theory, diagram) { best } else { reduced })
+    Ok(if costs.total(proof.theory, &best) < costs.total(proof.theory, diagram) { best } else { reduced })
 }

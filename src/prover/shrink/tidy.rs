@@ -11,21 +11,14 @@ use crate::diagram::{DefId, DefKind, Diagram, Draft, Gen, Side, Theory, Wire};
 use crate::lang::Type;
 use crate::prover::conjecture::{kept, narrowed, slice};
 use crate::prover::normalise::factor;
-use crate::prover::proof::brackets;
+use crate::prover::saturation::Costs;
 use crate::stack::deep;
 
 /// How many boxes one slice may look into.
 const SLICING: usize = 100_000;
 
-/// The nodes of a diagram and of its arms, bodies and brackets. A call is one.
-pub fn size(theory: &Theory, diagram: &Diagram) -> usize {
-    let inside = |generator: Gen| match generator.def().map(|def| &theory[def].kind) {
-        Some(DefKind::Case(_, arms)) => 1 + arms.iter().map(|arm| deep(|| size(theory, arm))).sum::<usize>(),
-        Some(DefKind::While(body)) => 1 + deep(|| size(theory, body)),
-        Some(DefKind::Block(body)) => deep(|| size(theory, body)),
-        _ => 1 + brackets(theory, generator).iter().map(|map| deep(|| size(theory, map))).sum::<usize>(),
-    };
-    diagram.nodes().map(|node| inside(node.generator)).sum()
+fn size(theory: &Theory, diagram: &Diagram) -> usize {
+    Costs::default().total(theory, diagram)
 }
 
 /// Tidies until nothing more is gained.

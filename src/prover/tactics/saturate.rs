@@ -7,14 +7,21 @@ use crate::checker::Step;
 use crate::diagram::Side;
 use crate::prover::normalise::{Restated, side_diverges};
 use crate::prover::proof::{Proof, Selection};
-use crate::prover::saturation::{Rationing, SaturationLimits, USUAL, both_ways, decide, recall, saturate, top_level};
+use crate::prover::saturation::{
+    Rationing, SaturationLimits, USUAL, both_ways, by_iteration, decide, recall, saturate, top_level,
+};
 use crate::prover::tactic::{About, Applied, Branch, GoalState, Phase, Progress, Tactic};
 
 /// The work of rewriting that a goal gets before any other tactic. No other knows schemas, so with those it gets more.
 const FIRST_WORK: u64 = 500;
 const FIRST_WORK_WITH_SCHEMAS: u64 = 20_000;
+/// The work of saturating by parts, for each node. It is four times as much in each later round.
+const BY_PARTS: u64 = 1_500;
 /// The work allowed for the goal as it was stated, for every two levels of effort.
 const GOAL_WORK: [u64; 3] = [200_000, 2_500_000, 40_000_000];
+
+/// How often loops may be unrolled in a row, and once more for every two levels of effort.
+const UNROLLINGS: u32 = 2;
 
 #[derive(Default)]
 pub struct Saturate {
@@ -35,6 +42,7 @@ impl Tactic for Saturate {
             Some(_) if is_first => FIRST_WORK,
             Some(&work) => work,
         };
+        let by_parts = if is_first { BY_PARTS << (2 * proof.level) } else { 0 };
         let had_hit_limit = proof.pass.hit_limit;
         let stated = proof.book.statement(goal.lemma).clone();
         let unfolded = match proof.known.definitions.clone() {
@@ -44,7 +52,10 @@ impl Tactic for Saturate {
         // The compiled laws are about boxes, and their texts are seldom needed.
         let all_laws = turn > 0
             && unfolded.equation.0.iter().flat_map(|side| side.nodes()).any(|node| !proof.is_op(node.generator));
-        let lemma = decide(proof, &unfolded.equation, SaturationLimits { work, ..USUAL }, all_laws)?;
+        let mut lemma = decide(proof, &unfolded.equation, SaturationLimits { work, by_parts, ..USUAL }, all_laws)?;
+        if lemma.is_none() && proof.traits.looping && (!is_first || !proof.traits.ordinary) {
+            lemma = by_iteration(proof, &unfolded.equation, UNROLLINGS + turn as u32, BY_PARTS << turn)?;
+        }
         proof.pass.hit_limit &= had_hit_limit || turn + 1 < GOAL_WORK.len();
         match lemma {
             Some(lemma) if unfolded.links == [None; 2] => proof.book.prove_as(goal.lemma, lemma),

@@ -68,3 +68,14 @@ fn a_false_law_is_not_loaded() {
     assert!(library.texts.iter().all(|law| &*law.name != "all_total"));
     assert!(matches!(decide(&mut saturating(Some(library)), "not_dead"), Verdict::Refuted(_)));
 }
+
+#[test]
+fn every_law_of_iteration_can_be_proved() {
+    let (_, text) = RULES.iter().find(|file| file.0.ends_with("iteration.aff")).unwrap();
+    let program = Arc::new(program(&text.replace("axiom loop_", "goal law_")));
+    assert_eq!(program.own_goals().count(), Library::built_in().iteration.len());
+    for goal in program.own_goals() {
+        let mut prover = Prover::new(program.clone());
+        assert!(matches!(decide(&mut prover, &goal.name), Verdict::Proved(_)), "{}", goal.name);
+    }
+}

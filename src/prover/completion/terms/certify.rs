@@ -71,7 +71,7 @@ pub fn component(proof: &mut Proof, premise: LemmaId, output: usize) -> Option<L
 }
 
 /// The positions at which the two terms may have been rewritten: those above all that differs.
-fn positions(mut sides: [&[Token]; 2]) -> Vec<usize> {
+pub fn positions(mut sides: [&[Token]; 2]) -> Vec<usize> {
     let mut found = vec![0];
     while sides[0][0].symbol == sides[1][0].symbol {
         let pairs = || arguments(sides[0]).zip(arguments(sides[1]));

@@ -32,6 +32,11 @@ pub struct Trees {
 }
 
 impl Lexicon {
+    /// The function for the first result of an op, if it has been met.
+    pub fn known_symbol(&self, op: Gen) -> Option<Symbol> {
+        self.symbols.get(&(op, 0)).copied()
+    }
+
     pub fn sort(&mut self, ty: Type) -> Option<Sort> {
         Some(self.sorts.insert_full(ty).0).filter(|&at| at < SORTS).map(|at| Sort(at as u8))
     }

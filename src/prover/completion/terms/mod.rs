@@ -4,6 +4,7 @@ mod certify;
 mod ematch;
 mod index;
 mod lexicon;
+mod modulo;
 mod reading;
 mod system;
 mod term;

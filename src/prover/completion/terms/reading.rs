@@ -1,21 +1,24 @@
 //! Premises and goals as equations between terms, and calculations on terms as lemmas.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::super::completer::Reading;
 use super::super::given::{Calculation, Completion, EquationId};
-use super::certify::{TermLemma, component, resharing, rewriting};
+use super::certify::{TermLemma, component, positions, resharing, rewriting};
 use super::ematch::by_matching;
 use super::lexicon::{Lexicon, is_between_terms};
+use super::modulo::{by_normal_forms, operands};
 use super::system::TermSystem;
-use super::term::{Alphabet, Sort, Symbol, Term, Token};
+use super::term::{Alphabet, Sort, Symbol, Term, Token, VARIABLES, replaced, subterm};
 use crate::budget::Budget;
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::Type;
 use crate::prover::proof::Proof;
+use crate::prover::saturation::{by_structure, commutative_monoids};
 
 /// The reading of wires as terms.
 #[derive(Default)]
@@ -26,6 +29,8 @@ pub struct Terms {
     /// The constants that stand for a goal's inputs of each sort. The first is the least constant.
     unknowns: FxHashMap<Sort, Vec<Symbol>>,
     lemmas: FxHashMap<EquationId, TermLemma>,
+    /// The associative and commutative functions with their sorts, once they have been looked for.
+    bags: OnceCell<Vec<(Symbol, Sort)>>,
 }
 
 /// The inputs of a lemma or a goal, each with the symbol that stands for it.
@@ -82,13 +87,40 @@ impl Terms {
                 let before = terms.clone();
                 terms[output] = form.clone();
                 if before[output] != *form {
-                    let lemma =
-                        rewriting(proof, &self.lexicon, inputs, ([&before, &terms], output), self.lemmas.get(used)?)?;
+                    let used = match *used {
+                        EquationId::REARRANGED => &self.rearrangement(proof, [&before[output], form])?,
+                        _ => self.lemmas.get(used)?,
+                    };
+                    let lemma = rewriting(proof, &self.lexicon, inputs, ([&before, &terms], output), used)?;
                     links.push((lemma, Side::Left));
                 }
             }
         }
         Some(links)
+    }
+
+    /// The lemma between the two nests in which these terms differ, with a variable for each operand.
+    fn rearrangement(&self, proof: &mut Proof, terms: [&Term; 2]) -> Option<TermLemma> {
+        let at = *positions(terms.map(|term| &term[..])).last()?;
+        let nests = terms.map(|term| subterm(term, at));
+        let function = nests[0][0].symbol;
+        let (sort, first) = (self.bags.get()?.iter().find(|bag| bag.0 == function)?.1, operands(function, nests[0]));
+        let abstracted = |nest: &[Token]| {
+            let (mut free, mut term) = (Vec::from_iter(0..first.len().min(VARIABLES.into())), nest.to_vec());
+            let mut at = 0;
+            while at < term.len() {
+                if term[at].symbol != function {
+                    let number = free.remove(free.iter().position(|&it| first[it] == subterm(&term, at))?);
+                    term = replaced(&term, at, &[Token { symbol: Symbol::variable(sort, number as u16), length: 1 }]);
+                }
+                at += 1;
+            }
+            Some(term)
+        };
+        let sides = [abstracted(nests[0])?, abstracted(nests[1])?];
+        let inputs = vec![self.lexicon.ty(sort); first.len()];
+        let equation = self.stated(proof.theory, &inputs, sides.each_ref().map(std::slice::from_ref));
+        Some(TermLemma { lemma: by_structure(proof, &equation)?, sides })
     }
 
     /// The lemma that states `outer` by these links, which lead between the sides of `inner`. Both have the same terms.
@@ -188,6 +220,30 @@ impl Reading for Terms {
         let inner = self.stated(proof.theory, goal.inputs(), [&left, &right]);
         let links = self.links(proof, goal.inputs(), &how)?;
         Terms::restated(proof, goal, &inner, links)
+    }
+
+    fn shortcut(
+        &self,
+        proof: &mut Proof,
+        completion: &Completion<TermSystem>,
+        axioms: usize,
+        sides: [&Term; 2],
+    ) -> Option<Calculation<Term>> {
+        /// Completion joins smaller terms at once, and by the axioms as they are written.
+        const SYMBOLS: usize = 24;
+        if sides[0].len() + sides[1].len() < SYMBOLS {
+            return None;
+        }
+        let bags = self.bags.get_or_init(|| {
+            let symbols = commutative_monoids(proof).into_iter().filter_map(|op| self.lexicon.known_symbol(op));
+            symbols.map(|symbol| (symbol, completion.system.alphabet.sort(symbol))).collect()
+        });
+        let functions = Vec::from_iter(bags.iter().map(|bag| bag.0));
+        let stated = |id: EquationId| (id, completion.equation(id).sides());
+        let lemmas =
+            Vec::from_iter(completion.active().iter().copied().filter(|id| id.index() >= axioms).take(64).map(stated));
+        let axioms = Vec::from_iter((0..axioms as u32).map(EquationId).map(stated));
+        (!functions.is_empty()).then(|| by_normal_forms(&functions, [&axioms, &lemmas], sides, proof.budget))?
     }
 
     fn search(

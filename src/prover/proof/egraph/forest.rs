@@ -30,6 +30,8 @@ pub enum Ground {
 pub enum Why {
     /// They differ by the monoidal laws.
     Wiring,
+    /// The first is a block, and the second is what that holds.
+    Inline,
     /// A proved lemma says so.
     Lemma(LemmaId),
     /// This equation, at its match of this number.

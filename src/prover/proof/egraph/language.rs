@@ -31,10 +31,11 @@ pub enum MorphismNode {
     Copair(u32, [Id; 2]),
     /// `d ; [f, g]`: the arms read other wires too. With injections for arms it is `d` itself.
     Distribute(u32, [Id; 2]),
-    /// `lfp(W_f)`, the loop with this body.
+    /// `while`, with this body. It is short for `lfp(W_f)`, which [`Forms::add_fixpoint`](super::Forms) puts in its class.
     While(Id),
-    /// `lfp g. body`, where `g` is a [`MorphismNode::Opaque`] that every `lfp` of its type shares.
-    Lfp(Id),
+    /// `lfp g. body`, for an `lfp`, a loop or a recursive procedure. Where several call each other, there is a body for
+    /// each, its own first. A variable is a [`MorphismNode::Opaque`] that all with its position and its type share.
+    Lfp(Box<[Id]>),
     /// An op or a procedure, with what is in its brackets.
     Call {
         head: u32,
@@ -73,7 +74,8 @@ impl Language for MorphismNode {
         use MorphismNode::*;
         match (self, other) {
             (Copair(a, _), Copair(b, _)) | (Distribute(a, _), Distribute(b, _)) => a == b,
-            (While(_), While(_)) | (Lfp(_), Lfp(_)) => true,
+            (While(_), While(_)) => true,
+            (Lfp(a), Lfp(b)) => a.len() == b.len(),
             (Call { head: a, .. }, Call { head: b, .. }) => a == b,
             (Composite(a, _), Composite(b, _)) => a == b,
             _ => self == other,
@@ -83,8 +85,10 @@ impl Language for MorphismNode {
     fn children(&self) -> &[Id] {
         match self {
             MorphismNode::Copair(_, arms) | MorphismNode::Distribute(_, arms) => arms,
-            MorphismNode::While(body) | MorphismNode::Lfp(body) => std::slice::from_ref(body),
-            MorphismNode::Call { brackets: parts, .. } | MorphismNode::Composite(_, parts) => parts,
+            MorphismNode::While(body) => std::slice::from_ref(body),
+            MorphismNode::Call { brackets: parts, .. }
+            | MorphismNode::Lfp(parts)
+            | MorphismNode::Composite(_, parts) => parts,
             _ => &[],
         }
     }
@@ -92,8 +96,10 @@ impl Language for MorphismNode {
     fn children_mut(&mut self) -> &mut [Id] {
         match self {
             MorphismNode::Copair(_, arms) | MorphismNode::Distribute(_, arms) => arms,
-            MorphismNode::While(body) | MorphismNode::Lfp(body) => std::slice::from_mut(body),
-            MorphismNode::Call { brackets: parts, .. } | MorphismNode::Composite(_, parts) => parts,
+            MorphismNode::While(body) => std::slice::from_mut(body),
+            MorphismNode::Call { brackets: parts, .. }
+            | MorphismNode::Lfp(parts)
+            | MorphismNode::Composite(_, parts) => parts,
             _ => &mut [],
         }
     }

@@ -3,9 +3,11 @@
 mod focus;
 mod forest;
 mod language;
+mod signature;
 mod store;
 
 pub use self::focus::{Focus, Footprint, digest};
 pub use self::forest::{FormId, Ground, Union, Why};
 pub use self::language::{Label, MorphismNode};
-pub use self::store::{EGraph, Forms, REWRITE, Store, Turn};
+pub use self::signature::{Modulo, Written};
+pub use self::store::{EGraph, EGraphSize, Forms, REWRITE, Store, Turn, mutually_recursive};

@@ -5,11 +5,12 @@ use std::sync::{Arc, LazyLock};
 
 use egg::{Analysis, DidMerge, Id, Justification, Language};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::focus::{Focus, Footprint};
 use super::forest::{Forest, FormId, Union, Why};
 use super::language::{Label, MorphismNode};
+use super::signature::Modulo;
 use crate::budget::Budget;
 use crate::checker::LemmaId;
 use crate::diagram::{DefId, DefKind, Diagram, Draft, Gen, Induction, Substitution, Theory};
@@ -19,6 +20,13 @@ use crate::stack::deep;
 
 /// An e-graph of morphisms.
 pub type EGraph = egg::EGraph<MorphismNode, Store>;
+
+/// How large an e-graph is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+pub struct EGraphSize {
+    pub nodes: usize,
+    pub classes: usize,
+}
 
 /// What egg is told of a union that has its own [`Union`].
 pub static REWRITE: LazyLock<egg::Symbol> = LazyLock::new(|| "rewrite".into());
@@ -44,6 +52,8 @@ pub struct Store {
     pub forest: RefCell<Forest>,
     /// The lemmas that have been read off the forest.
     pub explained: FxHashMap<[FormId; 2], LemmaId>,
+    /// Those that are being read off it.
+    pub explaining: FxHashSet<[FormId; 2]>,
     /// For each call with brackets that has been met, the same with the contents of those reduced.
     pub reduced_calls: FxHashMap<Gen, Gen>,
     /// The equations that saturation was asked for and proved. They are all that outlasts an e-graph that grew too large.
@@ -51,13 +61,15 @@ pub struct Store {
     /// The nodes of all the diagrams that have been built: a clock that does not depend on the machine.
     pub work: u64,
     pub turn: Option<Turn>,
+    /// The last few sets of equations that have been used modulo structure.
+    pub systems: Vec<Modulo>,
     alone: FxHashMap<Gen, FormId>,
     /// The forms of each box's children.
     insides: FxHashMap<Gen, Box<[FormId]>>,
-    /// The box that stands for the variable of every `lfp` with its ports.
-    variables: Vec<DefId>,
-    /// The `lfp`s whose bodies are being added.
-    open: Vec<DefId>,
+    /// The boxes that stand for the variables of fixpoints, each with its position among those that call each other.
+    variables: Vec<(usize, DefId)>,
+    /// The bodies of each loop and recursive procedure that has been given its `lfp` e-node.
+    fixpoints: FxHashMap<DefId, Box<[FormId]>>,
 }
 
 impl Store {
@@ -103,6 +115,8 @@ pub trait Forms {
     /// The form that is just this generator.
     fn alone(&mut self, theory: &mut Theory, generator: Gen) -> FormId;
     fn link(&mut self, ends: [FormId; 2], why: Why);
+    /// Puts the `lfp` that a recursive box denotes in its class, and returns the bodies of that.
+    fn add_fixpoint(&mut self, theory: &mut Theory, def: DefId) -> Box<[FormId]>;
 }
 
 impl Forms for EGraph {
@@ -156,6 +170,26 @@ impl Forms for EGraph {
             self.union_trusted(a, b, *REWRITE);
         }
     }
+
+    fn add_fixpoint(&mut self, theory: &mut Theory, def: DefId) -> Box<[FormId]> {
+        if let Some(known) = self.analysis.fixpoints.get(&def) {
+            return known.clone();
+        }
+        let (form, bodies) = (self.alone(theory, Gen::Box(def)), open_bodies(&mut self.analysis, theory, def));
+        let forms: Box<[FormId]> = bodies.into_iter().map(|body| self.insert(theory, body)).collect();
+        if !forms.is_empty() {
+            let node = self.add_uncanonical(MorphismNode::Lfp(forms.iter().map(|&body| self.class(body)).collect()));
+            match self.analysis.origins.get(usize::from(node)) {
+                Some(&equal) => self.link([equal, form], Why::Congruence),
+                None => {
+                    self.analysis.origins.push(form);
+                    self.union_trusted(self.class(form), node, *REWRITE);
+                }
+            }
+        }
+        self.analysis.fixpoints.insert(def, forms.clone());
+        forms
+    }
 }
 
 fn atom(egraph: &mut EGraph, theory: &mut Theory, generator: Gen) -> MorphismNode {
@@ -176,16 +210,14 @@ fn atom(egraph: &mut EGraph, theory: &mut Theory, generator: Gen) -> MorphismNod
         Gen::Box(def) => def,
     };
     let kind = theory[def].kind.clone();
-    let body = if let DefKind::Lfp(..) = kind { open_body(&mut egraph.analysis, theory, def) } else { None };
+    let bodies = if let DefKind::Lfp(..) = kind { open_bodies(&mut egraph.analysis, theory, def) } else { Vec::new() };
     let diagrams = match &kind {
         DefKind::Case(_, arms) => &arms[..],
         DefKind::While(body) => std::slice::from_ref(body),
         DefKind::Proc(_, arguments) | DefKind::Op(_, arguments) => &arguments.maps,
-        _ => body.as_slice(),
+        _ => &bodies,
     };
-    egraph.analysis.open.extend(body.is_some().then_some(def));
     let forms: Box<[FormId]> = diagrams.iter().map(|inside| deep(|| egraph.insert(theory, inside.clone()))).collect();
-    egraph.analysis.open.retain(|&open| open != def);
     let children: Vec<Id> = forms.iter().map(|&form| egraph.class(form)).collect();
     let store = &mut egraph.analysis;
     store.insides.insert(generator, forms);
@@ -204,26 +236,52 @@ fn atom(egraph: &mut EGraph, theory: &mut Theory, generator: Gen) -> MorphismNod
             node(store.number(Label::Type(sum)), [left, right])
         }
         (DefKind::While(_), _, &[body]) => MorphismNode::While(body),
-        (DefKind::Lfp(..), _, &[body]) => MorphismNode::Lfp(body),
+        (DefKind::Lfp(..), _, [_, ..]) => MorphismNode::Lfp(children.into()),
         _ => MorphismNode::Opaque { generator: store.number(Label::Generator(generator)), affine },
     }
 }
 
-/// The body of an `lfp`, with its type's variable in place of the `lfp` itself. None if the two of them and another
-/// recursion lie on one cycle, since the substitution would not reach all the calls.
-fn open_body(store: &mut Store, theory: &mut Theory, def: DefId) -> Option<Arc<Diagram>> {
-    let body = theory[def].body.clone().filter(|_| theory[def].recursive && !store.open.contains(&def))?;
-    let known =
-        store.variables.iter().copied().find(|&variable| theory.are_parallel(Gen::Box(variable), Gen::Box(def)));
-    let variable = known.or_else(|| {
-        let induction = Arc::new(Induction { equations: Vec::new(), boxes: vec![(def, 1)] });
-        theory.intern(DefKind::Approximant(induction, 0)).ok().inspect(|&variable| store.variables.push(variable))
-    })?;
-    let open = Substitution::new([(def, variable)]).diagram(theory, &body).ok()?;
-    (!theory.reachable([&*open]).contains(&Gen::Box(def))).then_some(open)
+/// A recursive box, and then the others that it calls and that call it. A loop inside it is no such box: a substitution
+/// enters that.
+pub fn mutually_recursive(theory: &Theory, def: DefId) -> Vec<DefId> {
+    let is_member = |&other: &DefId| {
+        other != def
+            && theory[other].recursive
+            && !matches!(theory[other].kind, DefKind::While(_))
+            && theory.reachable_from(Gen::Box(other)).contains(&Gen::Box(def))
+    };
+    let others = theory.reachable_from(Gen::Box(def)).into_iter().filter_map(Gen::def).filter(is_member);
+    [def].into_iter().chain(others).collect()
+}
+
+/// The bodies of a recursive box and of those that call each other with it, with a variable in the place of each. There
+/// are none if a call lies in brackets, where no substitution reaches it.
+fn open_bodies(store: &mut Store, theory: &mut Theory, def: DefId) -> Vec<Arc<Diagram>> {
+    let mut open = || {
+        let (system, mut images) = (mutually_recursive(theory, def), Vec::new());
+        for (position, &member) in system.iter().enumerate() {
+            let fits = |&(at, variable): &(usize, DefId)| {
+                at == position && theory.are_parallel(Gen::Box(variable), Gen::Box(member))
+            };
+            let known = store.variables.iter().copied().find(fits).map(|known| known.1);
+            let variable = known.or_else(|| {
+                let boxes = system.iter().map(|&member| (member, 1)).collect();
+                let kind = DefKind::Approximant(Arc::new(Induction { equations: Vec::new(), boxes }), position as u32);
+                theory.intern(kind).ok().inspect(|&variable| store.variables.push((position, variable)))
+            })?;
+            images.push((member, variable));
+        }
+        let mut substitution = Substitution::new(images);
+        let open = |&member: &DefId| substitution.diagram(theory, &*theory[member].body.clone()?).ok();
+        let bodies: Vec<_> = system.iter().map(open).collect::<Option<_>>()?;
+        let reached = theory.reachable(bodies.iter().map(|body| &**body));
+        system.iter().all(|&member| !reached.contains(&Gen::Box(member))).then_some(bodies)
+    };
+    open().unwrap_or_default()
 }
 
 fn composite(egraph: &mut EGraph, theory: &mut Theory, diagram: &Diagram) -> MorphismNode {
+    const LONG: usize = 1_000;
     let count = diagram.nodes().len();
     let mut code = Vec::with_capacity(4 * count + 8);
     let mut parts = Vec::with_capacity(count);
@@ -245,6 +303,13 @@ fn composite(egraph: &mut EGraph, theory: &mut Theory, diagram: &Diagram) -> Mor
             let discard = egraph.insert(theory, Arc::new(Draft::new(vec![ty]).finish(Vec::new())));
             parts.push(egraph.class(discard));
         }
+    }
+    // egg repairs an e-node once for each child that changed. So a long one lists each class once, and its wiring says
+    // where that is used. It may then miss a congruence.
+    if parts.len() > LONG {
+        let mut distinct = indexmap::IndexSet::<Id, rustc_hash::FxBuildHasher>::default();
+        code.extend(parts.iter().map(|&part| distinct.insert_full(part).0 as u32));
+        parts = distinct.into_iter().collect();
     }
     MorphismNode::Composite(code.into(), parts.into())
 }

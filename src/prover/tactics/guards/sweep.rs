@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::checker::guards::{Equivalence, Gate, Gates, Literal, Oracle, Stop};
 
 /// The values of a gate on some random inputs, a bit for each.
-type Signature = [u64; 4];
+type Fingerprint = [u64; 4];
 
 /// How many different gates with one signature are kept as candidates.
 const LOOKALIKES: usize = 4;
@@ -16,9 +16,9 @@ const LOOKALIKES: usize = 4;
 pub struct Sweeper {
     solver: Solver,
     random: fastrand::Rng,
-    signatures: Vec<Signature>,
+    signatures: Vec<Fingerprint>,
     /// Literals that are false on the first input, by signature.
-    classes: FxHashMap<Signature, SmallVec<[Literal; LOOKALIKES]>>,
+    classes: FxHashMap<Fingerprint, SmallVec<[Literal; LOOKALIKES]>>,
     found: Vec<Equivalence>,
 }
 
@@ -42,7 +42,7 @@ impl Sweeper {
         self.found.into()
     }
 
-    fn signature(&self, literal: Literal) -> Signature {
+    fn signature(&self, literal: Literal) -> Fingerprint {
         self.signatures[literal.gate()].map(|word| if literal.is_negated() { !word } else { word })
     }
 
@@ -54,7 +54,7 @@ impl Sweeper {
     fn simulate(&mut self, gates: &Gates) {
         for gate in self.signatures.len()..gates.len() {
             let signature = match gates[gate] {
-                Gate::False => Signature::default(),
+                Gate::False => Fingerprint::default(),
                 Gate::Variable(_) => std::array::from_fn(|_| self.random.u64(..)),
                 Gate::And(a, b) => {
                     let (a, b) = (self.signature(a), self.signature(b));
