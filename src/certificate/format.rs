@@ -164,5 +164,7 @@ pub enum Reason<S> {
     Evaluation,
     Paths(Box<paths::Argument>),
     Bisimulation(Box<[Equivalence]>),
+    Automaton { premises: Vec<LemmaId>, equivalences: Box<[Equivalence]> },
+    Traces,
     Reorder(Box<[u32]>),
 }

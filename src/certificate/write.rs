@@ -97,6 +97,10 @@ impl<L> Writer<'_, L> {
                 base: base.clone(),
                 step: step.clone(),
             },
+            Reason::Automaton { premises, equivalences } => {
+                format::Reason::Automaton { premises: premises.clone(), equivalences: equivalences.clone() }
+            }
+            Reason::Traces => format::Reason::Traces,
             Reason::Evaluation => format::Reason::Evaluation,
             Reason::Reorder(order) => format::Reason::Reorder(order.clone()),
             Reason::Bisimulation(equivalences) => format::Reason::Bisimulation(equivalences.clone()),

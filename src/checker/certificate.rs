@@ -56,6 +56,10 @@ pub enum Reason {
     Paths(Box<paths::Argument>),
     /// Both sides make the same calls under the same guards, given that these Boolean functions are equal.
     Bisimulation(Box<[Equivalence]>),
+    /// The same, where pure tests are Boolean variables, and these lemmas rule out some runs.
+    Automaton { premises: Vec<LemmaId>, equivalences: Box<[Equivalence]> },
+    /// With coins or `any`, both sides give each sequence of calls and tests the same weight.
+    Traces,
     /// The monoidal laws: the nodes of the right side are these of the left, with the same wiring.
     Reorder(Box<[u32]>),
 }
@@ -68,10 +72,16 @@ impl Reason {
             Reason::Schema(used) => used.total.iter_mut().chain(&mut used.proof).for_each(visit),
             Reason::Chain(links) => links.iter_mut().map(|link| &mut link.0).for_each(visit),
             Reason::Antisymmetry(halves) => halves.iter_mut().for_each(visit),
-            Reason::Brackets(cited) | Reason::Hypothesis { base: cited, .. } => cited.iter_mut().for_each(visit),
+            Reason::Brackets(cited)
+            | Reason::Automaton { premises: cited, .. }
+            | Reason::Hypothesis { base: cited, .. } => cited.iter_mut().for_each(visit),
             Reason::Induction { base, step, .. } => base.iter_mut().chain(step).for_each(visit),
-            Reason::Claim(_) | Reason::Evaluation | Reason::Paths(_) | Reason::Bisimulation(_) | Reason::Reorder(_) => {
-            }
+            Reason::Claim(_)
+            | Reason::Evaluation
+            | Reason::Paths(_)
+            | Reason::Bisimulation(_)
+            | Reason::Traces
+            | Reason::Reorder(_) => {}
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::guards::{Equivalence, Reordered, Subject};
 use super::laws::require;
 use super::{
     Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, guards, induction, reorder,
@@ -91,7 +92,17 @@ impl Checker {
                 }
                 Reason::Reorder(order) => reorder::check(statement, order).map(|()| Vec::new()).map_err(at(index))?,
                 Reason::Bisimulation(equivalences) => {
-                    guards::check(theory, statement, equivalences, budget).map_err(at(index))?;
+                    guards::check(theory, Subject::Flags(statement), equivalences, budget).map_err(at(index))?;
+                    Vec::new()
+                }
+                Reason::Automaton { premises, equivalences } => {
+                    automaton(theory, lemmas, statement, (premises, equivalences), budget).map_err(at(index))?
+                }
+                Reason::Traces => {
+                    let trace = guards::distinguishing_trace(theory, statement, budget, u64::MAX);
+                    require(trace.map_err(Fault::from).map_err(at(index))?.is_none(), Fault::Different)
+                        .map_err(at(index))?;
+                    parametric = false;
                     Vec::new()
                 }
                 Reason::Paths(argument) => {
@@ -161,6 +172,21 @@ fn chain(
     require(*reached == statement[Side::Right], Fault::Different).map(|()| needs)
 }
 
+fn automaton(
+    theory: &Theory,
+    lemmas: &[Lemma],
+    statement: &Equation,
+    (cited, equivalences): (&[LemmaId], &[Equivalence]),
+    budget: &Budget,
+) -> Result<Vec<Dependency>, Fault> {
+    let stated =
+        |lemma: &LemmaId| lemmas.get(lemma.index()).map(|lemma| lemma.statement.clone()).ok_or(Fault::NoSuchLemma);
+    let premises = cited.iter().map(stated).collect::<Result<Vec<_>, _>>()?;
+    let reordered = Reordered::new(theory, [statement].into_iter().chain(&premises));
+    guards::check(theory, Subject::Tests(&reordered), equivalences, budget)?;
+    super::premises::premises(lemmas, cited, &premises, Fault::Different)
+}
+
 fn antisymmetry(lemmas: &[Lemma], statement: &Equation, halves: [LemmaId; 2]) -> Result<Vec<Dependency>, Fault> {
     let needs = |side: Side| {
         let half = lemmas.get(halves[side].index()).ok_or(Fault::NoSuchLemma)?;
@@ -173,7 +199,7 @@ fn antisymmetry(lemmas: &[Lemma], statement: &Equation, halves: [LemmaId; 2]) ->
 fn evaluate(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {
     require(
         theory.program().has_fixed_model(),
-        Fault::Evaluation("the file does not import quantum or probability".into()),
+        Fault::Evaluation("the file does not import quantum, probability or nondeterminism".into()),
     )?;
     let equal = model::equal(theory, statement, budget);
     budget.check()?;

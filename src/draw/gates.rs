@@ -58,7 +58,7 @@ pub fn gate(theory: &Theory, generator: Gen) -> Option<Gate> {
     };
     let control = || Mark::Control(Side::Right);
     let marks = match op {
-        BuiltIn::Ket0 | BuiltIn::Flip => return None,
+        BuiltIn::Ket0 | BuiltIn::Flip | BuiltIn::Any => return None,
         BuiltIn::Measure => vec![Mark::Meter],
         BuiltIn::Cnot => vec![control(), Mark::Target],
         BuiltIn::Cz => vec![control(), control()],

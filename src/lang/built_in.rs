@@ -1,4 +1,4 @@
-//! The ops whose meaning `import quantum` or `import probability` fixes.
+//! The ops whose meaning an import of a library fixes.
 
 use super::{Op, OpId, Program};
 
@@ -23,7 +23,7 @@ macro_rules! built_in {
 
 built_in! {
     Ket0 "ket0" Measure "measure" H "H" X "X" Y "Y" Z "Z" S "S" Sdg "Sdg" T "T" Tdg "Tdg" Cnot "CNOT" Cz "CZ"
-    Ccx "CCX" Ccz "CCZ" Swap "SWAP" Rx "Rx" Ry "Ry" Rz "Rz" P "P" Cp "CP" Flip "flip"
+    Ccx "CCX" Ccz "CCZ" Swap "SWAP" Rx "Rx" Ry "Ry" Rz "Rz" P "P" Cp "CP" Flip "flip" Any "any"
 }
 
 impl BuiltIn {

@@ -317,6 +317,8 @@ pub struct Program {
     pub qubit: Option<Type>,
     /// Whether `import probability` declared `flip`.
     pub has_coins: bool,
+    /// Whether `import nondeterminism` made morphisms relations.
+    pub has_choice: bool,
     pub rounding: super::Rounding,
     /// It was read from OpenQASM files, and each of its procedures is one of them.
     pub is_qasm: bool,
@@ -336,7 +338,7 @@ impl Program {
 
     /// Whether an import fixed the model, so that equations between its ops can be evaluated.
     pub fn has_fixed_model(&self) -> bool {
-        self.is_quantum() || self.has_coins
+        self.is_quantum() || self.has_coins || self.has_choice
     }
 
     /// What is declared of the atom or the constructor of this name.

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arm, Body, Callee, Name, OpId, Parameters, Program, Sides, Term, Type, Var};
+use super::{
+    Arm, Body, Callee, Morphism, MorphismKind, Name, OpId, Parameters, Primitive, Program, Sides, Term, Type, Var,
+};
 use crate::stack::deep;
 
 /// Deeper blocks are indented no further, so that the text stays linear in the program.
@@ -169,7 +171,17 @@ impl<'a> Printer<'a> {
                 self.assign(to, &self.annotations.program.source_name(callee), types, &["(", name(from), ")"]);
             }
             Term::Apply { to, ref term, from } => {
-                self.assign(to, &self.annotations.program.show_morphism(term), &[], &["(", name(from), ")"]);
+                let (program, is) =
+                    (self.annotations.program, |arm: &Morphism, it| arm.kind == MorphismKind::Primitive(it));
+                let is_assume = matches!(&term.kind, MorphismKind::Copair(arms) if is(&arms[0], Primitive::Bot) && is(&arms[1], Primitive::Id))
+                    && term.source == Type::bit()
+                    && program.callee("assume").is_none();
+                self.assign(
+                    to,
+                    &if is_assume { "assume".into() } else { program.show_morphism(term) },
+                    &[],
+                    &["(", name(from), ")"],
+                );
             }
             Term::While { guard, ref body } => {
                 self.text.extend(["while ", name(guard), " do "]);

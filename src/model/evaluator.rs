@@ -184,7 +184,9 @@ impl<'t> Evaluator<'t> {
         let mut run = Run { evaluator: self, theory, model, limits, empty_at, forks: 0, memo, calls };
         let flow = run.diagram(diagram, state.into_iter().map(|(row, weight)| (Row::from_vec(row), weight)))?;
         let Flow { exits, missing } = run.finish(flow)?;
-        Ok(Outcome { results: exits.into_iter().map(|(exit, w)| (exit.values.into_vec(), w)).collect(), missing })
+        let outcome =
+            Outcome { results: exits.into_iter().map(|(exit, w)| (exit.values.into_vec(), w)).collect(), missing };
+        Ok(if theory.program().has_choice { outcome.support() } else { outcome })
     }
 }
 
@@ -325,7 +327,8 @@ impl<'t> Run<'_, 't> {
                 }
             }
             Gen::Bottom(_) => return Ok(Flow::bottom()),
-            Gen::Op(op) if arguments.len() > 1 && self.theory.built_in(generator).is_some_and(|op| !op.is_plain()) => {
+            Gen::Op(op) if arguments.len() != 1 && self.theory.built_in(generator).is_some_and(|op| !op.is_plain()) => {
+                self.forks += u64::from(arguments.is_empty());
                 return self.built_in(op, &[], arguments);
             }
             Gen::Op(op) => return self.op(op, arguments),
@@ -362,7 +365,9 @@ impl<'t> Run<'_, 't> {
         let program = self.theory.program();
         let number = numbers.first().map(|number| number.substitute(&self.evaluator.angles));
         let answer = BuiltIn::of(&program[op]).and_then(|op| {
-            if op == BuiltIn::Flip {
+            if op == BuiltIn::Any {
+                return Some([false, true].map(|truth| (smallvec![Value::bit(truth)], Weight::HALF)).into());
+            } else if op == BuiltIn::Flip {
                 let (numerator, denominator) = number?.multiple_of(&Unit::One)?.into_raw();
                 let chance = Weight::big_ratio(numerator, denominator)?;
                 return Some(vec![

@@ -197,7 +197,10 @@ impl TablesBuilder<'_> {
                     return Err(error("the common denominator of these weights is past the limit of 700 digits"));
                 }
             }
-            if sum > Weight::ONE {
+            if self.program.has_choice {
+                // In a relation the weights mean nothing, but evaluation needs them to be probabilities.
+                answer.iter_mut().for_each(|term| term.1 = &term.1 * &sum.inverse());
+            } else if sum > Weight::ONE {
                 return Err(error(&format!("these weights add up to {sum}, which is more than 1"))
                     .help("write a weight after each value, as in `tt @ 1/2 + ff @ 1/2`"));
             }

@@ -23,6 +23,15 @@ impl Outcome {
         self.missing.is_zero() && self.results.iter().all(|result| result.1.is_exact())
     }
 
+    /// The same in sets and relations. A relation is what has a positive probability when `any` is a coin, so each such
+    /// result gets the weight 1. If some run was not followed to its end, any other result may be possible.
+    pub(super) fn support(mut self) -> Outcome {
+        let missing = if self.is_exact() { Weight::ZERO } else { Weight::ONE };
+        self.results.retain(|result| !result.1.may_be_zero());
+        self.results.iter_mut().for_each(|result| result.1 = Weight::ONE);
+        Outcome { missing, ..self }
+    }
+
     /// Whether the true outcomes differ, whatever the missing parts are.
     pub fn certainly_differs(&self, other: &Outcome) -> bool {
         self.differs_by_more(other, &Weight::ZERO)

@@ -128,7 +128,12 @@ impl Shown {
         });
         let rest = [("diverges", &self.diverges), ("not followed to the end", &self.missing)];
         let rest = rest.into_iter().filter(|part| !part.1.is_zero()).map(|part| (part.0.into(), part.1));
-        ends.chain(rest).map(|(text, probability)| match *probability == Weight::ONE {
+        // Only in a relation can two ends each have the weight 1.
+        let is_choice = self.branches.len() + usize::from(!self.missing.is_zero()) > 1;
+        ends.chain(rest).map(move |(text, probability)| match *probability == Weight::ONE {
+            true if is_choice && self.branches.iter().all(|it| it.probability == Weight::ONE) => {
+                format!("possibly: {text}")
+            }
             true => text,
             false => format!("with probability {probability}: {text}"),
         })

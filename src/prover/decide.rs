@@ -310,7 +310,12 @@ impl Prover {
         }
         let mut rounds = Contest::new(&search, goal, equation, budget);
         let root = search.prepare(&mut proof, equation, &axioms, earlier);
-        let outcome = root.and_then(|root| rounds.run(&mut proof, root, self.second_thread));
+        let lead = proof.lead.take().and_then(|lead| refuter::from_trail(proof.theory, goal, equation, &lead, budget));
+        let outcome = root.and_then(|root| match lead {
+            Some(found) => Ok(Ending::Refuted(Box::new(found))),
+            None if proof.book.is_proved(root) => Ok(Ending::Proved(root)),
+            None => rounds.run(&mut proof, root, self.second_thread),
+        });
         self.account.egraph = self.account.egraph.max(proof.largest);
         // What follows from there being a total map of some type need not hold for the next goal.
         let program = proof.theory.program();

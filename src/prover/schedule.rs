@@ -15,9 +15,11 @@ use crate::refuter::Counterexample;
 pub const SCHEDULE: &[ScheduleRow] = {
     use {Condition::*, Phase::*};
     &[
-        // Once for a goal. The first two need no premise, and take about as long as reading it.
+        // Once for a goal. The first three need no premise, and take about as long as reading it.
         row(Glance, ALL, &[Long], tactic::<reorder::Reorder>()),
         row(Glance, ALL, &[ManyTests], tactic::<guards::Guards>()),
+        row(Glance, ALL, &[ChoicesBesideOps], tactic::<guards::Guards>()),
+        row(Prepare, ALL, &[Axioms, PureTests], tactic::<guards::Guards>()),
         row(Prepare, ALL, &[Axioms], tactic::<corollaries::Corollaries>()),
         // Two circuits need no search.
         row(Reduce, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
@@ -51,7 +53,8 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Goal, ODD, &[Loops, Imperative, Ordinary, NoAxioms], tactic::<saturate::Saturate>()),
         row(Goal, ODD, &[Equations], tactic::<saturate::Saturate>()),
         // Each state of each branch, from the top again whenever a tactic changes it.
-        row(Normalise, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
+        row(Normalise, ALL, &[FixedModel, NoRandomRecursion], tactic::<evaluate::Evaluate>()),
+        row(Normalise, Rounds(!0b11), &[RandomRecursion], tactic::<evaluate::Evaluate>()),
         row(Normalise, ALL, &[], tactic::<simplify::Simplify>()),
         row(Normalise, ODD, &[Loops], tactic::<pair::Pair>()),
         row(Normalise, ALL, &[DegenerateTypes], tactic::<degenerate::Degenerate>()),
@@ -128,14 +131,22 @@ pub enum Condition {
     Loops,
     /// Following its tests one by one could take long, and would give no proof that one could read.
     ManyTests,
+    /// It calls a pure op that gives a bit.
+    PureTests,
     /// A proof node by node would be too long to read.
     Long,
     /// Finitely many states may not cover the goal.
     Recursion,
     /// The goal has ops or `while` loops.
     Imperative,
-    /// The file imports `quantum` or `probability`.
+    /// An import fixes the model.
     FixedModel,
+    /// It has `flip` or `any`, and an op whose meaning is not fixed.
+    ChoicesBesideOps,
+    /// It has recursion in the model of coins or of `any`. Evaluating its calls one by one leaves no goal to come back to,
+    /// so the first two rounds do without.
+    RandomRecursion,
+    NoRandomRecursion,
     DegenerateTypes,
     /// There are new rules since the branches were searched, or the conjectures withdrawn.
     NewLemmas,
@@ -198,7 +209,7 @@ pub enum RoundEnd {
 
 pub fn end_round(proof: &Proof, round: u32) -> RoundEnd {
     let GoalTraits { axiomatic, looping, inductive, imperative, .. } = proof.traits;
-    let last_new = if axiomatic && looping && imperative {
+    let last_new = if (axiomatic && looping && imperative) || proof.traits.recurs_at_random {
         3
     } else {
         u32::from(

@@ -6,6 +6,9 @@ use crate::stack::deep;
 /// Something that `new` assumes and that some model of `old` may not satisfy. `new` has the items of `old`, by the
 /// same names.
 pub fn added_assumption(old: &Program, new: &Program) -> Option<String> {
+    if new.has_choice != old.has_choice {
+        return Some("`import nondeterminism`".into());
+    }
     if new.is_quantum() != old.is_quantum() || new.has_coins != old.has_coins {
         return Some(format!("`import {}`", if new.has_coins == old.has_coins { "quantum" } else { "probability" }));
     }

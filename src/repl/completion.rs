@@ -63,7 +63,7 @@ impl Vocabulary {
             ([.., option], _) if PATH_OPTIONS.contains(option) => return Offer::Files,
             (["load" | "verify", ..] | ["save", _, ..], _) => return Offer::Files,
             (["import", ..], _) if line.contains('"') => return Offer::Files,
-            (["import"], _) => (stem.len(), vec!["probability", "quantum"]),
+            (["import"], _) => (stem.len(), vec!["nondeterminism", "probability", "quantum"]),
             ([], _) if !stem.contains('(') => (stem.len(), commands().chain(ITEMS).collect()),
             (["help"], _) => (stem.len(), commands().collect()),
             (["laws"], _) => (stem.len(), laws().collect()),

@@ -23,7 +23,7 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
         Reason::Steps(steps) => steps.iter().filter_map(used).collect(),
         Reason::Chain(links) => links.iter().map(|link| link.0).collect(),
         Reason::Antisymmetry(halves) => halves.to_vec(),
-        Reason::Brackets(cited) => cited.clone(),
+        Reason::Brackets(cited) | Reason::Automaton { premises: cited, .. } => cited.clone(),
         Reason::Induction { base, step, .. } => [&base[..], step].concat(),
         // The base is shown with the induction, and an instance is only named.
         Reason::Claim(_)
@@ -32,6 +32,7 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
         | Reason::Evaluation
         | Reason::Paths(_)
         | Reason::Bisimulation(_)
+        | Reason::Traces
         | Reason::Reorder(_) => Vec::new(),
     }
 }
@@ -155,7 +156,10 @@ pub fn given(theory: &Theory, reason: &Reason) -> Option<String> {
         Reason::Evaluation => Some("exact evaluation".into()),
         Reason::Paths(_) => Some("a sum over paths".into()),
         Reason::Reorder(_) => Some("the monoidal laws, as both sides are one diagram".into()),
-        Reason::Bisimulation(_) => Some("bisimulation, as both sides make the same calls under the same guards".into()),
+        Reason::Traces => Some("automata, as both sides give each sequence of calls the same weight".into()),
+        Reason::Bisimulation(_) | Reason::Automaton { .. } => {
+            Some("bisimulation, as both sides make the same calls under the same guards".into())
+        }
         _ => None,
     }
 }

@@ -267,6 +267,8 @@ impl Walk<'_> {
             | Reason::Evaluation
             | Reason::Paths(_)
             | Reason::Bisimulation(_)
+            | Reason::Automaton { .. }
+            | Reason::Traces
             | Reason::Reorder(_) => {
                 let law = grounds::law(theory, proof, lemma).unwrap_or_default();
                 self.push(depth, Kind::Closing, format!("by {law}"), Vec::new(), [None, None]);

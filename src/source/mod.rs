@@ -116,9 +116,12 @@ pub const QUANTUM: &str = include_str!("../../rules/quantum.aff");
 /// The file of `rules/` that `import probability` reads.
 pub const PROBABILITY: &str = include_str!("../../rules/probability.aff");
 
+/// The one that `import nondeterminism` reads.
+pub const NONDETERMINISM: &str = include_str!("../../rules/nondeterminism.aff");
+
 /// Whether a file of `rules/` is one that fixes a model. Its equations are axioms of whoever imports it, and no laws.
 pub fn is_library(file: &str) -> bool {
-    matches!(file, "quantum.aff" | "probability.aff")
+    matches!(file, "quantum.aff" | "probability.aff" | "nondeterminism.aff")
 }
 
 /// The files of `rules/`, as name and text, embedded when aff was built.

@@ -6,7 +6,7 @@ use super::Checked;
 use super::body::Elaborator;
 use super::data::Use;
 use super::inference::{Shape, Ty, Unfolding};
-use super::morphism::TermChecker;
+use super::morphism::{TermChecker, is_assume};
 use super::variables::Operand;
 use crate::lang::{Term, Type, Var};
 use crate::source::{Diagnostic, Span, limits};
@@ -213,6 +213,14 @@ impl Elaborator<'_> {
     }
 
     fn call(&mut self, call: &Call, into: Option<Ident>, span: Span) -> Checked<Operand> {
+        if is_assume(self.globals, self.owner, call.callee, &call.given)? {
+            let argument = self.expr(&call.argument, None)?;
+            let mut checker = TermChecker::new(self.globals, self.owner, &mut self.inference);
+            let (kind, target) = checker.assume(argument.ty, call.argument.span)?;
+            let term = Box::new(checker.typed(kind, [argument.ty, target], span));
+            self.variables.type_arguments.extend(checker.types);
+            return self.step(|to, from| Term::Apply { to, term, from }, argument, target, into, span);
+        }
         let instance = self.globals.instance(&mut self.inference, call.callee, &call.given, self.owner)?;
         self.copies.extend(instance.classical.iter().map(|&ty| (ty, call.callee.span)));
         let argument = self.expr(&call.argument, None)?;

@@ -8,7 +8,7 @@ use super::Checked;
 use super::names::Names;
 use crate::lang::Rounding;
 use crate::qasm::{self, Start};
-use crate::source::{Diagnostic, FileId, PROBABILITY, QUANTUM, Source, Span, identity};
+use crate::source::{Diagnostic, FileId, NONDETERMINISM, PROBABILITY, QUANTUM, Source, Span, identity};
 use crate::stack::deep;
 use crate::syntax::ast::{Definition, Ident, Import, Item, Proc, Spanned};
 use crate::syntax::{Parser, Symbols, qualifier};
@@ -29,6 +29,8 @@ pub(super) struct Gathered {
     pub quantum: Option<FileId>,
     /// Those of `import probability`.
     pub probability: Option<FileId>,
+    /// Those of `import nondeterminism`.
+    pub nondeterminism: Option<FileId>,
     pub rounding: Rounding,
     /// The files being read, outermost first, each with its name in messages.
     open: Vec<(PathBuf, Source)>,
@@ -106,6 +108,15 @@ impl Gathered {
             match item {
                 Item::Import(import) => {
                     let imported = deep(|| self.import(&import.kind, import.span, path));
+                    if self.nondeterminism.is_some() && self.quantum.or(self.probability).is_some() && imported.is_ok()
+                    {
+                        let error =
+                            Diagnostic::new("`nondeterminism` cannot be imported beside `probability` or `quantum`");
+                        return Err(error
+                            .at(import.span, "this brings them together")
+                            .help("each fixes another model")
+                            .within(source));
+                    }
                     self.names.import(file, imported.map_err(|error| error.within(source))?);
                 }
                 _ => self.items.push(Placed { item, source: source.clone(), file }),
@@ -143,12 +154,13 @@ impl Gathered {
                 return match &*self.symbols[*name].clone() {
                     "quantum" => self.library("quantum", QUANTUM, |this| &mut this.quantum),
                     "probability" => self.library("probability", PROBABILITY, |this| &mut this.probability),
+                    "nondeterminism" => self.library("nondeterminism", NONDETERMINISM, |this| &mut this.nondeterminism),
                     name => Err(Diagnostic::new(format!("there is no library `{name}`"))
                         .at(span, "imported here")
                         .help(format!(
-                            "the libraries are `quantum` and `probability`; for a file, write `import \"{name}.aff\"`"
+                            "the libraries are `quantum`, `probability` and `nondeterminism`; for a file, write `import \"{name}.aff\"`"
                         ))
-                        .suggesting(name, ["quantum", "probability"])),
+                        .suggesting(name, ["quantum", "probability", "nondeterminism"])),
                 };
             }
             // An import is never standard input.

@@ -28,10 +28,15 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
 
 /// The same, with notes of what is at one place of the root file.
 pub(super) fn check_probing(gathered: Gathered, probe: Option<&Probe>) -> Checked<Program> {
-    let Gathered { symbols, names, items, quantum, probability, rounding, .. } = &gathered;
-    let is_library = |file| [*quantum, *probability].contains(&Some(file));
+    let Gathered { symbols, names, items, quantum, probability, nondeterminism, rounding, .. } = &gathered;
+    let is_library = |file| [*quantum, *probability, *nondeterminism].contains(&Some(file));
     let root = Scope { symbols, file: Some((names, FileId::ROOT)) };
-    let mut program = Program { has_coins: probability.is_some(), rounding: rounding.clone(), ..Program::default() };
+    let mut program = Program {
+        has_coins: probability.is_some(),
+        has_choice: nondeterminism.is_some(),
+        rounding: rounding.clone(),
+        ..Program::default()
+    };
     let mut names = declare_types(items, root, *quantum, &mut program)?;
     let mut declarer = Declarer::new(&mut program);
     let mut headings = Vec::with_capacity(items.len());

@@ -46,6 +46,15 @@ pub(super) fn check(globals: &Globals, owner: &Owner, morph: &Morph, ends: Optio
     Ok(morphism)
 }
 
+/// Whether a name is the built-in `assume`, which any item or constructor of that name hides.
+pub(super) fn is_assume(globals: &Globals, owner: &Owner, name: Ident, given: &Arguments) -> Checked<bool> {
+    Ok(&*globals.symbols[name.symbol] == "assume"
+        && given.types.is_empty()
+        && given.brackets.is_empty()
+        && globals.program.notation.constructor("assume").is_none()
+        && globals.callable_in(owner, name, false)?.is_none())
+}
+
 fn last_step(morph: &Morph) -> Span {
     if let MorphKind::Compose(steps) = &morph.kind { steps.last().unwrap_or(morph).span } else { morph.span }
 }
@@ -139,6 +148,9 @@ impl<'c, 'a> TermChecker<'c, 'a> {
             return Ok((self.call(name, &instance, given)?, instance.target));
         }
         let Some(at) = bound else {
+            if is_assume(globals, self.owner, name, given)? {
+                return self.assume(source, span);
+            }
             let locals = self.bound.iter().map(|bound| bound.0).chain(self.owner.maps.iter().map(|map| map.0));
             let others = Primitive::names().chain(locals.map(|local| &*globals.symbols[local]));
             let is_constructor = Use::of(&globals.program.notation, globals.names.scope, name, true)?.is_some();
@@ -153,6 +165,13 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         let [takes, gives] = self.bound[at].1;
         self.feed(spelling, source, takes, span)?;
         Ok((MorphismKind::Bound((self.bound.len() - 1 - at) as u32), gives))
+    }
+
+    /// `assume`, which is `[bot, id] : bit -> I`.
+    pub fn assume(&mut self, source: Ty, span: Span) -> Checked<(MorphismKind, Ty)> {
+        self.feed("assume", source, Ty::Known(Type::bit()), span)?;
+        let arm = |primitive| Morph { kind: MorphKind::Primitive(primitive, Box::default()), span };
+        self.kind(&Morph { kind: MorphKind::Copair(Box::new([Primitive::Bot, Primitive::Id].map(arm))), span }, source)
     }
 
     /// Notes a recursion in each enclosing bracket that has at least `depth` `lfp` variables outside it.

@@ -1,6 +1,7 @@
 //! Tests that drive the `aff` binary, a module for each topic.
 
 mod affine;
+mod automata;
 mod chyp;
 mod data;
 mod distance;

@@ -1,7 +1,13 @@
 //! Boolean functions, as one graph of and-gates with negated edges.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use crate::diagram::Gen;
+
+pub type Values = SmallVec<[Literal; 4]>;
 
 /// A gate or its negation: twice the gate's number, plus one if it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -49,20 +55,31 @@ impl std::ops::Not for Literal {
 pub enum Gate {
     False,
     Variable(usize),
+    /// The answer to the [question](Gates::question) with this number.
+    Test(usize),
     /// Of two earlier gates.
     And(Literal, Literal),
 }
+
+/// A pure test, with a variable or a constant bit for each argument.
+pub type Question = (Gen, Values);
 
 /// Gates are numbered as they are made, and none is made twice.
 pub struct Gates {
     gates: Vec<Gate>,
     shared: FxHashMap<(Literal, Literal), Literal>,
     variables: Vec<Literal>,
+    questions: IndexMap<Question, Literal, FxBuildHasher>,
 }
 
 impl Default for Gates {
     fn default() -> Gates {
-        Gates { gates: vec![Gate::False], shared: FxHashMap::default(), variables: Vec::new() }
+        Gates {
+            gates: vec![Gate::False],
+            shared: FxHashMap::default(),
+            variables: Vec::new(),
+            questions: IndexMap::default(),
+        }
     }
 }
 
@@ -78,6 +95,30 @@ impl Gates {
             self.gates.push(Gate::Variable(number));
         }
         &self.variables[..count]
+    }
+
+    pub fn answer(&mut self, question: Question) -> Literal {
+        let number = self.questions.len();
+        *self.questions.entry(question).or_insert_with(|| {
+            self.gates.push(Gate::Test(number));
+            Literal::of(self.gates.len() - 1)
+        })
+    }
+
+    /// The question whose answer a gate is.
+    pub fn question(&self, gate: usize) -> Option<&Question> {
+        if let Gate::Test(number) = self.gates[gate] { self.questions.get_index(number).map(|it| it.0) } else { None }
+    }
+
+    /// The variables and tests beneath a literal, in order.
+    pub fn leaves(&self, literal: Literal) -> Vec<usize> {
+        let (mut seen, mut pending) = (std::collections::BTreeSet::new(), vec![literal.gate()]);
+        while let Some(gate) = pending.pop() {
+            if let (true, Gate::And(a, b)) = (seen.insert(gate), self.gates[gate]) {
+                pending.extend([a.gate(), b.gate()]);
+            }
+        }
+        seen.into_iter().filter(|&gate| matches!(self.gates[gate], Gate::Variable(_) | Gate::Test(_))).collect()
     }
 
     pub fn and(&mut self, a: Literal, b: Literal) -> Literal {

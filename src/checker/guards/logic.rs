@@ -1,9 +1,12 @@
 //! Builds Boolean functions, and lets an oracle replace each by an equal one that was built before.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Gate, Gates, Literal};
+use super::{Gate, Gates, Literal, Question, Values};
 use crate::budget::{Budget, Exhausted, Meter};
+use crate::diagram::Theory;
+use crate::lang::Type;
+use crate::stack::deep;
 
 /// Why no bisimulation was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +16,7 @@ pub enum Stop {
         pair: usize,
         guard: Literal,
     },
-    /// The oracle could not back its answer.
+    /// The oracle could not back its answer, or the diagram is of a kind that the method does not take.
     Unjustified,
     OutOfWork,
     Exhausted(Exhausted),
@@ -36,13 +39,23 @@ pub struct Logic<'a> {
     oracle: &'a mut dyn Oracle,
     /// What the oracle said of each gate.
     answers: Vec<Option<Literal>>,
+    /// Where tests are symbolic, the [choices](Logic::choice) that have been made in this pair of states. In another, the same
+    /// variables have other types.
+    pub choices: Option<FxHashMap<Literal, [Literal; 3]>>,
     meter: Meter,
     work_left: u64,
 }
 
 impl<'a> Logic<'a> {
     pub fn new(oracle: &'a mut dyn Oracle, budget: &Budget, work: u64) -> Self {
-        Logic { gates: Gates::default(), oracle, answers: Vec::new(), meter: Meter::new(budget), work_left: work }
+        Logic {
+            gates: Gates::default(),
+            oracle,
+            answers: Vec::new(),
+            choices: None,
+            meter: Meter::new(budget),
+            work_left: work,
+        }
     }
 
     pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
@@ -82,7 +95,55 @@ impl<'a> Logic<'a> {
             return Ok(yes);
         }
         let chosen = self.gates.choice(test, yes, no);
-        self.simplest(chosen)
+        let chosen = self.simplest(chosen)?;
+        if let Some(choices) = self.choices.as_mut().filter(|_| chosen != yes && chosen != no) {
+            choices.entry(chosen).or_insert([test, yes, no]);
+        }
+        Ok(chosen)
+    }
+
+    /// The answer of a pure test. That of a choice between values is the same choice between their answers.
+    pub fn test(
+        &mut self,
+        theory: &Theory,
+        question: Question,
+        known: &mut FxHashMap<Values, Literal>,
+    ) -> Result<Literal, Stop> {
+        let (test, arguments) = &question;
+        if let Some(&answer) = known.get(arguments) {
+            return Ok(answer);
+        }
+        self.spend(16 + arguments.len())?;
+        for (at, (&value, &ty)) in arguments.iter().zip(theory.inputs(*test)).enumerate() {
+            let [condition, yes, no] = match self.gates[value.gate()] {
+                Gate::False if ty == Type::bit() => continue,
+                _ if ty == Type::bit() => [value, Literal::TRUE, Literal::FALSE],
+                Gate::Variable(_) if !value.is_negated() => continue,
+                _ => *self.choices.as_ref().and_then(|choices| choices.get(&value)).ok_or(Stop::Unjustified)?,
+            };
+            let mut with = |value| {
+                let mut arguments = arguments.clone();
+                arguments[at] = value;
+                deep(|| self.test(theory, (*test, arguments), known))
+            };
+            let (yes, no) = (with(yes)?, with(no)?);
+            return self.choice(condition, yes, no).inspect(|&answer| _ = known.insert(arguments.clone(), answer));
+        }
+        Ok(self.gates.answer(question))
+    }
+
+    /// A function with other functions in the place of the gates that `images` lists.
+    pub fn substitute(&mut self, literal: Literal, images: &mut FxHashMap<usize, Literal>) -> Result<Literal, Stop> {
+        self.spend(4)?;
+        let image = match (images.get(&literal.gate()), self.gates[literal.gate()]) {
+            (Some(&image), _) => image,
+            (None, Gate::And(a, b)) => {
+                let (a, b) = (deep(|| self.substitute(a, images))?, deep(|| self.substitute(b, images))?);
+                self.and(a, b).inspect(|&image| _ = images.insert(literal.gate(), image))?
+            }
+            _ => return Ok(literal),
+        };
+        Ok(image.negated_if(literal.is_negated()))
     }
 
     /// Where, within `guard`, the first two values differ that are not shown to agree. It is false if all are.

@@ -1,7 +1,7 @@
 //! Runs a diagram on unknown values, up to the calls that it can make next.
 //!
-//! The machine knows bits, their tests, `while`, `⊥`, and boxes that are not recursive. Any other node is a *call*.
-//! Nodes run in the diagram's order, which is one of the composites that it denotes.
+//! The machine knows bits, their tests, `while`, `⊥`, and boxes that are not recursive. It may know pure tests too.
+//! Any other node is a *call*. Nodes run in the diagram's order, which is one of the composites that it denotes.
 //!
 //! Every wire carries a Boolean function. On a wire that is not a bit, the function only ever selects, by the values
 //! of the bits, one of the variables that stand for such wires. So equal functions mean equal values there too.
@@ -9,14 +9,13 @@
 use smallvec::SmallVec;
 
 use super::logic::Logic;
+use super::order::{Reordered, is_test, parts};
 use super::places::Places;
 use super::stacks::{Frame, Stack, Stacks};
-use super::{Literal, Stop};
+use super::{Literal, Stop, Values};
 use crate::diagram::{DefId, DefKind, Diagram, Gen, Node, Side, Theory, Wire};
 use crate::lang::Type;
 use crate::stack::deep;
-
-pub type Values = SmallVec<[Literal; 4]>;
 
 /// What a side has left to do.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -39,7 +38,8 @@ pub enum Event {
     Diverge,
 }
 
-/// The guards of a state's exits exclude each other, and together they cover every value of the bits.
+/// The guards of a state's exits exclude each other, and together they cover every value of the bits
+/// that was asked about.
 pub struct Exit {
     pub guard: Literal,
     pub event: Event,
@@ -67,6 +67,8 @@ struct Known {
 
 pub struct Machine<'a> {
     theory: &'a Theory,
+    /// What to run in the place of the theory's arms and bodies.
+    reordered: Option<&'a Reordered>,
     pub logic: Logic<'a>,
     places: Places<'a>,
     stacks: Stacks,
@@ -79,25 +81,36 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(theory: &'a Theory, logic: Logic<'a>) -> Self {
+    /// Pure tests are symbolic if the logic records its choices, and are calls otherwise.
+    pub fn new(theory: &'a Theory, reordered: Option<&'a Reordered>, logic: Logic<'a>) -> Self {
         let (places, stacks, boxes, wires, kept, exits) = Default::default();
-        Machine { theory, logic, places, stacks, boxes, wires, kept, exits }
+        Machine { theory, reordered, logic, places, stacks, boxes, wires, kept, exits }
     }
 
-    /// The state of a diagram whose inputs are the first variables.
-    pub fn start(&mut self, diagram: &'a Diagram) -> Result<State, Stop> {
+    /// What waits for the inputs of a diagram.
+    pub fn start(&mut self, diagram: &'a Diagram) -> Result<Stack, Stop> {
         let start = self.add_places(diagram)?;
-        let stack = self.stacks.push(Frame::Rest(start), Stack::EMPTY);
-        self.returned(stack, &[], diagram.inputs().len())
+        Ok(self.stacks.push(Frame::Rest(start), Stack::EMPTY))
     }
 
-    /// The state once a call has returned the first `count` variables. Finished frames are left at once, so that the
-    /// arms of a branch end in one state.
-    pub fn returned(&mut self, mut stack: Stack, kept: &[Literal], count: usize) -> Result<State, Stop> {
-        self.kept.clear();
-        self.kept.extend_from_slice(kept);
+    /// The state once a call has returned the first `count` variables.
+    pub fn returned(&mut self, stack: Stack, kept: &[Literal], count: usize) -> Result<State, Stop> {
         self.make_room(count);
         self.wires[..count].copy_from_slice(self.logic.gates.variables(count));
+        self.settled(stack, kept, count)
+    }
+
+    /// The state once a call has returned these values.
+    pub fn resumed(&mut self, stack: Stack, kept: &[Literal], results: &[Literal]) -> Result<State, Stop> {
+        self.make_room(results.len());
+        self.wires[..results.len()].copy_from_slice(results);
+        self.settled(stack, kept, results.len())
+    }
+
+    /// Hands over the first `count` wires. Finished frames are left at once, so that the arms of a branch end in one state.
+    fn settled(&mut self, mut stack: Stack, kept: &[Literal], count: usize) -> Result<State, Stop> {
+        self.kept.clear();
+        self.kept.extend_from_slice(kept);
         self.deliver(stack, count, |port| port)?;
         while let Some((Frame::Rest(place), rest)) = self.stacks.pop(stack) {
             let diagram = self.places[place].diagram;
@@ -111,11 +124,11 @@ impl<'a> Machine<'a> {
         Ok(State { stack, values: Values::from_slice(&self.kept) })
     }
 
-    /// All that can happen next.
-    pub fn exits(&mut self, state: &State) -> Result<Vec<Exit>, Stop> {
+    /// All that can happen next, where `guard` holds.
+    pub fn exits(&mut self, state: &State, mut guard: Literal) -> Result<Vec<Exit>, Stop> {
         self.kept.clear();
         self.kept.extend_from_slice(&state.values);
-        let (mut stack, mut guard) = (state.stack, Literal::TRUE);
+        let mut stack = state.stack;
         while let Some((frame, rest)) = self.stacks.pop(stack).filter(|_| guard != Literal::FALSE) {
             match frame {
                 Frame::Rest(place) => {
@@ -156,10 +169,11 @@ impl<'a> Machine<'a> {
 
     /// Gets ready to run an arm of a box, or with `Side::Left` its body.
     fn open(&mut self, def: DefId, part: Side, base: usize, stack: Stack) -> Result<Running<'a>, Stop> {
-        let diagram = match &self.theory[def].kind {
-            DefKind::While(body) => body,
-            _ => &self.theory[def].contents()[part as usize],
+        let diagram = match self.reordered {
+            Some(reordered) => reordered.part(def, part as usize),
+            None => parts(self.theory, def).and_then(|parts| parts.get(part as usize)).map(|part| &**part),
         };
+        let diagram = diagram.ok_or(Stop::Unjustified)?;
         self.make_room(base + diagram.wire_count());
         let start = match *self.known(def) {
             Known { is_boolean: Some(true), .. } => 0,
@@ -171,20 +185,20 @@ impl<'a> Machine<'a> {
         Ok(Running { diagram, start, base, stack })
     }
 
-    /// Whether the machine looks into a box. No box of these lies within itself.
     fn enters(&self, def: DefId) -> bool {
-        match &self.theory[def].kind {
-            DefKind::Case(ty, _) => *ty == Type::bit(),
-            DefKind::While(_) => true,
-            _ => !self.theory[def].recursive && self.theory[def].body.is_some(),
-        }
+        parts(self.theory, def).is_some()
+    }
+
+    fn is_symbolic_test(&self, generator: Gen) -> bool {
+        self.logic.choices.is_some() && is_test(self.theory, generator)
     }
 
     /// Whether a generator only computes: it has no loop, no `⊥` and no call, so that it needs no guard.
     fn is_boolean(&mut self, generator: Gen) -> bool {
         let theory = self.theory;
         let def = match generator {
-            Gen::Box(def) if theory[def].affine && theory[def].op_free => def,
+            Gen::Box(def) if theory[def].affine && (theory[def].op_free || self.logic.choices.is_some()) => def,
+            Gen::Op(_) => return self.is_symbolic_test(generator),
             _ => return matches!(generator, Gen::Inject(_, ty) if ty == Type::bit()),
         };
         self.known(def).is_boolean.unwrap_or_else(|| {
@@ -249,6 +263,11 @@ impl<'a> Machine<'a> {
                     guard = self.logic.and(guard, holds)?;
                 }
                 Gen::Bottom(_) => self.exit(std::mem::replace(&mut guard, Literal::FALSE), Event::Diverge),
+                test @ Gen::Op(_) if self.is_symbolic_test(test) => {
+                    let arguments = node.inputs.iter().map(|wire| self.wires[base + wire.index()]).collect();
+                    let answer = self.logic.test(self.theory, (test, arguments), &mut Default::default())?;
+                    self.wires[base + node.outputs.range().start] = answer;
+                }
                 Gen::Box(def) if self.is_boolean(node.generator) => {
                     deep(|| self.enter(def, node, running, None))?;
                 }

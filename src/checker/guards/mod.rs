@@ -3,21 +3,30 @@
 //! Tests of bits are never followed path by path. [`machine`] runs a side from one call to all the calls that can come
 //! next, each with the Boolean function that guards it, and [`pairs`] matches those of the two sides. Equal functions
 //! are recognised only if they are built alike, or if the certificate proves them equal by unit propagation.
+//!
+//! With coins or `any`, [`choices`] makes weighted automata of the same machine, and [`traces`] compares those.
 
+mod choices;
 mod clauses;
 mod gates;
 mod logic;
 mod machine;
+mod order;
 mod pairs;
 mod places;
 mod stacks;
+mod traces;
+mod triples;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::choices::Letter;
 pub use self::clauses::Clauses;
-pub use self::gates::{Gate, Gates, Literal};
+pub use self::gates::{Gate, Gates, Literal, Question, Values};
 pub use self::logic::{Oracle, Stop};
-pub use self::pairs::{Arrival, Bisimulation};
+pub use self::order::{Reordered, is_choice, is_test};
+pub use self::pairs::{Arrival, Bisimulation, Subject};
+pub use self::traces::Trace;
 use super::Fault;
 use super::laws::require;
 use crate::budget::{Budget, Meter};
@@ -35,13 +44,30 @@ pub struct Equivalence {
 }
 
 /// Checks that the sides are bisimilar, given these equivalences in the order in which their gates are asked about.
-pub fn check(theory: &Theory, statement: &Equation, given: &[Equivalence], budget: &Budget) -> Result<(), Fault> {
+pub fn check(theory: &Theory, subject: Subject, given: &[Equivalence], budget: &Budget) -> Result<(), Fault> {
     let mut oracle = Certified { given, clauses: Clauses::default(), meter: Meter::new(budget) };
-    match Bisimulation::new(theory, statement, &mut oracle, budget, u64::MAX).run() {
-        Ok(()) => require(oracle.given.is_empty(), Fault::Inapplicable),
-        Err(Stop::Exhausted(limit)) => Err(limit.into()),
-        Err(Stop::Unjustified) => Err(Fault::NotImplied),
-        Err(Stop::Apart { .. } | Stop::OutOfWork) => Err(Fault::NotBisimilar),
+    Bisimulation::new(theory, subject, &mut oracle, budget, u64::MAX).run()?;
+    require(oracle.given.is_empty(), Fault::Inapplicable)
+}
+
+/// A shortest trace to which the sides give different weights, if there is one. `work` is as for [`Bisimulation::new`].
+pub fn distinguishing_trace(
+    theory: &Theory,
+    statement: &Equation,
+    budget: &Budget,
+    work: u64,
+) -> Result<Option<Trace>, Stop> {
+    let mut oracle = Certified { given: &[], clauses: Clauses::default(), meter: Meter::new(budget) };
+    traces::distinguish(theory, &Reordered::new(theory, [statement]), logic::Logic::new(&mut oracle, budget, work))
+}
+
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Fault {
+        match stop {
+            Stop::Exhausted(limit) => limit.into(),
+            Stop::Unjustified => Fault::NotImplied,
+            Stop::Apart { .. } | Stop::OutOfWork => Fault::NotBisimilar,
+        }
     }
 }
 

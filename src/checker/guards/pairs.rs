@@ -8,13 +8,16 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::logic::Logic;
-use super::machine::{Event, Exit, Machine, State, Values};
+use super::machine::{Event, Exit, Machine, State};
+use super::order::Reordered;
 use super::stacks::Stack;
-use super::{Gates, Literal, Oracle, Stop};
+use super::triples::{Outlook, Promise, Triples};
+use super::{Gates, Literal, Oracle, Stop, Values};
 use crate::budget::Budget;
 use crate::diagram::{Equation, Gen, Side, Theory};
 
 /// The call that first led to a pair. Its results are the pair's first variables.
+#[derive(Clone)]
 pub struct Arrival {
     pub from: usize,
     pub guard: Literal,
@@ -24,12 +27,31 @@ pub struct Arrival {
     pub kept: Values,
 }
 
+/// Two states over the same variables, and what the premises say of variable 0.
+#[derive(PartialEq, Eq, Hash)]
+struct Pair {
+    left: State,
+    /// A missing one is `⊥`.
+    right: Option<State>,
+    allowed: Literal,
+    promises: Vec<Promise>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    /// An equation in which every op is a call.
+    Flags(&'a Equation),
+    /// An equation and then its premises. Pure tests are Boolean variables that last until the next call.
+    Tests(&'a Reordered),
+}
+
 pub struct Bisimulation<'a> {
     theory: &'a Theory,
     equation: &'a Equation,
+    premises: &'a [Equation],
+    triples: Triples,
     machine: Machine<'a>,
-    /// Two states over the same variables. A missing one is `⊥`.
-    pairs: IndexSet<(State, Option<State>), FxBuildHasher>,
+    pairs: IndexSet<Pair, FxBuildHasher>,
     /// One for each pair but the first.
     arrivals: Vec<Arrival>,
 }
@@ -38,13 +60,24 @@ impl<'a> Bisimulation<'a> {
     /// The equation must be well formed. `work` limits the run, in wires handled.
     pub fn new(
         theory: &'a Theory,
-        equation: &'a Equation,
+        subject: Subject<'a>,
         oracle: &'a mut dyn Oracle,
         budget: &Budget,
         work: u64,
     ) -> Self {
-        let machine = Machine::new(theory, Logic::new(oracle, budget, work));
-        Bisimulation { theory, equation, machine, pairs: IndexSet::default(), arrivals: Vec::new() }
+        let mut logic = Logic::new(oracle, budget, work);
+        let (equation, premises, reordered) = match subject {
+            Subject::Flags(equation) => (equation, &[][..], None),
+            Subject::Tests(reordered) => (&reordered.equations[0], &reordered.equations[1..], Some(reordered)),
+        };
+        logic.choices = reordered.map(|_| FxHashMap::default());
+        let (machine, (triples, pairs, arrivals)) = (Machine::new(theory, reordered, logic), Default::default());
+        Bisimulation { theory, equation, premises, triples, machine, pairs, arrivals }
+    }
+
+    /// The positions of the premises that say something of runs.
+    pub fn used(&self) -> &[usize] {
+        &self.triples.used
     }
 
     /// The gates, and the calls that lead from the start to a pair, last first.
@@ -58,15 +91,20 @@ impl<'a> Bisimulation<'a> {
     }
 
     pub fn run(&mut self) -> Result<(), Stop> {
-        let first =
-            (self.machine.start(&self.equation[Side::Left])?, Some(self.machine.start(&self.equation[Side::Right])?));
-        self.pairs.insert(first);
+        self.triples = Triples::of(self.theory, &mut self.machine, self.premises)?;
+        let mut start = |side: Side| {
+            let stack = self.machine.start(&self.equation[side])?;
+            self.machine.returned(stack, &[], self.equation.inputs().len())
+        };
+        let (left, right) = (start(Side::Left)?, Some(start(Side::Right)?));
+        self.pairs.insert(Pair { left, right, allowed: Literal::TRUE, promises: Vec::new() });
         let mut pair = 0;
-        while let Some((left, right)) = self.pairs.get_index(pair) {
-            let left = self.machine.exits(left)?;
+        while let Some(Pair { left, right, allowed, .. }) = self.pairs.get_index(pair) {
+            self.machine.logic.choices.iter_mut().for_each(|choices| *choices = FxHashMap::default());
+            let left = self.machine.exits(left, *allowed)?;
             match right {
                 Some(right) => {
-                    let right = self.machine.exits(right)?;
+                    let right = self.machine.exits(right, *allowed)?;
                     self.compare_all(pair, left, right)?;
                 }
                 None => left.iter().try_for_each(|exit| self.never_returns(pair, [exit.guard; 2], &exit.event))?,
@@ -110,8 +148,16 @@ impl<'a> Bisimulation<'a> {
             [
                 Event::Call { callee, arguments, stack, kept },
                 Event::Call { callee: other, arguments: theirs, stack: their_stack, kept: their_kept },
-            ] if callee == other => {
-                let differs = self.machine.logic.difference(guard, arguments, theirs)?;
+            ] => {
+                let logic = &mut self.machine.logic;
+                let apart = match callee == other {
+                    true => Literal::FALSE,
+                    false => !self.triples.are_same(self.theory, logic, [*callee, *other], arguments)?,
+                };
+                let differs = match logic.and(guard, apart)? {
+                    Literal::FALSE => logic.difference(guard, arguments, theirs)?,
+                    differs => differs,
+                };
                 if differs == Literal::FALSE {
                     let call = Arrival {
                         from: pair,
@@ -120,7 +166,7 @@ impl<'a> Bisimulation<'a> {
                         arguments: arguments.clone(),
                         kept: Values::new(),
                     };
-                    self.follow(call, guard, (*stack, kept), Some((*their_stack, their_kept)))?;
+                    self.follow((call, *other), guard, (*stack, kept), Some((*their_stack, their_kept)))?;
                 }
                 differs
             }
@@ -145,19 +191,47 @@ impl<'a> Bisimulation<'a> {
                     arguments: arguments.clone(),
                     kept: Values::new(),
                 };
-                self.follow(call, guard, (*stack, kept), None)
+                self.follow((call, *callee), guard, (*stack, kept), None)
             }
         }
     }
 
-    /// Adds the pair that a call leads to where `guard` holds.
+    /// Adds the pairs that a call leads to where `guard` holds: one for each thing that the premises may say of its result.
+    /// `alias` is the op that the other side calls.
+    fn follow(
+        &mut self,
+        (call, alias): (Arrival, Gen),
+        guard: Literal,
+        first: (Stack, &Values),
+        second: Option<(Stack, &Values)>,
+    ) -> Result<(), Stop> {
+        let (logic, mut promises) = (&mut self.machine.logic, &self.pairs[call.from].promises[..]);
+        // A promise is about calls in a row, on a value that goes nowhere else.
+        if !promises.is_empty() {
+            let last = logic.gates.variables(1)[0];
+            let mut kept = [Some(first), second].into_iter().flatten().flat_map(|side| side.1);
+            if call.arguments[..] != [last] || kept.any(|&value| logic.gates.leaves(value).contains(&last.gate())) {
+                promises = &[];
+            }
+        }
+        let outlooks =
+            self.triples.outlooks(self.theory, logic, guard, ([call.callee, alias], &call.arguments), promises)?;
+        for outlook in outlooks.into_iter().filter(|outlook| outlook.allowed != Literal::FALSE) {
+            // Only the trail of a failure reads this guard, so it makes no gate.
+            let guard = if outlook.guard == guard { call.guard } else { outlook.guard };
+            self.arrive(Arrival { guard, ..call.clone() }, outlook, first, second)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the pair that a call leads to in one case.
     ///
     /// Each value that is kept becomes a new variable, so the pair covers at least the states that can arise. All that
     /// is remembered is which values are equal, opposite or constant, or are conjuncts of the guard.
-    fn follow(
+    fn arrive(
         &mut self,
         mut call: Arrival,
-        guard: Literal,
+        Outlook { guard, allowed, promises }: Outlook,
         first: (Stack, &Values),
         second: Option<(Stack, &Values)>,
     ) -> Result<(), Stop> {
@@ -184,7 +258,7 @@ impl<'a> Bisimulation<'a> {
             machine.logic.spend(32 + 4 * kept.len())?;
             machine.returned(stack, &kept, results)
         };
-        let pair = (state(first)?, second.map(state).transpose()?);
+        let pair = Pair { left: state(first)?, right: second.map(state).transpose()?, allowed, promises };
         if self.pairs.insert(pair) {
             self.arrivals.push(call);
         }

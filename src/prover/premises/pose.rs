@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::earlier::{Earlier, KEPT, Vocabulary, instances_at_calls, relevant_lemmas, symbols_of, vocabulary};
 use super::instance::instance;
 use crate::budget::Exhausted;
+use crate::checker::guards::{is_choice, is_test};
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{DefId, DefKind, Diagram, Equation, Gen, Instance, Side, Theory};
 use crate::lang::{ClaimId, Type};
@@ -31,6 +32,7 @@ pub fn pose(
     proof.traits.imperative = reached
         .iter()
         .any(|&generator| matches!(generator, Gen::Op(_)) || matches!(proof.kind(generator), Some(DefKind::While(_))));
+    proof.traits.has_pure_tests = reached.iter().any(|&generator| is_test(proof.theory, generator));
     let made = reached.iter().flat_map(|&generator| proof.theory.outputs(generator));
     let types = goal.inputs().iter().chain(made).copied().filter(|ty| ty.is_inductive()).collect();
     proof.traits.degenerate = proof.sampler.has_degenerate(types);
@@ -96,6 +98,14 @@ pub fn pose(
 /// Notes how large a goal is.
 pub fn measure(proof: &mut Proof, goal: &Equation) {
     proof.traits.nodes = goal.0.iter().map(|side| side.nodes().len()).sum();
+    let theory = &*proof.theory;
+    if theory.program().has_coins || theory.program().has_choice {
+        let reached = theory.reachable(goal.0.iter().map(|side| &**side));
+        let has_choices = reached.iter().any(|&it| is_choice(theory, it));
+        proof.traits.chooses = has_choices && reached.iter().any(|&it| theory.is_uninterpreted(it));
+        proof.traits.recurs_at_random =
+            has_choices && !theory.program().is_quantum() && proof.needs_induction(&reached);
+    }
     [proof.traits.tests, proof.traits.wires] = extent(proof.theory, &goal.0, &mut FxHashMap::default());
 }
 

@@ -35,6 +35,11 @@ pub struct GoalTraits {
     pub inductive: bool,
     /// It has ops or `while` loops.
     pub imperative: bool,
+    /// It has `flip` or `any`, and an op whose meaning is not fixed.
+    pub chooses: bool,
+    /// It has `flip` or `any`, no qubits, and recursion that a finite set of states may not cover.
+    pub recurs_at_random: bool,
+    pub has_pure_tests: bool,
     /// One of its types has a part with no value, or with a `mu` that it does not need.
     pub degenerate: bool,
     /// It is small enough to be copied whole into an e-graph at each step.

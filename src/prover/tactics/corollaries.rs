@@ -6,8 +6,10 @@
 use std::sync::Arc;
 
 use crate::budget::Exhausted;
+use crate::checker::guards::{self, Subject};
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{DefKind, Draft, Equation, Gen, Side, Wire};
+use crate::lang::Type;
 use crate::prover::conjecture::adopt;
 use crate::prover::normalise::{factor, orient, reduced};
 use crate::prover::proof::{Pass, Proof, closed, prove, refolding};
@@ -33,6 +35,7 @@ impl Tactic for Corollaries {
         let axioms = proof.known.premises.len() - proof.known.helpers.len();
         let mut cases = Vec::new();
         for axiom in 0..axioms {
+            cases.extend(with_assumptions(proof, proof.known.premises[axiom]));
             cases.extend(cases_of(proof, proof.known.premises[axiom])?);
         }
         // The contractions follow from the laws alone, and come first among the rules.
@@ -45,6 +48,38 @@ impl Tactic for Corollaries {
         proof.known.premises.splice(axioms..axioms, cases);
         Ok(Progress::None)
     }
+}
+
+/// A premise in which each test with an arm `⊥` is an assumption, as it is in the branch that took the other arm.
+fn with_assumptions(proof: &mut Proof, premise: LemmaId) -> Option<LemmaId> {
+    let stated = proof.book.statement(premise).clone();
+    let assumed = Equation(stated.0.each_ref().map(|side| {
+        let (mut draft, mut image) = (Draft::new(side.inputs().to_vec()), Vec::from_iter(side.input_wires().iter()));
+        for node in side.nodes() {
+            let inputs = Vec::from_iter(node.inputs.iter().map(|wire| image[wire.index()]));
+            match proof.kind(node.generator) {
+                Some(DefKind::Case(ty, arms)) if *ty == Type::bit() && arms[0].is_bottom() != arms[1].is_bottom() => {
+                    let taken = if arms[0].is_bottom() { Side::Right } else { Side::Left };
+                    draft.push(Gen::Assume(taken, *ty), [inputs[0]], 0);
+                    image.extend(draft.inline(&arms[taken], inputs[1..].iter().copied()));
+                }
+                _ => image.extend(draft.push(node.generator, inputs, node.outputs.len()).iter()),
+            }
+        }
+        Arc::new(draft.finish(side.outputs().iter().map(|wire| image[wire.index()]).collect()))
+    }));
+    (assumed != stated && proof.laws.is_whole()).then_some(())?;
+    let [left, right] = Side::BOTH.map(|side| {
+        let same = Equation([assumed.0[side].clone(), stated.0[side].clone()]);
+        guards::check(proof.theory, Subject::Flags(&same), &[], &proof.budget).ok()?;
+        Some(proof.book.establish(&same, Reason::Bisimulation(Box::default())))
+    });
+    Some(
+        proof.book.establish(
+            &assumed,
+            Reason::Chain(vec![(left?, Side::Left), (premise, Side::Left), (right?, Side::Right)]),
+        ),
+    )
 }
 
 /// A premise at each case of the inputs that it tests. The search splits them before it rewrites.

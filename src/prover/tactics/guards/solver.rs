@@ -16,7 +16,7 @@ const EASY: usize = 24;
 type Refutation = Vec<Box<[Literal]>>;
 
 pub enum Answer {
-    /// With the value of each variable that matters, by its number.
+    /// With the value of each variable and test that matters, by its gate.
     Possible(Vec<(usize, bool)>),
     /// After these clauses, unit propagation finds the conflict.
     Impossible(Refutation),
@@ -102,7 +102,7 @@ impl Solver {
 
     fn values(&self, gates: &Gates, holds: impl Fn(usize) -> bool) -> Answer {
         let value =
-            |&gate: &usize| if let Gate::Variable(number) = gates[gate] { Some((number, holds(gate))) } else { None };
+            |&gate: &usize| matches!(gates[gate], Gate::Variable(_) | Gate::Test(_)).then(|| (gate, holds(gate)));
         Answer::Possible(self.clauses.cone().iter().filter_map(value).collect())
     }
 
@@ -125,7 +125,7 @@ impl Solver {
                     [&[!both, a][..], &[!both, b], &[both, !a, !b]].into_iter().for_each(&mut add)
                 }
                 (_, Gate::False) => add(&[Literal::TRUE]),
-                (_, Gate::Variable(_)) => {}
+                (_, Gate::Variable(_) | Gate::Test(_)) => {}
             }
         }
         let mut answers = cases.iter().map(|case| solver.solve_limited(&Vec::from_iter(case.iter().map(theirs))));

@@ -55,7 +55,7 @@ impl Sweeper {
         for gate in self.signatures.len()..gates.len() {
             let signature = match gates[gate] {
                 Gate::False => Fingerprint::default(),
-                Gate::Variable(_) => std::array::from_fn(|_| self.random.u64(..)),
+                Gate::Variable(_) | Gate::Test(_) => std::array::from_fn(|_| self.random.u64(..)),
                 Gate::And(a, b) => {
                     let (a, b) = (self.signature(a), self.signature(b));
                     std::array::from_fn(|at| a[at] & b[at])

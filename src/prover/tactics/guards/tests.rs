@@ -35,7 +35,9 @@ fn attempt(program: &Arc<Program>) -> (Found, impl Fn(&[Equivalence]) -> Result<
     );
     let found =
         if let Reason::Bisimulation(found) = &proof.book.lemmas()[0].reason { Some(found.clone()) } else { None };
-    (found, move |given: &[Equivalence]| guards::check(&theory, &equation, given, &Budget::unlimited()))
+    (found, move |given: &[Equivalence]| {
+        guards::check(&theory, guards::Subject::Flags(&equation), given, &Budget::unlimited())
+    })
 }
 
 fn proves(goal: &str) -> bool {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::solver::Solver;
-use crate::checker::guards::{Arrival, Gate, Gates, Literal};
+use crate::checker::guards::{Arrival, Gate, Gates, Letter, Literal, Trace};
 use crate::diagram::{Equation, Gen, Theory};
 use crate::lang::{Type, Value};
 use crate::model::values::{Least, element, map_elements};
@@ -21,43 +21,117 @@ pub fn along(
     let mut choices = vec![solver.satisfy(gates, &[guard])?];
     for call in route {
         let results = theory.outputs(call.callee).len();
-        let demand =
-            |&(number, truth): &(usize, bool)| Some(call.kept.get(number.checked_sub(results)?)?.negated_if(!truth));
+        let demand = |&(gate, truth): &(usize, bool)| match gates[gate] {
+            Gate::Variable(number) => Some(call.kept.get(number.checked_sub(results)?)?.negated_if(!truth)),
+            _ => None,
+        };
         let demands: Vec<Literal> = choices.last()?.iter().filter_map(demand).chain([call.guard]).collect();
         choices.push(solver.satisfy(gates, &demands)?);
     }
-    let (mut least, mut elements, bits) = (Least::default(), 0, [false, true].map(Value::bit));
-    let mut fresh = |types: &[Type], chosen: Vec<(usize, bool)>| {
-        let mut next = |_, _| {
-            elements += 1;
-            elements
-        };
-        let value = |&ty: &Type| match ty {
-            _ if ty == Type::bit() => Some(bits[0].clone()),
-            _ if ty.atom_name().is_some() => Some(element(next(ty, 0))),
-            _ => Some(map_elements(ty, &least.of(ty)?, &mut next)),
-        };
-        let mut values = types.iter().map(value).collect::<Option<Vec<Value>>>()?;
-        for (number, _) in
-            chosen.into_iter().filter(|&(number, truth)| truth && types.get(number) == Some(&Type::bit()))
-        {
-            values[number] = bits[1].clone();
+    let (mut source, bits) = (FreshValues::default(), [false, true].map(Value::bit));
+    let mut fresh = |types: &[Type], chosen: &[(usize, bool)]| {
+        let mut values = types.iter().map(|&ty| source.of(ty)).collect::<Option<Vec<Value>>>()?;
+        for &(gate, _) in chosen.iter().filter(|choice| choice.1) {
+            if let Gate::Variable(number) = gates[gate]
+                && types.get(number) == Some(&Type::bit())
+            {
+                values[number] = bits[1].clone();
+            }
         }
         Some(values)
     };
-    let mut variables = fresh(equation.inputs(), choices.pop()?)?;
+    let mut chosen = choices.pop()?;
+    let mut variables = fresh(equation.inputs(), &chosen)?;
     let mut trail = Trail { inputs: variables.clone(), answers: Vec::new() };
-    for call in route.iter().rev() {
-        let mut known = Variables { gates, variables: &variables, bits: &bits, gate_values: FxHashMap::default() };
+    let mut types = equation.inputs().to_vec();
+    for call in route.iter().rev().map(Some).chain([None]) {
+        let tests = chosen.iter().filter(|choice| gates.question(choice.0).is_some());
+        let gate_values = tests.clone().map(|&(gate, truth)| (gate, bits[usize::from(truth)].clone())).collect();
+        let mut known = Variables { gates, variables: &variables, bits: &bits, gate_values };
+        for ((test, arguments), truth) in tests.filter_map(|&(gate, truth)| Some((gates.question(gate)?, truth))) {
+            // A test that does not matter may be of a variable that this pair lacks, or has at another type.
+            let fits = |(argument, ty): (&Literal, &Type)| match gates[argument.gate()] {
+                Gate::Variable(number) => types
+                    .get(number)
+                    .map_or(number < variables.len() && known.truth(&variables[number]).is_none(), |own| own == ty),
+                _ => true,
+            };
+            if let (Gen::Op(op), true) = (*test, arguments.iter().zip(theory.inputs(*test)).all(fits)) {
+                let arguments = arguments.iter().map(|&it| known.value(it)).collect();
+                trail.answers.push(Answer { op, arguments, results: vec![Value::bit(truth)] });
+            }
+        }
+        let Some(call) = call else { break };
         let [arguments, kept] =
             [&call.arguments, &call.kept].map(|all| Vec::from_iter(all.iter().map(|&it| known.value(it))));
-        variables = fresh(theory.outputs(call.callee), choices.pop()?)?;
+        (chosen, types) = (choices.pop()?, theory.outputs(call.callee).to_vec());
+        variables = fresh(&types, &chosen)?;
         if let Gen::Op(op) = call.callee {
             trail.answers.push(Answer { op, arguments, results: variables.clone() });
         }
         variables.extend(kept);
     }
     Some(trail)
+}
+
+/// The run that a trace of a weighted automaton describes.
+pub fn of_trace(theory: &Theory, equation: &Equation, trace: &Trace) -> Option<Trail> {
+    type Registers = FxHashMap<Literal, Value>;
+    let (mut source, mut registers) = (FreshValues::default(), Registers::default());
+    let read = |registers: &Registers, values: &[Literal]| {
+        let value = |it: &Literal| {
+            if it.is_constant() { Some(Value::bit(*it == Literal::TRUE)) } else { registers.get(it).cloned() }
+        };
+        values.iter().map(value).collect::<Option<Vec<Value>>>()
+    };
+    let mut write = |registers: &mut Registers, values: &[Literal], types: &[Type]| {
+        for (&register, &ty) in values.iter().zip(types).filter(|wire| !wire.0.is_constant()) {
+            registers.insert(register, source.of(ty)?);
+        }
+        read(registers, values)
+    };
+    let mut trail = Trail { inputs: write(&mut registers, &trace.inputs, equation.inputs())?, answers: Vec::new() };
+    for (tests, letter) in &trace.steps {
+        for ((test, arguments), truth) in tests {
+            let &Gen::Op(op) = test else { continue };
+            trail.answers.push(Answer {
+                op,
+                arguments: read(&registers, arguments)?,
+                results: vec![Value::bit(*truth)],
+            });
+        }
+        if let Letter::Call { callee, arguments, results } = letter {
+            let (arguments, results) =
+                (read(&registers, arguments)?, write(&mut registers, results, theory.outputs(*callee))?);
+            trail.answers.extend(if let Gen::Op(op) = *callee {
+                Some(Answer { op, arguments, results })
+            } else {
+                None
+            });
+        }
+    }
+    Some(trail)
+}
+
+/// Makes values whose elements are all new. A bit is `ff`.
+#[derive(Default)]
+struct FreshValues {
+    least: Least,
+    elements: u32,
+}
+
+impl FreshValues {
+    fn of(&mut self, ty: Type) -> Option<Value> {
+        let mut next = |_, _| {
+            self.elements += 1;
+            self.elements
+        };
+        match ty {
+            _ if ty == Type::bit() => Some(Value::bit(false)),
+            _ if ty.atom_name().is_some() => Some(element(next(ty, 0))),
+            _ => Some(map_elements(ty, &self.least.of(ty)?, &mut next)),
+        }
+    }
 }
 
 /// The values of the variables of one pair.
@@ -77,7 +151,7 @@ impl Variables<'_> {
     fn value(&mut self, literal: Literal) -> Value {
         let value = match (self.gates[literal.gate()], self.gate_values.get(&literal.gate())) {
             (_, Some(known)) => known.clone(),
-            (Gate::False, _) => self.bits[0].clone(),
+            (Gate::False | Gate::Test(_), _) => self.bits[0].clone(),
             // A gate that was found equal to another may read variables that do not matter, and that the pair lacks.
             (Gate::Variable(number), _) => self.variables.get(number).unwrap_or(&self.bits[0]).clone(),
             (Gate::And(a, b), _) => {
