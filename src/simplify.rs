@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::budget::Budget;
 use crate::diagram::{Diagram, Side, Style, Theory};
 use crate::lang::{Callee, Claim, ClaimId, ProcId, Program, Role, Sides, Target};
-use crate::prover::{Costs, Prover, Unsound, Verdict, is_about, smaller};
+use crate::prover::{Costs, Prover, Unsound, Verdict, goals_about, smaller};
 use crate::readback::Signature;
 use crate::typing::{extend, pose_pair};
 
@@ -134,10 +134,8 @@ impl Task<'_> {
     fn lemmas(&self, theory: &mut Theory, input: &Diagram) -> Result<Vec<ClaimId>, Unsound> {
         let (mut prover, budget, mut proved) = (self.prover(self.program.clone()), (self.budget)(), Vec::new());
         let is_other = |&goal: &ClaimId| !matches!(self.subject, Subject::Side(own, _) if own == goal);
-        for goal in self.program.with_role(Role::Goal).take_while(is_other) {
-            if is_about(theory, goal, input, &budget)
-                && matches!(prover.decide(goal, &budget.half())?, Verdict::Proved(_))
-            {
+        for goal in goals_about(theory, self.program.with_role(Role::Goal).take_while(is_other), input, &budget) {
+            if matches!(prover.decide(goal, &budget.half())?, Verdict::Proved(_)) {
                 proved.push(goal);
             }
         }

@@ -56,4 +56,4 @@ pub use proof::egraph::EGraphSize;
 pub use proof::{Laws, Limit, Part, Selection, TacticSet, sole_generator};
 pub use saturation::Costs;
 pub use search::tactics;
-pub use shrink::{is_about, smaller};
+pub use shrink::{goals_about, smaller};

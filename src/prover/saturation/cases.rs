@@ -69,9 +69,14 @@ pub fn by_cases(
     Ok(ByCases { lemma: lemma?, has_split: cases.has_split })
 }
 
-fn loops_of(theory: &Theory, equation: &Equation) -> Opaque {
+/// The loops and recursive procedures that an equation reaches.
+pub fn recursive_boxes(theory: &Theory, equation: &Equation) -> Vec<DefId> {
     let reached = theory.reachable(Side::BOTH.map(|side| &equation[side]));
-    Opaque::new(reached.into_iter().filter_map(Gen::def).filter(|&def| theory[def].recursive).collect())
+    reached.into_iter().filter_map(Gen::def).filter(|&def| theory[def].recursive).collect()
+}
+
+fn loops_of(theory: &Theory, equation: &Equation) -> Opaque {
+    Opaque::new(recursive_boxes(theory, equation).into_iter().collect())
 }
 
 /// Joins two boxes if the laws show their contents equal, and tells whether they are in one class.

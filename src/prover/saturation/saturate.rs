@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::cases::{Iteration, by_cases};
+use super::cases::{Iteration, by_cases, recursive_boxes};
 use super::explain::explain;
 use super::graph::Graph;
 use super::parts::Parts;
@@ -10,7 +10,7 @@ use super::rules::{Rewrites, both_ways};
 use super::runner::{Runner, SaturationLimits, StopReason, USUAL};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
-use crate::diagram::{Diagram, Equation, Gen, Side, Theory};
+use crate::diagram::{Diagram, Equation, Gen, Side};
 use crate::net::LARGEST;
 use crate::prover::proof::egraph::{FormId, Forms};
 use crate::prover::proof::{Proof, Rule};
@@ -133,7 +133,7 @@ pub fn by_iteration(
         Ok(graph.are_equal(ends))
     };
     let ends = graph.insert_sides(equation);
-    let size: usize = ends.iter().map(|&form| written_out(graph.proof.theory, graph.diagram(form))).sum();
+    let size = written_out(graph, ends);
     if !(graph.proof.traits.ordinary && closer(graph, ends)?) && size > FEW_NODES {
         let rewrites = &mut Rewrites::new(graph, &rules, false)?;
         let mut parts = Parts::new(graph, rewrites, by_parts * size as u64)?;
@@ -146,10 +146,7 @@ pub fn by_iteration(
 /// Puts the `lfp` of each loop and recursive procedure in its class, so that those with equal bodies meet.
 fn add_fixpoints(graph: &mut Graph, equation: &Equation) -> Result<(), Exhausted> {
     const FIXPOINTS: usize = 32;
-    let reached = graph.proof.theory.reachable(Side::BOTH.map(|side| &equation[side]));
-    let loops =
-        Vec::from_iter(reached.into_iter().filter_map(Gen::def).filter(|&def| graph.proof.theory[def].recursive));
-    for &def in loops.iter().take(FIXPOINTS) {
+    for def in recursive_boxes(graph.proof.theory, equation).into_iter().take(FIXPOINTS) {
         for body in graph.egraph.add_fixpoint(graph.proof.theory, def) {
             graph.normalise(body)?;
         }
@@ -218,7 +215,7 @@ fn meet(
     ends: [FormId; 2],
     limits: SaturationLimits,
 ) -> Result<bool, Exhausted> {
-    let size: usize = ends.iter().map(|&form| written_out(graph.proof.theory, graph.diagram(form))).sum();
+    let size = written_out(graph, ends);
     if size <= FEW_NODES {
         let brief = SaturationLimits { work: limits.work.min(BRIEF), ..limits };
         if Runner::new(graph, rewrites, &ends, brief)?.run()? == StopReason::Met {
@@ -249,10 +246,14 @@ fn meet(
     Ok(reason == StopReason::Met)
 }
 
-/// The nodes of a diagram, and of the arms, bodies and blocks that it reaches.
-fn written_out(theory: &Theory, diagram: &Diagram) -> usize {
+/// The nodes of two forms, and of the arms, bodies and blocks that each reaches.
+fn written_out(graph: &Graph, ends: [FormId; 2]) -> usize {
+    let theory = &*graph.proof.theory;
     let is_inline = |def| theory[def].kind.call().is_none();
-    let boxes =
-        theory.reachable_through([diagram], is_inline).into_iter().filter_map(Gen::def).filter(|&def| is_inline(def));
-    boxes.flat_map(|def| theory[def].contents()).map(|inner| inner.nodes().len()).sum::<usize>() + diagram.nodes().len()
+    let nodes = |diagram: &Diagram| {
+        let boxes = theory.reachable_through([diagram], is_inline).into_iter().filter_map(Gen::def);
+        let inside = boxes.filter(|&def| is_inline(def)).flat_map(|def| theory[def].contents());
+        inside.map(|inner| inner.nodes().len()).sum::<usize>() + diagram.nodes().len()
+    };
+    ends.into_iter().map(|form| nodes(graph.diagram(form))).sum()
 }

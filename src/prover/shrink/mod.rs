@@ -20,11 +20,20 @@ const SHRINKING: SaturationLimits = SaturationLimits { work: 150_000, depth: 200
 /// The guesses allowed in each turn, for proving that dead calls are total.
 const TOTALITY: u64 = 300;
 
-/// Whether a goal, if it were proved, might rewrite some of a diagram.
-pub fn is_about(theory: &mut Theory, goal: ClaimId, diagram: &Diagram, budget: &Budget) -> bool {
-    let Ok(stated) = theory.claim_within(goal, budget) else { return false };
-    let (about, is_schema) = (symbols(theory, [diagram]), !theory.program()[goal].params.is_empty());
-    vocabulary(theory, goal, &stated).iter().any(|side| side.is_subset(&about) && (is_schema || !side.is_empty()))
+/// Those of these goals that, if they were proved, might rewrite some of a diagram.
+pub fn goals_about(
+    theory: &mut Theory,
+    goals: impl Iterator<Item = ClaimId>,
+    diagram: &Diagram,
+    budget: &Budget,
+) -> Vec<ClaimId> {
+    let about = symbols(theory, [diagram]);
+    let is_about = |&goal: &ClaimId| {
+        let Ok(stated) = theory.claim_within(goal, budget) else { return false };
+        let is_schema = !theory.program()[goal].params.is_empty();
+        vocabulary(theory, goal, &stated).iter().any(|side| side.is_subset(&about) && (is_schema || !side.is_empty()))
+    };
+    goals.filter(is_about).collect()
 }
 
 /// Diagrams that should equal `diagram` if these claims hold: the smallest found first, then some that are easier to

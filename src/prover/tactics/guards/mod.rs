@@ -32,8 +32,8 @@ const CONFLICTS: u64 = 30_000;
 
 #[derive(Default)]
 pub struct Guards {
-    /// 1 if it has been tried with premises, and the last round in which it was; all of them, if more effort would change nothing.
-    tried: Cell<Option<(usize, u32)>>,
+    /// Whether it has been tried with premises, and the last round in which it was; all of them, if more effort would change nothing.
+    tried: Cell<Option<(bool, u32)>>,
 }
 
 enum Finding {
@@ -53,21 +53,22 @@ impl Tactic for Guards {
     fn on_goal(&self, proof: &mut Proof, goal: &mut GoalState) -> Applied {
         // The checker's step stands for many laws at once, so it is not taken where the user has ruled one out.
         let premises = Vec::from_iter(proof.known.premises.iter().copied().filter(|&it| proof.book.is_proved(it)));
-        if self.tried.get() >= Some((premises.len().min(1), proof.level)) || !proof.laws.is_whole() {
+        let has_premises = !premises.is_empty();
+        if self.tried.get() >= Some((has_premises, proof.level)) || !proof.laws.is_whole() {
             return Ok(Progress::None);
         }
         let equation = proof.book.statement(goal.lemma).clone();
         let work = WORK[1].saturating_mul(proof.traits.wires).saturating_add(WORK[0]).saturating_mul(1 << proof.level);
-        let (has_premises, theory) = (premises.len().min(1), &*proof.theory);
+        let theory = &*proof.theory;
         let ops = || (0..theory.program().ops.len() as u32).map(|op| Gen::Op(OpId(op)));
         let reaches = |is: fn(&Theory, Gen) -> bool| {
             theory.reachable(equation.0.iter().map(|side| &**side)).into_iter().any(|it| is(theory, it))
         };
-        let attempt = if theory.program().has_fixed_model() && has_premises == 0 && reaches(is_choice) {
+        let attempt = if theory.program().has_fixed_model() && !has_premises && reaches(is_choice) {
             by_traces(proof, &equation, work.saturating_mul(WEIGHTED))?
-        } else if ops().any(|op| is_test(theory, op)) && (has_premises > 0 || reaches(is_test)) {
+        } else if ops().any(|op| is_test(theory, op)) && (has_premises || reaches(is_test)) {
             by_bisimulation(proof, &equation, Some(premises), work)?
-        } else if proof.traits.tests > 0 && self.tried.get() < Some((0, proof.level)) {
+        } else if proof.traits.tests > 0 && self.tried.get() < Some((false, proof.level)) {
             by_bisimulation(proof, &equation, None, work)?
         } else {
             return Ok(Progress::None);
