@@ -1,6 +1,6 @@
 //! Random while-programs over flags, as in guarded Kleene algebra with tests.
 //!
-//! An action changes the world and sets every flag anew. A guard is a Boolean formula of the flags.
+//! A guard is a Boolean formula of tests. Each is a flag that every action sets anew, or a pure op.
 
 use std::collections::BTreeSet;
 
@@ -9,11 +9,18 @@ use fastrand::Rng;
 /// The actions that programs are made of. One more is kept for making a copy differ.
 const ACTIONS: usize = 100;
 
-const LOGIC: &str = "atom World
-proc not(a: bit) { case a of { left u -> a = right u | right u -> a = left u } }
+const LOGIC: &str = "proc not(a: bit) { case a of { left u -> a = right u | right u -> a = left u } }
 proc and(a: bit, b: bit) -> (a: bit) { if a then { discard a; a = b } else { discard b } }
 proc or(a: bit, b: bit) -> (a: bit) { if a then { discard b } else { discard a; a = b } }
 ";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tests {
+    Flags,
+    Pure,
+    /// Pure, and with an invariant that each action keeps. Both sides assume it first, and one also last.
+    Hoare,
+}
 
 #[derive(Clone)]
 enum Guard {
@@ -63,12 +70,12 @@ impl Guard {
         }
     }
 
-    fn text(&self) -> String {
+    fn text(&self, tested: &str) -> String {
         match self {
-            Guard::Flag(flag) => format!("flag{flag}(copy f)"),
-            Guard::Not(guard) => format!("not({})", guard.text()),
+            Guard::Flag(flag) => format!("flag{flag}(copy {tested})"),
+            Guard::Not(guard) => format!("not({})", guard.text(tested)),
             Guard::Junction(both, parts) => {
-                format!("{}({}, {})", if *both { "and" } else { "or" }, parts[0].text(), parts[1].text())
+                format!("{}({}, {})", if *both { "and" } else { "or" }, parts[0].text(tested), parts[1].text(tested))
             }
         }
     }
@@ -157,21 +164,23 @@ impl Generator {
     }
 }
 
-fn text(block: &[Statement]) -> String {
-    let statement = |statement: &Statement| match statement {
-        Act(action) => format!("discard f; (w, f) = act{action}(w)"),
+fn text(block: &[Statement], tests: Tests) -> String {
+    let (tested, text) = (if tests == Tests::Flags { "f" } else { "w" }, |block| text(block, tests));
+    let statement = |statement| match statement {
+        &Act(action) if tests == Tests::Flags => format!("discard f; (w, f) = act{action}(w)"),
+        Act(action) => format!("w = act{action}(w)"),
         If(guard, yes, no) => {
-            format!("case {} of {{ left * -> {} | right * -> {} }}", guard.text(), text(no), text(yes))
+            format!("case {} of {{ left * -> {} | right * -> {} }}", guard.text(tested), text(no), text(yes))
         }
         While(guard, body) => {
-            format!("c = {0}; while c do {{ discard c; {1}; c = {0} }}; discard c", guard.text(), text(body))
+            format!("c = {0}; while c do {{ discard c; {1}; c = {0} }}; discard c", guard.text(tested), text(body))
         }
     };
     if block.is_empty() { "skip".into() } else { Vec::from_iter(block.iter().map(statement)).join(";\n") }
 }
 
 /// A program of this many actions over at most 128 flags, against a rewritten copy.
-pub fn file(actions: usize, flags: usize, spacing: u8, seed: u64, holds: bool) -> String {
+pub fn file(tests: Tests, actions: usize, flags: usize, spacing: u8, seed: u64, holds: bool) -> String {
     let mut generator = Generator { random: Rng::with_seed(seed), flags, spacing };
     // The last action is sure to run, so there is always one to spoil.
     let program = [generator.block(actions - 1), vec![generator.action()]].concat();
@@ -181,9 +190,27 @@ pub fn file(actions: usize, flags: usize, spacing: u8, seed: u64, holds: bool) -
         generator.spoil(&mut copy, &mut 0, &mut wait);
         position = if wait <= 0 { 0 } else { position / 2 };
     }
-    let mut file = format!("{LOGIC}type Flags = {}I\n", "bit * ".repeat(flags));
-    file.extend((0..=ACTIONS).map(|action| format!("op act{action} : World -> World * Flags\n")));
-    let reader = |flag| format!("proc flag{flag}(f: Flags) -> (c: bit) {{ ({}c, _) = f }}\n", "_, ".repeat(flag));
-    file.extend((0..flags).map(reader));
-    file + &crate::goal(holds, "(w: World, f: Flags)", [text(&program), text(&generator.rewritten(&copy))])
+    let mut sides = [text(&program, tests), text(&generator.rewritten(&copy), tests)];
+    let mut file = LOGIC.to_owned();
+    if tests == Tests::Flags {
+        file += &format!("atom World\ntype Flags = {}I\n", "bit * ".repeat(flags));
+        file.extend((0..=ACTIONS).map(|action| format!("op act{action} : World -> World * Flags\n")));
+        let reader = |flag| format!("proc flag{flag}(f: Flags) -> (c: bit) {{ ({}c, _) = f }}\n", "_, ".repeat(flag));
+        file.extend((0..flags).map(reader));
+        return file + &crate::goal(holds, "(w: World, f: Flags)", sides);
+    }
+    file += "classical atom World\npure op valid : World -> bit\n";
+    file.extend((0..=ACTIONS).map(|action| format!("op act{action} : World -> World\n")));
+    file.extend((0..flags).map(|flag| format!("pure op flag{flag} : World -> bit\n")));
+    if tests == Tests::Hoare {
+        const VALID: &str = "assume(valid(copy w))";
+        let triple = |at| {
+            format!(
+                "axiom keeps{at} (w: World) {{ {VALID}; w = act{at}(w) }} = {{ {VALID}; w = act{at}(w); {VALID} }}\n"
+            )
+        };
+        file.extend((0..ACTIONS).map(triple));
+        sides = [format!("{VALID}; {}", sides[0]), format!("{VALID}; {}; {VALID}", sides[1])];
+    }
+    file + &crate::goal(holds, "(w: World)", sides)
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::families::{self, Goal};
+use crate::guarded::Tests;
 use crate::measure::{Run, measure, median};
 use crate::table::{HEAD, Row, Score, number, time};
 use crate::{Options, chyp, circuit, guarded, stress, walks};
@@ -27,7 +28,7 @@ proc busy(xs: List(Nat)) { b = tt; while b do { xs = onto(xs, []) }; discard b }
 
 type Part = fn(&mut Suite) -> io::Result<()>;
 
-pub const PARTS: [(&str, Part); 19] = [
+pub const PARTS: [(&str, Part); 20] = [
     ("shuffle", |suite| suite.family("shuffle", families::shuffle, 100_000, 1.0, 300.0)),
     ("wide", |suite| suite.family("wide", families::wide, 100_000, 1.0, 300.0)),
     ("dead", |suite| suite.family("dead", families::dead, 100_000, 1.0, 300.0)),
@@ -41,6 +42,7 @@ pub const PARTS: [(&str, Part); 19] = [
     ("chyp", |suite| suite.chyp()),
     ("circuit", |suite| suite.circuit()),
     ("guarded", |suite| suite.guarded()),
+    ("tests", |suite| suite.pure_tests()),
     ("largest", |suite| suite.largest()),
     ("adders", |suite| suite.adders()),
     ("rule", |suite| suite.long_rule()),
@@ -298,7 +300,7 @@ impl Suite<'_> {
     fn programs(&self, actions: usize, flags: usize, spacing: u8) -> io::Result<Row> {
         let actions = self.size(actions);
         let file = |seed| {
-            let text = guarded::file(actions, flags, spacing, seed, seed % 2 == 0);
+            let text = guarded::file(Tests::Flags, actions, flags, spacing, seed, seed % 2 == 0);
             self.save(&format!("guarded{flags}-{spacing}-{seed}.aff"), &text)
         };
         let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
@@ -313,6 +315,23 @@ impl Suite<'_> {
             self.print(self.programs(actions, flags, 24)?.within(seconds))?;
         }
         self.print(self.programs(500, 50, 8)?)
+    }
+
+    fn pure_tests(&mut self) -> io::Result<()> {
+        for (name, tests) in [("pure tests", Tests::Pure), ("Hoare triples", Tests::Hoare)] {
+            let row = |actions| {
+                let file = |seed| {
+                    let text = guarded::file(tests, actions, 10, 12, seed, seed % 2 == 0);
+                    self.save(&format!("tests{}-{actions}-{seed}.aff", tests as u8), &text)
+                };
+                let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
+                self.prove(format!("While-programs, {} actions, {name}", number(actions)), &files)
+            };
+            let (tenth, mut row) = (row(self.size(100))?, row(self.size(1000))?);
+            row.also = format!("a tenth the size: time ÷ {:.1}", row.run.seconds / tenth.run.seconds);
+            self.print(row)?;
+        }
+        Ok(())
     }
 
     /// The files on the command line: a row for those of a folder whose names agree up to a `_`, or else in their first letters and number.

@@ -155,16 +155,32 @@ pub struct Lemma<S> {
 pub enum Reason<S> {
     Steps(Vec<S>),
     Claim(Claim),
-    Schema { claim: Claim, total: Vec<LemmaId>, proof: Option<LemmaId> },
+    Schema {
+        claim: Claim,
+        total: Vec<LemmaId>,
+        proof: Option<LemmaId>,
+    },
     Brackets(Vec<LemmaId>),
     Chain(Vec<(LemmaId, Side)>),
     Antisymmetry([LemmaId; 2]),
-    Hypothesis { approximant: GenRef, base: Vec<LemmaId> },
-    Induction { approximant: GenRef, base: Vec<LemmaId>, step: Vec<LemmaId> },
+    Hypothesis {
+        approximant: GenRef,
+        base: Vec<LemmaId>,
+    },
+    Induction {
+        approximant: GenRef,
+        base: Vec<LemmaId>,
+        step: Vec<LemmaId>,
+    },
     Evaluation,
     Paths(Box<paths::Argument>),
     Bisimulation(Box<[Equivalence]>),
-    Automaton { premises: Vec<LemmaId>, equivalences: Box<[Equivalence]> },
+    Automaton {
+        premises: Vec<LemmaId>,
+        equivalences: Box<[Equivalence]>,
+        #[serde(default)]
+        memory: crate::checker::guards::Memory,
+    },
     Traces,
     Reorder(Box<[u32]>),
 }

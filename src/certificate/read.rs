@@ -205,7 +205,9 @@ impl<'a> Verifier<'a> {
             format::Reason::Induction { approximant, base, step } => {
                 Reason::Induction { approximant: self.tables.def(approximant).map_err(invalid)?, base, step }
             }
-            format::Reason::Automaton { premises, equivalences } => Reason::Automaton { premises, equivalences },
+            format::Reason::Automaton { premises, equivalences, memory } => {
+                Reason::Automaton { premises, equivalences, memory }
+            }
             format::Reason::Traces => Reason::Traces,
             format::Reason::Evaluation => Reason::Evaluation,
             format::Reason::Paths(argument) => Reason::Paths(argument),

@@ -97,9 +97,11 @@ impl<L> Writer<'_, L> {
                 base: base.clone(),
                 step: step.clone(),
             },
-            Reason::Automaton { premises, equivalences } => {
-                format::Reason::Automaton { premises: premises.clone(), equivalences: equivalences.clone() }
-            }
+            Reason::Automaton { premises, equivalences, memory } => format::Reason::Automaton {
+                premises: premises.clone(),
+                equivalences: equivalences.clone(),
+                memory: *memory,
+            },
             Reason::Traces => format::Reason::Traces,
             Reason::Evaluation => format::Reason::Evaluation,
             Reason::Reorder(order) => format::Reason::Reorder(order.clone()),

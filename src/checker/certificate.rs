@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::guards::Equivalence;
+use super::guards::{Equivalence, Memory};
 use crate::diagram::{DefId, Equation, Instance, Side, Wire};
 use crate::model::paths;
 
@@ -57,7 +57,7 @@ pub enum Reason {
     /// Both sides make the same calls under the same guards, given that these Boolean functions are equal.
     Bisimulation(Box<[Equivalence]>),
     /// The same, where pure tests are Boolean variables, and these lemmas rule out some runs.
-    Automaton { premises: Vec<LemmaId>, equivalences: Box<[Equivalence]> },
+    Automaton { premises: Vec<LemmaId>, equivalences: Box<[Equivalence]>, memory: Memory },
     /// With coins or `any`, both sides give each sequence of calls and tests the same weight.
     Traces,
     /// The monoidal laws: the nodes of the right side are these of the left, with the same wiring.

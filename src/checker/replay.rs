@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::guards::{Equivalence, Reordered, Subject};
+use super::guards::{Equivalence, Memory, Reordered, Subject};
 use super::laws::require;
 use super::{
     Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, guards, induction, reorder,
@@ -95,8 +95,9 @@ impl Checker {
                     guards::check(theory, Subject::Flags(statement), equivalences, budget).map_err(at(index))?;
                     Vec::new()
                 }
-                Reason::Automaton { premises, equivalences } => {
-                    automaton(theory, lemmas, statement, (premises, equivalences), budget).map_err(at(index))?
+                Reason::Automaton { premises, equivalences, memory } => {
+                    automaton(theory, lemmas, statement, (premises, equivalences, *memory), budget)
+                        .map_err(at(index))?
                 }
                 Reason::Traces => {
                     let trace = guards::distinguishing_trace(theory, statement, budget, u64::MAX);
@@ -176,13 +177,13 @@ fn automaton(
     theory: &Theory,
     lemmas: &[Lemma],
     statement: &Equation,
-    (cited, equivalences): (&[LemmaId], &[Equivalence]),
+    (cited, equivalences, memory): (&[LemmaId], &[Equivalence], Memory),
     budget: &Budget,
 ) -> Result<Vec<Dependency>, Fault> {
     let stated =
         |lemma: &LemmaId| lemmas.get(lemma.index()).map(|lemma| lemma.statement.clone()).ok_or(Fault::NoSuchLemma);
     let premises = cited.iter().map(stated).collect::<Result<Vec<_>, _>>()?;
-    let reordered = Reordered::new(theory, [statement].into_iter().chain(&premises));
+    let reordered = Reordered::new(theory, [statement].into_iter().chain(&premises), memory);
     guards::check(theory, Subject::Tests(&reordered), equivalences, budget)?;
     super::premises::premises(lemmas, cited, &premises, Fault::Different)
 }

@@ -8,6 +8,8 @@ mod normalise;
 
 mod premises;
 
+mod automata;
+
 mod saturation;
 
 mod completion;

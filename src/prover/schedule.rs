@@ -23,6 +23,7 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Prepare, ALL, &[Axioms], tactic::<corollaries::Corollaries>()),
         // Two circuits need no search.
         row(Reduce, ALL, &[FixedModel], tactic::<evaluate::Evaluate>()),
+        row(Reduce, ALL, &[Axioms, Loops], tactic::<guards::Guards>()),
         // Otherwise the e-graph goes first, where there is no loop or there are schemas, which only it can use.
         row(Reduce, FIRST, &[Ordinary, SchemasOrNoLoops], tactic::<saturate::Saturate>()),
         row(Reduce, FIRST, &[Axioms, Large], tactic::<saturate::Saturate>()),
@@ -33,7 +34,6 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Reduce, ALL, &[Recursion], tactic::<procedures::Procedures>()),
         row(Reduce, ALL, &[Recursion], tactic::<shared_calls::SharedCalls>()),
         row(Goal, ALL, &[ManyTests], tactic::<guards::Guards>()),
-        row(Goal, ODD, &[Axioms], tactic::<assertions::Assertions>()),
         row(Goal, ALL, &[], Action::WithdrawConjectures),
         row(Goal, FIRST, &[Recursion, Imperative], tactic::<lockstep::Lockstep>()),
         row(Goal, LATER, &[Recursion], tactic::<lockstep::Lockstep>()),
@@ -58,11 +58,9 @@ pub const SCHEDULE: &[ScheduleRow] = {
         row(Normalise, ALL, &[], tactic::<simplify::Simplify>()),
         row(Normalise, ODD, &[Loops], tactic::<pair::Pair>()),
         row(Normalise, ALL, &[DegenerateTypes], tactic::<degenerate::Degenerate>()),
-        row(Normalise, ALL, &[OwnPass], tactic::<assertions::Assertions>()),
         row(Inspect, ALL, &[OwnPass], tactic::<fixpoint::Fixpoint>()),
         row(Inspect, ALL, &[], tactic::<pair::Pair>()),
         row(Inspect, ALL, &[Recursion, NoLockstep], tactic::<facts::Facts>()),
-        row(Inspect, FIRST, &[NoAxioms], tactic::<flags::Flags>()),
         row(Induction, ALL, &[], tactic::<cycle::Cycle>()),
         row(Induction, LATER, &[], tactic::<discover::Discover>()),
         row(Induction, ALL, &[], tactic::<hypothesis::Hypothesis>()),

@@ -92,7 +92,8 @@ impl Search {
     pub fn glance(&self, proof: &mut Proof, goal: &Equation) -> Result<Option<LemmaId>, Exhausted> {
         measure(proof, goal);
         let (phase, lemma) = (Phase::Glance, proof.book.add(goal.clone()));
-        let is_proved = closed(self.run_goal(proof, &mut GoalState { phase, lemma, restated: None }, phase..=phase))?;
+        let is_proved =
+            closed(self.run_goal(proof, &mut GoalState { phase, lemma, restated: Vec::new() }, phase..=phase))?;
         Ok(is_proved.then_some(lemma))
     }
 
@@ -107,7 +108,7 @@ impl Search {
         let lemma = pose(proof, goal, axioms, earlier)?;
         closed(self.run_goal(
             proof,
-            &mut GoalState { phase: Phase::Prepare, lemma, restated: None },
+            &mut GoalState { phase: Phase::Prepare, lemma, restated: Vec::new() },
             Phase::Prepare..=Phase::Prepare,
         ))?;
         Ok(lemma)
@@ -118,13 +119,14 @@ impl Search {
         debug!("round {round}");
         begin_round(proof, round);
         let stated = proof.traits;
-        let mut goal = GoalState { phase: Phase::Reduce, lemma: root, restated: None };
+        let mut goal = GoalState { phase: Phase::Reduce, lemma: root, restated: Vec::new() };
         let solution = self.run_goal(proof, &mut goal, Phase::Reduce..=Phase::Goal);
         proof.traits = stated;
-        if let (Ok(()), Some(restated)) = (&solution, goal.restated) {
-            proof.book.prove_by_chain(root, restated.chain_from_new(goal.lemma));
+        solution?;
+        for (earlier, restated) in goal.restated.into_iter().rev() {
+            proof.book.prove_by_chain(earlier, restated.chain_from_new(std::mem::replace(&mut goal.lemma, earlier)));
         }
-        solution
+        Ok(())
     }
 
     fn run_goal(&self, proof: &mut Proof, goal: &mut GoalState, phases: RangeInclusive<Phase>) -> Solution {
@@ -178,7 +180,6 @@ impl Search {
         let first = self.rows.partition_point(|row| row.0.phase < Phase::Normalise);
         let mut has_turn = true;
         branch.phase = Phase::Normalise;
-        branch.surveyed = false;
         for &(row, tactic) in &self.rows[first..] {
             if row.phase != branch.phase {
                 has_turn = enter(proof, branch, row.phase);
@@ -221,15 +222,7 @@ impl Solve for Search {
     fn solve(&self, proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> Solution {
         self.charge(proof.book.author);
         let survey = Survey::default();
-        let mut branch = Branch {
-            phase: Phase::Normalise,
-            attempt,
-            depth,
-            survey,
-            surveyed: false,
-            recurs: false,
-            checkpoint: None,
-        };
+        let mut branch = Branch { phase: Phase::Normalise, attempt, depth, survey, recurs: false, checkpoint: None };
         deep(|| {
             while self.advance(proof, &mut branch)? != Progress::Closed {
                 proof.tick()?;
@@ -290,9 +283,7 @@ fn is_due(
 fn enter(proof: &mut Proof, branch: &mut Branch, phase: Phase) -> bool {
     let attempt = &*branch.attempt;
     if std::mem::replace(&mut branch.phase, phase) == Phase::Normalise {
-        if !branch.surveyed {
-            branch.survey = survey_of(proof, attempt);
-        }
+        branch.survey = survey_of(proof, attempt);
         branch.recurs = branch.survey.runs_on() && !is_catching_up(attempt, branch.survey.next);
     }
     branch.checkpoint = None;

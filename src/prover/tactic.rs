@@ -92,8 +92,16 @@ pub struct GoalState {
     pub phase: Phase,
     /// What is left to prove.
     pub lemma: LemmaId,
-    /// How that follows from the goal as stated, if it is another lemma.
-    pub restated: Option<Restated>,
+    /// The earlier goals, each with how it follows from the next.
+    pub restated: Vec<(LemmaId, Restated)>,
+}
+
+impl GoalState {
+    /// Goes on with an equation from which the goal follows.
+    pub fn restate(&mut self, proof: &mut Proof, restated: Restated) {
+        let new = proof.book.state(&restated.equation);
+        self.restated.push((std::mem::replace(&mut self.lemma, new), restated));
+    }
 }
 
 /// One case of a lemma's proof.
@@ -102,9 +110,8 @@ pub struct Branch<'a> {
     pub attempt: &'a mut Attempt,
     /// How deeply inductions may still be nested.
     pub depth: u32,
-    /// What could move it on. It is made after [`Phase::Normalise`], unless a tactic has made it and set `surveyed`.
+    /// What could move it on. It is made after [`Phase::Normalise`].
     pub survey: Survey,
-    pub surveyed: bool,
     /// The next move enters a loop or a recursion again.
     pub recurs: bool,
     /// In [`Phase::Checkpoint`], all that differs and the lemma that states it.

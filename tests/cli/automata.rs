@@ -141,3 +141,77 @@ goal not_shared (s: S) { if flip[1/2]() then { s = p(s) }; if flip[1/2]() then {
 goal counting () -> (n: Nat) { n = 0; while flip[1/3]() do { n = n + 1 } } = { n = count() }",
     );
 }
+
+const LINEAR: &str = "atom S
+op t : S -> S * bit
+op u : S -> S * bit
+op p : S -> S
+op q : S -> S
+axiom t_repeats (s: S) -> (s: S, b: bit, c: bit) { (s, b) = t(s); (s, c) = t(s) } = { (s, b) = t(s); c = copy b }
+axiom p_keeps (s: S) -> (s: S, b: bit) { (s, b) = t(p(s)) } = { (s, b) = t(s); s = p(s) }
+proc each[f: S -> S](s: S) { (s, b) = t(s); while b do { discard b; (s, b) = t(f(s)) }; discard b }
+proc when[f: S -> S](s: S) { (s, b) = t(s); if b then { s = f(s) }; discard b }
+";
+
+#[test]
+fn the_answer_of_a_linear_test_lasts_as_the_axioms_say() {
+    assert_settled(&format!(
+        "{LINEAR}goal kept : S -> S {{ each[q] ; p ; each[q] }} = {{ each[q] ; p }}
+goal beside_another_wire (s: S, r: S) {{ s = each[q](s); r = each[q](q(r)); s = when[q](s) }} = {{ s = each[q](s); r = each[q](q(r)) }}
+goal not_past_any_call : S -> S {{ each[q] ; q ; each[q] }} = {{ each[q] ; q }}
+goal not_of_another_wire (s: S, r: S) {{ s = each[q](s); r = when[q](r) }} = {{ s = each[q](s) }}
+goal not_unasked : S -> S {{ when[id] }} = {{ id }}
+"
+    ));
+}
+
+#[test]
+fn harmless_linear_tests_may_be_asked_by_one_side_alone() {
+    assert_settled(&format!(
+        "{LINEAR}axiom u_repeats (s: S) -> (s: S, b: bit, c: bit) {{ (s, b) = u(s); (s, c) = u(s) }} = {{ (s, b) = u(s); c = copy b }}
+axiom t_harmless (s: S) {{ (s, b) = t(s); discard b }} = {{ skip }}
+axiom u_harmless (s: S) {{ (s, b) = u(s); discard b }} = {{ skip }}
+axiom commute (s: S) -> (s: S, b: bit, c: bit) {{ (s, c) = u(s); (s, b) = t(s) }} = {{ (s, b) = t(s); (s, c) = u(s) }}
+proc either(s: S) {{ (s, c) = u(s); if c then {{ s = q(s) }} else {{ s = q(s) }}; discard c }}
+goal idle : S -> S {{ each[either ; when[id] ; q] }} = {{ each[q ; q] }}
+goal not_shorter : S -> S {{ each[either ; q] }} = {{ each[q] }}
+"
+    ));
+}
+
+#[test]
+fn flags_that_a_loop_keeps_need_not_multiply_its_states() {
+    let flags = String::from_iter((0..40).map(|at| format!(", f{at}: bit")));
+    let tests = String::from_iter((0..40).map(|at| format!("if f{at} then {{ s = p(s) }} else {{ s = q(s) }}; ")));
+    let body = format!("{tests}(s, b) = next(s, b)");
+    assert_settled(&format!(
+        "atom S op p : S -> S op q : S -> S op next : S * bit -> S * bit
+goal doubled (s: S, b: bit{flags}) {{ while b do {{ {body} }} }} = {{ while b do {{ {body}; if b then {{ {body} }} }} }}"
+    ));
+}
+
+#[test]
+fn dead_code_goes_and_loops_are_paired_beside_other_axioms() {
+    assert_settled(&format!(
+        "{TESTS}axiom sets (s: S) {{ s = p(s) }} = {{ s = p(s); assume(a(copy s)) }}
+axiom twice : S -> S {{ q ; q }} = {{ q }}
+axiom commute : S -> S {{ q ; r }} = {{ r ; q }}
+goal denested (s: S) {{ while b(copy s) do {{ s = p(q(q(s))); while a(copy s) do {{ s = r(q(s)) }} }} }}
+  = {{ if b(copy s) then {{ s = q(r(p(q(s)))); c = a(copy s); if c then {{ skip }} else {{ discard c; c = b(copy s) }};
+       while c do {{ discard c; if a(copy s) then {{ s = q(r(s)) }} else {{ s = q(r(p(q(s)))) }};
+         c = a(copy s); if c then {{ skip }} else {{ discard c; c = b(copy s) }} }}; discard c }} }}
+goal across_a_dead_test (s: S) {{ while b(copy s) do {{ s = p(s); if a(copy s) then {{ s = q(s) }} else {{ s = p(s) }}; s = q(r(s)) }} }}
+  = {{ while b(copy s) do {{ s = r(q(p(s))) }} }}
+goal not_dropped (s: S) {{ while b(copy s) do {{ s = r(q(p(s))) }} }} = {{ while b(copy s) do {{ s = r(p(s)) }} }}
+"
+    ));
+}
+
+#[test]
+fn a_premise_that_cannot_be_run_leaves_nothing_behind() {
+    for name in ["stopped_premise", "false_equivalence"] {
+        let [file, forged] = ["aff", "json"].map(|extension| format!("tests/faults/forged/{name}.{extension}"));
+        let ran = aff(&["verify", &file, &forged], "");
+        assert!(ran.status == 1 && ran.stdout.contains("wrong: rejected"), "{ran:?}");
+    }
+}

@@ -16,7 +16,9 @@ pub enum Stop {
         pair: usize,
         guard: Literal,
     },
-    /// The oracle could not back its answer, or the diagram is of a kind that the method does not take.
+    /// The oracle could not back its answer.
+    Rejected,
+    /// The diagram is of a kind that the method does not take.
     Unjustified,
     OutOfWork,
     Exhausted(Exhausted),
@@ -63,6 +65,13 @@ impl<'a> Logic<'a> {
         let has_room = self.gates.len() < 1 << 30;
         self.work_left = self.work_left.checked_sub(work as u64).filter(|_| has_room).ok_or(Stop::OutOfWork)?;
         Ok(self.meter.spend(work)?)
+    }
+
+    /// Begins on other states, whose variables have other types.
+    pub fn forget_choices(&mut self) {
+        if let Some(choices) = &mut self.choices {
+            *choices = FxHashMap::default();
+        }
     }
 
     fn simplest(&mut self, literal: Literal) -> Result<Literal, Stop> {

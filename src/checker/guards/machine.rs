@@ -45,6 +45,14 @@ pub struct Exit {
     pub event: Event,
 }
 
+/// What a [linear test](super::answers) is known to answer on a value.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Answer {
+    pub test: Gen,
+    pub value: Literal,
+    pub bit: Literal,
+}
+
 /// A diagram that is being run.
 #[derive(Clone, Copy)]
 struct Running<'a> {
@@ -63,6 +71,8 @@ struct Known {
     is_boolean: Option<bool>,
     /// The first place of each arm, or of the body.
     starts: [Option<u32>; 2],
+    /// Whether some run has entered each arm, or the body.
+    entered: [bool; 2],
 }
 
 pub struct Machine<'a> {
@@ -70,6 +80,8 @@ pub struct Machine<'a> {
     /// What to run in the place of the theory's arms and bodies.
     reordered: Option<&'a Reordered>,
     pub logic: Logic<'a>,
+    /// The tests that need not be called.
+    pub answers: Vec<Answer>,
     places: Places<'a>,
     stacks: Stacks,
     boxes: Vec<Known>,
@@ -83,8 +95,8 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// Pure tests are symbolic if the logic records its choices, and are calls otherwise.
     pub fn new(theory: &'a Theory, reordered: Option<&'a Reordered>, logic: Logic<'a>) -> Self {
-        let (places, stacks, boxes, wires, kept, exits) = Default::default();
-        Machine { theory, reordered, logic, places, stacks, boxes, wires, kept, exits }
+        let (answers, places, stacks, boxes, wires, kept, exits) = Default::default();
+        Machine { theory, reordered, logic, answers, places, stacks, boxes, wires, kept, exits }
     }
 
     /// What waits for the inputs of a diagram.
@@ -126,6 +138,8 @@ impl<'a> Machine<'a> {
 
     /// All that can happen next, where `guard` holds.
     pub fn exits(&mut self, state: &State, mut guard: Literal) -> Result<Vec<Exit>, Stop> {
+        // A run that was stopped has left some behind.
+        self.exits.clear();
         self.kept.clear();
         self.kept.extend_from_slice(&state.values);
         let mut stack = state.stack;
@@ -152,6 +166,11 @@ impl<'a> Machine<'a> {
             self.exit(guard, Event::Return(Values::from_slice(&self.kept)));
         }
         Ok(std::mem::take(&mut self.exits))
+    }
+
+    /// Whether some run has entered each arm of a box, or its body.
+    pub fn entered(&self, def: DefId) -> [bool; 2] {
+        self.boxes.get(def.index()).map_or([false; 2], |known| known.entered)
     }
 
     fn exit(&mut self, guard: Literal, event: Event) {
@@ -252,6 +271,12 @@ impl<'a> Machine<'a> {
             let node = diagram.node(index);
             self.logic.spend(8 + node.inputs.len() + node.outputs.len())?;
             let first = |wires: &[Literal]| wires[base + node.inputs[0].index()];
+            if let Some(known) =
+                self.answers.iter().find(|it| it.test == node.generator && it.value == first(&self.wires))
+            {
+                self.wires[base + node.outputs.range().start..][..2].copy_from_slice(&[known.value, known.bit]);
+                continue;
+            }
             match node.generator {
                 Gen::Inject(side, ty) if ty == Type::bit() => {
                     self.wires[base + node.outputs.range().start] = Literal::FALSE.negated_if(side == Side::Right);
@@ -301,6 +326,7 @@ impl<'a> Machine<'a> {
         let whole = guard.unwrap_or(Literal::TRUE);
         let call = |this: &mut Self, part: Side, arguments: &[Wire], guard: Literal| {
             let inner = this.open(def, part, base, outer.stack)?;
+            this.known(def).entered[part] = true;
             let (below, above) = this.wires.split_at_mut(base);
             above.iter_mut().zip(arguments).for_each(|(input, wire)| *input = below[from + wire.index()]);
             this.run(inner, 0, guard).map(|ends| (ends, inner.diagram.outputs()))
@@ -380,6 +406,7 @@ impl<'a> Machine<'a> {
                 earlier.clone_from(carried);
             }
             self.wires[base..][..carried.len()].copy_from_slice(carried);
+            self.known(def).entered[Side::Left] = true;
             guard = self.run(body, 0, guard)?;
             if guard == Literal::FALSE {
                 break;

@@ -6,6 +6,7 @@
 //!
 //! With coins or `any`, [`choices`] makes weighted automata of the same machine, and [`traces`] compares those.
 
+mod answers;
 mod choices;
 mod clauses;
 mod gates;
@@ -24,7 +25,7 @@ pub use self::choices::Letter;
 pub use self::clauses::Clauses;
 pub use self::gates::{Gate, Gates, Literal, Question, Values};
 pub use self::logic::{Oracle, Stop};
-pub use self::order::{Reordered, is_choice, is_test};
+pub use self::order::{Memory, Reordered, is_choice, is_linear_test, is_test, parts};
 pub use self::pairs::{Arrival, Bisimulation, Subject};
 pub use self::traces::Trace;
 use super::Fault;
@@ -58,14 +59,18 @@ pub fn distinguishing_trace(
     work: u64,
 ) -> Result<Option<Trace>, Stop> {
     let mut oracle = Certified { given: &[], clauses: Clauses::default(), meter: Meter::new(budget) };
-    traces::distinguish(theory, &Reordered::new(theory, [statement]), logic::Logic::new(&mut oracle, budget, work))
+    traces::distinguish(
+        theory,
+        &Reordered::new(theory, [statement], Memory::Guards),
+        logic::Logic::new(&mut oracle, budget, work),
+    )
 }
 
 impl From<Stop> for Fault {
     fn from(stop: Stop) -> Fault {
         match stop {
             Stop::Exhausted(limit) => limit.into(),
-            Stop::Unjustified => Fault::NotImplied,
+            Stop::Rejected | Stop::Unjustified => Fault::NotImplied,
             Stop::Apart { .. } | Stop::OutOfWork => Fault::NotBisimilar,
         }
     }
@@ -86,14 +91,14 @@ impl Oracle for Certified<'_> {
         let Equivalence { gate, equals, ref clauses } = *next;
         self.given = rest;
         if equals.gate() >= gates.len() {
-            return Err(Stop::Unjustified);
+            return Err(Stop::Rejected);
         }
         self.clauses.load(gates, [gate, equals]);
         let implications = [[!gate, equals], [gate, !equals]];
         for clause in clauses.iter().map(|clause| &**clause).chain(implications.iter().map(|clause| &clause[..])) {
             let follows = self.clauses.learn(clause);
             self.meter.spend(self.clauses.take_work())?;
-            follows.then_some(()).ok_or(Stop::Unjustified)?;
+            follows.then_some(()).ok_or(Stop::Rejected)?;
         }
         Ok(equals)
     }

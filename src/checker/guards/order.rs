@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Theory, Wire};
+use crate::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Node, Side, Theory, Wire};
 use crate::lang::{BuiltIn, Type};
 use crate::stack::deep;
 
@@ -20,6 +20,12 @@ pub fn is_test(theory: &Theory, generator: Gen) -> bool {
         && inputs.iter().filter(|&&ty| ty == Type::bit()).count() <= TESTED_BITS
 }
 
+/// Whether a generator is an op `S -> S * bit`, for an `S` that cannot be copied.
+pub fn is_linear_test(theory: &Theory, generator: Gen) -> bool {
+    matches!((generator, theory.inputs(generator)), (Gen::Op(_), &[ty])
+        if !ty.is_classical() && theory.outputs(generator) == [ty, Type::bit()])
+}
+
 /// Whether a generator is `flip` or `any`.
 pub fn is_choice(theory: &Theory, generator: Gen) -> bool {
     matches!(theory.built_in(generator), Some(BuiltIn::Flip | BuiltIn::Any))
@@ -34,9 +40,21 @@ pub fn parts(theory: &Theory, def: DefId) -> Option<&[std::sync::Arc<Diagram>]> 
     }
 }
 
+/// What a pair of states remembers of the guards on the way to it. Less is sound, since the pair then covers more states.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Memory {
+    /// The bits that the guards have fixed. With n flags that a loop keeps, that can make 2ⁿ pairs.
+    #[default]
+    Guards,
+    /// Only those of them that the call before gave, or that were computed since.
+    Newest,
+}
+
 /// Some equations, and the [`parts`] of their boxes, in that order.
 pub struct Reordered {
     pub equations: Vec<Equation>,
+    pub memory: Memory,
     boxes: FxHashMap<DefId, Inside>,
 }
 
@@ -47,8 +65,8 @@ struct Inside {
 
 impl Reordered {
     /// The equations must be well formed.
-    pub fn new<'e>(theory: &Theory, equations: impl IntoIterator<Item = &'e Equation>) -> Reordered {
-        let mut this = Reordered { equations: Vec::new(), boxes: FxHashMap::default() };
+    pub fn new<'e>(theory: &Theory, equations: impl IntoIterator<Item = &'e Equation>, memory: Memory) -> Reordered {
+        let mut this = Reordered { equations: Vec::new(), memory, boxes: FxHashMap::default() };
         for equation in equations {
             let [left, right] = equation.0.each_ref().map(|side| this.diagram(theory, side).0);
             this.equations.push(Equation::new(left, right));
@@ -102,8 +120,24 @@ impl Reordered {
                 let made =
                     draft.push(node.generator, node.inputs.iter().map(|wire| image[wire.index()]), node.outputs.len());
                 node.outputs.iter().zip(made.iter()).for_each(|(old, new)| image[old.index()] = new);
+                // A constant in the place of the guard would be remembered, however old the guard.
+                for port in
+                    (0..made.len()).filter(|&it| self.memory == Memory::Newest && returns_guard(theory, node, it))
+                {
+                    image[node.outputs.at(port).index()] = image[node.inputs[0].index()];
+                }
             }
         }
         (draft.finish(diagram.outputs().iter().map(|wire| image[wire.index()]).collect()), has_calls)
     }
+}
+
+/// Whether a node is a test of a bit, and each of its arms returns its own value of that bit at this port.
+fn returns_guard(theory: &Theory, node: Node, port: usize) -> bool {
+    let Some(DefKind::Case(ty, arms)) = node.generator.def().map(|def| &theory[def].kind) else { return false };
+    let returns = |side: Side| {
+        let source = arms[side].source(arms[side].outputs()[port]);
+        source.is_some_and(|at| arms[side].node(at).generator == Gen::Inject(side, Type::bit()))
+    };
+    *ty == Type::bit() && Side::BOTH.into_iter().all(returns)
 }

@@ -7,14 +7,16 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::answers::Predictions;
 use super::logic::Logic;
-use super::machine::{Event, Exit, Machine, State};
-use super::order::Reordered;
+use super::machine::{Answer, Event, Exit, Machine, State};
+use super::order::{Memory, Reordered};
 use super::stacks::Stack;
 use super::triples::{Outlook, Promise, Triples};
-use super::{Gates, Literal, Oracle, Stop, Values};
+use super::{Gate, Gates, Literal, Oracle, Stop, Values};
 use crate::budget::Budget;
-use crate::diagram::{Equation, Gen, Side, Theory};
+use crate::diagram::{DefId, Equation, Gen, Side, Theory};
+use crate::lang::Type;
 
 /// The call that first led to a pair. Its results are the pair's first variables.
 #[derive(Clone)]
@@ -35,6 +37,7 @@ struct Pair {
     right: Option<State>,
     allowed: Literal,
     promises: Vec<Promise>,
+    answers: Vec<Answer>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +53,10 @@ pub struct Bisimulation<'a> {
     equation: &'a Equation,
     premises: &'a [Equation],
     triples: Triples,
+    predictions: Predictions,
+    /// The positions of the premises that say something.
+    used: Vec<usize>,
+    memory: Memory,
     machine: Machine<'a>,
     pairs: IndexSet<Pair, FxBuildHasher>,
     /// One for each pair but the first.
@@ -66,18 +73,24 @@ impl<'a> Bisimulation<'a> {
         work: u64,
     ) -> Self {
         let mut logic = Logic::new(oracle, budget, work);
-        let (equation, premises, reordered) = match subject {
-            Subject::Flags(equation) => (equation, &[][..], None),
-            Subject::Tests(reordered) => (&reordered.equations[0], &reordered.equations[1..], Some(reordered)),
+        let (equation, premises, reordered, memory) = match subject {
+            Subject::Flags(equation) => (equation, &[][..], None, Memory::Guards),
+            Subject::Tests(all) => (&all.equations[0], &all.equations[1..], Some(all), all.memory),
         };
         logic.choices = reordered.map(|_| FxHashMap::default());
-        let (machine, (triples, pairs, arrivals)) = (Machine::new(theory, reordered, logic), Default::default());
-        Bisimulation { theory, equation, premises, triples, machine, pairs, arrivals }
+        let machine = Machine::new(theory, reordered, logic);
+        let (triples, predictions, used, pairs, arrivals) = Default::default();
+        Bisimulation { theory, equation, premises, triples, predictions, used, memory, machine, pairs, arrivals }
     }
 
     /// The positions of the premises that say something of runs.
     pub fn used(&self) -> &[usize] {
-        &self.triples.used
+        &self.used
+    }
+
+    /// Whether some run has entered each arm of a box, or its body.
+    pub fn entered(&self, def: DefId) -> [bool; 2] {
+        self.machine.entered(def)
     }
 
     /// The gates, and the calls that lead from the start to a pair, last first.
@@ -91,16 +104,25 @@ impl<'a> Bisimulation<'a> {
     }
 
     pub fn run(&mut self) -> Result<(), Stop> {
-        self.triples = Triples::of(self.theory, &mut self.machine, self.premises)?;
+        for (at, premise) in self.premises.iter().enumerate() {
+            let machine = &mut self.machine;
+            if self.triples.learn(self.theory, machine, premise)?
+                | self.predictions.learn(self.theory, machine, premise)?
+            {
+                self.used.push(at);
+            }
+        }
         let mut start = |side: Side| {
             let stack = self.machine.start(&self.equation[side])?;
             self.machine.returned(stack, &[], self.equation.inputs().len())
         };
         let (left, right) = (start(Side::Left)?, Some(start(Side::Right)?));
-        self.pairs.insert(Pair { left, right, allowed: Literal::TRUE, promises: Vec::new() });
+        self.pairs.insert(Pair { left, right, allowed: Literal::TRUE, promises: Vec::new(), answers: Vec::new() });
         let mut pair = 0;
-        while let Some(Pair { left, right, allowed, .. }) = self.pairs.get_index(pair) {
-            self.machine.logic.choices.iter_mut().for_each(|choices| *choices = FxHashMap::default());
+        while pair < self.pairs.len() {
+            self.machine.logic.forget_choices();
+            self.recall_answers(pair)?;
+            let Pair { left, right, allowed, .. } = &self.pairs[pair];
             let left = self.machine.exits(left, *allowed)?;
             match right {
                 Some(right) => {
@@ -110,6 +132,32 @@ impl<'a> Bisimulation<'a> {
                 None => left.iter().try_for_each(|exit| self.never_returns(pair, [exit.guard; 2], &exit.event))?,
             }
             pair += 1;
+        }
+        Ok(())
+    }
+
+    /// The types of a pair's first variables, which the last call gave, and how many older ones follow.
+    fn variables(&self, pair: usize) -> (&'a [Type], usize) {
+        match pair.checked_sub(1).map(|at| &self.arrivals[at]) {
+            Some(call) => (self.theory.outputs(call.callee), call.kept.len()),
+            None => (self.equation.inputs(), 0),
+        }
+    }
+
+    /// Tells the machine the answers that a pair knows, and those of the harmless tests on its newest values.
+    fn recall_answers(&mut self, pair: usize) -> Result<(), Stop> {
+        let ((newest, older), Machine { logic, answers, .. }) = (self.variables(pair), &mut self.machine);
+        answers.clone_from(&self.pairs[pair].answers);
+        let mut count = newest.len() + older;
+        for &test in &self.predictions.harmless {
+            for at in (0..newest.len()).filter(|&at| [newest[at]] == self.theory.inputs(test)) {
+                let variables = logic.gates.variables(count + 1);
+                let asked = Answer { test, value: variables[at], bit: variables[count] };
+                if !answers.iter().any(|known| (known.test, known.value) == (test, asked.value)) {
+                    count += 1;
+                    self.predictions.ask(logic, answers, asked)?;
+                }
+            }
         }
         Ok(())
     }
@@ -235,30 +283,45 @@ impl<'a> Bisimulation<'a> {
         first: (Stack, &Values),
         second: Option<(Stack, &Values)>,
     ) -> Result<(), Stop> {
+        let newest = self.variables(call.from).0.len();
         let (results, machine) = (self.theory.outputs(call.callee).len(), &mut self.machine);
-        let keeps =
-            [Some(first), second].into_iter().flatten().flat_map(|side| side.1).any(|value| !value.is_constant());
-        let known = if keeps { machine.logic.conjuncts(guard)? } else { Default::default() };
+        let sides = || [Some(first), second].into_iter().flatten().flat_map(|side| side.1);
+        let keeps = sides().any(|value| !value.is_constant()) || !machine.answers.is_empty();
+        let mut fixed = if keeps { machine.logic.conjuncts(guard)? } else { Default::default() };
+        if self.memory == Memory::Newest {
+            fixed.retain(|bit| !matches!(machine.logic.gates[bit.gate()], Gate::Variable(number) if number >= newest));
+        }
         let mut names = FxHashMap::default();
+        let mut rename = |logic: &mut Logic, value: Literal| match value {
+            _ if value.is_constant() => value,
+            _ if fixed.contains(&value) => Literal::TRUE,
+            _ if fixed.contains(&!value) => Literal::FALSE,
+            _ => {
+                let name = names.entry(value.gate()).or_insert_with(|| {
+                    call.kept.push(value);
+                    let number = results + call.kept.len();
+                    logic.gates.variables(number)[number - 1].negated_if(value.is_negated())
+                });
+                name.negated_if(value.is_negated())
+            }
+        };
         let mut state = |(stack, kept): (Stack, &Values)| {
-            let mut rename = |&value: &Literal| match value {
-                _ if value.is_constant() => value,
-                _ if known.contains(&value) => Literal::TRUE,
-                _ if known.contains(&!value) => Literal::FALSE,
-                _ => {
-                    let name = names.entry(value.gate()).or_insert_with(|| {
-                        call.kept.push(value);
-                        let number = results + call.kept.len();
-                        machine.logic.gates.variables(number)[number - 1].negated_if(value.is_negated())
-                    });
-                    name.negated_if(value.is_negated())
-                }
-            };
-            let kept: Values = kept.iter().map(&mut rename).collect();
+            let kept: Values = kept.iter().map(|&value| rename(&mut machine.logic, value)).collect();
             machine.logic.spend(32 + 4 * kept.len())?;
             machine.returned(stack, &kept, results)
         };
-        let pair = Pair { left: state(first)?, right: second.map(state).transpose()?, allowed, promises };
+        let (left, right) = (state(first)?, second.map(state).transpose()?);
+        let Machine { logic, answers: known, .. } = machine;
+        let mut answers = self.predictions.after(logic, call.callee, |logic, test, at| {
+            let known = known.iter().find(|known| (known.test, known.value) == (test, call.arguments[at]))?;
+            Some(rename(logic, known.bit))
+        })?;
+        for known in
+            known.iter().filter(|it| sides().any(|&kept| kept == it.value) && !call.arguments.contains(&it.value))
+        {
+            answers.push(Answer { test: known.test, value: rename(logic, known.value), bit: rename(logic, known.bit) });
+        }
+        let pair = Pair { left, right, allowed, promises, answers };
         if self.pairs.insert(pair) {
             self.arrivals.push(call);
         }

@@ -33,8 +33,6 @@ pub struct Triples {
     forbidden: IndexMap<Word, Literal, FxBuildHasher>,
     /// Where two ops are the same.
     same: FxHashMap<[Gen; 2], Literal>,
-    /// The positions of the equations that say something.
-    pub used: Vec<usize>,
 }
 
 /// One way for a call to go.
@@ -52,28 +50,27 @@ struct Behaviour {
 }
 
 impl Triples {
-    /// The machine must have made no gate yet.
-    pub fn of<'a>(theory: &Theory, machine: &mut Machine<'a>, equations: &'a [Equation]) -> Result<Triples, Stop> {
-        let mut triples = Triples::default();
-        for (at, equation) in equations.iter().enumerate() {
-            let &[ty] = equation.inputs() else { continue };
-            if ty == Type::bit() || equation[Side::Left].output_types(theory) != [ty] {
-                continue;
-            }
-            let [left, right] = match equation.0.each_ref().map(|side| Behaviour::of(theory, machine, side)) {
-                [Ok(left), Ok(right)] => [left, right],
-                [Err(Stop::Unjustified), _] | [_, Err(Stop::Unjustified)] => continue,
-                [Err(stop), _] | [_, Err(stop)] => return Err(stop),
-            };
-            if triples.learn(&mut machine.logic, &left, &right)? | triples.learn(&mut machine.logic, &right, &left)? {
-                triples.used.push(at);
-            }
+    /// Tells whether there was anything to learn from the equation.
+    pub fn learn<'a>(
+        &mut self,
+        theory: &Theory,
+        machine: &mut Machine<'a>,
+        equation: &'a Equation,
+    ) -> Result<bool, Stop> {
+        let &[ty] = equation.inputs() else { return Ok(false) };
+        if ty == Type::bit() || equation[Side::Left].output_types(theory) != [ty] {
+            return Ok(false);
         }
-        Ok(triples)
+        machine.logic.forget_choices();
+        let [left, right] = match equation.0.each_ref().map(|side| Behaviour::of(theory, machine, side)) {
+            [Ok(left), Ok(right)] => [left, right],
+            [Err(Stop::Unjustified), _] | [_, Err(Stop::Unjustified)] => return Ok(false),
+            [Err(stop), _] | [_, Err(stop)] => return Err(stop),
+        };
+        Ok(self.learn_from(&mut machine.logic, &left, &right)? | self.learn_from(&mut machine.logic, &right, &left)?)
     }
 
-    /// Tells whether there was anything to learn.
-    fn learn(&mut self, logic: &mut Logic, side: &Behaviour, other: &Behaviour) -> Result<bool, Stop> {
+    fn learn_from(&mut self, logic: &mut Logic, side: &Behaviour, other: &Behaviour) -> Result<bool, Stop> {
         let mut has_learnt = false;
         let mut note = |logic: &mut Logic, known: &mut Literal, new: Literal, about: &[usize]| {
             let is_about = |gate| about.iter().any(|&variable| test_of(logic, gate, variable).is_some());

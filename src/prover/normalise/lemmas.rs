@@ -8,11 +8,11 @@ use super::reduce::reduce;
 use super::rules::normalise;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Reason, Step};
-use crate::diagram::{DefKind, Diagram, Equation, Side};
+use crate::diagram::{DefKind, Diagram, Equation, Gen, Side};
 use crate::prover::proof::{Attempt, Part, Proof, Rule, Selection};
 
 /// The proved lemma `diagram = what shrink makes of it`, if it takes a step and rests on no open lemma.
-fn shrinking(
+pub(super) fn shrinking(
     proof: &mut Proof,
     diagram: &Arc<Diagram>,
     shrink: impl Fn(&mut Proof, &mut Attempt) -> Result<(), Exhausted>,
@@ -52,21 +52,27 @@ pub fn reduction(proof: &mut Proof, diagram: &Arc<Diagram>) -> Result<Option<Lem
 
 /// The proved lemma `diagram = the same with its blocks opened`, and theirs, if it has any.
 pub fn without_blocks(proof: &mut Proof, diagram: &Arc<Diagram>) -> Result<Option<LemmaId>, Exhausted> {
-    let is_block = |proof: &Proof, generator| matches!(proof.kind(generator), Some(DefKind::Block(_)));
     if !diagram.nodes().any(|node| is_block(proof, node.generator)) {
         return Ok(None);
     }
-    shrinking(proof, diagram, |proof, attempt| {
-        let mut node = NodeId(0);
-        while node.index() < attempt.state.node_count() {
-            if attempt.state.scope(node) == Some(Side::Left.into()) && is_block(proof, attempt.state.generator(node)) {
-                proof.tick()?;
-                proof.take(attempt, Step::Inline { node });
-            }
-            node.0 += 1;
+    shrinking(proof, diagram, open_all_blocks)
+}
+
+fn is_block(proof: &Proof, generator: Gen) -> bool {
+    matches!(proof.kind(generator), Some(DefKind::Block(_)))
+}
+
+/// Opens the blocks of the left side, and theirs.
+pub(super) fn open_all_blocks(proof: &mut Proof, attempt: &mut Attempt) -> Result<(), Exhausted> {
+    let mut node = NodeId(0);
+    while node.index() < attempt.state.node_count() {
+        if attempt.state.scope(node) == Some(Side::Left.into()) && is_block(proof, attempt.state.generator(node)) {
+            proof.tick()?;
+            proof.take(attempt, Step::Inline { node });
         }
-        Ok(())
-    })
+        node.0 += 1;
+    }
+    Ok(())
 }
 
 /// What some groups of rules make of a diagram.
@@ -76,6 +82,7 @@ pub fn normal_form(proof: &mut Proof, diagram: &Arc<Diagram>, groups: &[Vec<Rule
 }
 
 /// An equation whose sides are proved equal to those of another.
+#[derive(Clone)]
 pub struct Restated {
     pub equation: Equation,
     /// For each side that has changed, the proved lemma `old side = new side`.

@@ -9,6 +9,7 @@ mod peel;
 mod reduce;
 mod rules;
 mod simplify;
+mod throughout;
 
 pub use self::congruence::{by_insides, sheets};
 pub use self::dead::{discard_dead, share, share_source};
@@ -19,3 +20,4 @@ pub use self::peel::{close_as_same, peel_everything, peel_ops, peel_unmatched_to
 pub use self::reduce::{open_blocks, reduce};
 pub use self::rules::{apply_rules, directed, normalise, orient, rewrite_allowance};
 pub use self::simplify::{by_simplifying, simplify};
+pub use self::throughout::rewritten_throughout;

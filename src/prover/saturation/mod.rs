@@ -20,7 +20,7 @@ pub use self::extract::{Costs, Extraction};
 pub use self::graph::Graph;
 pub use self::rules::{Rewrites, both_ways};
 pub use self::runner::{Runner, SaturationLimits, StopReason, USUAL};
-pub use self::saturate::{Rationing, by_iteration, decide, open, recall, saturate, top_level, usual_work};
+pub use self::saturate::{Rationing, by_iteration, decide, open, recall, saturate, top_level};
 pub use self::splice::splice;
 pub use self::structure::{by_structure, commutative_monoids};
 pub use self::windows::by_windows;

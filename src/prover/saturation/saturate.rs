@@ -12,6 +12,7 @@ use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::diagram::{Diagram, Equation, Gen, Side};
 use crate::net::LARGEST;
+use crate::prover::automata;
 use crate::prover::proof::egraph::{FormId, Forms};
 use crate::prover::proof::{Proof, Rule};
 
@@ -29,7 +30,7 @@ pub fn top_level(proof: &Proof) -> u32 {
 }
 
 /// The work for one branch, which doubles with each level of effort.
-pub fn usual_work(proof: &Proof) -> u64 {
+fn usual_work(proof: &Proof) -> u64 {
     USUAL.work << proof.level.min(top_level(proof))
 }
 
@@ -121,6 +122,12 @@ pub fn by_iteration(
     let mut rewriter = |graph: &mut Graph, ends| Ok(has_rules && meet(graph, rewrites, ends, each)?);
     let mut closer = |graph: &mut Graph, ends: [FormId; 2]| {
         let equation = Equation(ends.map(|form| graph.diagram(form).clone()));
+        if graph.proof.traits.axiomatic
+            && let Some(lemma) = automata::prove(graph.proof, &equation)?
+        {
+            graph.join(lemma);
+            return Ok(true);
+        }
         add_fixpoints(graph, &equation)?;
         // A law changes the shape of a `while` and not of a procedure that equals it, so it is first tried without.
         for laws in [None, Some(&mut *laws)] {

@@ -1,7 +1,6 @@
 //! The tactics, one type each. None imports another: a tactic hands what is left to [`Proof::solve`](super::proof::Proof::solve).
 
 pub mod align;
-pub mod assertions;
 pub mod assume;
 pub mod brackets;
 pub mod complete;
@@ -14,7 +13,6 @@ pub mod diverge;
 pub mod evaluate;
 pub mod facts;
 pub mod fixpoint;
-pub mod flags;
 pub mod generalise;
 pub mod guards;
 pub mod hypothesis;

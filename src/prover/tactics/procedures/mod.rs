@@ -38,8 +38,7 @@ impl Tactic for Procedures {
             return Progress::changed_if(proof.known.replacements.len() > known);
         }
         if let Some(restated) = with_replacements(proof, goal.lemma)? {
-            goal.lemma = proof.book.state(&restated.equation);
-            goal.restated = Some(restated);
+            goal.restate(proof, restated);
             proof.traits.inductive = proof.needs_induction(&proof.reached_by(goal.lemma));
         }
         Progress::closed_if(proof.book.is_proved(goal.lemma))

@@ -7,7 +7,6 @@ use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Program};
 use crate::prover::proof::{Laws, Proof, TacticSet};
 use crate::prover::search::Search;
-use crate::prover::tactic::{GoalState, Phase, Tactic};
 use crate::prover::{Prover, Verdict};
 use crate::testing::{Features, Generator, Relation, World, program, seeds, sides};
 
@@ -25,16 +24,11 @@ type Found = Option<Box<[Equivalence]>>;
 fn attempt(program: &Arc<Program>) -> (Found, impl Fn(&[Equivalence]) -> Result<(), Fault> + use<>) {
     let (mut theory, search) = (Theory::new(program.clone(), Style::Compact), Search::new(TacticSet::ALL));
     let equation = theory.claim(ClaimId(0));
-    let mut proof = Proof::new(&mut theory, &search, Laws::ALL, Budget::unlimited());
-    let lemma = proof.book.add(equation.clone());
-    proof.traits.tests = 1;
-    assert!(
-        super::Guards::default()
-            .on_goal(&mut proof, &mut GoalState { phase: Phase::Glance, lemma, restated: None })
-            .is_ok()
-    );
-    let found =
-        if let Reason::Bisimulation(found) = &proof.book.lemmas()[0].reason { Some(found.clone()) } else { None };
+    let proof = Proof::new(&mut theory, &search, Laws::ALL, Budget::unlimited());
+    let found = match super::compare(&proof, &equation) {
+        Ok(super::Comparison::Equal(Reason::Bisimulation(found))) => Some(found),
+        _ => None,
+    };
     (found, move |given: &[Equivalence]| {
         guards::check(&theory, guards::Subject::Flags(&equation), given, &Budget::unlimited())
     })
