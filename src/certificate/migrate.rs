@@ -10,9 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::format::{self, Call, Diagram, GenRef, Generator, Reason, VERSION};
-use super::tables;
 use super::write::{Numbering, Writer, number, within};
-use super::{Flaw, Stored, Verifier};
+use super::{Flaw, Stored, Verifier, tables};
 use crate::budget::Budget;
 use crate::diagram::{DefKind, Style, Theory};
 use crate::lang::{Claim, ClaimId, Moves, Name, Number, Primitive, Program, Provenance};

@@ -62,7 +62,9 @@ pub(super) fn exit_on_failed_allocation() {
 
 /// Says on standard error if the axioms of a file are seen to be contradictory.
 pub(super) fn warn_of_contradiction(path: &Path, program: &Arc<Program>, budget: &Budget) {
-    if let Some(contradiction) = contradiction(program, budget) {
+    if let Some(contradiction) =
+        contradiction(program, budget, |theory, it| crate::readback::sides_on_lines(theory, it, 80))
+    {
         let _ = super::progress::aside(|| writeln!(std::io::stderr(), "warning: {}: {contradiction}", path.display()));
     }
 }

@@ -1,7 +1,7 @@
 //! `aff tactics`, and the options that choose among them.
 
 use super::{Outcome, Status, print};
-use crate::prover::{TacticSet, tactics};
+use crate::prover::{Tactic, TacticSet};
 use crate::source::Diagnostic;
 
 #[derive(clap::Args)]
@@ -16,7 +16,7 @@ pub(super) struct Choice {
 
 impl Choice {
     pub fn allowed(&self) -> Result<TacticSet, Diagnostic> {
-        let known = || tactics().map(|(_, about)| about.name);
+        let known = || Tactic::ALL.iter().map(|tactic| tactic.name());
         let lists = |names: &[String], name: &str| names.iter().any(|other| other.trim() == name);
         let mut named = self.tactics.iter().flatten().chain(&self.skip).map(|name| name.trim());
         if let Some(name) = named.find(|&name| !name.is_empty() && !known().any(|tactic| tactic == name)) {
@@ -24,13 +24,12 @@ impl Choice {
             return Err(error.suggesting(name, known()));
         }
         let is_allowed = |name| self.tactics.as_ref().is_none_or(|only| lists(only, name)) && !lists(&self.skip, name);
-        let allowed = tactics().filter(|(_, about)| is_allowed(about.name));
-        Ok(allowed.fold(TacticSet::default(), |set, (id, _)| set.with(Some(id))))
+        Ok(Tactic::ALL.iter().copied().filter(|tactic| is_allowed(tactic.name())).collect())
     }
 }
 
 pub(super) fn run() -> Outcome {
-    let width = tactics().map(|(_, about)| about.name.len()).max().unwrap_or(0);
-    tactics().try_for_each(|(_, about)| print(format_args!("{:width$}  {}", about.name, about.summary)))?;
+    let width = Tactic::ALL.iter().map(|tactic| tactic.name().len()).max().unwrap_or(0);
+    Tactic::ALL.iter().try_for_each(|tactic| print(format_args!("{:width$}  {}", tactic.name(), tactic.summary())))?;
     Ok(Status::Success)
 }

@@ -4,6 +4,8 @@ use std::io::Write;
 
 use log::{LevelFilter, Log, Metadata, Record};
 
+use crate::readback::sides_on_lines;
+
 struct ToStandardError;
 
 impl Log for ToStandardError {
@@ -27,6 +29,7 @@ pub(super) fn set(on: bool) {
     if on {
         // Loading the laws proves them, which is no part of any goal's search.
         crate::prover::loaded_laws();
+        crate::prover::show_lemmas_with(|theory, lemma| sides_on_lines(theory, lemma, 160).join("  =  "));
     }
     // It fails only where the REPL has installed it for an earlier command.
     let _ = log::set_logger(&ToStandardError);

@@ -2,8 +2,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::*;
-use crate::diagram::Draft;
-use crate::diagram::Gen;
+use crate::diagram::{Draft, Gen};
 use crate::lang::{ProcId, Type};
 use crate::testing::{installed, load};
 use crate::typing::load_text;

@@ -6,16 +6,15 @@ use std::sync::Arc;
 
 use super::completion::{Completer, Nets, Reading, Terms};
 use super::laws::loaded_laws;
+use super::methods::Methods;
 use super::normalise::reduced;
 use super::premises::{assume, instance};
-use super::proof::{Proof, TacticSet};
-use super::search::Search;
+use super::proof::{Ledger, Proof, TacticSet};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{Arguments, Diagram, Draft, Equation, Gen, Instance, Side, Style, Theory, Wire};
 use crate::lang::{ClaimId, Name, Program, Provenance, Qualifier, Role, Type};
 use crate::model::values::Least;
-use crate::readback::{OneLine, wire_names};
 
 /// The work of each completion, which is a few milliseconds.
 const WORK: u64 = 150_000;
@@ -59,7 +58,12 @@ impl fmt::Display for Contradiction {
 }
 
 /// A contradiction or a collapse that overlaps show quickly. An axiom with parameters is tried at a few plain arguments.
-pub fn contradiction(program: &Arc<Program>, budget: &Budget) -> Option<Contradiction> {
+/// `show` writes the sides of an equation.
+pub fn contradiction(
+    program: &Arc<Program>,
+    budget: &Budget,
+    show: impl Fn(&Theory, &Equation) -> [String; 2],
+) -> Option<Contradiction> {
     let theory = &mut Theory::new(program.clone(), Style::Compact);
     let mut instances = Vec::new();
     let mut may_be_absurd = false;
@@ -76,8 +80,9 @@ pub fn contradiction(program: &Arc<Program>, budget: &Budget) -> Option<Contradi
     if !may_be_absurd {
         return None;
     }
-    let search = Search::new(TacticSet::default());
-    let proof = &mut Proof::new(theory, &search, loaded_laws(), *budget);
+    let methods = Methods::default();
+    let proof = &mut Proof::new(theory, &methods, loaded_laws(), *budget);
+    proof.ledger = Ledger::new(TacticSet::default());
     let premises = Vec::from_iter(instances.into_iter().filter_map(|instance| premise(proof, instance).ok().flatten()));
     let stated = premises.iter().copied().find(|&premise| is_absurd(proof.theory, proof.book.statement(premise)));
     let lemma =
@@ -90,12 +95,9 @@ pub fn contradiction(program: &Arc<Program>, budget: &Budget) -> Option<Contradi
     };
     let axioms = BTreeSet::from_iter(certificate.lemmas.iter().filter_map(|lemma| cited(&lemma.reason)));
     let equation = &certificate.lemmas[0].statement;
-    let line = OneLine { theory: proof.theory, names: &wire_names(equation.inputs()), cap: 80 };
     Some(Contradiction {
         axioms: axioms.into_iter().map(|axiom| program[axiom].name.clone()).collect(),
-        equation: Side::BOTH
-            .map(|side| line.diagram(&equation[side]).trim_start_matches("return ").to_owned())
-            .join(" = "),
+        equation: show(proof.theory, equation).map(|side| side.trim_start_matches("return ").to_owned()).join(" = "),
         collapsed: match judge(proof.theory, equation)? {
             Absurdity::Contradiction => None,
             Absurdity::Collapse(ty) => Some(program.quote_type(ty).to_string()),

@@ -1,17 +1,20 @@
 //! Decides the goals of one file: refuter, search and checker, in the order that settles most soonest.
 
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::hints::{Misstep, WrongStep, follow};
+use super::kept::Kept;
 use super::laws::Library;
+use super::methods::Methods;
 use super::premises::Earlier;
-use super::proof::egraph::{EGraph, EGraphSize};
-use super::proof::{Book, LawText, Laws, Limit, Proof, TacticSet};
+use super::proof::egraph::EGraphSize;
+use super::proof::{Book, Effort, GoalTraits, LawText, Laws, Ledger, Limit, Proof, Tactic, TacticSet};
+use super::refutation::Refutation;
 use super::remainder::writable;
-use super::rounds::{Contest, Ending};
-use super::schedule::{RoundEnd, refute_after};
-use super::search::{Search, tactics};
+use super::rounds::{Ending, Rounds};
+use super::schedule::Leftover;
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
 use crate::diagram::{Equation, Side, Style, Theory};
@@ -32,7 +35,7 @@ pub enum Verdict {
 /// How the last goal was worked on.
 #[derive(Clone, Debug, Default)]
 pub struct Account {
-    /// The tactics whose steps are in its proof, in the order of the schedule.
+    /// The tactics whose steps are in its proof, in the order of `aff tactics`.
     pub tactics: Vec<&'static str>,
     /// The tactics that were tried, and then the refuter, each with its time.
     pub spent: Vec<(&'static str, Duration)>,
@@ -44,8 +47,18 @@ impl Account {
     /// The verdict that a lemma of the book gives. Notes whose steps are in it.
     fn proved(&mut self, book: &mut Book, root: LemmaId, is_kept: bool) -> Verdict {
         let (certificate, authors) = book.certificate(root, is_kept);
-        self.tactics = tactics().filter(|tactic| authors.contains(tactic.0)).map(|tactic| tactic.1.name).collect();
+        self.tactics = authors.names();
         Verdict::Proved(certificate)
+    }
+
+    /// The verdict of a search that has ended, at a limit of the budget or for want of moves. Notes where the time went.
+    fn unknown(&mut self, proof: &mut Proof, goal: &Equation, limit: Option<Exhausted>, refuting: Duration) -> Verdict {
+        self.spent = proof.ledger.spent();
+        self.spent.push(("refuter", refuting));
+        let limit = limit.map(Limit::Exhausted).or(proof.ledger.obstacle).unwrap_or(Limit::NoMoves);
+        let left = proof.known.smallest.take().map(|[_, smallest]| smallest);
+        let smaller = left.filter(|left| left != goal).and_then(|left| writable(proof.theory, &left));
+        Verdict::Unknown(limit, Some(smaller.unwrap_or_else(|| goal.clone())))
     }
 }
 
@@ -55,22 +68,6 @@ impl Account {
 pub struct Unsound {
     pub goal: String,
     pub rejection: Rejection,
-}
-
-/// A book with more lemmas is not kept for the next goal, and so neither is the e-graph that cites it.
-const KEPT_LEMMAS: usize = 5_000;
-
-/// The e-graph after a goal, and the lemmas that it cites. They may rest on that goal's premises, which every later goal has.
-struct Kept {
-    after: ClaimId,
-    egraph: Box<EGraph>,
-    book: Book,
-}
-
-impl std::fmt::Debug for Kept {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Kept").field("after", &self.after).finish_non_exhaustive()
-    }
 }
 
 /// Decides goals of one program, and uses those that it has proved as lemmas for later ones.
@@ -197,9 +194,9 @@ impl Prover {
         let stated = program.is_stated(goal);
         (self.hints || program[goal].is_imported() || !stated).then_some(())?;
         let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
-        let search = Search::new(self.tactics);
-        let laws = self.laws();
-        let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
+        let (methods, laws) = (Methods::default(), self.laws());
+        let mut proof = Proof::new(&mut self.theory, &methods, laws, *budget);
+        proof.ledger = Ledger::new(self.tactics);
         let wrong = match follow(&mut proof, goal, equation, hints, usable) {
             Ok(root) => return Some(Verdict::Proved(proof.book.certificate(root, false).0)),
             Err(WrongStep { why: Misstep::Exhausted(limit), .. }) => {
@@ -215,9 +212,9 @@ impl Prover {
         // A theorem with no proof has one step, which says that its sides are the same diagram.
         self.misstep = (!is_theorem || hints.len() > 1).then(|| format!("line {}: {}", wrong.line, wrong.why));
         (!is_theorem).then_some(())?;
-        let refuters =
-            [refuter::quick, refuter::thorough].into_iter().filter(|_| stated && !program[goal].is_imported());
-        Some(match refuters.filter_map(|refute| refute(&self.theory, goal, equation, budget)).next() {
+        let refuters: &[_] =
+            if stated && !program[goal].is_imported() { &[refuter::quick, refuter::thorough] } else { &[] };
+        Some(match refuters.iter().find_map(|refute| refute(&self.theory, goal, equation, budget)) {
             Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
             None => Verdict::Unknown(Limit::WrongStep(wrong.line), Some(equation.clone())),
         })
@@ -251,102 +248,95 @@ impl Prover {
                 }
             };
             self.misstep = Some(format!("line {}: the step {}", step.line, why.replace('\n', "\n  ")));
-            let found = refute_after(0, RoundEnd::Last, (&self.theory, goal, whole, budget));
+            let found = Refutation::new(goal, whole, budget).after(
+                &self.theory,
+                Effort::LEAST,
+                &Leftover::default(),
+                Duration::ZERO,
+            );
             return found
                 .map_or(Verdict::Unknown(limit, Some(whole.clone())), |found| Verdict::Refuted(Box::new(found)));
         }
-        self.account.tactics = tactics().map(|tactic| tactic.1.name).filter(|name| used.contains(name)).collect();
+        self.account.tactics =
+            Tactic::ALL.iter().map(|tactic| tactic.name()).filter(|name| used.contains(name)).collect();
         book.prove_by_chain(root, links);
         Verdict::Proved(book.certificate(root, false).0)
     }
 
     /// `cited` are the only axioms and earlier goals that may be used, if there are any such.
     fn search(&mut self, goal: ClaimId, equation: &Equation, cited: Option<&[ClaimId]>, budget: &Budget) -> Verdict {
-        let search = Search::new(self.tactics);
-        // Loading the laws takes longer than a glance at most goals.
-        let laws = if self.banned.is_empty() && self.library.is_none() { Laws::ALL } else { self.laws() };
-        let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
-        match search.glance(&mut proof, equation) {
-            Ok(Some(root)) => return self.account.proved(&mut proof.book, root, false),
-            Ok(None) => {}
-            Err(limit) => {
-                self.account.spent = search.spent();
-                return Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone()));
-            }
-        }
-        let (lead, traits) = (proof.lead, proof.traits);
-        let found = (lead.and_then(|lead| refuter::from_trail(&self.theory, goal, equation, &lead, budget)))
-            .or_else(|| refuter::quick(&self.theory, goal, equation, budget));
-        if let Some(found) = found {
-            return Verdict::Refuted(Box::new(found));
-        }
-        let is_axiom = |claim: &ClaimId| self.axioms.binary_search(claim).is_ok();
-        let axioms: Vec<_> = match cited {
-            Some(cited) => cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect(),
-            None => {
-                let program = self.theory.program();
-                let near = self.theory.topics().axioms_near(program, goal).into_iter();
-                near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom)).collect()
-            }
+        let (methods, mut refutation) = (Methods::default(), Refutation::new(goal, equation, budget));
+        let (traits, ledger) = match self.at_once(&methods, &refutation, (goal, equation), budget) {
+            ControlFlow::Break(verdict) => return verdict,
+            ControlFlow::Continue(known) => known,
         };
-        let mut only = Vec::from_iter(
-            cited
-                .iter()
-                .flat_map(|_| &axioms)
-                .filter(|&&it| self.checker.is_parametric(it))
-                .map(|&it| Earlier::new(it, true)),
-        );
-        let before = self.proved.partition_point(|earlier| earlier.goal < goal);
-        let laws = self.laws();
+        let (axioms, laws) = (self.premises(goal, cited), self.laws());
         let allowed = |laws: &[LawText]| laws.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
         let (texts, iteration) = (allowed(&self.library().texts), allowed(&self.library().iteration));
-        let earlier = if cited.is_some() { &mut only[..] } else { &mut self.proved[..before] };
-        let mut proof = Proof::new(&mut self.theory, &search, laws, *budget);
-        (proof.known.laws, proof.known.iteration, proof.traits) = (texts, iteration, traits);
+        let (mut only, before) = (Vec::new(), self.proved.partition_point(|earlier| earlier.goal < goal));
+        let earlier = if cited.is_some() {
+            only.extend(axioms.iter().filter(|&&it| self.checker.is_parametric(it)).map(|&it| Earlier::new(it, true)));
+            &mut only[..]
+        } else {
+            &mut self.proved[..before]
+        };
+        let mut proof = Proof::new(&mut self.theory, &methods, laws, *budget);
+        (proof.known.laws, proof.known.iteration, proof.traits, proof.ledger) = (texts, iteration, traits, ledger);
         let kept = std::mem::take(&mut self.kept).into_inner().ok().flatten();
         if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal && cited.is_none()) {
-            proof.egraph = Some(egraph);
-            proof.book = book;
+            (proof.egraph, proof.book) = (Some(egraph), book);
         }
-        let mut rounds = Contest::new(&search, goal, equation, budget);
-        let root = search.prepare(&mut proof, equation, &axioms, earlier);
-        let lead = proof.lead.take().and_then(|lead| refuter::from_trail(proof.theory, goal, equation, &lead, budget));
-        let outcome = root.and_then(|root| match lead {
-            Some(found) => Ok(Ending::Refuted(Box::new(found))),
+        let ending = methods.prepare(&mut proof, equation, &axioms, earlier).and_then(|(root, left)| match refutation
+            .along(proof.theory, &left.trails)
+        {
+            Some(found) => Ok(Ending::Refuted { found: Box::new(found), was_hard: false }),
             None if proof.book.is_proved(root) => Ok(Ending::Proved(root)),
-            None => rounds.run(&mut proof, root, self.second_thread),
+            None => Rounds { methods: &methods, root }.run(&mut proof, &mut refutation, self.second_thread),
         });
-        self.account.egraph = self.account.egraph.max(proof.largest);
-        // What follows from there being a total map of some type need not hold for the next goal.
-        let program = proof.theory.program();
-        let assumes = program[goal].params.maps.iter().any(|&parameter| program[parameter].is_total());
-        let egraph =
-            proof.egraph.take().filter(|_| proof.book.lemmas().len() <= KEPT_LEMMAS && !assumes && !rounds.is_spoilt);
-        let verdict = match outcome {
-            Ok(Ending::Proved(root)) => self.account.proved(&mut proof.book, root, egraph.is_some()),
-            Ok(Ending::Refuted(counterexample)) => Verdict::Refuted(counterexample),
-            outcome => {
-                self.account.spent = search.spent();
-                self.account.spent.push(("refuter", rounds.refuting));
-                let limit = outcome.err().map(Limit::Exhausted).or(proof.obstacle).unwrap_or(Limit::NoMoves);
-                let left = proof.known.smallest.take().map(|[_, smallest]| smallest);
-                let smaller = left.filter(|left| left != equation).and_then(|left| writable(proof.theory, &left));
-                Verdict::Unknown(limit, Some(smaller.unwrap_or_else(|| equation.clone())))
-            }
+        let is_kept =
+            Kept::is_worth_keeping(&proof, goal) && !matches!(ending, Ok(Ending::Refuted { was_hard: true, .. }));
+        self.account.egraph = self.account.egraph.max(proof.ledger.largest);
+        let verdict = match ending {
+            Ok(Ending::Proved(root)) => self.account.proved(&mut proof.book, root, is_kept),
+            Ok(Ending::Refuted { found, .. }) => Verdict::Refuted(found),
+            ending => self.account.unknown(&mut proof, equation, ending.err(), refutation.spent),
         };
-        // What is left when time runs out depends on the machine, and no later proof may.
-        match budget.check() {
-            Ok(()) => {
-                let kept = egraph.map(|egraph| Kept { after: goal, egraph, book: proof.book.for_next_goal() });
-                self.kept = Mutex::new(kept);
-            }
-            // Freeing the lemmas can take a tenth of the time that it took to make them, so the verdict does not wait.
-            Err(Exhausted::Time) => {
-                let spent = (proof.book, egraph);
-                _ = std::thread::Builder::new().spawn(move || drop(spent));
-            }
-            Err(_) => {}
-        }
+        self.kept = Mutex::new(Kept::of(proof, goal, is_kept));
         verdict
+    }
+
+    /// The methods that need no premise, and then a few small models. What they have measured is kept for the rounds.
+    fn at_once(
+        &mut self,
+        methods: &Methods,
+        refutation: &Refutation,
+        (goal, equation): (ClaimId, &Equation),
+        budget: &Budget,
+    ) -> ControlFlow<Verdict, (GoalTraits, Ledger)> {
+        // Loading the laws takes longer than this.
+        let laws = if self.banned.is_empty() && self.library.is_none() { Laws::ALL } else { self.laws() };
+        let mut proof = Proof::new(&mut self.theory, methods, laws, *budget);
+        proof.ledger = Ledger::new(self.tactics);
+        ControlFlow::Break(match methods.at_once(&mut proof, equation) {
+            Ok((root, _)) if proof.book.is_proved(root) => self.account.proved(&mut proof.book, root, false),
+            Ok((_, left)) => {
+                let found = refutation.along(proof.theory, &left.trails);
+                match found.or_else(|| refuter::quick(proof.theory, goal, equation, budget)) {
+                    Some(found) => Verdict::Refuted(Box::new(found)),
+                    None => return ControlFlow::Continue((proof.traits, proof.ledger)),
+                }
+            }
+            Err(limit) => self.account.unknown(&mut proof, equation, Some(limit), Duration::ZERO),
+        })
+    }
+
+    /// The axioms that bear on a goal, or else those of the cited claims that hold.
+    fn premises(&self, goal: ClaimId, cited: Option<&[ClaimId]>) -> Vec<ClaimId> {
+        let (program, is_axiom) = (self.theory.program(), |claim: &ClaimId| self.axioms.binary_search(claim).is_ok());
+        if let Some(cited) = cited {
+            return cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect();
+        }
+        let near = self.theory.topics().axioms_near(program, goal).into_iter();
+        near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom)).collect()
     }
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::laws::loaded_laws;
+use super::methods::Methods;
 use super::normalise::{close_as_same, normal_form, normalise, unfolded};
-use super::proof::{Match, Matcher, Proof, Query, Rule, TacticSet, rewrite_step, state_of};
+use super::proof::{Match, Matcher, Proof, Query, Rule, rewrite_step, state_of};
 use super::saturation::{SaturationLimits, saturate, splice};
-use super::search::Search;
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{LemmaId, Reason};
 use crate::diagram::{Diagram, Equation, Side, Style, Theory};
@@ -49,8 +49,8 @@ pub fn fill_hole(
 ) -> Result<Diagram, Misstep> {
     let mut theory = Theory::new(program.clone(), Style::Compact);
     let from = Arc::new(from.clone());
-    let search = Search::new(TacticSet::ALL);
-    let proof = &mut Proof::new(&mut theory, &search, loaded_laws(), Budget::lasting(HOLE_TIME));
+    let methods = Methods::default();
+    let proof = &mut Proof::new(&mut theory, &methods, loaded_laws(), Budget::lasting(HOLE_TIME));
     match tactic {
         Justification::Invalid(why) | Justification::Unfilled(why) => Err(Misstep::Invalid(why.clone())),
         Justification::Refl => Ok(Diagram::clone(&from)),

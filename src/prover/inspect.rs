@@ -6,11 +6,11 @@ use egg::Language;
 use indexmap::{IndexMap, IndexSet};
 
 use super::laws::Library;
+use super::methods::Methods;
 use super::normalise::sheets;
 use super::proof::egraph::{Forms, Label, MorphismNode};
-use super::proof::{Proof, TacticSet, only_node};
+use super::proof::{Proof, only_node};
 use super::saturation::{Graph, Rewrites, Runner, SaturationLimits, USUAL, both_ways, decide, open};
-use super::search::Search;
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::{DefKind, Diagram, Equation, Gen, Theory};
 use crate::lang::ClaimId;
@@ -45,13 +45,13 @@ pub fn classes(
     axioms: &[ClaimId],
     budget: &Budget,
 ) -> Result<Vec<Class>, Exhausted> {
-    let search = Search::new(TacticSet::ALL);
+    let methods = Methods::default();
     let library = Library::built_in();
-    let mut proof = Proof::new(theory, &search, library.compiled, *budget);
+    let mut proof = Proof::new(theory, &methods, library.compiled, *budget);
     (proof.known.laws, proof.known.iteration) = (library.texts.clone(), library.iteration.clone());
     let (Some(first), Some(last)) = (roots.first(), roots.last()) else { return Ok(Vec::new()) };
     let equation = Equation([first.clone(), last.clone()]);
-    search.prepare(&mut proof, &equation, axioms, &mut [])?;
+    methods.prepare(&mut proof, &equation, axioms, &mut [])?;
     let rules = both_ways(&proof);
     // A search that is long enough to prove a goal is too large to look at, so only its result is shown.
     let proved = if roots.len() > 1 { decide(&mut proof, &equation, USUAL, false)? } else { None };

@@ -3,9 +3,9 @@
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use super::methods::Methods;
 use super::normalise::by_simplifying;
-use super::proof::{LawText, Laws, Proof, Solve, TacticSet, prove, prove_by};
-use super::search::Search;
+use super::proof::{LawText, Laws, Proof, Solve, prove, prove_by};
 use crate::budget::Budget;
 use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, LawFile, Name};
@@ -63,20 +63,21 @@ impl Library {
     /// That of these files, each a name and a text. The gate equations are axioms of whoever imports them.
     pub fn of<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Library {
         let mut library = Library::default();
-        let search = Search::new(TacticSet::ALL);
+        let methods = Methods::default();
         for (name, text) in files.into_iter().filter(|file| !crate::source::is_library(file.0)) {
             let file = LawFile { name: name.into(), text: text.into() };
-            let added = library.add(&search, &file);
+            let added = library.add(&methods, &file);
             library.faults.extend(added.err());
         }
         library
     }
 
-    fn add(&mut self, search: &Search, file: &LawFile) -> Result<(), Diagnostic> {
+    fn add(&mut self, methods: &Methods, file: &LawFile) -> Result<(), Diagnostic> {
         let program = Arc::new(load_laws(file)?);
         let mut theory = Theory::new(program.clone(), Style::Compact);
         for (claim, name) in (0..).map(ClaimId).zip(program.claims.iter().map(|claim| &claim.name)) {
-            let loading = if &*file.name == ITERATION { Loading::Iteration } else { judge(search, &mut theory, claim) };
+            let loading =
+                if &*file.name == ITERATION { Loading::Iteration } else { judge(methods, &mut theory, claim) };
             let is_compiled = loading == Loading::Compiled;
             self.compiled = self.compiled | Laws::named(name).filter(|_| is_compiled).unwrap_or_default();
             let text = LawText { name: name.clone(), file: file.clone(), program: program.clone(), is_compiled };
@@ -93,20 +94,20 @@ impl Library {
 
 /// To be sure that the text of a law and the step of that name are the same law, it proves the text and looks for the step
 /// in the proof.
-fn judge(search: &Search, theory: &mut Theory, claim: ClaimId) -> Loading {
+fn judge(methods: &Methods, theory: &mut Theory, claim: ClaimId) -> Loading {
     let step = Laws::named(&theory.program()[claim].name);
     let equation = theory.claim(claim);
     let budget = Budget::lasting(PATIENCE);
     // These proofs take a few steps, and a stalled machine must not be able to switch a compiled law off.
-    let mut proof = Proof::new(theory, search, Laws::ALL, if step.is_some() { Budget::unlimited() } else { budget });
+    let mut proof = Proof::new(theory, methods, Laws::ALL, if step.is_some() { Budget::unlimited() } else { budget });
     let [lemma, again] = [(); 2].map(|()| proof.book.add(equation.clone()));
-    if step.is_some_and(|step| prove(&mut proof, lemma, 0).is_ok() && proof.used.contains(step)) {
+    if step.is_some_and(|step| prove(&mut proof, lemma, 0).is_ok() && proof.ledger.used.contains(step)) {
         Loading::Compiled
     } else if prove_by(&mut proof, again, by_simplifying).is_ok() {
         Loading::Absorbed
     } else if refuter::quick(theory, claim, &equation, &budget).is_some() {
         Loading::Refuted
-    } else if search.prove_law(theory, &equation, Laws::ALL, budget).is_some() {
+    } else if methods.prove_law(theory, &equation, Laws::ALL, budget).is_some() {
         Loading::Derived
     } else {
         Loading::Unproved

@@ -1,12 +1,18 @@
 //! The prover: searches for a [`Certificate`](crate::checker::Certificate), which only the checker can accept.
 //!
-//! The modules are listed lowest first, and each imports only those before it.
+//! The modules are listed lowest first, and each imports only those before it. A *method* is given a goal and an effort,
+//! and answers with an [`Outcome`](proof::Outcome).
 
 mod proof;
 
+// The methods, and what they share.
 mod normalise;
 
 mod premises;
+
+mod conjecture;
+
+mod evaluation;
 
 mod automata;
 
@@ -14,15 +20,20 @@ mod saturation;
 
 mod completion;
 
-mod conjecture;
+mod fixpoint;
 
-mod tactic;
+mod exploration;
 
-mod tactics;
+mod cyclic;
+
+// Their turns.
+mod methods;
+
+mod branches;
 
 mod schedule;
 
-mod search;
+mod refutation;
 
 mod laws;
 
@@ -36,6 +47,8 @@ mod shrink;
 mod remainder;
 
 mod rounds;
+
+mod kept;
 
 mod decide;
 
@@ -55,7 +68,6 @@ pub use lanes::lanes;
 pub use laws::{Library, Loading, loaded_laws};
 pub use normalise::sheets;
 pub use proof::egraph::EGraphSize;
-pub use proof::{Laws, Limit, Part, Selection, TacticSet, sole_generator};
+pub use proof::{Laws, Limit, Part, Selection, Tactic, TacticSet, show_lemmas_with, sole_generator};
 pub use saturation::Costs;
-pub use search::tactics;
 pub use shrink::{goals_about, smaller};

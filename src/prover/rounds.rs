@@ -1,16 +1,17 @@
 //! The rounds of the search, each followed by a turn of the refuter. On a hard goal, the refuter can have a thread of its own.
 
+use std::ops::Range;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use super::proof::{Proof, Unsolved};
-use super::schedule::{RoundEnd, end_round, refute_after};
-use super::search::Search;
-use crate::budget::{Budget, Cancellation, Exhausted};
+use super::methods::Methods;
+use super::proof::{Effort, Proof, Prospect};
+use super::refutation::Refutation;
+use super::schedule::Leftover;
+use crate::budget::{Cancellation, Exhausted};
 use crate::checker::LemmaId;
-use crate::diagram::{Equation, Theory};
-use crate::lang::ClaimId;
-use crate::refuter::{Counterexample, Trail, from_trail};
+use crate::diagram::Theory;
+use crate::refuter::Counterexample;
 use crate::stack::guarded;
 
 /// A goal that so many rounds have not settled is hard.
@@ -18,91 +19,65 @@ const EASY: u32 = 2;
 
 pub enum Ending {
     Proved(LemmaId),
-    Refuted(Box<Counterexample>),
+    /// Once the goal is hard, the search may have run ahead of the refuter, so nothing of it may be kept.
+    Refuted {
+        found: Box<Counterexample>,
+        was_hard: bool,
+    },
     /// No round could do more.
     Open,
 }
 
-/// What a round leaves for the refuter.
-struct Handover {
-    trails: Vec<Trail>,
-    round: u32,
-    ending: RoundEnd,
+/// What a round hands the refuter: its effort, what it leaves, and the time of the search so far.
+type Handover = (Effort, Leftover, Duration);
+
+pub struct Rounds<'a> {
+    pub methods: &'a Methods,
+    pub root: LemmaId,
 }
 
-#[derive(Clone, Copy)]
-struct Dispute<'a> {
-    goal: ClaimId,
-    equation: &'a Equation,
-    budget: &'a Budget,
-}
-
-impl Dispute<'_> {
-    fn refute(self, theory: &Theory, turn: Handover, spent: &mut Duration) -> Option<Ending> {
-        let (Dispute { goal, equation, budget }, start) = (self, Instant::now());
-        let found = (turn.trails.iter().find_map(|trail| from_trail(theory, goal, equation, trail, budget)))
-            .or_else(|| refute_after(turn.round, turn.ending, (theory, goal, equation, budget)));
-        *spent += start.elapsed();
-        found.map(|found| Ending::Refuted(Box::new(found)))
-    }
-}
-
-pub struct Contest<'a> {
-    search: &'a Search,
-    disputed: Dispute<'a>,
-    /// The time that the refuter has taken.
-    pub refuting: Duration,
-    /// The goal was refuted when hard. The search may have run ahead by then, so nothing of it may be kept.
-    pub is_spoilt: bool,
-}
-
-impl<'a> Contest<'a> {
-    pub fn new(search: &'a Search, goal: ClaimId, equation: &'a Equation, budget: &'a Budget) -> Self {
-        let disputed = Dispute { goal, equation, budget };
-        Contest { search, disputed, refuting: Duration::ZERO, is_spoilt: false }
-    }
-
+impl Rounds<'_> {
     /// The ending is the same with a second thread or without: the refuter takes the same turns in the same order.
-    pub fn run(&mut self, proof: &mut Proof, root: LemmaId, second_thread: bool) -> Result<Ending, Exhausted> {
-        let (disputed, mut spent) = (self.disputed, Duration::ZERO);
-        let mut in_turn = |theory: &Theory, turn| disputed.refute(theory, turn, &mut spent);
-        let mut ending = self.search(proof, root, 0..EASY, &mut in_turn).transpose();
+    pub fn run(
+        &self,
+        proof: &mut Proof,
+        refutation: &mut Refutation,
+        second_thread: bool,
+    ) -> Result<Ending, Exhausted> {
+        let mut ending = self.search(proof, 0..EASY, &mut |theory, turn| refute(refutation, theory, turn))?;
         if ending.is_none() {
             let before = proof.theory.clone();
-            ending = second_thread.then(|| self.side_by_side(proof, root, &before)).flatten();
-            ending = ending.or_else(|| {
-                self.search(proof, root, EASY..u32::MAX, &mut |_, turn| in_turn(&before, turn)).transpose()
-            });
-            if let Some(Ok(Ending::Refuted(_))) = ending {
-                (*proof.theory, self.is_spoilt) = (before, true);
+            let beside = if second_thread { self.side_by_side(proof, refutation, &before) } else { None };
+            let in_turn = || self.search(proof, EASY..u32::MAX, &mut |_, turn| refute(refutation, &before, turn));
+            ending = beside.unwrap_or_else(in_turn)?;
+            if let Some(Ending::Refuted { .. }) = ending {
+                *proof.theory = before;
             }
         }
-        self.refuting += spent;
-        match ending.transpose()? {
-            None | Some(Ending::Open) => disputed.budget.check().map(|()| Ending::Open),
+        match ending {
+            None | Some(Ending::Open) => proof.budget.check().map(|()| Ending::Open),
             Some(ending) => Ok(ending),
         }
     }
 
     /// None if these rounds end nothing.
     fn search(
-        &mut self,
+        &self,
         proof: &mut Proof,
-        root: LemmaId,
-        rounds: std::ops::Range<u32>,
+        efforts: Range<u32>,
         refute: &mut dyn FnMut(&Theory, Handover) -> Option<Ending>,
     ) -> Result<Option<Ending>, Exhausted> {
-        for round in rounds {
-            let solution = self.search.round(proof, root, round);
-            let witness = match solution {
-                Ok(()) => return Ok(Some(Ending::Proved(root))),
-                Err(Unsolved::Stuck(witness)) => witness,
-                Err(Unsolved::Exhausted(limit)) => return Err(limit),
-            };
-            let trails = witness.map(|witness| witness.into_trail()).into_iter().chain(proof.lead.take()).collect();
-            let ending = end_round(proof, round);
-            let found = refute(proof.theory, Handover { trails, round, ending });
-            if found.is_some() || ending == RoundEnd::Last {
+        let mut searched = Duration::ZERO;
+        for effort in efforts.map(Effort) {
+            let start = Instant::now();
+            let left = self.methods.round(proof, self.root, effort)?;
+            searched += start.elapsed();
+            if proof.book.is_proved(self.root) {
+                return Ok(Some(Ending::Proved(self.root)));
+            }
+            let is_last = left.prospect == Prospect::Final;
+            let found = refute(proof.theory, (effort, left, searched));
+            if found.is_some() || is_last {
                 return Ok(found.or(Some(Ending::Open)));
             }
         }
@@ -110,26 +85,32 @@ impl<'a> Contest<'a> {
     }
 
     /// The later rounds, which do not wait for the refuter. None if no thread can be had.
-    fn side_by_side(&mut self, proof: &mut Proof, root: LemmaId, theory: &Theory) -> Option<Result<Ending, Exhausted>> {
-        let (disputed, settled, (sender, turns)) = (self.disputed, Cancellation::default(), mpsc::channel());
+    fn side_by_side(
+        &self,
+        proof: &mut Proof,
+        refutation: &mut Refutation,
+        theory: &Theory,
+    ) -> Option<Result<Option<Ending>, Exhausted>> {
+        let (settled, (sender, turns)) = (Cancellation::default(), mpsc::channel());
         let refuter = || {
-            let mut spent = Duration::ZERO;
-            let work = || turns.into_iter().find_map(|turn| disputed.refute(theory, turn, &mut spent));
-            let found = guarded(|| settled.watched(work)).ok().flatten();
-            found.iter().for_each(|_| settled.cancel());
-            (found, spent)
+            let work = || turns.into_iter().find_map(|turn| refute(refutation, theory, turn));
+            guarded(|| settled.watched(work)).ok().flatten().inspect(|_| settled.cancel())
         };
         std::thread::scope(|scope| {
             let refuter = std::thread::Builder::new().spawn_scoped(scope, refuter).ok()?;
             let mut hand_over = move |_: &Theory, turn| sender.send(turn).ok().and(None);
-            let searched = settled.watched(|| self.search(proof, root, EASY..u32::MAX, &mut hand_over));
+            let searched = settled.watched(|| self.search(proof, EASY..u32::MAX, &mut hand_over));
             drop(hand_over);
             if matches!(searched, Ok(Some(Ending::Proved(_))) | Err(_)) {
                 settled.cancel();
             }
-            let (found, spent) = refuter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            self.refuting += spent;
-            found.map(Ok).or(searched.transpose())
+            let found = refuter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            Some(if found.is_some() { Ok(found) } else { searched })
         })
     }
+}
+
+fn refute(refutation: &mut Refutation, theory: &Theory, (effort, left, searched): Handover) -> Option<Ending> {
+    let found = refutation.after(theory, effort, &left, searched)?;
+    Some(Ending::Refuted { found: Box::new(found), was_hard: effort.0 >= EASY })
 }

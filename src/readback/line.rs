@@ -512,3 +512,9 @@ impl Writer<'_> {
         self.statements(&mut scope, &all, Some(""));
     }
 }
+
+/// Each side of an equation on one line, of at most `cap` characters.
+pub fn sides_on_lines(theory: &Theory, equation: &crate::diagram::Equation, cap: usize) -> [String; 2] {
+    let line = OneLine { theory, names: &wire_names(equation.inputs()), cap };
+    equation.0.each_ref().map(|side| line.diagram(side))
+}

@@ -20,7 +20,7 @@ mod wiring;
 
 pub use constructed::{alternatives, constructed};
 pub use dissolve::dissolve;
-pub use line::{Loops, OneLine, box_name, wire_names};
+pub use line::{Loops, OneLine, box_name, sides_on_lines, wire_names};
 pub use literal::{Literal, literals};
 use morphism::morphism;
 pub use signature::Signature;

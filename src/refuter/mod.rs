@@ -28,7 +28,7 @@ mod wide;
 
 pub use counterexample::Counterexample;
 pub use diverging::where_ops_diverge;
-pub use finite::finite;
+pub use finite::{MOST_EFFORT, finite};
 pub use given::{Inadmissible, in_model, in_tables};
 pub use sample::{brief, larger, quick, thorough};
 pub use trail::{Answer, Trail, from_trail};

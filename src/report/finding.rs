@@ -12,7 +12,7 @@ use crate::checker::{Certificate, Distance};
 use crate::diagram::{Equation, Side, Theory};
 use crate::lang::ClaimId;
 use crate::prover::{Account, EGraphSize, Limit, Prover, Unsound, Verdict};
-use crate::readback::{OneLine, Signature, wire_names};
+use crate::readback::{Signature, sides_on_lines};
 use crate::text::counted;
 use crate::within::{Decision, Within};
 
@@ -222,7 +222,7 @@ impl Finding {
                     Some(self.account.spent.iter().map(|&(name, time)| (name.into(), seconds(time).into())).collect());
                 row.remaining_goal = remaining.as_ref().and_then(|left| self.as_goal(theory, left));
                 (row.limit, row.remaining) =
-                    (Some(limit.to_string()), remaining.as_ref().map(|left| sides(theory, left)));
+                    (Some(limit.to_string()), remaining.as_ref().map(|left| sides_on_lines(theory, left, LEFT_OVER)));
             }
             Err(unsound) => row.error = Some(unsound.to_string()),
         }
@@ -232,11 +232,6 @@ impl Finding {
 
 fn seconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e6
-}
-
-fn sides(theory: &Theory, equation: &Equation) -> [String; 2] {
-    let line = OneLine { theory, names: &wire_names(equation.inputs()), cap: LEFT_OVER };
-    Side::BOTH.map(|side| line.diagram(&equation[side]))
 }
 
 /// How many goals got each verdict.

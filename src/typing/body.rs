@@ -1,14 +1,13 @@
 //! The judgement `⊢ ⟨Γ⟩ M ⟨Σ⟩`: statements and patterns are checked and turned into core terms.
 
-use super::Checked;
 use super::callables::{Globals, Owner};
 use super::context::{Context, State};
 use super::data::Use;
 use super::inference::{Inference, Shape, Ty};
-use super::matching;
 use super::patterns::too_large;
 use super::sight::{Local, Probe};
 use super::variables::{Operand, Variables};
+use super::{Checked, matching};
 use crate::lang::{Arm, Body, Term, Type, Var};
 use crate::source::{Diagnostic, FileId, Span, limits};
 use crate::stack::deep;

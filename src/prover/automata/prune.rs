@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::compare::{CONFLICTS, allowed_work, premises, prove, reordered};
 use super::sweep::Sweeper;
-use super::{CONFLICTS, allowed_work, premises, prove, reordered};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::checker::guards::{Bisimulation, Memory, Subject, parts};

@@ -1,12 +1,13 @@
 use std::sync::Arc;
 
+use super::compare::{Comparison, compare};
 use crate::budget::Budget;
 use crate::checker::guards::{self, Equivalence, Literal};
 use crate::checker::{Fault, Reason};
 use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Program};
-use crate::prover::proof::{Laws, Proof, TacticSet};
-use crate::prover::search::Search;
+use crate::prover::methods::Methods;
+use crate::prover::proof::{Laws, Proof};
 use crate::prover::{Prover, Verdict};
 use crate::testing::{Features, Generator, Relation, World, program, seeds, sides};
 
@@ -22,11 +23,11 @@ type Found = Option<Box<[Equivalence]>>;
 
 /// What the tactic alone finds for the first claim, and the checker's answer to any equivalences.
 fn attempt(program: &Arc<Program>) -> (Found, impl Fn(&[Equivalence]) -> Result<(), Fault> + use<>) {
-    let (mut theory, search) = (Theory::new(program.clone(), Style::Compact), Search::new(TacticSet::ALL));
+    let (mut theory, methods) = (Theory::new(program.clone(), Style::Compact), Methods::default());
     let equation = theory.claim(ClaimId(0));
-    let proof = Proof::new(&mut theory, &search, Laws::ALL, Budget::unlimited());
-    let found = match super::compare(&proof, &equation) {
-        Ok(super::Comparison::Equal(Reason::Bisimulation(found))) => Some(found),
+    let proof = Proof::new(&mut theory, &methods, Laws::ALL, Budget::unlimited());
+    let found = match compare(&proof, &equation) {
+        Ok(Comparison::Equal(Reason::Bisimulation(found))) => Some(found),
         _ => None,
     };
     (found, move |given: &[Equivalence]| {

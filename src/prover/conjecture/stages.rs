@@ -74,7 +74,7 @@ fn prove_apart(proof: &mut Proof, lemma: LemmaId, rule: Option<Rule>, lazy: bool
     let rules = proof.known.rules.len();
     proof.known.rules.extend(rule);
 
-    let prove = |proof: &mut Proof| prove_deepening(proof, lemma, 2, 10 << proof.level);
+    let prove = |proof: &mut Proof| prove_deepening(proof, lemma, 2, proof.effort().doubling(10));
     let outcome = proof
         .as_inductive(inductive, |proof| proof.in_pass(Pass { lazy, speculative: true, ..Pass::default() }, prove));
     proof.known.rules.truncate(rules);

@@ -10,7 +10,7 @@ use crate::prover::proof::{Attempt, Opaque, Proof, STUCK, closed, prove, prove_b
 
 /// Tries a lemma with the whole search, but with fewer guesses than the goal has.
 pub fn try_to_prove(proof: &mut Proof, lemma: LemmaId) -> Result<bool, Exhausted> {
-    try_with(proof, lemma, 2 + proof.level, 10 << proof.level.min(20))
+    try_with(proof, lemma, proof.effort().plus(2), proof.effort().doubling(10))
 }
 
 /// The same, with so many nested inductions and so many guesses.
@@ -25,8 +25,9 @@ pub fn prove_in_lockstep(proof: &mut Proof, lemma: LemmaId) -> Result<bool, Exha
 
 /// Works with fixpoint induction alone.
 pub fn in_lockstep<T>(proof: &mut Proof, work: impl FnOnce(&mut Proof) -> T) -> T {
-    proof.epoch += 1;
-    (proof.pass.lockstep, proof.pass.guesses) = (true, (proof.traits.size + 20) << proof.level);
+    proof.forget_failures();
+    proof.allow_guesses(proof.effort().doubling(proof.traits.size + 20));
+    proof.pass.lockstep = true;
     let done = work(proof);
     proof.pass.lockstep = false;
     done

@@ -74,15 +74,15 @@ fn by_totality(
     rewrite: impl FnOnce(LemmaId) -> Rewrite,
 ) -> Result<bool, Exhausted> {
     let lemma = proof.book.state(&proof.theory.alone(generator).totality());
-    let outermost = proof.open_totalities == 0;
-    let hit_limit = std::mem::take(&mut proof.pass.hit_limit);
-    proof.open_totalities += 1;
-    let outcome = using(proof, attempt, lemma, Step::Rewrite(Box::new(rewrite(lemma))), 2 * proof.level + 7);
-    proof.open_totalities -= 1;
-    if outermost && matches!(outcome, Err(Unsolved::Stuck(_))) && !proof.pass.hit_limit {
-        proof.known.partial.extend(generator.def());
-    }
-    proof.pass.hit_limit |= hit_limit;
+    let (step, depth) = (Step::Rewrite(Box::new(rewrite(lemma))), 2 * proof.effort().0 + 7);
+    let outcome = proof.on_totality(|proof, is_outermost| {
+        let (outcome, hit_limit) = proof.watching_limits(|proof| using(proof, attempt, lemma, step, depth));
+        if is_outermost && matches!(outcome, Err(Unsolved::Stuck(_))) && !hit_limit {
+            proof.known.partial.extend(generator.def());
+        }
+        proof.note_limit(hit_limit);
+        outcome
+    });
     proof.known.total.extend(generator.def().filter(|_| proof.book.is_proved(lemma)));
     closed(outcome)
 }

@@ -9,7 +9,7 @@ use super::rules::normalise;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Reason, Step};
 use crate::diagram::{DefKind, Diagram, Equation, Gen, Side};
-use crate::prover::proof::{Attempt, Part, Proof, Rule, Selection};
+use crate::prover::proof::{Attempt, Part, Proof, Restated, Rule, Selection};
 
 /// The proved lemma `diagram = what shrink makes of it`, if it takes a step and rests on no open lemma.
 pub(super) fn shrinking(
@@ -81,62 +81,27 @@ pub fn normal_form(proof: &mut Proof, diagram: &Arc<Diagram>, groups: &[Vec<Rule
     Ok(result.unwrap_or_else(|| diagram.clone()))
 }
 
-/// An equation whose sides are proved equal to those of another.
-#[derive(Clone)]
-pub struct Restated {
-    pub equation: Equation,
-    /// For each side that has changed, the proved lemma `old side = new side`.
-    pub links: [Option<LemmaId>; 2],
+/// An equation with some definitions unfolded.
+pub fn unfolding(proof: &mut Proof, old: &Equation, definitions: &[Rule]) -> Result<Restated, Exhausted> {
+    let groups = [definitions.to_vec()];
+    Restated::new(proof, old, |proof, side| shrinking(proof, side, |proof, attempt| normalise(proof, attempt, &groups)))
 }
 
-impl Restated {
-    /// `link` gives the lemma for one side.
-    pub fn new(
-        proof: &mut Proof,
-        old: &Equation,
-        mut link: impl FnMut(&mut Proof, &Arc<Diagram>) -> Result<Option<LemmaId>, Exhausted>,
-    ) -> Result<Restated, Exhausted> {
-        let links = [link(proof, &old.0[Side::Left])?, link(proof, &old.0[Side::Right])?];
-        let new =
-            |side: Side| links[side].map_or(&old.0[side], |link| &proof.book.statement(link).0[Side::Right]).clone();
-        Ok(Restated { equation: Equation(Side::BOTH.map(new)), links })
-    }
-
-    /// An equation with some definitions unfolded.
-    pub fn unfolding(proof: &mut Proof, old: &Equation, definitions: &[Rule]) -> Result<Restated, Exhausted> {
-        let groups = [definitions.to_vec()];
-        Restated::new(proof, old, |proof, side| {
-            shrinking(proof, side, |proof, attempt| normalise(proof, attempt, &groups))
-        })
-    }
-
-    /// The chain that proves the old equation from a lemma that states the new one.
-    pub fn chain_from_new(&self, new: LemmaId) -> Vec<(LemmaId, Side)> {
-        self.chain(new, Side::Left)
-    }
-
-    /// The proved lemma that states the new equation, given the one that states the old.
-    fn establish(&self, proof: &mut Proof, old: LemmaId) -> LemmaId {
-        let chain = self.chain(old, Side::Right);
-        if chain.len() == 1 { old } else { proof.book.establish(&self.equation, Reason::Chain(chain)) }
-    }
-
-    fn chain(&self, middle: LemmaId, first: Side) -> Vec<(LemmaId, Side)> {
-        let links =
-            [(self.links[Side::Left], first), (Some(middle), Side::Left), (self.links[Side::Right], first.other())];
-        links.into_iter().filter_map(|(lemma, from)| Some((lemma?, from))).collect()
-    }
+/// The proved lemma that states the new equation, given the one that states the old.
+fn establish(proof: &mut Proof, new: &Restated, old: LemmaId) -> LemmaId {
+    let chain = new.chain(old, Side::Right);
+    if chain.len() == 1 { old } else { proof.book.establish(&new.equation, Reason::Chain(chain)) }
 }
 
 /// A proved lemma with both sides reduced, so that it can match a reduced state.
 pub fn reduced(proof: &mut Proof, lemma: LemmaId) -> Result<LemmaId, Exhausted> {
     let old = proof.book.statement(lemma).clone();
-    Ok(Restated::new(proof, &old, reduction)?.establish(proof, lemma))
+    Restated::new(proof, &old, reduction).map(|new| establish(proof, &new, lemma))
 }
 
 /// A proved lemma with definitions unfolded. None if its sides are then the same.
 pub fn unfolded(proof: &mut Proof, lemma: LemmaId, definitions: &[Rule]) -> Result<Option<LemmaId>, Exhausted> {
-    let new = Restated::unfolding(proof, &proof.book.statement(lemma).clone(), definitions)?;
+    let new = unfolding(proof, &proof.book.statement(lemma).clone(), definitions)?;
     let says_something = new.equation[Side::Left].canonical() != new.equation[Side::Right].canonical();
-    Ok(says_something.then(|| new.establish(proof, lemma)))
+    Ok(says_something.then(|| establish(proof, &new, lemma)))
 }

@@ -56,7 +56,7 @@ pub fn peel_ops(proof: &mut Proof, attempt: &mut Attempt, only: Option<&[bool]>)
             }
             _ => continue,
         };
-        proof.pass.committed |= partner.is_some() && linear.is_none();
+        proof.note_commitment(partner.is_some() && linear.is_none());
         // A pure op is kept, since a later call on the same values must give the same result.
         let is_kept = partner.is_none() && proof.is_pure(state.generator(node));
         if proof.take(attempt, if is_kept { Step::Share { node } } else { peel_step(side, node, partner) }) {

@@ -12,7 +12,7 @@ use crate::prover::proof::{Attempt, Demand, Proof, Solution};
 
 /// Cases of injections, `fold ; unfold`, inlining, `⊥`, calls that consume their argument, and sharing.
 pub fn reduce(proof: &mut Proof, attempt: &mut Attempt) -> Result<(), Exhausted> {
-    let mut fuel = (200 + 20 * attempt.state.node_count()) << (2 * proof.level.min(8));
+    let mut fuel = (200 + 20 * attempt.state.node_count()) << (2 * proof.effort().at_most(8).0);
     loop {
         attempt.demands.clear();
         let before = attempt.steps.len();
@@ -129,7 +129,7 @@ fn evaluate_call(proof: &mut Proof, attempt: &mut Attempt, node: NodeId, fuel: &
         None if looping.is_empty() => return Ok(()),
         None if begun && !proof.pass.lockstep && looping.iter().all(descends) && *fuel > 0 => {
             *fuel -= 1;
-            proof.pass.hit_limit |= *fuel == 0;
+            proof.note_limit(*fuel == 0);
             return Ok(());
         }
         None => Demand::Free,

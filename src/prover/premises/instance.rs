@@ -19,7 +19,7 @@ pub fn instance(proof: &mut Proof, claim: ClaimId, arguments: Arguments) -> Resu
         return Ok(known);
     }
     if proof.known.instances.len() >= INSTANCES {
-        proof.obstacle = Some(Limit::Instances(INSTANCES));
+        proof.ledger.obstacle = Some(Limit::Instances(INSTANCES));
         return Ok(None);
     }
     // A proof of totality may ask for this very instance.
@@ -57,15 +57,11 @@ fn obligation(proof: &mut Proof, equation: &Equation) -> Result<Option<LemmaId>,
     let lemma = proof.book.state(equation);
     if proof.book.wants_proof(lemma) {
         let loops = equation[Side::Left].nodes().any(|node| proof.loops(node.generator));
-        proof.open_totalities += 1;
-        let outcome = proof.in_pass(Pass { speculative: true, ..Pass::default() }, |proof| match loops {
-            true if proof.open_totalities == 1 => {
-                proof.as_inductive(true, |proof| prove_deepening(proof, lemma, 2, 20))
-            }
-            _ => prove_by(proof, lemma, by_simplifying),
-        });
-        proof.open_totalities -= 1;
-        closed(outcome)?;
+        let prove = |proof: &mut Proof, is_outermost| match loops && is_outermost {
+            true => proof.as_inductive(true, |proof| prove_deepening(proof, lemma, 2, 20)),
+            false => prove_by(proof, lemma, by_simplifying),
+        };
+        closed(proof.in_pass(Pass { speculative: true, ..Pass::default() }, |proof| proof.on_totality(prove)))?;
     }
     Ok(proof.book.is_proved(lemma).then_some(lemma))
 }

@@ -97,7 +97,6 @@ pub fn pose(
 
 /// Notes how large a goal is.
 pub fn measure(proof: &mut Proof, goal: &Equation) {
-    proof.traits.nodes = goal.0.iter().map(|side| side.nodes().len()).sum();
     let theory = &*proof.theory;
     if theory.program().has_coins || theory.program().has_choice {
         let reached = theory.reachable(goal.0.iter().map(|side| &**side));

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::book::TacticSet;
 use super::knowledge::Rule;
+use super::tactic::TacticSet;
 use crate::checker::{Alignment, LemmaId, Mark, NodeId, Place, Rewrite, Scope, State, Step};
 use crate::diagram::{Side, Wire};
 

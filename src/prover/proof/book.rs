@@ -7,29 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matcher::PatternGraph;
 use super::sample::Evidence;
+use super::tactic::{Tactic, TacticSet};
 use crate::budget::Budget;
 use crate::checker::{Certificate, Dependency, Inequality, Lemma, LemmaId, Reason, unfounded};
 use crate::diagram::{Equation, Side, Theory};
-
-/// A tactic, by its position among those of the schedule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TacticId(pub u8);
-
-/// A set of tactics.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct TacticSet(u64);
-
-impl TacticSet {
-    pub const ALL: TacticSet = TacticSet(u64::MAX);
-
-    pub fn contains(self, tactic: TacticId) -> bool {
-        self.0 >> tactic.0 & 1 == 1
-    }
-
-    pub fn with(self, tactic: Option<TacticId>) -> TacticSet {
-        TacticSet(self.0 | tactic.map_or(0, |tactic| 1 << tactic.0))
-    }
-}
 
 /// How far a lemma has got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,7 +47,7 @@ struct Record {
 #[derive(Default)]
 pub struct Book {
     /// The tactic at work, which is credited with the steps that are taken and the lemmas that are closed.
-    pub author: Option<TacticId>,
+    pub author: Option<Tactic>,
     lemmas: Vec<Lemma>,
     records: Vec<Record>,
     known: FxHashMap<Equation, LemmaId>,
@@ -334,7 +315,7 @@ impl Book {
             });
             lemmas.push(Lemma { statement: self.statement(next).clone(), reason });
         }
-        let authors = order.iter().fold(0, |all, lemma| all | self.records[lemma.index()].authors.0);
-        (Certificate { lemmas }, TacticSet(authors))
+        let authors = order.iter().map(|lemma| self.records[lemma.index()].authors);
+        (Certificate { lemmas }, authors.fold(TacticSet::default(), TacticSet::union))
     }
 }

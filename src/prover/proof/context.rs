@@ -3,19 +3,21 @@
 use rustc_hash::FxHashMap;
 
 use super::attempt::{Attempt, History, Snapshot};
-use super::book::{Book, TacticSet};
-use super::egraph::{EGraph, EGraphSize};
+use super::book::Book;
+use super::effort::Effort;
+use super::egraph::EGraph;
 use super::knowledge::{GoalTraits, Knowledge};
 use super::laws::Laws;
-use super::pass::Pass;
+use super::ledger::Ledger;
+use super::pass::{Allowance, Pass, Suspended};
 use super::query::{needed, own_nodes};
 use super::sample::Sampler;
-use super::solution::{Limit, STUCK, Solution, Unsolved, closed};
+use super::solution::{STUCK, Solution, Unsolved, closed};
 use super::subgoal::{Selection, Subgoal};
+use super::tactic::{Tactic, TacticSet};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, LemmaId, NodeId, Scope, State, Step};
 use crate::diagram::{DefId, DefKind, Equation, Gen, Side, Theory, Wire};
-use crate::refuter::Trail;
 
 /// How a tactic has the rest of a branch proved, without knowing the other tactics.
 pub trait Solve {
@@ -31,34 +33,25 @@ pub struct Proof<'a> {
     pub theory: &'a mut Theory,
     pub solver: &'a dyn Solve,
     pub laws: Laws,
-    /// The laws that steps have been instances of.
-    pub used: Laws,
     pub budget: Budget,
     pub book: Book,
     /// It cites the book's lemmas, so the two are kept together from one goal to the next.
     pub egraph: Option<Box<EGraph>>,
-    /// The e-graph at its largest, if there has been one.
-    pub largest: Option<EGraphSize>,
     pub known: Knowledge,
     pub sampler: Sampler,
     pub traits: GoalTraits,
-    /// How much effort the schedule allows, from 0 up. Each tactic scales its own limits by it.
-    pub level: u32,
     pub pass: Pass,
+    pub ledger: Ledger,
+    effort: Effort,
+    pub(super) allowance: Allowance,
     /// Advances with each pass, after which a failed lemma is worth another try.
-    pub epoch: u32,
-    /// How many more rounds some tactic has a use for, whatever limits are reached.
-    pub rounds_wanted: u32,
-    /// Why more time would not help, if a tactic can tell.
-    pub obstacle: Option<Limit>,
-    /// A run on which a tactic suspects that the sides differ, for the refuter to try.
-    pub lead: Option<Trail>,
+    pub(super) epoch: u32,
     /// How many proofs of totality are open. Where one of those is stuck says nothing about the goal.
-    pub open_totalities: u32,
+    open_totalities: u32,
     /// For each set of looping boxes, the sizes of the open lemmas that have it.
-    pub growth: FxHashMap<u64, Vec<usize>>,
+    pub(super) growth: FxHashMap<u64, Vec<usize>>,
     /// How many elements of atoms the witnesses have made up.
-    pub tokens: u32,
+    pub(super) tokens: u32,
     ticks: u32,
 }
 
@@ -68,25 +61,49 @@ impl<'a> Proof<'a> {
             theory,
             solver,
             laws,
-            used: Laws::NONE,
             budget,
             book: Book::default(),
             egraph: None,
-            largest: None,
             known: Knowledge::default(),
             sampler: Sampler::default(),
             traits: GoalTraits::default(),
-            level: 0,
             pass: Pass::default(),
+            ledger: Ledger::new(TacticSet::ALL),
+            effort: Effort::LEAST,
+            allowance: Allowance::default(),
             epoch: 0,
-            rounds_wanted: 0,
-            obstacle: None,
-            lead: None,
             open_totalities: 0,
             growth: FxHashMap::default(),
             tokens: 0,
             ticks: 0,
         }
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.effort
+    }
+
+    /// Sets the effort of a round, and its way with branches.
+    pub fn begin_round(&mut self, effort: Effort) {
+        self.effort = effort;
+        self.pass.lazy = self.traits.axiomatic && effort.takes_other_way();
+        self.pass.backtracks = self.allowance.committed && !effort.is_least();
+        self.pass.delays_sources = self.pass.backtracks && self.traits.looping && effort.takes_other_way();
+        self.allowance.partial_tests.clear();
+    }
+
+    /// Lets a tactic work, unless the user has ruled it out, and credits it with the steps and the time.
+    pub fn by<T: Default, E>(&mut self, tactic: Tactic, work: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
+        if !self.ledger.allowed.contains(tactic) {
+            return Ok(T::default());
+        }
+        let outer = self.book.author.replace(tactic);
+        if outer.is_none() && self.book.hypotheses().next().is_none() {
+            log::debug!("trying {}", tactic.name());
+        }
+        let done = work(self);
+        self.ledger.charge(std::mem::replace(&mut self.book.author, outer));
+        done
     }
 
     /// Watches the budget, for work that is done in many small pieces.
@@ -97,17 +114,63 @@ impl<'a> Proof<'a> {
 
     /// Counts a guess against this pass's allowance, and tells whether it may be made.
     pub fn may_guess(&mut self) -> bool {
-        if self.pass.steps == Some(0) {
-            self.pass.guesses = 0;
-        }
-        self.pass.guesses = self.pass.guesses.saturating_sub(1);
-        self.pass.hit_limit |= self.pass.guesses == 0;
-        self.pass.guesses > 0
+        let left = &mut self.allowance;
+        left.guesses = if left.steps == Some(0) { 0 } else { left.guesses.saturating_sub(1) };
+        left.hit_limit |= left.guesses == 0;
+        left.guesses > 0
     }
 
-    /// Asks the schedule for at least this many more rounds.
-    pub fn want_rounds(&mut self, rounds: u32) {
-        self.rounds_wanted = self.rounds_wanted.max(rounds);
+    /// Returns how many were left.
+    pub fn allow_guesses(&mut self, guesses: u64) -> u64 {
+        std::mem::replace(&mut self.allowance.guesses, guesses)
+    }
+
+    /// Makes the lemmas that have failed worth another try.
+    pub fn forget_failures(&mut self) {
+        self.epoch += 1;
+    }
+
+    /// The depth of inductions that this pass began with.
+    pub fn full_depth(&self) -> u32 {
+        self.allowance.depth
+    }
+
+    pub fn counts_steps(&self) -> bool {
+        self.allowance.steps.is_some()
+    }
+
+    /// Notes whether some work was cut short that more effort would allow.
+    pub fn note_limit(&mut self, is_reached: bool) {
+        self.allowance.hit_limit |= is_reached;
+    }
+
+    /// Also tells whether the work reached a limit, which is then not noted.
+    pub fn watching_limits<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+        let outer = std::mem::take(&mut self.allowance.hit_limit);
+        let done = work(self);
+        (done, std::mem::replace(&mut self.allowance.hit_limit, outer))
+    }
+
+    /// Notes whether a choice that could lose the proof was made final. Later rounds then backtrack.
+    pub fn note_commitment(&mut self, is_made: bool) {
+        self.allowance.committed |= is_made;
+    }
+
+    pub fn has_committed(&self) -> bool {
+        self.allowance.committed
+    }
+
+    /// Notes that the result of a call cannot be split, since the call is not known to be total.
+    pub fn note_partial_test(&mut self, call: Option<Gen>) {
+        self.allowance.partial_tests.insert(call);
+    }
+
+    /// Works on a lemma that something is total. `work` is told whether it is the outermost such.
+    pub fn on_totality<T>(&mut self, work: impl FnOnce(&mut Self, bool) -> T) -> T {
+        self.open_totalities += 1;
+        let done = work(self, self.open_totalities == 1);
+        self.open_totalities -= 1;
+        done
     }
 
     /// Keeps each side of `smaller` that is the smallest form so far of that side of the goal, if `stated` is the goal.
@@ -123,10 +186,16 @@ impl<'a> Proof<'a> {
 
     /// Works with other settings, and forgets what that ran into.
     pub fn in_pass<T>(&mut self, pass: Pass, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.pass, pass);
+        let mut other = pass.into();
+        self.swap_pass(&mut other);
         let done = work(self);
-        self.pass = outer;
+        self.swap_pass(&mut other);
         done
+    }
+
+    pub fn swap_pass(&mut self, Suspended(pass, allowance): &mut Suspended) {
+        std::mem::swap(&mut self.pass, pass);
+        std::mem::swap(&mut self.allowance, allowance);
     }
 
     /// Works as if the goal needed induction, or as if it did not.
@@ -219,6 +288,7 @@ impl Proof<'_> {
 
     /// Closes the current branch with whichever tactics apply.
     pub fn solve(&mut self, attempt: &mut Attempt, depth: u32) -> Solution {
+        self.ledger.charge(self.book.author);
         self.solver.solve(self, attempt, depth)
     }
 
@@ -259,15 +329,16 @@ impl Proof<'_> {
         if forbidden || !self.laws.contains(laws) || (costly && state.meter.spend(state.wire_count()).is_err()) {
             return false;
         }
-        self.pass.steps = self.pass.steps.map(|left| left.saturating_sub(1));
-        let mut room = self.pass.steps.map_or(u64::MAX, |left| PATHS_PER_STEP * (left + LEEWAY));
+        self.allowance.steps = self.allowance.steps.map(|left| left.saturating_sub(1));
+        let mut room = self.allowance.steps.map_or(u64::MAX, |left| PATHS_PER_STEP * (left + LEEWAY));
         let mark = state.mark();
         let known = state.dependencies().len();
         let taken = state.apply(self.theory, self.book.lemmas(), &step).is_ok() && {
             let new = &state.dependencies()[known..];
             new.is_empty() || self.book.depend(attempt.lemma, new, &self.budget, &mut room)
         };
-        self.pass.steps = self.pass.steps.map(|left| left.min(room.div_ceil(PATHS_PER_STEP).saturating_sub(LEEWAY)));
+        self.allowance.steps =
+            self.allowance.steps.map(|left| left.min(room.div_ceil(PATHS_PER_STEP).saturating_sub(LEEWAY)));
         if !taken {
             state.rewind(mark);
             return false;
@@ -276,7 +347,7 @@ impl Proof<'_> {
             attempt.peeled.extend(left.or(right).filter(|&node| matches!(state.generator(node), Gen::Op(_))));
             (attempt.history.synchronised, attempt.history.changed) = (true, true);
         }
-        self.used = self.used | laws;
+        self.ledger.used = self.ledger.used | laws;
         attempt.steps.push(step);
         attempt.authors = attempt.authors.with(self.book.author);
         true
@@ -315,7 +386,7 @@ impl Proof<'_> {
     /// The failure of the current branch.
     pub fn give_up(&self) -> Unsolved {
         // After guesses and rewriting, a branch is no longer a run of the goal.
-        let is_a_run = self.level == 0 || !(self.traits.inductive || self.traits.axiomatic);
+        let is_a_run = self.effort.is_least() || !(self.traits.inductive || self.traits.axiomatic);
         Unsolved::Stuck((is_a_run && self.open_totalities == 0).then(Box::default))
     }
 

@@ -49,8 +49,6 @@ pub struct GoalTraits {
     /// How many tests of bits it has, and how many wires, with the boxes that are not recursive written out.
     pub tests: u64,
     pub wires: u64,
-    /// How many nodes its sides have, outside any box.
-    pub nodes: usize,
 }
 
 /// The lemmas at hand, by how they are used.

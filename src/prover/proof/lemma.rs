@@ -1,18 +1,19 @@
 //! Opens a lemma, proves it, and closes it or gives it up.
 
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
 use log::trace;
 use rustc_hash::FxBuildHasher;
 
 use super::attempt::Attempt;
-use super::book::{Standing, TacticSet};
+use super::book::Standing;
 use super::context::Proof;
 use super::solution::{STUCK, Solution, Unsolved};
+use super::tactic::TacticSet;
 use super::witness::witness_at_start;
 use crate::checker::{Dependency, LemmaId, Reason, Step};
-use crate::diagram::{Gen, Side};
-use crate::readback::{OneLine, wire_names};
+use crate::diagram::{Equation, Gen, Side, Theory};
 
 /// The depth that an induction costs. A further split that only completes a pattern costs 1.
 pub const INDUCTION: u32 = 2;
@@ -23,13 +24,13 @@ const STEPS: u64 = 200;
 /// Proves a lemma, with inductions nested at most to `depth`.
 pub fn prove(proof: &mut Proof, lemma: LemmaId, depth: u32) -> Solution {
     let (family, size) = measure(proof, lemma);
-    let sizes = proof.growth.entry(family).or_default();
     // A state that keeps growing around the same loops will never repeat. Loops alone seldom make one.
-    let patience = if proof.traits.inductive { 4 } else { 12 } + 3 * proof.level as usize;
-    if proof.pass.steps == Some(0)
+    let patience = if proof.traits.inductive { 4 } else { 12 } + 3 * proof.effort().0 as usize;
+    let sizes = proof.growth.entry(family).or_default();
+    if proof.allowance.steps == Some(0)
         || family != 0 && sizes.iter().rev().take(64).filter(|&&earlier| earlier < size).count() > patience
     {
-        proof.pass.hit_limit = true;
+        proof.allowance.hit_limit = true;
         return Err(STUCK);
     }
     sizes.push(size);
@@ -168,16 +169,16 @@ pub fn prove_deepening(proof: &mut Proof, lemma: LemmaId, deepest: u32, guesses:
         (proof.traits.inductive && !proof.traits.imperative).then_some(STEPS * (guesses + proof.traits.size / 8));
     loop {
         proof.epoch += 1;
-        (proof.pass.hit_limit, proof.pass.guesses) = (false, guesses + proof.traits.size);
-        proof.pass.depth = INDUCTION * depth + 1;
-        let outer = std::mem::replace(&mut proof.pass.steps, steps);
-        let outcome = prove(proof, lemma, proof.pass.depth);
-        let is_spent = std::mem::replace(&mut proof.pass.steps, outer) == Some(0);
+        (proof.allowance.hit_limit, proof.allowance.guesses) = (false, guesses + proof.traits.size);
+        proof.allowance.depth = INDUCTION * depth + 1;
+        let outer = std::mem::replace(&mut proof.allowance.steps, steps);
+        let outcome = prove(proof, lemma, proof.allowance.depth);
+        let is_spent = std::mem::replace(&mut proof.allowance.steps, outer) == Some(0);
         if depth == deepest
             || is_spent && depth > 1
-            || !proof.pass.hit_limit
+            || !proof.allowance.hit_limit
             || !matches!(outcome, Err(Unsolved::Stuck(_)))
-            || (proof.pass.guesses == 0 && depth > 2)
+            || (proof.allowance.guesses == 0 && depth > 2)
         {
             return outcome;
         }
@@ -185,9 +186,14 @@ pub fn prove_deepening(proof: &mut Proof, lemma: LemmaId, deepest: u32, guesses:
     }
 }
 
-/// A lemma on one line.
+static SHOW: OnceLock<fn(&Theory, &Equation) -> String> = OnceLock::new();
+
+/// Sets how the log writes lemmas. Like the logger, that is done once for the process.
+pub fn show_lemmas_with(show: fn(&Theory, &Equation) -> String) {
+    SHOW.get_or_init(|| show);
+}
+
+/// A lemma, for the log.
 pub fn shown(proof: &Proof, lemma: LemmaId) -> String {
-    let statement = proof.book.statement(lemma);
-    let line = OneLine { theory: proof.theory, names: &wire_names(statement.inputs()), cap: 160 };
-    Side::BOTH.map(|side| line.diagram(&statement[side])).join("  =  ")
+    SHOW.get().map_or_else(String::new, |show| show(proof.theory, proof.book.statement(lemma)))
 }

@@ -3,12 +3,15 @@
 mod attempt;
 mod book;
 mod context;
+mod effort;
 pub mod egraph;
 mod knowledge;
 mod laws;
+mod ledger;
 mod lemma;
 mod matcher;
 mod opaque;
+mod outcome;
 mod pass;
 mod query;
 mod sample;
@@ -16,17 +19,23 @@ mod solution;
 mod spine;
 mod subgoal;
 mod survey;
+mod tactic;
 mod witness;
 
 pub use self::attempt::{Attempt, Demand, History};
-pub use self::book::{Book, Standing, TacticId, TacticSet};
+pub use self::book::{Book, Standing};
 pub use self::context::{Proof, Solve};
+pub use self::effort::Effort;
 pub use self::knowledge::{GoalTraits, Rule, Schema};
 pub use self::laws::{LawText, Laws};
-pub use self::lemma::{INDUCTION, by_antisymmetry, prove, prove_by, prove_deepening, shown, using, using_by};
+pub use self::ledger::Ledger;
+pub use self::lemma::{
+    INDUCTION, by_antisymmetry, prove, prove_by, prove_deepening, show_lemmas_with, shown, using, using_by,
+};
 pub use self::matcher::{Match, Matcher, PatternGraph, Query, rewrite_step};
 pub use self::opaque::Opaque;
-pub use self::pass::Pass;
+pub use self::outcome::{Applied, Attempted, Branch, Outcome, Progress, Prospect, Restated};
+pub use self::pass::{Pass, Suspended};
 pub use self::query::{
     brackets, differing_input, is_ready, linear_leaves, needed, only_node, own_nodes, peel_step, read_alike,
     read_leaves, refolding, sole_generator, state_of, symbols,
@@ -35,3 +44,4 @@ pub use self::sample::{Data, Datum, Evidence, SampleRun, Sampler, is_wrapper};
 pub use self::solution::{Limit, STUCK, Solution, Unsolved, closed};
 pub use self::subgoal::{Part, Selection, Subgoal};
 pub use self::survey::{NextMove, Survey, decided_by, survey_of};
+pub use self::tactic::{Tactic, TacticSet};

@@ -115,7 +115,7 @@ pub fn survey_of(proof: &Proof, attempt: &Attempt) -> Survey {
                 }
                 continue;
             }
-            Some(Need::Result(wire)) if !proof.pass.partial_tests.contains(&decided_by(attempt, wire)) => {
+            Some(Need::Result(wire)) if !proof.allowance.partial_tests.contains(&decided_by(attempt, wire)) => {
                 let tests_bit = attempt.demands.contains_key(&node) && !state.ty(wire).is_inductive();
                 if (is_case || tests_bit) && state.ty(wire).summands().is_some() {
                     NextMove::Decide(wire)

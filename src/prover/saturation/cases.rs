@@ -19,7 +19,8 @@ use crate::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Side, Theory
 use crate::prover::normalise::{factor, peel_everything, peel_ops, peel_unmatched_total, share_source, simplify};
 use crate::prover::proof::egraph::{FormId, Forms, Why};
 use crate::prover::proof::{
-    Attempt, NextMove, Opaque, Pass, Rule, Survey, differing_input, linear_leaves, peel_step, read_alike, survey_of,
+    Attempt, NextMove, Opaque, Pass, Rule, Survey, Suspended, differing_input, linear_leaves, peel_step, read_alike,
+    survey_of,
 };
 use crate::stack::deep;
 
@@ -53,7 +54,8 @@ pub fn by_cases(
 ) -> Result<ByCases, Exhausted> {
     let opaque = loops_of(graph.proof.theory, equation);
     let pass = Pass { lazy: rewriter.is_some(), without_rules: true, opaque, ..Pass::default() };
-    let outer = std::mem::replace(&mut graph.proof.pass, pass);
+    let mut outer = pass.into();
+    graph.proof.swap_pass(&mut outer);
     let mut cases = Cases {
         until: graph.work() + work,
         graph,
@@ -64,8 +66,8 @@ pub fn by_cases(
         has_split: false,
     };
     let lemma = cases.prove(equation);
-    cases.outer.hit_limit |= cases.graph.work() >= cases.until;
-    cases.graph.proof.pass = cases.outer;
+    cases.graph.proof.swap_pass(&mut cases.outer);
+    cases.graph.proof.note_limit(cases.graph.work() >= cases.until);
     Ok(ByCases { lemma: lemma?, has_split: cases.has_split })
 }
 
@@ -106,7 +108,7 @@ struct Cases<'g, 'p, 'a, 'r, 'i> {
     rewriter: Option<Rewriter<'r>>,
     iteration: Option<Iteration<'i>>,
     /// The pass of whoever asked.
-    outer: Pass,
+    outer: Suspended,
     /// The work at which it stops.
     until: u64,
     failed: FxHashSet<[FormId; 2]>,
@@ -207,9 +209,9 @@ impl Cases<'_, '_, '_, '_, '_> {
     fn rewrite(&mut self, equation: &Equation) -> Result<Option<LemmaId>, Exhausted> {
         let Some(rewriter) = &mut self.rewriter else { return Ok(None) };
         let ends = self.graph.insert_sides(equation);
-        std::mem::swap(&mut self.graph.proof.pass, &mut self.outer);
+        self.graph.proof.swap_pass(&mut self.outer);
         let lemma = rewriter(self.graph, ends).map(|have_met| have_met.then(|| explain(self.graph, ends)).flatten());
-        std::mem::swap(&mut self.graph.proof.pass, &mut self.outer);
+        self.graph.proof.swap_pass(&mut self.outer);
         lemma
     }
 

@@ -30,7 +30,7 @@ impl Drop for Graph<'_, '_> {
     fn drop(&mut self) {
         let mut egraph = std::mem::take(&mut self.egraph);
         let size = EGraphSize { nodes: egraph.nodes().len(), classes: egraph.number_of_classes() };
-        self.proof.largest = self.proof.largest.max(Some(size));
+        self.proof.ledger.largest = self.proof.ledger.largest.max(Some(size));
         if egraph.analysis.forms.len() > KEPT_FORMS {
             let systems = std::mem::take(&mut egraph.analysis.systems);
             let proved = &mut egraph.analysis.proved;

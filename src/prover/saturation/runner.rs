@@ -162,7 +162,8 @@ impl<'r, 'p, 'a> Runner<'r, 'p, 'a> {
                 None if self.has_met() => {}
                 None if side.is_some() && !full => return Ok(StopReason::OutOfWork),
                 None => {
-                    self.graph.proof.obstacle = side.map(|_| Limit::EGraph(FORMS)).or(self.graph.proof.obstacle);
+                    self.graph.proof.ledger.obstacle =
+                        side.map(|_| Limit::EGraph(FORMS)).or(self.graph.proof.ledger.obstacle);
                     return Ok(StopReason::Saturated);
                 }
             }

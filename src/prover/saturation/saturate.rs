@@ -14,7 +14,7 @@ use crate::diagram::{Diagram, Equation, Gen, Side};
 use crate::net::LARGEST;
 use crate::prover::automata;
 use crate::prover::proof::egraph::{FormId, Forms};
-use crate::prover::proof::{Proof, Rule};
+use crate::prover::proof::{Effort, Proof, Rule};
 
 /// The work for considering cases, which is a few milliseconds. A goal with more cases is left to the other tactics.
 const CASE_WORK: u64 = 50_000;
@@ -23,35 +23,31 @@ const CASE_WORK: u64 = 50_000;
 const FEW_NODES: usize = 24;
 const BRIEF: u64 = 2_000;
 
-/// The level of effort past which saturation gets no more work. Exact evaluation decides what it can reach of a
-/// quantum goal, so saturation has little to add there.
-pub fn top_level(proof: &Proof) -> u32 {
-    if proof.theory.program().is_quantum() { 1 } else { 8 }
-}
-
-/// The work for one branch, which doubles with each level of effort.
-fn usual_work(proof: &Proof) -> u64 {
-    USUAL.work << proof.level.min(top_level(proof))
+/// Past this, saturation gets no more work. Exact evaluation decides what it can reach of a quantum goal, so saturation has
+/// little to add there.
+pub fn top_effort(proof: &Proof) -> Effort {
+    Effort(if proof.theory.program().is_quantum() { 1 } else { 8 })
 }
 
 /// Shares out a tactic's work among the branches that it is tried on. Where the search tries one guess after another,
 /// they must not each cost as much as the first.
 #[derive(Default)]
 pub struct Rationing {
-    /// A level of effort, and the branches that the tactic has failed on at that level.
-    failures: Cell<(u32, u32)>,
+    /// An effort, and the branches that the tactic has failed on with it.
+    failures: Cell<(Effort, u32)>,
 }
 
 impl Rationing {
     /// After this many failures, the work is halved no more.
     const MOST: u32 = 8;
 
-    fn so_far(&self, level: u32) -> u32 {
-        Some(self.failures.get()).filter(|count| count.0 == level).map_or(0, |count| count.1)
+    fn so_far(&self, effort: Effort) -> u32 {
+        let (last, count) = self.failures.get();
+        if last == effort { count } else { 0 }
     }
 
-    pub fn count_failure(&self, level: u32) {
-        self.failures.set((level, self.so_far(level) + 1));
+    pub fn count_failure(&self, effort: Effort) {
+        self.failures.set((effort, self.so_far(effort) + 1));
     }
 
     /// Runs `close` with the limits for the next branch.
@@ -60,14 +56,16 @@ impl Rationing {
         proof: &mut Proof,
         close: impl FnOnce(&mut Proof, SaturationLimits) -> Result<bool, Exhausted>,
     ) -> Result<bool, Exhausted> {
-        let failures = if proof.pass.speculative { Self::MOST } else { self.so_far(proof.level).min(Self::MOST) };
-        let had_hit_limit = proof.pass.hit_limit;
-        let limits = SaturationLimits { work: usual_work(proof) >> (failures / 2), depth: 2 + proof.level, ..USUAL };
-        let is_closed = close(proof, limits)?;
+        let effort = proof.effort();
+        let failures = if proof.pass.speculative { Self::MOST } else { self.so_far(effort).min(Self::MOST) };
+        let work = effort.min(top_effort(proof)).doubling(USUAL.work) >> (failures / 2);
+        let limits = SaturationLimits { work, depth: effort.plus(2), ..USUAL };
+        let (is_closed, hit_limit) = proof.watching_limits(|proof| close(proof, limits));
+        proof.note_limit(hit_limit && effort < top_effort(proof));
+        let is_closed = is_closed?;
         if !is_closed {
-            self.count_failure(proof.level);
+            self.count_failure(effort);
         }
-        proof.pass.hit_limit &= had_hit_limit || proof.level < top_level(proof);
         Ok(is_closed)
     }
 }
@@ -230,16 +228,16 @@ fn meet(
         }
     }
     // Where most rules copy or discard, completion on terms should have its turn first.
-    let suits_nets = !rewrites.linear.is_empty() && (graph.proof.level > 0 || !rewrites.has_others);
+    let suits_nets = !rewrites.linear.is_empty() && (!graph.proof.effort().is_least() || !rewrites.has_others);
     // And so should directed rewriting, where a rule is too long for a net to match.
     let is_long = |&lemma: &LemmaId| graph.proof.book.statement(lemma).0.iter().any(|it| it.nodes().len() > LARGEST);
-    let waits = graph.proof.level == 0 && rewrites.linear.iter().any(is_long);
+    let waits = graph.proof.effort().is_least() && rewrites.linear.iter().any(is_long);
     if limits.by_parts > 0 && (size > FEW_NODES || suits_nets) && !waits {
         let (_, is_spent) = Parts::new(graph, rewrites, limits.by_parts * size as u64)?.meet(ends)?;
         if graph.are_equal(ends) {
             return Ok(true);
         }
-        graph.proof.pass.hit_limit |= is_spent;
+        graph.proof.note_limit(is_spent);
     }
     let mut runner = Runner::new(graph, rewrites, &ends, limits)?;
     let reason = runner.run();
@@ -249,7 +247,7 @@ fn meet(
         graph.proof.note_smaller(&stated, smallest);
     }
     let reason = reason?;
-    graph.proof.pass.hit_limit |= reason == StopReason::OutOfWork;
+    graph.proof.note_limit(reason == StopReason::OutOfWork);
     Ok(reason == StopReason::Met)
 }
 

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use self::tidy::tidy;
 use super::laws::loaded_laws;
+use super::methods::Methods;
 use super::normalise::normal_form;
 use super::premises::vocabulary;
-use super::proof::{Proof, Rule, Schema, TacticSet, sole_generator, symbols};
+use super::proof::{Proof, Rule, Schema, sole_generator, symbols};
 use super::saturation::{Costs, Extraction, Rewrites, Runner, SaturationLimits, USUAL, both_ways, by_windows, open};
-use super::search::Search;
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::{Diagram, Equation, Gen, Theory};
 use crate::lang::ClaimId;
@@ -45,10 +45,10 @@ pub fn smaller(
     costs: &Costs,
     budget: &Budget,
 ) -> Vec<Arc<Diagram>> {
-    let search = Search::new(TacticSet::ALL);
-    let mut proof = Proof::new(theory, &search, loaded_laws(), *budget);
+    let methods = Methods::default();
+    let mut proof = Proof::new(theory, &methods, loaded_laws(), *budget);
     let mut found = vec![Arc::new(diagram.canonical())];
-    let _ = search
+    let _ = methods
         .prepare(&mut proof, &Equation([found[0].clone(), found[0].clone()]), claims, &mut [])
         .and_then(|_| shrink(&mut proof, &mut found, costs));
     // The first few took the fewest kinds of step, and the last is the best.
@@ -65,7 +65,7 @@ fn shrink(proof: &mut Proof, found: &mut Vec<Arc<Diagram>>, costs: &Costs) -> Re
     let mut idle = 0;
     for turn in 0.. {
         let best = found[found.len() - 1].clone();
-        proof.pass.guesses = TOTALITY;
+        proof.allow_guesses(TOTALITY);
         let next = match turn % 5 {
             0 => Arc::new(tidy(proof.theory, &best, &proof.budget)?),
             1 => extracted(proof, &best, &[], &[], costs)?,

@@ -8,9 +8,9 @@ use crate::budget::Budget;
 use crate::checker::{Certificate, Reason};
 use crate::diagram::{Style, Theory};
 use crate::lang::{ClaimId, Program, Role};
-use crate::prover::proof::{Proof, Unsolved};
-use crate::prover::search::Search;
-use crate::prover::{Laws, Library, Prover, TacticSet, Verdict, loaded_laws};
+use crate::prover::methods::Methods;
+use crate::prover::proof::{Effort, Ledger, Proof};
+use crate::prover::{Laws, Library, Prover, Verdict, loaded_laws};
 use crate::source::RULES;
 use crate::testing::{Features, Generator, Relation, load, program};
 
@@ -87,10 +87,12 @@ fn an_induction_by_stages_needs_the_law_of_unrolling() {
     for (laws, proved) in [(loaded_laws(), true), (loaded_laws().without(unroll), false)] {
         let mut theory = Theory::new(program.clone(), Style::Compact);
         let goal = theory.claim(program.claim("only_the_last_store").unwrap());
-        let search = Search::new(only(&["fixpoint", "simplify", "cycle", "pair", "split", "unroll"]));
-        let mut proof = Proof::new(&mut theory, &search, laws, Budget::lasting(Duration::from_secs(60)));
-        let root = search.prepare(&mut proof, &goal, &[], &mut []).unwrap();
-        assert_eq!((0..2).any(|round| search.round(&mut proof, root, round).is_ok()), proved);
+        let methods = Methods::default();
+        let mut proof = Proof::new(&mut theory, &methods, laws, Budget::lasting(Duration::from_secs(60)));
+        proof.ledger = Ledger::new(only(&["fixpoint", "simplify", "cycle", "pair", "split", "unroll"]));
+        let (root, _) = methods.prepare(&mut proof, &goal, &[], &mut []).unwrap();
+        (0..2).for_each(|level| drop(methods.round(&mut proof, root, Effort(level)).unwrap()));
+        assert_eq!(proof.book.is_proved(root), proved);
     }
 }
 
@@ -175,10 +177,10 @@ fn cutting_off_parts_comes_to_an_end() {
     let program = Arc::new(program(&Generator::new(10_295, Features::ALL).goal(Relation::Mutant)));
     let mut theory = Theory::new(program, Style::Compact);
     let goal = theory.claim(ClaimId(0));
-    let search = Search::new(TacticSet::ALL);
-    let mut proof = Proof::new(&mut theory, &search, loaded_laws(), Budget::lasting(Duration::from_secs(60)));
-    let root = search.prepare(&mut proof, &goal, &[], &mut []).unwrap();
-    assert!(!matches!(search.round(&mut proof, root, 0), Err(Unsolved::Exhausted(_))));
+    let methods = Methods::default();
+    let mut proof = Proof::new(&mut theory, &methods, loaded_laws(), Budget::lasting(Duration::from_secs(60)));
+    let (root, _) = methods.prepare(&mut proof, &goal, &[], &mut []).unwrap();
+    assert!(methods.round(&mut proof, root, Effort::LEAST).is_ok());
 }
 
 #[test]

@@ -22,7 +22,7 @@ use crate::model::{Carrier, Limits, Tables};
 /// The work for each size at the least effort, in literals written and propagated. It doubles with each level.
 const WORK: u64 = 20_000;
 /// No size gets more, which bounds the memory too.
-const LAST_EFFORT: u32 = 11;
+pub const MOST_EFFORT: u32 = 11;
 /// The most elements of an atom.
 const ELEMENTS: u32 = 16;
 /// Up to this many atoms, their sizes may differ, by at most this factor.
@@ -39,7 +39,7 @@ pub fn finite(
     budget: &Budget,
 ) -> Option<Counterexample> {
     let trial = &mut Trial::new(theory, claim, equation, budget);
-    Finder::new(trial).filter(|_| effort <= LAST_EFFORT)?.search(trial, effort)
+    Finder::new(trial)?.search(trial, effort)
 }
 
 /// The search for one goal.
