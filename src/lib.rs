@@ -40,47 +40,43 @@
 // Much of the crate serves the commands alone, and the linker leaves that out.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod api;
+// The pipeline, lowest first. Each imports only those before it.
 mod budget;
-mod certificate;
-mod checker;
-mod chyp;
-#[cfg(feature = "cli")]
-mod cli;
-mod denote;
-mod diagram;
-mod draw;
-mod front;
-mod lang;
-#[cfg(feature = "cli")]
-mod lsp;
-mod model;
-mod net;
-mod prover;
-mod qasm;
-mod readback;
-mod refuter;
-#[cfg(feature = "cli")]
-mod repl;
-mod report;
-mod run;
-mod simplify;
-mod source;
+
 mod stack;
-mod syntax;
+
+mod text;
+
+mod language;
+
+mod semantics;
+
+mod readers;
+
+mod checker;
+
+mod certificate;
+
+mod proofs;
+
+mod search;
+
+mod views;
+
+mod interfaces;
+
 #[cfg(test)]
 mod testing;
-mod text;
-mod typing;
-mod within;
 
-pub use api::{Counterexample, Error, ErrorKind, Limits, Model, Picture, Program, Prover, Unknown, Verdict};
+pub use interfaces::api::{
+    Counterexample, Error, ErrorKind, Limits, Model, Picture, Program, Prover, Unknown, Verdict,
+};
 // The binary's entry point. It is no part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main as command_line;
-pub use lang::{Value, ValueKind};
-pub use model::Weight;
+pub use interfaces::cli::main as command_line;
+pub use language::core::{Value, ValueKind};
+pub use semantics::model::Weight;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::checker::LemmaId;
-use crate::checker::guards::Equivalence;
-use crate::diagram::{Side, Wire};
-use crate::lang::Name;
-use crate::model::paths;
+use crate::checker::oracles::automata::Equivalence;
+use crate::language::core::Name;
+use crate::language::diagram::{Side, Wire};
+use crate::semantics::model::paths;
 
 pub const FORMAT: &str = "aff-certificate";
 /// The version that is written. Each earlier one has some of its forms.
@@ -179,7 +179,7 @@ pub enum Reason<S> {
         premises: Vec<LemmaId>,
         equivalences: Box<[Equivalence]>,
         #[serde(default)]
-        memory: crate::checker::guards::Memory,
+        memory: crate::checker::oracles::automata::Memory,
     },
     Traces,
     Reorder(Box<[u32]>),

@@ -13,10 +13,10 @@ use super::format::{self, Call, Diagram, GenRef, Generator, Reason, VERSION};
 use super::write::{Numbering, Writer, number, within};
 use super::{Flaw, Stored, Verifier, tables};
 use crate::budget::Budget;
-use crate::diagram::{DefKind, Style, Theory};
-use crate::lang::{Claim, ClaimId, Moves, Name, Number, Primitive, Program, Provenance};
-use crate::source::QUANTUM;
-use crate::typing::read_claims;
+use crate::language::core::{Claim, ClaimId, Moves, Name, Number, Primitive, Program, Provenance};
+use crate::language::diagram::{DefKind, Style, Theory};
+use crate::language::source::QUANTUM;
+use crate::readers::typing::read_claims;
 
 type Document = format::Document<Box<RawValue>>;
 type Lemma = format::Lemma<Box<RawValue>>;

@@ -1,7 +1,7 @@
 //! Certificate files: the proofs of one file's goals, as versioned JSON. `docs/certificates.md` gives the format.
 //!
 //! The reader is trusted along with the checker. It builds no box but through the checks of a
-//! [`Theory`](crate::diagram::Theory), and bounds what a small file can make it build.
+//! [`Theory`](crate::language::diagram::Theory), and bounds what a small file can make it build.
 
 mod format;
 mod migrate;

@@ -10,10 +10,10 @@ use super::format::{self, Document, FORMAT, Header, VERSION, Within};
 use super::tables::{Invalid, Tables, number};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{Certificate, Checker, Distance, Fault, Lemma, Reason, Rejection, SchemaUse, Step};
-use crate::diagram::{Style, Theory};
-use crate::lang::{Claim, ClaimId, LawFile, Moves, Name, Program, Role};
+use crate::language::core::{Claim, ClaimId, LawFile, Moves, Name, Program, Role};
+use crate::language::diagram::{Style, Theory};
+use crate::readers::typing::{PAIR_SEPARATOR, load_laws, pose_named_pair};
 use crate::text::shortened;
-use crate::typing::{PAIR_SEPARATOR, load_laws, pose_named_pair};
 
 /// `aff equal` writes the proof of one pair, and each pair adds to the program.
 const PAIRS: usize = 16;

@@ -6,12 +6,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::format::{self, GenRef, TypeRef};
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::{
+use crate::language::core::{
+    Callee, ClaimId, Copying, Name, Number, OpId, ProcId, Program, Target, Type, TypeKind, Unit,
+};
+use crate::language::diagram::{
     Arguments, DefId, DefKind, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Site, Theory,
 };
-use crate::lang::{Callee, ClaimId, Copying, Name, Number, OpId, ProcId, Program, Target, Type, TypeKind, Unit};
-use crate::source::limits;
-use crate::typing::Instances;
+use crate::language::source::limits;
+use crate::readers::typing::Instances;
 
 /// The wires that any file may build, and how many more for each of its bytes.
 const WIRES: usize = 4 * limits::TYPE_SIZE;

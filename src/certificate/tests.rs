@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 
 use super::{Entry, Stored, Verifier, write};
 use crate::budget::Budget;
-use crate::lang::Role;
-use crate::prover::{Prover, Verdict};
+use crate::language::core::Role;
+use crate::search::prover::{Prover, Verdict};
 use crate::testing::{Features, Generator, Relation, program, seeds};
 
 /// Files whose last goal is true, each with an edit that makes it false and changes little else.
@@ -71,10 +71,10 @@ fn decide(text: &str) -> (Verdict, Option<Json>) {
 }
 
 /// Checks a certificate's first goal.
-fn verify(program: &Arc<crate::lang::Program>, certificate: &Json) -> Result<(), String> {
+fn verify(program: &Arc<crate::language::core::Program>, certificate: &Json) -> Result<(), String> {
     let text = certificate.to_string();
     let stored = Stored::parse(&text).map_err(|why| why.to_string())?;
-    Verifier::new(&stored.complete(crate::lang::Program::clone(program)), &stored, &budget())
+    Verifier::new(&stored.complete(crate::language::core::Program::clone(program)), &stored, &budget())
         .check(0, &budget())
         .map(|bound| assert_eq!(bound, None))
         .map_err(|flaw| flaw.to_string())
@@ -246,7 +246,7 @@ fn a_short_file_cannot_keep_the_checker_past_its_budget() {
     let (text, budget) = (file.to_string(), Budget::lasting(Duration::from_millis(500)));
     let stored = Stored::parse(&text).unwrap();
     assert!(
-        Verifier::new(&stored.complete(crate::lang::Program::clone(&program)), &stored, &budget)
+        Verifier::new(&stored.complete(crate::language::core::Program::clone(&program)), &stored, &budget)
             .check(0, &budget)
             .unwrap_err()
             .limit()

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::format::{self, FORMAT, GenRef, TypeRef, VERSION};
 use crate::checker::{Certificate, Lemma, Reason, Step};
-use crate::diagram::{Arguments, DefKind, Diagram, Equation, Gen, Instance, Side, Site, Theory};
-use crate::lang::{ClaimId, Moves, Name, Number, Type, TypeKind, Unit};
+use crate::language::core::{ClaimId, Moves, Name, Number, Type, TypeKind, Unit};
+use crate::language::diagram::{Arguments, DefKind, Diagram, Equation, Gen, Instance, Side, Site, Theory};
 use crate::stack::deep;
 
 /// The proof of one goal, over the boxes of some theory of its file.

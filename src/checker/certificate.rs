@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::guards::{Equivalence, Memory};
-use crate::diagram::{DefId, Equation, Instance, Side, Wire};
-use crate::model::paths;
+use super::oracles::automata::{Equivalence, Memory};
+use crate::language::diagram::{DefId, Equation, Instance, Side, Wire};
+use crate::semantics::model::paths;
 
 /// A proof of one goal: lemmas that may use each other, in cycles too.
 #[derive(Clone, Debug, Default)]

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::LemmaId;
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::{Equation, Side};
+use crate::language::diagram::{Equation, Side};
 
 /// A well-founded measure of a counterexample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

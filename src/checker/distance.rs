@@ -5,7 +5,7 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::lang::{Number, Program, Rational, Unit, decimal};
+use crate::language::core::{Number, Program, Rational, Unit, decimal};
 
 /// A distance is a whole number of units of `10^-PLACES`, so sums are exact.
 const PLACES: u32 = 30;

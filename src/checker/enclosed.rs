@@ -7,10 +7,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::laws::require;
+use super::fault::require;
 use super::lemmas::distinct;
 use super::{Fault, NodeId, Origin, Place, Scope, State};
-use crate::diagram::{Diagram, Wire};
+use crate::language::diagram::{Diagram, Wire};
 
 impl State {
     /// Whether a located pattern is distinct nodes of one side that read all its inputs, and each of their results is

@@ -2,7 +2,7 @@
 
 use super::LemmaId;
 use crate::budget::Exhausted;
-use crate::diagram::IllFormed;
+use crate::language::diagram::IllFormed;
 
 /// What is wrong with a step or a lemma.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -52,7 +52,7 @@ pub enum Fault {
     #[error("it uses `{0}` with no lemma that an argument is as total or pure as its parameter")]
     NotTotal(String),
     #[error("it assumes that `{0}` exists and is total, but that is a parameter of another item")]
-    Foreign(String),
+    OthersParameter(String),
     #[error("it or a premise is not the equation that its induction has at that stage")]
     OtherInduction,
     #[error("evaluation does not confirm it: {0}")]
@@ -65,6 +65,8 @@ pub enum Fault {
     Unfounded,
     #[error("its moves have no bound: each must turn a rotation by a known angle, outside every loop and op")]
     Unbounded,
+    #[error("a box is taken to be total, pure or free of loops, and its contents do not show that")]
+    Misjudged,
     #[error("its statement is ill-formed: {0}")]
     IllFormed(#[from] IllFormed),
     #[error("{0}")]
@@ -78,4 +80,8 @@ pub struct Rejection {
     pub lemma: LemmaId,
     pub step: Option<usize>,
     pub fault: Fault,
+}
+
+pub fn require(condition: bool, fault: Fault) -> Result<(), Fault> {
+    if condition { Ok(()) } else { Err(fault) }
 }

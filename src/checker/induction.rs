@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::laws::require;
+use super::fault::require;
 use super::premises::premises;
 use super::{Dependency, Fault, Lemma, LemmaId};
 use crate::budget::Budget;
-use crate::diagram::{DefId, DefKind, Equation, Induction, Stage, Theory};
+use crate::language::diagram::{DefId, DefKind, Equation, Induction, Stage, Theory};
 
 /// About what a node or a wire takes in a small box.
 const COST_BYTES: usize = 64;

@@ -2,14 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::fault::require;
 use super::state::Status;
 use super::{Fault, Lemma, NodeId, Origin, Scope, State, Step};
-use crate::diagram::{DefKind, Diagram, Gen, Side, Theory, Wire};
-use crate::lang::Type;
-
-pub(super) fn require(condition: bool, fault: Fault) -> Result<(), Fault> {
-    if condition { Ok(()) } else { Err(fault) }
-}
+use crate::language::core::Type;
+use crate::language::diagram::{DefKind, Diagram, Gen, Side, Theory, Wire};
 
 impl State {
     /// Takes one step, and of a [`Step::CaseEta`] the left case. After a fault, only rewinding is meaningful.
@@ -85,7 +82,7 @@ impl State {
                 .scope
                 .into_iter()
                 .flat_map(Scope::sides)
-                .for_each(|side| self.progress[side] |= !status.foreign[side]);
+                .for_each(|side| self.progress[side] |= !status.introduced[side]);
         }
         let outputs = self.instantiate(theory, diagram, arguments, status);
         self.replace(node, outputs.into_iter().map(Origin::Same));
@@ -132,7 +129,7 @@ impl State {
             let value = self.construct(constructor, parts.iter(), self.ty(wire));
             self.settle(wire, Origin::Same(value));
         } else {
-            self.add(test, [wire], types, Status { scope: Some(Scope::Both), foreign: [false; 2] });
+            self.add(test, [wire], types, Status { scope: Some(Scope::Both), introduced: [false; 2] });
         }
         Ok(())
     }
@@ -161,8 +158,8 @@ impl State {
         let (from, kept) = (self.live(node)?, self.live(into)?);
         require(node != into && self.congruent(node, into), Fault::Different)?;
         require(theory.is_pure(self.generator(node)), Fault::NotPure)?;
-        let foreign = Side::BOTH.map(|side| self.status(if kept.has(side) { into } else { node }).foreign[side]);
-        self.set_status(into, Status { scope: Some(if from == kept { kept } else { Scope::Both }), foreign });
+        let introduced = Side::BOTH.map(|side| self.status(if kept.has(side) { into } else { node }).introduced[side]);
+        self.set_status(into, Status { scope: Some(if from == kept { kept } else { Scope::Both }), introduced });
         self.replace(node, self.results(into).iter().map(Origin::Same));
         Ok(())
     }
@@ -178,9 +175,9 @@ impl State {
         let side = Side::BOTH.into_iter().find(|&side| !scope.has(side)).ok_or(Fault::Inapplicable)?;
         require(theory.is_pure(self.generator(node)), Fault::NotPure)?;
         self.can_lend(theory, node, side)?;
-        let mut foreign = self.status(node).foreign;
-        foreign[side] = true;
-        self.set_status(node, Status { scope: Some(Scope::Both), foreign });
+        let mut introduced = self.status(node).introduced;
+        introduced[side] = true;
+        self.set_status(node, Status { scope: Some(Scope::Both), introduced });
         Ok(())
     }
 

@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::descent::{Change, Dependency, Measure};
-use super::laws::require;
+use super::fault::require;
 use super::state::Status;
 use super::{Alignment, Fault, Lemma, LemmaId, NodeId, Origin, Place, Rewrite, Scope, State};
-use crate::diagram::{Diagram, Equation, Gen, Side, Theory, Wire};
-use crate::lang::Type;
+use crate::language::core::Type;
+use crate::language::diagram::{Diagram, Equation, Gen, Side, Theory, Wire};
 
 impl State {
     pub(super) fn rewrite(&mut self, theory: &Theory, lemmas: &[Lemma], step: &Rewrite) -> Result<(), Fault> {
@@ -142,7 +142,7 @@ impl State {
     ) -> Result<NodeId, Fault> {
         require(place.outputs.len() == outputs.len(), Fault::Mismatch)?;
         let types: Vec<Type> = outputs.iter().map(|&wire| self.ty(wire)).collect();
-        let status = Status { scope: Some(on), foreign: [true; 2] };
+        let status = Status { scope: Some(on), introduced: [true; 2] };
         let hole = self.add(Gen::Bottom(Type::unit()), arguments.iter().copied(), &types, status);
         let mut new = FxHashMap::default();
         for ((&old, &output), result) in place.outputs.iter().zip(outputs).zip(self.results(hole).iter()) {
@@ -186,7 +186,7 @@ impl State {
         if let Some(nodes) = nodes {
             let looping: Vec<NodeId> =
                 nodes.iter().copied().filter(|&node| theory.loops(self.generator(node))).collect();
-            if looping.iter().all(|&node| !self.status(node).foreign[side]) && distinct(looping) {
+            if looping.iter().all(|&node| !self.status(node).introduced[side]) && distinct(looping) {
                 changes.push(Change { from: Measure::Fuel, to: Measure::Fuel, strict: self.progress[side] });
             }
         }

@@ -1,5 +1,6 @@
 //! The checker: replays a [`Certificate`], with no e-graph, no matcher and no search.
 //!
+//! The files of this folder are its core. The [`oracles`] decide equations of special kinds, and a proof may need none.
 //! The prover takes its steps on the same [`State`], but nothing here relies on that.
 
 mod certificate;
@@ -7,12 +8,13 @@ mod descent;
 mod distance;
 mod enclosed;
 mod fault;
-pub mod guards;
 mod induction;
 mod laws;
 mod lemmas;
 mod nearness;
+pub mod oracles;
 mod premises;
+mod qualifiers;
 mod reorder;
 mod replay;
 mod schemas;

@@ -15,11 +15,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::laws::require;
+use super::fault::require;
 use super::{Checker, Distance, Fault};
 use crate::budget::{Budget, Meter};
-use crate::diagram::{DefId, DefKind, Diagram, Gen, Side, Theory};
-use crate::lang::{BuiltIn, ClaimId};
+use crate::language::core::{BuiltIn, ClaimId};
+use crate::language::diagram::{DefId, DefKind, Diagram, Gen, Side, Theory};
 use crate::stack::deep;
 
 impl Checker {

@@ -1,8 +1,8 @@
 //! Lemmas that a reason takes as given whole, so that no cycle of lemmas can go through it.
 
-use super::laws::require;
+use super::fault::require;
 use super::{Dependency, Fault, Lemma, LemmaId};
-use crate::diagram::{Equation, Side};
+use crate::language::diagram::{Equation, Side};
 
 /// Checks that the cited lemmas state the wanted equations, or else gives `fault`.
 ///

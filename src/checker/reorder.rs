@@ -1,8 +1,8 @@
 //! The monoidal laws, all at once: two lists of the same nodes with the same wiring are one diagram.
 
 use super::Fault;
-use super::laws::require;
-use crate::diagram::{Equation, Side, Wire};
+use super::fault::require;
+use crate::language::diagram::{Equation, Side, Wire};
 
 /// Checks that `order` gives, for each node of the right side in turn, another node of the left that it is.
 pub(super) fn check(statement: &Equation, order: &[u32]) -> Result<(), Fault> {

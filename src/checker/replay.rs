@@ -1,17 +1,20 @@
 //! Checks whole certificates, and remembers the goals that they prove.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
-use super::guards::{Equivalence, Memory, Reordered, Subject};
-use super::laws::require;
+use super::fault::require;
+use super::oracles::automata::{self, Subject};
+use super::oracles::{self, Oracle};
+use super::premises::premises;
 use super::{
-    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, guards, induction, reorder,
-    schemas, unfounded,
+    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, induction, qualifiers,
+    reorder, schemas, unfounded,
 };
 use crate::budget::Budget;
-use crate::diagram::{Equation, Instance, Side, Theory, Wire};
-use crate::lang::{ClaimId, Provenance, Role};
-use crate::model::{self, paths};
+use crate::language::core::{ClaimId, Provenance, Role};
+use crate::language::diagram::{Equation, Instance, Side, Theory, Wire};
 
 /// About what a wire of a statement takes while its proof is checked.
 const WIRE_BYTES: usize = 32;
@@ -19,8 +22,15 @@ const WIRE_BYTES: usize = 32;
 /// The goals of one file that have been checked so far.
 #[derive(Clone, Debug, Default)]
 pub struct Checker {
-    /// For each, whether its proof uses no op and no axiom, and so holds whatever its atoms stand for.
-    proved: FxHashMap<ClaimId, bool>,
+    proved: FxHashMap<ClaimId, Grounds>,
+}
+
+/// What a proof rests on, directly or through earlier goals.
+#[derive(Clone, Debug, Default)]
+struct Grounds {
+    /// It uses an op, an axiom or a fixed model, so it need not hold with other types for its atoms.
+    is_particular: bool,
+    oracles: BTreeSet<Oracle>,
 }
 
 impl Checker {
@@ -30,7 +40,12 @@ impl Checker {
 
     /// Whether a goal has been proved in a way that holds with any types for its atoms.
     pub fn is_parametric(&self, goal: ClaimId) -> bool {
-        self.proved.get(&goal) == Some(&true)
+        self.proved.get(&goal).is_some_and(|grounds| !grounds.is_particular)
+    }
+
+    /// The oracles that the proof of a goal has needed.
+    pub fn trusts(&self, goal: ClaimId) -> Vec<Oracle> {
+        self.proved.get(&goal).into_iter().flat_map(|grounds| grounds.oracles.iter().copied()).collect()
     }
 
     /// Accepts `goal` if the certificate proves it.
@@ -46,73 +61,22 @@ impl Checker {
         let stated = lemmas.first().is_some_and(|first| first.statement == theory.claim(goal));
         require(stated, Fault::OtherGoal).map_err(at(0))?;
         require(theory.program().is_stated(goal), Fault::Unstated).map_err(at(0))?;
-        let mut parametric = true;
+        let mut grounds = Grounds::default();
         for (index, Lemma { statement, .. }) in lemmas.iter().enumerate() {
             let wires: usize = statement.0.iter().map(|side| side.wire_count()).sum();
             budget.afford(wires.saturating_mul(WIRE_BYTES)).map_err(Fault::from).map_err(at(index))?;
             statement.validate(theory).map_err(Fault::from).map_err(at(index))?;
-            parametric &=
-                statement.0.iter().flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
+            grounds.is_particular |=
+                statement.0.iter().flat_map(|side| side.nodes()).any(|node| !theory.is_op_free(node.generator));
         }
+        qualifiers::check(theory, lemmas, budget).map_err(at(0))?;
         let mut edges = Vec::new();
-        for (index, Lemma { statement, reason }) in lemmas.iter().enumerate() {
+        for (index, Lemma { reason, .. }) in lemmas.iter().enumerate() {
             budget.check().map_err(Fault::from).map_err(at(index))?;
             let id = LemmaId(index as u32);
             let needs = match reason {
                 Reason::Steps(steps) => replay(theory, lemmas, id, steps, budget)?,
-                Reason::Chain(links) => chain(lemmas, statement, links, budget).map_err(at(index))?,
-                Reason::Antisymmetry(halves) => antisymmetry(lemmas, statement, *halves).map_err(at(index))?,
-                Reason::Hypothesis { approximant, base } => {
-                    induction::hypothesis(theory, lemmas, statement, (*approximant, base), budget).map_err(at(index))?
-                }
-                Reason::Induction { approximant, base, step } => {
-                    induction::conclusion(theory, lemmas, statement, (*approximant, base, step), budget)
-                        .map_err(at(index))?
-                }
-                Reason::Claim(instance) => {
-                    self.assume(theory, goal, instance, statement, budget).map_err(at(index))?;
-                    parametric &= self.is_parametric(instance.claim);
-                    Vec::new()
-                }
-                Reason::Schema(used) => {
-                    if used.proof.is_none() {
-                        self.may_cite(theory, goal, used.instance.claim).map_err(at(index))?;
-                        // A gate equation is not assumed, so it has to go the way that evaluates it.
-                        let is_schema = !used.instance.arguments.is_empty();
-                        require(is_schema, Fault::Inapplicable).map_err(at(index))?;
-                        parametric &= self.is_parametric(used.instance.claim);
-                    }
-                    schemas::instance(theory, lemmas, statement, used).map_err(at(index))?
-                }
-                Reason::Brackets(cited) => schemas::brackets(theory, lemmas, statement, cited).map_err(at(index))?,
-                Reason::Evaluation => {
-                    evaluate(theory, statement, budget).map_err(at(index))?;
-                    parametric = false;
-                    Vec::new()
-                }
-                Reason::Reorder(order) => reorder::check(statement, order).map(|()| Vec::new()).map_err(at(index))?,
-                Reason::Bisimulation(equivalences) => {
-                    guards::check(theory, Subject::Flags(statement), equivalences, budget).map_err(at(index))?;
-                    Vec::new()
-                }
-                Reason::Automaton { premises, equivalences, memory } => {
-                    automaton(theory, lemmas, statement, (premises, equivalences, *memory), budget)
-                        .map_err(at(index))?
-                }
-                Reason::Traces => {
-                    let trace = guards::distinguishing_trace(theory, statement, budget, u64::MAX);
-                    require(trace.map_err(Fault::from).map_err(at(index))?.is_none(), Fault::Different)
-                        .map_err(at(index))?;
-                    parametric = false;
-                    Vec::new()
-                }
-                Reason::Paths(argument) => {
-                    let checked = paths::check(theory, statement, argument, budget);
-                    budget.check().map_err(Fault::from).map_err(at(index))?;
-                    checked.map_err(|why| Fault::Evaluation(why.to_string())).map_err(at(index))?;
-                    parametric = false;
-                    Vec::new()
-                }
+                _ => self.justify(theory, goal, lemmas, id, &mut grounds, budget).map_err(at(index))?,
             };
             edges.extend(needs.into_iter().map(|dependency| (id, dependency)));
         }
@@ -121,8 +85,73 @@ impl Checker {
             return Err(at(lemma.index())(Fault::Unfounded));
         }
         schemas::hypotheses(theory, lemmas, goal, budget).map_err(at(0))?;
-        self.proved.insert(goal, parametric);
+        self.proved.insert(goal, grounds);
         Ok(())
+    }
+
+    /// Checks a lemma whose reason is not a list of steps, and returns what it depends on.
+    fn justify(
+        &self,
+        theory: &mut Theory,
+        goal: ClaimId,
+        lemmas: &[Lemma],
+        lemma: LemmaId,
+        grounds: &mut Grounds,
+        budget: &Budget,
+    ) -> Result<Vec<Dependency>, Fault> {
+        let Lemma { statement, reason } = &lemmas[lemma.index()];
+        let mut rest_on = |claim: ClaimId| {
+            grounds.is_particular |= !self.is_parametric(claim);
+            grounds.oracles.extend(self.trusts(claim));
+        };
+        let (oracle, checked) = match reason {
+            Reason::Steps(_) => return Err(Fault::Inapplicable),
+            Reason::Chain(links) => return chain(lemmas, statement, links, budget),
+            Reason::Antisymmetry(halves) => return antisymmetry(lemmas, statement, *halves),
+            Reason::Hypothesis { approximant, base } => {
+                return induction::hypothesis(theory, lemmas, statement, (*approximant, base), budget);
+            }
+            Reason::Induction { approximant, base, step } => {
+                return induction::conclusion(theory, lemmas, statement, (*approximant, base, step), budget);
+            }
+            Reason::Brackets(cited) => return schemas::brackets(theory, lemmas, statement, cited),
+            Reason::Reorder(order) => return reorder::check(statement, order).map(|()| Vec::new()),
+            Reason::Schema(used) => {
+                if used.proof.is_none() {
+                    self.may_cite(theory, goal, used.instance.claim)?;
+                    // A gate equation is not assumed, so it has to go the way that evaluates it.
+                    require(!used.instance.arguments.is_empty(), Fault::Inapplicable)?;
+                    rest_on(used.instance.claim);
+                }
+                return schemas::instance(theory, lemmas, statement, used);
+            }
+            Reason::Claim(instance) => {
+                self.assume(theory, goal, instance, statement)?;
+                rest_on(instance.claim);
+                // Only what the user wrote is assumed.
+                if theory.program()[instance.claim].provenance != Provenance::BuiltIn {
+                    return Ok(Vec::new());
+                }
+                (Oracle::Evaluation, oracles::evaluation(theory, statement, budget))
+            }
+            Reason::Automaton { premises: cited, equivalences, memory } => {
+                let stated =
+                    |it: &LemmaId| lemmas.get(it.index()).map(|it| it.statement.clone()).ok_or(Fault::NoSuchLemma);
+                let given = cited.iter().map(stated).collect::<Result<Vec<_>, _>>()?;
+                oracles::bisimulation(theory, statement, (&given, *memory), equivalences, budget)?;
+                grounds.oracles.insert(Oracle::Automata);
+                return premises(lemmas, cited, &given, Fault::Different);
+            }
+            Reason::Bisimulation(given) => {
+                (Oracle::Automata, automata::check(theory, Subject::Flags(statement), given, budget))
+            }
+            Reason::Traces => (Oracle::Automata, oracles::traces(theory, statement, budget)),
+            Reason::Evaluation => (Oracle::Evaluation, oracles::evaluation(theory, statement, budget)),
+            Reason::Paths(argument) => (Oracle::Paths, oracles::paths(theory, statement, argument, budget)),
+        };
+        grounds.oracles.insert(oracle);
+        grounds.is_particular |= !matches!(reason, Reason::Bisimulation(_));
+        checked.map(|()| Vec::new())
     }
 
     /// Checks that a claim is an axiom, or an earlier goal that has been checked.
@@ -140,18 +169,14 @@ impl Checker {
         goal: ClaimId,
         instance: &Instance,
         statement: &Equation,
-        budget: &Budget,
     ) -> Result<(), Fault> {
         self.may_cite(theory, goal, instance.claim)?;
         let claim = &theory.program()[instance.claim];
         let name = claim.name.to_string();
-        let is_gate_equation = claim.provenance == Provenance::BuiltIn;
         // An instance of a schema has premises, even at its own parameters.
         require(instance.arguments.is_empty() && claim.params.is_empty(), Fault::Inapplicable)?;
         require(instance.atoms.is_empty() || self.is_parametric(instance.claim), Fault::NotParametric(name.clone()))?;
-        require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))?;
-        // Only what the user wrote is assumed.
-        if is_gate_equation { evaluate(theory, statement, budget) } else { Ok(()) }
+        require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))
     }
 }
 
@@ -173,21 +198,6 @@ fn chain(
     require(*reached == statement[Side::Right], Fault::Different).map(|()| needs)
 }
 
-fn automaton(
-    theory: &Theory,
-    lemmas: &[Lemma],
-    statement: &Equation,
-    (cited, equivalences, memory): (&[LemmaId], &[Equivalence], Memory),
-    budget: &Budget,
-) -> Result<Vec<Dependency>, Fault> {
-    let stated =
-        |lemma: &LemmaId| lemmas.get(lemma.index()).map(|lemma| lemma.statement.clone()).ok_or(Fault::NoSuchLemma);
-    let premises = cited.iter().map(stated).collect::<Result<Vec<_>, _>>()?;
-    let reordered = Reordered::new(theory, [statement].into_iter().chain(&premises), memory);
-    guards::check(theory, Subject::Tests(&reordered), equivalences, budget)?;
-    super::premises::premises(lemmas, cited, &premises, Fault::Different)
-}
-
 fn antisymmetry(lemmas: &[Lemma], statement: &Equation, halves: [LemmaId; 2]) -> Result<Vec<Dependency>, Fault> {
     let needs = |side: Side| {
         let half = lemmas.get(halves[side].index()).ok_or(Fault::NoSuchLemma)?;
@@ -195,16 +205,6 @@ fn antisymmetry(lemmas: &[Lemma], statement: &Equation, halves: [LemmaId; 2]) ->
             .map(|()| Dependency::restating(statement, side, halves[side]))
     };
     Side::BOTH.into_iter().map(needs).collect()
-}
-
-fn evaluate(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {
-    require(
-        theory.program().has_fixed_model(),
-        Fault::Evaluation("the file does not import quantum, probability or nondeterminism".into()),
-    )?;
-    let equal = model::equal(theory, statement, budget);
-    budget.check()?;
-    require(equal.map_err(|why| Fault::Evaluation(why.to_string()))?, Fault::Evaluation("the channels differ".into()))
 }
 
 fn replay(

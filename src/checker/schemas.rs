@@ -7,12 +7,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::laws::require;
+use super::fault::require;
 use super::premises::premises;
 use super::{Dependency, Fault, Lemma, LemmaId, Reason, SchemaUse};
 use crate::budget::Budget;
-use crate::diagram::{Equation, Gen, Instance, Side, Theory};
-use crate::lang::{ClaimId, Op, OpKind};
+use crate::language::core::{ClaimId, Op, OpKind};
+use crate::language::diagram::{Equation, Gen, Instance, Side, Theory};
 
 /// Checks that `statement` is the instance, and that its arguments are total or pure where they must be. The caller checks a
 /// claim that comes with no proof.
@@ -74,7 +74,10 @@ pub(super) fn hypotheses(theory: &Theory, lemmas: &[Lemma], goal: ClaimId, budge
             if let Gen::Op(op) = generator
                 && is_hypothesis(&program[op])
             {
-                require(program[claim].params.maps.contains(&op), Fault::Foreign(program[op].name.to_string()))?;
+                require(
+                    program[claim].params.maps.contains(&op),
+                    Fault::OthersParameter(program[op].name.to_string()),
+                )?;
             }
         }
         match reason {

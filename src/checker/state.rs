@@ -11,8 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::descent::Dependency;
 use super::{Fault, NodeId, Scope};
 use crate::budget::{Budget, Meter};
-use crate::diagram::{Diagram, Equation, Gen, Side, Theory, Wire, Wires};
-use crate::lang::Type;
+use crate::language::core::Type;
+use crate::language::diagram::{Diagram, Equation, Gen, Side, Theory, Wire, Wires};
 use crate::stack::deep;
 
 /// Where a wire comes from.
@@ -33,7 +33,7 @@ pub(super) struct Status {
     /// None for a value, and for a node that has been removed.
     pub scope: Option<Scope>,
     /// For each side: the node did not come from unfolding that side's statement, so it measures nothing.
-    pub foreign: [bool; 2],
+    pub introduced: [bool; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -90,7 +90,7 @@ impl State {
         state.wires.reserve(statement.0.iter().map(|side| side.wire_count()).sum());
         let inputs = state.fresh(statement.inputs(), Origin::Input);
         for side in Side::BOTH {
-            let status = Status { scope: Some(side.into()), foreign: [false; 2] };
+            let status = Status { scope: Some(side.into()), introduced: [false; 2] };
             state.outputs[side] = state.instantiate(theory, &statement[side], inputs.iter().collect(), status);
         }
         state
@@ -323,7 +323,7 @@ impl State {
     }
 
     pub(super) fn construct(&mut self, generator: Gen, parts: impl IntoIterator<Item = Wire>, ty: Type) -> Wire {
-        let node = self.add(generator, parts, &[ty], Status { scope: None, foreign: [false; 2] });
+        let node = self.add(generator, parts, &[ty], Status { scope: None, introduced: [false; 2] });
         self.results(node).at(0)
     }
 

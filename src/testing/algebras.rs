@@ -13,11 +13,11 @@ use fastrand::Rng;
 use super::shape::commas;
 use super::{program, seeds};
 use crate::budget::Budget;
-use crate::lang::{Program, Role, Value, ValueKind};
-use crate::model::{Model, Tables};
-use crate::prover::{Prover, Verdict};
-use crate::refuter::Counterexample;
-use crate::source::Source;
+use crate::language::core::{Program, Role, Value, ValueKind};
+use crate::language::source::Source;
+use crate::search::prover::{Prover, Verdict};
+use crate::search::refuter::Counterexample;
+use crate::semantics::model::{Model, Tables};
 
 const VARIABLES: usize = 3;
 /// The arities of the ops. None has more than 256 algebras with two elements.

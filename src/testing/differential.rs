@@ -8,12 +8,12 @@ use std::time::Duration;
 use super::evaluate::distribution;
 use super::{Features, Generator, Relation, World, program, seeds, sides};
 use crate::budget::Budget;
-use crate::lang::{ClaimId, OpId, Program};
-use crate::model::{Model, Tables};
-use crate::prover::{Prover, Verdict};
-use crate::refuter::Counterexample;
-use crate::source::Source;
-use crate::typing::parse_value;
+use crate::language::core::{ClaimId, OpId, Program};
+use crate::language::source::Source;
+use crate::readers::typing::parse_value;
+use crate::search::prover::{Prover, Verdict};
+use crate::search::refuter::Counterexample;
+use crate::semantics::model::{Model, Tables};
 
 #[derive(Debug, Default)]
 struct Counts {

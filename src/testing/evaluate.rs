@@ -7,9 +7,9 @@ use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
 
 use crate::budget::Budget;
-use crate::lang::{Body, OpId, Program, Type, TypeKind, Value, ValueKind};
-use crate::model::{Mixture, Outcome, Weight};
-use crate::run::{Machine, Stop};
+use crate::language::core::{Body, OpId, Program, Type, TypeKind, Value, ValueKind};
+use crate::semantics::model::{Mixture, Outcome, Weight};
+use crate::semantics::run::{Machine, Stop};
 
 /// A value in which each atom has three elements. Each inductive type must have a base case on its left.
 fn random_value(rng: &mut Rng, ty: Type, depth: u32) -> Value {

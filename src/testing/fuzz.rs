@@ -9,12 +9,12 @@ use fastrand::Rng;
 use super::{Features, Generator, Relation, program, seeds};
 use crate::budget::Budget;
 use crate::certificate::{self, Entry, Stored, Verifier};
-use crate::diagram::{Side, Style, Theory};
-use crate::lang::{ClaimId, Program, Role};
-use crate::model::Tables;
-use crate::prover::{Prover, Verdict};
-use crate::refuter;
-use crate::source::{Diagnostic, Source, decode};
+use crate::language::core::{ClaimId, Program, Role};
+use crate::language::diagram::{Side, Style, Theory};
+use crate::language::source::{Diagnostic, Source, decode};
+use crate::search::prover::{Prover, Verdict};
+use crate::search::refuter;
+use crate::semantics::model::Tables;
 
 /// Pieces that the samples lack, or hold too seldom.
 const PIECES: &str = "0 1 2 255 65536 4294967295 4294967296 18446744073709551616 -1 0.5 1e99 1/0 null [] {} () \"\" \
@@ -159,7 +159,7 @@ fn verdicts() -> impl Iterator<Item = (Arc<Program>, ClaimId, Prover, Verdict)> 
 #[ignore = "runs for ten minutes"]
 fn aff_files() {
     let samples: Vec<_> = programs().into_iter().map(|text| ((), text)).collect();
-    fuzz("aff", &samples, |(), text| follow_through(crate::typing::load_text("fuzz.aff", text)));
+    fuzz("aff", &samples, |(), text| follow_through(crate::readers::typing::load_text("fuzz.aff", text)));
 }
 
 #[test]
@@ -169,7 +169,9 @@ fn chyp_files() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("fuzz.chyp");
     std::fs::write(folder.path().join("monoid.chyp"), include_str!("../../examples/chyp/monoid.chyp")).unwrap();
-    fuzz("chyp", &samples, |(), text| follow_through(crate::chyp::load(&Source::new("fuzz.chyp", text), &path)));
+    fuzz("chyp", &samples, |(), text| {
+        follow_through(crate::interfaces::front::load(&Source::new("fuzz.chyp", text), &path))
+    });
 }
 
 #[test]

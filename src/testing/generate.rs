@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::shape::{Arm, Block, Register, Scope, Statement, commas};
-use crate::lang::{Alias, Program, Type, TypeKind};
+use crate::language::core::{Alias, Program, Type, TypeKind};
 
 /// What a random program may use. Sums, tensors, `copy` and `Nat` are always there.
 #[derive(Clone, Copy, Debug)]

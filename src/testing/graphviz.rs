@@ -7,12 +7,12 @@ use std::time::Duration;
 
 use super::installed;
 use crate::budget::Budget;
-use crate::diagram::{Style, Theory};
-use crate::draw::{self, Direction, DrawError, Engine, Format, Options, chain};
-use crate::lang::{ClaimId, Program, Role, Target};
-use crate::prover::{Prover, Verdict, classes};
-use crate::report::{chains, walk};
-use crate::source::Source;
+use crate::language::core::{ClaimId, Program, Role, Target};
+use crate::language::diagram::{Style, Theory};
+use crate::language::source::Source;
+use crate::search::prover::{Prover, Verdict, classes};
+use crate::views::draw::{self, Direction, DrawError, Engine, Format, Options, chain};
+use crate::views::report::{chains, walk};
 
 const FOLDERS: [&str; 9] = [
     "tests/goals",
@@ -45,7 +45,7 @@ fn check(graphs: impl Fn(&Arc<Program>, &mut Prover, ClaimId) -> Vec<Result<Vec<
     }
     let mut count = 0;
     for file in samples() {
-        let program = Arc::new(crate::front::load(&Source::read(&file).unwrap(), &file).unwrap());
+        let program = Arc::new(crate::interfaces::front::load(&Source::read(&file).unwrap(), &file).unwrap());
         let mut prover = Prover::new(program.clone());
         let drawn = program.with_role(Role::Goal).flat_map(|goal| graphs(&program, &mut prover, goal));
         let drawn = Vec::from_iter(drawn.filter(|it| *it != Err(DrawError::LargeEGraph)).map(Result::unwrap));

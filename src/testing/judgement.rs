@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::lang::{Body, Callee, Name, Program, Term, Type, TypeKind, Value, ValueKind, Var};
+use crate::language::core::{Body, Callee, Name, Program, Term, Type, TypeKind, Value, ValueKind, Var};
 
 type Context = BTreeMap<Name, Var>;
 

@@ -23,17 +23,18 @@ pub use generate::{Features, Generator};
 pub use judgement::{has_type, is_well_formed};
 pub use rewrite::Relation;
 
-use crate::lang::{Body, Program, Sides};
-use crate::source::{Diagnostic, Source};
+use crate::language::core::{Body, Program, Sides};
+use crate::language::source::{Diagnostic, Source};
 
 /// The program of a text that must be well-typed.
 pub fn program(text: &str) -> Program {
-    crate::typing::load_text("test.aff", text).unwrap_or_else(|error| panic!("{}\n{text}", error.render(false)))
+    crate::readers::typing::load_text("test.aff", text)
+        .unwrap_or_else(|error| panic!("{}\n{text}", error.render(false)))
 }
 
 /// The program of a file.
 pub fn load(path: &std::path::Path) -> Result<Program, Diagnostic> {
-    crate::typing::load_source(&Source::read(path)?, path)
+    crate::readers::typing::load_source(&Source::read(path)?, path)
 }
 
 /// The sides of the last goal, which are programs.

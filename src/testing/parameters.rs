@@ -12,10 +12,10 @@ use super::scoping::items;
 use super::shape::commas;
 use super::{Features, Generator, Relation, World, program, seeds, sides};
 use crate::budget::Budget;
-use crate::lang::{Body, Program, Role, Sides, Var};
-use crate::prover::{Prover, Verdict};
-use crate::syntax::ast::{Item, Space};
-use crate::syntax::{Parser, Symbols, Token};
+use crate::language::core::{Body, Program, Role, Sides, Var};
+use crate::readers::syntax::ast::{Item, Space};
+use crate::readers::syntax::{Parser, Symbols, Token};
+use crate::search::prover::{Prover, Verdict};
 
 /// What the atoms may stand for: no wire, one or several, and classical or not.
 const TYPES: [&str; 7] = ["C", "D", "C * D", "I", "bit * C", "C + I", "List(C)"];

@@ -5,9 +5,9 @@ use fastrand::Rng;
 use super::shape::commas;
 use super::{is_well_formed, seeds};
 use crate::budget::Budget;
-use crate::lang::Callee;
-use crate::run::{Machine, Stop};
-use crate::typing::{load_text, parse_value};
+use crate::language::core::Callee;
+use crate::readers::typing::{load_text, parse_value};
+use crate::semantics::run::{Machine, Stop};
 
 const DATA: &str = "data Colour = Red | Green | Blue
     data Option(X) = None | Some(X)

@@ -2,7 +2,7 @@
 
 use super::generate::{Generator, Procedure, without};
 use super::shape::{Block, Register, Statement, commas};
-use crate::lang::{Alias, Type, TypeKind};
+use crate::language::core::{Alias, Type, TypeKind};
 
 impl Generator {
     /// Declares `mu X. base + step`, where only `step` mentions `X`. Either may mention earlier types.

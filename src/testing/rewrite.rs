@@ -3,7 +3,7 @@
 use super::generate::{Features, Generator, Procedure, negation, without};
 use super::recursive::call;
 use super::shape::{Block, Register, Statement, commas};
-use crate::lang::Type;
+use crate::language::core::Type;
 
 /// How the two sides of a goal are related.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

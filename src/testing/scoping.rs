@@ -7,10 +7,10 @@ use fastrand::Rng;
 
 use super::{Features, Generator, Relation, load, seeds};
 use crate::budget::Budget;
-use crate::lang::{Primitive, Role};
-use crate::prover::{Prover, Verdict};
-use crate::syntax::ast::{Item, Space};
-use crate::syntax::{Parser, Symbols, Token};
+use crate::language::core::{Primitive, Role};
+use crate::readers::syntax::ast::{Item, Space};
+use crate::readers::syntax::{Parser, Symbols, Token};
+use crate::search::prover::{Prover, Verdict};
 
 /// A file to import. Its axiom says much, and uses built-ins that the importer may hide.
 const LIBRARY: &str = "atom Thing type Pair = Thing * Thing

@@ -1,9 +1,9 @@
 //! The paper's theorems about the operational semantics, and the round trips of the printers, on random programs.
 
 use super::{Features, Generator, Relation, World, has_type, is_well_formed, program, seeds, sides};
-use crate::denote;
-use crate::lang::{Body, Program, Sides};
-use crate::run::{Machine, Stop};
+use crate::language::core::{Body, Program, Sides};
+use crate::semantics::denote;
+use crate::semantics::run::{Machine, Stop};
 
 fn goal(seed: u64, relation: Relation) -> String {
     let all = [Features::LOOP_FREE, Features::LOOPS, Features::RECURSION, Features::ALL];

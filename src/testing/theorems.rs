@@ -6,12 +6,12 @@ use std::time::Duration;
 use super::evaluate::Ending;
 use super::{Features, Generator, Relation, World, program, seeds, sides};
 use crate::budget::Budget;
-use crate::denote;
-use crate::diagram::{Side, Style, Theory};
-use crate::lang::{Claim, ClaimId, Morphism, Program, Sides, Type, Value};
-use crate::model::{Evaluator, Limits, Tables, values};
-use crate::prover::{Prover, Verdict};
-use crate::run::{Machine, uninterpreted};
+use crate::language::core::{Claim, ClaimId, Morphism, Program, Sides, Type, Value};
+use crate::language::diagram::{Side, Style, Theory};
+use crate::search::prover::{Prover, Verdict};
+use crate::semantics::denote;
+use crate::semantics::model::{Evaluator, Limits, Tables, values};
+use crate::semantics::run::{Machine, uninterpreted};
 
 /// Programs whose values all have denotations, and that need no model to run.
 const CLOSED: [Features; 3] = [

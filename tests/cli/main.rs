@@ -11,6 +11,7 @@ mod equations;
 mod explain;
 mod faults;
 mod language;
+mod layout;
 mod library;
 mod limits;
 mod lsp;

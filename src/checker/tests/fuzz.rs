@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::*;
 use crate::checker::{Origin, Scope, State};
-use crate::diagram::{Diagram, Draft, Equation, Gen};
-use crate::lang::{Callee, OpId, ProcId, Type, Value, ValueKind};
-use crate::model::values::{all_on, element};
-use crate::model::{Evaluator, Limits, Mixture, Model, Outcome, Weight};
+use crate::language::core::{Callee, OpId, ProcId, Type, Value, ValueKind};
+use crate::language::diagram::{Diagram, Draft, Equation, Gen};
+use crate::semantics::model::values::{all_on, element};
+use crate::semantics::model::{Evaluator, Limits, Mixture, Model, Outcome, Weight};
 
 const FILE: &str = "
     atom A

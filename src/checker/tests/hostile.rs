@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::*;
 use crate::budget::Exhausted;
 use crate::checker::State;
-use crate::diagram::{DefKind, Draft, Equation, Gen};
-use crate::lang::{Type, TypeKind};
-use crate::model::Undecided;
+use crate::language::core::{Type, TypeKind};
+use crate::language::diagram::{DefKind, Draft, Equation, Gen};
+use crate::semantics::model::Undecided;
 
 #[test]
 fn every_reason_watches_the_budget() {

@@ -3,7 +3,7 @@
 use Side::{Left, Right};
 
 use super::*;
-use crate::diagram::{DefId, DefKind, Diagram, Gen, IllFormed, Induction, Stage};
+use crate::language::diagram::{DefId, DefKind, Diagram, Gen, IllFormed, Induction, Stage};
 
 const LOOPS: &str = "
     atom A
@@ -213,7 +213,10 @@ fn an_approximant_is_not_evaluated() {
     let mut lemmas = file.by_stages("g", &[], &[]);
     lemmas[1].reason = Reason::Chain(vec![(LemmaId(1), Left)]);
     lemmas[2].reason = Reason::Evaluation;
-    assert_eq!(file.check("g", lemmas), Err(Fault::Evaluation(crate::model::Undecided::NotQuantum.to_string())));
+    assert_eq!(
+        file.check("g", lemmas),
+        Err(Fault::Evaluation(crate::semantics::model::Undecided::NotQuantum.to_string()))
+    );
 }
 
 #[test]
@@ -240,7 +243,7 @@ fn calls(theory: &Theory, diagram: &Diagram) -> String {
         Gen::Box(def) => match &theory[def].kind {
             DefKind::Block(body) => calls(theory, body),
             DefKind::While(body) => format!("while {{ {} }}", calls(theory, body)),
-            _ => crate::readback::box_name(theory, None, def),
+            _ => crate::views::readback::box_name(theory, None, def),
         },
         other => format!("{other:?}"),
     };

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use super::{Alignment, Certificate, Checker, Fault, Lemma, LemmaId, NodeId, Place, Reason, Rewrite, Step};
 use crate::budget::Budget;
-use crate::diagram::{Instance, Side, Style, Theory, Wire};
-use crate::lang::ClaimId;
+use crate::language::core::ClaimId;
+use crate::language::diagram::{Instance, Side, Style, Theory, Wire};
 
 struct File {
     theory: Theory,

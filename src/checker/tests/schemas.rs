@@ -2,8 +2,8 @@
 
 use super::{File, discard};
 use crate::checker::{Fault, Lemma, LemmaId, Reason, SchemaUse, Step};
-use crate::diagram::{Arguments, Instance, Side};
-use crate::lang::Type;
+use crate::language::core::Type;
+use crate::language::diagram::{Arguments, Instance, Side};
 
 const THEORY: &str = "atom S, U, T(X)
     op risk : S -> S  total op tick : S -> S

@@ -1,0 +1,60 @@
+//! `aff equal`
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::deciding::Options;
+use super::limits::Tolerance;
+use super::task::Task;
+use super::{Outcome, load_circuits, load_for, progress};
+use crate::language::source::Diagnostic;
+use crate::readers::typing::pose_pair;
+
+#[derive(clap::Args)]
+#[command(
+    override_usage = "aff equal [OPTIONS] <FILE> <NAME> <NAME>\n       aff equal [OPTIONS] <A.qasm> <B.qasm>",
+    after_help = "Examples:\n  aff equal lists.aff reverse reverse_loop --explain\n  aff equal toffoli.qasm clifford_t.qasm"
+)]
+pub(super) struct Arguments {
+    /// The file to read; `-` is standard input
+    file: PathBuf,
+    /// A procedure or op, or a second OpenQASM file
+    #[arg(value_name = "NAME")]
+    left: String,
+    /// Another of the same type
+    #[arg(value_name = "NAME")]
+    right: Option<String>,
+    /// Start the qubits of two OpenQASM files at 0, instead of comparing them on every input
+    #[arg(long, conflicts_with = "right")]
+    from_zero: bool,
+    #[command(flatten)]
+    tolerance: Tolerance,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub(super) fn run(Arguments { file, left, right, from_zero, tolerance, options }: &Arguments) -> Outcome {
+    let partner = right.is_none().then(|| Path::new(left));
+    options.spare(&Vec::from_iter([file.clone()].into_iter().chain(partner.map(PathBuf::from))))?;
+    let (mut program, names) = match right {
+        Some(right) => (load_for(file, [left, right])?, [left.clone(), right.clone()]),
+        None if [file, Path::new(left)].into_iter().any(crate::readers::qasm::has_extension) => {
+            let program = load_circuits([file, Path::new(left)], *from_zero)?;
+            let names = [0, 1].map(|at| program.procs[at].name.to_string());
+            (program, names)
+        }
+        None => {
+            return Err(Diagnostic::new("a second NAME is needed")
+                .help("compare two procedures, or two `.qasm` files")
+                .into());
+        }
+    };
+    tolerance.apply(&mut program)?;
+    let goal = pose_pair(&mut program, [&names[0], &names[1]])?;
+    let task = Task { path: file, partner, program: Arc::new(program), goals: vec![goal], asked: true };
+    // What the REPL holds is on its own thread.
+    let threads = if super::input::held(task.path).is_some() { 1 } else { super::jobs::cores() };
+    let decided = progress::during(|| options.decide(&task, threads, &mut |line| options.print(line)))?;
+    options.write_page(&decided)?;
+    Ok(decided.tally.into())
+}

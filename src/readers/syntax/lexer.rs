@@ -1,0 +1,143 @@
+//! Tokens.
+
+use crate::language::source::{Span, is_space, line_length};
+
+macro_rules! tokens {
+    (words { $($word:ident $spelling:literal)* } marks { $($mark:ident $letter:literal $(| $other:literal)*)* }) => {
+        /// The kind of a token. Its text is the source under its span.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Token {
+            Name,
+            Number,
+            /// Text in double quotes.
+            Quoted,
+            Arrow,
+            Cons,
+            /// A character that starts no token.
+            Invalid,
+            End,
+            $($word,)*
+            $($mark,)*
+        }
+
+        impl Token {
+            /// The reserved words.
+            pub const WORDS: &[&str] = &[$($spelling),*];
+
+            fn word(text: &str) -> Option<Token> {
+                match text {
+                    $($spelling => Some(Token::$word),)*
+                    _ => None,
+                }
+            }
+
+            fn mark(letter: char) -> Token {
+                match letter {
+                    $($letter $(| $other)* => Token::$mark,)*
+                    '→' => Token::Arrow,
+                    '⋄' | '◇' | '◊' => Token::Discard,
+                    _ => Token::Invalid,
+                }
+            }
+
+            /// How a message asks for this token.
+            pub fn describe(self) -> &'static str {
+                match self {
+                    Token::Name => "a name",
+                    Token::Number => "a number",
+                    Token::Quoted => "a path in double quotes",
+                    Token::Arrow => "`->`",
+                    Token::Cons => "`::`",
+                    Token::Invalid => "a stray character",
+                    Token::End => "the end of the input",
+                    $(Token::$word => concat!("`", $spelling, "`"),)*
+                    $(Token::$mark => concat!("`", $letter, "`"),)*
+                }
+            }
+        }
+    };
+}
+
+tokens! {
+    words {
+        Import "import" Atom "atom" Type "type" Total "total" Op "op" Proc "proc" Goal "goal" Axiom "axiom"
+        I "I" Bit "bit" Mu "mu" Lfp "lfp" Skip "skip" New "new" Unit "unit" Discard "discard" While "while" Do "do"
+        If "if" Then "then" Else "else" Case "case" Of "of" Left "left" Right "right" Copy "copy" Tt "tt" Ff "ff"
+        Fold "fold" Unfold "unfold" Underscore "_"
+    }
+    marks {
+        OpenParen '(' CloseParen ')' OpenBrace '{' CloseBrace '}' OpenBracket '[' CloseBracket ']' Less '<' | '⟨'
+        Greater '>' | '⟩' Comma ',' Semicolon ';' Colon ':' Equals '=' Dot '.' Bar '|' Plus '+' Star '*' | '⊗' | '∗'
+        Minus '-' | '−' Slash '/' At '@' After '∘' Bottom '⊥'
+    }
+}
+
+fn is_name_letter(letter: char) -> bool {
+    // Many scripts spell with combining marks, which are not alphanumeric.
+    letter.is_alphanumeric() || matches!(letter, '_' | '\'' | '’' | '′') || unicode_ident::is_xid_continue(letter)
+}
+
+/// The stem of a file's name, made into a name that can stand before the dot of `stem.item`.
+pub fn qualifier(stem: &str) -> String {
+    let mut name = stem.replace(|letter| !is_name_letter(letter), "_");
+    // In a type, `μX.` would bind `X`.
+    while next_token(&name, 0).0 != Token::Name || name.starts_with(['μ', 'µ']) {
+        name.insert(0, '_');
+    }
+    name
+}
+
+/// The first token at or after the byte `from`.
+pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
+    let bytes = text.as_bytes();
+    let letter_at = |at: usize| match bytes.get(at) {
+        Some(&byte) if byte.is_ascii() => Some(byte as char),
+        _ => text[at..].chars().next(),
+    };
+    loop {
+        let Some(letter) = letter_at(from) else { return (Token::End, Span::new(from, from)) };
+        let mut end = from + letter.len_utf8();
+        let token = match letter {
+            _ if is_space(letter) => {
+                from = end;
+                continue;
+            }
+            '/' if bytes.get(end) == Some(&b'/') => {
+                from = end + line_length(&text[end..]);
+                continue;
+            }
+            '-' if bytes.get(end) == Some(&b'>') => {
+                end += 1;
+                Token::Arrow
+            }
+            ':' if bytes.get(end) == Some(&b':') => {
+                end += 1;
+                Token::Cons
+            }
+            '"' => match text[end..].find(['"', '\r', '\n']) {
+                Some(length) if bytes[end + length] == b'"' => {
+                    end += length + 1;
+                    Token::Quoted
+                }
+                _ => Token::Invalid,
+            },
+            '(' | ')' | ',' | ';' | '=' => Token::mark(letter),
+            _ if letter.is_ascii_alphanumeric() || is_name_letter(letter) => {
+                loop {
+                    match bytes.get(end) {
+                        Some(byte) if byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'') => end += 1,
+                        Some(0x80..) => match letter_at(end) {
+                            Some(next) if is_name_letter(next) => end += next.len_utf8(),
+                            _ => break,
+                        },
+                        _ => break,
+                    }
+                }
+                let numeral = bytes[from..end].iter().all(u8::is_ascii_digit);
+                if numeral { Token::Number } else { Token::word(&text[from..end]).unwrap_or(Token::Name) }
+            }
+            _ => Token::mark(letter),
+        };
+        return (token, Span::new(from, end));
+    }
+}

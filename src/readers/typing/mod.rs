@@ -1,0 +1,134 @@
+//! From syntax to the typed core: names are resolved, types inferred, affinity checked and sugar expanded.
+
+mod arguments;
+mod body;
+mod brackets;
+mod callables;
+mod citations;
+mod context;
+mod cursor;
+mod data;
+mod decision;
+mod elaborator;
+mod expression;
+mod imports;
+mod inference;
+mod instances;
+mod items;
+mod listing;
+mod looks;
+mod matching;
+mod meanings;
+mod morphism;
+mod names;
+mod number;
+mod pair;
+mod patterns;
+mod probe;
+mod signatures;
+mod types;
+mod value;
+mod variables;
+mod wires;
+
+use std::path::Path;
+
+use crate::language::core::{LawFile, Program, Role, Sides, Type};
+use crate::language::source::{Checked, Source};
+use crate::readers::qasm::Start;
+use crate::readers::syntax::ast::Item;
+use crate::readers::syntax::{Parser, Symbols};
+pub use arguments::type_arguments;
+pub use cursor::{at_cursor, outline};
+pub use imports::files;
+pub use instances::Instances;
+pub use meanings::{Meanings, Origin};
+pub use number::parse_number;
+pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair, pose_term};
+pub use probe::{AtCursor, Declared, Local};
+use types::TypeNames;
+pub use types::hidden_types;
+pub use value::{parse_value, value_of};
+
+/// Checks a text as if it were the file `name`, which is where its imports are looked for.
+pub fn load_text(name: &str, text: &str) -> Checked<Program> {
+    load_source(&Source::new(name, text), Path::new(name))
+}
+
+/// Checks several texts as one file. Each comes with the path from which its imports are looked for.
+pub fn load_together<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>) -> Checked<Program> {
+    items::check(imports::gather(parts)?)
+}
+
+/// Checks the text of the file at `path`, with its imports.
+pub fn load_source(source: &Source, path: &Path) -> Checked<Program> {
+    load_together([(source, path)])
+}
+
+/// Reads OpenQASM files as one program, whose procedures they are, in this order.
+pub fn load_circuits(files: &[(&Source, &Path)], start: Start) -> Checked<Program> {
+    Ok(Program { is_qasm: true, ..items::check(imports::gather_circuits(files, start)?)? })
+}
+
+/// Checks a file of laws. A law holds in every model, so it may speak only of its parameters, and is a goal
+/// though it is written as an axiom.
+pub fn load_laws(file: &LawFile) -> Checked<Program> {
+    let mut program = items::check(imports::gather_laws(&Source::new(&file.name, &file.text))?)?;
+    program.claims.iter_mut().for_each(|claim| claim.role = Role::Goal);
+    Ok(program)
+}
+
+/// Whether the name is a call with arguments, such as `map[succ]` or `append<Nat>`, that is not yet a procedure.
+pub fn is_applied(program: &Program, name: &str) -> bool {
+    name.contains(['[', '<']) && program.callee(name).is_none()
+}
+
+/// Adds a procedure that has such a name and makes that call. Any other name needs none.
+pub fn pose_applied(program: &mut Program, name: &str) -> Checked<()> {
+    if !is_applied(program, name) {
+        return Ok(());
+    }
+    let source = Source::new("<name>", name);
+    let mut symbols = Symbols::default();
+    Parser::whole(source.text(), &mut symbols, Parser::morph)
+        .and_then(|morph| items::closed_term(program, &morph, &symbols))
+        .and_then(|term| pose_term(program, name.into(), term).map(drop))
+        .map_err(|error| error.within(&source))
+}
+
+/// Adds the goal that [`pose_pair`] gives this name, if the name is of that form.
+pub fn pose_named_pair(program: &mut Program, name: &str) -> Checked<()> {
+    let Some((left, right)) = name.split_once(PAIR_SEPARATOR) else { return Ok(()) };
+    [left, right].into_iter().try_for_each(|name| pose_applied(program, name))?;
+    pose_pair(program, [left, right]).map(drop)
+}
+
+/// Adds the procedures and claims of a text to a program. Their names must be new.
+pub fn extend(program: &mut Program, text: &str) -> Checked<()> {
+    let (source, mut symbols) = (Source::new("<added>", text), Symbols::default());
+    let added = Parser::new(source.text(), &mut symbols).items();
+    added
+        .and_then(|added| added.iter().try_for_each(|item| items::extend(program, item, &symbols)))
+        .map_err(|error| error.within(&source))
+}
+
+/// The sides of the claims of a text, read with the program's names. Its other items are passed over.
+pub fn read_claims(program: &Program, text: &str) -> Checked<Vec<Sides>> {
+    let mut symbols = Symbols::default();
+    let mut scratch = program.clone();
+    let items = Parser::new(text, &mut symbols).items()?;
+    let mut claims = items.iter().filter(|item| matches!(item, Item::Claim { .. }));
+    claims.try_for_each(|claim| items::extend(&mut scratch, claim, &symbols))?;
+    Ok(scratch.claims.drain(program.claims.len()..).map(|claim| claim.sides).collect())
+}
+
+/// Reads a closed type over the program's atoms and aliases. Errors call the text `name`.
+pub fn parse_type(program: &Program, name: &str, text: &str) -> Checked<Type> {
+    let (source, mut symbols) = (Source::new(name, text), Symbols::default());
+    Parser::whole(source.text(), &mut symbols, Parser::ty)
+        .and_then(|ty| TypeNames::of(program, &symbols).resolve(&ty, &[]))
+        .map_err(|error| error.within(&source))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,205 @@
+//! What an item's heading declares: its parameters, and its type or its two contexts.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::body::Interface;
+use super::callables::{Callable, Owner};
+use super::types::TypeNames;
+use crate::language::core::{
+    Callee, Name, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type,
+};
+use crate::language::source::{Checked, Diagnostic, limits};
+use crate::readers::syntax::Symbol;
+use crate::readers::syntax::ast::{self, Definition, Ident, Item, Signature, Space, TypeExpr};
+
+/// What the text of a procedure or a claim is checked against.
+#[derive(Default)]
+pub(super) struct Heading {
+    pub owner: Owner,
+    /// For statements.
+    pub interface: Interface,
+    /// For a morphism term.
+    pub ends: Option<[Type; 2]>,
+}
+
+/// Reads headings, and adds their ops and morphism parameters to a program.
+pub(super) struct Declarer<'p> {
+    program: &'p mut Program,
+    /// By the names that the items have in the program.
+    pub callables: FxHashMap<Symbol, Callable>,
+    procs: u32,
+    /// The names of the morphism parameters so far.
+    taken: FxHashSet<Name>,
+}
+
+impl<'p> Declarer<'p> {
+    pub fn new(program: &'p mut Program) -> Self {
+        let taken = program.ops.iter().filter(|op| !op.is_item()).map(|op| op.name.clone()).collect();
+        Declarer { procs: program.procs.len() as u32, program, callables: FxHashMap::default(), taken }
+    }
+
+    /// `kind` is that of an op, if the item is one.
+    pub fn item(&mut self, names: &TypeNames, item: &Item, kind: OpKind) -> Checked<Heading> {
+        let mut heading = Heading::default();
+        match item {
+            Item::Op(op) => {
+                let name = names.scope.spell(Space::Callee, op.name);
+                let params = self.owner(names, &name, &op.params, kind == OpKind::BuiltIn)?.params;
+                let [source, target] = ends(names, [&op.source, &op.target], &params)?;
+                self.check_ends(op, [source, target])?;
+                if let [Some(source), Some(target)] =
+                    [&op.source, &op.target].map(|end| names.written(end, &params.types))
+                {
+                    self.program.notation.ops.insert(name.clone(), [source, target]);
+                }
+                let id = self.add(Op { name, params, source, target, qualifier: op.qualifier, kind });
+                self.callables.insert(names.scope.declared(Space::Callee, op.name), Callable::of_op(self.program, id));
+            }
+            Item::Proc(proc) => {
+                heading.owner = self.owner(names, &names.scope.spell(Space::Callee, proc.name), &proc.params, false)?;
+                let params = heading.owner.params.clone();
+                let types = match &proc.definition {
+                    Definition::Statements { signature, .. } => {
+                        heading.interface = interface(names, signature, &params)?;
+                        let sides = [&heading.interface.inputs, heading.interface.outputs()];
+                        sides.map(|side| side.iter().map(|variable| variable.1).collect())
+                    }
+                    Definition::Term { source, target, .. } => {
+                        heading.owner.is_def = true;
+                        heading.ends.insert(ends(names, [source, target], &params)?).map(|end| vec![end])
+                    }
+                    Definition::Circuit(listing) => {
+                        super::listing::declare_opaque(self.program, listing);
+                        super::listing::ends(self.program, listing)
+                    }
+                };
+                let callable = Callable::new(Callee::Proc(ProcId(self.procs)), params, types);
+                self.callables.insert(names.scope.declared(Space::Callee, proc.name), callable);
+                self.procs += 1;
+            }
+            Item::Claim { name, params, sides, .. } => {
+                heading.owner = self.owner(names, &names.scope.spell(Space::Claim, *name), params, false)?;
+                let params = &heading.owner.params;
+                match &**sides {
+                    ast::Sides::Programs { signature, .. } => heading.interface = interface(names, signature, params)?,
+                    ast::Sides::Morphisms { source, target, .. } => {
+                        heading.ends = Some(ends(names, [source, target], params)?)
+                    }
+                }
+            }
+            Item::Atoms(_, params, _) => params.iter().try_for_each(|params| names.parameters(params).map(drop))?,
+            Item::Import(_) | Item::Alias { .. } | Item::Data(_) | Item::Draw(_) => {}
+        }
+        Ok(heading)
+    }
+
+    fn check_ends(&self, op: &ast::Op, ends: [Type; 2]) -> Checked<()> {
+        let mut written = ends.into_iter().zip([&op.source, &op.target]);
+        let Some((ty, place)) = written.find(|end| op.qualifier == Qualifier::Pure && !end.0.is_classical()) else {
+            return Ok(());
+        };
+        Err(Diagnostic::new(format!(
+            "a pure map goes between classical types, and {} is not one",
+            self.program.quote_type(ty)
+        ))
+        .at(place.span, "this cannot be copied")
+        .help("declare its atoms with `classical atom`, and its type parameters as `<classical X>`"))
+    }
+
+    fn add(&mut self, op: Op) -> OpId {
+        self.program.ops.push(op);
+        OpId(self.program.ops.len() as u32 - 1)
+    }
+
+    /// Declares the parameters of an item. The morphism parameter `f` of `map` has the name `map.f` in the program.
+    fn owner(&mut self, names: &TypeNames, item: &str, written: &ast::Parameters, is_built_in: bool) -> Checked<Owner> {
+        let symbols = names.scope.symbols;
+        let mut owner = Owner::default();
+        owner.params.types = names.qualified_parameters(&written.types)?;
+        let declared = || written.maps.iter().map(|map| map.name).chain(written.numbers.iter().map(|number| number.0));
+        if let Some(extra) = declared().nth(limits::TYPE_PARAMETERS) {
+            let message = format!("this is past the limit of {} morphism parameters", limits::TYPE_PARAMETERS);
+            return Err(Diagnostic::new(message).at(extra.span, "here"));
+        }
+        names.distinct(declared(), if written.numbers.is_empty() { "morphism parameter" } else { "parameter" })?;
+        for &(name, sort, position) in &written.numbers {
+            if sort == NumberSort::Probability && !is_built_in {
+                return Err(Diagnostic::new("a probability as a parameter is not supported")
+                    .at(name.span, "declared here")
+                    .help("take a coin instead: `[total coin: I -> bit]`, and give it `flip[1/3]`"));
+            } else if matches!(&*symbols[name.symbol], "pi" | "π") {
+                return Err(
+                    Diagnostic::new("in an angle, `pi` is the constant").at(name.span, "give this another name")
+                );
+            }
+            owner.params.numbers.push(NumberParameter { name: symbols[name.symbol].clone(), sort, position });
+        }
+        for map in &written.maps {
+            let [source, target] = ends(names, [&map.source, &map.target], &owner.params)?;
+            self.check_ends(map, [source, target])?;
+            let label = symbols[map.name.symbol].clone();
+            let mut name = format!("{item}.{label}");
+            // An item that another hides has such a name too.
+            while symbols.find(&name).is_some() || !self.taken.insert(name.as_str().into()) {
+                name.push('\'');
+            }
+            let kind = OpKind::Parameter(label);
+            let op = self.add(Op {
+                name: name.into(),
+                params: Parameters::default(),
+                source,
+                target,
+                qualifier: map.qualifier,
+                kind,
+            });
+            owner.params.maps.push(op);
+            owner.maps.push((map.name.symbol, Callable::of_op(self.program, op)));
+        }
+        Ok(owner)
+    }
+}
+
+fn ends(names: &TypeNames, [source, target]: [&TypeExpr; 2], params: &Parameters) -> Checked<[Type; 2]> {
+    Ok([names.resolve(source, &params.types)?, names.resolve(target, &params.types)?])
+}
+
+fn interface(names: &TypeNames, signature: &Signature, params: &Parameters) -> Checked<Interface> {
+    let side = |variables: &[(Ident, TypeExpr)], what| {
+        names.distinct(variables.iter().map(|variable| variable.0), what)?;
+        variables.iter().map(|(name, ty)| Ok((*name, names.resolve(ty, &params.types)?))).collect::<Checked<Vec<_>>>()
+    };
+    let inputs = side(&signature.inputs, "input")?;
+    let all = signature.inputs.iter().chain(signature.outputs.as_ref().unwrap_or(&signature.inputs));
+    let written =
+        all.map(|variable| names.written(&variable.1, &params.types)).collect::<Option<_>>().unwrap_or_default();
+    Ok(Interface {
+        inputs,
+        written,
+        outputs: signature.outputs.as_ref().map(|outputs| side(outputs, "output")).transpose()?,
+    })
+}
+
+/// Gives each of these ops, at its types, an [`OpKind::Table`] with a name such as `eta<A*B>`.
+pub(super) fn add_tables(program: &mut Program, reached: impl IntoIterator<Item = (OpId, Box<[Type]>)>) {
+    /// The name of a larger type would take long to write, and nobody would give it a table.
+    const LARGEST: usize = 200;
+    let mut known: Option<(FxHashSet<Name>, FxHashSet<OpKind>)> = None;
+    for (op, types) in reached.into_iter().filter(|(_, types)| types.iter().all(|ty| ty.size() <= LARGEST)) {
+        if program[op].is_built_in() {
+            continue;
+        }
+        let (names, kinds) =
+            known.get_or_insert_with(|| program.ops.iter().map(|op| (op.name.clone(), op.kind.clone())).collect());
+        let [source, target] = program.ends(Callee::Op(op), &types);
+        let shown: Vec<String> = types.iter().map(|&ty| program.show_type(ty).replace(' ', "")).collect();
+        let mut name = format!("{}<{}>", program[op].name, shown.join(","));
+        let kind = OpKind::Table(op, types);
+        if kinds.insert(kind.clone()) {
+            while !names.insert(name.as_str().into()) {
+                name.push('\'');
+            }
+            let qualifier = program[op].qualifier;
+            program.ops.push(Op { name: name.into(), params: Parameters::default(), source, target, qualifier, kind });
+        }
+    }
+}

@@ -1,0 +1,346 @@
+//! Decides the goals of one file: refuter, search and checker, in the order that settles most soonest.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::hints::{Misstep, WrongStep, follow};
+use super::kept::Kept;
+use super::laws::Library;
+use super::methods::Methods;
+use super::premises::Earlier;
+use super::proof::egraph::EGraphSize;
+use super::proof::{Book, Effort, GoalTraits, LawText, Laws, Ledger, Limit, Proof, Tactic, TacticSet};
+use super::refutation::Refutation;
+use super::remainder::writable;
+use super::rounds::{Ending, Rounds};
+use super::schedule::Leftover;
+use crate::budget::{Budget, Exhausted};
+use crate::checker::oracles::Oracle;
+use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
+use crate::language::core::{ClaimId, Name, Program, Role};
+use crate::language::diagram::{Equation, Side, Style, Theory};
+use crate::search::refuter;
+use crate::search::refuter::Counterexample;
+
+/// What became of a goal.
+#[derive(Debug)]
+pub enum Verdict {
+    /// The checker accepted this proof.
+    Proved(Certificate),
+    Refuted(Box<Counterexample>),
+    /// Neither, with an equation that is true exactly when the goal is, unless the goal was not even translated.
+    Unknown(Limit, Option<Equation>),
+}
+
+/// How the last goal was worked on.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    /// The tactics whose steps are in its proof, in the order of `aff tactics`.
+    pub tactics: Vec<&'static str>,
+    /// The oracles that the check of its proof needed.
+    pub trusts: Vec<Oracle>,
+    /// The tactics that were tried, and then the refuter, each with its time.
+    pub spent: Vec<(&'static str, Duration)>,
+    /// The e-graph at its largest, if saturation ran.
+    pub egraph: Option<EGraphSize>,
+}
+
+impl Account {
+    /// The verdict that a lemma of the book gives. Notes whose steps are in it.
+    fn proved(&mut self, book: &mut Book, root: LemmaId, is_kept: bool) -> Verdict {
+        let (certificate, authors) = book.certificate(root, is_kept);
+        self.tactics = authors.names();
+        Verdict::Proved(certificate)
+    }
+
+    /// The verdict of a search that has ended, at a limit of the budget or for want of moves. Notes where the time went.
+    fn unknown(&mut self, proof: &mut Proof, goal: &Equation, limit: Option<Exhausted>, refuting: Duration) -> Verdict {
+        self.spent = proof.ledger.spent();
+        self.spent.push(("refuter", refuting));
+        let limit = limit.map(Limit::Exhausted).or(proof.ledger.obstacle).unwrap_or(Limit::NoMoves);
+        let left = proof.known.smallest.take().map(|[_, smallest]| smallest);
+        let smaller = left.filter(|left| left != goal).and_then(|left| writable(proof.theory, &left));
+        Verdict::Unknown(limit, Some(smaller.unwrap_or_else(|| goal.clone())))
+    }
+}
+
+/// The checker rejected the prover's own proof. This is a defect in aff, and says nothing about the goal.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("internal error: the checker rejected the prover's proof of `{goal}` at {rejection}")]
+pub struct Unsound {
+    pub goal: String,
+    pub rejection: Rejection,
+}
+
+/// Decides goals of one program, and uses those that it has proved as lemmas for later ones.
+#[derive(Debug)]
+pub struct Prover {
+    theory: Theory,
+    checker: Checker,
+    /// The laws, if they are not those of `rules/`. Those are loaded only when a goal needs them.
+    pub library: Option<Arc<Library>>,
+    /// The laws that are not to be used.
+    banned: Vec<Name>,
+    /// The lock is never contended. It only lets a prover be shared between threads, as its cells would not.
+    kept: Mutex<Option<Kept>>,
+    axioms: Vec<ClaimId>,
+    /// In file order.
+    proved: Vec<Earlier>,
+    /// Whether the written steps of the file's own goals are followed. Those of imported goals always are.
+    pub hints: bool,
+    /// The tactics that may be used.
+    pub tactics: TacticSet,
+    /// Whether the refuter may work beside the search.
+    pub second_thread: bool,
+    pub account: Account,
+    /// Why a written step of the last goal does not follow.
+    misstep: Option<String>,
+}
+
+impl Prover {
+    pub fn new(program: Arc<Program>) -> Prover {
+        let axioms = program.with_role(Role::Axiom).collect();
+        Prover {
+            theory: Theory::new(program, Style::Compact),
+            checker: Checker::default(),
+            library: None,
+            banned: Vec::new(),
+            kept: Mutex::default(),
+            axioms,
+            proved: Vec::new(),
+            hints: true,
+            tactics: TacticSet::ALL,
+            second_thread: false,
+            account: Account::default(),
+            misstep: None,
+        }
+    }
+
+    /// The boxes that verdicts refer to.
+    pub fn theory(&self) -> &Theory {
+        &self.theory
+    }
+
+    /// The two sides of a goal, over the boxes of [`Prover::theory`].
+    pub fn statement(&mut self, goal: ClaimId) -> Equation {
+        self.theory.claim(goal)
+    }
+
+    /// Stops using a law of `rules/` or an axiom. False if there is none of this name.
+    pub fn without(&mut self, name: &str) -> bool {
+        let program = self.theory.program();
+        let axiom = program.claim(name).filter(|&claim| program[claim].role == Role::Axiom);
+        self.axioms.retain(|&other| Some(other) != axiom);
+        self.banned.push(name.into());
+        self.kept = Mutex::default();
+        axiom.is_some() || Laws::named(name).is_some() || self.library().loadings.iter().any(|law| &*law.1 == name)
+    }
+
+    fn library(&self) -> &Library {
+        self.library.as_ref().unwrap_or_else(|| Library::built_in())
+    }
+
+    /// The compiled laws that may be used.
+    fn laws(&self) -> Laws {
+        self.banned.iter().filter_map(|name| Laws::named(name)).fold(self.library().compiled, Laws::without)
+    }
+
+    pub fn decide(&mut self, goal: ClaimId, budget: &Budget) -> Result<Verdict, Unsound> {
+        self.misstep = None;
+        self.account = Account::default();
+        let equation = match self.theory.claim_within(goal, budget) {
+            Ok(equation) => equation,
+            Err(limit) => return Ok(Verdict::Unknown(Limit::Exhausted(limit), None)),
+        };
+        let verdict = if let Some(verdict) = self.follow(goal, &equation, budget) {
+            verdict
+        } else if self.hints && !self.theory.program()[goal].steps.is_empty() {
+            let found = refuter::quick(&self.theory, goal, &equation, budget);
+            found.map_or_else(|| self.by_steps(goal, &equation, budget), |found| Verdict::Refuted(Box::new(found)))
+        } else {
+            self.search(goal, &equation, None, budget)
+        };
+        let Verdict::Proved(certificate) = &verdict else { return Ok(verdict) };
+        match self.checker.check(&mut self.theory, goal, certificate, budget) {
+            Ok(()) => {
+                self.account.trusts = self.checker.trusts(goal);
+                let proved = Earlier::new(goal, self.checker.is_parametric(goal));
+                match self.proved.binary_search_by_key(&goal, |earlier| earlier.goal) {
+                    Ok(at) => self.proved[at] = proved,
+                    Err(at) => self.proved.insert(at, proved),
+                }
+                Ok(verdict)
+            }
+            Err(Rejection { fault: Fault::Exhausted(limit), .. }) => {
+                Ok(Verdict::Unknown(Limit::Exhausted(limit), Some(equation)))
+            }
+            Err(rejection) => Err(Unsound { goal: self.theory.program()[goal].name.to_string(), rejection }),
+        }
+    }
+
+    /// What there is to say about the written steps of `goal`, which has just been decided.
+    pub fn notes(&self, goal: ClaimId) -> Vec<String> {
+        let hints = self.theory.program().hints(goal).unwrap_or_default().iter();
+        let holes = hints.filter_map(|hint| Some(format!("line {}: ? is {}", hint.line, hint.filled.as_ref()?)));
+        let remarks = self.theory.program().script.iter().flat_map(|script| &script.remarks);
+        holes
+            .chain(self.misstep.iter().flat_map(|text| text.lines().map(String::from)))
+            .chain(remarks.filter(|_| self.misstep.is_some()).cloned())
+            .collect()
+    }
+
+    /// The verdict by the written steps, if they are to be followed.
+    fn follow(&mut self, goal: ClaimId, equation: &Equation, budget: &Budget) -> Option<Verdict> {
+        let program = self.theory.program().clone();
+        let hints = program.hints(goal)?;
+        // A goal that ends in an empty hole states nothing to search for or to refute.
+        let stated = program.is_stated(goal);
+        (self.hints || program[goal].is_imported() || !stated).then_some(())?;
+        let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
+        let (methods, laws) = (Methods::default(), self.laws());
+        let mut proof = Proof::new(&mut self.theory, &methods, laws, *budget);
+        proof.ledger = Ledger::new(self.tactics);
+        let wrong = match follow(&mut proof, goal, equation, hints, usable) {
+            Ok(root) => return Some(Verdict::Proved(proof.book.certificate(root, false).0)),
+            Err(WrongStep { why: Misstep::Exhausted(limit), .. }) => {
+                return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone())));
+            }
+            Err(wrong) => wrong,
+        };
+        // A match that was cut short says nothing about the step.
+        if let Err(limit) = budget.check() {
+            return Some(Verdict::Unknown(Limit::Exhausted(limit), Some(equation.clone())));
+        }
+        let is_theorem = program.script.as_ref().is_some_and(|script| script.theorems.contains(&goal));
+        // A theorem with no proof has one step, which says that its sides are the same diagram.
+        self.misstep = (!is_theorem || hints.len() > 1).then(|| format!("line {}: {}", wrong.line, wrong.why));
+        (!is_theorem).then_some(())?;
+        let refuters: &[_] =
+            if stated && !program[goal].is_imported() { &[refuter::quick, refuter::thorough] } else { &[] };
+        Some(match refuters.iter().find_map(|refute| refute(&self.theory, goal, equation, budget)) {
+            Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
+            None => Verdict::Unknown(Limit::WrongStep(wrong.line), Some(equation.clone())),
+        })
+    }
+
+    /// Searches for each written step alone. One that fails says nothing about the goal.
+    fn by_steps(&mut self, goal: ClaimId, whole: &Equation, budget: &Budget) -> Verdict {
+        let program = self.theory.program().clone();
+        let mut book = Book::default();
+        let root = book.add(whole.clone());
+        let mut links = Vec::new();
+        let mut used = Vec::new();
+        for (step, equation) in program[goal].steps.iter().zip(self.theory.steps(goal)) {
+            let cited =
+                step.by.as_ref().map(|names| Vec::from_iter(names.iter().filter_map(|name| program.claim(name))));
+            let verdict = self.search(goal, &equation, cited.as_deref(), budget);
+            used.append(&mut self.account.tactics);
+            let (limit, why) = match verdict {
+                Verdict::Proved(proof) => {
+                    links.push((book.adopt(proof), Side::Left));
+                    continue;
+                }
+                Verdict::Refuted(found) => (Limit::WrongStep(step.line), format!("is false:\n{found}")),
+                Verdict::Unknown(limit, _) => {
+                    let unproved = cited
+                        .iter()
+                        .flatten()
+                        .find(|&&it| program[it].role == Role::Goal && !self.checker.has_proved(it));
+                    let because = unproved.map(|&it| format!(", and nor is `{}`, which it cites", program[it].name));
+                    (limit, format!("is not proved{}", because.unwrap_or_default()))
+                }
+            };
+            self.misstep = Some(format!("line {}: the step {}", step.line, why.replace('\n', "\n  ")));
+            let found = Refutation::new(goal, whole, budget).after(
+                &self.theory,
+                Effort::LEAST,
+                &Leftover::default(),
+                Duration::ZERO,
+            );
+            return found
+                .map_or(Verdict::Unknown(limit, Some(whole.clone())), |found| Verdict::Refuted(Box::new(found)));
+        }
+        self.account.tactics =
+            Tactic::ALL.iter().map(|tactic| tactic.name()).filter(|name| used.contains(name)).collect();
+        book.prove_by_chain(root, links);
+        Verdict::Proved(book.certificate(root, false).0)
+    }
+
+    /// `cited` are the only axioms and earlier goals that may be used, if there are any such.
+    fn search(&mut self, goal: ClaimId, equation: &Equation, cited: Option<&[ClaimId]>, budget: &Budget) -> Verdict {
+        let (methods, mut refutation) = (Methods::default(), Refutation::new(goal, equation, budget));
+        let (traits, ledger) = match self.at_once(&methods, &refutation, (goal, equation), budget) {
+            ControlFlow::Break(verdict) => return verdict,
+            ControlFlow::Continue(known) => known,
+        };
+        let (axioms, laws) = (self.premises(goal, cited), self.laws());
+        let allowed = |laws: &[LawText]| laws.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
+        let (texts, iteration) = (allowed(&self.library().texts), allowed(&self.library().iteration));
+        let (mut only, before) = (Vec::new(), self.proved.partition_point(|earlier| earlier.goal < goal));
+        let earlier = if cited.is_some() {
+            only.extend(axioms.iter().filter(|&&it| self.checker.is_parametric(it)).map(|&it| Earlier::new(it, true)));
+            &mut only[..]
+        } else {
+            &mut self.proved[..before]
+        };
+        let mut proof = Proof::new(&mut self.theory, &methods, laws, *budget);
+        (proof.known.laws, proof.known.iteration, proof.traits, proof.ledger) = (texts, iteration, traits, ledger);
+        let kept = std::mem::take(&mut self.kept).into_inner().ok().flatten();
+        if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal && cited.is_none()) {
+            (proof.egraph, proof.book) = (Some(egraph), book);
+        }
+        let ending = methods.prepare(&mut proof, equation, &axioms, earlier).and_then(|(root, left)| match refutation
+            .along(proof.theory, &left.trails)
+        {
+            Some(found) => Ok(Ending::Refuted { found: Box::new(found), was_hard: false }),
+            None if proof.book.is_proved(root) => Ok(Ending::Proved(root)),
+            None => Rounds { methods: &methods, root }.run(&mut proof, &mut refutation, self.second_thread),
+        });
+        let is_kept =
+            Kept::is_worth_keeping(&proof, goal) && !matches!(ending, Ok(Ending::Refuted { was_hard: true, .. }));
+        self.account.egraph = self.account.egraph.max(proof.ledger.largest);
+        let verdict = match ending {
+            Ok(Ending::Proved(root)) => self.account.proved(&mut proof.book, root, is_kept),
+            Ok(Ending::Refuted { found, .. }) => Verdict::Refuted(found),
+            ending => self.account.unknown(&mut proof, equation, ending.err(), refutation.spent),
+        };
+        self.kept = Mutex::new(Kept::of(proof, goal, is_kept));
+        verdict
+    }
+
+    /// The methods that need no premise, and then a few small models. What they have measured is kept for the rounds.
+    fn at_once(
+        &mut self,
+        methods: &Methods,
+        refutation: &Refutation,
+        (goal, equation): (ClaimId, &Equation),
+        budget: &Budget,
+    ) -> ControlFlow<Verdict, (GoalTraits, Ledger)> {
+        // Loading the laws takes longer than this.
+        let laws = if self.banned.is_empty() && self.library.is_none() { Laws::ALL } else { self.laws() };
+        let mut proof = Proof::new(&mut self.theory, methods, laws, *budget);
+        proof.ledger = Ledger::new(self.tactics);
+        ControlFlow::Break(match methods.at_once(&mut proof, equation) {
+            Ok((root, _)) if proof.book.is_proved(root) => self.account.proved(&mut proof.book, root, false),
+            Ok((_, left)) => {
+                let found = refutation.along(proof.theory, &left.trails);
+                match found.or_else(|| refuter::quick(proof.theory, goal, equation, budget)) {
+                    Some(found) => Verdict::Refuted(Box::new(found)),
+                    None => return ControlFlow::Continue((proof.traits, proof.ledger)),
+                }
+            }
+            Err(limit) => self.account.unknown(&mut proof, equation, Some(limit), Duration::ZERO),
+        })
+    }
+
+    /// The axioms that bear on a goal, or else those of the cited claims that hold.
+    fn premises(&self, goal: ClaimId, cited: Option<&[ClaimId]>) -> Vec<ClaimId> {
+        let (program, is_axiom) = (self.theory.program(), |claim: &ClaimId| self.axioms.binary_search(claim).is_ok());
+        if let Some(cited) = cited {
+            return cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect();
+        }
+        let near = self.theory.topics().axioms_near(program, goal).into_iter();
+        near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom)).collect()
+    }
+}

@@ -1,0 +1,93 @@
+//! The refuter's turns, one after each round of the search. They come in a fixed order, so the counterexample does not depend
+//! on the machine.
+
+use std::time::{Duration, Instant};
+
+use super::proof::{Effort, Prospect};
+use super::schedule::Leftover;
+use crate::budget::Budget;
+use crate::language::core::ClaimId;
+use crate::language::diagram::{Equation, Theory};
+use crate::search::refuter::{self, Counterexample, Trail};
+
+/// Most true goals are proved before the round that its long turn follows.
+const LONG_TURN: u32 = 2;
+/// The effort of the model finder and of the search for large inputs grows with the rounds. When they end, it goes on to this.
+const LAST_EFFORT: u32 = 6;
+/// A search that meets its limits is slow, so the model finder jumps this far ahead.
+const HEAD_START: u32 = 4;
+/// From this round on, the model finder goes on by itself until the refuter has had half as much time as the search.
+const SHARING: u32 = 3;
+
+pub struct Refutation<'a> {
+    goal: ClaimId,
+    equation: &'a Equation,
+    budget: &'a Budget,
+    /// The least effort that the model finder has not had.
+    untried: u32,
+    pub spent: Duration,
+}
+
+impl<'a> Refutation<'a> {
+    pub fn new(goal: ClaimId, equation: &'a Equation, budget: &'a Budget) -> Self {
+        Refutation { goal, equation, budget, untried: 1, spent: Duration::ZERO }
+    }
+
+    pub fn along(&self, theory: &Theory, trails: &[Trail]) -> Option<Counterexample> {
+        trails.iter().find_map(|trail| refuter::from_trail(theory, self.goal, self.equation, trail, self.budget))
+    }
+
+    /// Its turn after a round. The search has taken `searched` so far.
+    pub fn after(
+        &mut self,
+        theory: &Theory,
+        effort: Effort,
+        left: &Leftover,
+        searched: Duration,
+    ) -> Option<Counterexample> {
+        let (start, round) = (Instant::now(), effort.0);
+        let share = if round < SHARING { Duration::ZERO } else { (searched / 2).saturating_sub(self.spent) };
+        let found = (self.along(theory, &left.trails))
+            .or_else(|| self.by_sampling(theory, round, left.prospect))
+            .or_else(|| self.by_finding_models(theory, round, left.prospect, start + share));
+        self.spent += start.elapsed();
+        found
+    }
+
+    fn by_sampling(&self, theory: &Theory, round: u32, prospect: Prospect) -> Option<Counterexample> {
+        let (&Refutation { goal, equation, budget, .. }, is_last) = (self, prospect == Prospect::Final);
+        let found = match round {
+            _ if round == LONG_TURN || (is_last && round < LONG_TURN) => {
+                refuter::thorough(theory, goal, equation, budget)
+            }
+            0 => return refuter::brief(theory, goal, equation, budget),
+            _ => None,
+        };
+        let effort = if is_last { round.max(LAST_EFFORT) } else { round };
+        found.or_else(|| refuter::larger(theory, goal, equation, effort, budget))
+    }
+
+    fn by_finding_models(
+        &mut self,
+        theory: &Theory,
+        round: u32,
+        prospect: Prospect,
+        until: Instant,
+    ) -> Option<Counterexample> {
+        if prospect == Prospect::AtLimit && (LONG_TURN..=SHARING).contains(&round) {
+            self.untried = round + HEAD_START;
+        }
+        let due = match prospect {
+            Prospect::Final => round.max(LAST_EFFORT),
+            Prospect::AtLimit if (LONG_TURN..=SHARING).contains(&round) => self.untried,
+            _ => round,
+        };
+        while self.untried <= refuter::MOST_EFFORT && (self.untried <= due || Instant::now() < until) {
+            self.untried += 1;
+            if let found @ Some(_) = refuter::finite(theory, self.goal, self.equation, self.untried - 1, self.budget) {
+                return found;
+            }
+        }
+        None
+    }
+}

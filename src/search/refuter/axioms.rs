@@ -1,0 +1,129 @@
+//! Whether a model satisfies the file's axioms.
+
+use std::sync::Arc;
+
+use super::Inadmissible;
+use crate::budget::Budget;
+use crate::language::core::{ClaimId, Op, OpId, Program, Provenance, Role, Type, TypeKind, Value};
+use crate::language::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
+use crate::semantics::model::quantum::{SPANNING, Sizes};
+use crate::semantics::model::values::{Least, all_on};
+use crate::semantics::model::{self, Evaluator, Limits, Model};
+
+/// The most inputs on which one axiom is checked.
+const INPUTS: usize = 1 << 18;
+
+pub(super) struct Axioms {
+    pub theory: Theory,
+    /// Those that the quantum model does not satisfy by itself.
+    pub equations: Vec<(ClaimId, Equation)>,
+}
+
+/// Inputs that span all others, if they are finitely many and at most `most`.
+pub(super) fn spanning(
+    program: &Program,
+    equation: &Equation,
+    model: &dyn Model,
+    most: usize,
+) -> Option<Vec<Vec<Value>>> {
+    all_on(equation.inputs(), &Sizes { model, qubit: program.qubit.zip(Some(SPANNING)) }, most)
+}
+
+/// The ops that a diagram calls whatever its input. If one of them is `⊥`, so is the diagram.
+pub(super) fn unconditional_ops(diagram: &Diagram) -> impl Iterator<Item = OpId> {
+    diagram.nodes().filter_map(|node| match node.generator {
+        Gen::Op(op) => Some(op),
+        _ => None,
+    })
+}
+
+/// Fails unless finite tables can be confirmed to be a model of the file, whatever they hold.
+///
+/// Tables cover an op with parameters only at the types that the file reaches. At all others it may be `⊥`, or if it is
+/// total, any constant.
+pub(super) fn has_finite_models(theory: &Theory, claim: ClaimId) -> Result<(), Inadmissible> {
+    let program = theory.program();
+    if let Some(schema) = theory.topics().first_schema {
+        return Err(Inadmissible::Schema(program[schema].name.clone()));
+    }
+    if let Some(op) = program.ops.iter().find(|op| op.is_total() && !op.params.is_empty() && !has_constants(op)) {
+        return Err(Inadmissible::NoTotalFamily(op.name.clone()));
+    }
+    let qubit = program.qubit.and_then(Type::atom_name);
+    match qubit.filter(|_| program[claim].params.types.iter().any(|ty| ty.atom_name() == qubit)) {
+        Some(name) => Err(Inadmissible::HiddenQubit(name.clone())),
+        None => Ok(()),
+    }
+}
+
+/// Whether an op's target has a value wherever its source has. That depends only on which arguments have one.
+fn has_constants(op: &Op) -> bool {
+    const MOST_TYPES: usize = 10;
+    let empty = Type::new(TypeKind::Mu(Type::new(TypeKind::Bound(0))));
+    let count = op.params.types.len();
+    let mut least = Least::default();
+    count <= MOST_TYPES
+        && (0..1 << count).all(|choice: usize| {
+            let types: Vec<Type> =
+                (0..count).map(|at| if choice >> at & 1 == 1 { empty } else { Type::unit() }).collect();
+            let [source, target] = [op.source, op.target].map(|ty| least.of(ty.substitute(&op.params.at(&types))));
+            source.is_none() || target.is_some()
+        })
+}
+
+impl Axioms {
+    pub fn of(program: &Arc<Program>, budget: &Budget) -> Axioms {
+        Axioms::among(program, program.with_role(Role::Axiom), budget)
+    }
+
+    pub fn among(program: &Arc<Program>, axioms: impl IntoIterator<Item = ClaimId>, budget: &Budget) -> Axioms {
+        let mut theory = Theory::new(program.clone(), Style::AsWritten);
+        let assumed = axioms.into_iter().filter(|&axiom| program[axiom].provenance != Provenance::BuiltIn);
+        let mut equations: Vec<_> = assumed.map(|axiom| (axiom, theory.claim(axiom))).collect();
+        equations.retain(|(axiom, equation)| {
+            !program[*axiom].is_imported() || model::equal(&theory, equation, budget) != Ok(true)
+        });
+        Axioms { theory, equations }
+    }
+
+    /// Checks every axiom exactly, on every input. One with too many inputs holds only if both its sides are `⊥`
+    /// through an op that `is_bottom`. The fuel used is added to `spent`.
+    pub fn confirm(
+        &self,
+        model: &dyn Model,
+        is_bottom: &dyn Fn(&str) -> bool,
+        fuel: u64,
+        budget: &Budget,
+        spent: &mut u64,
+    ) -> Result<(), Inadmissible> {
+        let (program, mut evaluator) = (self.theory.program(), Evaluator::new(&self.theory, budget));
+        let vanishes =
+            |side: &Diagram| side.is_bottom() || unconditional_ops(side).any(|op| is_bottom(&program[op].name));
+        let verdict = self.equations.iter().try_for_each(|(axiom, equation)| {
+            let claim = &program[*axiom];
+            if equation.0.iter().all(|side| vanishes(side)) {
+                return Ok(());
+            }
+            let inputs = spanning(program, equation, model, INPUTS.min(fuel as usize));
+            let inputs = inputs.ok_or_else(|| Inadmissible::TooManyInputs(claim.name.clone()))?;
+            *spent += inputs.len() as u64;
+            for input in inputs {
+                let mut run = |side| {
+                    let fuel = fuel.saturating_sub(evaluator.spent());
+                    let limits = Limits { fuel, terms: 1 << 14, rounds: 1 << 14, states: 1 << 10 };
+                    let outcome = evaluator.evaluate(&equation[side], &input, model, limits);
+                    outcome.map_err(|stop| Inadmissible::Stopped(claim.name.clone(), stop))
+                };
+                let (left, right) = (run(Side::Left)?, run(Side::Right)?);
+                if left.certainly_differs(&right) {
+                    return Err(Inadmissible::Fails { axiom: claim.name.clone(), input });
+                } else if !left.is_exact() || !right.is_exact() {
+                    return Err(Inadmissible::Inexact(claim.name.clone()));
+                }
+            }
+            Ok(())
+        });
+        *spent += evaluator.spent();
+        verdict
+    }
+}

@@ -1,0 +1,5 @@
+//! What programs mean: the paper's reduction and denotation, and exact evaluation in a model.
+
+pub mod denote;
+pub mod model;
+pub mod run;

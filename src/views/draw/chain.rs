@@ -1,0 +1,100 @@
+//! A proof as a figure: chains of diagrams, with the law over each `=`, broken across lines.
+
+use super::latex::prose;
+use super::options::{DrawError, Format};
+use super::scene::{Font, Label, Picture, Scene, Shape, at};
+use super::tikz::{PREAMBLE, Styles};
+use crate::budget::{Budget, Exhausted};
+use crate::text::wrapped;
+
+/// The width of a figure that TeX does not break, in points.
+const WIDTH: f64 = 900.0;
+/// The characters in a line of a law.
+const LAW: usize = 22;
+const GAP: f64 = 14.0;
+
+/// Pictures that are all equal.
+pub struct Chain {
+    /// What it shows, if it is a part of a proof.
+    pub heading: Option<String>,
+    /// Each but the first comes with the reason why it equals the one before.
+    pub links: Vec<(String, Picture)>,
+}
+
+/// The contents of a file that shows these chains.
+pub fn render(chains: &[Chain], format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
+    match format {
+        Format::Tikzpicture => Ok(latex(chains, budget)?.into_bytes()),
+        Format::Tikz => Ok(format!(
+            "{PREAMBLE}\\pagestyle{{empty}}\n\\begin{{document}}\n{}\\end{{document}}\n",
+            latex(chains, budget)?
+        )
+        .into_bytes()),
+        _ => picture(chains, budget)?.render(format, budget),
+    }
+}
+
+/// TeX breaks the lines, before an `=`.
+fn latex(chains: &[Chain], budget: &Budget) -> Result<String, Exhausted> {
+    let (mut styles, mut body) = (Styles::default(), String::new());
+    for Chain { heading, links } in chains {
+        body.extend(heading.iter().map(|heading| format!("{}\\par\\nopagebreak\\smallskip\n", prose(heading))));
+        for (at, (law, picture)) in links.iter().enumerate() {
+            budget.check()?;
+            let law = Vec::from_iter(wrapped(law, LAW).iter().map(|line| prose(line))).join("\\\\{}");
+            let (fit, commands) = styles.picture(picture, if at > 0 { "\\linewidth-\\affroom" } else { "\\linewidth" });
+            body.extend((at > 0).then(|| format!("\\affstep{{{law}}}%\n")));
+            body += &format!("\\begin{{tikzpicture}}[aff, {fit}]\n{commands}\\end{{tikzpicture}}%\n");
+        }
+        body += "\\par\\bigskip\n";
+    }
+    Ok(format!(
+        "\\begingroup\\footnotesize\\raggedright\\lineskip=2ex\n\
+         \\tikzset{{aff/.style={{\n{}  baseline={{([yshift=-.5ex]current bounding box.center)}}}}}}\n\
+         \\def\\affstep#1{{\\hskip.3em\\allowbreak\n  \
+         \\sbox0{{$\\stackrel{{\\mbox{{\\tiny\\shortstack{{#1\\strut}}}}}}{{=}}$\\kern.3em}}\\xdef\\affroom{{\\the\\wd0}}\\usebox0\\nobreak}}\n\
+         {body}\\endgroup\n",
+        styles.definitions()
+    ))
+}
+
+fn picture(chains: &[Chain], budget: &Budget) -> Result<Picture, Exhausted> {
+    let (mut whole, mut top) = (Scene::default(), 0.0);
+    let text = |text: &str, font, centre| {
+        let label = Label::new(text, font);
+        Shape::bare(centre, at(label.width(), font.size()), Some(label))
+    };
+    for Chain { heading, links } in chains {
+        for line in heading.iter().flat_map(|heading| wrapped(heading, 60)) {
+            let half = Label::new(&line, Font::Name).width() / 2.0;
+            whole.shapes.push(text(&line, Font::Name, at(half, top + 7.0)));
+            top += 17.0;
+        }
+        // Each line is built around its middle.
+        let mut lines = vec![(Scene::default(), 0.0, 0.0_f64)];
+        for (position, (law, picture)) in links.iter().enumerate() {
+            budget.check()?;
+            let law = wrapped(law, LAW);
+            let widest = law.iter().map(|line| Label::new(line, Font::Title).width()).fold(18.0, f64::max);
+            let sign = if position > 0 { widest + GAP } else { 0.0 };
+            if lines.last().is_some_and(|line| line.1 > 0.0 && line.1 + sign + picture.size.x > WIDTH) {
+                lines.push(Default::default());
+            }
+            let Some((scene, x, half)) = lines.last_mut() else { continue };
+            if position > 0 {
+                scene.shapes.push(text("=", Font::Sign, at(*x + sign / 2.0, 0.0)));
+                let above = law.iter().rev().zip(0..).map(|(line, up)| (line, -16.0 - 11.0 * f64::from(up)));
+                scene.shapes.extend(above.map(|(line, y)| text(line, Font::Title, at(*x + sign / 2.0, y))));
+            }
+            scene.insert(picture.scene.clone(), at(*x + sign, -picture.size.y / 2.0));
+            (*x, *half) =
+                (*x + sign + picture.size.x, half.max(picture.size.y / 2.0).max(12.0 + 11.0 * law.len() as f64));
+        }
+        for (scene, _, half) in lines {
+            whole.insert(scene, at(0.0, top + half));
+            top += 2.0 * half + GAP / 2.0;
+        }
+        top += GAP;
+    }
+    Ok(Picture { size: whole.crop(8.0), scene: whole })
+}

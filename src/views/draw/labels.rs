@@ -1,0 +1,58 @@
+//! The names that a picture shows.
+
+use super::latex;
+use super::scene::{Font, Label};
+use crate::language::core::{Callee, Look};
+use crate::language::diagram::{DefKind, Gen, Theory};
+use crate::views::readback::box_name;
+
+/// What the file says about drawing the op or the procedure that a generator calls.
+pub fn look(theory: &Theory, generator: Gen) -> Option<&Look> {
+    let callee = match generator {
+        Gen::Op(op) if !theory.program()[op].is_item() => return None,
+        Gen::Op(op) => Callee::Op(op),
+        _ => theory[generator.def()?].kind.call()?.0,
+    };
+    theory.program().looks.get(theory.program().callee_name(callee))
+}
+
+/// The name of a call that has no morphism in its brackets.
+pub fn name_of(theory: &Theory, generator: Gen) -> Option<String> {
+    match (generator, generator.def().map(|def| &theory[def].kind)) {
+        (Gen::Op(op), _) => Some(theory.program()[op].label().to_string()),
+        (Gen::Box(def), Some(DefKind::Proc(_, given) | DefKind::Op(_, given))) if given.maps.is_empty() => {
+            Some(box_name(theory, None, def))
+        }
+        _ => None,
+    }
+}
+
+/// A name, or the label that the file gives in its place.
+pub fn written(name: &str, look: Option<&Look>) -> Label {
+    match look.and_then(|look| look.label.as_ref()) {
+        Some(maths) => {
+            // The numbers in its brackets stay.
+            let numbers = name.find('[').map_or("", |at| &name[at..]);
+            let tex = maths.tex.clone() + &latex::maths(numbers, "mathit", false);
+            let label = Label::new(&format!("{}{numbers}", maths.plain), Font::Name);
+            // One that was cut short must not be set whole.
+            Label { tex: label.text.starts_with(&maths.plain).then_some(tex), ..label }
+        }
+        None => Label::new(name, Font::Name),
+    }
+}
+
+/// The label of a call that is drawn as a plain box.
+pub fn label_of(theory: &Theory, generator: Gen) -> Option<Label> {
+    let look = look(theory, generator);
+    look.is_none_or(|look| look.glyph.is_none() && look.fill.is_none())
+        .then_some(written(&name_of(theory, generator)?, look))
+}
+
+/// The letters and digits of a text, as the stem of an id in dot or TikZ. It may be empty.
+pub fn identifier(text: &str) -> String {
+    let ascii = deunicode::deunicode(text);
+    let words =
+        Vec::from_iter(ascii.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty()));
+    words.join("_").trim_start_matches(|letter: char| !letter.is_ascii_alphabetic()).chars().take(24).collect()
+}

@@ -1,0 +1,175 @@
+//! From diagrams to a picture, and from that to a file.
+
+use std::sync::Arc;
+
+use super::layout::Layout;
+use super::net::Weaver;
+use super::options::{Direction, DrawError, Ends, Engine, Format, Options};
+use super::ruler::Ruler;
+use super::scene::{self, Font, Form, Label, Pen, Picture, Scene, Shape, at};
+use super::{circuit, dot, graph};
+use crate::budget::Budget;
+use crate::language::core::{Callee, Program, Target};
+use crate::language::diagram::{Diagram, Equation, Side, Style, Theory};
+
+/// Two sides that would be wider than this, in points, are put one above the other.
+const PAGE_WIDTH: f64 = 540.0;
+
+/// One diagram of a picture.
+pub(super) struct Subject<'a> {
+    pub diagram: &'a Diagram,
+    /// The nodes to highlight.
+    pub lit: &'a [usize],
+    /// Its own calls are framed, even if procedures are boxed.
+    pub opened: bool,
+}
+
+impl<'a> From<&'a Diagram> for Subject<'a> {
+    fn from(diagram: &'a Diagram) -> Self {
+        Subject { diagram, lit: &[], opened: false }
+    }
+}
+
+/// Hands `draw` the sides of a claim as it is written, or an op, or the body of a procedure, with its variables' names.
+fn with_target<T>(
+    program: &Arc<Program>,
+    target: Target,
+    options: &Options,
+    draw: impl FnOnce(&Theory, &[Subject], &Options) -> T,
+) -> T {
+    let mut theory = Theory::new(program.clone(), Style::AsWritten);
+    match target {
+        Target::Claim(claim) => {
+            let (equation, ends) = (theory.claim(claim), Ends::of_claim(program, claim));
+            draw(&theory, &Side::BOTH.map(|side| Subject::from(&equation[side])), &Options { ends, ..*options })
+        }
+        Target::Callee(callee) => {
+            let generator = theory.generic(callee);
+            let ends = match callee {
+                Callee::Proc(proc) if !program[proc].is_def => Ends::of_body(&program[proc].body),
+                _ => Ends::default(),
+            };
+            let alone = theory.alone(generator);
+            let body =
+                generator.def().filter(|&def| !theory[def].recursive).and_then(|def| theory[def].body.as_deref());
+            let subject = Subject {
+                diagram: body.unwrap_or(&alone),
+                lit: &[],
+                opened: body.is_none() && theory.loops(generator),
+            };
+            draw(&theory, &[subject], &Options { ends, ..*options })
+        }
+    }
+}
+
+/// The contents of a file that shows a named item.
+pub fn render(
+    program: &Arc<Program>,
+    target: Target,
+    options: &Options,
+    engine: Engine,
+    format: Format,
+) -> Result<Vec<u8>, DrawError> {
+    if engine == Engine::Aff {
+        return Picture::of_target(program, target, options)?.render(format, &options.budget);
+    }
+    with_target(program, target, options, |theory, subjects, options| {
+        let mut weaver = Weaver::new(theory, options.procedures);
+        let nets =
+            subjects.iter().map(|it| weaver.net(it.diagram, it.lit, it.opened)).collect::<Result<Vec<_>, _>>()?;
+        dot::laid_out_by_graphviz(graph::source(&nets, &options.ends, options.direction), format, &options.budget)
+    })
+}
+
+impl Picture {
+    /// Both sides of an equation, each with some nodes highlighted.
+    pub fn of_equation(
+        theory: &Theory,
+        equation: &Equation,
+        lit: [&[usize]; 2],
+        options: &Options,
+    ) -> Result<Self, DrawError> {
+        Picture::of(
+            theory,
+            &Side::BOTH.map(|side| Subject { lit: lit[side], ..Subject::from(&equation[side]) }),
+            options,
+        )
+    }
+
+    pub fn of_diagram(theory: &Theory, diagram: &Diagram, options: &Options) -> Result<Self, DrawError> {
+        Picture::of(theory, &[diagram.into()], options)
+    }
+
+    /// A named item of the file.
+    pub fn of_target(program: &Arc<Program>, target: Target, options: &Options) -> Result<Self, DrawError> {
+        with_target(program, target, options, Picture::of)
+    }
+
+    /// The contents of a file in this format.
+    pub fn render(&self, format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
+        match format {
+            Format::Dot => Ok(self.dot().into_bytes()),
+            Format::Tikz => Ok(self.tikz().into_bytes()),
+            Format::Tikzpicture => Ok(self.tikzpicture().into_bytes()),
+            Format::Svg => Ok(self.svg().into_bytes()),
+            Format::Png => self.through_graphviz("png", budget),
+            Format::Pdf => self.through_graphviz("pdf", budget),
+        }
+    }
+
+    pub(super) fn of(theory: &Theory, subjects: &[Subject], options: &Options) -> Result<Self, DrawError> {
+        let (mut weaver, mut sides) = (Weaver::new(theory, options.procedures), Vec::new());
+        for &Subject { diagram, lit, opened } in subjects {
+            let flat = (theory.program().is_quantum() && !opened).then(|| weaver.flat(diagram, lit)).transpose()?;
+            let ruler = Ruler::new(options.direction, 0.0);
+            sides.push(
+                match flat.and_then(|(flat, lit)| circuit::in_rows(theory, &flat, &lit, ruler, &options.ends)) {
+                    Some(scene) => Ok(scene),
+                    None => Err(weaver.net(diagram, lit, opened)?),
+                },
+            );
+        }
+        let widest = weaver.widest_label();
+        let mut layout =
+            Layout::new(Ruler::new(options.direction, widest.unwrap_or(0.0)), widest.is_some(), options.budget);
+        let scenes = sides.into_iter().map(|side| side.or_else(|net| Ok(layout.net(net, &options.ends)?.scene)));
+        Ok(Picture::equating(scenes.collect::<Result<_, DrawError>>()?, options.direction))
+    }
+
+    /// The scenes in a row or a column, with `=` between them.
+    fn equating(scenes: Vec<Scene>, direction: Direction) -> Self {
+        let mut sides = Vec::new();
+        for mut scene in scenes {
+            if scene.shapes.is_empty() {
+                // The identity on `I` has no wire, so an empty square stands for it.
+                scene.shapes.push(Shape::new(
+                    Form::Square,
+                    at(0.0, 0.0),
+                    at(26.0, 26.0),
+                    Pen::FAINT,
+                    scene::Colour::PAPER,
+                ));
+            }
+            scene.orient(direction);
+            sides.push((scene.crop(0.0), scene));
+        }
+        let widths = || sides.iter().map(|side| side.0.x);
+        // Stacking is no gain if one side is nearly all of the width.
+        let stacked =
+            direction == Direction::Right && widths().sum::<f64>() > PAGE_WIDTH && widths().all(|width| width > 80.0);
+        let (mut scene, mut reached) = (Scene::default(), 0.0);
+        for (index, (size, side)) in sides.into_iter().enumerate() {
+            let sign = |centre| Shape::bare(centre, at(18.0, 18.0), Some(Label::new("=", Font::Sign)));
+            if stacked {
+                scene.shapes.extend((index > 0).then(|| sign(at(-20.0, reached + size.y / 2.0))));
+                scene.insert(side, at(0.0, reached));
+                reached += size.y + 20.0;
+            } else {
+                scene.shapes.extend((index > 0).then(|| sign(at(reached - 21.0, 0.0))));
+                scene.insert(side, at(reached, -size.y / 2.0));
+                reached += size.x + 42.0;
+            }
+        }
+        Picture { size: scene.crop(4.0), scene }
+    }
+}
