@@ -177,7 +177,7 @@ static ADDRESS_SPACE: LazyLock<Option<usize>> = LazyLock::new(|| {
     {
         use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
         let (bytes, _) = getrlimit(Resource::RLIMIT_AS).ok()?;
-        bytes.try_into().ok().filter(|_| bytes != RLIM_INFINITY)
+        if bytes != RLIM_INFINITY { bytes.try_into().ok() } else { None }
     }
     #[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
     None

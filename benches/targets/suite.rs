@@ -120,6 +120,7 @@ impl Suite<'_> {
     fn print(&mut self, mut row: Row) -> io::Result<()> {
         if self.options.shrink > 1 {
             row.targets.clear();
+            self.wrong += row.score.unknown;
         }
         self.wrong += row.score.wrong;
         writeln!(io::stdout(), "{row}")

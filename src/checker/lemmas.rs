@@ -81,7 +81,9 @@ impl State {
     fn are_trees(&self, values: &[Wire]) -> bool {
         let (mut pending, mut seen) = (values.to_vec(), FxHashSet::default());
         while let Some(wire) = pending.pop() {
-            if let Some(value) = self.value(wire).filter(|_| !self.ty(wire).is_classical()) {
+            if let Some(value) = self.value(wire)
+                && !self.ty(wire).is_classical()
+            {
                 if self.reads(value).len() > 1 && !seen.insert(value) {
                     return false;
                 }
@@ -221,7 +223,9 @@ impl State {
         while let Some(wire) = pending.pop() {
             self.meter.spend(1).ok()?;
             if self.ty(wire).is_inductive() {
-                seen.insert(wire).then_some(())?;
+                if !seen.insert(wire) {
+                    return None;
+                }
                 match self.origin(wire) {
                     Origin::Node(node) if self.generator(node).is_constructor() => {
                         folds += usize::from(matches!(self.generator(node), Gen::Fold(_)));

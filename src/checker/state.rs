@@ -317,7 +317,7 @@ impl State {
             self.held.extend(self.ports[start as usize..].iter().map(|wire| self.wires[wire.index()].0));
         }
         let outputs = self.fresh(results, Origin::Node(node));
-        let status = Status { scope: status.scope.filter(|_| !generator.is_constructor()), ..status };
+        let status = Status { scope: if !generator.is_constructor() { status.scope } else { None }, ..status };
         self.cells.push(Cell { generator, ports: start..self.ports.len() as u32, outputs, status });
         node
     }

@@ -174,7 +174,8 @@ impl Renumbering<'_> {
 
     /// The source of `wire`, if it belongs to the part and has not been met.
     fn enter(&mut self, wire: Wire) -> Option<NodeId> {
-        let source = self.state.source(wire).filter(|_| self.opaque.is_empty() || !self.opaque.contains_key(&wire));
+        let source =
+            if self.opaque.is_empty() || !self.opaque.contains_key(&wire) { self.state.source(wire) } else { None };
         match source.map(|node| (node, self.inside[node.index()])) {
             Some((_, Membership::Done)) => None,
             Some((node, visit)) if visit == Membership::Waiting || self.state.generator(node).is_constructor() => {

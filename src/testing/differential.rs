@@ -1,4 +1,4 @@
-//! The prover against evaluation, on random pairs. `AFF_CASES` sets how many, `AFF_SECONDS` the time for each, and
+//! The prover against evaluation, on random pairs. `AFF_CASES` sets how many, `AFF_SECONDS` a time for each, and
 //! `AFF_KEEP` a folder in which to leave those that were not settled rightly. `AFF_WRITE` is a folder in which
 //! to leave them all. Pass `--nocapture` to see the counts.
 
@@ -11,7 +11,7 @@ use crate::budget::Budget;
 use crate::language::core::{ClaimId, OpId, Program};
 use crate::language::source::Source;
 use crate::readers::typing::parse_value;
-use crate::search::prover::{Prover, Verdict};
+use crate::search::prover::{Effort, Prover, Verdict};
 use crate::search::refuter::Counterexample;
 use crate::semantics::model::{Model, Tables};
 
@@ -41,9 +41,9 @@ fn replays(program: &Program, counterexample: &Counterexample) -> bool {
     })
 }
 
-fn compare(name: &str, features: Features, quick: u64, patience: Duration) -> Counts {
+fn compare(name: &str, features: Features, quick: u64) -> Counts {
     let seconds = std::env::var("AFF_SECONDS").ok().and_then(|seconds| seconds.parse().ok());
-    let (mut counts, patience) = (Counts::default(), seconds.map_or(patience, Duration::from_secs_f64));
+    let mut counts = Counts::default();
     for seed in seeds(quick) {
         let relation = if seed % 2 == 0 { Relation::Rewritten } else { Relation::Mutant };
         let text = Generator::new(seed, features).goal(relation);
@@ -56,7 +56,11 @@ fn compare(name: &str, features: Features, quick: u64, patience: Duration) -> Co
             let world = World { program: &program, seed };
             world.tells_apart(sides(&program)) || (seed < 2 && world.tells_apart_at_random(sides(&program)))
         };
-        let fault = match Prover::new(program.clone()).decide(ClaimId(0), &Budget::lasting(patience)) {
+        let mut prover = Prover::new(program.clone());
+        // Effort is counted, so by default what is settled does not depend on the machine.
+        let budget = seconds.map_or_else(Budget::unlimited, |it| Budget::lasting(Duration::from_secs_f64(it)));
+        prover.most_effort = if seconds.is_some() { Effort::MOST } else { Effort(3) };
+        let fault = match prover.decide(ClaimId(0), &budget) {
             Ok(Verdict::Proved(_)) if (0..8).any(differ) => Some("proved, but the sides differ".into()),
             Ok(Verdict::Refuted(_)) if relation == Relation::Rewritten => Some("refuted, but true".into()),
             Ok(Verdict::Refuted(found)) if !replays(&program, &found) => Some("the witness does not replay".into()),
@@ -95,27 +99,27 @@ impl Counts {
 
 #[test]
 fn loop_free_pairs_are_all_settled() {
-    compare("loop_free", Features::LOOP_FREE, 300, Duration::from_secs(10)).assert_settled(100);
+    compare("loop_free", Features::LOOP_FREE, 300).assert_settled(100);
 }
 
 #[test]
 fn pairs_with_loops_are_nearly_all_settled() {
-    compare("loops", Features::LOOPS, 200, Duration::from_secs(3)).assert_settled(98);
+    compare("loops", Features::LOOPS, 200).assert_settled(98);
 }
 
 #[test]
 fn pairs_with_recursion_are_nearly_all_settled() {
-    compare("recursion", Features::RECURSION, 100, Duration::from_secs(3)).assert_settled(98);
+    compare("recursion", Features::RECURSION, 100).assert_settled(98);
 }
 
 #[test]
 fn pairs_with_everything_are_nearly_all_settled() {
-    compare("all", Features::ALL, 100, Duration::from_secs(3)).assert_settled(98);
+    compare("all", Features::ALL, 100).assert_settled(98);
 }
 
 #[test]
 fn pairs_with_classical_atoms_and_pure_ops_are_nearly_all_settled() {
     for (name, features) in [("pure_loop_free", Features::LOOP_FREE), ("pure_all", Features::ALL)] {
-        compare(name, Features { copying: true, ..features }, 100, Duration::from_secs(3)).assert_settled(97);
+        compare(name, Features { copying: true, ..features }, 100).assert_settled(97);
     }
 }

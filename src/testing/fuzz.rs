@@ -2,7 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -73,14 +73,13 @@ fn mutant(rng: &mut Rng, sample: &str, donor: &str) -> Vec<u8> {
     bytes
 }
 
-/// Gives `read` mutants of the samples, each with its sample's context, for `AFF_SECONDS`. `read` tells if it accepts.
+/// Gives `read` mutants of the samples, each with its sample's context, one for each seed. `read` tells if it accepts.
 fn fuzz<C>(name: &str, samples: &[(C, String)], read: impl Fn(&C, &str) -> bool) {
-    let seconds = std::env::var("AFF_SECONDS").map_or(600, |text| text.parse().expect("a number"));
-    let (start, mut rng) = (Instant::now(), Rng::with_seed(seeds(1).start));
+    let (seeds, mut rng) = (seeds(300), Rng::with_seed(seeds(1).start));
     // A stack overflow or a hang cannot be caught, so each input is saved before it is read.
     let last = std::env::temp_dir().join(format!("aff-fuzz.{name}"));
     let (mut runs, mut accepted, mut findings) = (0, 0, Vec::new());
-    while start.elapsed().as_secs() < seconds && findings.len() < 50 {
+    while runs < seeds.end - seeds.start && findings.len() < 50 {
         let [(context, sample), (_, donor)] = [(); 2].map(|()| &samples[rng.usize(..samples.len())]);
         let input = mutant(&mut rng, sample, donor);
         std::fs::write(&last, &input).unwrap();
@@ -95,6 +94,7 @@ fn fuzz<C>(name: &str, samples: &[(C, String)], read: impl Fn(&C, &str) -> bool)
     }
     println!("{name}: {runs} inputs, {accepted} accepted");
     assert!(findings.is_empty(), "these inputs cause a panic: {findings:#?}");
+    assert!(accepted > 0, "no mutant got past the reader");
 }
 
 /// The texts in these folders of the project.
@@ -150,20 +150,18 @@ fn verdicts() -> impl Iterator<Item = (Arc<Program>, ClaimId, Prover, Verdict)> 
     programs().into_iter().filter_map(|text| {
         let program = Arc::new(program(&text));
         let (goal, mut prover) = (last_goal(&program)?, Prover::new(program.clone()));
-        let verdict = prover.decide(goal, &Budget::lasting(Duration::from_millis(300))).unwrap();
+        let verdict = prover.decide(goal, &Budget::lasting(Duration::from_millis(50))).unwrap();
         Some((program, goal, prover, verdict))
     })
 }
 
 #[test]
-#[ignore = "runs for ten minutes"]
 fn aff_files() {
     let samples: Vec<_> = programs().into_iter().map(|text| ((), text)).collect();
     fuzz("aff", &samples, |(), text| follow_through(crate::readers::typing::load_text("fuzz.aff", text)));
 }
 
 #[test]
-#[ignore = "runs for ten minutes"]
 fn chyp_files() {
     let samples: Vec<_> = files(&["examples/chyp"], "chyp").into_iter().map(|text| ((), text)).collect();
     let folder = tempfile::tempdir().unwrap();
@@ -175,7 +173,6 @@ fn chyp_files() {
 }
 
 #[test]
-#[ignore = "runs for ten minutes"]
 fn model_files() {
     let model = |(program, goal, _, verdict)| match verdict {
         Verdict::Refuted(counterexample) => Some(((program, goal), counterexample.model_file()?)),
@@ -205,7 +202,6 @@ fn model_files() {
 }
 
 #[test]
-#[ignore = "runs for ten minutes"]
 fn certificates() {
     let proof = |(program, goal, prover, verdict): (_, _, Prover, _)| match verdict {
         Verdict::Proved(proof) => {

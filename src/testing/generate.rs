@@ -123,7 +123,8 @@ impl Generator {
 
     /// An expression that consumes nothing and always terminates. It may copy from `context`.
     pub(super) fn expression(&mut self, ty: Type, context: &[Register], depth: u32) -> String {
-        if let Some(other) = self.pick(context, |_, other| other == ty && ty.is_classical()).filter(|_| self.chance(2))
+        if let Some(other) = self.pick(context, |_, other| other == ty && ty.is_classical())
+            && self.chance(2)
         {
             return format!("copy {other}");
         }

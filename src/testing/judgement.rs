@@ -76,7 +76,7 @@ impl Judge<'_> {
                     .then_some(left?);
             }
         };
-        self.extended(self.reduced(context, &consumed)?, &bound).filter(|_| fits)
+        if fits { self.extended(self.reduced(context, &consumed)?, &bound) } else { None }
     }
 
     fn ends(&self, callee: Callee, types: &[Type]) -> [Type; 2] {

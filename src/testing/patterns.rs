@@ -110,7 +110,9 @@ impl Shape {
     fn matches<'v>(&self, value: &'v Shape) -> Option<Vec<&'v Shape>> {
         match (self, value) {
             (Shape::Built(_, ours, patterns), Shape::Built(_, theirs, values)) => {
-                (ours == theirs).then_some(())?;
+                if ours != theirs {
+                    return None;
+                }
                 Some(
                     patterns
                         .iter()

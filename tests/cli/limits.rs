@@ -87,14 +87,14 @@ fn a_wide_call_is_explained() {
 }
 
 #[test]
-fn cutting_the_same_window_again_and_again_watches_the_budget() {
+fn a_very_wide_circuit_is_proved() {
     let (qubits, gates) = (
         numbered(20_000, |at| format!("q{at}: qbit"), ","),
         numbered(20_000, |at| format!("q{at} = H(H(q{at}))"), ";"),
     );
     let ran =
-        aff(&["prove", "-", "--timeout", "0.5"], format!("import quantum goal g ({qubits}) {{ {gates} }} = {{}}"));
-    assert!(ran.stdout.starts_with("g: unknown\n  the time limit") || ran.stdout.starts_with("g: proved"), "{ran:?}");
+        aff(&["prove", "-", "--timeout", "100"], format!("import quantum goal g ({qubits}) {{ {gates} }} = {{}}"));
+    assert!(ran.stdout.starts_with("g: proved"), "{ran:?}");
 }
 
 /// Runs `aff` under `ulimit -v`.

@@ -1,16 +1,21 @@
 //! `aff lsp`, driven over its pipes.
 
 use std::io::BufReader;
-use std::process::{Child, ChildStdout};
+use std::process::Child;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
 
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
 use super::{Folder, aff, command};
 
+/// Far more than any reply takes, and far less than the server's time for a goal.
+const DEADLINE: Duration = Duration::from_secs(60);
+
 struct Editor {
     server: Child,
-    replies: BufReader<ChildStdout>,
+    replies: Receiver<Value>,
     uri: String,
     version: i64,
 }
@@ -22,7 +27,9 @@ impl Editor {
 
     fn open_as(folder: &Folder, name: &str, text: &str) -> Editor {
         let mut server = command(&["lsp", "--timeout", "600"]).spawn().unwrap();
-        let replies = BufReader::new(server.stdout.take().unwrap());
+        let (mut output, (sender, replies)) = (BufReader::new(server.stdout.take().unwrap()), channel());
+        let messages = std::iter::from_fn(move || Message::read(&mut output).ok()?);
+        std::thread::spawn(move || messages.into_iter().try_for_each(|message| sender.send(json!(message))));
         let uri = format!("file://{}/{name}", folder.0.path().display());
         let mut editor = Editor { server, replies, uri, version: 0 };
         assert_eq!(editor.ask("initialize", json!({ "capabilities": {} }))["capabilities"]["hoverProvider"], true);
@@ -42,7 +49,7 @@ impl Editor {
 
     /// The next message that `wanted` accepts.
     fn wait(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
-        std::iter::repeat_with(|| json!(Message::read(&mut self.replies).unwrap().unwrap())).find(wanted).unwrap()
+        std::iter::repeat_with(|| self.replies.recv_timeout(DEADLINE).expect("a reply")).find(wanted).unwrap()
     }
 
     fn ask(&mut self, method: &str, params: Value) -> Value {
@@ -122,9 +129,17 @@ fn errors_and_verdicts_follow_the_edits() {
 
 #[test]
 fn an_edit_does_not_wait_for_a_hard_goal() {
-    // It is false, but only in infinite models.
-    let hard =
-        "atom S op p : S -> S op q : S -> S axiom back : S -> S { p ; q } = { id } goal g : S -> S { q ; p } = { id }";
+    // It is true, and hard for any SAT solver: twelve pigeons do not fit in eleven holes.
+    let all = |count, part: &dyn Fn(usize) -> String, between| Vec::from_iter((0..count).map(part)).join(between);
+    let some_hole = |pigeon| all(11, &|hole| format!("any = or(any, copy x{pigeon}_{hole})"), "; ");
+    let one_pigeon = |hole| all(12, &|it| format!("if x{it}_{hole} then {{ assume(free); free = ff }}"), "; ");
+    let hard = &format!(
+        "proc or(a: bit, b: bit) -> (a: bit) {{ if a then {{ discard b }} else {{ discard a; a = b }} }}
+         goal g ({}) {{ {}; {} }} = {{ assume(ff) }}",
+        all(132, &|at| format!("x{}_{}: bit", at / 11, at % 11), ", "),
+        all(12, &|pigeon| format!("any = ff; {}; assume(any)", some_hole(pigeon)), "; "),
+        all(11, &|hole| format!("free = tt; {}; discard free", one_pigeon(hole)), "; "),
+    );
     let folder = folder();
     let mut editor = Editor::open(&folder, hard);
     editor.diagnostics(0);

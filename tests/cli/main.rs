@@ -26,6 +26,7 @@ mod saturation;
 mod scale;
 mod scope;
 mod simplify;
+mod snapshots;
 mod stored;
 mod tactics;
 mod theories;

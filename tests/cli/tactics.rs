@@ -89,3 +89,20 @@ fn brackets_is_needed() {
     assert_eq!(aff(&["prove", "-"], inside).status, 0);
     assert_eq!(aff(&["prove", "-", "--skip", "brackets", "--timeout", "1"], inside).status, 3);
 }
+
+#[test]
+fn a_proof_names_the_oracles_that_it_needs_through_earlier_goals_too() {
+    let trusts = |text: &str| {
+        let lines = aff(&["prove", "-", "--json"], text).stdout;
+        Vec::from_iter(lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()["trusts"].take()))
+    };
+    assert_eq!(trusts(GOALS), [json!([]), Value::Null]);
+    let circuits = "import quantum  op f : qbit -> qbit
+        goal turn : qbit -> qbit { H ; Z ; H } = { X }
+        goal later : qbit -> qbit { f ; H ; Z ; H } = { f ; X } by turn";
+    assert_eq!(trusts(circuits)[0], json!(["paths"]));
+    assert!(trusts(circuits)[1].as_array().is_some_and(|oracles| !oracles.is_empty()));
+    let choices =
+        "import nondeterminism  atom S  op p : S -> S  goal g (s: S) { assume(any()); s = p(s) } = { s = p(s) }";
+    assert_eq!(trusts(choices), [json!(["automata"])]);
+}

@@ -162,7 +162,7 @@ impl Fuzzer {
         let types = pattern.output_types(&self.theory);
         let output = |(wire, ty): (&Wire, Type)| {
             let known = image[wire.index()].or(arguments.get(wire.index()).copied());
-            known.or_else(|| self.wire(state, ty)).filter(|_| self.rng.u8(0..5) > 0)
+            if self.rng.u8(0..5) > 0 { known.or_else(|| self.wire(state, ty)) } else { None }
         };
         Some(Place { nodes, outputs: pattern.outputs().iter().zip(types).map(output).collect() })
     }

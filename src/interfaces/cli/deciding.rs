@@ -168,7 +168,7 @@ impl Options {
 
     /// Writes the page, if one was asked for and there is anything to show.
     pub fn write_page(&self, decided: &Decided) -> Result<(), Failure> {
-        let path = self.html.as_ref().filter(|_| !decided.sections.is_empty());
+        let path = if !decided.sections.is_empty() { self.html.as_ref() } else { None };
         path.map_or(Ok(()), |path| write_file(path, page(&decided.sections, decided.tally).as_bytes()))
     }
 

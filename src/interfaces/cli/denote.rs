@@ -76,9 +76,9 @@ fn of_name(program: &Program, name: &str, inputs: &[String]) -> Result<Vec<Morph
         denote::configuration(&start.body, &start.values).map_err(refused)
     };
     let written = match find(program, name)? {
-        Target::Callee(Callee::Proc(proc)) => match program[proc].term().filter(|_| inputs.is_empty()) {
-            Some(term) => vec![term.clone()],
-            None => return Ok(vec![of_body(&program[proc].body, &program[proc].params.types)?]),
+        Target::Callee(Callee::Proc(proc)) => match program[proc].term() {
+            Some(term) if inputs.is_empty() => vec![term.clone()],
+            _ => return Ok(vec![of_body(&program[proc].body, &program[proc].params.types)?]),
         },
         Target::Callee(op) => vec![program.generic_call(op)],
         Target::Claim(claim) => match &program[claim].sides {

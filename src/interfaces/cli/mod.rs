@@ -66,7 +66,7 @@ enum Command {
     Verify(verify::Arguments),
     /// List the laws that proofs use
     Rules(rules::Arguments),
-    /// List the tactics, in the order of the schedule
+    /// List the tactics of the search
     #[command(after_help = "Examples:\n  aff tactics\n  aff prove lists.aff --skip discover,saturate")]
     Tactics,
     /// Run a procedure, or the sides of a goal

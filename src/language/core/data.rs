@@ -53,12 +53,16 @@ impl Notation {
 
     /// The `data` type, with its arguments, by whose constructors the values of a type are spelt. It may be written.
     pub fn of(&self, ty: Type) -> Option<(&DataType, Vec<Type>)> {
-        (!self.data.is_empty()).then_some(())?;
+        if self.data.is_empty() {
+            return None;
+        }
         if let TypeKind::Atom(name, _) | TypeKind::Applied(name, ..) = ty.kind() {
             return Some((&self.data[*self.types.get(name)?], ty.arguments()));
         }
         let is_built_in = [ty == Type::bit(), ty == Type::nat(), ty.list_element().is_some()];
-        (!is_built_in.iter().zip(self.uses_built_in).any(|(&is, is_used)| is && is_used)).then_some(())?;
+        if is_built_in.iter().zip(self.uses_built_in).any(|(&is, is_used)| is && is_used) {
+            return None;
+        }
         // A lone constructor leaves no trace in the structure.
         let candidates = self.data.iter().filter(|data| data.is_recursive || data.constructors.len() > 1);
         let mut fits = Vec::from_iter(candidates.filter_map(|data| Some((data, data.alias.arguments(ty)?))));

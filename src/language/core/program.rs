@@ -294,7 +294,7 @@ impl Claim {
 
     /// Its name without the file of a law.
     pub fn label(&self) -> &str {
-        let in_file = self.name.rsplit_once(' ').filter(|_| self.provenance == Provenance::Law);
+        let in_file = if self.provenance == Provenance::Law { self.name.rsplit_once(' ') } else { None };
         in_file.map_or(&self.name, |parts| parts.1)
     }
 

@@ -140,7 +140,9 @@ impl Alias {
             match (pattern.kind(), ty.kind()) {
                 (TypeKind::Param(..), _) => {
                     let (at, argument) = (self.params.iter().position(|&p| p == pattern)?, ty.shifted(-depth)?);
-                    (*found[at].get_or_insert(argument) == argument).then_some(())?;
+                    if *found[at].get_or_insert(argument) != argument {
+                        return None;
+                    }
                 }
                 (&TypeKind::Sum(a, b), &TypeKind::Sum(c, d)) | (&TypeKind::Tensor(a, b), &TypeKind::Tensor(c, d)) => {
                     pending.extend([(b, d, depth), (a, c, depth)]);

@@ -277,6 +277,19 @@ impl Draft {
 }
 
 impl Diagram {
+    /// The diagram with another in the place of each node, by its position, for which there is one.
+    pub fn with_replaced(&self, mut replacement: impl FnMut(usize, Node) -> Option<Arc<Diagram>>) -> Diagram {
+        let (mut draft, mut image) = (Draft::new(self.inputs().to_vec()), Vec::from_iter(self.input_wires().iter()));
+        for (at, node) in self.nodes().enumerate() {
+            let inputs = Vec::from_iter(node.inputs.iter().map(|wire| image[wire.index()]));
+            match replacement(at, node) {
+                Some(other) => image.extend(draft.inline(&other, inputs)),
+                None => image.extend(draft.push(node.generator, inputs, node.outputs.len()).iter()),
+            }
+        }
+        draft.finish(self.outputs().iter().map(|wire| image[wire.index()]).collect())
+    }
+
     /// The generator that it is, if it is nothing more and no constructor.
     pub fn sole_generator(&self) -> Option<Gen> {
         self.only_node().filter(|generator| !generator.is_constructor())
@@ -284,7 +297,10 @@ impl Diagram {
 
     /// The generator that it is, if it is nothing more.
     pub fn only_node(&self) -> Option<Gen> {
-        let node = self.nodes().next().filter(|_| self.nodes().len() == 1)?;
+        let node = self.nodes().next()?;
+        if self.nodes().len() != 1 {
+            return None;
+        }
         let plain = node.inputs.iter().copied().eq(self.input_wires().iter())
             && self.outputs().iter().copied().eq(node.outputs.iter());
         plain.then_some(node.generator)

@@ -41,9 +41,9 @@ impl Induction {
             let is_new = self.boxes[..at].iter().all(|earlier| earlier.0 != def);
             theory.contains(def) && theory[def].recursive && (1..=ROUNDS).contains(&rounds) && is_new
         };
-        (self.boxes.len() <= BOXES && self.boxes.iter().enumerate().all(fits))
-            .then_some(())
-            .ok_or(IllFormed::Generator)?;
+        if self.boxes.len() > BOXES || !self.boxes.iter().enumerate().all(fits) {
+            return Err(IllFormed::Generator);
+        }
         self.equations.iter().try_for_each(|equation| equation.validate(theory).map(drop))
     }
 

@@ -142,13 +142,13 @@ impl Theory {
             }
         });
         let mut middles = Vec::new();
-        for text in
-            claim.steps.iter().filter_map(|step| step.to.as_ref()).filter(|_| *instance == instance.claim.into())
-        {
-            middles.push(Arc::new(match text {
-                Text::Program(body) => Statements::of(self, body, &bindings)?,
-                Text::Morphism(term) => Morphisms::new(&mut Builder::new(self), &bindings).diagram(term)?,
-            }));
+        if *instance == instance.claim.into() {
+            for text in claim.steps.iter().filter_map(|step| step.to.as_ref()) {
+                middles.push(Arc::new(match text {
+                    Text::Program(body) => Statements::of(self, body, &bindings)?,
+                    Text::Morphism(term) => Morphisms::new(&mut Builder::new(self), &bindings).diagram(term)?,
+                }));
+            }
         }
         self.middles.extend((!middles.is_empty()).then_some((instance.claim, middles)));
         let in_blocks = |side: &Arc<Diagram>| {

@@ -378,7 +378,7 @@ impl Loader {
     fn is_converse(&self, rule: &str, [left, right]: &[Diagram; 2]) -> Result<(), String> {
         let stated = &self.equations[self.rule(rule)?.0 as usize];
         let agrees = stated.iter().zip([right, left]).all(|(theirs, ours)| theirs.canonical() == ours.canonical());
-        agrees.then_some(()).ok_or_else(|| format!("this does not lead from the right side of `{rule}` to its left"))
+        if agrees { Ok(()) } else { Err(format!("this does not lead from the right side of `{rule}` to its left")) }
     }
 
     /// The name of an op here, with a prime if that name means something else.

@@ -89,7 +89,7 @@ impl Names {
     }
 
     fn once(&self, is_new: bool, name: Ident) -> Read<()> {
-        is_new.then_some(()).ok_or_else(|| error(format!("`{}` is declared twice", self.spell(name)), name.span))
+        if is_new { Ok(()) } else { Err(error(format!("`{}` is declared twice", self.spell(name)), name.span)) }
     }
 
     pub fn bind(&mut self, name: Ident, value: Value, is_writable: bool) -> Read<()> {

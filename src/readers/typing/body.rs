@@ -222,7 +222,7 @@ impl<'a> Elaborator<'a> {
             let [a, b] = self.inference.factors(value.ty, |_| Diagnostic::new("expected a pair"))?;
             let from = self.variables.spend(value);
             let first = self.bind(name_of(part), a, part.span)?;
-            value = self.bind(name_of(last).filter(|_| at + 2 == parts.len()), b, pattern.span)?;
+            value = self.bind(if at + 2 == parts.len() { name_of(last) } else { None }, b, pattern.span)?;
             self.terms.push(Term::Unpair { first: first.var, second: value.var, from });
             deep(|| self.destructure(part, first))?;
         }

@@ -154,7 +154,9 @@ fn solve<'a>(group: &[&Declaration<'a>], is_cyclic: bool, names: &mut TypeNames<
         |at: usize, ty| within_size(ty, group[at].name.span).map_err(|error| error.within(&group[at].placed.source));
     let mut types = Vec::new();
     for (at, (member, own)) in group.iter().zip(&opaque).enumerate() {
-        (own.params.len() == params.len()).then_some(()).ok_or_else(|| irregular(at))?;
+        if own.params.len() != params.len() {
+            return Err(irregular(at));
+        }
         names.scope = member.scope;
         let summand = |fields: &&[TypeExpr]| Ok(Type::tuple(&names.resolve_all(fields, &own.params)?));
         let summands: Checked<Vec<Type>> = member.summands.iter().map(summand).collect();
@@ -165,22 +167,27 @@ fn solve<'a>(group: &[&Declaration<'a>], is_cyclic: bool, names: &mut TypeNames<
             matches!(part.kind(), TypeKind::Applied(name, ..) if opaque.iter().any(|it| it.name == *name))
                 && !unknowns.contains(&part)
         };
-        (replaced(ty, |part, _| is_changed(part).then(Type::unit)) == ty).then_some(()).ok_or_else(|| irregular(at))?;
+        if replaced(ty, |part, _| is_changed(part).then(Type::unit)) != ty {
+            return Err(irregular(at));
+        }
         types.push(ty);
     }
-    for at in (0..group.len()).rev().filter(|_| is_cyclic) {
-        let body = replaced(types[at], |part, depth| (part == unknowns[at]).then(|| Type::new(TypeKind::Bound(depth))));
-        if group[at].data.is_some() {
-            types[at] = Type::new(TypeKind::Mu(body));
-        } else if body != types[at] {
-            return Err(failure(at, "is an alias that is defined in terms of itself", "declare it with `data`"));
-        }
-        if !types[at].is_closed() {
-            let help = "an atom is any object for each object, so such a type need not have an initial algebra";
-            return Err(failure(at, "cannot be recursive through an atom's arguments", help));
-        }
-        for earlier in 0..at {
-            types[earlier] = sized(earlier, types[earlier].substitute(&[(unknowns[at], types[at])]))?;
+    if is_cyclic {
+        for at in (0..group.len()).rev() {
+            let body =
+                replaced(types[at], |part, depth| (part == unknowns[at]).then(|| Type::new(TypeKind::Bound(depth))));
+            if group[at].data.is_some() {
+                types[at] = Type::new(TypeKind::Mu(body));
+            } else if body != types[at] {
+                return Err(failure(at, "is an alias that is defined in terms of itself", "declare it with `data`"));
+            }
+            if !types[at].is_closed() {
+                let help = "an atom is any object for each object, so such a type need not have an initial algebra";
+                return Err(failure(at, "cannot be recursive through an atom's arguments", help));
+            }
+            for earlier in 0..at {
+                types[earlier] = sized(earlier, types[earlier].substitute(&[(unknowns[at], types[at])]))?;
+            }
         }
     }
     for (at, own) in opaque.iter().enumerate() {
@@ -234,7 +241,7 @@ impl<'a> Use<'a> {
     pub fn count_fields(self, given: usize, span: Span) -> Checked<()> {
         let DataConstructor { name, fields } = self.constructor();
         let error = || Diagnostic::new(format!("the constructor `{name}` has {}", counted(fields.len(), "field")));
-        (given == fields.len()).then_some(()).ok_or_else(|| error().at(span, format!("given {given}")))
+        if given == fields.len() { Ok(()) } else { Err(error().at(span, format!("given {given}"))) }
     }
 
     /// Its `data` type, at these arguments or else at unknown ones.

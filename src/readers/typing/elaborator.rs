@@ -127,7 +127,9 @@ impl<'a> Elaborator<'a> {
         arm: impl Fn(&mut Self, usize) -> Checked<Var>,
     ) -> Checked<()> {
         self.depth += 1;
-        (self.depth <= limits::NESTING).then_some(()).ok_or_else(|| too_large(places[0]))?;
+        if self.depth > limits::NESTING {
+            return Err(too_large(places[0]));
+        }
         let mut side = |side| self.aside(|this| arm(this, side)).map(|(binds, terms, end)| (Arm { binds, terms }, end));
         let ((left, left_ending), (right, right_ending)) = (side(0)?, side(1)?);
         self.depth -= 1;

@@ -52,7 +52,7 @@ impl Elaborator<'_> {
             }
             ExprKind::Numeral(number) => self.numeral(*number, into, span),
             ExprKind::Plus(inner, number) => {
-                let value = deep(|| self.expr(inner, into.filter(|_| *number == 0)))?;
+                let value = deep(|| self.expr(inner, if *number == 0 { into } else { None }))?;
                 self.inference.equate(value.ty, Ty::Known(Type::nat()), |found, _| {
                     Diagnostic::new("`+` adds to a `Nat`").at(inner.span, format!("this has type {found}"))
                 })?;
@@ -65,7 +65,7 @@ impl Elaborator<'_> {
                 let values = values?;
                 let mut rest = values[values.len() - 1];
                 for (at, &first) in values.iter().enumerate().rev().skip(1) {
-                    rest = self.pair(first, rest, into.filter(|_| at == 0), span)?;
+                    rest = self.pair(first, rest, if at == 0 { into } else { None }, span)?;
                 }
                 Ok(rest)
             }),
@@ -109,7 +109,7 @@ impl Elaborator<'_> {
     fn numeral(&mut self, number: u32, into: Option<Ident>, span: Span) -> Checked<Operand> {
         let unit = self.unit(None, span)?;
         let layer = self.step(LEFT, unit, Ty::Known(Type::sum(Type::unit(), Type::nat())), None, span)?;
-        let zero = self.step(FOLD, layer, Ty::Known(Type::nat()), into.filter(|_| number == 0), span)?;
+        let zero = self.step(FOLD, layer, Ty::Known(Type::nat()), if number == 0 { into } else { None }, span)?;
         self.successors(zero, number, into, span)
     }
 
@@ -124,7 +124,7 @@ impl Elaborator<'_> {
         let layer = Ty::Known(Type::sum(Type::unit(), nat));
         for built in 1..=number {
             value = self.step(RIGHT, value, layer, None, span)?;
-            value = self.step(FOLD, value, Ty::Known(nat), into.filter(|_| built == number), span)?;
+            value = self.step(FOLD, value, Ty::Known(nat), if built == number { into } else { None }, span)?;
         }
         Ok(value)
     }
@@ -150,7 +150,7 @@ impl Elaborator<'_> {
         let steps = Vec::from_iter(
             used.data.is_recursive.then_some((FOLD, whole)).into_iter().chain(path.zip(layers.iter().copied())),
         );
-        let innermost = into.filter(|_| steps.is_empty());
+        let innermost = if steps.is_empty() { into } else { None };
         let mut value = match call {
             Some(call) => self.expr(&call.argument, innermost)?,
             None => self.unit(innermost, span)?,
@@ -160,7 +160,7 @@ impl Elaborator<'_> {
                 .at(call.map_or(span, |call| call.argument.span), "here")
         })?;
         for (at, (term, ty)) in steps.into_iter().enumerate().rev() {
-            value = self.step(term, value, ty, into.filter(|_| at == 0), span)?;
+            value = self.step(term, value, ty, if at == 0 { into } else { None }, span)?;
         }
         Ok(value)
     }
@@ -200,13 +200,13 @@ impl Elaborator<'_> {
         } else {
             let unit = self.unit(None, span)?;
             let empty = self.step(LEFT, unit, layer, None, span)?;
-            self.step(FOLD, empty, list, into.filter(|_| elements.is_empty()), span)?
+            self.step(FOLD, empty, list, if elements.is_empty() { into } else { None }, span)?
         };
         for (at, (expr, early)) in elements.iter().zip(early).enumerate().rev() {
             let head = early.map_or_else(|| compute(self, expr), Ok)?;
             let cell = self.pair(head, tail, None, span)?;
             let cell = self.step(RIGHT, cell, layer, None, span)?;
-            tail = self.step(FOLD, cell, list, into.filter(|_| at == 0), span)?;
+            tail = self.step(FOLD, cell, list, if at == 0 { into } else { None }, span)?;
         }
         Ok(tail)
     }

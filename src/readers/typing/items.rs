@@ -55,7 +55,7 @@ pub(super) fn check_probing(gathered: Gathered, probe: Option<&Probe>) -> Checke
     let mut headings = headings.into_iter();
     each(items, |placed| {
         globals.names.scope = root.of_file(placed.file);
-        globals.probe = probe.filter(|_| placed.file == FileId::ROOT);
+        globals.probe = if placed.file == FileId::ROOT { probe } else { None };
         globals.text = placed.source.text();
         let provenance = match placed.file {
             FileId::ROOT => Provenance::Own,

@@ -78,7 +78,9 @@ fn compile(
     }
     let decisions = &this.globals.decisions;
     decisions.set(decisions.get() + tree.nodes.len());
-    (decisions.get() <= limits::DECISIONS).then_some(()).ok_or_else(|| too_large(span))?;
+    if decisions.get() > limits::DECISIONS {
+        return Err(too_large(span));
+    }
 
     let holders = patterns.parts[1..].iter().map(|part| this.bind(None, part.ty, span));
     let holders: Vec<Operand> = std::iter::once(Ok(value)).chain(holders).collect::<Checked<_>>()?;
@@ -184,7 +186,9 @@ impl Match<'_, '_> {
     fn rebuild(&self, this: &mut Elaborator, at: Position, to: Var, live: &mut Vec<Position>) -> Checked<()> {
         let decisions = &this.globals.decisions;
         decisions.set(decisions.get() + 1);
-        (decisions.get() <= 4 * limits::DECISIONS).then_some(()).ok_or_else(|| too_large(self.span))?;
+        if decisions.get() > 4 * limits::DECISIONS {
+            return Err(too_large(self.span));
+        }
         let Some((is_right, opening)) = self.known[at.0].get().zip(self.patterns.parts[at.0].opening) else {
             live.retain(|&other| other != at);
             this.terms.extend((to != self.var(at)).then_some(Term::Move { to, from: self.var(at) }));

@@ -153,7 +153,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
             let locals = self.bound.iter().map(|bound| bound.0).chain(self.owner.maps.iter().map(|map| map.0));
             let others = Primitive::names().chain(locals.map(|local| &*globals.symbols[local]));
             let is_constructor = Use::of(&globals.program.notation, globals.names.scope, name, true)?.is_some();
-            let primitive = Primitive::named(spelling).filter(|_| !is_constructor);
+            let primitive = if !is_constructor { Primitive::named(spelling) } else { None };
             let primitive = primitive.ok_or_else(|| globals.no_callee(name, others))?;
             globals.count_brackets(name, &Parameters::default(), given)?;
             return self.primitive(primitive, &given.types, source, span);

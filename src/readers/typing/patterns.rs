@@ -283,7 +283,7 @@ impl<'a> Lowering<'_, 'a> {
 
     fn test(&mut self, test: Test, span: Span) -> Checked<()> {
         self.tests.push(test);
-        (self.tests.len() <= 4 * limits::NESTING).then_some(()).ok_or_else(|| too_large(span))
+        if self.tests.len() <= 4 * limits::NESTING { Ok(()) } else { Err(too_large(span)) }
     }
 
     fn part(&mut self, ty: Ty) -> Position {

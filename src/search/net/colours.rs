@@ -78,8 +78,11 @@ impl Colouring {
             for at in 0..count {
                 let node = self.order[if end == End::Out || at == 0 { at } else { count - at }];
                 let mut hash = self.nodes[node.index()];
-                for wire in net[node].legs[end.other()].iter().filter(|_| at > 0) {
-                    hash = hash.wrapping_add(mix(self.cones[wire.index()][end], self.ends[wire.index()][end.other()]));
+                if at > 0 {
+                    for wire in net[node].legs[end.other()].iter() {
+                        hash =
+                            hash.wrapping_add(mix(self.cones[wire.index()][end], self.ends[wire.index()][end.other()]));
+                    }
                 }
                 for wire in &net[node].legs[end] {
                     self.cones[wire.index()][end] = mix(hash, self.ends[wire.index()][end]);

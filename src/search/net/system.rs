@@ -259,16 +259,18 @@ fn slide(net: &mut Net, link: WireIx, end: End, leg: WireIx, observer: &mut impl
 /// Makes one wire of two that join the same commutative spiders, where those are not convex.
 fn merge_parallel(net: &mut Net, node: NodeIx, observer: &mut impl Observer) -> Vec<NodeIx> {
     let first = net.node_bound() as u32;
-    for end in End::BOTH.into_iter().filter(|_| net[node].label.is_symmetric()) {
-        let joining =
-            Legs::from_iter(net[node].legs[end].iter().copied().filter(|&it| net.joins_spiders(it).is_some()));
-        let pairs = joining.iter().enumerate().flat_map(|(at, &a)| joining[..at].iter().map(move |&b| [a, b]));
-        if let Some(pair) = pairs.into_iter().find(|&[a, b]| net[a].ends == net[b].ends)
-            && let Some(algebra) = net.joins_spiders(pair[0])
-        {
-            let [below, above] = End::BOTH.map(|end| net.branch_off(net[pair[0]].ends[end], end, pair, observer));
-            net.fuse_pair(algebra, above, below, observer);
-            return (first..net.node_bound() as u32).map(NodeIx).collect();
+    if net[node].label.is_symmetric() {
+        for end in End::BOTH {
+            let joining =
+                Legs::from_iter(net[node].legs[end].iter().copied().filter(|&it| net.joins_spiders(it).is_some()));
+            let pairs = joining.iter().enumerate().flat_map(|(at, &a)| joining[..at].iter().map(move |&b| [a, b]));
+            if let Some(pair) = pairs.into_iter().find(|&[a, b]| net[a].ends == net[b].ends)
+                && let Some(algebra) = net.joins_spiders(pair[0])
+            {
+                let [below, above] = End::BOTH.map(|end| net.branch_off(net[pair[0]].ends[end], end, pair, observer));
+                net.fuse_pair(algebra, above, below, observer);
+                return (first..net.node_bound() as u32).map(NodeIx).collect();
+            }
         }
     }
     Vec::new()

@@ -91,6 +91,7 @@ pub struct Prover {
     pub hints: bool,
     /// The tactics that may be used.
     pub tactics: TacticSet,
+    pub most_effort: Effort,
     /// Whether the refuter may work beside the search.
     pub second_thread: bool,
     pub account: Account,
@@ -111,6 +112,7 @@ impl Prover {
             proved: Vec::new(),
             hints: true,
             tactics: TacticSet::ALL,
+            most_effort: Effort::MOST,
             second_thread: false,
             account: Account::default(),
             misstep: None,
@@ -196,7 +198,9 @@ impl Prover {
         let hints = program.hints(goal)?;
         // A goal that ends in an empty hole states nothing to search for or to refute.
         let stated = program.is_stated(goal);
-        (self.hints || program[goal].is_imported() || !stated).then_some(())?;
+        if !self.hints && !program[goal].is_imported() && stated {
+            return None;
+        }
         let usable = |claim: ClaimId| self.checker.has_proved(claim) || self.axioms.binary_search(&claim).is_ok();
         let (methods, laws) = (Methods::default(), self.laws());
         let mut proof = Proof::new(&mut self.theory, &methods, laws, *budget);
@@ -215,7 +219,9 @@ impl Prover {
         let is_theorem = program.script.as_ref().is_some_and(|script| script.theorems.contains(&goal));
         // A theorem with no proof has one step, which says that its sides are the same diagram.
         self.misstep = (!is_theorem || hints.len() > 1).then(|| format!("line {}: {}", wrong.line, wrong.why));
-        (!is_theorem).then_some(())?;
+        if is_theorem {
+            return None;
+        }
         let refuters: &[_] =
             if stated && !program[goal].is_imported() { &[refuter::quick, refuter::thorough] } else { &[] };
         Some(match refuters.iter().find_map(|refute| refute(&self.theory, goal, equation, budget)) {
@@ -295,7 +301,11 @@ impl Prover {
         {
             Some(found) => Ok(Ending::Refuted { found: Box::new(found), was_hard: false }),
             None if proof.book.is_proved(root) => Ok(Ending::Proved(root)),
-            None => Rounds { methods: &methods, root }.run(&mut proof, &mut refutation, self.second_thread),
+            None => Rounds { methods: &methods, root, most: self.most_effort }.run(
+                &mut proof,
+                &mut refutation,
+                self.second_thread,
+            ),
         });
         let is_kept =
             Kept::is_worth_keeping(&proof, goal) && !matches!(ending, Ok(Ending::Refuted { was_hard: true, .. }));

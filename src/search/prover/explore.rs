@@ -335,7 +335,9 @@ impl Explorer<'_> {
                 Gen::Unfold(ty) => (&unfold_fold, Some(refolding(self.theory, ty))),
                 _ => (&case_eta, joining(self.theory, generator)),
             };
-            if let Some(equation) = equation.filter(|_| loaded(name)) {
+            if let Some(equation) = equation
+                && loaded(name)
+            {
                 let pattern = PatternGraph::new(self.theory, &equation, Side::Left);
                 let rule = Rule { lemma: self.lemma(equation), from: Side::Left };
                 self.rewrites(sheet, None, name, rule, &pattern)?;

@@ -67,6 +67,8 @@ pub use inspect::classes;
 pub use lanes::lanes;
 pub use laws::{Library, Loading, loaded_laws};
 pub use normalise::sheets;
+#[cfg(test)]
+pub use proof::Effort;
 pub use proof::egraph::EGraphSize;
 pub use proof::{Limit, Tactic, TacticSet, show_lemmas_with};
 pub use saturation::Costs;

@@ -34,6 +34,8 @@ type Handover = (Effort, Leftover, Duration);
 pub struct Rounds<'a> {
     pub methods: &'a Methods,
     pub root: LemmaId,
+    /// That of the last round.
+    pub most: Effort,
 }
 
 impl Rounds<'_> {
@@ -70,7 +72,8 @@ impl Rounds<'_> {
         let mut searched = Duration::ZERO;
         for effort in efforts.map(Effort) {
             let start = Instant::now();
-            let left = self.methods.round(proof, self.root, effort)?;
+            let mut left = self.methods.round(proof, self.root, effort)?;
+            left.prospect = left.prospect.only_if(effort < self.most);
             searched += start.elapsed();
             if proof.book.is_proved(self.root) {
                 return Ok(Some(Ending::Proved(self.root)));

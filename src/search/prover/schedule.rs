@@ -77,10 +77,9 @@ impl Methods {
     pub fn round(&self, proof: &mut Proof, root: LemmaId, effort: Effort) -> Result<Leftover, Exhausted> {
         log::debug!("round {}", effort.0);
         proof.begin_round(effort);
-        let mut left = self.take_turns(proof, root, ROUND)?;
+        let left = self.take_turns(proof, root, ROUND)?;
         self.fixpoint.end_round(proof);
         self.exploration.end_round(proof);
-        left.prospect = left.prospect.only_if(effort < Effort::MOST);
         Ok(left)
     }
 

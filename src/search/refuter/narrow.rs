@@ -133,7 +133,9 @@ fn inside(ty: Type, side: Side) -> Type {
 pub(super) fn narrow(trial: &mut Trial, mut fuel: u64) -> Option<Counterexample> {
     let (theory, equation) = (trial.theory, trial.equation);
     let is_op_free = equation.0.iter().flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
-    (is_op_free && !trial.program.is_quantum() && equation.inputs().iter().any(|ty| ty.is_inductive())).then_some(())?;
+    if !is_op_free || trial.program.is_quantum() || !equation.inputs().iter().any(|ty| ty.is_inductive()) {
+        return None;
+    }
     let mut run = Run { theory, cells: Vec::new(), types: Vec::new(), fuel: 0 };
     let mut waiting: VecDeque<Option<Rc<Choice>>> = [None].into();
     while let Some(last) = waiting.pop_front() {

@@ -173,10 +173,15 @@ impl<'t> ModelSampler<'t> {
     /// Tries inputs of sizes that double, for a difference that only a long run shows.
     fn grow(&mut self, fuel: u64) -> Option<Counterexample> {
         const EACH: u32 = 4;
-        self.trial.equation.inputs().iter().any(|ty| ty.is_inductive()).then_some(())?;
+        if !self.trial.equation.inputs().iter().any(|ty| ty.is_inductive()) {
+            return None;
+        }
         let until = self.trial.spent() + fuel;
         for size in (4..=12).flat_map(|power| (0..EACH).map(move |_| 1 << power)) {
-            let fuel = until.checked_sub(self.trial.spent()).filter(|_| self.trial.budget.check().is_ok())?;
+            let fuel = until.checked_sub(self.trial.spent())?;
+            if self.trial.budget.check().is_err() {
+                return None;
+            }
             let limits = Limits { fuel: fuel / 2, terms: 16, rounds: 64 * size as usize, states: 4 };
             let bias = Bias::Eighths(4);
             let plan =

@@ -75,16 +75,19 @@ pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<
     let (program, axioms) = (trial.program, Axioms::of(trial.program, trial.budget));
     let (ops, mut evaluator, mut models) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget), Vec::new());
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
-    for seed in (1..=count).filter(|_| !axioms.equations.is_empty()) {
-        let size = [3, 2, 3, 4][seed as usize % 4];
-        let carriers = program.carriers(trial.claim).into_iter().map(|atom| (atom, Carrier::Numbered(size))).collect();
-        let mut model = Choices { seed, ..Choices::new(program, &ops, Tables { carriers, ..Tables::default() }) };
-        let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };
-        let until = trial.spent() + evaluator.spent() + fuel;
-        if backjump(trial, &mut evaluator, &mut model, None, &instances, until).is_some() {
-            let mut tables = model.tables();
-            tables.carriers.retain(|atom, _| model.sized.borrow().contains(atom));
-            models.push(tables);
+    if !axioms.equations.is_empty() {
+        for seed in 1..=count {
+            let size = [3, 2, 3, 4][seed as usize % 4];
+            let carriers =
+                program.carriers(trial.claim).into_iter().map(|atom| (atom, Carrier::Numbered(size))).collect();
+            let mut model = Choices { seed, ..Choices::new(program, &ops, Tables { carriers, ..Tables::default() }) };
+            let Some(instances) = instances(&axioms, &needed, &mut model) else { continue };
+            let until = trial.spent() + evaluator.spent() + fuel;
+            if backjump(trial, &mut evaluator, &mut model, None, &instances, until).is_some() {
+                let mut tables = model.tables();
+                tables.carriers.retain(|atom, _| model.sized.borrow().contains(atom));
+                models.push(tables);
+            }
         }
     }
     models

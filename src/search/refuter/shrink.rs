@@ -23,7 +23,9 @@ pub(super) fn shrunk(ty: Type, value: Value, fails: &mut dyn FnMut(&Value) -> bo
 fn alike(ty: Type, value: &Value) -> Vec<Value> {
     let mut parts = vec![(ty, value)];
     let mut next = 0;
-    while let Some(&(ty, value)) = parts.get(next).filter(|_| next < PARTS) {
+    while let Some(&(ty, value)) = parts.get(next)
+        && next < PARTS
+    {
         match (ty.kind(), value.kind()) {
             (&TypeKind::Tensor(a, b), ValueKind::Pair(v, w)) => parts.extend([(a, v), (b, w)]),
             (&TypeKind::Sum(a, _), ValueKind::Left(v)) | (&TypeKind::Sum(_, a), ValueKind::Right(v)) => {

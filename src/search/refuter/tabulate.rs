@@ -18,7 +18,9 @@ pub(super) fn tabulated(program: &Program, atoms: &[Name], model: &Tables) -> Op
         lines.push(format!("{atom} = {{ {} }}", names.join(", ")));
     }
     let ops = Vec::from_iter(program.ops.iter().filter(|op| model.tables.contains_key(&op.name)));
-    (ops.len() <= SIDE).then_some(())?;
+    if ops.len() > SIDE {
+        return None;
+    }
     for op in ops {
         if model.tables[&op.name].is_bottom() {
             lines.push(format!("{} = ⊥", op.label()));

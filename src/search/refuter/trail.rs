@@ -151,9 +151,12 @@ impl Start {
     ) -> Option<Tables> {
         let (program, mut tables) = (&**trial.program, self.tables.clone());
         let weight = |op: &Op| if completion.lossy && !op.is_total() { Weight::HALF } else { Weight::ONE };
-        for op in program.ops.iter().filter(|_| completion.lossy) {
-            let terms = tables.tables.get_mut(&op.name).into_iter().flat_map(|table| table.rows.values_mut().flatten());
-            terms.for_each(|term| term.1 = &term.1 * &weight(op));
+        if completion.lossy {
+            for op in &program.ops {
+                let terms =
+                    tables.tables.get_mut(&op.name).into_iter().flat_map(|table| table.rows.values_mut().flatten());
+                terms.for_each(|term| term.1 = &term.1 * &weight(op));
+            }
         }
         let (sizes, diverges) = (RefCell::new(self.sizes.clone()), Cell::new(false));
         let invent = |op: OpId, _: &Value| {

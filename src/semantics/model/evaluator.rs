@@ -222,10 +222,12 @@ impl<'t> Run<'_, 't> {
         let (theory, layouts) = (self.theory, &mut self.evaluator.layouts);
         let layout = layouts.entry(diagram).or_insert_with(|| Rc::new(Layout::of(diagram, theory))).clone();
         let (mut flow, mut threads, mut reads) = (Flow::bottom(), SmallVec::<[Thread; 1]>::new(), 0);
-        for (values, weight) in state.filter(|_| !layout.bottom) {
-            let mut thread = (smallvec![Value::UNIT; layout.registers], weight);
-            self.write(&layout, &mut thread, diagram.input_wires(), diagram.inputs(), values)?;
-            threads.push(thread);
+        if !layout.bottom {
+            for (values, weight) in state {
+                let mut thread = (smallvec![Value::UNIT; layout.registers], weight);
+                self.write(&layout, &mut thread, diagram.input_wires(), diagram.inputs(), values)?;
+                threads.push(thread);
+            }
         }
         let mut nodes = diagram.nodes();
         let tail = layout.tail.as_ref().and_then(|ports| Some((nodes.next_back()?, ports)));

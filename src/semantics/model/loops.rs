@@ -116,7 +116,9 @@ impl Run<'_, '_> {
         let (was_blind, forks) = (std::mem::replace(&mut self.calls.blind, true), self.forks);
         let (mut seen, mut next) = (IndexSet::with_hasher(FxBuildHasher), Some(start.clone()));
         let mut repeats = false;
-        while let Some(mut state) = next.take().filter(|_| seen.len() < rounds) {
+        while let Some(mut state) = next.take()
+            && seen.len() < rounds
+        {
             let types = state.call.as_ref().map_or(&[][..], |call| &self.theory[call.0].inputs);
             let wires = state.values.iter_mut().zip(types);
             wires.filter(|(_, ty)| matches!(ty.kind(), TypeKind::Mu(_))).for_each(|wire| *wire.0 = element(u32::MAX));

@@ -113,7 +113,9 @@ impl Planner<'_> {
         let rows = Vec::from_iter(node.inputs.iter().map(|wire| self.rows[wire.index()]));
         let pens = Vec::from_iter(self.types[node.outputs.range()].iter().map(|&ty| pen(ty)));
         node.inputs.iter().for_each(|wire| self.reads[wire.index()] -= 1);
-        (rows.iter().enumerate().all(|(at, row)| !rows[..at].contains(row))).then_some(())?;
+        if !rows.iter().enumerate().all(|(at, row)| !rows[..at].contains(row)) {
+            return None;
+        }
         if let Some(gate) = gate(self.theory, node.generator) {
             // A bit that only controls the gate stays for its other readers.
             let after = |port| gate.through.iter().position(|&from| from == port).map_or(Pen::BIT, |at| pens[at]);
@@ -144,8 +146,10 @@ impl Planner<'_> {
                 let fits = rows.iter().copied().eq(first..first + rows.len())
                     && !node.inputs.iter().any(|&wire| self.is_shared(wire));
                 // More outputs need new rows, which are at the bottom.
-                (fits && rows.len() + pens.len() > 0 && (pens.len() <= rows.len() || first + rows.len() == self.count))
-                    .then_some(())?;
+                if !fits || rows.len() + pens.len() == 0 || pens.len() > rows.len() && first + rows.len() != self.count
+                {
+                    return None;
+                }
                 self.count = self.count.max(first + pens.len());
                 self.rows.extend(first..first + pens.len());
                 return Some(Some(Event::Box { first, inputs: rows.len(), outputs: pens, label }));
@@ -273,12 +277,16 @@ impl Board {
 pub fn in_rows(theory: &Theory, diagram: &Diagram, lit: &[bool], ruler: Ruler, ends: &Ends) -> Option<Scene> {
     let (qubit, types, inputs) = (theory.program().qubit?, diagram.wire_types(theory), diagram.inputs().len());
     let is_small = inputs + diagram.nodes().len() + diagram.outputs().len() <= MAX_FIGURES;
-    (is_small && types.contains(&qubit) && types.iter().all(|&ty| ty == qubit || ty == Type::bit())).then_some(())?;
+    if !is_small || !types.contains(&qubit) || !types.iter().all(|&ty| ty == qubit || ty == Type::bit()) {
+        return None;
+    }
     let (reads, rows, (twins, free, events)) = (diagram.reads(), (0..inputs).collect(), Default::default());
     let mut planner = Planner { theory, diagram, types, reads, rows, twins, free, count: inputs, events };
     planner.plan(lit)?;
     let outputs = Vec::from_iter(diagram.outputs().iter().map(|wire| planner.rows[wire.index()]));
-    (FxHashSet::from_iter(&outputs).len() == outputs.len()).then_some(())?;
+    if FxHashSet::from_iter(&outputs).len() != outputs.len() {
+        return None;
+    }
     let texts = ends.inputs.iter().chain(&ends.outputs).map(|name| ruler.extent(&Label::new(name, Font::Variable)).y);
     let marks = planner.events.iter().flat_map(|(event, _)| match event {
         Event::Gate(marks) => marks.iter().map(|mark| mark.1.size(ruler).y).collect(),

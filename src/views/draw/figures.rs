@@ -186,9 +186,11 @@ impl Ruler {
         let (tip, pen) = (at(along(legs + 12.0), 0.0), if lit { Pen::LIT } else { Pen::WIRE });
         let [upper, lower] = [-side, side].map(|y| at(along(legs), y));
         piece.scene.strokes.push(Stroke::from(tip, pen).line(upper).line(lower).line(tip));
-        for &y in self.ports(count).iter().filter(|_| count > 1) {
-            let end = at(along(legs), 8.0 * y / ((count - 1) as f64 * self.pitch));
-            piece.scene.strokes.push(Stroke::from(at(along(0.0), y), Pen::WIRE).bend(end));
+        if count > 1 {
+            for &y in self.ports(count).iter() {
+                let end = at(along(legs), 8.0 * y / ((count - 1) as f64 * self.pitch));
+                piece.scene.strokes.push(Stroke::from(at(along(0.0), y), Pen::WIRE).bend(end));
+            }
         }
         piece
     }

@@ -50,7 +50,10 @@ pub fn gate(theory: &Theory, generator: Gen) -> Option<Gate> {
         return (*ty == Type::bit())
             .then(|| Side::BOTH.into_iter().find_map(|on| conditioned(theory, generator, on)))?;
     }
-    let op = theory.built_in(generator).filter(|_| super::labels::look(theory, generator).is_none())?;
+    let op = theory.built_in(generator)?;
+    if super::labels::look(theory, generator).is_some() {
+        return None;
+    }
     let angle = theory.numbers(generator).first().map(|angle| format!("({})", compact(&angle.to_string())));
     let boxed = |plain: &str, tex: &str| {
         let label = Label::new(&format!("{plain}{}", angle.as_deref().unwrap_or_default()), Font::Name);
@@ -83,13 +86,16 @@ fn conditioned(theory: &Theory, case: Gen, on: Side) -> Option<Gate> {
     let def = case.def()?;
     let [busy, idle] = [on, on.other()].map(|side| &theory[def].contents()[side as usize]);
     let mut actions = busy.actions();
-    let node = actions.next().filter(|_| actions.next().is_none() && idle.actions().next().is_none())?;
+    let node = actions.next()?;
+    if actions.next().is_some() || idle.actions().next().is_some() {
+        return None;
+    }
     let inner = deep(|| gate(theory, node.generator)).filter(|inner| !matches!(inner.marks[..], [Mark::Meter]))?;
     let mark = |wire| Some(inner.marks[node.inputs.iter().position(|&read| read == wire)?].clone());
     let marks = [Some(Mark::Control(on))].into_iter().chain(busy.input_wires().iter().map(mark));
     let port = |((&ours, &theirs), is_rebound): ((_, _), bool)| {
         let continued = || node.inputs.get(*inner.through.get(node.outputs.port(ours)?)?).copied();
-        let port = idle.input_wires().port(theirs).filter(|_| ours == theirs || continued() == Some(theirs));
+        let port = if ours == theirs || continued() == Some(theirs) { idle.input_wires().port(theirs) } else { None };
         if is_rebound { Some(0) } else { port.map(|port| port + 1) }
     };
     let outputs = busy.outputs().iter().zip(idle.outputs()).zip(theory[def].rebound());

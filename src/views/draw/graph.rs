@@ -139,9 +139,11 @@ impl Writer {
                 let title =
                     if let Figure::Lfp { name, .. } = &part.figure { format!("lfp {name}") } else { "while".into() };
                 let (id, (inside, boundary)) = (self.id(&title), self.net(body, &Ends::default()));
-                for port in (0..boundary.outs.len()).filter(|_| matches!(part.figure, Figure::While(_))) {
-                    let again = attributes([("style", "dashed"), ("color", "gray50"), ("constraint", "false")]);
-                    self.edge(&boundary.outs[&port], &boundary.ins[&port], again);
+                if matches!(part.figure, Figure::While(_)) {
+                    for port in 0..boundary.outs.len() {
+                        let again = attributes([("style", "dashed"), ("color", "gray50"), ("constraint", "false")]);
+                        self.edge(&boundary.outs[&port], &boundary.ins[&port], again);
+                    }
                 }
                 stmts.push(cluster(&id, &title, inside));
                 return boundary;

@@ -43,7 +43,7 @@ impl Boxed {
 
     pub fn label(&self, lit: bool) -> Label {
         let is_dark = self.look.fill.is_some_and(|rgb| 3 * (rgb >> 16) + 6 * (rgb >> 8 & 255) + (rgb & 255) < 1100);
-        let ink = self.look.ink.map(Colour).or(is_dark.then_some(Colour::PAPER)).filter(|_| !lit);
+        let ink = if !lit { self.look.ink.map(Colour).or(is_dark.then_some(Colour::PAPER)) } else { None };
         Label { colour: ink.unwrap_or(Colour::INK), ..written(&self.name, Some(&self.look)) }
     }
 

@@ -47,7 +47,7 @@ pub fn plain(theory: &Theory, diagram: &Diagram, lit: &[bool], is_arm: bool) -> 
             image.push(Wire(0));
             continue;
         }
-        let test = node.generator.def().filter(|_| super::gates::gate(theory, node.generator).is_none());
+        let test = if super::gates::gate(theory, node.generator).is_none() { node.generator.def() } else { None };
         let rebound = test.map_or_else(|| vec![false; node.outputs.len()], |def| theory[def].rebound());
         let inputs = Vec::from_iter(node.inputs.iter().map(|wire| image[wire.index()]));
         draft.push(node.generator, inputs.iter().copied(), rebound.iter().filter(|is_rebound| !**is_rebound).count());

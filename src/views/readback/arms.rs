@@ -39,7 +39,7 @@ impl Arms {
             };
             (pattern, lines)
         };
-        let rest = self.rest.as_ref().filter(|_| first + 2 < constructors.len());
+        let rest = if first + 2 < constructors.len() { self.rest.as_ref() } else { None };
         [
             vec![arm(Side::Left)],
             rest.map_or_else(|| vec![arm(Side::Right)], |rest| deep(|| rest.named(constructors, first + 1))),

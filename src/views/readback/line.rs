@@ -132,10 +132,14 @@ impl<'a> Scope<'a> {
     /// The head and the tail of a node that is written with `::`, or with `+` and no head.
     fn cell(&self, program: &Program, node: Node) -> Option<(&'a [Wire], Wire)> {
         let Gen::Fold(ty) = node.generator else { return None };
-        ((ty == Type::nat() || ty.list_element().is_some()) && program.notation.of(ty).is_none()).then_some(())?;
+        if ty != Type::nat() && ty.list_element().is_none() || program.notation.of(ty).is_some() {
+            return None;
+        }
         let cell = self.diagram.node(self.inner(node.inputs[0])?);
-        let (tail, head) =
-            cell.inputs.split_last().filter(|_| matches!(cell.generator, Gen::Inject(Side::Right, _)))?;
+        let (tail, head) = cell.inputs.split_last()?;
+        if !matches!(cell.generator, Gen::Inject(Side::Right, _)) {
+            return None;
+        }
         Some((head, *tail))
     }
 }
@@ -237,7 +241,9 @@ impl Writer<'_> {
                 self.statement(scope, node);
             }
         }
-        if let Some(ending) = ending.filter(|_| !diagram.outputs().is_empty()) {
+        if let Some(ending) = ending
+            && !diagram.outputs().is_empty()
+        {
             separate(self);
             self.put(ending);
             self.tuple(scope, diagram.outputs(), false);
@@ -365,14 +371,16 @@ impl Writer<'_> {
         let rest = cells[cells.len() - 1].1;
         let is_closed = scope.literals[rest.index()] == Some(Literal::Nil);
         self.put(if is_closed { "[" } else { "" });
-        for (at, (head, _)) in cells.iter().enumerate().filter(|_| !is_number) {
-            self.put(if is_closed && at > 0 { ", " } else { "" });
-            if is_closed {
-                self.tuple(scope, head, false)
-            } else {
-                self.operand(scope, head)
+        if !is_number {
+            for (at, (head, _)) in cells.iter().enumerate() {
+                self.put(if is_closed && at > 0 { ", " } else { "" });
+                if is_closed {
+                    self.tuple(scope, head, false)
+                } else {
+                    self.operand(scope, head)
+                }
+                self.put(if is_closed { "" } else { " :: " });
             }
-            self.put(if is_closed { "" } else { " :: " });
         }
         if is_closed {
             self.put("]")
@@ -449,8 +457,10 @@ impl Writer<'_> {
             let is_rest = side == Side::Right && position + 1 < constructors.len();
             self.put(["", " | "][side]);
             // An arm that only tells the remaining constructors apart continues this `case`.
-            if let Some(node) =
-                arms[side].nodes().next().filter(|_| is_rest && arms[side].nodes().len() == 1 && self.room.is_some())
+            if let Some(node) = arms[side].nodes().next()
+                && is_rest
+                && arms[side].nodes().len() == 1
+                && self.room.is_some()
                 && let Some(DefKind::Case(rest, inner)) = kind(self.theory, node.generator)
                 && node.inputs[0] == Wire(0)
                 && !node.inputs[1..].contains(&Wire(0))

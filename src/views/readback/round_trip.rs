@@ -101,7 +101,9 @@ impl Random<'_> {
     /// A wire of this type, from the pool or newly made.
     fn wire(&mut self, draft: &mut Draft, pool: &mut Vec<(Wire, Type)>, ty: Type, fuel: u32) -> Wire {
         let fitting = self.1.choice((0..pool.len()).filter(|&at| pool[at].1 == ty).collect::<Vec<_>>());
-        if let Some(at) = fitting.filter(|_| self.1.usize(..6) > 0) {
+        if let Some(at) = fitting
+            && self.1.usize(..6) > 0
+        {
             return if ty.is_classical() && self.1.bool() { pool[at].0 } else { pool.remove(at).0 };
         }
         let generator = match (ty.summands(), ty.unfolded()) {

@@ -282,7 +282,9 @@ impl Printer<'_> {
             let summand = sum.summands().map_or(sum, |summands| summands[side]);
             let pattern = self.pattern(&mut arm, summand, (0..width as u32).map(Wire));
             let mut first = Lines::new();
-            if let Some(index) = rebuilt(&arm.diagram, side).filter(|_| sugar) {
+            if let Some(index) = rebuilt(&arm.diagram, side)
+                && sugar
+            {
                 let wire = arm.diagram.node(index).outputs.at(0);
                 (arm.nested[index], arm.names[wire.index()]) = (true, Some(scrutinee.clone()));
                 self.live.insert(scrutinee.clone());
@@ -312,7 +314,7 @@ impl Printer<'_> {
         lines.push(match alternatives {
             _ if sugar => self.conditional(&case.scrutinee, &case.arms),
             Some((constructors, is_unfolded)) => {
-                let folded = case.scrutinee.strip_prefix("unfold ").filter(|_| is_unfolded);
+                let folded = if is_unfolded { case.scrutinee.strip_prefix("unfold ") } else { None };
                 self.arms(folded.unwrap_or(&case.scrutinee), &case.named(constructors, 0))
             }
             None => {

@@ -45,7 +45,9 @@ pub fn chains(theory: &Theory, goal: ClaimId, proof: &Certificate, options: &Opt
     };
     outline.labels.insert(LemmaId(0), "the goal".into());
     outline.lemma(LemmaId(0), None, Ends::of_claim(program, goal), is_written);
-    while let Some(lemma) = outline.pending.pop_front().filter(|_| !outline.is_full()) {
+    while let Some(lemma) = outline.pending.pop_front()
+        && !outline.is_full()
+    {
         let inputs = wire_names(proof.lemmas[lemma.index()].statement.inputs());
         outline.lemma(
             lemma,
@@ -174,7 +176,7 @@ impl Outline<'_> {
     fn add(&mut self, heading: Option<String>, ends: Ends, links: Links) {
         let last = links.last().map(|link| ("monoidal laws".to_string(), link.1.clone()));
         let mut direct = without_detours(links, |link| link.1.canonical());
-        direct.extend(last.filter(|_| direct.len() == 1));
+        direct.extend(if direct.len() == 1 { last } else { None });
         self.passages.push(Passage { heading, ends, links: direct });
     }
 

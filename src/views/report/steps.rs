@@ -205,7 +205,8 @@ impl<'a> StepDescriber<'_, 'a> {
         let state = self.replay.state();
         let is_restated =
             matches!(self.steps.first(), Some(Step::CaseEta { .. } | Step::UnfoldFold { .. } | Step::Instance(_)));
-        match local.filter(|_| !is_restated) {
+        let local = if is_restated { None } else { local };
+        match local {
             Some((before, scope, results)) => {
                 let after = self
                     .words
@@ -351,7 +352,9 @@ impl<'a> StepDescriber<'_, 'a> {
 
     /// The replay has moved to the next case, if there is one.
     fn next_case(&mut self) -> Option<()> {
-        if let Some(wires) = self.splits.last().map(|split| split.wires).filter(|_| self.walk.goes_on()) {
+        if let Some(wires) = self.splits.last().map(|split| split.wires)
+            && self.walk.goes_on()
+        {
             self.words.truncate(wires);
             self.begin_case();
         }
@@ -464,7 +467,9 @@ fn remaining(program: &Program, state: &State, wire: Wire) -> Option<(Wire, Stri
     let mut part = if data.is_recursive { inside(wire)? } else { wire };
     let mut rest = &data.constructors[..];
     while let Some(value) = state.value(state.find(part)) {
-        (rest.len() > 2 && matches!(state.generator(value), Gen::Inject(Side::Right, _))).then_some(())?;
+        if rest.len() <= 2 || !matches!(state.generator(value), Gen::Inject(Side::Right, _)) {
+            return None;
+        }
         part = inside(part)?;
         rest = &rest[1..];
     }

@@ -132,7 +132,8 @@ pub fn explanation(lines: &[Line]) -> Vec<String> {
                 for row in rows {
                     let parts =
                         ["→", "="].into_iter().find_map(|sign| Some((sign, row.split_once(&format!("  {sign}  "))?)));
-                    match parts.filter(|_| indent + 2 + row.width() > COLUMNS) {
+                    let parts = if indent + 2 + row.width() > COLUMNS { parts } else { None };
+                    match parts {
                         Some((sign, (left, right))) => {
                             write(indent + 4, left);
                             write(indent + 2, &format!("{sign} {right}"));
@@ -171,7 +172,9 @@ impl Walk<'_> {
     /// What the loops and `lfp`s stand for that have been named since this was last asked.
     fn legends(&mut self) -> Vec<String> {
         let mut notes = Vec::new();
-        while let Some((def, name)) = self.loops.get(self.theory, self.noted).filter(|_| notes.len() < NOTES) {
+        while let Some((def, name)) = self.loops.get(self.theory, self.noted)
+            && notes.len() < NOTES
+        {
             self.noted += 1;
             let (body, is_loop) = match (&self.theory[def].kind, &self.theory[def].body) {
                 (DefKind::While(body), _) => (body, true),
@@ -193,7 +196,10 @@ impl Walk<'_> {
     pub fn restates(&mut self, lemma: LemmaId) -> bool {
         let label = self.open.last().and_then(|open| self.labels.get(&open.lemma)).cloned();
         let has_steps = matches!(self.proof.lemmas[lemma.index()].reason, Reason::Steps(_));
-        let Some(label) = label.filter(|_| has_steps && !self.labels.contains_key(&lemma)) else { return false };
+        let Some(label) = label else { return false };
+        if !has_steps || self.labels.contains_key(&lemma) {
+            return false;
+        }
         self.labels.insert(lemma, label);
         true
     }
@@ -342,8 +348,11 @@ impl Walk<'_> {
             let oriented = Equation([from, from.other()].map(|side| statement.0[side].clone()));
             let frames = [self.pictures.then(|| Frame::new(self.theory, oriented, inputs.to_vec())).flatten(), None];
             let kind = if position + 1 == links.len() { Kind::Closing } else { Kind::Step };
-            let used =
-                grounds::sole_use(self.proof, link).filter(|_| grounds::law(self.theory, self.proof, link).is_none());
+            let used = if grounds::law(self.theory, self.proof, link).is_none() {
+                grounds::sole_use(self.proof, link)
+            } else {
+                None
+            };
             let (link, inputs) = used.map_or((link, inputs.to_vec()), |used| (used, Vec::new()));
             match self.cite(link, &[], false) {
                 Use::Cited(law) => self.push(depth, kind, format!("by {law}, the left side equals"), rows, frames),

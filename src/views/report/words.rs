@@ -126,7 +126,10 @@ impl<'a> Words<'a> {
         let (mut next, most) = (0, part.nodes.len() + CONTEXT);
         let mut wires =
             state.leaves(part.outputs.iter().copied().chain(part.nodes.iter().flat_map(|&n| state.reads(n))));
-        while let Some(&wire) = wires.get(next).filter(|_| part.nodes.len() < most && most < CAP) {
+        while let Some(&wire) = wires.get(next)
+            && part.nodes.len() < most
+            && most < CAP
+        {
             let is_call = |&node: &NodeId| {
                 let kind = state.generator(node).def().map(|def| &self.theory[def].kind);
                 state.results(node).len() == 1 && kind.is_none_or(|kind| kind.call().is_some())
@@ -166,7 +169,7 @@ impl<'a> Words<'a> {
         names.extend(self.taken.iter().cloned());
         let line = OneLine { theory: self.theory, names: &names, cap }.naming_loops(diagram, &self.loops);
         // One statement whose results are returned as they are is an expression too.
-        let lone = line.rsplit_once("; return ").filter(|_| diagram.actions().count() == 1);
+        let lone = if diagram.actions().count() == 1 { line.rsplit_once("; return ") } else { None };
         let lone = lone.and_then(|(statement, results)| statement.strip_prefix(results)?.strip_prefix(" = "));
         line.strip_prefix("return ").or(lone).map_or_else(|| format!("{{ {line} }}"), String::from)
     }

@@ -151,7 +151,9 @@ impl<'a> Automaton<'a> {
 
     /// The weights of `ff` and `tt`, for `any` or a coin whose probability is a fraction.
     fn chances(&self, callee: Gen) -> Option<[Weight; 2]> {
-        is_choice(self.theory, callee).then_some(())?;
+        if !is_choice(self.theory, callee) {
+            return None;
+        }
         if self.is_relational {
             return Some([Weight::ONE; 2]);
         }

@@ -92,7 +92,9 @@ impl Clauses {
     pub fn assume(&mut self, literal: Literal) -> bool {
         let mut next = self.trail.len();
         let mut is_consistent = self.force(literal);
-        while let Some(&fallen) = self.trail.get(next).filter(|_| is_consistent) {
+        while let Some(&fallen) = self.trail.get(next)
+            && is_consistent
+        {
             next += 1;
             let mut watchers = std::mem::take(&mut self.watchers[(!fallen).index()]);
             self.work += 1 + watchers.len();

@@ -105,7 +105,10 @@ impl<'a> Logic<'a> {
         }
         let chosen = self.gates.choice(test, yes, no);
         let chosen = self.simplest(chosen)?;
-        if let Some(choices) = self.choices.as_mut().filter(|_| chosen != yes && chosen != no) {
+        if let Some(choices) = self.choices.as_mut()
+            && chosen != yes
+            && chosen != no
+        {
             choices.entry(chosen).or_insert([test, yes, no]);
         }
         Ok(chosen)

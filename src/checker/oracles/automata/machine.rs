@@ -143,7 +143,9 @@ impl<'a> Machine<'a> {
         self.kept.clear();
         self.kept.extend_from_slice(&state.values);
         let mut stack = state.stack;
-        while let Some((frame, rest)) = self.stacks.pop(stack).filter(|_| guard != Literal::FALSE) {
+        while let Some((frame, rest)) = self.stacks.pop(stack)
+            && guard != Literal::FALSE
+        {
             match frame {
                 Frame::Rest(place) => {
                     let (diagram, done) = (self.places[place].diagram, self.places[place].done);

@@ -97,7 +97,9 @@ impl Equator for Certified<'_> {
         for clause in clauses.iter().map(|clause| &**clause).chain(implications.iter().map(|clause| &clause[..])) {
             let follows = self.clauses.learn(clause);
             self.meter.spend(self.clauses.take_work())?;
-            follows.then_some(()).ok_or(Stop::Rejected)?;
+            if !follows {
+                return Err(Stop::Rejected);
+            }
         }
         Ok(equals)
     }

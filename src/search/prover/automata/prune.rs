@@ -40,18 +40,8 @@ struct Pruning<'a> {
 
 impl Pruning<'_> {
     fn diagram(&mut self, diagram: &Diagram) -> Option<Arc<Diagram>> {
-        let (mut draft, mut has_changed) = (Draft::new(diagram.inputs().to_vec()), false);
-        let mut image = Vec::from_iter(diagram.input_wires().iter());
-        for node in diagram.nodes() {
-            let inputs = Vec::from_iter(node.inputs.iter().map(|wire| image[wire.index()]));
-            let live = node.generator.def().and_then(|def| self.image(def));
-            has_changed |= live.is_some();
-            match live {
-                Some(live) => image.extend(draft.inline(&live, inputs)),
-                None => image.extend(draft.push(node.generator, inputs, node.outputs.len()).iter()),
-            }
-        }
-        has_changed.then(|| Arc::new(draft.finish(diagram.outputs().iter().map(|wire| image[wire.index()]).collect())))
+        let live = diagram.with_replaced(|_, node| self.image(node.generator.def()?));
+        (live != *diagram).then(|| Arc::new(live))
     }
 
     fn image(&mut self, def: DefId) -> Option<Arc<Diagram>> {

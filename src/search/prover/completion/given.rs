@@ -201,7 +201,9 @@ impl<S: System> Completion<S> {
                 Some(Calculation { forms: self.equation(id).sides().map(Clone::clone).into(), uses: vec![id] })
             }
             Pending::Overlap(pair, wanted) => {
-                pair.iter().all(|id| self.depths[id.index()].is_some()).then_some(())?;
+                if !pair.iter().all(|id| self.depths[id.index()].is_some()) {
+                    return None;
+                }
                 let mut numbers = 0..;
                 let mut found = None;
                 self.system.overlaps(pair, &mut |forms, uses| {

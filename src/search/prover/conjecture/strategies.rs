@@ -37,7 +37,8 @@ pub fn in_lockstep<T>(proof: &mut Proof, work: impl FnOnce(&mut Proof) -> T) -> 
 pub fn prove_opaquely(proof: &mut Proof, lemma: LemmaId) -> Result<bool, Exhausted> {
     let statement = proof.book.statement(lemma);
     if statement[Side::Left] == statement[Side::Right] {
-        let same = |proof: &mut Proof, attempt: &mut Attempt| close_as_same(proof, attempt).then_some(()).ok_or(STUCK);
+        let same =
+            |proof: &mut Proof, attempt: &mut Attempt| if close_as_same(proof, attempt) { Ok(()) } else { Err(STUCK) };
         return closed(prove_by(proof, lemma, same));
     }
     let shared = shared_boxes(proof, statement);

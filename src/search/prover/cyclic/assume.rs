@@ -82,7 +82,9 @@ fn assume_instance(
     arguments: Vec<Wire>,
 ) -> Result<(), Unsolved> {
     for leaf in attempt.state.leaves(arguments.iter().copied()) {
-        share_source(proof, attempt, leaf)?.then_some(()).ok_or(STUCK)?;
+        if !share_source(proof, attempt, leaf)? {
+            return Err(STUCK);
+        }
     }
     let first = attempt.state.node_count();
     let on = Scope::Both;

@@ -119,7 +119,9 @@ pub fn peel_awaited(proof: &mut Proof, attempt: &mut Attempt) -> bool {
 }
 
 fn awaited_by(proof: &Proof, state: &State, [left, right]: [NodeId; 2]) -> Option<Vec<[NodeId; 2]>> {
-    (state.generator(left) == state.generator(right)).then_some(())?;
+    if state.generator(left) != state.generator(right) {
+        return None;
+    }
     let mut pending: Vec<(Wire, Wire)> = state.reads(left).zip(state.reads(right)).collect();
     let mut pairs = Vec::new();
     while let Some((l, r)) = pending.pop() {
@@ -128,14 +130,18 @@ fn awaited_by(proof: &Proof, state: &State, [left, right]: [NodeId; 2]) -> Optio
         }
         let ours = state.source(l)?;
         let theirs = state.source(r)?;
-        (state.generator(ours) == state.generator(theirs)
-            && state.results(ours).port(l) == state.results(theirs).port(r))
-        .then_some(())?;
+        if state.generator(ours) != state.generator(theirs)
+            || state.results(ours).port(l) != state.results(theirs).port(r)
+        {
+            return None;
+        }
         if state.generator(ours).is_constructor() && !state.ty(l).is_classical() {
             pending.extend(state.reads(ours).zip(state.reads(theirs)));
         } else {
-            (state.scope(ours) == Some(Scope::Left) && can_wait(proof, state, ours) && state.congruent(ours, theirs))
-                .then_some(())?;
+            if state.scope(ours) != Some(Scope::Left) || !can_wait(proof, state, ours) || !state.congruent(ours, theirs)
+            {
+                return None;
+            }
             pairs.push([ours, theirs]);
         }
     }

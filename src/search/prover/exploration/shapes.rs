@@ -94,7 +94,10 @@ impl TermCutter<'_> {
         if flag {
             return vec![(TermTree::Apply(symbol, [].into()), 0)];
         }
-        let Some(room) = size.checked_sub(1).filter(|_| arguments.len() <= VARIABLES) else { return found };
+        let Some(room) = size.checked_sub(1) else { return found };
+        if arguments.len() > VARIABLES {
+            return found;
+        }
         let mut lists = vec![(Vec::new(), 0)];
         for &argument in arguments {
             let pieces = self.pieces(argument, room);

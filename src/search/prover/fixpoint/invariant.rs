@@ -78,7 +78,9 @@ impl<'a> Accumulating<'a> {
             (types[port].is_inductive() || !types[port].is_classical()) && constant[the_loop.inputs[port].index()]
         };
         let ports: Vec<usize> = (0..types.len()).filter(accumulates).collect();
-        (!ports.is_empty() && carries(theory, the_loop)).then_some(())?;
+        if ports.is_empty() || !carries(theory, the_loop) {
+            return None;
+        }
         let mut in_sequel = vec![false; side.wire_count()];
         ports.iter().for_each(|&port| in_sequel[the_loop.outputs.at(port).index()] = true);
         for node in side.nodes() {

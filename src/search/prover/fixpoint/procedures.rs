@@ -49,16 +49,18 @@ fn replace(proof: &mut Proof, def: DefId, earlier: &[DefId], method: Method) -> 
     }
     // A procedure that another is replaced by stays.
     let is_image = proof.known.replacements.iter().any(|pair| pair[Side::Right] == def);
-    for pair in earlier.iter().map(|&other| [def, other]).filter(|_| !is_image) {
-        let prove = |proof: &mut Proof, lemma| {
-            Ok((method == Method::Search && by_searching(proof, lemma)?)
-                || by_park_induction(proof, lemma, pair, method)?)
-        };
-        if proof.theory.are_parallel(procedure, Gen::Box(pair[1]))
-            && adopt(proof, &boxes_are_equal(proof.theory, pair), prove)?.is_some()
-        {
-            proof.known.replacements.push(pair);
-            return Ok(true);
+    if !is_image {
+        for pair in earlier.iter().map(|&other| [def, other]) {
+            let prove = |proof: &mut Proof, lemma| {
+                Ok((method == Method::Search && by_searching(proof, lemma)?)
+                    || by_park_induction(proof, lemma, pair, method)?)
+            };
+            if proof.theory.are_parallel(procedure, Gen::Box(pair[1]))
+                && adopt(proof, &boxes_are_equal(proof.theory, pair), prove)?.is_some()
+            {
+                proof.known.replacements.push(pair);
+                return Ok(true);
+            }
         }
     }
     Ok(false)

@@ -25,8 +25,10 @@ pub fn by_insides(
 ) -> Solution {
     let is_loop = insides.len() == 1;
     prove_by(proof, lemma, |proof, attempt| {
-        for node in [NodeId(0), NodeId(1)].into_iter().filter(|_| is_loop) {
-            proof.must_take(attempt, Step::Unroll { node })?;
+        if is_loop {
+            for node in [NodeId(0), NodeId(1)] {
+                proof.must_take(attempt, Step::Unroll { node })?;
+            }
         }
         let start = proof.snapshot(attempt);
         let tests = Side::BOTH.map(|side| attempt.whole(side).nodes[0]);

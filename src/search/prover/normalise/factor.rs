@@ -14,7 +14,9 @@ const NODES: usize = 2_000;
 /// The copair of `arms` out of `sum`, with their common beginning before it and their common end after it.
 /// If that leaves `[left, right]` or `[discard, discard]`, there is no copair at all.
 pub fn factor(theory: &mut Theory, sum: Type, arms: &[Arc<Diagram>; 2]) -> Option<Diagram> {
-    arms.iter().all(|arm| arm.nodes().len() <= NODES).then_some(())?;
+    if !arms.iter().all(|arm| arm.nodes().len() <= NODES) {
+        return None;
+    }
     // A sum that cannot be copied can be passed on only if nothing is left to test it.
     [true, false].into_iter().find_map(|eta| {
         let result = Factoring::new(theory, sum, arms, eta).run()?.canonical();
@@ -73,7 +75,9 @@ impl<'a> Factoring<'a> {
         if self.eta && Side::BOTH.into_iter().all(rebuilds) {
             return Some(Wire(0));
         }
-        (nodes[0].generator == nodes[1].generator && nodes[0].generator.is_constructor()).then_some(())?;
+        if nodes[0].generator != nodes[1].generator || !nodes[0].generator.is_constructor() {
+            return None;
+        }
         let parts = deep(|| self.unify_all(nodes.map(|node| node.inputs)))?;
         let value = self.push(nodes[0].generator, parts)[0];
         self.unified.insert(pair, value);
@@ -88,9 +92,13 @@ impl<'a> Factoring<'a> {
     fn partner<T>(&mut self, left: usize, mut fits: impl FnMut(&mut Self, usize) -> Option<T>) -> Option<(usize, T)> {
         let arms = self.arms;
         let generator = self.arms[0].node(left).generator;
-        (!self.moved[0][left]).then_some(())?;
+        if self.moved[0][left] {
+            return None;
+        }
         let found = (0..arms[1].nodes().len()).find_map(|right| {
-            (!self.moved[1][right] && arms[1].node(right).generator == generator).then_some(())?;
+            if self.moved[1][right] || arms[1].node(right).generator != generator {
+                return None;
+            }
             Some((right, fits(self, right)?))
         })?;
         (self.moved[0][left], self.moved[1][found.0]) = (true, true);

@@ -42,7 +42,9 @@ fn sweep(
         if let Some(step) = shrinking_step(proof, &attempt.state, node) {
             proof.tick()?;
             proof.take(attempt, step);
-        } else if let Some(fuel) = fuel.as_deref_mut().filter(|_| proof.is_recursive(attempt.state.generator(node))) {
+        } else if let Some(fuel) = fuel.as_deref_mut()
+            && proof.is_recursive(attempt.state.generator(node))
+        {
             evaluate_call(proof, attempt, node, fuel)?;
         }
         if attempt.state.node_count() > count {

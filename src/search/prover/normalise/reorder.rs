@@ -28,7 +28,9 @@ pub fn by_reordering(proof: &mut Proof, goal: LemmaId) -> Attempted {
 /// For each node of `right`, the node of `left` that it is.
 fn order(left: &Diagram, right: &Diagram) -> Option<Box<[u32]>> {
     let count = left.nodes().len();
-    (count == right.nodes().len() && left.wire_count() == right.wire_count()).then_some(())?;
+    if count != right.nodes().len() || left.wire_count() != right.wire_count() {
+        return None;
+    }
     // The left nodes that are still free are chained by the first wire that they read. The last chain has those that read none.
     let mut links = vec![NONE; count + left.wire_count() + 1];
     let head = |first: Option<Wire>| count + first.map_or(left.wire_count(), Wire::index);

@@ -94,7 +94,9 @@ impl<'a> SchemaMatcher<'a> {
     }
 
     fn head(&self, binding: &Binding<'a>, pattern: Gen, target: Gen) -> Option<Binding<'a>> {
-        (self.is_like(pattern, target) && self.may_try()).then_some(())?;
+        if !self.is_like(pattern, target) || !self.may_try() {
+            return None;
+        }
         let types = |generator: Gen| match generator {
             Gen::Inject(_, ty) | Gen::Fold(ty) | Gen::Unfold(ty) | Gen::Assume(_, ty) => vec![ty],
             Gen::Op(_) | Gen::Bottom(_) => Vec::new(),

@@ -257,7 +257,7 @@ impl Backtracking<'_> {
             .iter()
             .filter_map(|wire| self.wires[wire.index()])
             .find(|&wire| matcher.state.value(wire).is_none());
-        let anchor = self.query.anchor.filter(|_| next == 0);
+        let anchor = if next == 0 { self.query.anchor } else { None };
         let candidates: &[NodeId] = match (&anchor, known) {
             (Some(anchor), _) => std::slice::from_ref(anchor),
             (None, Some(wire)) => matcher.index().readers.get(&wire).map_or(&[], |readers| readers),
@@ -326,7 +326,10 @@ impl Backtracking<'_> {
         let types = pattern.diagram.inputs();
         let free =
             |&input: &usize| self.wires[input].is_none() && (pattern.reads[input] > 0 || !types[input].is_classical());
-        let Some(input) = (from..types.len()).find(free).filter(|_| self.query.open) else { return self.report() };
+        let Some(input) = (from..types.len()).find(free) else { return self.report() };
+        if !self.query.open {
+            return self.report();
+        }
         for &wire in &matcher.index().wires {
             let suits = matcher.state.ty(wire) == types[input]
                 && (pattern.reads[input] > 0 || !matcher.index().read[wire.index()]);

@@ -253,7 +253,9 @@ impl Sampler {
     }
 
     fn least(&mut self, ty: Type, within: &mut Vec<Type>) -> Option<u32> {
-        if let Some(&known) = self.least.get(&ty).filter(|_| within.is_empty()) {
+        if let Some(&known) = self.least.get(&ty)
+            && within.is_empty()
+        {
             return known;
         }
         let least = deep(|| match *ty.kind() {

@@ -115,7 +115,9 @@ impl Valuation<'_> {
                 .into_iter()
                 .find_map(|(side, ty)| Some(inject(side, self.any(ty, within)?))),
             TypeKind::Mu(_) => {
-                within.insert(ty).then_some(())?;
+                if !within.insert(ty) {
+                    return None;
+                }
                 let inner = self.any(ty.unfolded()?, within);
                 within.remove(&ty);
                 Some(Value::new(ValueKind::Fold(inner?)))

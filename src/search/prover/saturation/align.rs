@@ -134,7 +134,10 @@ fn fronts_of(proof: &Proof, state: &State) -> Fronts {
             let generator = state.generator(node);
             let shared = state.scope(node) == Some(Scope::Both);
             let before = feeders(state, node).try_fold(0, |most, feeder| Some(depths[feeder.index()]?.max(most)));
-            let Some(before) = before.filter(|_| shared || !proof.theory.loops(generator)) else { continue };
+            let Some(before) = before else { continue };
+            if !shared && proof.theory.loops(generator) {
+                continue;
+            }
             let is_common = shared || theirs.contains(hash);
             depths[node.index()] = Some(if is_common { 0 } else { before + 1 });
             if !shared {

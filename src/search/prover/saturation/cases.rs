@@ -15,7 +15,7 @@ use super::graph::Graph;
 use super::rules::Rewrites;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Reason, Scope, State, Step};
-use crate::language::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Side, Theory, Wire};
+use crate::language::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Node, Side, Theory, Wire};
 use crate::search::prover::normalise::{
     factor, peel_everything, peel_ops, peel_unmatched_total, share_source, simplify,
 };
@@ -385,15 +385,7 @@ fn pairing(count: usize, fits: impl Fn(usize, usize) -> bool) -> Option<Vec<usiz
 fn factored(theory: &mut Theory, generator: Gen, room: &mut u64) -> Option<Diagram> {
     let DefKind::Case(sum, arms) = theory[generator.def()?].kind.clone() else { return None };
     *room = room.checked_sub(arms.iter().map(|arm| 8 + arm.nodes().len() as u64).sum())?;
-    let arms = arms.map(|arm| {
-        let mut draft = Draft::new(arm.inputs().to_vec());
-        let mut image = Vec::from_iter(arm.input_wires().iter());
-        for node in arm.nodes() {
-            let inner = deep(|| factored(theory, node.generator, room)).unwrap_or_else(|| theory.alone(node.generator));
-            let outputs = draft.inline(&inner, node.inputs.iter().map(|wire| image[wire.index()]));
-            image.extend(outputs);
-        }
-        Arc::new(draft.finish(arm.outputs().iter().map(|wire| image[wire.index()]).collect()))
-    });
+    let mut inner = |_, node: Node| deep(|| factored(theory, node.generator, room)).map(Arc::new);
+    let arms = arms.map(|arm| Arc::new(arm.with_replaced(&mut inner)));
     factor(theory, sum, &arms)
 }

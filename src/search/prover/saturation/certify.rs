@@ -127,18 +127,20 @@ fn spider_lemma(proof: &mut Proof, modulo: &Modulo, sides: &[Net; 2]) -> Option<
     }
     let (mut attempt, mut laws) = (proof.begin(known), rustc_hash::FxHashMap::default());
     let is_same = equation[Side::Left].canonical() == equation[Side::Right].canonical();
-    for side in Side::BOTH.into_iter().filter(|_| !is_same) {
-        let mut follower = Follower::new(&equation, side, &written[side].nodes, sides[side].node_bound());
-        for step in normalise(&sides[side], algebra, &|| budget.check().is_ok())? {
-            let (nets, shapes) = laws.entry(step.law).or_insert_with(|| {
-                let nets = step.law.sides(algebra);
-                let shapes = nets.each_ref().map(|net| modulo.signature.write(net));
-                (nets, shapes)
-            });
-            let rule = Rule { lemma: *modulo.laws.get(&(algebra, step.law))?, from: Side::BOTH[step.from] };
-            let shapes = [shapes[step.from].as_ref()?, shapes[1 - step.from].as_ref()?];
-            follower.rewrite(proof, &mut attempt, rule, shapes, &step.nodes, None)?;
-            follower.skip(&nets[1 - step.from]);
+    if !is_same {
+        for side in Side::BOTH {
+            let mut follower = Follower::new(&equation, side, &written[side].nodes, sides[side].node_bound());
+            for step in normalise(&sides[side], algebra, &|| budget.check().is_ok())? {
+                let (nets, shapes) = laws.entry(step.law).or_insert_with(|| {
+                    let nets = step.law.sides(algebra);
+                    let shapes = nets.each_ref().map(|net| modulo.signature.write(net));
+                    (nets, shapes)
+                });
+                let rule = Rule { lemma: *modulo.laws.get(&(algebra, step.law))?, from: Side::BOTH[step.from] };
+                let shapes = [shapes[step.from].as_ref()?, shapes[1 - step.from].as_ref()?];
+                follower.rewrite(proof, &mut attempt, rule, shapes, &step.nodes, None)?;
+                follower.skip(&nets[1 - step.from]);
+            }
         }
     }
     close(proof, attempt, &equation)

@@ -9,7 +9,7 @@ use crate::budget::Exhausted;
 use crate::checker::oracles::automata::{self, Subject};
 use crate::checker::{LemmaId, Reason};
 use crate::language::core::Type;
-use crate::language::diagram::{DefKind, Draft, Equation, Gen, Side, Wire};
+use crate::language::diagram::{DefKind, Draft, Equation, Gen, Node, Side, Wire};
 use crate::search::prover::conjecture::adopt;
 use crate::search::prover::normalise::{factor, orient, reduced};
 use crate::search::prover::proof::{Pass, Proof, closed, prove, refolding};
@@ -40,22 +40,20 @@ pub fn add_corollaries(proof: &mut Proof, goal: LemmaId) -> Result<(), Exhausted
 /// A premise in which each test with an arm `⊥` is an assumption, as it is in the branch that took the other arm.
 fn with_assumptions(proof: &mut Proof, premise: LemmaId) -> Option<LemmaId> {
     let stated = proof.book.statement(premise).clone();
-    let assumed = Equation(stated.0.each_ref().map(|side| {
-        let (mut draft, mut image) = (Draft::new(side.inputs().to_vec()), Vec::from_iter(side.input_wires().iter()));
-        for node in side.nodes() {
-            let inputs = Vec::from_iter(node.inputs.iter().map(|wire| image[wire.index()]));
-            match proof.kind(node.generator) {
-                Some(DefKind::Case(ty, arms)) if *ty == Type::bit() && arms[0].is_bottom() != arms[1].is_bottom() => {
-                    let taken = if arms[0].is_bottom() { Side::Right } else { Side::Left };
-                    draft.push(Gen::Assume(taken, *ty), [inputs[0]], 0);
-                    image.extend(draft.inline(&arms[taken], inputs[1..].iter().copied()));
-                }
-                _ => image.extend(draft.push(node.generator, inputs, node.outputs.len()).iter()),
-            }
+    let assumption = |_, node: Node| match proof.kind(node.generator)? {
+        DefKind::Case(ty, arms) if *ty == Type::bit() && arms[0].is_bottom() != arms[1].is_bottom() => {
+            let taken = if arms[0].is_bottom() { Side::Right } else { Side::Left };
+            let mut draft = Draft::new(proof.theory.inputs(node.generator).to_vec());
+            draft.push(Gen::Assume(taken, *ty), [Wire(0)], 0);
+            let outputs = draft.inline(&arms[taken], draft.input_wires().iter().skip(1));
+            Some(Arc::new(draft.finish(outputs)))
         }
-        Arc::new(draft.finish(side.outputs().iter().map(|wire| image[wire.index()]).collect()))
-    }));
-    (assumed != stated && proof.laws.is_whole()).then_some(())?;
+        _ => None,
+    };
+    let assumed = Equation(stated.0.each_ref().map(|side| Arc::new(side.with_replaced(assumption))));
+    if assumed == stated || !proof.laws.is_whole() {
+        return None;
+    }
     let [left, right] = Side::BOTH.map(|side| {
         let same = Equation([assumed.0[side].clone(), stated.0[side].clone()]);
         automata::check(proof.theory, Subject::Flags(&same), &[], &proof.budget).ok()?;
@@ -73,7 +71,9 @@ fn with_assumptions(proof: &mut Proof, premise: LemmaId) -> Option<LemmaId> {
 fn cases_of(proof: &mut Proof, premise: LemmaId) -> Result<Vec<LemmaId>, Exhausted> {
     let mut cases = vec![premise];
     let mut next = 0;
-    while let Some(&lemma) = cases.get(next).filter(|_| cases.len() < CASES) {
+    while let Some(&lemma) = cases.get(next)
+        && cases.len() < CASES
+    {
         next += 1;
         let Some((input, constructors)) = tested_input(proof, proof.book.statement(lemma)) else { continue };
         for constructor in constructors {

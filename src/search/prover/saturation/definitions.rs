@@ -56,12 +56,14 @@ fn unfold_premises(proof: &mut Proof) -> Result<Presentation, Exhausted> {
     }
     let mut premises = Vec::new();
     let mut oriented = Vec::new();
-    for premise in others.into_iter().filter(|_| !definitions.is_empty()) {
-        if let Some(unfolded) = unfolded(proof, premise, &definitions)? {
-            let reduced = reduced(proof, unfolded)?;
-            if !premises.contains(&reduced) {
-                premises.push(reduced);
-                oriented.extend(orient(proof, reduced).filter(|_| !proof.known.helpers.contains(&premise)));
+    if !definitions.is_empty() {
+        for premise in others {
+            if let Some(unfolded) = unfolded(proof, premise, &definitions)? {
+                let reduced = reduced(proof, unfolded)?;
+                if !premises.contains(&reduced) {
+                    premises.push(reduced);
+                    oriented.extend(orient(proof, reduced).filter(|_| !proof.known.helpers.contains(&premise)));
+                }
             }
         }
     }

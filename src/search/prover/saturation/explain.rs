@@ -80,7 +80,9 @@ fn lemma(graph: &mut Graph, links: &[&Union]) -> Option<LemmaId> {
     }
     for (node, lemma) in rewrites {
         let step = attempt.replacing(node, Rule { lemma, from: Side::Left }, Scope::Left);
-        graph.proof.take(&mut attempt, step).then_some(())?;
+        if !graph.proof.take(&mut attempt, step) {
+            return None;
+        }
     }
     for (count, link) in links.iter().enumerate() {
         if let Why::Rewrite(ground, site) = link.why {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
-use crate::language::diagram::{Arguments, DefKind, Diagram, Draft, Equation, Gen, Side, Theory};
+use crate::language::diagram::{Arguments, DefKind, Diagram, Equation, Gen, Node, Side, Theory};
 use crate::search::prover::normalise::reduction;
 use crate::search::prover::proof::egraph::{EGraph, EGraphSize, FormId, Forms, Why};
 use crate::search::prover::proof::{Proof, brackets};
@@ -170,18 +170,9 @@ impl<'p, 'a> Graph<'p, 'a> {
 
     /// Replaces nodes by forms of their classes.
     pub fn substitute(&mut self, form: FormId, parts: Vec<(usize, FormId)>) -> FormId {
-        let diagram = self.diagram(form);
         let mut next = parts.iter().peekable();
-        let mut draft = Draft::new(diagram.inputs().to_vec());
-        let mut image = Vec::from_iter(diagram.input_wires().iter());
-        for (index, node) in diagram.nodes().enumerate() {
-            let inputs: Vec<_> = node.inputs.iter().map(|wire| image[wire.index()]).collect();
-            match next.next_if(|part| part.0 == index) {
-                Some(&(_, part)) => image.extend(draft.inline(self.diagram(part), inputs)),
-                None => image.extend(draft.push(node.generator, inputs, node.outputs.len()).iter()),
-            }
-        }
-        let result = draft.finish(diagram.outputs().iter().map(|wire| image[wire.index()]).collect());
+        let part_at = |at, _: Node| next.next_if(|part| part.0 == at).map(|part| self.diagram(part.1).clone());
+        let result = self.diagram(form).with_replaced(part_at);
         self.derive(form, Arc::new(result.canonical()), Why::Substitution(parts.into()))
     }
 }

@@ -32,7 +32,9 @@ impl Searcher<MorphismNode, Store> for Subdiagram {
         limit: usize,
     ) -> Option<SearchMatches<'_, MorphismNode>> {
         let Turn { theory, focus, .. } = egraph.analysis.turn.as_ref()?;
-        (self.generators & !focus.generators == 0 && egraph.class(focus.form) == egraph.find(eclass)).then_some(())?;
+        if self.generators & !focus.generators != 0 || egraph.class(focus.form) != egraph.find(eclass) {
+            return None;
+        }
         let sites = focus.matches(theory, &self.pattern);
         let bind = |number: usize| {
             let mut subst = Subst::default();
@@ -112,7 +114,9 @@ pub fn egg_rewrite(graph: &Graph, ground: Ground) -> Option<EggRewrite> {
             (Arc::new(PatternGraph::new(proof.theory, &equation, Side::Left)), equation.0[Side::Right].clone())
         }
     };
-    (!pattern.diagram.is_bottom()).then_some(())?;
+    if pattern.diagram.is_bottom() {
+        return None;
+    }
     let searcher = Subdiagram { generators: digest(&pattern.diagram), pattern };
     egg::Rewrite::new(*REWRITE, searcher, Replace { ground, replacement }).ok()
 }

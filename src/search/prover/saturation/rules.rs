@@ -263,11 +263,13 @@ fn with_boxes_of(graph: &mut Graph, form: FormId, wanted: FormId) -> Result<Form
         |generator: &Gen| generator.def().is_some() && diagram.nodes().all(|node| node.generator != *generator);
     let missing: Vec<Gen> = wanted.nodes().map(|node| node.generator).filter(is_missing).collect();
     let mut parts = Vec::new();
-    for (index, node) in diagram.nodes().enumerate().filter(|_| !missing.is_empty()) {
-        for &other in &missing {
-            if identify(graph, [node.generator, other])? {
-                parts.push((index, graph.alone(other)));
-                break;
+    if !missing.is_empty() {
+        for (index, node) in diagram.nodes().enumerate() {
+            for &other in &missing {
+                if identify(graph, [node.generator, other])? {
+                    parts.push((index, graph.alone(other)));
+                    break;
+                }
             }
         }
     }

@@ -151,7 +151,8 @@ impl<'r, 'p, 'a> Runner<'r, 'p, 'a> {
             let open = (0..self.frontiers.len()).filter(|&side| !self.frontiers[side].tasks.is_empty());
             let side = open.min_by_key(|&side| self.frontiers[side].work);
             let full = self.graph.egraph.analysis.forms.len() > FORMS;
-            match side.filter(|_| work < self.limits.work && !full) {
+            let side_to_work_on = if work < self.limits.work && !full { side } else { None };
+            match side_to_work_on {
                 // A rebuild looks at every e-node, so each comes twice as late as the last.
                 Some(_) if work >= rebuild_at => {
                     rebuild_at = 2 * work + 200 + self.graph.egraph.total_size() as u64;
@@ -289,7 +290,9 @@ impl<'r, 'p, 'a> Runner<'r, 'p, 'a> {
     /// Lists the arms and bodies in a form and in its brackets, unless they have been met or lie too deep.
     fn enter(&mut self, form: FormId, depth: u32, found: &mut Vec<(FormId, u32)>) {
         let mut forms = vec![form];
-        while let Some(form) = forms.pop().filter(|_| depth > 0) {
+        while let Some(form) = forms.pop()
+            && depth > 0
+        {
             for generator in self.graph.diagram(form).nodes().map(|node| node.generator).filter(|it| it.def().is_some())
             {
                 let insides = self.graph.egraph.analysis.insides(generator);

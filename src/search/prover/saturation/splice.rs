@@ -34,7 +34,9 @@ pub fn splice(theory: &Theory, diagram: &Diagram, site: &Match, replacement: &Di
     let outputs = diagram.outputs().iter().map(|&wire| this.wire(wire, true)).collect::<Option<_>>()?;
     let result = this.draft.finish(outputs);
     // A value can hide a second reader of a wire.
-    (!has_values || result.validate(theory).is_ok()).then_some(())?;
+    if has_values && result.validate(theory).is_err() {
+        return None;
+    }
     let (result, order) = result.canonical_with_order();
     let actions = result.nodes().enumerate().filter(|(_, node)| !node.generator.is_constructor());
     let footprint =
@@ -106,7 +108,9 @@ impl Splice<'_> {
         } else {
             // A pure node that something else reads stays, as a copy.
             let matched = self.is_matched(index);
-            (!matched || self.theory.is_pure(self.diagram.node(index).generator)).then_some(())?;
+            if matched && !self.theory.is_pure(self.diagram.node(index).generator) {
+                return None;
+            }
             let first = deep(|| self.emit(index, !matched))?;
             self.actions += 1;
             first

@@ -62,16 +62,8 @@ impl Tidy<'_> {
             return Ok(self.theory.bottom_like(&run));
         }
         let run = slice(self.theory, &run, &vec![true; run.outputs().len()], false, SLICING).unwrap_or(run);
-        let mut draft = Draft::new(run.inputs().to_vec());
-        let mut image: Vec<Wire> = draft.input_wires().iter().collect();
-        for node in run.nodes() {
-            let inputs: Vec<Wire> = node.inputs.iter().map(|wire| image[wire.index()]).collect();
-            match node.generator.def().map(|def| self.smaller_box(def)).transpose()?.flatten() {
-                Some(smaller) => image.extend(draft.inline(&smaller, inputs)),
-                None => image.extend(draft.push(node.generator, inputs, node.outputs.len()).iter()),
-            }
-        }
-        Ok(draft.finish(run.outputs().iter().map(|wire| image[wire.index()]).collect()).canonical())
+        run.nodes().filter_map(|node| node.generator.def()).try_for_each(|def| self.smaller_box(def).map(drop))?;
+        Ok(run.with_replaced(|_, node| self.boxes[&node.generator.def()?].clone()).canonical())
     }
 
     /// Copies a diagram, and decides each test whose outcome is known.

@@ -40,7 +40,9 @@ pub struct Encoding<'a> {
 /// Every way to choose one of each list.
 fn product<T: Clone>(lists: impl IntoIterator<Item = impl Iterator<Item = T> + Clone>) -> Encoded<Vec<Vec<T>>> {
     lists.into_iter().try_fold(vec![Vec::new()], |rows, list| {
-        (rows.len() * list.clone().count() <= VALUES * VALUES / 16).then_some(()).ok_or(OutOfWork)?;
+        if rows.len() * list.clone().count() > VALUES * VALUES / 16 {
+            return Err(OutOfWork);
+        }
         Ok(rows.iter().flat_map(|row| list.clone().map(move |last| [&row[..], &[last]].concat())).collect())
     })
 }
@@ -68,8 +70,10 @@ impl<'a> Encoding<'a> {
         let which = self.unknowns.chosen(left.len())?;
         for (at, guard) in which.options() {
             self.unknowns.relate(guard, [&left[at], &right[at]], false)?;
-            for side in [&left, &right].into_iter().filter(|_| at + 1 < left.len()) {
-                self.unknowns.relate(guard, [&side[left.len() - 1], &RETURNS], true)?;
+            if at + 1 < left.len() {
+                for side in [&left, &right] {
+                    self.unknowns.relate(guard, [&side[left.len() - 1], &RETURNS], true)?;
+                }
             }
         }
         for (_, axiom) in &axioms.equations {

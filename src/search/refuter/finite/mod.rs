@@ -55,7 +55,9 @@ impl Finder {
     /// None unless it can take this goal.
     pub fn new(trial: &Trial) -> Option<Finder> {
         let program = trial.program;
-        (!program.is_quantum() && program.with_role(Role::Axiom).next().is_some()).then_some(())?;
+        if program.is_quantum() || program.with_role(Role::Axiom).next().is_none() {
+            return None;
+        }
         has_finite_models(trial.theory, trial.claim).ok()?;
         let axioms = Axioms::of(program, trial.budget);
         let mut atoms = IndexSet::new();
@@ -71,7 +73,9 @@ impl Finder {
             IndexSet::<Type>::from_iter(equation.inputs().iter().chain(ports).copied())
                 .into_iter()
                 .try_for_each(|ty| atoms_in(ty, &mut atoms))?;
-            reached.iter().all(|&generator| !theory.loops(generator)).then_some(())?;
+            if !reached.iter().all(|&generator| !theory.loops(generator)) {
+                return None;
+            }
             is_complete &= reached.iter().all(|&generator| theory.has_only_pure_ops(generator));
         }
         Some(Finder { axioms, atoms, is_complete })
@@ -122,7 +126,9 @@ impl Finder {
 /// Adds the atoms of a type. None if it has infinitely many values, or is very large.
 fn atoms_in(ty: Type, atoms: &mut IndexSet<Name>) -> Option<()> {
     const LARGEST: usize = 200;
-    (!ty.is_inductive() && ty.size() <= LARGEST).then_some(())?;
+    if ty.is_inductive() || ty.size() > LARGEST {
+        return None;
+    }
     match *ty.kind() {
         TypeKind::Sum(a, b) | TypeKind::Tensor(a, b) => atoms_in(a, atoms).and(atoms_in(b, atoms)),
         _ => {

@@ -166,7 +166,9 @@ impl Indexed {
             *image = agents.len() as u8;
             agents.push(Agent { links: Default::default(), ..*agent });
         }
-        (agents.len() <= NODES).then_some(())?;
+        if agents.len() > NODES {
+            return None;
+        }
         for (agent, &image) in self.net.agents.iter().zip(&*at) {
             for (port, (source, from)) in
                 agent.reads().iter().enumerate().filter_map(|(port, it)| Some((port, it.source()?)))
@@ -178,11 +180,15 @@ impl Indexed {
         let mut is_read = [false; 256];
         for link in agents.iter_mut().flat_map(|agent| &mut agent.links[..usize::from(agent.arity)]) {
             if link.source().is_none() {
-                (inputs < INPUTS).then_some(())?;
+                if inputs >= INPUTS {
+                    return None;
+                }
                 *link = Link(inputs as u8);
                 inputs += 1;
             }
-            (!std::mem::replace(&mut is_read[usize::from(link.0)], true)).then_some(())?;
+            if std::mem::replace(&mut is_read[usize::from(link.0)], true) {
+                return None;
+            }
         }
         let results = agents
             .iter()
@@ -243,7 +249,9 @@ impl Indexed {
 impl Net {
     /// This net with `to` in the place of `from`, which has no bare wire. None unless the place is convex.
     pub fn rewritten(&self, from: &Net, at: &Embedding, to: &Net) -> Option<Net> {
-        (self.agents.len() + to.agents.len() <= NODES + from.agents.len()).then_some(())?;
+        if self.agents.len() + to.agents.len() > NODES + from.agents.len() {
+            return None;
+        }
         let mut copier = Copier::new(self);
         copier.redex = Some((from, at, to));
         at[..from.agents.len()].iter().for_each(|&node| copier.matched |= 1 << node);
@@ -301,7 +309,9 @@ impl<'a> Copier<'a> {
 
     fn node(&mut self, node: usize) -> Option<usize> {
         if self.images[node] == NOWHERE {
-            (self.begun >> node & 1 == 0).then_some(())?;
+            if self.begun >> node & 1 != 0 {
+                return None;
+            }
             self.begun |= 1 << node;
             let mut agent = self.old.agents[node];
             for link in &mut agent.links[..usize::from(agent.arity)] {

@@ -54,11 +54,15 @@ impl Nets {
         let reads = diagram.reads();
         let unread = reads.iter().filter(|&&count| count == 0).count();
         let fits = diagram.inputs().len() <= INPUTS && diagram.nodes().len() + unread <= NODES;
-        (fits && reads.iter().all(|&count| count <= 1)).then_some(())?;
+        if !fits || !reads.iter().all(|&count| count <= 1) {
+            return None;
+        }
         let mut net = Net { inputs: diagram.inputs().len() as u8, ..Net::default() };
         let mut links = Vec::from_iter((0..net.inputs).map(Link));
         for (at, node) in diagram.nodes().enumerate() {
-            (node.inputs.len().max(node.outputs.len()) <= PORTS).then_some(())?;
+            if node.inputs.len().max(node.outputs.len()) > PORTS {
+                return None;
+            }
             net.agents.push(Agent {
                 symbol: self.symbol(Meaning::Generator(node.generator))?,
                 arity: node.inputs.len() as u8,

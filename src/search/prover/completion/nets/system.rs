@@ -139,7 +139,9 @@ impl NetSystem {
 
     /// One rewrite of a canonical net by an equation with no direction, to one that comes before it in a fixed order.
     fn by_order(&self, target: &Indexed, first: usize) -> Option<(Net, EquationId)> {
-        self.orientations[first..].iter().any(|orientation| !orientation.is_rule).then_some(())?;
+        if !self.orientations[first..].iter().any(|orientation| !orientation.is_rule) {
+            return None;
+        }
         let ours = (self.rank(&target.net), &target.net);
         self.rewriting(target, first, |orientation, result| {
             let result = Some(result).filter(|_| !orientation.is_rule).map(canonical)?;

@@ -59,7 +59,9 @@ fn expression<L: Language>(term: &[Token], node: &impl Fn(Application) -> L, int
 /// The rewrite from one side of a lemma to the other. A variable that only the other has becomes the least constant.
 fn rewrite(alphabet: &Alphabet, id: EquationId, [from, to]: [&Term; 2]) -> Option<Rewrite<Application, ()>> {
     // A bare variable would match the classes of every sort.
-    from[0].symbol.number().is_none().then_some(())?;
+    if from[0].symbol.number().is_some() {
+        return None;
+    }
     let node = |node: Application| match node.0.number() {
         Some(number) if from.iter().any(|token| token.symbol == node.0) => {
             ENodeOrVar::Var(Var::from_u32(number as u32))
@@ -163,15 +165,21 @@ pub fn by_matching(
         .with_time_limit(Duration::MAX)
         .with_hook(move |runner| if have_met(runner) || budget.check().is_err() { Err(String::new()) } else { Ok(()) })
         .run(&rewrites);
-    have_met(&runner).then_some(())?;
+    if !have_met(&runner) {
+        return None;
+    }
     let mut found = Calculation { forms: Vec::new(), uses: Vec::new() };
     let mut explanation = runner.explain_equivalence(&left, &right);
-    (steps(&explanation.explanation_trees, &mut FxHashMap::default()) <= STEPS).then_some(())?;
+    if steps(&explanation.explanation_trees, &mut FxHashMap::default()) > STEPS {
+        return None;
+    }
     for flat in explanation.make_flat_explanation() {
         let mut form = Term::new();
         let mut used = None;
         read(flat, &mut form, &mut used);
-        (form.len() <= LONGEST).then_some(())?;
+        if form.len() > LONGEST {
+            return None;
+        }
         found.forms.push(form);
         found.uses.extend(used);
     }

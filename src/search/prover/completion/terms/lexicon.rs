@@ -68,7 +68,9 @@ impl Lexicon {
     ) -> Option<Vec<Term>> {
         let mut terms = Vec::from_iter(inputs.iter().map(|&symbol| vec![Token { symbol, length: 1 }]));
         for node in diagram.nodes() {
-            (node.inputs.iter().map(|wire| terms[wire.index()].len()).sum::<usize>() < LONGEST / 2).then_some(())?;
+            if node.inputs.iter().map(|wire| terms[wire.index()].len()).sum::<usize>() >= LONGEST / 2 {
+                return None;
+            }
             for (port, &ty) in theory.outputs(node.generator).iter().enumerate() {
                 let symbol = self.symbol(alphabet, (node.generator, port), ty, node.inputs.len())?;
                 let mut term = Term::new();

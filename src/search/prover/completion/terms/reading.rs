@@ -44,7 +44,7 @@ impl Inputs {
         let mut close = |symbol: Symbol| {
             let own = self.0.iter().position(|input| input.0 == symbol);
             let Some(sort) = own.map(|at| self.0[at].1).or_else(|| symbol.open_sort()) else { return symbol };
-            let other = self.0.iter().position(|input| input.1 == sort).filter(|_| !is_new_input);
+            let other = if !is_new_input { self.0.iter().position(|input| input.1 == sort) } else { None };
             match (own.or(other), lexicon.constant(sort).filter(|_| !is_new_input)) {
                 (Some(at), _) => Symbol::variable(sort, at as u16),
                 (None, Some(constant)) => constant,
@@ -149,8 +149,9 @@ impl Reading for Terms {
         for &premise in premises {
             let stated = proof.book.statement(premise);
             let mut read = || {
-                (is_between_terms(proof.theory, stated) && stated.inputs().iter().all(|ty| ty.is_classical()))
-                    .then_some(())?;
+                if !is_between_terms(proof.theory, stated) || !stated.inputs().iter().all(|ty| ty.is_classical()) {
+                    return None;
+                }
                 let variable = |(at, &ty)| Some(Symbol::variable(self.lexicon.sort(ty)?, at as u16));
                 let inputs: Vec<Symbol> = stated.inputs().iter().enumerate().map(variable).collect::<Option<_>>()?;
                 let [left, right] = stated
@@ -170,7 +171,9 @@ impl Reading for Terms {
     }
 
     fn goal(&mut self, system: &mut TermSystem, theory: &Theory, goal: &Equation) -> Option<Vec<[Term; 2]>> {
-        is_between_terms(theory, goal).then_some(())?;
+        if !is_between_terms(theory, goal) {
+            return None;
+        }
         for (at, &ty) in goal.inputs().iter().enumerate() {
             let sort = self.lexicon.sort(ty)?;
             let unknowns = self.unknowns.entry(sort).or_insert_with(|| vec![Alphabet::least(sort)]);
@@ -215,7 +218,9 @@ impl Reading for Terms {
     fn conclude(&mut self, proof: &mut Proof, goal: &Equation, how: &[Calculation<Term>]) -> Option<LemmaId> {
         let mut inputs = self.inputs_of(goal)?;
         let how = Vec::from_iter(how.iter().map(|calculation| self.closed(&mut inputs, calculation)));
-        (inputs.0.len() == goal.inputs().len()).then_some(())?;
+        if inputs.0.len() != goal.inputs().len() {
+            return None;
+        }
         let [left, right] = Side::BOTH.map(|side| Vec::from_iter(how.iter().map(|it| it.sides()[side].clone())));
         let inner = self.stated(proof.theory, goal.inputs(), [&left, &right]);
         let links = self.links(proof, goal.inputs(), &how)?;

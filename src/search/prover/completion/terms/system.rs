@@ -73,7 +73,9 @@ impl TermSystem {
         self.spend(1);
         self.directions[id.index()].iter().find_map(|direction| {
             let mut assigned = Assignment::default();
-            (self.is_sort_of(&direction.from, term) && assigned.matches(&direction.from, term)).then_some(())?;
+            if !self.is_sort_of(&direction.from, term) || !assigned.matches(&direction.from, term) {
+                return None;
+            }
             Some((self.smaller(term, direction, &assigned)?, id))
         })
     }
@@ -211,8 +213,10 @@ impl System for TermSystem {
                 }
             }
             let mut differing = arguments(sides[0]).zip(arguments(sides[1])).filter(|(a, b)| a != b);
-            let only =
-                differing.next().filter(|_| sides[0][0].symbol == sides[1][0].symbol && differing.next().is_none())?;
+            let only = differing.next()?;
+            if sides[0][0].symbol != sides[1][0].symbol || differing.next().is_some() {
+                return None;
+            }
             sides = only.into();
         }
     }

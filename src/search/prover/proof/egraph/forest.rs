@@ -73,7 +73,9 @@ impl Forest {
     /// The unions from one form to another of its class, each with the end at which it is entered.
     pub fn path(&self, ends: [FormId; 2]) -> Option<Vec<(Union, Side)>> {
         let [(mut up, root), (mut down, other)] = ends.map(|form| self.to_root(form));
-        (root == other).then_some(())?;
+        if root != other {
+            return None;
+        }
         while up.last().is_some() && up.last() == down.last() {
             up.pop();
             down.pop();
