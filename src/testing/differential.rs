@@ -57,8 +57,8 @@ fn compare(name: &str, features: Features, quick: u64) -> Counts {
             world.tells_apart(sides(&program)) || (seed < 2 && world.tells_apart_at_random(sides(&program)))
         };
         let mut prover = Prover::new(program.clone());
-        // Effort is counted, so by default what is settled does not depend on the machine.
-        let budget = seconds.map_or_else(Budget::unlimited, |it| Budget::lasting(Duration::from_secs_f64(it)));
+        // Effort is counted, and a pair that it settles takes a small part of this time.
+        let budget = Budget::lasting(Duration::from_secs_f64(seconds.unwrap_or(10.0)));
         prover.most_effort = if seconds.is_some() { Effort::MOST } else { Effort(3) };
         let fault = match prover.decide(ClaimId(0), &budget) {
             Ok(Verdict::Proved(_)) if (0..8).any(differ) => Some("proved, but the sides differ".into()),

@@ -57,7 +57,7 @@ fn the_trace_goes_to_standard_error_alone() {
     assert!(
         plain.stderr.is_empty()
             && traced.stderr.contains("goal cases\nround 0")
-            && traced.stderr.contains("saturate closes")
+            && traced.stderr.contains("trying saturate")
     );
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::given::{Calculation, Completion, EquationId, System};
-use crate::budget::{Budget, Exhausted};
+use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::language::diagram::{Equation, Theory};
 use crate::search::prover::proof::Proof;
@@ -33,15 +33,6 @@ pub trait Reading: Default {
         _: &Completion<Self::System>,
         _axioms: usize,
         _: [&Form<Self>; 2],
-    ) -> Option<Calculation<Form<Self>>> {
-        None
-    }
-    /// Another way to join two forms than by making them smaller.
-    fn search(
-        _: &Completion<Self::System>,
-        _: [&Form<Self>; 2],
-        _work: u64,
-        _: Budget,
     ) -> Option<Calculation<Form<Self>>> {
         None
     }
@@ -110,11 +101,7 @@ impl<R: Reading> Completer<R> {
         if !are_joined(self) {
             self.advance(proof, work, |this, _, _| are_joined(this))?;
         }
-        let join = |pair: &[Form<R>; 2]| {
-            self.completion
-                .join(pair.each_ref())
-                .or_else(|| R::search(&self.completion, pair.each_ref(), work, proof.budget))
-        };
+        let join = |pair: &[Form<R>; 2]| self.completion.join(pair.each_ref());
         let Some(how) = pairs.and_then(|pairs| pairs.iter().map(join).collect::<Option<Vec<_>>>()) else {
             return Ok(None);
         };

@@ -17,7 +17,7 @@ use self::common::peel_common;
 use self::judge::{Judge, Judgement};
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Step};
-use crate::language::diagram::{DefKind, Gen};
+use crate::language::diagram::Gen;
 use crate::search::prover::normalise::{apply_rules, discard_dead, peel_everything, reduce, rewrite_allowance};
 use crate::search::prover::proof::{
     Applied, Attempt, Attempted, Effort, Limit, Outcome, Progress, Proof, Prospect, Selection, Solution, Subgoal,
@@ -107,7 +107,6 @@ impl Evaluation {
 
     /// Peels and cuts while that loses little, and tells whether the branch is closed.
     fn peel_and_cut(&self, proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
-        let mut guessed = None;
         loop {
             proof.budget.check()?;
             if self.close(proof, attempt, NARROW)? {
@@ -121,18 +120,9 @@ impl Evaluation {
             let is_op = |proof: &Proof, generator| {
                 proof.theory.built_in(generator).is_some() || matches!(generator, Gen::Op(_))
             };
-            if peel_common(proof, attempt, is_op) {
-                continue;
+            if !peel_common(proof, attempt, is_op) {
+                return self.close(proof, attempt, usize::MAX);
             }
-            if self.close(proof, attempt, usize::MAX)? {
-                return Ok(true);
-            }
-            let snapshot = proof.snapshot(attempt);
-            if !guess(proof, attempt)? {
-                guessed.into_iter().for_each(|snapshot| proof.restore(attempt, snapshot));
-                return Ok(false);
-            }
-            guessed.get_or_insert(snapshot);
         }
     }
 
@@ -222,32 +212,6 @@ impl Evaluation {
 fn note_difference(proof: &mut Proof) {
     let is_rounded = !proof.theory.program().rounding.doubts.is_empty();
     proof.ledger.obstacle.get_or_insert(if is_rounded { Limit::Rounding } else { Limit::Differs });
-}
-
-/// Opens blocks, or else peels like boxes. The search has its own ways, if these lead nowhere.
-fn guess(proof: &mut Proof, attempt: &mut Attempt) -> Result<bool, Exhausted> {
-    let state = &attempt.state;
-    let before = attempt.steps.len();
-    if state.nodes().any(|(node, _)| proof.theory.loops(state.generator(node))) {
-        return Ok(false);
-    }
-    let mut next = 0;
-    while next < attempt.state.node_count() {
-        let node = NodeId(next as u32);
-        let is_block = matches!(proof.kind(attempt.state.generator(node)), Some(DefKind::Block(_)));
-        if is_block && attempt.state.scope(node).is_some() {
-            proof.tick()?;
-            proof.take(attempt, Step::Inline { node });
-        }
-        next += 1;
-    }
-    if attempt.steps.len() > before {
-        reduce(proof, attempt)?;
-        discard_dead(proof, attempt)?;
-    } else {
-        peel_common(proof, attempt, |_, _| true);
-    }
-    Ok(attempt.steps.len() > before)
 }
 
 fn qubits(statement: &Subgoal) -> usize {

@@ -1,7 +1,6 @@
 //! Where types are classical and ops pure, a wire is a term. Everywhere else that reading is unsound.
 
 mod certify;
-mod ematch;
 mod index;
 mod lexicon;
 mod modulo;

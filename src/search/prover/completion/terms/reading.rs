@@ -8,12 +8,10 @@ use rustc_hash::FxHashMap;
 use super::super::completer::Reading;
 use super::super::given::{Calculation, Completion, EquationId};
 use super::certify::{TermLemma, component, positions, resharing, rewriting};
-use super::ematch::by_matching;
 use super::lexicon::{Lexicon, is_between_terms};
 use super::modulo::{by_normal_forms, operands};
 use super::system::TermSystem;
 use super::term::{Alphabet, Sort, Symbol, Term, Token, VARIABLES, replaced, subterm};
-use crate::budget::Budget;
 use crate::checker::{LemmaId, Reason};
 use crate::language::core::Type;
 use crate::language::diagram::{Equation, Side, Theory};
@@ -249,14 +247,5 @@ impl Reading for Terms {
             Vec::from_iter(completion.active().iter().copied().filter(|id| id.index() >= axioms).take(64).map(stated));
         let axioms = Vec::from_iter((0..axioms as u32).map(EquationId).map(stated));
         (!functions.is_empty()).then(|| by_normal_forms(&functions, [&axioms, &lemmas], sides, proof.budget))?
-    }
-
-    fn search(
-        completion: &Completion<TermSystem>,
-        sides: [&Term; 2],
-        work: u64,
-        budget: Budget,
-    ) -> Option<Calculation<Term>> {
-        by_matching(completion, sides, work, budget)
     }
 }
