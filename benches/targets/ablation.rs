@@ -9,8 +9,6 @@ use serde::Deserialize;
 
 use crate::Options;
 
-const AFF: &str = env!("CARGO_BIN_EXE_aff");
-
 /// A lost goal may cost a whole timeout, so counting stops here.
 const ENOUGH: usize = 5;
 
@@ -33,7 +31,7 @@ struct Baseline {
 /// The goals of a file that are settled without the tactic `skipped`.
 fn settled(options: &Options, file: &Path, skipped: &str) -> io::Result<Vec<Finding>> {
     let flags = ["--json", "--no-hints", "--timeout", &options.timeout, "--skip", skipped];
-    let output = Command::new(AFF).arg("prove").arg(file).args(flags).output()?;
+    let output = Command::new(&options.aff).arg("prove").arg(file).args(flags).output()?;
     let lines = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
     let mut findings = lines.collect::<Result<Vec<Finding>, _>>()?;
     findings.retain(|finding| finding.verdict != "unknown");
@@ -88,7 +86,7 @@ pub fn run(options: &Options) -> io::Result<()> {
     print("Lost without", options.paths.iter().map(name).collect())?;
     writeln!(io::stdout(), "|---|{}", "--:|".repeat(suites.len()))?;
     print("(Settled with all)", suites.iter().map(total).collect())?;
-    let listing = Command::new(AFF).arg("tactics").output()?.stdout;
+    let listing = Command::new(&options.aff).arg("tactics").output()?.stdout;
     for tactic in String::from_utf8_lossy(&listing).lines().filter_map(|line| line.split(' ').next()) {
         // A tactic that only directs others has no steps in any proof, so any file may depend on it.
         let takes_steps = suites.iter().flatten().any(|file| file.used.contains(tactic));

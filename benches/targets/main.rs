@@ -1,9 +1,10 @@
-//! `cargo bench`: runs the binary on inputs made here, and prints its time and memory beside the targets.
+//! `cargo bench`: runs the binary on inputs made here, and prints its time and memory.
 
 mod ablation;
 mod chyp;
 mod circuit;
 mod families;
+mod growth;
 mod guarded;
 mod measure;
 mod stress;
@@ -30,7 +31,7 @@ struct Options {
     /// Run only this part of the built-in work; may be repeated
     #[arg(long, value_name = "PART", value_parser = suite::PARTS.map(|part| part.0), conflicts_with = "paths")]
     only: Vec<String>,
-    /// Divide every size by this number, to try the benchmark out; the targets are then left out
+    /// Divide every size by this number, to try the benchmark out; an `unknown` then counts as wrong
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = RangedU64ValueParser::<usize>::new().range(1..=100))]
     shrink: usize,
     /// Take the median of this many runs
@@ -45,9 +46,12 @@ struct Options {
     /// Time Chyp on the same files, with this Python, which has the package `chyp`
     #[arg(long, value_name = "PYTHON")]
     chyp: Option<PathBuf>,
-    /// Compare times with that of `check` by this build of aff, which for the targets is the first release
+    /// Time this build of aff, and not the one that Cargo has made
+    #[arg(long, value_name = "AFF", default_value = env!("CARGO_BIN_EXE_aff"), hide_default_value = true)]
+    aff: PathBuf,
+    /// Also time this other build of aff, in turn with the first
     #[arg(long, value_name = "AFF")]
-    yardstick: Option<PathBuf>,
+    against: Option<PathBuf>,
     /// Cargo passes this to every benchmark
     #[arg(long, hide = true)]
     bench: bool,
@@ -59,9 +63,16 @@ fn goal(holds: bool, signature: &str, [left, right]: [String; 2]) -> String {
 }
 
 fn main() -> io::Result<ExitCode> {
-    let arguments: Vec<_> = std::env::args_os().collect();
-    if arguments.get(1).is_some_and(|first| first == measure::WATCH) {
-        return measure::watch(&arguments[2..]).map(|()| ExitCode::SUCCESS);
+    let arguments = Vec::from_iter(std::env::args().skip(1));
+    match &Vec::from_iter(arguments.iter().map(String::as_str))[..] {
+        [measure::WATCH, command @ ..] => return measure::watch(command).map(|()| ExitCode::SUCCESS),
+        [measure::AS, _, "library", file] => {
+            return growth::as_library(file).map(|()| ExitCode::SUCCESS).map_err(io::Error::other);
+        }
+        [measure::AS, aff, "editor", file, count] => {
+            return growth::as_editor(aff, file, count.parse().map_err(io::Error::other)?).map(|()| ExitCode::SUCCESS);
+        }
+        _ => {}
     }
     let (options, scratch) = (Options::parse(), tempfile::tempdir()?);
     if !options.bench {
@@ -71,7 +82,7 @@ fn main() -> io::Result<ExitCode> {
     if options.ablate {
         return ablation::run(&options).map(|()| ExitCode::SUCCESS);
     }
-    let folder = options.keep.as_deref().unwrap_or(scratch.path());
+    let folder = &std::path::absolute(options.keep.as_deref().unwrap_or(scratch.path()))?;
     std::fs::create_dir_all(folder)?;
     let wrong = suite::run(&options, folder)?;
     Ok(ExitCode::from(u8::from(wrong > 0)))

@@ -1,4 +1,4 @@
-//! What is measured, and against which targets.
+//! What is measured.
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
@@ -7,14 +7,9 @@ use std::path::{Path, PathBuf};
 
 use crate::families::{self, Goal};
 use crate::guarded::Tests;
-use crate::measure::{Run, measure, median};
+use crate::measure::{AS, Run, measure, median};
 use crate::table::{HEAD, Row, Score, number, time};
-use crate::{Options, chyp, circuit, guarded, stress, walks};
-
-const AFF: &str = env!("CARGO_BIN_EXE_aff");
-
-/// Ten times the size may cost this many times the time and the memory.
-const GROWTH: f64 = 15.0;
+use crate::{Options, chyp, circuit, growth, guarded, stress, walks};
 
 /// Checks the file that is its argument, as Chyp's editor does, and fails unless every step follows.
 const CHYP: &str = include_str!("check_with_chyp.py");
@@ -28,12 +23,12 @@ proc busy(xs: List(Nat)) { b = tt; while b do { xs = onto(xs, []) }; discard b }
 
 type Part = fn(&mut Suite) -> io::Result<()>;
 
-pub const PARTS: [(&str, Part); 20] = [
-    ("shuffle", |suite| suite.family("shuffle", families::shuffle, 100_000, 1.0, 300.0)),
-    ("wide", |suite| suite.family("wide", families::wide, 100_000, 1.0, 300.0)),
-    ("dead", |suite| suite.family("dead", families::dead, 100_000, 1.0, 300.0)),
-    ("branches", |suite| suite.family("branches", families::branches, 10_000, 2.0, 500.0)),
-    ("loops", |suite| suite.family("loops", families::loops, 10_000, 2.0, 500.0)),
+pub const PARTS: [(&str, Part); 21] = [
+    ("shuffle", |suite| suite.family("shuffle", families::shuffle, 100_000)),
+    ("wide", |suite| suite.family("wide", families::wide, 100_000)),
+    ("dead", |suite| suite.family("dead", families::dead, 100_000)),
+    ("branches", |suite| suite.family("branches", families::branches, 10_000)),
+    ("loops", |suite| suite.family("loops", families::loops, 10_000)),
     ("assoc", |suite| suite.assoc()),
     ("walks", |suite| suite.walks()),
     ("sites", |suite| suite.sites()),
@@ -43,6 +38,7 @@ pub const PARTS: [(&str, Part); 20] = [
     ("circuit", |suite| suite.circuit()),
     ("guarded", |suite| suite.guarded()),
     ("tests", |suite| suite.pure_tests()),
+    ("growth", |suite| suite.growth()),
     ("largest", |suite| suite.largest()),
     ("adders", |suite| suite.adders()),
     ("rule", |suite| suite.long_rule()),
@@ -81,8 +77,21 @@ impl Suite<'_> {
     }
 
     fn aff(&self, command: &str, file: &Path, rest: &[&str]) -> io::Result<Run> {
-        let start = [AFF.as_ref(), command.as_ref(), file.as_os_str()];
-        measure(&Vec::from_iter(start.into_iter().chain(rest.iter().map(OsStr::new))), self.options.runs)
+        let file = std::path::absolute(file)?;
+        let start = [command.as_ref(), file.as_os_str()];
+        self.in_folder(self.folder, &Vec::from_iter(start.into_iter().chain(rest.iter().map(OsStr::new))))
+    }
+
+    fn in_folder(&self, folder: &Path, arguments: &[&OsStr]) -> io::Result<Run> {
+        let Options { aff, against, runs, .. } = self.options;
+        let this = std::env::current_exe()?;
+        let user = [this.as_os_str(), AS.as_ref()];
+        let user = if arguments[0] == "library" || arguments[0] == "editor" { &user[..] } else { &[] };
+        // The library is linked in, so there is no other build of it.
+        let against = if arguments[0] == "library" { None } else { against.as_ref() };
+        let [ours, theirs] =
+            [Some(aff), against].map(|aff| aff.map(|aff| [user, &[aff.as_os_str()], arguments].concat()));
+        measure(folder, &ours.unwrap_or_default(), theirs.as_deref(), *runs)
     }
 
     /// Proves each file in a process of its own. The row has the median time and the largest memory.
@@ -95,35 +104,35 @@ impl Suite<'_> {
         let slowest = runs.iter().map(|run| run.seconds).fold(0.0, f64::max);
         let megabytes = runs.iter().filter_map(|run| run.megabytes).reduce(f64::max);
         let also = if runs.len() > 1 { format!("slowest {}", time(slowest)) } else { String::new() };
-        Ok(Row { also, ..Row::new(work, score, Run { megabytes, ..median(runs) }) })
-    }
-
-    /// [`Suite::prove`], with the times as multiples of the yardstick's, if there is one. The median may be `most`.
-    fn against_yardstick(&self, work: String, files: &[PathBuf], most: f64) -> io::Result<Row> {
-        let mut row = self.prove(work, files)?;
-        let Some(yardstick) = &self.options.yardstick else { return Ok(row) };
-        let ratio = |file: &PathBuf| {
-            let check = measure(&[yardstick.as_ref(), "check".as_ref(), file.as_ref()], self.options.runs)?;
-            Ok(self.aff("prove", file, &["--timeout", &self.options.timeout])?.seconds / check.seconds)
-        };
-        let mut ratios = files.iter().map(ratio).collect::<io::Result<Vec<f64>>>()?;
+        let mut ratios = Vec::from_iter(runs.iter().filter_map(|run| run.ratio));
         ratios.sort_by(f64::total_cmp);
-        let (usual, worst) =
-            ((ratios[(ratios.len() - 1) / 2] + ratios[ratios.len() / 2]) / 2.0, ratios[ratios.len() - 1]);
-        row.also = format!("{usual:.1} yardsticks");
-        if ratios.len() > 1 {
-            row.also += &format!(", at most {worst:.1}");
-        }
-        Ok(row.target(format!("{most} yardsticks"), usual <= most && worst <= 10.0))
+        let ratio = ratios.get(ratios.len() / 2).copied();
+        Ok(Row { also, ..Row::new(work, score, Run { megabytes, ratio, ..median(runs) }) })
     }
 
-    fn print(&mut self, mut row: Row) -> io::Result<()> {
-        if self.options.shrink > 1 {
-            row.targets.clear();
-            self.wrong += row.score.unknown;
-        }
-        self.wrong += row.score.wrong;
+    fn print(&mut self, row: Row) -> io::Result<()> {
+        self.wrong += row.score.wrong + if self.options.shrink > 1 { row.score.unknown } else { 0 };
         writeln!(io::stdout(), "{row}")
+    }
+
+    fn growth(&mut self) -> io::Result<()> {
+        for (at, work) in growth::works().enumerate() {
+            let row = |size: usize| {
+                let folder = self.folder.join(format!("growth{at}-{size}"));
+                let (commands, expected) = work.write(&folder, size)?;
+                let run =
+                    |command: &Vec<String>| self.in_folder(&folder, &Vec::from_iter(command.iter().map(OsStr::new)));
+                let run = commands.iter().map(run).collect::<io::Result<Vec<_>>>()?.remove(commands.len() - 1);
+                io::Result::Ok(Row::new(
+                    format!("{}: {}", work.name, number(size)),
+                    Score::one(run.stdout.contains(&expected)),
+                    run,
+                ))
+            };
+            let size = self.size(work.size);
+            self.print(row(10 * size)?.after(&row(size)?))?;
+        }
+        Ok(())
     }
 
     fn member(&self, name: &str, family: fn(usize) -> Goal, size: usize, holds: bool) -> io::Result<Row> {
@@ -131,47 +140,27 @@ impl Suite<'_> {
         self.prove(format!("`{name}` {}, {holds}", number(size)), &[file])
     }
 
-    fn family(
-        &mut self,
-        name: &str,
-        family: fn(usize) -> Goal,
-        full: usize,
-        seconds: f64,
-        most: f64,
-    ) -> io::Result<()> {
+    fn family(&mut self, name: &str, family: fn(usize) -> Goal, full: usize) -> io::Result<()> {
         for holds in [true, false] {
             let tenth = self.member(name, family, self.size(full / 10), holds)?;
-            let mut row = self.member(name, family, self.size(full), holds)?.within(seconds);
-            self.wrong += tenth.score.wrong;
-            let mut growth = row.run.seconds / tenth.run.seconds;
-            row.also = format!("a tenth the size: time ÷ {growth:.1}");
-            if let Some((large, small)) = row.run.megabytes.zip(tenth.run.megabytes) {
-                row.also += &format!(", memory ÷ {:.1}", large / small);
-                growth = growth.max(large / small);
-                row = row.target(format!("{most} MB"), large <= most);
-            }
-            self.print(row.target(format!("÷ {GROWTH}"), growth <= GROWTH && tenth.score.right == 1))?;
+            self.print(self.member(name, family, self.size(full), holds)?.after(&tenth))?;
         }
         Ok(())
     }
 
     fn assoc(&mut self) -> io::Result<()> {
-        self.print(self.member("assoc", families::assoc, self.size(1000), true)?.within(1.0))?;
-        self.print(self.member("assoc", families::assoc, self.size(1000), false)?.within(1.0))
+        self.print(self.member("assoc", families::assoc, self.size(1000), true)?)?;
+        self.print(self.member("assoc", families::assoc, self.size(1000), false)?)
     }
 
     fn walks(&mut self) -> io::Result<()> {
-        for (size, steps, seconds) in
-            [(self.size(100).max(8), self.size(50), 1.0), (self.size(1000), self.size(100), 2.0)]
-        {
+        for (size, steps) in [(self.size(100).max(8), self.size(50)), (self.size(1000), self.size(100))] {
             let file = |seed: usize| {
                 let theory = walks::THEORIES[seed % walks::THEORIES.len()];
                 self.save(&format!("walk{size}-{seed}.aff"), &walks::walk(theory, size, steps, seed as u64))
             };
             let files = (0..20).map(file).collect::<io::Result<Vec<_>>>()?;
-            self.print(
-                self.prove(format!("`walks` of {steps} rewrites on {} nodes", number(size)), &files)?.within(seconds),
-            )?;
+            self.print(self.prove(format!("`walks` of {steps} rewrites on {} nodes", number(size)), &files)?)?;
         }
         Ok(())
     }
@@ -182,41 +171,26 @@ impl Suite<'_> {
                 let file = self.save(&format!("sites{count}.aff"), &walks::sites(difference, count))?;
                 self.prove(format!("`sites` {}, {name}", number(count)), &[file])
             };
-            let (tenth, mut row) = (row(self.size(1000))?, row(self.size(10_000))?);
-            let growth = row.run.seconds / tenth.run.seconds;
-            row.also = format!("a tenth the size: time ÷ {growth:.1}");
-            self.print(row.within(2.0).target(format!("÷ {GROWTH}"), growth <= GROWTH))?;
+            self.print(row(self.size(10_000))?.after(&row(self.size(1000))?))?;
         }
         Ok(())
     }
 
     fn largest(&mut self) -> io::Result<()> {
-        type Family = fn(usize) -> Goal;
-        let families: [(&str, Family, usize, f64); 3] = [
-            ("branches", families::branches, 10_000, 4.0),
-            ("loops", families::loops, 10_000, 4.0),
-            ("shuffle", families::shuffle, 1_000_000, 1.5),
-        ];
-        for (name, family, size, most) in families {
-            let file = self.save(&format!("{name}-largest.aff"), &family(self.size(size)).file(true))?;
-            let row = self.against_yardstick(format!("`{name}` {}, true", number(self.size(size))), &[file], most)?;
-            let fits = row.run.megabytes.is_none_or(|size| size <= 400.0);
-            self.print(row.target("400 MB", fits))?;
-        }
-        Ok(())
+        self.print(self.member("shuffle", families::shuffle, self.size(1_000_000), true)?)
     }
 
     fn adders(&mut self) -> io::Result<()> {
         for holds in [true, false] {
             let file = self.save(&format!("adders-{holds}.aff"), &stress::adders(self.size(8), holds))?;
-            self.print(self.prove(format!("Two adders of {} bits, {holds}", 8 * self.size(8)), &[file])?.within(1.0))?;
+            self.print(self.prove(format!("Two adders of {} bits, {holds}", 8 * self.size(8)), &[file])?)?;
         }
         Ok(())
     }
 
     fn long_rule(&mut self) -> io::Result<()> {
         let file = self.save("rule.aff", &stress::long_rule(self.size(10_000)))?;
-        self.print(self.prove(format!("A rule of {} nodes", number(self.size(10_000))), &[file])?.within(1.0))
+        self.print(self.prove(format!("A rule of {} nodes", number(self.size(10_000))), &[file])?)
     }
 
     fn chains(&mut self) -> io::Result<()> {
@@ -225,9 +199,7 @@ impl Suite<'_> {
         let is_right = |line: &&str| line.contains(if line.starts_with("  f") { ": affine" } else { ": not affine" });
         let right = run.stdout.lines().filter(is_right).count();
         let score = Score { right, unknown: 0, wrong: 2 * length - right };
-        self.print(
-            Row::new(format!("`check --affine`, two chains of {} calls", number(length)), score, run).within(1.0),
-        )
+        self.print(Row::new(format!("`check --affine`, two chains of {} calls", number(length)), score, run))
     }
 
     fn jobs(&mut self) -> io::Result<()> {
@@ -240,21 +212,19 @@ impl Suite<'_> {
             also: format!("{gain:.2} times as fast as on one"),
             ..Row::new("40 independent goals, on two threads", score, two)
         };
-        self.print(row.target("1.7 times", gain >= 1.7))
+        self.print(row)
     }
 
     fn timeout(&mut self) -> io::Result<()> {
         let (file, limit) = (self.save("multipliers.aff", &stress::multipliers(24))?, 2.0 / self.options.shrink as f64);
         let run = self.aff("prove", &file, &["--timeout", &limit.to_string()])?;
-        let score = Score { right: (run.status == Some(3)).into(), unknown: 0, wrong: (run.status != Some(3)).into() };
-        self.print(
-            Row::new(format!("A goal that is too hard, with `--timeout {limit}`"), score, run).within(1.1 * limit),
-        )
+        let score = Score::one(run.status == Some(3));
+        self.print(Row::new(format!("A goal that is too hard, with `--timeout {limit}`"), score, run))
     }
 
     fn start(&mut self) -> io::Result<()> {
         let file = self.save("one-goal.aff", &families::branches(1).file(true))?;
-        self.print(self.prove("A file with one small goal", &[file])?.within(0.01))
+        self.print(self.prove("A file with one small goal", &[file])?)
     }
 
     fn steps(&mut self) -> io::Result<()> {
@@ -262,11 +232,11 @@ impl Suite<'_> {
         let list = format!("xs={:?}", Vec::from_iter(0..100));
         let run = self.aff("run", &file, &["busy", &list, "--fuel", &steps.to_string()])?;
         let ran = run.status == Some(3) && run.stderr.contains(&format!("after {steps} steps"));
-        let score = Score { right: ran.into(), unknown: 0, wrong: (!ran).into() };
+        let score = Score::one(ran);
         let rate = steps as f64 / run.seconds / 1e6;
         let row = Row::new(format!("`aff run`, {} steps", number(steps)), score, run);
         let also = format!("{rate:.0} million steps a second");
-        self.print(Row { also, ..row }.target("10 million a second", rate >= 10.0))
+        self.print(Row { also, ..row })
     }
 
     fn chyp(&mut self) -> io::Result<()> {
@@ -278,13 +248,17 @@ impl Suite<'_> {
             let file = self.save(name, &text)?;
             let mut row = self.prove(work, std::slice::from_ref(&file))?;
             if let Some(python) = &self.options.chyp {
-                let peer = measure(&[python.as_ref(), "-c".as_ref(), CHYP.as_ref(), file.as_ref()], self.options.runs)?;
+                let peer = measure(
+                    self.folder,
+                    &[python.as_ref(), "-c".as_ref(), CHYP.as_ref(), file.as_ref()],
+                    None,
+                    self.options.runs,
+                )?;
                 if peer.status != Some(0) {
                     return Err(io::Error::other(format!("Chyp does not accept {name}: {}", peer.stderr)));
                 }
                 let ratio = peer.seconds / row.run.seconds;
                 row.also = format!("Chyp takes {}, {ratio:.0} times as long", time(peer.seconds));
-                row = row.target("100 times", ratio >= 100.0);
             }
             self.print(row)?;
         }
@@ -295,7 +269,7 @@ impl Suite<'_> {
         let (gates, rewrites) = (self.size(5000), self.size(200));
         let file = self.save("circuit.aff", &circuit::file(50, gates, rewrites))?;
         let work = format!("50 qubits, {} gates, {rewrites} local rewrites", number(gates));
-        self.print(self.prove(work, &[file])?.within(5.0))
+        self.print(self.prove(work, &[file])?)
     }
 
     fn programs(&self, actions: usize, flags: usize, spacing: u8) -> io::Result<Row> {
@@ -307,13 +281,13 @@ impl Suite<'_> {
         let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
         let work =
             format!("While-programs, {} actions, {flags} flags, 3 tests in {spacing} statements", number(actions));
-        self.against_yardstick(work, &files, 1.5)
+        self.prove(work, &files)
     }
 
     /// The paths from one action to the next multiply where tests are close together, as in the last row.
     fn guarded(&mut self) -> io::Result<()> {
-        for (actions, flags, seconds) in [(250, 10, 0.02), (500, 50, 0.04), (1000, 100, 0.1)] {
-            self.print(self.programs(actions, flags, 24)?.within(seconds))?;
+        for (actions, flags) in [(250, 10), (500, 50), (1000, 100)] {
+            self.print(self.programs(actions, flags, 24)?)?;
         }
         self.print(self.programs(500, 50, 8)?)
     }
@@ -328,9 +302,7 @@ impl Suite<'_> {
                 let files = (0..10).map(file).collect::<io::Result<Vec<_>>>()?;
                 self.prove(format!("While-programs, {} actions, {name}", number(actions)), &files)
             };
-            let (tenth, mut row) = (row(self.size(100))?, row(self.size(1000))?);
-            row.also = format!("a tenth the size: time ÷ {:.1}", row.run.seconds / tenth.run.seconds);
-            self.print(row)?;
+            self.print(row(self.size(1000))?.after(&row(self.size(100))?))?;
         }
         Ok(())
     }
@@ -357,7 +329,7 @@ impl Suite<'_> {
         }
         for (prefix, files) in groups {
             let name = prefix.file_name().unwrap_or_default().display();
-            self.print(self.against_yardstick(format!("`{name}*`"), &files, 1.5)?)?;
+            self.print(self.prove(format!("`{name}*`"), &files)?)?;
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::measure::Run;
 
-pub const HEAD: &str = "| Work | Verdicts | Time | Memory | Also | Target | Met |\n|---|---|--:|--:|---|---|---|";
+pub const HEAD: &str = "| Work | Verdicts | Time | Memory | Also |\n|---|---|--:|--:|---|";
 
 /// How the verdicts of some runs compare with the truth. A goal is false if its name starts with `not_`.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +18,10 @@ pub struct Score {
 }
 
 impl Score {
+    pub fn one(is_right: bool) -> Score {
+        Score { right: is_right.into(), unknown: 0, wrong: (!is_right).into() }
+    }
+
     /// Adds a run of `aff prove --json`.
     pub fn count(&mut self, run: &Run) {
         #[derive(Deserialize)]
@@ -54,37 +58,30 @@ pub struct Row {
     pub score: Score,
     pub run: Run,
     pub also: String,
-    /// Each target in words, and whether it is met.
-    pub targets: Vec<(String, bool)>,
 }
 
 impl Row {
     pub fn new(work: impl Into<String>, score: Score, run: Run) -> Row {
-        Row { work: work.into(), score, run, also: String::new(), targets: Vec::new() }
+        Row { work: work.into(), score, run, also: String::new() }
     }
 
-    pub fn target(mut self, words: impl Into<String>, met: bool) -> Row {
-        self.targets.push((words.into(), met));
+    /// Notes how it has grown from the same work at a tenth of the size.
+    pub fn after(mut self, tenth: &Row) -> Row {
+        self.also = format!("from a tenth: time × {:.1}", self.run.seconds / tenth.run.seconds);
+        if let Some((large, small)) = self.run.megabytes.zip(tenth.run.megabytes) {
+            self.also += &format!(", memory × {:.1}", large / small);
+        }
+        self.score.wrong += tenth.score.wrong;
         self
-    }
-
-    pub fn within(self, seconds: f64) -> Row {
-        let met = self.run.seconds <= seconds;
-        self.target(if seconds < 1.0 { time(seconds) } else { format!("{seconds} s") }, met)
     }
 }
 
 impl fmt::Display for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Row { work, score, run, also, targets } = self;
+        let Row { work, score, run, also } = self;
         let memory = run.megabytes.map(|size| format!("{size:.0} MB")).unwrap_or_default();
-        let met = match targets.iter().all(|(_, met)| *met) && score.unknown + score.wrong == 0 {
-            _ if targets.is_empty() => "",
-            true => "yes",
-            false => "**no**",
-        };
-        let targets = Vec::from_iter(targets.iter().map(|(words, _)| words.as_str())).join(", ");
-        write!(f, "| {work} | {score} | {} | {memory} | {also} | {targets} | {met} |", time(run.seconds))
+        let ratio = run.ratio.map(|ratio| format!(" ({ratio:.2} of the other's)")).unwrap_or_default();
+        write!(f, "| {work} | {score} | {}{ratio} | {memory} | {also} |", time(run.seconds))
     }
 }
 

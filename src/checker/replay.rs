@@ -120,7 +120,8 @@ impl Checker {
                 if used.proof.is_none() {
                     self.may_cite(theory, goal, used.instance.claim)?;
                     // A gate equation is not assumed, so it has to go the way that evaluates it.
-                    require(!used.instance.arguments.is_empty(), Fault::Inapplicable)?;
+                    let is_built_in = theory.program()[used.instance.claim].provenance == Provenance::BuiltIn;
+                    require(!is_built_in && !used.instance.arguments.is_empty(), Fault::Inapplicable)?;
                     rest_on(used.instance.claim);
                 }
                 return schemas::instance(theory, lemmas, statement, used);

@@ -8,7 +8,7 @@ use Step::Reflexivity;
 use super::*;
 use crate::budget::Exhausted;
 use crate::language::core::Type;
-use crate::language::diagram::{Draft, Equation, IllFormed};
+use crate::language::diagram::{Def, Draft, Equation, IllFormed};
 
 const FILE: &str = "
     atom A
@@ -200,5 +200,28 @@ fn a_gate_equation_is_evaluated_and_not_assumed() {
         let mut file = File { theory: Theory::new(program.into(), Style::Compact), checker: Checker::default() };
         let lemma = file.quote("gate");
         assert_eq!(file.check("g", vec![lemma]), expected);
+    }
+}
+
+#[test]
+fn a_wrong_note_about_a_box_is_caught() {
+    let text = "atom A  op f : A -> A * bit
+        proc again(a: A) { (a, b) = f(a); if b then { discard b; a = again(a) } else { discard b } }
+        goal same : A -> A { again } = { again }";
+    let slips: [fn(&mut Def); 6] = [
+        |def| def.affine = true,
+        |def| def.pure = true,
+        |def| def.ops_pure = true,
+        |def| def.op_free = true,
+        |def| def.loops = false,
+        |def| def.recursive = false,
+    ];
+    assert_eq!(File::new(text).steps("same", &[Reflexivity], &[]), Ok(()));
+    for slip in slips {
+        let mut file = File::new(text);
+        let equation = file.theory.claim(file.id("same"));
+        let again = equation[Left].nodes().find_map(|node| node.generator.def()).expect("a call");
+        slip(file.theory.def_mut(again));
+        assert_eq!(file.steps("same", &[Reflexivity], &[]), Err(Fault::Misjudged));
     }
 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::{Alignment, Certificate, Checker, Fault, Lemma, LemmaId, NodeId, Place, Reason, Rewrite, Step};
 use crate::budget::Budget;
-use crate::language::core::ClaimId;
+use crate::language::core::{ClaimId, Program};
 use crate::language::diagram::{Instance, Side, Style, Theory, Wire};
 
 struct File {
@@ -21,10 +21,11 @@ struct File {
 
 impl File {
     fn new(text: &str) -> File {
-        File {
-            theory: Theory::new(Arc::new(crate::testing::program(text)), Style::Compact),
-            checker: Checker::default(),
-        }
+        File::of(crate::testing::program(text))
+    }
+
+    fn of(program: Program) -> File {
+        File { theory: Theory::new(Arc::new(program), Style::Compact), checker: Checker::default() }
     }
 
     fn id(&self, name: &str) -> ClaimId {

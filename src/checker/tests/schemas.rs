@@ -2,7 +2,7 @@
 
 use super::{File, discard};
 use crate::checker::{Fault, Lemma, LemmaId, Reason, SchemaUse, Step};
-use crate::language::core::Type;
+use crate::language::core::{Provenance, Type};
 use crate::language::diagram::{Arguments, Instance, Side};
 
 const THEORY: &str = "atom S, U, T(X)
@@ -84,4 +84,14 @@ fn brackets_need_the_same_op_and_the_equation_between_them() {
     assert_eq!(congruence("across", &[1]), Err(Fault::Different));
     assert_eq!(congruence("beside", &[1]), Err(Fault::Inapplicable));
     assert_eq!(congruence("inside", &[1]), Ok(()));
+}
+
+#[test]
+fn a_schema_that_comes_with_an_import_is_not_assumed() {
+    let mut program = crate::testing::program(THEORY);
+    let dead = program.claim("dead").expect("a claim");
+    program.claims[dead.0 as usize].provenance = Provenance::BuiltIn;
+    let file = &mut File::of(program);
+    let reason = at(file, "dead", ("S", TICK), &[1], None);
+    assert_eq!(by(file, "ticking", reason), Err(Fault::Inapplicable));
 }

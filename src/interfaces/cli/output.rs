@@ -14,7 +14,7 @@ pub fn print(line: impl Display) -> io::Result<()> {
     super::progress::aside(|| io::stdout().lock().write_all(format!("{line}\n").as_bytes()))
 }
 
-/// Like [`print`], for a command that also writes files. It owes those even if the reader of its lines has gone.
+/// Like [`print()`], for a command that also writes files. It owes those even if the reader of its lines has gone.
 pub fn print_beside_files(line: impl Display) -> io::Result<()> {
     match print(line) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),

@@ -407,6 +407,12 @@ impl Theory {
         (def, def == next)
     }
 
+    /// For tests that a wrong note about a box is caught.
+    #[cfg(test)]
+    pub fn def_mut(&mut self, def: DefId) -> &mut Def {
+        &mut self.defs[def.index()]
+    }
+
     pub(super) fn spell(&mut self, def: DefId, variable: Option<Name>) {
         self.defs[def.index()].variable = variable;
     }

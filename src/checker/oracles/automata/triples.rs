@@ -62,11 +62,11 @@ impl Triples {
             return Ok(false);
         }
         machine.logic.forget_choices();
-        let [left, right] = match equation.0.each_ref().map(|side| Behaviour::of(theory, machine, side)) {
-            [Ok(left), Ok(right)] => [left, right],
-            [Err(Stop::Unjustified), _] | [_, Err(Stop::Unjustified)] => return Ok(false),
-            [Err(stop), _] | [_, Err(stop)] => return Err(stop),
+        let mut behaviour = |side: Side| match Behaviour::of(theory, machine, &equation[side]) {
+            Err(Stop::Unjustified) => Ok(None),
+            found => found.map(Some),
         };
+        let (Some(left), Some(right)) = (behaviour(Side::Left)?, behaviour(Side::Right)?) else { return Ok(false) };
         Ok(self.learn_from(&mut machine.logic, &left, &right)? | self.learn_from(&mut machine.logic, &right, &left)?)
     }
 
