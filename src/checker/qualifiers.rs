@@ -12,12 +12,13 @@ use crate::language::core::Qualifier;
 use crate::language::diagram::{Def, DefId, DefKind, Diagram, Gen, Theory};
 use crate::stack::deep;
 
-pub(super) fn check(theory: &Theory, lemmas: &[Lemma], budget: &Budget) -> Result<(), Fault> {
+pub(super) fn check(theory: &mut Theory, lemmas: &[Lemma], budget: &Budget) -> Result<(), Fault> {
     let mut audit = Audit { theory, visits: Default::default(), recursive: Vec::new(), meter: Meter::new(budget) };
     lemmas.iter().flat_map(|lemma| &lemma.statement.0).try_for_each(|side| audit.diagram(side))?;
     while let Some(def) = audit.recursive.pop() {
         audit.contents(def)?;
     }
+    audit.visits.into_keys().for_each(|def| theory.mark_confirmed(def));
     Ok(())
 }
 
@@ -34,6 +35,9 @@ impl Audit<'_> {
     fn diagram(&mut self, diagram: &Diagram) -> Result<(), Fault> {
         self.meter.spend(1 + diagram.nodes().len())?;
         for def in diagram.nodes().filter_map(|node| node.generator.def()) {
+            if self.theory[def].is_confirmed {
+                continue;
+            }
             let is_recursive = self.theory[def].recursive;
             if let Some(&is_open) = self.visits.get(&def) {
                 require(!is_open, Fault::Misjudged)?;

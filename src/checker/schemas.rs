@@ -62,7 +62,7 @@ pub(super) fn brackets(
 pub(super) fn hypotheses(theory: &Theory, lemmas: &[Lemma], goal: ClaimId, budget: &Budget) -> Result<(), Fault> {
     let program = theory.program();
     let is_hypothesis = |op: &Op| op.is_total() && matches!(op.kind, OpKind::Parameter(_));
-    let mut pending = Vec::from_iter(program.ops.iter().any(is_hypothesis).then_some((LemmaId(0), goal)));
+    let mut pending = Vec::from_iter(theory.census().has_total_parameters.then_some((LemmaId(0), goal)));
     let mut seen = FxHashSet::default();
     while let Some((lemma, claim)) = pending.pop() {
         budget.check()?;

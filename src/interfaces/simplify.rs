@@ -190,7 +190,7 @@ impl Task<'_> {
                 (pose_pair(&mut program, [&self.program[proc].name, self.name]).ok()?, new)
             }
             Subject::Side(claim, side) => {
-                let Claim { params, sides, .. } = program.claims.pop()?;
+                let Claim { params, sides, .. } = program.claims.split_off(self.program.claims.len()).pop()?;
                 // The new text is to speak of the old claim's parameters.
                 let old = |callee| {
                     let at = params.maps.iter().position(|&op| Callee::Op(op) == callee);

@@ -146,8 +146,8 @@ impl TablesBuilder<'_> {
     }
 
     fn atom(&mut self, name: &Word, elements: &[Word]) -> Parsed<()> {
-        let is_constructor = self.program.constructors.iter().any(|constructor| constructor.name == name.0);
-        if !self.program.atoms.contains(&name.0) && !is_constructor && !self.is_type_parameter(&name.0) {
+        let is_constructor = self.program.constructors.named(&name.0).is_some();
+        if self.program.atoms.named(&name.0).is_none() && !is_constructor && !self.is_type_parameter(&name.0) {
             return Err(undeclared("atom", name, self.program.atoms.iter()));
         } else if self.program.qubit == Some(Type::atom(&name.0)) {
             return Err(fixed(name));
@@ -215,10 +215,12 @@ impl TablesBuilder<'_> {
                 self.atom(name, elements)?;
             }
         }
-        let ops: FxHashMap<&str, &Op> = program.ops.iter().map(|op| (&*op.name, op)).collect();
         for item in items {
             let Item::Op(name, rows) = item else { continue };
-            let op = ops.get(&*name.0).ok_or_else(|| undeclared("op", name, program.ops.iter().map(|op| &op.name)))?;
+            let op = program
+                .ops
+                .named(&name.0)
+                .ok_or_else(|| undeclared("op", name, program.ops.iter().map(|op| &op.name)))?;
             if op.is_built_in() {
                 return Err(fixed(name));
             } else if !op.params.is_empty() {

@@ -60,7 +60,7 @@ impl Generator {
         let atoms = if self.features.copying { "classical atom A\natom B\n" } else { "atom A, B\n" };
         let mut text = String::from(if self.features.ops { atoms } else { "" });
         for (at, alias) in self.names.aliases.iter().enumerate().skip(1) {
-            let earlier = Program { aliases: self.names.aliases[..at].to_vec(), ..Program::default() };
+            let earlier = Program { aliases: self.names.aliases[..at].iter().cloned().collect(), ..Program::default() };
             text += &format!("type {} = {}\n", alias.name, earlier.show_type(alias.ty));
         }
         for (at, &(source, target, total)) in self.ops.iter().enumerate() {

@@ -96,7 +96,7 @@ fn a_denotation_is_proved_equal_to_its_program() {
 /// What a closed morphism gives in the model of pointed domains. `None` stands for `⊥` and for giving up.
 fn in_domains(program: &Program, closed: Morphism) -> Option<Value> {
     let (target, sides) = (closed.target, Sides::Morphisms(Box::new([closed.clone(), closed])));
-    let claims = vec![Claim::posed("closed".into(), Default::default(), sides)];
+    let claims = [Claim::posed("closed".into(), Default::default(), sides)].into_iter().collect();
     let mut theory = Theory::new(Arc::new(Program { claims, ..program.clone() }), Style::AsWritten);
     let (equation, budget) = (theory.claim(ClaimId(0)), Budget::unlimited());
     let limits = Limits { fuel: 50_000, terms: 1, rounds: 2_000, states: 2_000 };

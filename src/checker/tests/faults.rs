@@ -196,7 +196,7 @@ fn a_gate_equation_is_evaluated_and_not_assumed() {
         let equation = format!(": qbit -> qbit {{ H ; H }} = {{ {right} }}");
         let mut program = crate::testing::program(&format!("import quantum axiom gate {equation} goal g {equation}"));
         let gate = program.claim("gate").unwrap();
-        program.claims[gate.0 as usize].provenance = crate::language::core::Provenance::BuiltIn;
+        program.claims.edit(|claims| claims[gate.0 as usize].provenance = crate::language::core::Provenance::BuiltIn);
         let mut file = File { theory: Theory::new(program.into(), Style::Compact), checker: Checker::default() };
         let lemma = file.quote("gate");
         assert_eq!(file.check("g", vec![lemma]), expected);

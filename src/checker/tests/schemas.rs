@@ -90,7 +90,7 @@ fn brackets_need_the_same_op_and_the_equation_between_them() {
 fn a_schema_that_comes_with_an_import_is_not_assumed() {
     let mut program = crate::testing::program(THEORY);
     let dead = program.claim("dead").expect("a claim");
-    program.claims[dead.0 as usize].provenance = Provenance::BuiltIn;
+    program.claims.edit(|claims| claims[dead.0 as usize].provenance = Provenance::BuiltIn);
     let file = &mut File::of(program);
     let reason = at(file, "dead", ("S", TICK), &[1], None);
     assert_eq!(by(file, "ticking", reason), Err(Fault::Inapplicable));

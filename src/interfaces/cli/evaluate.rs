@@ -127,10 +127,15 @@ impl Run {
                 _ => false,
             };
             for (at, side) in sides.iter().enumerate() {
-                let mut evaluate =
-                    || evaluator.evaluate(side, input, model, Limits { fuel, terms: TERMS, rounds, states });
+                let limits = Limits { fuel, terms: TERMS, rounds, states };
+                let mut evaluate = || evaluator.evaluate(side, input, model, limits);
                 match best.get(at) {
-                    None => best.push(evaluate()),
+                    None => best.push(match evaluate() {
+                        Ok(short) if short.results.is_empty() && !short.is_exact() => {
+                            Ok(evaluator.follow(side, input, model, limits).ok().flatten().unwrap_or(short))
+                        }
+                        first => first,
+                    }),
                     Some(Ok(old)) if !old.is_exact() => match evaluate() {
                         Ok(new) if new.is_exact() || !enough => best[at] = Ok(new),
                         Err(stop) if old.results.is_empty() => best[at] = Err(stop),

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError, RwLock, mpsc};
 use super::Failure;
 use super::output::Sink;
 use crate::budget::{Cancellation, address_space_left};
-use crate::stack::{OutOfStack, guarded};
+use crate::stack::{OutOfStack, guarded, roomy};
 
 /// The address space that a thread needs to be of use. The allocator alone reserves up to 128 MiB for each.
 const THREAD_BYTES: usize = 256 << 20;
@@ -74,7 +74,8 @@ pub(super) fn in_order<S: Send, R: Send>(
     };
     let worker = || {
         WORKERS.fetch_add(1, Ordering::Relaxed);
-        abandoned.watched(|| while next().is_some() {});
+        // On a roomy stack, no item needs a new one.
+        roomy(|| abandoned.watched(|| while next().is_some() {}));
         WORKERS.fetch_sub(1, Ordering::Relaxed);
     };
     std::thread::scope(|scope| {

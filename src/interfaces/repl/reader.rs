@@ -76,6 +76,72 @@ fn has_whole_body(text: &str) -> bool {
     depth == 0 && parser.previous().0 == Token::CloseBrace
 }
 
+/// The lines of an entry so far.
+#[derive(Default)]
+struct Draft {
+    lines: Vec<String>,
+    /// The brackets that are open.
+    depth: i64,
+    /// So many lines are known to be too few.
+    too_few: usize,
+}
+
+impl Draft {
+    /// Up to so many lines, a mistake is reported at its own line. Then the lines that follow may be read first.
+    const SHORT: usize = 64;
+
+    fn push(&mut self, line: String) {
+        let mut symbols = Symbols::default();
+        let mut parser = Parser::new(&line, &mut symbols);
+        while parser.peek() != Token::End {
+            self.depth += match parser.peek() {
+                Token::OpenBrace | Token::OpenParen | Token::OpenBracket => 1,
+                Token::CloseBrace | Token::CloseParen | Token::CloseBracket => -1,
+                _ => 0,
+            };
+            parser.advance();
+        }
+        self.lines.push(line);
+    }
+
+    fn continued(line: &str) -> Option<&str> {
+        line.trim_end_matches(is_space).strip_suffix('\\')
+    }
+
+    fn entry(&self, count: usize) -> Entry {
+        let lines = self.lines[..count].iter().map(|line| Draft::continued(line).unwrap_or(line));
+        Entry::of(Vec::from_iter(lines).join("\n").trim_end())
+    }
+
+    fn has_items(&self) -> bool {
+        let first = self.lines.iter().position(|line| is_code(line)).unwrap_or(0);
+        matches!(self.entry(self.lines.len().min(first + 2)), Entry::Items(_))
+    }
+
+    /// Whether to parse it again. Inside brackets, a long one waits until it is twice as long.
+    fn is_due(&self) -> bool {
+        let count = self.lines.len();
+        self.lines.last().is_some_and(|line| Draft::continued(line).is_none())
+            && (self.depth <= 0 || count <= Draft::SHORT || count >= 2 * self.too_few)
+    }
+
+    /// How many lines make the entry, if they are enough. Unless it is to be `whole`, one with a mistake ends there.
+    fn length(&mut self, whole: bool) -> Option<usize> {
+        let (count, too_few) = (self.lines.len(), std::mem::replace(&mut self.too_few, self.lines.len()));
+        if self.entry(count).is_unfinished() {
+            return None;
+        }
+        let is_end = |&count: &usize| !whole && Draft::continued(&self.lines[count - 1]).is_none();
+        let ends = Vec::from_iter((too_few + 1..count).filter(is_end));
+        let first = ends.partition_point(|&count| self.entry(count).is_unfinished());
+        Some(ends.get(first).copied().unwrap_or(count))
+    }
+}
+
+fn is_code(line: &str) -> bool {
+    !line.trim().is_empty() && !line.trim().starts_with("//")
+}
+
 enum Line {
     Text(String),
     /// Ctrl-C.
@@ -87,7 +153,7 @@ enum Line {
 pub struct Reader {
     editor: Option<Editor<Vocabulary, FileHistory>>,
     history: Option<PathBuf>,
-    /// The rest of some pasted lines.
+    /// Lines that were pasted or read ahead.
     pasted: VecDeque<String>,
     /// The last piped line ended in a carriage return, so a line feed may still belong to it.
     after_return: bool,
@@ -117,37 +183,39 @@ impl Reader {
         if let Some(editor) = &mut self.editor {
             editor.set_helper(Some(vocabulary()));
         }
-        let (mut text, mut typed) = (String::new(), String::new());
+        let mut draft = Draft::default();
         loop {
-            let line = match self.line(PROMPTS[usize::from(!text.is_empty())])? {
-                Line::Text(line) => line,
+            let is_over = match self.line(PROMPTS[usize::from(!draft.lines.is_empty())])? {
+                Line::Text(line) => {
+                    draft.push(line);
+                    false
+                }
                 Line::Abandoned => {
-                    (text, typed) = Default::default();
+                    draft = Draft::default();
                     continue;
                 }
-                Line::End => return Ok((!text.is_empty()).then(|| Entry::of(&text))),
+                Line::End => true,
             };
-            let continued = line.trim_end_matches(is_space).strip_suffix('\\');
-            text = text + continued.unwrap_or(&line) + "\n";
-            typed = typed + &line + "\n";
-            let entry = Entry::of(text.trim_end());
             // Pasted items may refer to each other, so they stay together.
-            let joined = matches!(entry, Entry::Items(_)) && self.pasted_items_follow();
-            if continued.is_none() && !joined && !entry.is_unfinished() {
-                self.remember(typed.trim_end());
-                return Ok(Some(entry));
+            let is_joined = self.is_interactive() && self.pasted_items_follow() && draft.has_items();
+            if (is_over || (!is_joined && draft.is_due()))
+                && let Some(count) = draft.length(self.is_interactive()).or(is_over.then_some(draft.lines.len()))
+            {
+                let entry = (count > 0).then(|| draft.entry(count));
+                draft.lines.drain(count..).rev().for_each(|line| self.pasted.push_front(line));
+                self.remember(draft.lines.join("\n").trim_end());
+                return Ok(entry);
             }
         }
     }
 
     fn pasted_items_follow(&self) -> bool {
-        let is_code = |line: &&String| !line.trim().is_empty() && !line.trim().starts_with("//");
-        self.pasted.iter().find(is_code).is_some_and(|line| matches!(Entry::of(line), Entry::Items(_)))
+        self.pasted.iter().find(|line| is_code(line)).is_some_and(|line| matches!(Entry::of(line), Entry::Items(_)))
     }
 
     fn line(&mut self, prompt: &str) -> io::Result<Line> {
-        let Some(editor) = &mut self.editor else { return self.piped_line() };
         if self.pasted.is_empty() {
+            let Some(editor) = &mut self.editor else { return self.piped_line() };
             match editor.readline(prompt) {
                 Ok(text) => self.pasted.extend(lines(&text).map(|line| line.1.to_owned())),
                 Err(ReadlineError::Interrupted) => return Ok(Line::Abandoned),

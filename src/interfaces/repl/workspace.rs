@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::language::core::{ClaimId, Name, Primitive, Program, Role};
 use crate::language::source::{Diagnostic, Source};
 use crate::readers::syntax::ast::{Item, Space};
@@ -43,7 +45,7 @@ pub struct Workspace {
     pub(super) declarations: Vec<Declaration>,
     program: Arc<Program>,
     /// The goals that have been proved.
-    proved: Vec<Name>,
+    proved: FxHashSet<Name>,
 }
 
 /// A workspace with more items.
@@ -97,6 +99,18 @@ impl Workspace {
         let mut workspace = Workspace { file, declarations, ..Workspace::default() };
         workspace.program = Arc::new(workspace.with("")?);
         Ok(workspace)
+    }
+
+    /// Adds items that change nothing that is there, in a time that does not depend on that, and gives their names. For
+    /// any other text, or a wrong one, it does nothing.
+    pub fn extend(&mut self, text: &str) -> Option<Vec<Name>> {
+        let new = Declaration::parse(text).ok()?;
+        if !typing::only_adds(&self.program, text) || typing::extend(Arc::make_mut(&mut self.program), text).is_err() {
+            return None;
+        }
+        let names = new.names().cloned().collect();
+        self.declarations.push(new);
+        Some(names)
     }
 
     /// Adds items. They replace the earlier entries all of whose names they declare again.
@@ -163,9 +177,7 @@ impl Workspace {
 
     /// Records that the checker accepted a proof of a goal.
     pub fn note_proved(&mut self, goal: ClaimId) {
-        if !self.is_rule(goal) {
-            self.proved.push(self.program[goal].name.clone());
-        }
+        self.proved.insert(self.program[goal].name.clone());
     }
 
     /// Whether the claim is an axiom or a proved goal.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Alias, Name, Type, TypeKind, Value, ValueKind};
+use super::{Alias, Items, Name, Type, TypeKind, Value, ValueKind};
 
 /// A right-nested sum of tensors, under `mu` if it is recursive, with a name for each summand.
 #[derive(Clone, Debug)]
@@ -30,6 +30,8 @@ pub struct Notation {
     constructors: FxHashMap<Name, (usize, usize)>,
     /// The written source and target of each op.
     pub ops: FxHashMap<Name, [Type; 2]>,
+    /// Each alias and `data` type, as it is written.
+    pub aliases: Items<Alias>,
     /// Whether the files use `bit`, `Nat` and `List`. If so, no constructor's name is guessed for that type.
     pub uses_built_in: [bool; 3],
 }
@@ -44,6 +46,10 @@ impl Notation {
 
     pub fn data(&self) -> &[DataType] {
         &self.data
+    }
+
+    pub fn has_data(&self, name: &str) -> bool {
+        self.types.contains_key(name)
     }
 
     /// The type that has a constructor of this name, and its position there.

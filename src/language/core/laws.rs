@@ -29,12 +29,16 @@ impl Program {
             *name = file.qualified(name);
             params.maps.iter_mut().for_each(|op| op.0 += first_op);
         };
-        laws.ops.iter_mut().for_each(|op| move_item(&mut op.name, &mut op.params));
-        for proc in &mut laws.procs {
+        for mut op in laws.ops.take() {
+            move_item(&mut op.name, &mut op.params);
+            self.ops.push(op);
+        }
+        for mut proc in laws.procs.take() {
             move_item(&mut proc.name, &mut proc.params);
             Term::rename_all(&mut proc.body.terms, &mut |var| var, &callee, &mut |ty| ty);
+            self.procs.push(proc);
         }
-        for mut claim in laws.claims {
+        for mut claim in laws.claims.take() {
             move_item(&mut claim.name, &mut claim.params);
             let sides = claim.sides.renamed(&callee);
             self.claims.push(Claim {
@@ -45,8 +49,6 @@ impl Program {
                 ..claim
             });
         }
-        self.ops.extend(laws.ops);
-        self.procs.extend(laws.procs);
         self.laws.push(file);
     }
 }

@@ -1,7 +1,9 @@
 //! The typed core of Aff: what every front end produces and every later stage reads.
 
 mod built_in;
+mod census;
 mod data;
+mod items;
 mod laws;
 mod look;
 mod morphism;
@@ -24,7 +26,9 @@ mod types;
 mod value;
 
 pub use built_in::BuiltIn;
+pub use census::Census;
 pub use data::{DataConstructor, DataType, Notation};
+pub(crate) use items::Items;
 pub use laws::LawFile;
 pub use look::{COLOURS, GLYPHS, Glyph, Look, Maths, command_for};
 pub use morphism::{Morphism, MorphismKind, Primitive, Spelling};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Body, Copying, Hint, LawFile, Morphism, MorphismKind, Name, Number, Script, Term, Type, TypeKind};
+use super::{Body, Copying, Hint, Items, LawFile, Morphism, MorphismKind, Name, Number, Script, Term, Type, TypeKind};
 
 /// An index into [`Program::ops`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -308,16 +308,16 @@ impl Claim {
 /// No two types, no two callees and no two claims have the same name: an item that another hides is renamed.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    pub atoms: Vec<Name>,
-    pub constructors: Vec<Constructor>,
+    pub atoms: Items<Name>,
+    pub constructors: Items<Constructor>,
     /// Those of the atoms and the constructors that are declared `classical`.
     pub classical: BTreeSet<Name>,
     /// The `data` types are among them.
-    pub aliases: Vec<Alias>,
+    pub aliases: Items<Alias>,
     pub notation: super::Notation,
-    pub ops: Vec<Op>,
-    pub procs: Vec<Proc>,
-    pub claims: Vec<Claim>,
+    pub ops: Items<Op>,
+    pub procs: Items<Proc>,
+    pub claims: Items<Claim>,
     /// The atom of qubits, if `import quantum` fixed the model.
     pub qubit: Option<Type>,
     /// Whether `import probability` declared `flip`.
@@ -358,10 +358,8 @@ impl Program {
 
     /// The op or procedure of this name.
     pub fn callee(&self, name: &str) -> Option<Callee> {
-        let op = self.ops.iter().position(|op| op.is_item() && &*op.name == name);
-        op.map(|at| Callee::Op(OpId(at as u32))).or_else(|| {
-            self.procs.iter().position(|proc| &*proc.name == name).map(|at| Callee::Proc(ProcId(at as u32)))
-        })
+        let op = self.ops.position(name).map(OpId).filter(|&op| self[op].is_item());
+        op.map(Callee::Op).or_else(|| self.procs.position(name).map(|at| Callee::Proc(ProcId(at))))
     }
 
     pub fn parameters(&self, target: Target) -> &Parameters {
@@ -405,6 +403,12 @@ impl Program {
         self.atoms.iter().chain(constructors).chain(self.aliases.iter().map(|alias| &alias.name))
     }
 
+    pub fn has_type(&self, name: &str) -> bool {
+        self.atoms.named(name).is_some()
+            || self.constructors.named(name).is_some()
+            || self.aliases.named(name).is_some()
+    }
+
     /// The names of the ops and the procedures.
     pub fn callee_names(&self) -> impl Iterator<Item = &Name> {
         let ops = self.ops.iter().filter(|op| op.is_item()).map(|op| &op.name);
@@ -420,7 +424,7 @@ impl Program {
 
     /// What a model of a claim gives elements to. An atom that takes types has the same elements at all of them.
     pub fn carriers(&self, claim: ClaimId) -> Vec<Name> {
-        let mut names = self.atoms.clone();
+        let mut names = self.atoms.to_vec();
         names.extend(self.constructors.iter().map(|constructor| constructor.name.clone()));
         for name in self[claim].params.types.iter().filter_map(|ty| ty.atom_name()) {
             names.extend((!names.contains(name)).then(|| name.clone()));
@@ -440,7 +444,7 @@ impl Program {
 
     /// The goal or axiom of this name.
     pub fn claim(&self, name: &str) -> Option<ClaimId> {
-        self.claims.iter().position(|claim| &*claim.name == name).map(|at| ClaimId(at as u32))
+        self.claims.position(name).map(ClaimId)
     }
 
     /// The steps that were written for a goal.

@@ -3,7 +3,8 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::{Body, Callee, ClaimId, Morphism, MorphismKind, OpId, Program, Role, Sides, Term};
+use super::{Body, Callee, ClaimId, Morphism, MorphismKind, OpId, OpKind, Program, Role, Sides, Term};
+use crate::stack::deep;
 
 /// An axiom can bear on a goal with which it shares no op, as one that gives an atom a single value does. So a file with
 /// no more axioms than this has only one topic.
@@ -12,20 +13,19 @@ const FEW: usize = 100;
 /// The connected components of the graph in which each axiom and each procedure is joined to what it calls.
 #[derive(Debug, Default)]
 pub struct Topics {
-    /// The first axiom that has parameters.
-    pub first_schema: Option<ClaimId>,
     /// The axioms that bear on every goal: schemas, those that call nothing, and those in a topic with a schema.
     general: Vec<ClaimId>,
     topic_of: FxHashMap<Callee, usize>,
     axioms: FxHashMap<usize, Vec<ClaimId>>,
+    /// The topics with an axiom that may fail though every op that can diverge does.
+    demanding: Vec<usize>,
 }
 
 impl Topics {
     pub fn of(program: &Program) -> Topics {
         let axioms = Vec::from_iter(program.with_role(Role::Axiom));
-        let first_schema = axioms.iter().copied().find(|&axiom| !program[axiom].params.is_empty());
         if axioms.len() <= FEW {
-            return Topics { first_schema, general: axioms, ..Topics::default() };
+            return Topics { general: axioms, ..Topics::default() };
         }
         let (ops, procs) = (program.ops.len(), program.procs.len());
         let number = |callee| match callee {
@@ -50,8 +50,10 @@ impl Topics {
         joined.into_iter().for_each(|(axiom, member)| axioms.entry(labels[member]).or_default().push(axiom));
         let ops = (0..ops as u32).map(OpId).map(Callee::Op);
         let callees = ops.chain((0..procs as u32).map(super::ProcId).map(Callee::Proc));
+        let is_demanding =
+            |axioms: &[ClaimId]| axioms.iter().any(|&axiom| !program[axiom].sides.need_partial_ops(program));
         Topics {
-            first_schema,
+            demanding: axioms.iter().filter(|topic| is_demanding(topic.1)).map(|topic| *topic.0).collect(),
             general: axioms.remove(&labels[everything]).unwrap_or_default(),
             topic_of: callees.map(|callee| (callee, labels[number(callee)])).collect(),
             axioms,
@@ -74,7 +76,16 @@ impl Topics {
                 super::Text::Morphism(term) => callees.extend(term.callees()),
             }
         }
-        let mut topics = Vec::from_iter(callees.iter().filter_map(|callee| self.topic_of.get(callee)));
+        self.axioms_of(callees.iter().filter_map(|callee| self.topic_of.get(callee)).collect())
+    }
+
+    /// The axioms to check in a model that has tables for these ops, in file order. Both sides of any other are `⊥`, if each
+    /// op that is not given and that none of these axioms reaches is `⊥` unless it is total.
+    pub fn axioms_to_check(&self, ops: impl Iterator<Item = OpId>) -> Vec<ClaimId> {
+        self.axioms_of(ops.filter_map(|op| self.topic_of.get(&Callee::Op(op))).chain(&self.demanding).collect())
+    }
+
+    fn axioms_of(&self, mut topics: Vec<&usize>) -> Vec<ClaimId> {
         topics.sort_unstable();
         topics.dedup();
         let near = topics.into_iter().filter_map(|topic| self.axioms.get(topic)).flatten();
@@ -106,6 +117,28 @@ impl Body {
 }
 
 impl Sides {
+    /// Whether each side, whatever its input, calls an op that has no parameter and may diverge.
+    fn need_partial_ops(&self, program: &Program) -> bool {
+        fn is_partial(program: &Program, callee: Callee) -> bool {
+            matches!(callee, Callee::Op(op)
+                if program[op].kind == OpKind::Declared && program[op].params.is_empty() && !program[op].is_total())
+        }
+        fn needs(program: &Program, term: &Morphism) -> bool {
+            match &term.kind {
+                MorphismKind::Call(callee, ..) => is_partial(program, *callee),
+                MorphismKind::Compose(_) | MorphismKind::Tensor(_) => {
+                    term.parts().iter().any(|part| deep(|| needs(program, part)))
+                }
+                _ => false,
+            }
+        }
+        let calls = |term: &Term| matches!(term, Term::Call { callee, .. } if is_partial(program, *callee));
+        match self {
+            Sides::Programs(bodies) => bodies.iter().all(|body| body.terms.iter().any(calls)),
+            Sides::Morphisms(terms) => terms.iter().all(|term| needs(program, term)),
+        }
+    }
+
     fn callees(&self) -> Vec<Callee> {
         match self {
             Sides::Programs(bodies) => bodies.iter().flat_map(Body::callees).collect(),

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Node, Side, Site};
 use crate::language::core::{
-    BuiltIn, Callee, ClaimId, LawFile, Name, Number, Op, OpId, OpKind, ProcId, Program, Qualifier, Topics, Type,
+    BuiltIn, Callee, Census, ClaimId, LawFile, Name, Number, OpId, ProcId, Program, Qualifier, Type,
 };
 
 /// A box of a [`Theory`].
@@ -70,6 +70,8 @@ pub struct Def {
     pub affine: bool,
     /// The nodes in its brackets, and in theirs, as if written out.
     pub bracketed: usize,
+    /// The checker has confirmed these notes, and those of all that they rest on.
+    pub is_confirmed: bool,
 }
 
 impl DefKind {
@@ -128,7 +130,7 @@ pub struct Theory {
     pub(super) middles: FxHashMap<ClaimId, Vec<Arc<Diagram>>>,
     /// Boxes below this index have been analysed.
     analysed: usize,
-    topics: OnceLock<Arc<Topics>>,
+    census: OnceLock<Arc<Census>>,
 }
 
 impl Theory {
@@ -141,7 +143,7 @@ impl Theory {
             claims: FxHashMap::default(),
             middles: FxHashMap::default(),
             analysed: 0,
-            topics: OnceLock::new(),
+            census: OnceLock::new(),
         }
     }
 
@@ -149,13 +151,14 @@ impl Theory {
         &self.program
     }
 
-    pub fn topics(&self) -> &Topics {
-        self.topics.get_or_init(|| Arc::new(Topics::of(&self.program)))
+    pub fn census(&self) -> &Census {
+        self.census.get_or_init(|| Arc::new(Census::of(&self.program)))
     }
 
     /// Adds a file of laws to the program. The items that it had keep their numbers.
     pub fn add_laws(&mut self, file: LawFile, laws: Program) {
         Arc::make_mut(&mut self.program).add_laws(file, laws);
+        self.census.take();
     }
 
     pub(super) fn contains(&self, def: DefId) -> bool {
@@ -190,14 +193,19 @@ impl Theory {
         }
     }
 
+    /// The op that a generator calls, with or without arguments.
+    pub fn op_of(&self, generator: Gen) -> Option<OpId> {
+        match (generator, generator.def().map(|def| &self[def].kind)) {
+            (Gen::Op(op), _) | (_, Some(&DefKind::Op(op, _))) => Some(op),
+            _ => None,
+        }
+    }
+
     /// The op whose table gives a generator its meaning in a model. One table serves whatever is in the brackets.
     pub fn tabled(&self, generator: Gen) -> Option<OpId> {
         match (generator, generator.def().map(|def| &self[def].kind)) {
             (Gen::Op(op), _) => Some(op),
-            (_, Some(DefKind::Op(op, Arguments { types, .. }))) => {
-                let is_table = |other: &Op| matches!(&other.kind, OpKind::Table(of, at) if of == op && at == types);
-                self.program.ops.iter().position(is_table).map(|at| OpId(at as u32))
-            }
+            (_, Some(DefKind::Op(op, given))) => self.census().tables.get(&(*op, given.types.clone())).copied(),
             _ => None,
         }
     }
@@ -209,10 +217,7 @@ impl Theory {
 
     /// The op that a generator calls, if an import fixes its meaning.
     pub fn built_in(&self, generator: Gen) -> Option<BuiltIn> {
-        match (generator, generator.def().map(|def| &self[def].kind)) {
-            (Gen::Op(op), _) | (_, Some(&DefKind::Op(op, _))) => BuiltIn::of(&self.program[op]),
-            _ => None,
-        }
+        BuiltIn::of(&self.program[self.op_of(generator)?])
     }
 
     /// Whether a generator has no contents, and no import fixes its meaning.
@@ -390,6 +395,7 @@ impl Theory {
             let bracketed = maps.iter().map(|map| self.weight(map)).fold(0, usize::saturating_add);
             self.defs.push(Def {
                 bracketed,
+                is_confirmed: false,
                 kind,
                 variable: None,
                 inputs,
@@ -405,6 +411,11 @@ impl Theory {
             });
         }
         (def, def == next)
+    }
+
+    /// Only the checker calls this.
+    pub fn mark_confirmed(&mut self, def: DefId) {
+        self.defs[def.index()].is_confirmed = true;
     }
 
     /// For tests that a wrong note about a box is caught.

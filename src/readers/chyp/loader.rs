@@ -76,11 +76,13 @@ impl Loader {
     pub fn into_program(self) -> Program {
         let mut program = Program { script: Some(self.script), ..Arc::unwrap_or_clone(self.program) };
         program.atoms = self.terms.atoms.into_iter().filter_map(atom_name).map(Name::from).collect();
-        let procs = program.procs.iter_mut().map(|proc| (&mut proc.name, true));
-        let ops = program.ops.iter_mut().zip(0..).map(|(op, id)| (&mut op.name, self.own_ops.contains(&OpId(id))));
-        make_distinct(ops.chain(procs).collect());
-        let claims = program.claims.iter_mut().map(|claim| (&mut claim.name, claim.provenance == Provenance::Own));
-        make_distinct(claims.collect());
+        let (mut ops, mut procs, mut claims) = (program.ops.take(), program.procs.take(), program.claims.take());
+        let names = ops.iter_mut().zip(0..).map(|(op, id)| (&mut op.name, self.own_ops.contains(&OpId(id))));
+        make_distinct(names.chain(procs.iter_mut().map(|proc| (&mut proc.name, true))).collect());
+        make_distinct(claims.iter_mut().map(|claim| (&mut claim.name, claim.provenance == Provenance::Own)).collect());
+        program.ops.extend(ops);
+        program.procs.extend(procs);
+        program.claims.extend(claims);
         program
     }
 

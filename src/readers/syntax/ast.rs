@@ -67,6 +67,11 @@ impl std::fmt::Display for Space {
 }
 
 impl Item {
+    /// Whether it can be checked after a program, with no change to that. A type or an import may change how others are read.
+    pub fn can_be_added(&self) -> bool {
+        matches!(self, Item::Atoms(..) | Item::Op(_) | Item::Proc(_) | Item::Claim { .. })
+    }
+
     /// The names that it declares.
     pub fn names(&self) -> impl Iterator<Item = (Space, Ident)> + Clone {
         let (space, names) = match self {

@@ -43,6 +43,10 @@ impl Symbols {
         packed(name).map_or_else(|| self.numbers.get(name), |key| self.short.get(&key)).copied()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (Symbol, &Name)> {
+        (0..).map(Symbol).zip(&self.names)
+    }
+
     /// How many names there are.
     pub fn count(&self) -> usize {
         self.names.len()

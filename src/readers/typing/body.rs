@@ -67,7 +67,7 @@ impl<'a> Elaborator<'a> {
             self.globals.copyable(self.inference.resolve(ty, span)?, span)?;
         }
         body.written.clone_from(&interface.written);
-        if matches!(self.globals.names.scope.file, Some((_, FileId::ROOT))) {
+        if matches!(self.globals.names.scope.file, None | Some((_, FileId::ROOT))) {
             body.text = self.globals.text.get(block.start.to(block.end).range()).map(Into::into);
         }
         body.terms = self.terms;

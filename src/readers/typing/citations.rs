@@ -1,5 +1,9 @@
 //! The names after `by`.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 use super::names::Scope;
 use crate::language::core::{ClaimId, Name, Program, Role};
 use crate::language::source::{Checked, Diagnostic, RULES};
@@ -11,7 +15,7 @@ pub(super) fn cited(scope: Scope, name: Ident) -> Checked<Name> {
     Ok(scope.symbols[scope.item(Space::Claim, name, false)?.unwrap_or(name.symbol)].clone())
 }
 
-/// Checks that each name is that of an axiom, a law or a goal before `own`, which is none if it is still to be added.
+/// Checks that each name is that of an axiom, a law or a goal before `own`.
 pub(super) fn check_citations(
     program: &Program,
     scope: Scope,
@@ -28,7 +32,7 @@ pub(super) fn check_citations(
                     .at(name.span, "cited here")
                     .help("a step may use only axioms and earlier goals"));
             }
-            None if law_names().iter().any(|law| &**law == spelling) => {}
+            None if is_law(spelling) => {}
             None => {
                 return Err(Diagnostic::new(format!("there is no axiom, goal or law `{spelling}`"))
                     .at(name.span, "cited here")
@@ -40,7 +44,12 @@ pub(super) fn check_citations(
     Ok(())
 }
 
-fn law_names() -> Vec<Name> {
+pub(super) fn is_law(name: &str) -> bool {
+    static NAMES: LazyLock<FxHashSet<Name>> = LazyLock::new(law_names);
+    NAMES.contains(name)
+}
+
+fn law_names() -> FxHashSet<Name> {
     let mut symbols = Symbols::default();
     let files = RULES.iter().filter(|file| !crate::language::source::is_library(file.0));
     let items = Vec::from_iter(files.flat_map(|file| Parser::new(file.1, &mut symbols).items().unwrap_or_default()));

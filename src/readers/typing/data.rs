@@ -83,23 +83,29 @@ pub(super) fn declare<'a>(items: &'a [Placed], root: Scope<'a>, names: &mut Type
         let constructors = data.constructors.iter().map(constructor).collect::<Checked<_>>()?;
         notation.declare(DataType { alias, is_recursive, constructors });
     }
-    let is_used = |name: &str| {
-        root.symbols.find(name).is_some() && all.iter().all(|it| it.data.is_none() || &*it.spelt() != name)
-    };
+    let is_used = |name: &str| root.symbols.find(name).is_some() && !notation.has_data(name);
     let may_be_bit = notation.data().iter().any(|data| data.constructors.len() == 2 && !data.is_recursive);
-    notation.uses_built_in = [!may_be_bit || mention_bits(items), is_used("Nat"), is_used("List")];
+    let mut files = items.chunk_by(|a, b| a.source.text().as_ptr() == b.source.text().as_ptr());
+    let uses_bits = !may_be_bit || files.any(|file| mentions_bits(file[0].source.text()));
+    notation.uses_built_in = [uses_bits, is_used("Nat"), is_used("List")];
     Ok(notation)
 }
 
-fn mention_bits(items: &[Placed]) -> bool {
-    items.chunk_by(|a, b| a.source.name() == b.source.name()).any(|file| {
-        let mut symbols = Symbols::default();
-        let mut parser = Parser::new(file[0].source.text(), &mut symbols);
-        while !matches!(parser.peek(), Token::Bit | Token::Tt | Token::Ff | Token::If | Token::While | Token::End) {
-            parser.advance();
-        }
-        parser.peek() != Token::End
-    })
+/// Whether one more text would leave all values spelt as they are.
+pub(super) fn keeps_notation(notation: &Notation, text: &str, symbols: &Symbols) -> bool {
+    let [bits, naturals, lists] = notation.uses_built_in;
+    let is_unused = |name: &str| symbols.find(name).is_none() || notation.has_data(name);
+    notation.data().is_empty()
+        || ((bits || !mentions_bits(text)) && (naturals || is_unused("Nat")) && (lists || is_unused("List")))
+}
+
+fn mentions_bits(text: &str) -> bool {
+    let mut symbols = Symbols::default();
+    let mut parser = Parser::new(text, &mut symbols);
+    while !matches!(parser.peek(), Token::Bit | Token::Tt | Token::Ff | Token::If | Token::While | Token::End) {
+        parser.advance();
+    }
+    parser.peek() != Token::End
 }
 
 fn mentions(all: &[Declaration]) -> DiGraph<(), ()> {

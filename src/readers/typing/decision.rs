@@ -9,8 +9,21 @@ use crate::stack::deep;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Position(pub usize);
 
-/// A part must be taken apart. If it is a sum, it must be `right` for true and `left` for false.
-pub(super) type Test = (Position, Option<bool>);
+/// What an arm asks of a part. The constructor of a `data` type is one test, however many come before it.
+#[derive(Clone, Copy)]
+pub(super) enum Test {
+    /// A pair or a `fold` must be taken apart.
+    Open(Position),
+    Summand {
+        spine: usize,
+        /// How many sums of the spine, from its start, must be `right`.
+        rights: usize,
+        then_left: bool,
+    },
+}
+
+/// Sums, each of which is the right summand of the last, and then the right summand of the last.
+pub(super) type Spine = Vec<Position>;
 
 /// For each position that has been taken apart, whether it was a `right`.
 pub(super) type Known = Vec<Option<bool>>;
@@ -40,20 +53,24 @@ pub(super) enum Failure {
 
 struct Builder<'a> {
     arms: &'a [Vec<Test>],
-    sides: FxHashMap<(usize, Position), bool>,
+    spines: &'a [Spine],
+    /// All that each arm asks of each spine.
+    demands: FxHashMap<(usize, usize), (usize, bool)>,
     known: Known,
     tree: Tree,
     work: usize,
 }
 
 /// Each arm's tests must have each part before its own parts. The first arm that matches wins.
-pub(super) fn decide(arms: &[Vec<Test>], positions: usize) -> Result<Tree, Failure> {
-    let sides = arms
-        .iter()
-        .enumerate()
-        .flat_map(|(arm, tests)| tests.iter().filter_map(move |test| Some(((arm, test.0), test.1?))));
+pub(super) fn decide(arms: &[Vec<Test>], spines: &[Spine], positions: usize) -> Result<Tree, Failure> {
+    let mut demands = FxHashMap::default();
+    for (arm, &test) in arms.iter().enumerate().flat_map(|(arm, tests)| tests.iter().map(move |test| (arm, test))) {
+        if let Test::Summand { spine, rights, then_left } = test {
+            demands.insert((arm, spine), (rights, then_left));
+        }
+    }
     let tree = Tree { nodes: Vec::new(), uses: vec![0; arms.len()] };
-    let mut builder = Builder { arms, sides: sides.collect(), known: vec![None; positions], tree, work: 0 };
+    let mut builder = Builder { arms, spines, demands, known: vec![None; positions], tree, work: 0 };
     builder.node((0..arms.len()).map(|arm| (arm, 0)).collect())?;
     Ok(builder.tree)
 }
@@ -67,27 +84,40 @@ impl Builder<'_> {
         }
         let Some((arm, made)) = rows.first_mut() else { return Err(Failure::Missing(self.known.clone())) };
         let arm = *arm;
-        *made += self.arms[arm][*made..].iter().take_while(|test| self.known[test.0.0].is_some()).count();
+        *made += self.arms[arm][*made..].iter().take_while(|&&test| self.is_made(test)).count();
         let node = match self.arms[arm].get(*made) {
             None => {
                 self.tree.uses[arm] += 1;
                 (Decision::Arm(arm), arm)
             }
-            Some(&(at, None)) => {
+            Some(&Test::Open(at)) => {
                 let next = self.knowing(at, false, rows)?;
                 (Decision::Open(at, next), self.tree.nodes[next].1)
             }
-            Some(&(at, Some(_))) => {
-                let allow = |side| {
-                    rows.iter().copied().filter(|row| self.sides.get(&(row.0, at)) != Some(&(side == 0))).collect()
-                };
-                let [lefts, rights] = [0, 1].map(allow);
-                let next = [self.knowing(at, false, lefts)?, self.knowing(at, true, rights)?];
+            Some(&Test::Summand { spine, .. }) => {
+                let depth = self.spines[spine].partition_point(|at| self.known[at.0].is_some());
+                let (at, mut lefts) = (self.spines[spine][depth], Vec::new());
+                rows.retain(|&row| {
+                    let (rights, then_left) = self.demands.get(&(row.0, spine)).copied().unwrap_or_default();
+                    if rights <= depth {
+                        lefts.push(row);
+                    }
+                    !(then_left && rights == depth)
+                });
+                let next = [self.knowing(at, false, lefts)?, self.knowing(at, true, rows)?];
                 (Decision::Branch(at, next), self.tree.nodes[next[0]].1)
             }
         };
         self.tree.nodes.push(node);
         Ok(self.tree.nodes.len() - 1)
+    }
+
+    fn is_made(&self, test: Test) -> bool {
+        let last = match test {
+            Test::Open(at) => at,
+            Test::Summand { spine, rights, then_left } => self.spines[spine][rights + usize::from(then_left) - 1],
+        };
+        self.known[last.0].is_some()
     }
 
     fn knowing(&mut self, at: Position, is_right: bool, rows: Vec<(usize, usize)>) -> Result<usize, Failure> {

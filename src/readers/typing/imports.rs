@@ -41,7 +41,10 @@ pub(super) struct Gathered {
 /// Reads the parts of the root file, and all that they import.
 pub(super) fn gather<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>) -> Checked<Gathered> {
     let mut gathered = Gathered::default();
-    parts.into_iter().try_for_each(|(source, path)| gathered.file(FileId::ROOT, source, path, identity(path)))?;
+    let mut identities = FxHashMap::default();
+    for (source, path) in parts {
+        gathered.file(FileId::ROOT, source, path, identities.entry(path).or_insert_with(|| identity(path)).clone())?;
+    }
     gathered.declared()
 }
 

@@ -1,5 +1,7 @@
 //! A file's items, in three passes since they may come in any order: type names, then signatures, then bodies.
 
+use std::collections::BTreeMap;
+
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
@@ -15,8 +17,8 @@ use super::signatures::{Declarer, Heading, add_tables};
 use super::types::{TypeNames, predefined};
 use super::{body, morphism};
 use crate::language::core::{
-    Alias, Body, Callee, Claim, ClaimId, Constructor, Copying, Morphism, OpId, OpKind, Primitive, Proc, ProcId,
-    Program, ProofStep, Provenance, Sides, Term, Text, Type,
+    Alias, Body, Callee, Claim, ClaimId, Constructor, Copying, Items, Look, Morphism, Name, OpKind, Primitive, Proc,
+    ProcId, Program, ProofStep, Provenance, Sides, Term, Text, Type,
 };
 use crate::language::source::{Checked, Diagnostic, FileId, Span};
 use crate::readers::syntax::ast::{self, Definition, Ident, Item, Mention, Space};
@@ -37,80 +39,106 @@ pub(super) fn check_probing(gathered: Gathered, probe: Option<&Probe>) -> Checke
         rounding: rounding.clone(),
         ..Program::default()
     };
-    let mut names = declare_types(items, root, *quantum, &mut program)?;
-    let mut declarer = Declarer::new(&mut program);
+    let names = declare_types(items, root, *quantum, &mut program)?;
+    let provenance = |file| match file {
+        FileId::ROOT => Provenance::Own,
+        file if is_library(file) => Provenance::BuiltIn,
+        _ => Provenance::Imported,
+    };
+    add(&mut program, items, names, root, &provenance, probe).map(|()| program)
+}
+
+/// Checks more atoms, ops, procedures and claims against a program, and adds them. On an error it is left as it was.
+pub(super) fn extend(program: &mut Program, items: &[Placed], symbols: &Symbols) -> Checked<()> {
+    if items.iter().any(|placed| !placed.item.can_be_added()) {
+        return Err(Diagnostic::new("only an atom, an op, a procedure, a goal or an axiom can be added"));
+    }
+    let Program { atoms, constructors, ops, procs, claims, .. } = &program;
+    let [atoms, constructors, ops, procs, claims] =
+        [atoms.len(), constructors.len(), ops.len(), procs.len(), claims.len()];
+    let root = Scope { symbols, file: None };
+    declare_atoms(items, root, None, program);
+    let names = TypeNames::mentioned(program, symbols);
+    add(program, items, names, root, &|_| Provenance::Own, None).inspect_err(|_| {
+        let constructors = program.constructors.split_off(constructors).into_iter().map(|it| it.name);
+        program
+            .atoms
+            .split_off(atoms)
+            .into_iter()
+            .chain(constructors)
+            .for_each(|name| _ = program.classical.remove(&name));
+        program.ops.split_off(ops).iter().for_each(|op| _ = program.notation.ops.remove(&op.name));
+        program.procs.split_off(procs);
+        program.claims.split_off(claims);
+    })
+}
+
+/// Adds the signatures and then the bodies of some items, whose types are known.
+fn add<'a>(
+    program: &mut Program,
+    items: &'a [Placed],
+    mut names: TypeNames<'a>,
+    root: Scope<'a>,
+    provenance: &dyn Fn(FileId) -> Provenance,
+    probe: Option<&Probe>,
+) -> Checked<()> {
+    let (first_proc, first_claim) = (program.procs.len(), program.claims.len());
+    let mut declarer = Declarer::new(callables_of(program, root.symbols), program);
     let mut headings = Vec::with_capacity(items.len());
     each(items, |placed| {
         names.scope = root.of_file(placed.file);
-        let kind = if is_library(placed.file) { OpKind::BuiltIn } else { OpKind::Declared };
+        let kind = if provenance(placed.file) == Provenance::BuiltIn { OpKind::BuiltIn } else { OpKind::Declared };
         declarer.item(&names, &placed.item, kind).map(|heading| headings.push(heading))
     })?;
     let mut callables = declarer.callables;
-    find_components(items, root, &mut callables);
+    find_components(items, root, first_proc, &mut callables);
 
-    let mut globals = Globals::new(names, &program, callables);
-    let mut context = Context::new(symbols.count());
-    let mut bodies = Program::default();
-    let mut brackets = Vec::new();
-    let mut headings = headings.into_iter();
+    let mut globals = Globals::new(names, program, callables);
+    let mut context = Context::new(root.symbols.count());
+    let (mut bodies, mut brackets, mut headings) = (Bodies::default(), Vec::new(), headings.into_iter());
     each(items, |placed| {
         globals.names.scope = root.of_file(placed.file);
         globals.probe = if placed.file == FileId::ROOT { probe } else { None };
         globals.text = placed.source.text();
-        let provenance = match placed.file {
-            FileId::ROOT => Provenance::Own,
-            file if is_library(file) => Provenance::BuiltIn,
-            _ => Provenance::Imported,
-        };
-        check_body(&globals, &mut context, &placed.item, headings.next().unwrap_or_default(), provenance, &mut bodies)?;
+        let heading = headings.next().unwrap_or_default();
+        check_body(&globals, &mut context, &placed.item, heading, provenance(placed.file), &mut bodies)?;
         brackets.extend(globals.brackets.take().into_iter().map(|bracket| (bracket, &placed.source)));
         Ok(())
     })?;
     drop(globals);
-    let mut program = Program { procs: bodies.procs, claims: bodies.claims, looks: bodies.looks, ..program };
-    let mut claims = (0..).map(ClaimId);
+    program.procs.extend(bodies.procs);
+    program.claims.extend(bodies.claims);
+    program.looks.extend(bodies.looks);
+    let mut claims = (first_claim as u32..).map(ClaimId);
     each(items, |placed| match &placed.item {
-        Item::Claim { steps, .. } => check_citations(&program, root.of_file(placed.file), steps, claims.next()),
+        Item::Claim { steps, .. } => check_citations(program, root.of_file(placed.file), steps, claims.next()),
         _ => Ok(()),
     })?;
-    let reached = limit_size(items, &program)?.ops;
-    let mut judge = BracketJudge::new(&program);
-    brackets.iter().try_for_each(|(bracket, source)| judge.check(bracket).map_err(|error| error.within(source)))?;
-    add_tables(&mut program, reached);
-    Ok(program)
-}
-
-/// What the items of a finished program are to a text that is read against it.
-fn callables_of(program: &Program, symbols: &Symbols) -> FxHashMap<Symbol, Callable> {
-    let ops = (0..).map(OpId).zip(&program.ops).filter(|op| op.1.is_item());
-    let ops = ops.filter_map(|(id, op)| Some((symbols.find(&op.name)?, Callable::of_op(program, id))));
-    let procs = program.procs.iter().zip(0..).filter_map(|(Proc { name, params, body, .. }, id)| {
-        let ends = [&body.inputs, &body.outputs].map(|vars| vars.iter().map(|&var| body[var].ty).collect());
-        Some((symbols.find(name)?, Callable::new(Callee::Proc(ProcId(id)), params.clone(), ends)))
-    });
-    ops.chain(procs).collect()
-}
-
-/// Checks one more procedure or claim against a program, and adds it. It cannot call itself.
-pub(super) fn extend(program: &mut Program, item: &Item, symbols: &Symbols) -> Checked<()> {
-    if !matches!(item, Item::Proc(_) | Item::Claim { .. }) {
-        return Err(Diagnostic::new("only a procedure, a goal or an axiom can be added"));
-    }
-    let names = TypeNames::of(program, symbols);
-    let callables = callables_of(program, symbols);
-    let heading = Declarer::new(program).item(&names, item, OpKind::Declared)?;
-    let globals = Globals::new(names, program, callables);
-    let mut added = Program::default();
-    check_body(&globals, &mut Context::new(symbols.count()), item, heading, Provenance::Own, &mut added)?;
+    let reached = limit_size(items, program, [first_proc, first_claim])?.ops;
     let mut judge = BracketJudge::new(program);
-    globals.brackets.take().iter().try_for_each(|bracket| judge.check(bracket))?;
-    if let Item::Claim { steps, .. } = item {
-        check_citations(program, globals.names.scope, steps, None)?;
-    }
-    drop(globals);
-    program.procs.extend(added.procs);
-    program.claims.extend(added.claims);
+    brackets.iter().try_for_each(|(bracket, source)| judge.check(bracket).map_err(|error| error.within(source)))?;
+    add_tables(program, reached);
     Ok(())
+}
+
+#[derive(Default)]
+struct Bodies {
+    procs: Vec<Proc>,
+    claims: Vec<Claim>,
+    looks: BTreeMap<Name, Look>,
+}
+
+/// What the items of a program are to a text that is read against it.
+fn callables_of(program: &Program, symbols: &Symbols) -> FxHashMap<Symbol, Callable> {
+    let callable = |callee| match callee {
+        Callee::Op(op) => Callable::of_op(program, op),
+        Callee::Proc(proc) => {
+            let Proc { params, body, .. } = &program[proc];
+            let ends = [&body.inputs, &body.outputs].map(|vars| vars.iter().map(|&var| body[var].ty).collect());
+            Callable::new(callee, params.clone(), ends)
+        }
+    };
+    symbols.iter().filter_map(|(symbol, name)| Some((symbol, callable(program.callee(name)?)))).collect()
 }
 
 /// Checks a closed term against a program. A type that nothing fixes is `I`.
@@ -129,7 +157,7 @@ fn check_body(
     item: &Item,
     Heading { mut owner, interface, ends }: Heading,
     provenance: Provenance,
-    checked: &mut Program,
+    checked: &mut Bodies,
 ) -> Checked<()> {
     let scope = globals.names.scope;
     match item {
@@ -183,20 +211,13 @@ fn each<'a>(items: &'a [Placed], mut check: impl FnMut(&'a Placed) -> Checked<()
     items.iter().try_for_each(|placed| check(placed).map_err(|error| error.within(&placed.source)))
 }
 
-fn declare_types<'a>(
-    items: &'a [Placed],
-    root: Scope<'a>,
-    quantum: Option<FileId>,
-    program: &mut Program,
-) -> Checked<TypeNames<'a>> {
-    let mut kept = predefined().to_vec();
+fn declare_atoms(items: &[Placed], root: Scope, quantum: Option<FileId>, program: &mut Program) {
     for Placed { item, file, .. } in items {
-        for (at, (_, name)) in item.names().filter(|name| name.0 == Space::Type).enumerate() {
+        let Item::Atoms(names, params, copying) = item else { continue };
+        for (&name, params) in names.iter().zip(params) {
             let name = root.of_file(*file).spell(Space::Type, name);
-            kept.retain(|alias| alias.name != name);
-            let Item::Atoms(_, params, copying) = item else { continue };
             program.classical.extend((*copying == Copying::Classical).then(|| name.clone()));
-            if let arity @ 1.. = params[at].len() {
+            if let arity @ 1.. = params.len() {
                 program.constructors.push(Constructor { name, arity });
             } else {
                 program.qubit = program.qubit.or((Some(*file) == quantum).then(|| Type::atom(&name)));
@@ -204,6 +225,15 @@ fn declare_types<'a>(
             }
         }
     }
+}
+
+fn declare_types<'a>(
+    items: &'a [Placed],
+    root: Scope<'a>,
+    quantum: Option<FileId>,
+    program: &mut Program,
+) -> Checked<TypeNames<'a>> {
+    declare_atoms(items, root, quantum, program);
     let with_aliases = |program: &Program| {
         let mut names = TypeNames::of(program, root.symbols);
         for Placed { item, source, file } in items {
@@ -219,25 +249,29 @@ fn declare_types<'a>(
         names.nominal = Some(Box::new(with_aliases(program)));
         program.notation = super::data::declare(items, root, &mut names)?;
     }
-    each(items, |placed| match placed.item {
-        Item::Alias { name, .. } | Item::Data(ast::Data { name, .. }) => {
-            let symbol = root.of_file(placed.file).declared(Space::Type, name);
-            names.alias(Ident { symbol, ..name }).map(|alias| program.aliases.push(alias.clone()))
-        }
-        _ => Ok(()),
+    let mut aliases = Items::default();
+    each(items, |placed| {
+        let (Item::Alias { name, .. } | Item::Data(ast::Data { name, .. })) = placed.item else { return Ok(()) };
+        let name = Ident { symbol: root.of_file(placed.file).declared(Space::Type, name), ..name };
+        aliases.push(names.alias(name)?.clone());
+        program.notation.aliases.extend(names.nominal.iter().filter_map(|nominal| nominal.alias(name).ok().cloned()));
+        Ok(())
     })?;
+    let is_hidden = |alias: &Alias| aliases.named(&alias.name).is_some() || program.has_type(&alias.name);
+    let kept = Vec::from_iter(predefined().into_iter().filter(|alias| !is_hidden(alias)));
+    let mut aliases = [aliases.take(), kept].concat();
     // Where two aliases fit equally well, the first is printed. That should be the user's, but a `data` type that happens to
     // be `Nat` does not displace a `Nat` that is written.
-    program.aliases.extend(kept);
-    let is_data = |alias: &Alias| program.notation.data().iter().any(|data| data.alias.name == alias.name);
-    program.aliases.sort_by_cached_key(|alias| match is_data(alias) {
+    aliases.sort_by_cached_key(|alias| match program.notation.has_data(&alias.name) {
         true => 1,
         false => 2 * u8::from(!program.notation.data().is_empty() && root.symbols.find(&alias.name).is_none()),
     });
+    program.aliases.extend(aliases);
     Ok(names)
 }
 
-fn find_components(items: &[Placed], root: Scope, callables: &mut FxHashMap<Symbol, Callable>) {
+/// The procedures below `first` call none of these items.
+fn find_components(items: &[Placed], root: Scope, first: usize, callables: &mut FxHashMap<Symbol, Callable>) {
     let mut graph = DiGraph::<Symbol, ()>::new();
     let procs = items.iter().filter_map(|placed| match &placed.item {
         Item::Proc(proc) => Some((root.of_file(placed.file), proc)),
@@ -252,8 +286,10 @@ fn find_components(items: &[Placed], root: Scope, callables: &mut FxHashMap<Symb
             scope.item(Space::Callee, Ident { symbol: name, span: Span::default() }, is_built_in).ok().flatten()
         };
         for callable in proc.calls.iter().filter_map(meaning).filter_map(|item| callables.get(&item)) {
-            if let Callee::Proc(ProcId(callee)) = callable.callee {
-                graph.add_edge(caller, NodeIndex::new(callee as usize), ());
+            if let Callee::Proc(ProcId(callee)) = callable.callee
+                && let Some(callee) = (callee as usize).checked_sub(first)
+            {
+                graph.add_edge(caller, NodeIndex::new(callee), ());
             }
         }
     }
@@ -264,8 +300,9 @@ fn find_components(items: &[Placed], root: Scope, callables: &mut FxHashMap<Symb
     }
 }
 
-fn limit_size<'a>(items: &[Placed], program: &'a Program) -> Checked<Instances<'a>> {
-    let (mut instances, mut procs, mut claims) = (Instances::new(program), program.procs.iter(), program.claims.iter());
+fn limit_size<'a>(items: &[Placed], program: &'a Program, [procs, claims]: [usize; 2]) -> Checked<Instances<'a>> {
+    let (mut procs, mut claims) = (program.procs[procs..].iter(), program.claims[claims..].iter());
+    let mut instances = Instances::new(program);
     each(items, |placed| match placed.item {
         Item::Proc(ast::Proc { name, .. }) => procs.next().map_or(Ok(()), |proc| instances.of_proc(proc, name.span)),
         Item::Claim { name, .. } => claims.next().map_or(Ok(()), |claim| instances.of_claim(claim, name.span)),

@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 
-use super::decision::{Decision, Failure, Position, Tree, decide};
+use super::decision::{Decision, Failure, Position, Test, Tree, decide};
 use super::elaborator::Elaborator;
 use super::inference::Ty;
 use super::patterns::{Opening, Patterns, too_large};
@@ -63,7 +63,7 @@ fn compile(
     check: CheckBlock,
 ) -> Checked<()> {
     let patterns = Patterns::check(this.globals, &mut this.inference, value.ty, written.iter().copied())?;
-    let tree = decide(&patterns.tests, patterns.parts.len()).map_err(|failure| {
+    let tree = decide(&patterns.tests, &patterns.spines, patterns.parts.len()).map_err(|failure| {
         let Failure::Missing(known) = failure else { return too_large(span) };
         let missing = shortened(&patterns.show(&known, Position(0)), 200).to_string();
         let error = Diagnostic::new(format!("the case `{missing}` is missing")).at(span, "this can be such a value");
@@ -98,7 +98,8 @@ fn compile(
 fn unreachable_arm(this: &Elaborator, patterns: &Patterns, written: &[&Pattern], dead: usize) -> Diagnostic {
     let error =
         Diagnostic::new("this arm can never match").at(written[dead].span, "the arms before it cover all its values");
-    let Some(earlier) = (0..dead).find(|&arm| patterns.tests[arm].iter().all(|test| test.1.is_none())) else {
+    let Some(earlier) = (0..dead).find(|&arm| patterns.tests[arm].iter().all(|test| matches!(test, Test::Open(_))))
+    else {
         return error.help("the first arm that matches wins: remove this one, or move it up");
     };
     let error = error.at(written[earlier].span, "this matches every value");

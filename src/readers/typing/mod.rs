@@ -33,13 +33,16 @@ mod wires;
 
 use std::path::Path;
 
-use crate::language::core::{LawFile, Program, Role, Sides, Type};
-use crate::language::source::{Checked, Source};
+use rustc_hash::FxHashSet;
+
+use crate::language::core::{LawFile, Primitive, Program, Role, Sides, Type};
+use crate::language::source::{Checked, FileId, Source};
 use crate::readers::qasm::Start;
-use crate::readers::syntax::ast::Item;
+use crate::readers::syntax::ast::{Item, Space};
 use crate::readers::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
 pub use cursor::{at_cursor, outline};
+use imports::Placed;
 pub use imports::files;
 pub use instances::Instances;
 pub use meanings::{Meanings, Origin};
@@ -74,7 +77,7 @@ pub fn load_circuits(files: &[(&Source, &Path)], start: Start) -> Checked<Progra
 /// though it is written as an axiom.
 pub fn load_laws(file: &LawFile) -> Checked<Program> {
     let mut program = items::check(imports::gather_laws(&Source::new(&file.name, &file.text))?)?;
-    program.claims.iter_mut().for_each(|claim| claim.role = Role::Goal);
+    program.claims.edit(|claims| claims.iter_mut().for_each(|claim| claim.role = Role::Goal));
     Ok(program)
 }
 
@@ -103,23 +106,48 @@ pub fn pose_named_pair(program: &mut Program, name: &str) -> Checked<()> {
     pose_pair(program, [left, right]).map(drop)
 }
 
-/// Adds the procedures and claims of a text to a program. Their names must be new.
+/// Adds the atoms, ops, procedures and claims of a text to a program, unless there is an error. Their names must be new.
 pub fn extend(program: &mut Program, text: &str) -> Checked<()> {
+    extend_by(program, text, |_| true)
+}
+
+fn extend_by(program: &mut Program, text: &str, is_wanted: fn(&Item) -> bool) -> Checked<()> {
     let (source, mut symbols) = (Source::new("<added>", text), Symbols::default());
-    let added = Parser::new(source.text(), &mut symbols).items();
-    added
-        .and_then(|added| added.iter().try_for_each(|item| items::extend(program, item, &symbols)))
-        .map_err(|error| error.within(&source))
+    let items = Parser::new(source.text(), &mut symbols).items().map_err(|error| error.within(&source))?;
+    let placed =
+        items.into_iter().filter(is_wanted).map(|item| Placed { item, source: source.clone(), file: FileId::ROOT });
+    items::extend(program, &Vec::from_iter(placed), &symbols)
+}
+
+/// Whether [`extend`] would give the program that checking its file again with this text gives: the text neither declares
+/// a name twice nor changes what one means.
+pub fn only_adds(program: &Program, text: &str) -> bool {
+    let (mut symbols, mut seen) = (Symbols::default(), FxHashSet::default());
+    let Ok(items) = Parser::new(text, &mut symbols).items() else { return false };
+    let mut is_new = |space: Space, name: &str| {
+        let is_taken = match space {
+            Space::Type => program.has_type(name) || matches!(name, "Nat" | "List"),
+            Space::Callee => {
+                program.callee(name).is_some()
+                    || program.notation.constructor(name).is_some()
+                    || Primitive::named(name).is_some()
+                    || name == "assume"
+            }
+            Space::Claim => program.claim(name).is_some() || citations::is_law(name),
+        };
+        !is_taken && seen.insert((space, name.to_owned()))
+    };
+    items
+        .iter()
+        .all(|item| item.can_be_added() && item.names().all(|(space, name)| is_new(space, &symbols[name.symbol])))
+        && data::keeps_notation(&program.notation, text, &symbols)
 }
 
 /// The sides of the claims of a text, read with the program's names. Its other items are passed over.
 pub fn read_claims(program: &Program, text: &str) -> Checked<Vec<Sides>> {
-    let mut symbols = Symbols::default();
     let mut scratch = program.clone();
-    let items = Parser::new(text, &mut symbols).items()?;
-    let mut claims = items.iter().filter(|item| matches!(item, Item::Claim { .. }));
-    claims.try_for_each(|claim| items::extend(&mut scratch, claim, &symbols))?;
-    Ok(scratch.claims.drain(program.claims.len()..).map(|claim| claim.sides).collect())
+    extend_by(&mut scratch, text, |item| matches!(item, Item::Claim { .. }))?;
+    Ok(scratch.claims.split_off(program.claims.len()).into_iter().map(|claim| claim.sides).collect())
 }
 
 /// Reads a closed type over the program's atoms and aliases. Errors call the text `name`.

@@ -135,7 +135,7 @@ fn find(program: &Program, name: &str) -> Checked<Callee> {
 
 fn new_atom(program: &mut Program, parameter: Type) -> Type {
     let mut name = parameter.atom_name().map_or_else(String::new, ToString::to_string);
-    while program.atoms.iter().chain(program.constructors.iter().map(|it| &it.name)).any(|atom| **atom == name) {
+    while program.atoms.named(&name).is_some() || program.constructors.named(&name).is_some() {
         name.push('\'');
     }
     program.atoms.push(name.as_str().into());

@@ -2,7 +2,7 @@
 
 use super::callables::Globals;
 use super::data::Use;
-use super::decision::{Known, Position, Test};
+use super::decision::{Known, Position, Spine, Test};
 use super::inference::{Inference, Shape, Ty, Unfolding};
 use crate::language::core::{DataType, Type};
 use crate::language::source::{Checked, Diagnostic, Span, limits};
@@ -30,6 +30,8 @@ enum Style<'a> {
 pub(super) struct Part<'a> {
     pub ty: Ty,
     pub opening: Option<Opening>,
+    /// The spine that it is on, and its place there.
+    on_spine: Option<(usize, usize)>,
     style: Style<'a>,
     /// The constructors around it that are alone in their types and have one field, and so leave no trace in the core.
     wrappers: Vec<&'a str>,
@@ -37,13 +39,14 @@ pub(super) struct Part<'a> {
 
 impl Part<'_> {
     fn new(ty: Ty) -> Self {
-        Part { ty, opening: None, style: Style::Plain, wrappers: Vec::new() }
+        Part { ty, opening: None, on_spine: None, style: Style::Plain, wrappers: Vec::new() }
     }
 }
 
 /// The patterns of one `case`.
 pub(super) struct Patterns<'a> {
     pub parts: Vec<Part<'a>>,
+    pub spines: Vec<Spine>,
     /// For each arm.
     pub tests: Vec<Vec<Test>>,
     pub variables: Vec<Vec<(Position, Ident)>>,
@@ -59,7 +62,10 @@ struct Lowering<'l, 'a> {
     globals: &'a Globals<'a>,
     inference: &'l mut Inference<'a>,
     parts: Vec<Part<'a>>,
+    spines: Vec<Spine>,
     tests: Vec<Test>,
+    /// How many parts the arm has taken apart.
+    opened: usize,
     variables: Vec<(Position, Ident)>,
 }
 
@@ -71,13 +77,15 @@ impl<'a> Patterns<'a> {
         patterns: impl Iterator<Item = &'p Pattern>,
     ) -> Checked<Self> {
         let parts = vec![Part::new(ty)];
-        let mut lowering = Lowering { globals, inference, parts, tests: Vec::new(), variables: Vec::new() };
+        let (spines, tests, variables) = Default::default();
+        let mut lowering = Lowering { globals, inference, parts, spines, tests, opened: 0, variables };
         let arm = |pattern| {
+            lowering.opened = 0;
             lowering.pattern(pattern, Position(0))?;
             Ok((std::mem::take(&mut lowering.tests), std::mem::take(&mut lowering.variables)))
         };
         let (tests, variables) = patterns.map(arm).collect::<Checked<_>>()?;
-        Ok(Patterns { parts: lowering.parts, tests, variables })
+        Ok(Patterns { parts: lowering.parts, spines: lowering.spines, tests, variables })
     }
 
     /// A pattern for values of the form that is known.
@@ -259,7 +267,7 @@ impl<'a> Lowering<'_, 'a> {
             _ => {}
         }
         let sum = if used.data.is_recursive { self.unfolded(at, span)? } else { at };
-        let at = used.data.path(used.position).try_fold(sum, |at, is_right| self.summand(at, is_right, span))?;
+        let at = self.injected(sum, used.position, used.position + 1 < used.data.constructors.len(), span)?;
         self.tuple(fields, at, span)
     }
 
@@ -281,9 +289,10 @@ impl<'a> Lowering<'_, 'a> {
         })
     }
 
-    fn test(&mut self, test: Test, span: Span) -> Checked<()> {
+    fn test(&mut self, test: Test, parts: usize, span: Span) -> Checked<()> {
         self.tests.push(test);
-        if self.tests.len() <= 4 * limits::NESTING { Ok(()) } else { Err(too_large(span)) }
+        self.opened += parts;
+        if self.opened <= 4 * limits::NESTING { Ok(()) } else { Err(too_large(span)) }
     }
 
     fn part(&mut self, ty: Ty) -> Position {
@@ -296,15 +305,35 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn summand(&mut self, at: Position, is_right: bool, span: Span) -> Checked<Position> {
-        let sides = match self.parts[at.0].opening {
-            Some(Opening::Sum(sides)) => sides,
-            _ => self
-                .inference
-                .summands(self.parts[at.0].ty, |found| Self::misfit("a sum", found, span))?
-                .map(|ty| self.part(ty)),
-        };
-        self.parts[at.0].opening = Some(Opening::Sum(sides));
-        self.test((at, Some(is_right)), span).map(|()| sides[usize::from(is_right)])
+        self.injected(at, is_right.into(), !is_right, span)
+    }
+
+    /// Under so many `right`s, and then perhaps a `left`.
+    fn injected(&mut self, at: Position, rights: usize, then_left: bool, span: Span) -> Checked<Position> {
+        let count = rights + usize::from(then_left);
+        if count == 0 {
+            return Ok(at);
+        }
+        let (spine, first) = *self.parts[at.0].on_spine.get_or_insert_with(|| {
+            self.spines.push(vec![at]);
+            (self.spines.len() - 1, 0)
+        });
+        self.test(Test::Summand { spine, rights: first + rights, then_left }, count, span)?;
+        while let length = self.spines[spine].len()
+            && length <= first + count
+        {
+            let sum = self.spines[spine][length - 1];
+            let summands = self.inference.summands(self.parts[sum.0].ty, |found| Self::misfit("a sum", found, span))?;
+            let sides = summands.map(|ty| self.part(ty));
+            self.parts[sum.0].opening = Some(Opening::Sum(sides));
+            self.parts[sides[1].0].on_spine = Some((spine, length));
+            self.spines[spine].push(sides[1]);
+        }
+        let last = self.spines[spine][first + rights];
+        Ok(match self.parts[last.0].opening {
+            Some(Opening::Sum([left, _])) if then_left => left,
+            _ => last,
+        })
     }
 
     fn factors(&mut self, at: Position, span: Span) -> Checked<[Position; 2]> {
@@ -316,7 +345,7 @@ impl<'a> Lowering<'_, 'a> {
                 .map(|ty| self.part(ty)),
         };
         self.parts[at.0].opening = Some(Opening::Pair(factors));
-        self.test((at, None), span).map(|()| factors)
+        self.test(Test::Open(at), 1, span).map(|()| factors)
     }
 
     /// The part must be known to be inductive.
@@ -329,7 +358,7 @@ impl<'a> Lowering<'_, 'a> {
             self.part(layer)
         };
         self.parts[at.0].opening = Some(Opening::Fold(inner));
-        self.test((at, None), span).map(|()| inner)
+        self.test(Test::Open(at), 1, span).map(|()| inner)
     }
 
     fn unfolded_if_needed(&mut self, at: Position, span: Span) -> Checked<Position> {

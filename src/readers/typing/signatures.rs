@@ -1,12 +1,12 @@
 //! What an item's heading declares: its parameters, and its type or its two contexts.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::body::Interface;
 use super::callables::{Callable, Owner};
 use super::types::TypeNames;
 use crate::language::core::{
-    Callee, Name, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type,
+    Callee, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type,
 };
 use crate::language::source::{Checked, Diagnostic, limits};
 use crate::readers::syntax::Symbol;
@@ -28,14 +28,11 @@ pub(super) struct Declarer<'p> {
     /// By the names that the items have in the program.
     pub callables: FxHashMap<Symbol, Callable>,
     procs: u32,
-    /// The names of the morphism parameters so far.
-    taken: FxHashSet<Name>,
 }
 
 impl<'p> Declarer<'p> {
-    pub fn new(program: &'p mut Program) -> Self {
-        let taken = program.ops.iter().filter(|op| !op.is_item()).map(|op| op.name.clone()).collect();
-        Declarer { procs: program.procs.len() as u32, program, callables: FxHashMap::default(), taken }
+    pub fn new(callables: FxHashMap<Symbol, Callable>, program: &'p mut Program) -> Self {
+        Declarer { procs: program.procs.len() as u32, program, callables }
     }
 
     /// `kind` is that of an op, if the item is one.
@@ -140,7 +137,10 @@ impl<'p> Declarer<'p> {
             let label = symbols[map.name.symbol].clone();
             let mut name = format!("{item}.{label}");
             // An item that another hides has such a name too.
-            while symbols.find(&name).is_some() || !self.taken.insert(name.as_str().into()) {
+            while symbols.find(&name).is_some()
+                || self.program.ops.named(&name).is_some()
+                || self.program.procs.named(&name).is_some()
+            {
                 name.push('\'');
             }
             let kind = OpKind::Parameter(label);
@@ -183,21 +183,18 @@ fn interface(names: &TypeNames, signature: &Signature, params: &Parameters) -> C
 pub(super) fn add_tables(program: &mut Program, reached: impl IntoIterator<Item = (OpId, Box<[Type]>)>) {
     /// The name of a larger type would take long to write, and nobody would give it a table.
     const LARGEST: usize = 200;
-    let mut known: Option<(FxHashSet<Name>, FxHashSet<OpKind>)> = None;
     for (op, types) in reached.into_iter().filter(|(_, types)| types.iter().all(|ty| ty.size() <= LARGEST)) {
         if program[op].is_built_in() {
             continue;
         }
-        let (names, kinds) =
-            known.get_or_insert_with(|| program.ops.iter().map(|op| (op.name.clone(), op.kind.clone())).collect());
         let [source, target] = program.ends(Callee::Op(op), &types);
         let shown: Vec<String> = types.iter().map(|&ty| program.show_type(ty).replace(' ', "")).collect();
         let mut name = format!("{}<{}>", program[op].name, shown.join(","));
         let kind = OpKind::Table(op, types);
-        if kinds.insert(kind.clone()) {
-            while !names.insert(name.as_str().into()) {
-                name.push('\'');
-            }
+        while program.ops.named(&name).is_some_and(|other| other.kind != kind) {
+            name.push('\'');
+        }
+        if program.ops.named(&name).is_none() {
             let qualifier = program[op].qualifier;
             program.ops.push(Op { name: name.into(), params: Parameters::default(), source, target, qualifier, kind });
         }

@@ -5,7 +5,7 @@ use std::cell::{Cell, OnceCell};
 use rustc_hash::FxHashMap;
 
 use super::names::Scope;
-use crate::language::core::{Alias, Copying, Name, Program, Type, TypeKind};
+use crate::language::core::{Alias, Copying, Items, Name, Program, Type, TypeKind};
 use crate::language::source::{Checked, Diagnostic, Source, Span, limits};
 use crate::readers::syntax::ast::{Ident, Space, TypeExpr, TypeExprKind};
 use crate::readers::syntax::{Symbol, Symbols};
@@ -50,7 +50,7 @@ pub(super) fn predefined() -> [Alias; 2] {
 
 /// Those of `Nat` and `List` to which the program gives another meaning.
 pub fn hidden_types(program: &Program) -> impl Iterator<Item = &str> {
-    let is_kept = |kept: &Alias| program.aliases.iter().any(|alias| alias.name == kept.name && alias.ty == kept.ty);
+    let is_kept = |kept: &Alias| program.aliases.named(&kept.name).is_some_and(|alias| alias.ty == kept.ty);
     ["Nat", "List"].into_iter().zip(predefined()).filter(move |pair| !is_kept(&pair.1)).map(|pair| pair.0)
 }
 
@@ -71,18 +71,30 @@ pub(super) fn too_much_work(span: Span) -> Diagnostic {
 impl<'a> TypeNames<'a> {
     /// The names that a checked program declares.
     pub fn of(program: &Program, symbols: &'a Symbols) -> Self {
-        let constructors =
-            program.constructors.iter().map(|it| (it.name.clone(), Meaning::Atom(it.arity, program.copying(&it.name))));
-        let atoms = program
-            .atoms
-            .iter()
-            .map(|name| (name.clone(), Meaning::Atom(0, program.copying(name))))
-            .chain(constructors);
-        let aliases = program.aliases.iter().map(|alias| (alias.name.clone(), Meaning::Alias(alias.clone())));
-        let scope = Scope { symbols, file: None };
+        TypeNames::among(program, &program.aliases, program.type_names(), symbols)
+    }
+
+    /// Only those that are among the symbols, however large the program is.
+    pub fn mentioned(program: &Program, symbols: &'a Symbols) -> Self {
+        let among = |aliases| TypeNames::among(program, aliases, symbols.iter().map(|it| it.1), symbols);
+        let nominal = (!program.notation.data().is_empty()).then(|| Box::new(among(&program.notation.aliases)));
+        TypeNames { nominal, ..among(&program.aliases) }
+    }
+
+    fn among<'n>(
+        program: &Program,
+        aliases: &Items<Alias>,
+        names: impl Iterator<Item = &'n Name>,
+        symbols: &'a Symbols,
+    ) -> Self {
+        let meaning = |name: &Name| {
+            let arity = program.atoms.named(name).map(|_| 0).or(program.constructors.named(name).map(|it| it.arity));
+            let atom = arity.map(|arity| Meaning::Atom(arity, program.copying(name)));
+            Some((name.clone(), aliases.named(name).cloned().map(Meaning::Alias).or(atom)?))
+        };
         TypeNames {
-            scope,
-            meanings: atoms.chain(aliases).collect(),
+            scope: Scope { symbols, file: None },
+            meanings: names.filter_map(meaning).collect(),
             predefined: predefined(),
             work: Cell::new(0),
             nominal: None,

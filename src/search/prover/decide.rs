@@ -350,7 +350,7 @@ impl Prover {
         if let Some(cited) = cited {
             return cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect();
         }
-        let near = self.theory.topics().axioms_near(program, goal).into_iter();
+        let near = self.theory.census().topics.axioms_near(program, goal).into_iter();
         near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom)).collect()
     }
 }

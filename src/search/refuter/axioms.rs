@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Inadmissible;
 use crate::budget::Budget;
-use crate::language::core::{ClaimId, Op, OpId, Program, Provenance, Role, Type, TypeKind, Value};
+use crate::language::core::{ClaimId, Op, OpId, Program, Provenance, Type, TypeKind, Value};
 use crate::language::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
 use crate::semantics::model::quantum::{SPANNING, Sizes};
 use crate::semantics::model::values::{Least, all_on};
@@ -43,11 +43,13 @@ pub(super) fn unconditional_ops(diagram: &Diagram) -> impl Iterator<Item = OpId>
 /// total, any constant.
 pub(super) fn has_finite_models(theory: &Theory, claim: ClaimId) -> Result<(), Inadmissible> {
     let program = theory.program();
-    if let Some(schema) = theory.topics().first_schema {
+    if let Some(schema) = theory.census().first_schema {
         return Err(Inadmissible::Schema(program[schema].name.clone()));
     }
-    if let Some(op) = program.ops.iter().find(|op| op.is_total() && !op.params.is_empty() && !has_constants(op)) {
-        return Err(Inadmissible::NoTotalFamily(op.name.clone()));
+    let mut doubtful = theory.census().doubtful_ops.iter().map(|&op| &program[op]);
+    if let Some(op) = doubtful.find(|op| !op.is_built_in() && !has_constants(op)) {
+        let fault = if op.params.is_empty() { Inadmissible::NotTotal } else { Inadmissible::NoTotalFamily };
+        return Err(fault(op.name.clone()));
     }
     let qubit = program.qubit.and_then(Type::atom_name);
     match qubit.filter(|_| program[claim].params.types.iter().any(|ty| ty.atom_name() == qubit)) {
@@ -72,8 +74,10 @@ fn has_constants(op: &Op) -> bool {
 }
 
 impl Axioms {
-    pub fn of(program: &Arc<Program>, budget: &Budget) -> Axioms {
-        Axioms::among(program, program.with_role(Role::Axiom), budget)
+    /// The ops of a model that they reach.
+    pub fn ops(&self) -> impl Iterator<Item = OpId> {
+        let sides = self.equations.iter().flat_map(|axiom| &axiom.1.0).map(|side| &**side);
+        self.theory.reachable(sides).into_iter().filter_map(|generator| self.theory.tabled(generator))
     }
 
     pub fn among(program: &Arc<Program>, axioms: impl IntoIterator<Item = ClaimId>, budget: &Budget) -> Axioms {

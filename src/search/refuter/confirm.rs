@@ -1,5 +1,6 @@
 //! The one judge of counterexamples, as the checker is of proofs. No search's own comparison is trusted.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::axioms::{Axioms, has_finite_models, spanning};
@@ -7,7 +8,7 @@ use super::inadmissible::Inadmissible;
 use super::lazy::Lazy;
 use super::trial::{Difference, Trial};
 use super::wide::Circuits;
-use crate::language::core::{ClaimId, Name, Number, Op, Program, Value};
+use crate::language::core::{ClaimId, Name, Number, Op, OpId, Program, Role, Value};
 use crate::language::diagram::{Equation, Gen, Side};
 use crate::semantics::model::values::Least;
 use crate::semantics::model::{Carrier, Evaluator, Limits, Model, Tables, Weight};
@@ -17,7 +18,8 @@ const INPUTS: usize = 1 << 14;
 
 /// A model as a search, a file or a library user gives it.
 pub(super) enum Proposal<'m> {
-    /// Some rows. On any other input, a total op gives the least value and the rest diverge.
+    /// Some rows of the ops that the goal and its axioms reach. On any other input, and for any other op, a total op gives the
+    /// least value and the rest diverge.
     Rows(Tables),
     /// All of it.
     Tables(Tables),
@@ -28,6 +30,8 @@ pub(super) enum Proposal<'m> {
 pub(super) struct Admitted<'m> {
     /// Of a custom model, only the carriers.
     tables: Tables,
+    /// Whether the ops with no table are still to be [`completed`].
+    is_partial: bool,
     custom: Option<&'m dyn Model>,
 }
 
@@ -57,6 +61,9 @@ pub struct Counterexample {
     /// The value of each angle parameter.
     pub(super) angles: Vec<(Name, Number)>,
     pub(super) model: Tables,
+    /// Whether the ops with no table are still to be [`completed`].
+    pub(super) is_partial: bool,
+    pub(super) has_axioms: bool,
     /// The rows that the two sides used.
     pub(super) used: Tables,
     pub(super) difference: Arc<Difference>,
@@ -86,6 +93,8 @@ pub(super) fn confirm(trial: &mut Trial, model: Admitted, input: Vec<Value>, met
         program: program.clone(),
         claim: trial.claim,
         angles: trial.evaluator.angles.clone(),
+        is_partial: model.is_partial,
+        has_axioms: trial.theory.census().has_axioms,
         model: if model.custom.is_some() { used.clone() } else { model.tables },
         used,
         difference: difference.into(),
@@ -100,18 +109,16 @@ pub(super) fn admit<'m>(trial: &mut Trial, proposal: Proposal<'m>, fuel: u64) ->
     if let Some(gate) = trial.ops().into_values().filter_map(|op| program[op].opaque_gate()).min() {
         return Err(Inadmissible::OpaqueGate(gate.into()));
     }
+    let program_ops = || program.tabled_ops(trial.claim).map(|op| op.1);
     let admitted = match proposal {
-        Proposal::Rows(rows) => {
-            screen(trial, &rows, fuel)?;
-            with_qualifiers(trial, completed(rows, program.tabled_ops(trial.claim).map(|op| op.1)))?
-        }
-        Proposal::Tables(tables) => with_qualifiers(trial, tables)?,
+        Proposal::Rows(rows) => return admit_rows(trial, rows, fuel),
+        Proposal::Tables(tables) => with_qualifiers(program, tables, program_ops())?,
         Proposal::Custom(model) => custom_with_qualifiers(trial, model, fuel)?,
     };
-    let axioms = trial.axioms.get_or_insert_with(|| Axioms::of(program, trial.budget));
-    axioms.confirm(
+    let (axioms, is_bottom) = (program.with_role(Role::Axiom), |op: &str| is_bottom(&admitted.tables, op));
+    Axioms::among(program, axioms, trial.budget).confirm(
         admitted.model(),
-        &|op| is_bottom(&admitted.tables, op),
+        &is_bottom,
         fuel,
         trial.budget,
         &mut trial.admitting,
@@ -119,17 +126,36 @@ pub(super) fn admit<'m>(trial: &mut Trial, proposal: Proposal<'m>, fuel: u64) ->
     Ok(admitted)
 }
 
+/// It looks only at the goal's part of the file. [`has_finite_models`] has shown that the other total ops have a least value.
+fn admit_rows(trial: &mut Trial, mut rows: Tables, fuel: u64) -> Result<Admitted<'static>, Inadmissible> {
+    screen(trial, &rows, fuel)?;
+    let program = trial.program;
+    let axioms = trial.axioms.take().unwrap_or_else(|| trial.axioms_to_check());
+    let own = program[trial.claim].params.maps.iter().copied();
+    let ops = BTreeSet::from_iter(trial.ops().into_values().chain(axioms.ops()).chain(own));
+    let axioms = trial.axioms.insert(axioms);
+    rows.tables.retain(|name, _| program.ops.position(name).is_some_and(|at| ops.contains(&OpId(at))));
+    let ops = || ops.iter().map(|&op| &program[op]).filter(|op| !op.is_built_in());
+    let admitted = with_qualifiers(program, completed(rows, ops()), ops())?;
+    axioms.confirm(
+        admitted.model(),
+        &|op| is_bottom(&admitted.tables, op),
+        fuel,
+        trial.budget,
+        &mut trial.admitting,
+    )?;
+    Ok(Admitted { is_partial: true, ..admitted })
+}
+
 /// In a file of many topics, tries the axioms near the goal alone. Most proposals fail one, and the rest then cost nothing.
 fn screen(trial: &mut Trial, rows: &Tables, fuel: u64) -> Result<(), Inadmissible> {
-    let (program, topics) = (trial.program, trial.theory.topics());
+    let (program, topics) = (trial.program, &trial.theory.census().topics);
     if !topics.are_several() {
         return Ok(());
     }
     let near = || Axioms::among(program, topics.axioms_near(program, trial.claim), trial.budget);
     let axioms = trial.axioms_near.get_or_insert_with(near);
-    let reached = axioms.theory.reachable(axioms.equations.iter().flat_map(|axiom| &axiom.1.0).map(|side| &**side));
-    let ops = reached.into_iter().filter_map(|generator| axioms.theory.tabled(generator)).map(|op| &program[op]);
-    let tables = completed(rows.clone(), ops.filter(|op| !op.is_built_in()));
+    let tables = completed(rows.clone(), axioms.ops().map(|op| &program[op]).filter(|op| !op.is_built_in()));
     axioms.confirm(&tables, &|op| is_bottom(&tables, op), fuel, trial.budget, &mut trial.admitting)
 }
 
@@ -137,7 +163,7 @@ fn is_bottom(tables: &Tables, op: &str) -> bool {
     tables.tables.get(op).is_some_and(|table| table.is_bottom())
 }
 
-fn completed<'p>(mut tables: Tables, ops: impl Iterator<Item = &'p Op>) -> Tables {
+pub(super) fn completed<'p>(mut tables: Tables, ops: impl Iterator<Item = &'p Op>) -> Tables {
     let mut least = Least::default();
     for op in ops {
         let table = tables.tables.entry(op.name.clone()).or_default();
@@ -148,17 +174,21 @@ fn completed<'p>(mut tables: Tables, ops: impl Iterator<Item = &'p Op>) -> Table
     tables
 }
 
-fn with_qualifiers(trial: &Trial, tables: Tables) -> Result<Admitted<'static>, Inadmissible> {
-    let (program, mut least) = (trial.program, Least::default());
+fn with_qualifiers<'p>(
+    program: &Program,
+    tables: Tables,
+    ops: impl Iterator<Item = &'p Op>,
+) -> Result<Admitted<'static>, Inadmissible> {
+    let mut least = Least::default();
     let chooses = |op: &Op| tables.tables.get(&op.name).is_some_and(|table| !table.is_deterministic());
-    for (_, op) in program.tabled_ops(trial.claim) {
+    for op in ops {
         if op.is_total() && !tables.is_total(op, program.qubit) && least.of(op.source).is_some() {
             return Err(Inadmissible::NotTotal(op.name.clone()));
         } else if op.is_pure() && chooses(op) {
             return Err(Inadmissible::NotPure(op.name.clone()));
         }
     }
-    Ok(Admitted { tables, custom: None })
+    Ok(Admitted { tables, is_partial: false, custom: None })
 }
 
 /// A total op with infinitely many inputs cannot be confirmed in a model that has no tables.
@@ -179,7 +209,7 @@ fn custom_with_qualifiers<'m>(trial: &Trial, model: &'m dyn Model, fuel: u64) ->
             }
         }
     }
-    Ok(Admitted { tables, custom: Some(model) })
+    Ok(Admitted { tables, is_partial: false, custom: Some(model) })
 }
 
 /// Whether an equation holds, if that can be checked on every input.

@@ -1,16 +1,17 @@
 //! A counterexample, as text, as JSON, and as what replays it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde_json::{Map, Value as Json, json};
 
-use super::confirm::Counterexample;
+use super::confirm::{Counterexample, completed};
 use super::contrast::{describe, sparse};
-use super::tabulate::tabulated;
+use super::tabulate::{SIDE, tabulated};
 use super::trial::Evidence;
-use crate::language::core::{Role, Room};
+use crate::language::core::{Op, OpId, Room};
 use crate::language::diagram::Side;
-use crate::semantics::model::{Port, Ports, Shown, Weight};
+use crate::semantics::model::{Port, Ports, Shown, Tables, Weight};
 use crate::text::shortened;
 
 /// The text lists at most this many variables, rows or ways to end.
@@ -25,13 +26,23 @@ type Sections = Vec<(&'static str, Vec<String>)>;
 impl Counterexample {
     /// The text of a model file for `aff run --model`, unless the replay needs none.
     pub fn model_file(&self) -> Option<String> {
-        self.needs_model().then(|| self.model.write(&self.program, &self.program.carriers(self.claim)))
+        self.needs_model().then(|| self.whole_model().write(&self.program, &self.program.carriers(self.claim)))
     }
 
     /// Whether the replay needs a model file.
     pub(crate) fn needs_model(&self) -> bool {
-        self.program.carriers(self.claim).len() > usize::from(self.program.is_quantum())
+        let program = &self.program;
+        program.atoms.len() > usize::from(program.is_quantum())
+            || !program.constructors.is_empty()
+            || !program[self.claim].params.types.is_empty()
             || !self.model.tables.is_empty()
+            || (self.is_partial && program.tabled_ops(self.claim).next().is_some())
+    }
+
+    /// The model with a table for every op of the file.
+    pub(super) fn whole_model(&self) -> Tables {
+        let is_missing = |op: &&Op| self.is_partial && !self.model.tables.contains_key(&op.name);
+        completed(self.model.clone(), self.program.tabled_ops(self.claim).map(|op| op.1).filter(is_missing))
     }
 
     /// The name and the value of each angle parameter, and then of each input.
@@ -97,7 +108,9 @@ impl Counterexample {
 
     /// The op, input and answer of each row that was used.
     fn rows(&self, mut room: Room) -> impl Iterator<Item = [String; 3]> {
-        let tables = self.program.ops.iter().filter_map(|op| Some((op, self.used.tables.get(&op.name)?)));
+        let tables =
+            self.used.tables.iter().filter_map(|(name, table)| Some((self.program.ops.position(name)?, table)));
+        let tables = BTreeMap::from_iter(tables).into_iter().map(|(at, table)| (&self.program[OpId(at)], table));
         let rows = tables.flat_map(|(op, table)| table.rows.iter().map(move |row| (op, row)));
         rows.map(move |(op, row)| {
             let input = self.model.show_in(&self.program, &mut room, row.0, self.program.notation.ends(op)[0]);
@@ -164,9 +177,10 @@ impl Counterexample {
         }
         // The rows that the sides use do not show that the axioms hold.
         let program = &self.program;
-        if !program.is_quantum() && program.with_role(Role::Axiom).next().is_some() {
-            sections
-                .extend(tabulated(program, &program.carriers(self.claim), &self.model).map(|lines| ("model", lines)));
+        if !program.is_quantum() && self.has_axioms && program.tabled_ops(self.claim).nth(SIDE).is_none() {
+            sections.extend(
+                tabulated(program, &program.carriers(self.claim), &self.whole_model()).map(|lines| ("model", lines)),
+            );
         }
         sections
     }

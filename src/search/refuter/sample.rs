@@ -14,7 +14,7 @@ use super::shrink::shrunk;
 use super::trial::Trial;
 use super::{Counterexample, search};
 use crate::budget::Budget;
-use crate::language::core::{ClaimId, Op, OpId, Provenance, Role, Type, Value};
+use crate::language::core::{ClaimId, Op, OpId, Type, Value};
 use crate::language::diagram::{Equation, Theory};
 use crate::semantics::model::values::{atom_name, elements, pack, unpack};
 use crate::semantics::model::{Limits, Mixture, Model, Stop, Tables, Weight, quantum};
@@ -147,10 +147,8 @@ impl<'t> ModelSampler<'t> {
 
     /// What the search for circuits makes of the goal, if it finds an input or no other search could.
     fn as_circuits(&mut self, effort: u32) -> Option<Option<Counterexample>> {
-        let program = self.trial.program;
         let found = between_circuits(&mut self.trial, effort)?;
-        let has_axioms = program.with_role(Role::Axiom).any(|axiom| program[axiom].provenance != Provenance::BuiltIn);
-        (found.is_some() || !has_axioms).then_some(found)
+        (found.is_some() || !self.trial.theory.census().has_assumptions).then_some(found)
     }
 
     /// What the model finder makes of the goal, if it finds a model or no other search could.

@@ -35,7 +35,7 @@ const LIMITS: Limits = Limits { fuel: 20_000, terms: 256, rounds: 200, states: 3
 
 /// If `only_random`, it leaves the models without probabilities to the model finder.
 pub(super) fn small_model(trial: &mut Trial, fuel: u64, only_random: bool) -> Option<Counterexample> {
-    let (program, axioms) = (trial.program, Axioms::of(trial.program, trial.budget));
+    let (program, axioms) = (trial.program, trial.axioms_to_check());
     if axioms.equations.is_empty() {
         return None;
     }
@@ -72,7 +72,7 @@ pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<
     if trial.program.is_quantum() {
         return Vec::new();
     }
-    let (program, axioms) = (trial.program, Axioms::of(trial.program, trial.budget));
+    let (program, axioms) = (trial.program, trial.axioms_to_check());
     let (ops, mut evaluator, mut models) = (op_ids(program), Evaluator::new(&axioms.theory, trial.budget), Vec::new());
     let needed: FxHashSet<Gen> = trial.generators().iter().copied().collect();
     if !axioms.equations.is_empty() {

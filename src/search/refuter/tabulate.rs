@@ -7,7 +7,7 @@ use crate::semantics::model::values::all;
 use crate::semantics::model::{Model, Tables};
 
 /// The most rows or columns of a table, and the most tables.
-const SIDE: usize = 16;
+pub(super) const SIDE: usize = 16;
 
 /// The elements of these atoms, and a table for each op that is not `⊥`. None if that would be too large.
 pub(super) fn tabulated(program: &Program, atoms: &[Name], model: &Tables) -> Option<Vec<String>> {
@@ -17,11 +17,7 @@ pub(super) fn tabulated(program: &Program, atoms: &[Name], model: &Tables) -> Op
         let names = Vec::from_iter(elements.iter().map(|element| model.show(program, element, Type::atom(atom))));
         lines.push(format!("{atom} = {{ {} }}", names.join(", ")));
     }
-    let ops = Vec::from_iter(program.ops.iter().filter(|op| model.tables.contains_key(&op.name)));
-    if ops.len() > SIDE {
-        return None;
-    }
-    for op in ops {
+    for op in program.ops.iter().filter(|op| model.tables.contains_key(&op.name)) {
         if model.tables[&op.name].is_bottom() {
             lines.push(format!("{} = ⊥", op.label()));
         } else if op.source == Type::unit() {

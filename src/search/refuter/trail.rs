@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Counterexample;
 use super::confirm::confirm_rows;
 use super::generate::{Bias, Generator};
-use super::lazy::{Lazy, OpIds, op_ids};
+use super::lazy::{Lazy, OpIds};
 use super::trial::Trial;
 use crate::budget::Budget;
 use crate::language::core::{ClaimId, Op, OpId, Program, Type, TypeKind, Value, ValueKind};
@@ -70,7 +70,7 @@ pub fn from_trail(
     budget: &Budget,
 ) -> Option<Counterexample> {
     let (program, mut trial) = (theory.program(), Trial::new(theory, claim, equation, budget));
-    let (start, ops, mut generator) = (Start::of(program, equation, trail)?, op_ids(program), Generator::new());
+    let (start, ops, mut generator) = (Start::of(program, equation, trail)?, trial.ops(), Generator::new());
     let pass = trial.pass() + 64 * trail.answers.len() as u64 + 64 * start.size;
     let rounds = 200 + 2 * (trail.answers.len() + start.size as usize);
     let limits = Limits { fuel: 100_000 + pass, terms: 1 << 12, rounds, states: 32 + trail.answers.len().min(1000) };
@@ -152,7 +152,7 @@ impl Start {
         let (program, mut tables) = (&**trial.program, self.tables.clone());
         let weight = |op: &Op| if completion.lossy && !op.is_total() { Weight::HALF } else { Weight::ONE };
         if completion.lossy {
-            for op in &program.ops {
+            for op in ops.values().map(|&op| &program[op]) {
                 let terms =
                     tables.tables.get_mut(&op.name).into_iter().flat_map(|table| table.rows.values_mut().flatten());
                 terms.for_each(|term| term.1 = &term.1 * &weight(op));

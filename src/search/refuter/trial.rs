@@ -86,6 +86,12 @@ impl<'t> Trial<'t> {
         self.generators().iter().filter_map(named).collect()
     }
 
+    /// The axioms that a model can fail if it has rows only for the goal's ops and for theirs.
+    pub fn axioms_to_check(&self) -> Axioms {
+        let ops = self.generators().iter().filter_map(|&generator| self.theory.op_of(generator));
+        Axioms::among(self.program, self.theory.census().topics.axioms_to_check(ops), self.budget)
+    }
+
     /// Ample fuel for running once through both sides and their boxes.
     pub fn pass(&self) -> u64 {
         let boxes = self.generators().iter().copied().filter_map(Gen::def).flat_map(|def| self.theory[def].contents());

@@ -167,6 +167,27 @@ impl<'t> Evaluator<'t> {
         }
     }
 
+    /// The same at any depth of recursion, if there are no qubits and the run never branches and ends.
+    pub fn follow(
+        &mut self,
+        diagram: &'t Diagram,
+        input: &[Value],
+        model: &dyn Model,
+        limits: Limits,
+    ) -> Result<Option<Outcome>, Stop> {
+        if self.theory.program().is_quantum() || input.len() != diagram.inputs().len() {
+            return Ok(None);
+        }
+        self.start(model, limits).straight(diagram, input.into())
+    }
+
+    fn start<'r>(&'r mut self, model: &'r dyn Model, limits: Limits) -> Run<'r, 't> {
+        let (theory, empty_at) = (self.theory, self.spent.saturating_add(limits.fuel));
+        self.known.iter_mut().for_each(|known| known.read.clear());
+        let (memo, calls) = Default::default();
+        Run { evaluator: self, theory, model, limits, empty_at, forks: 0, memo, calls }
+    }
+
     /// What the diagram gives on a weighted sum of the model's own elements.
     pub(super) fn evaluate_sum(
         &mut self,
@@ -178,10 +199,7 @@ impl<'t> Evaluator<'t> {
         if state.iter().any(|(row, _)| row.len() != diagram.inputs().len()) {
             return Err(Stop::Mistyped);
         }
-        let (theory, empty_at) = (self.theory, self.spent.saturating_add(limits.fuel));
-        self.known.iter_mut().for_each(|known| known.read.clear());
-        let (memo, calls) = Default::default();
-        let mut run = Run { evaluator: self, theory, model, limits, empty_at, forks: 0, memo, calls };
+        let (theory, mut run) = (self.theory, self.start(model, limits));
         let flow = run.diagram(diagram, state.into_iter().map(|(row, weight)| (Row::from_vec(row), weight)))?;
         let Flow { exits, missing } = run.finish(flow)?;
         let outcome =
@@ -205,7 +223,7 @@ pub(super) struct Run<'r, 't> {
 }
 
 /// One term of a running diagram's state: its registers and its weight.
-type Thread = (Row, Weight);
+pub(super) type Thread = (Row, Weight);
 
 impl<'t> Run<'_, 't> {
     pub fn spend(&mut self, fuel: u64) -> Result<(), Stop> {
@@ -217,10 +235,13 @@ impl<'t> Run<'_, 't> {
         if self.evaluator.spent > self.empty_at { Err(Stop::Fuel) } else { Ok(()) }
     }
 
+    pub fn layout(&mut self, diagram: &'t Diagram) -> Rc<Layout> {
+        self.evaluator.layouts.entry(diagram).or_insert_with(|| Rc::new(Layout::of(diagram, self.theory))).clone()
+    }
+
     /// Runs the nodes in order, on all terms in step, so that terms which meet again are merged at once.
     fn diagram(&mut self, diagram: &'t Diagram, state: impl Iterator<Item = Thread>) -> Result<Flow, Stop> {
-        let (theory, layouts) = (self.theory, &mut self.evaluator.layouts);
-        let layout = layouts.entry(diagram).or_insert_with(|| Rc::new(Layout::of(diagram, theory))).clone();
+        let (theory, layout) = (self.theory, self.layout(diagram));
         let (mut flow, mut threads, mut reads) = (Flow::bottom(), SmallVec::<[Thread; 1]>::new(), 0);
         if !layout.bottom {
             for (values, weight) in state {
@@ -292,7 +313,14 @@ impl<'t> Run<'_, 't> {
     }
 
     /// Stores values on their wires, and discards those that nothing reads.
-    fn write(&mut self, layout: &Layout, to: &mut Thread, wires: Wires, types: &[Type], row: Row) -> Result<(), Stop> {
+    pub fn write(
+        &mut self,
+        layout: &Layout,
+        to: &mut Thread,
+        wires: Wires,
+        types: &[Type],
+        row: Row,
+    ) -> Result<(), Stop> {
         let cost = to.1.cost() + row.len() as u64 / 8;
         for ((wire, &ty), value) in wires.iter().zip(types).zip(row) {
             let place = layout.place(wire);
@@ -308,7 +336,7 @@ impl<'t> Run<'_, 't> {
         self.spend(cost)
     }
 
-    fn node(&mut self, generator: Gen, arguments: Row) -> Result<Flow, Stop> {
+    pub fn node(&mut self, generator: Gen, arguments: Row) -> Result<Flow, Stop> {
         let mut results = Row::new();
         match generator {
             Gen::Inject(side, ty) => {
@@ -453,7 +481,7 @@ impl<'t> Run<'_, 't> {
 }
 
 /// The values on these wires, after `reads` earlier reads.
-fn read(layout: &Layout, registers: &mut [Value], wires: &[Wire], reads: u32) -> Row {
+pub(super) fn read(layout: &Layout, registers: &mut [Value], wires: &[Wire], reads: u32) -> Row {
     let value = |(&wire, read)| {
         let place = layout.place(wire);
         let register = &mut registers[place.register as usize];
@@ -463,7 +491,7 @@ fn read(layout: &Layout, registers: &mut [Value], wires: &[Wire], reads: u32) ->
 }
 
 /// Spreads what is inside a value of a sum over wires, and tells which summand it is.
-fn open(sum: Type, value: &Value, wires: &mut Row) -> Result<Side, Stop> {
+pub(super) fn open(sum: Type, value: &Value, wires: &mut Row) -> Result<Side, Stop> {
     let (summands, (side, inner)) = sum.summands().zip(summand(value)).ok_or(Stop::Mistyped)?;
     unpack(summands[side], inner, wires).map(|()| side).ok_or(Stop::Mistyped)
 }

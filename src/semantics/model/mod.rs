@@ -16,6 +16,7 @@ pub mod paths;
 mod phase;
 pub mod quantum;
 mod show;
+mod straight;
 pub mod summation;
 mod tables;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod deriving;
 mod grammar;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -200,6 +201,12 @@ impl Repl {
     }
 
     fn declare(&mut self, text: &str) -> Done {
+        // A derivation has to be replayed, since a new axiom gives it new moves.
+        if self.derivation.is_none()
+            && let Some(names) = self.workspace.extend(text)
+        {
+            return Ok(print(format_args!("declared {}", names.join(", ")))?);
+        }
         let declared = self.workspace.declare(text)?;
         self.change(declared.workspace)?;
         Ok(print(match (&declared.names[..], declared.replaced) {
@@ -265,11 +272,12 @@ impl Repl {
 
     fn prove(&mut self, names: &[String], options: &Options) -> Done {
         let program = self.workspace.program();
-        let known: Vec<Name> = program.with_role(Role::Goal).map(|goal| program[goal].name.clone()).collect();
-        if let Some(name) = names.iter().find(|&name| !known.iter().any(|goal| **goal == **name)) {
+        let is_goal = |name: &str| program.claim(name).is_some_and(|claim| program[claim].role == Role::Goal);
+        if let Some(name) = names.iter().find(|name| !is_goal(name)) {
+            let known = Vec::from_iter(program.with_role(Role::Goal).map(|goal| program[goal].name.clone()));
             return Err(no_such_goal(name, &known).into());
         }
-        if known.is_empty() {
+        if program.with_role(Role::Goal).next().is_none() {
             let help = "declare one: `goal NAME (x: TYPE) { … } = { … }`";
             return Err(Diagnostic::new("there are no goals").help(help).into());
         }
@@ -285,7 +293,8 @@ impl Repl {
 /// Decides the goals of these names, or with no name all of them, and records those that are proved.
 fn decide(workspace: &mut Workspace, names: &[Name], options: &Options, sink: &mut Sink) -> Result<Tally, Failure> {
     let (program, path, asked) = (workspace.program().clone(), workspace.path().to_owned(), !names.is_empty());
-    let goals = program.with_role(Role::Goal).filter(|&goal| !asked || names.contains(&program[goal].name)).collect();
+    let named = BTreeSet::from_iter(names.iter().filter_map(|name| program.claim(name)));
+    let goals = if asked { Vec::from_iter(named) } else { program.with_role(Role::Goal).collect() };
     options.spare(std::slice::from_ref(&path))?;
     let task = Task { partner: None, path: &path, program: program.clone(), goals, asked };
     let decided = holding(&path, program, || progress::during(|| options.decide(&task, 1, sink)))?;

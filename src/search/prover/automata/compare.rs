@@ -44,8 +44,7 @@ pub fn compare(proof: &Proof, equation: &Equation) -> Result<Comparison, Exhaust
     }
     let (theory, premises) = (&*proof.theory, premises(proof));
     let program = theory.program();
-    let has_tests =
-        || (0..program.ops.len() as u32).any(|op| is_test(theory, Gen::Op(crate::language::core::OpId(op))));
+    let has_tests = || theory.census().pure_ops.iter().any(|&op| is_test(theory, Gen::Op(op)));
     let reaches = |is: fn(&_, Gen) -> bool| {
         theory.reachable(equation.0.iter().map(|side| &**side)).into_iter().any(|it| is(theory, it))
     };

@@ -14,7 +14,7 @@ use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::language::diagram::Equation;
 use crate::search::prover::normalise::rewritten_throughout;
-use crate::search::prover::proof::{Attempted, Effort, Outcome, Proof, Prospect, Restated, Tactic};
+use crate::search::prover::proof::{Attempted, Effort, GoalTraits, Outcome, Proof, Prospect, Restated, Tactic};
 
 /// With at most this many tests, a proof by cases is quick and says more than a bisimulation.
 const FEW_TESTS: u64 = 32;
@@ -60,9 +60,10 @@ impl Automata {
         })
     }
 
-    /// For axioms that an automaton cannot use.
+    /// For axioms that an automaton cannot use. A large goal goes to saturation first, which looks only where the sides differ.
     pub fn remove_dead_code(&self, proof: &mut Proof, goal: LemmaId) -> Attempted {
-        if self.pruned.get().is_none() && proof.traits.axiomatic && proof.traits.looping {
+        let GoalTraits { axiomatic, looping, ordinary, .. } = proof.traits;
+        if self.pruned.get().is_none() && axiomatic && looping && (ordinary || !proof.effort().is_least()) {
             let stated = proof.book.statement(goal).clone();
             _ = self.pruned.set(proof.by(Tactic::Guards, |proof| without_dead_code(proof, &stated))?);
         }

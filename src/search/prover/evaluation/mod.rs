@@ -13,20 +13,22 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use self::common::peel_common;
+use self::common::{before_common_ending, peel_common};
 use self::judge::{Judge, Judgement};
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, NodeId, Step};
 use crate::language::diagram::Gen;
 use crate::search::prover::normalise::{apply_rules, discard_dead, peel_everything, reduce, rewrite_allowance};
 use crate::search::prover::proof::{
-    Applied, Attempt, Attempted, Effort, Limit, Outcome, Progress, Proof, Prospect, Selection, Solution, Subgoal,
-    Tactic,
+    Applied, Attempt, Attempted, Effort, Limit, Outcome, Progress, Proof, Prospect, STUCK, Selection, Solution,
+    Subgoal, Tactic, closed, prove_by,
 };
 use crate::semantics::model::Undecided;
 
 /// With at most this many input qubits, evaluating a whole state with loops is cheaper than looking for windows.
 const NARROW: usize = 3;
+/// With more outputs, a sum over paths may be large though the sides hardly differ: each qubit can be a parity of all the others.
+const WIDE: usize = 256;
 /// Up to this effort, the refuter is given more turns on circuits that are known to differ.
 const PATIENCE: Effort = Effort(8);
 /// The other methods seldom help with hard circuits, so they have one turn, after the refuter's first.
@@ -47,6 +49,13 @@ impl Evaluation {
             return Ok(Outcome::Declined);
         }
         proof.by(Tactic::Evaluate, |proof| {
+            let is_wide = equation.0.iter().any(|side| side.outputs().len() > WIDE);
+            if is_wide
+                && proof.effort().is_least()
+                && closed(prove_by(proof, goal, |proof, it| self.by_middles(proof, it)))?
+            {
+                return Ok(Outcome::Proved);
+            }
             let judgement = self.judge.by_paths(proof, &equation);
             proof.budget.check()?;
             Ok(match judgement {
@@ -63,6 +72,19 @@ impl Evaluation {
                 _ => Outcome::Declined,
             })
         })
+    }
+
+    /// Compares only what lies between the common beginning and the common ending.
+    fn by_middles(&self, proof: &mut Proof, attempt: &mut Attempt) -> Solution {
+        let is_gate = |proof: &Proof, generator| proof.theory.built_in(generator).is_some();
+        reduce(proof, attempt)?;
+        peel_common(proof, attempt, is_gate);
+        if !attempt.state.is_trivial() {
+            let middles = before_common_ending(&attempt.state).ok_or(STUCK)?;
+            self.cut(proof, attempt, &middles)?;
+            peel_common(proof, attempt, is_gate);
+        }
+        proof.must_take(attempt, Step::Reflexivity)
     }
 
     pub fn on_branch(&self, proof: &mut Proof, attempt: &mut Attempt) -> Applied {

@@ -14,15 +14,15 @@ use crate::search::prover::conjecture::{
 };
 use crate::search::prover::proof::{Proof, Rule, closed, prove_by};
 
-/// A goal that reaches more procedures has too many pairs.
-const PROCEDURES: usize = 40;
+/// A goal that reaches more procedures has too many pairs: at the least effort, and at any.
+const PROCEDURES: [u64; 2] = [5, 40];
 
 /// Looks for a replacement for each procedure that a goal reaches, callees first.
 pub fn replace_procedures(proof: &mut Proof, goal: LemmaId, method: Method) -> Result<(), Exhausted> {
     let reached = proof.reached_by(goal);
     let mut procedures: Vec<DefId> =
         reached.into_iter().filter_map(Gen::def).filter(|&def| proof.is_procedure(def)).collect();
-    if procedures.len() > PROCEDURES {
+    if procedures.len() as u64 > proof.effort().doubling(PROCEDURES[0]).min(PROCEDURES[1]) {
         return Ok(());
     }
     procedures.sort_by_cached_key(|&def| (callees(proof, def).len(), def));

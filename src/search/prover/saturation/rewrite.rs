@@ -14,6 +14,9 @@ use crate::search::prover::proof::egraph::{
 
 pub type EggRewrite = egg::Rewrite<MorphismNode, Store>;
 
+/// Each result is a copy of the form. One application of the rules stops once its results have so many nodes in all.
+const COPIED: usize = 1 << 16;
+
 /// The variable that a search binds to the number of a match.
 fn site() -> Var {
     Var::from_u32(0)
@@ -68,7 +71,8 @@ impl Replace {
         let form = turn.focus.form;
         for (count, number) in substs.iter().map(|subst| usize::from(subst[site()])).enumerate() {
             // egg looks at its limits only between rules.
-            if count % 16 == 15 && turn.budget.check().is_err() {
+            let is_full = turn.results.len() * egraph.diagram(form).nodes().len() > COPIED;
+            if is_full || (count % 16 == 15 && turn.budget.check().is_err()) {
                 break;
             }
             let found = &turn.focus.sites.get_mut()[number];

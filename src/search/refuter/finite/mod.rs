@@ -15,7 +15,7 @@ use super::axioms::{Axioms, has_finite_models};
 use super::confirm::confirm_rows;
 use super::trial::Trial;
 use crate::budget::Budget;
-use crate::language::core::{ClaimId, Name, Role, Type, TypeKind};
+use crate::language::core::{ClaimId, Name, Type, TypeKind};
 use crate::language::diagram::{Equation, Gen, Side, Theory};
 use crate::semantics::model::{Carrier, Limits, Tables};
 
@@ -55,11 +55,11 @@ impl Finder {
     /// None unless it can take this goal.
     pub fn new(trial: &Trial) -> Option<Finder> {
         let program = trial.program;
-        if program.is_quantum() || program.with_role(Role::Axiom).next().is_none() {
+        if program.is_quantum() || !trial.theory.census().has_axioms {
             return None;
         }
         has_finite_models(trial.theory, trial.claim).ok()?;
-        let axioms = Axioms::of(program, trial.budget);
+        let axioms = trial.axioms_to_check();
         let mut atoms = IndexSet::new();
         let mut is_complete = true;
         let all =
@@ -90,11 +90,8 @@ impl Finder {
                 continue;
             }
             trial.budget.check().ok()?;
-            let mut tables = Tables::default();
-            for atom in trial.program.carriers(trial.claim) {
-                let size = self.atoms.get_index_of(&atom).map_or(1, |at| sizes[at]);
-                tables.carriers.insert(atom, Carrier::Numbered(size));
-            }
+            let carriers = self.atoms.iter().cloned().zip(sizes.iter().copied().map(Carrier::Numbered)).collect();
+            let tables = Tables { carriers, ..Tables::default() };
             let mut encoding = Encoding::new(trial.program, tables, (WORK << effort).min(left), trial.budget);
             match encoding.refute(&self.axioms, trial.theory, trial.equation) {
                 Ok(Some((tables, input))) => return confirm_rows(trial, tables, input, LIMITS, LIMITS.fuel),

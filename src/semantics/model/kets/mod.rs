@@ -40,10 +40,15 @@ impl Kets {
     /// The state of a circuit with no input, unless that takes more than about `effort` steps.
     pub fn of(circuit: &Circuit, rounding: &Rounding, effort: u64, budget: &Budget) -> Option<Kets> {
         // A simulation suits a state that stays sparse or narrow, and a sum over paths one that only ends so.
-        let brief = effort.min(16 * circuit.size() as u64);
-        simulate::simulate(circuit, rounding, brief, budget)
-            .or_else(|| Kets::by_paths(circuit, rounding, effort, budget))
-            .or_else(|| (effort > brief).then(|| simulate::simulate(circuit, rounding, effort, budget))?)
+        // So they take turns. A step of the first takes much less time.
+        let growing = |&last: &u64| (last < effort).then(|| effort.min(last.saturating_mul(16)));
+        let (mut simulated, brief) = (0, effort.min(16 * (1 + circuit.size() as u64)));
+        std::iter::successors(Some(brief), growing).find_map(|share| {
+            let steps = if share == brief { share } else { effort.min(share.saturating_mul(16)) };
+            let is_more = std::mem::replace(&mut simulated, steps) < steps;
+            let state = if is_more { simulate::simulate(circuit, rounding, steps, budget) } else { None };
+            state.or_else(|| Kets::by_paths(circuit, rounding, share, budget))
+        })
     }
 
     /// With a symbol for the angle of each line's mark, every term of the sum names the lines that are 1 in it.
