@@ -35,11 +35,16 @@ pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
 
 #[cold]
 fn on_new_segment<T>(work: impl FnOnce() -> T) -> T {
+    require_room();
+    stacker::grow(SEGMENT, work)
+}
+
+#[inline(never)]
+fn require_room() {
     if !can_grow() {
         // Unlike a panic, this prints nothing.
         resume_unwind(Box::new(OutOfStack));
     }
-    stacker::grow(SEGMENT, work)
 }
 
 /// Runs `work` with room to recurse, on whatever thread. Every way into the crate goes through this.

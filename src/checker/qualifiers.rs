@@ -57,7 +57,7 @@ impl Audit<'_> {
     fn contents(&mut self, def: DefId) -> Result<(), Fault> {
         let (theory, noted) = (self.theory, &self.theory[def]);
         let Def { recursive, loops, op_free, ops_pure, pure, affine, .. } = *noted;
-        let is_classical = || noted.inputs.iter().chain(&noted.outputs).all(|ty| ty.is_classical());
+        let is_classical = || noted.inputs.iter().chain(noted.outputs.iter()).all(|ty| ty.is_classical());
         require((!recursive || (loops && !affine)) && (!pure || (ops_pure && is_classical())), Fault::Misjudged)?;
         match &noted.kind {
             DefKind::Approximant(..) => require(!(op_free || ops_pure || affine), Fault::Misjudged),

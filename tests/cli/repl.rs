@@ -247,3 +247,32 @@ fn a_save_that_only_adds_is_made() {
         assert!(is_changed && ran.stdout.ends_with("saved: proved\nsaved to to.aff\n"), "{typed}: {ran:?}");
     }
 }
+
+#[test]
+fn a_wrong_entry_leaves_none_of_its_items() {
+    let ran = repl(
+        "classical atom S op p : S -> S proc f(s: S) { s = q(s) }\natom S\nproc p(s: S) -> (s: S, t: S) { t = copy s }\nlist\n",
+    );
+    assert!(ran.stderr.contains("no op or procedure `q`") && ran.stderr.contains("cannot be copied"), "{ran:?}");
+    assert_eq!(ran.stdout, "declared S\natoms: S\ntypes: Nat, List\n");
+}
+
+#[test]
+fn a_later_item_that_hides_a_built_in_changes_the_earlier_ones() {
+    let earlier = "atom S\ngoal g : S * S -> S * S { swap ; swap } = { id }\nprove g\nop swap : S * S -> S * S";
+    assert!(answer(earlier, "prove g").starts_with("g: refuted"));
+}
+
+#[test]
+fn later_items_print_values_as_a_file_does() {
+    let earlier =
+        "data Turn = L | R\ndata Side = Up | Down\ntype Both = Turn * Side\nproc f() -> (x: Both) { x = (R, Up) }";
+    assert_eq!(answer(earlier, "run f"), "x = (R, Up)\n");
+}
+
+#[test]
+fn a_mistake_ends_a_long_entry_at_its_line() {
+    let ran = repl(&format!("atom S\nproc f(s: S) {{\n{}s = = s;\natom T\nlist\n", "skip;\n".repeat(100)));
+    assert_eq!(ran.stderr.matches('×').count(), 1, "{ran:?}");
+    assert!(ran.stdout.starts_with("declared S\ndeclared T\natoms: S, T\n"), "{ran:?}");
+}

@@ -98,3 +98,47 @@ fn the_goals_of_a_file_are_decided_alike_on_any_number_of_threads() {
         assert!(one == four, "{file}");
     }
 }
+
+/// Over a hundred unrelated axioms, which hold where their ops diverge.
+fn many_topics() -> String {
+    (0..120).map(|at| format!("op p{at} : S -> S axiom a{at} : S -> S {{ p{at} ; p{at} }} = {{ p{at} }}\n")).collect()
+}
+
+#[test]
+fn a_counterexample_is_a_model_of_the_unrelated_axioms_too() {
+    let text = format!("atom S total op t : S -> Nat {} goal not_g : S -> S {{ p7 }} = {{ id }}", many_topics());
+    let folder = crate::Folder::with(&[("f.aff", &text)]);
+    assert_eq!(folder.aff(&["prove", "f.aff", "--save-models", "."]).status, 1);
+    let again = folder.aff(&["prove", "f.aff", "--model", "f.not_g.model"]);
+    assert_eq!((again.status, &*again.stderr), (1, ""));
+}
+
+#[test]
+fn an_unrelated_axiom_that_has_no_model_stops_every_refutation() {
+    for far in [
+        "op q : I -> bit axiom one : I -> bit { q } = { left } axiom other : I -> bit { q } = { right }",
+        "total op q : I -> mu X. X",
+    ] {
+        let text = format!("atom S {} {far} goal g : S -> S {{ p7 }} = {{ id }}", many_topics());
+        let ran = aff(&["prove", "-", "--timeout", "0.5"], text);
+        assert!(ran.stdout.starts_with("g: unknown") || ran.stdout.starts_with("g: proved"), "{ran:?}");
+    }
+}
+
+#[test]
+fn wide_circuits_are_compared_where_they_differ() {
+    let ghz = |gates: &str| {
+        let link = |at: usize| format!("cx q[{at}], q[{}]; {}", at + 1, if at == 150 { gates } else { "" });
+        format!("OPENQASM 2.0; include \"qelib1.inc\"; qreg q[300]; h q[0]; {}", String::from_iter((0..299).map(link)))
+    };
+    let [a, b, c] = ["z q[151];", "s q[151]; s q[151];", "s q[151];"].map(ghz);
+    let folder = crate::Folder::with(&[("a.qasm", &a), ("b.qasm", &b), ("c.qasm", &c)]);
+    assert_eq!(["b.qasm", "c.qasm"].map(|other| folder.aff(&["equal", "a.qasm", other]).status), [0, 1]);
+}
+
+#[test]
+fn a_recursion_with_brackets_runs_deep() {
+    let text = "proc count[f: Nat -> Nat](n: Nat) { case n of { 0 -> n = 0 | k + 1 -> n = f(count[f](k)) } }
+        proc next(n: Nat) { n = n + 1 }";
+    assert_eq!(aff(&["run", "-", "count[next ; next]", "n=210000"], text).stdout, "n = 420000\n");
+}

@@ -17,6 +17,12 @@ pub(super) fn both<T>(mut build: impl FnMut(Side) -> Built<T>) -> Built<[T; 2]> 
 /// Gives the box of a procedure. Statements and terms call each other's procedures, so neither translator holds this.
 type Instantiate = fn(&mut Theory, ProcId, Arguments, &Meter) -> Built<DefId>;
 
+pub(super) enum Meaning {
+    Node(Gen),
+    /// A procedure that is only wiring, which is inlined.
+    Wiring(Arc<Diagram>),
+}
+
 /// One instance of a claim or a procedure, in the course of its translation.
 pub(super) struct Bindings<'a> {
     site: Site,
@@ -68,8 +74,22 @@ impl<'a> Bindings<'a> {
             self.meter.spend(argument.wire_count() + argument.nodes().len())?;
             return Ok(builder.inline(argument, inputs));
         }
+        Ok(match self.meaning(builder, callee, types, (maps, numbers))? {
+            Meaning::Node(generator) => builder.node(generator, inputs),
+            Meaning::Wiring(body) => body.outputs().iter().map(|wire| inputs[wire.index()]).collect(),
+        })
+    }
+
+    /// What a call is, if it is of no parameter.
+    pub fn meaning(
+        &self,
+        builder: &mut Builder,
+        callee: Callee,
+        types: &[Type],
+        (maps, numbers): (Box<[Arc<Diagram>]>, &[Number]),
+    ) -> Built<Meaning> {
         if let (Callee::Op(op), true) = (callee, types.is_empty() && maps.is_empty() && numbers.is_empty()) {
-            return Ok(builder.node(Gen::Op(op), inputs));
+            return Ok(Meaning::Node(Gen::Op(op)));
         }
         let numbers = numbers.iter().map(|number| number.substitute(&self.numbers)).collect();
         let arguments = Arguments { types: types.iter().map(|&ty| self.ty(ty)).collect(), maps, numbers };
@@ -79,9 +99,9 @@ impl<'a> Bindings<'a> {
         };
         Ok(match &builder.theory[def].body {
             Some(body) if builder.theory.style == Style::Compact && body.nodes().len() == 0 => {
-                body.outputs().iter().map(|wire| inputs[wire.index()]).collect()
+                Meaning::Wiring(body.clone())
             }
-            _ => builder.node(Gen::Box(def), inputs),
+            _ => Meaning::Node(Gen::Box(def)),
         })
     }
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use super::shared::Types;
 use super::{Gen, Side};
 use crate::language::core::{Qualifier, Type};
 
@@ -80,7 +81,7 @@ struct Stored {
 /// `==` compares the numbering too; compare [`Diagram::canonical`] forms to ignore it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagram {
-    inputs: Vec<Type>,
+    inputs: Types,
     nodes: Vec<Stored>,
     ports: Vec<Wire>,
     outputs: Vec<Wire>,
@@ -102,6 +103,10 @@ impl Hash for Diagram {
 impl Diagram {
     pub fn inputs(&self) -> &[Type] {
         &self.inputs
+    }
+
+    pub(super) fn shared_inputs(&self) -> Types {
+        self.inputs.clone()
     }
 
     pub fn input_wires(&self) -> Wires {
@@ -168,7 +173,7 @@ impl Diagram {
     /// What shows that it has a qualifier: nothing; `self ; ⋄ = ⋄`; or that and `self ; copy = copy ; self ⊗ self`.
     pub fn obligations(&self, qualifier: Qualifier) -> Vec<Equation> {
         let copying = || {
-            let mut twice = Draft::new(self.inputs.clone());
+            let mut twice = Draft::new(self.inputs.to_vec());
             let outputs = [(); 2].map(|()| twice.inline(self, self.input_wires().iter())).concat();
             Equation::new(self.with_outputs(self.outputs.repeat(2)), twice.finish(outputs))
         };
@@ -181,7 +186,11 @@ impl Diagram {
 
     /// `id` on these types.
     pub fn identity(inputs: Vec<Type>) -> Diagram {
-        Diagram { outputs: Wires::new(0, inputs.len()).iter().collect(), inputs, ..Diagram::default() }
+        Diagram {
+            outputs: Wires::new(0, inputs.len()).iter().collect(),
+            inputs: Types::Own(inputs),
+            ..Diagram::default()
+        }
     }
 
     /// `⊥` between these types.
@@ -223,11 +232,11 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(inputs: Vec<Type>) -> Draft {
-        Draft { diagram: Diagram { inputs, ..Diagram::default() }, values: FxHashMap::default() }
+        Draft { diagram: Diagram { inputs: Types::Own(inputs), ..Diagram::default() }, values: FxHashMap::default() }
     }
 
     /// One that will have just so many nodes, with so many inputs in all.
-    pub fn with_room(inputs: Vec<Type>, nodes: usize, ports: usize) -> Draft {
+    pub(super) fn with_room(inputs: Types, nodes: usize, ports: usize) -> Draft {
         let (nodes, ports) = (Vec::with_capacity(nodes), Vec::with_capacity(ports));
         Draft { diagram: Diagram { inputs, nodes, ports, outputs: Vec::new() }, values: FxHashMap::default() }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::shared::Types;
 use super::{DefKind, Diagram, Draft, Gen, Side, Style, Theory, Wire, Wires};
 use crate::language::core::Type;
 
@@ -55,8 +56,8 @@ impl<'t> Builder<'t> {
         Wires::new(self.types.len() - types.len(), types.len())
     }
 
-    pub fn types_of(&self, wires: &[Wire]) -> Vec<Type> {
-        wires.iter().map(|wire| self.types[wire.index()]).collect()
+    pub fn types_of(&mut self, wires: &[Wire]) -> Types {
+        self.theory.type_lists.of(wires.iter().map(|wire| self.types[wire.index()]))
     }
 
     /// Where the nodes added next begin, for [`Builder::take`].
@@ -72,7 +73,7 @@ impl<'t> Builder<'t> {
         bundle(self.weighted(generator, inputs, 1))
     }
 
-    fn weighted(&mut self, generator: Gen, inputs: Bundle, weight: usize) -> Wires {
+    pub fn weighted(&mut self, generator: Gen, inputs: Bundle, weight: usize) -> Wires {
         let types = self.theory.outputs(generator);
         let outputs = Wires::new(self.types.len(), types.len());
         self.types.extend(types);
@@ -84,9 +85,10 @@ impl<'t> Builder<'t> {
     ///
     /// The wires from `spent` on are the arms' own, and their numbers are used again.
     pub fn case(&mut self, scrutinee: Wire, mut arms: [OpenArm; 2], spent: Option<Wire>) -> Vec<Wire> {
-        let around: Vec<_> =
-            arms[0].outputs.iter().zip(&arms[1].outputs).map(|(l, r)| (l == r).then_some(*l)).collect();
-        for arm in &mut arms {
+        let [left, right] = arms.each_ref().map(|arm| &arm.outputs);
+        let goes_around = left.iter().zip(right).any(|(l, r)| l == r);
+        let around = goes_around.then(|| Vec::from_iter(left.iter().zip(right).map(|(l, r)| (l == r).then_some(*l))));
+        for (arm, around) in arms.iter_mut().zip([&around; 2].into_iter().flatten()) {
             let mut around = around.iter();
             arm.outputs.retain(|_| around.next() == Some(&None));
         }
@@ -99,13 +101,14 @@ impl<'t> Builder<'t> {
         let weight = 1 + arms.iter().map(|arm| weight(&arm.nodes)).sum::<usize>();
         let outputs = self.types_of(&arms[Side::Left].outputs);
         let arms = arms.map(|arm| {
-            let inputs: Vec<Wire> = arm.summand.iter().chain(context.iter().copied()).collect();
-            Arc::new(self.close(&inputs, arm.nodes, &arm.outputs))
+            let inputs = (!arm.summand.is_empty()).then(|| [&bundle(arm.summand), &context[..]].concat());
+            Arc::new(self.close(inputs.as_ref().unwrap_or(&context), arm.nodes, &arm.outputs))
         });
         let case = self.theory.intern_trusted(DefKind::Case(self.types[scrutinee.index()], arms), outputs);
         self.types.truncate(spent.map_or(usize::MAX, Wire::index));
-        let inner = self.weighted(Gen::Box(case), [scrutinee].into_iter().chain(context).collect(), weight);
-        merge(around, inner)
+        context.insert(0, scrutinee);
+        let inner = self.weighted(Gen::Box(case), Bundle::from_vec(context), weight);
+        around.map_or_else(|| inner.iter().collect(), |around| merge(around, inner))
     }
 
     /// Adds the loop whose body takes `carried` to `after`, started on `before`. The guard comes first in each.
@@ -121,7 +124,8 @@ impl<'t> Builder<'t> {
         let inputs: Vec<Wire> = ports.iter().map(|&port| carried.at(port)).collect();
         let weight = 1 + weight(&nodes);
         let body = self.close(&inputs, nodes, &ports.iter().map(|&port| after[port]).collect::<Vec<_>>());
-        let the_loop = self.theory.intern_trusted(DefKind::While(Arc::new(body)), self.types_of(&inputs));
+        let types = body.shared_inputs();
+        let the_loop = self.theory.intern_trusted(DefKind::While(Arc::new(body)), types);
         self.types.truncate(carried.range().start);
         let inner = self.weighted(Gen::Box(the_loop), ports.iter().map(|&port| before[port]).collect(), weight);
         merge((0..carried.len()).map(|port| idle(port).then_some(before[port])).collect(), inner)

@@ -12,6 +12,7 @@ mod graph;
 mod induction;
 mod lift;
 mod ports;
+mod shared;
 mod substitution;
 mod theory;
 mod translate;

@@ -8,6 +8,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::shared::{TypeLists, Types};
 use super::{Arguments, Diagram, Draft, Equation, Gen, IllFormed, Induction, Instance, Node, Side, Site};
 use crate::language::core::{
     BuiltIn, Callee, Census, ClaimId, LawFile, Name, Number, OpId, ProcId, Program, Qualifier, Type,
@@ -50,8 +51,8 @@ pub struct Def {
     pub kind: DefKind,
     /// The variable of an `lfp`, as it was written.
     pub variable: Option<Name>,
-    pub inputs: Box<[Type]>,
-    pub outputs: Box<[Type]>,
+    pub inputs: Types,
+    pub outputs: Types,
     /// What the box unfolds to; a `Case` has arms instead. Recursive boxes denote the least solution.
     pub body: Option<Arc<Diagram>>,
     /// It is a loop, procedure or `lfp` that can reach itself.
@@ -125,6 +126,7 @@ pub struct Theory {
     defs: Vec<Def>,
     /// The kind of each box, to find it by.
     known: IndexSet<DefKind, FxBuildHasher>,
+    pub(super) type_lists: TypeLists,
     pub(super) claims: FxHashMap<Instance, Equation>,
     /// What the written steps of a claim pass through.
     pub(super) middles: FxHashMap<ClaimId, Vec<Arc<Diagram>>>,
@@ -140,6 +142,7 @@ impl Theory {
             style,
             defs: Vec::new(),
             known: IndexSet::default(),
+            type_lists: TypeLists::default(),
             claims: FxHashMap::default(),
             middles: FxHashMap::default(),
             analysed: 0,
@@ -335,7 +338,7 @@ impl Theory {
                 return Ok(self.approximant(kind, def));
             }
         };
-        let def = self.intern_trusted(kind, outputs.ok_or(IllFormed::Mistyped)?);
+        let def = self.intern_trusted(kind, Types::Own(outputs.ok_or(IllFormed::Mistyped)?));
         self.analyse();
         Ok(def)
     }
@@ -343,7 +346,7 @@ impl Theory {
     /// A box with the ports of `def`, of which as little is known as of an op that is not total.
     fn approximant(&mut self, kind: DefKind, def: DefId) -> DefId {
         self.analyse();
-        let (approximant, _) = self.declare(kind, self[def].inputs.to_vec(), self[def].outputs.to_vec());
+        let (approximant, _) = self.declare_shared(kind, self[def].inputs.clone(), self[def].outputs.clone());
         let def = &mut self.defs[approximant.0 as usize];
         (def.loops, def.op_free, def.ops_total, def.ops_pure) = (false, false, false, false);
         self.analysed = self.defs.len();
@@ -362,16 +365,16 @@ impl Theory {
     }
 
     /// [`Theory::intern`] for contents that are well formed by construction. The caller runs [`Theory::analyse`].
-    pub(super) fn intern_trusted(&mut self, kind: DefKind, outputs: Vec<Type>) -> DefId {
+    pub(super) fn intern_trusted(&mut self, kind: DefKind, outputs: Types) -> DefId {
         let inputs = match &kind {
             DefKind::Case(ty, arms) => {
                 let summand = self.inputs(Gen::Inject(Side::Left, *ty)).len();
-                [ty].into_iter().chain(&arms[0].inputs()[summand..]).copied().collect()
+                self.type_lists.of(std::iter::once(*ty).chain(arms[0].inputs()[summand..].iter().copied()))
             }
-            DefKind::Block(body) | DefKind::While(body) => body.inputs().to_vec(),
-            DefKind::Proc(..) | DefKind::Op(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => Vec::new(),
+            DefKind::Block(body) | DefKind::While(body) => body.shared_inputs(),
+            DefKind::Proc(..) | DefKind::Op(..) | DefKind::Lfp(..) | DefKind::Approximant(..) => Types::default(),
         };
-        let (def, new) = self.declare(kind, inputs, outputs);
+        let (def, new) = self.declare_shared(kind, inputs, outputs);
         match self[def].kind.clone() {
             DefKind::Case(..) if new => self.look_for_ops(def),
             DefKind::Block(body) if new => self.define(def, body),
@@ -386,10 +389,14 @@ impl Theory {
 
     /// The box of this kind, and whether it is new and so still needs its body.
     pub(super) fn declare(&mut self, kind: DefKind, inputs: Vec<Type>, outputs: Vec<Type>) -> (DefId, bool) {
+        let [inputs, outputs] = [inputs, outputs].map(|types| self.type_lists.of(types.into_iter()));
+        self.declare_shared(kind, inputs, outputs)
+    }
+
+    fn declare_shared(&mut self, kind: DefKind, inputs: Types, outputs: Types) -> (DefId, bool) {
         let next = DefId(self.defs.len() as u32);
         let def = DefId(self.known.insert_full(kind.clone()).0 as u32);
         if def == next {
-            let (inputs, outputs) = (inputs.into(), outputs.into());
             let (recursive, loops, op_free, ops_total, pure, affine) = (false, true, true, true, false, false);
             let maps = kind.call().map_or(&[][..], |call| &call.1.maps);
             let bracketed = maps.iter().map(|map| self.weight(map)).fold(0, usize::saturating_add);
@@ -444,7 +451,7 @@ impl Theory {
     fn unrolled(&mut self, the_loop: DefId, body: &Diagram) -> Diagram {
         let width = body.inputs().len();
         let arms = Side::BOTH.map(|side| {
-            let mut arm = Draft::new(body.inputs()[1..].to_vec());
+            let mut arm = Draft::with_room(self.type_lists.of(body.inputs()[1..].iter().copied()), 0, 0);
             let guard = arm.push(Gen::Inject(side, Type::bit()), [], 1);
             let mut wires: Vec<_> = guard.iter().chain(arm.input_wires().iter()).collect();
             if side == Side::Right {
@@ -453,7 +460,7 @@ impl Theory {
             }
             Arc::new(arm.finish(wires))
         });
-        let case = self.intern_trusted(DefKind::Case(Type::bit(), arms), body.inputs().to_vec());
+        let case = self.intern_trusted(DefKind::Case(Type::bit(), arms), body.shared_inputs());
         self.alone(Gen::Box(case))
     }
 
@@ -465,7 +472,9 @@ impl Theory {
 
     /// The diagram that is just this generator.
     pub fn alone(&self, generator: Gen) -> Diagram {
-        let mut draft = Draft::new(self.inputs(generator).to_vec());
+        let own = || Types::Own(self.inputs(generator).to_vec());
+        let inputs = generator.def().map_or_else(own, |def| self[def].inputs.clone());
+        let mut draft = Draft::with_room(inputs, 1, self.inputs(generator).len());
         let outputs = draft.push(generator, draft.input_wires().iter(), self.outputs(generator).len());
         draft.finish(outputs.iter().collect())
     }
@@ -532,7 +541,7 @@ impl Theory {
                 }
                 let def = &mut self.defs[first + member.index()];
                 def.ops_pure = ops_pure;
-                let pure = ops_pure && def.inputs.iter().chain(&def.outputs).all(|ty| ty.is_classical());
+                let pure = ops_pure && def.inputs.iter().chain(def.outputs.iter()).all(|ty| ty.is_classical());
                 def.ops_total = ops_total;
                 let recursive = cyclic && !matches!(def.kind, DefKind::Case(..) | DefKind::Block(_));
                 (def.recursive, def.loops, def.op_free, def.pure, def.affine) =

@@ -21,7 +21,7 @@ pub fn is_space(letter: char) -> bool {
 
 /// The length of the first line, without its end.
 pub fn line_length(text: &str) -> usize {
-    text.find(LINE_ENDS).unwrap_or(text.len())
+    memchr::memchr2(b'\r', b'\n', text.as_bytes()).unwrap_or(text.len())
 }
 
 /// Each line without its end, with the byte at which it starts. After a last line end there is an empty one.

@@ -24,14 +24,15 @@ macro_rules! tokens {
             /// The reserved words.
             pub const WORDS: &[&str] = &[$($spelling),*];
 
-            fn word(text: &str) -> Option<Token> {
+            #[inline(always)]
+            fn word(text: &[u8]) -> Token {
                 match text {
-                    $($spelling => Some(Token::$word),)*
-                    _ => None,
+                    $(_ if text == $spelling.as_bytes() => Token::$word,)*
+                    _ => Token::Name,
                 }
             }
 
-            fn mark(letter: char) -> Token {
+            const fn mark(letter: char) -> Token {
                 match letter {
                     $($letter $(| $other)* => Token::$mark,)*
                     '→' => Token::Arrow,
@@ -87,8 +88,46 @@ pub fn qualifier(stem: &str) -> String {
     name
 }
 
+/// What a byte is, if no other byte can change that: a mark, or a part of a name or of a numeral.
+static PLAIN: [Token; 256] = {
+    let (mut table, mut byte) = ([Token::Invalid; 256], 0_u8);
+    while byte < 128 {
+        table[byte as usize] = match byte {
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'\'' => Token::Name,
+            b'0'..=b'9' => Token::Number,
+            b'-' | b':' | b'/' => Token::Invalid,
+            _ => Token::mark(byte as char),
+        };
+        byte += 1;
+    }
+    table
+};
+
 /// The first token at or after the byte `from`.
 pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
+    let bytes = text.as_bytes();
+    while matches!(bytes.get(from), Some(b' ' | b'\n')) {
+        from += 1;
+    }
+    let plain = |at: usize| bytes.get(at).map_or(Token::Invalid, |&byte| PLAIN[usize::from(byte)]);
+    let mut end = from + 1;
+    match plain(from) {
+        Token::Invalid | Token::Number => any_token(text, from),
+        Token::Name => {
+            while matches!(plain(end), Token::Name | Token::Number) {
+                end += 1;
+            }
+            match bytes.get(end) {
+                Some(0x80..) => any_token(text, from),
+                _ => (Token::word(&bytes[from..end]), Span::new(from, end)),
+            }
+        }
+        mark => (mark, Span::new(from, end)),
+    }
+}
+
+#[inline(never)]
+fn any_token(text: &str, mut from: usize) -> (Token, Span) {
     let bytes = text.as_bytes();
     let letter_at = |at: usize| match bytes.get(at) {
         Some(&byte) if byte.is_ascii() => Some(byte as char),
@@ -121,20 +160,12 @@ pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
                 }
                 _ => Token::Invalid,
             },
-            '(' | ')' | ',' | ';' | '=' => Token::mark(letter),
-            _ if letter.is_ascii_alphanumeric() || is_name_letter(letter) => {
-                loop {
-                    match bytes.get(end) {
-                        Some(byte) if byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'') => end += 1,
-                        Some(0x80..) => match letter_at(end) {
-                            Some(next) if is_name_letter(next) => end += next.len_utf8(),
-                            _ => break,
-                        },
-                        _ => break,
-                    }
+            _ if is_name_letter(letter) => {
+                while let Some(next) = letter_at(end).filter(|&next| is_name_letter(next)) {
+                    end += next.len_utf8();
                 }
                 let numeral = bytes[from..end].iter().all(u8::is_ascii_digit);
-                if numeral { Token::Number } else { Token::word(&text[from..end]).unwrap_or(Token::Name) }
+                if numeral { Token::Number } else { Token::word(&bytes[from..end]) }
             }
             _ => Token::mark(letter),
         };

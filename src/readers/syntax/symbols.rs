@@ -39,6 +39,7 @@ impl Symbols {
     }
 
     /// The symbol for this name, if it was read.
+    #[inline]
     pub fn find(&self, name: &str) -> Option<Symbol> {
         packed(name).map_or_else(|| self.numbers.get(name), |key| self.short.get(&key)).copied()
     }

@@ -211,6 +211,7 @@ impl<'a> Elaborator<'a> {
             PatternKind::Tuple(parts) => parts,
             _ => return Ok(()),
         };
+        self.variables.reserve(parts.len());
         let (whole, last) = (value.ty, &parts[parts.len() - 1]);
         for (at, part) in parts[..parts.len() - 1].iter().enumerate() {
             if !matches!(self.inference.shape(value.ty), Shape::Tensor(..) | Shape::Unknown) {

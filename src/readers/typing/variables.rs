@@ -68,6 +68,10 @@ impl Variables {
         Operand { var, ty }
     }
 
+    pub fn reserve(&mut self, more: usize) {
+        self.numbers.reserve(more);
+    }
+
     /// Notes that a term consumes the operand, so that a temporary's name is free again.
     pub fn spend(&mut self, operand: Operand) -> Var {
         if let Label::Temporary(number) = self.drafts[operand.var.0 as usize].0 {

@@ -239,7 +239,7 @@ fn signature(proof: &Proof, boxes: &[DefId]) -> Vec<FunctionSymbol> {
     let mut symbols = Vec::new();
     let mut types = Vec::<Type>::new();
     for def in boxes.iter().map(|&def| (def, &proof.theory[def])).filter(|(_, def)| def.inputs.len() <= 4) {
-        for &ty in def.1.inputs.iter().chain(&def.1.outputs) {
+        for &ty in def.1.inputs.iter().chain(def.1.outputs.iter()) {
             if !types.contains(&ty) {
                 types.push(ty);
             }

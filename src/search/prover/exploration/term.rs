@@ -162,8 +162,9 @@ impl Precedence {
         let rank = |(position, &def): (usize, &DefId)| {
             let below = theory.reachable(theory[def].contents().iter().map(|body| &**body));
             let callees = below.iter().filter_map(|inner| inner.def()).filter(|&inner| theory[inner].recursive);
-            let ports =
-                |inner: DefId| theory[inner].inputs.iter().chain(&theory[inner].outputs).map(|ty| ty.size()).max();
+            let ports = |inner: DefId| {
+                theory[inner].inputs.iter().chain(theory[inner].outputs.iter()).map(|ty| ty.size()).max()
+            };
             let richness = callees.clone().filter_map(ports).max().unwrap_or(0);
             (
                 Gen::Box(def),
