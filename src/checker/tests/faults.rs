@@ -216,12 +216,12 @@ fn a_wrong_note_about_a_box_is_caught() {
         |def| def.loops = false,
         |def| def.recursive = false,
     ];
-    assert_eq!(File::new(text).steps("same", &[Reflexivity], &[]), Ok(()));
+    assert_eq!(File::new(text).steps("same", &[peel(0, 1), Reflexivity], &[]), Ok(()));
     for slip in slips {
         let mut file = File::new(text);
         let equation = file.theory.claim(file.id("same"));
         let again = equation[Left].nodes().find_map(|node| node.generator.def()).expect("a call");
         slip(file.theory.def_mut(again));
-        assert_eq!(file.steps("same", &[Reflexivity], &[]), Err(Fault::Misjudged));
+        assert_eq!(file.steps("same", &[peel(0, 1), Reflexivity], &[]), Err(Fault::Misjudged));
     }
 }
