@@ -276,3 +276,13 @@ fn a_mistake_ends_a_long_entry_at_its_line() {
     assert_eq!(ran.stderr.matches('×').count(), 1, "{ran:?}");
     assert!(ran.stdout.starts_with("declared S\ndeclared T\natoms: S, T\n"), "{ran:?}");
 }
+
+#[test]
+fn a_name_that_two_imports_declare_is_no_built_in() {
+    let library = "op swap : bit * bit -> bit * bit";
+    let folder = Folder::with(&[("a.aff", library), ("b.aff", library)]);
+    let input =
+        "import \"a.aff\"\nimport \"b.aff\"\ngoal g : bit * bit -> bit * bit { swap ; swap } = { id }\nprove g\n";
+    let ran = finish(command(&["repl"]).current_dir(&folder.0), input);
+    assert!(ran.stderr.contains("`swap` is ambiguous") && !ran.stdout.contains("proved"), "{ran:?}");
+}

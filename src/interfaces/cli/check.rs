@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::failure::warn_of_contradiction;
 use super::limits::Limits;
 use super::{Failure, Outcome, Status, load, print};
-use crate::language::core::{ProcId, Program};
+use crate::language::core::Program;
 use crate::search::prover::{Affinities, Affinity};
 use crate::text::counted;
 
@@ -43,11 +43,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 
 /// A procedure that is not affine is no fault of the file, so only an unknown one changes the status.
 fn list_affinities(program: Program, limits: &Limits) -> Outcome {
-    let names: Vec<_> = program.procs.iter().map(|proc| proc.name.clone()).collect();
+    let names: Vec<_> = program.declared_procs().map(|(id, proc)| (id, proc.name.clone())).collect();
     let mut program = program;
     let goals = crate::readers::typing::pose_affinities(&mut program);
     let (affinities, mut status) = (Affinities::new(program, goals, &limits.budget()), Status::Success);
-    for (proc, name) in (0..).map(ProcId).zip(names) {
+    for (proc, name) in names {
         let affinity = affinities.decide(proc, &limits.budget());
         if matches!(affinity, Ok(Affinity::Unknown(_)) | Err(_)) {
             status = Status::Unknown;

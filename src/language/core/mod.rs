@@ -10,6 +10,7 @@ mod morphism;
 mod moves;
 mod name;
 mod number;
+mod operator;
 mod primitive;
 mod program;
 mod rounding;
@@ -35,6 +36,7 @@ pub use morphism::{Morphism, MorphismKind, Primitive, Spelling};
 pub use moves::Moves;
 pub use name::Name;
 pub use number::{Number, Rational, Unit, Valuation, decimal, ratio};
+pub use operator::Operator;
 pub use program::{
     Alias, Callee, Claim, ClaimId, Constructor, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, Proc,
     ProcId, Program, ProofStep, Provenance, Qualifier, Role, Sides, Target, Text,

@@ -312,6 +312,8 @@ pub struct Program {
     pub constructors: Items<Constructor>,
     /// Those of the atoms and the constructors that are declared `classical`.
     pub classical: BTreeSet<Name>,
+    /// The plain names to which two imports give different meanings.
+    pub ambiguous: BTreeSet<Name>,
     /// The `data` types are among them.
     pub aliases: Items<Alias>,
     pub notation: super::Notation,
@@ -412,7 +414,7 @@ impl Program {
     /// The names of the ops and the procedures.
     pub fn callee_names(&self) -> impl Iterator<Item = &Name> {
         let ops = self.ops.iter().filter(|op| op.is_item()).map(|op| &op.name);
-        self.procs.iter().map(|proc| &proc.name).chain(ops)
+        self.declared_procs().map(|proc| &proc.1.name).chain(ops)
     }
 
     /// The type parameters of all the items but the laws.

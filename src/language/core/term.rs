@@ -111,6 +111,11 @@ impl Body {
 }
 
 impl Term {
+    /// `to = right from`, or else `to = left from`.
+    pub fn injection(is_right: bool, to: Var, from: Var) -> Term {
+        if is_right { Term::Right { to, from } } else { Term::Left { to, from } }
+    }
+
     /// Replaces every variable, every callee, and in the order of the terms every type that a call holds.
     pub fn rename_all(
         terms: &mut [Term],

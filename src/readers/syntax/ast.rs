@@ -1,8 +1,9 @@
 //! The syntax tree. Whatever a file can repeat without nesting is a flat list here, so the tree stays shallow.
 
 use super::Symbol;
-use crate::language::core::{Copying, NumberSort, Qualifier, Rational, Role};
+use crate::language::core::{Copying, NumberSort, Operator, Qualifier, Rational, Role};
 use crate::language::source::Span;
+use crate::stack::deep;
 
 /// A name where it was written.
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +71,16 @@ impl Item {
     /// Whether it can be checked after a program, with no change to that. A type or an import may change how others are read.
     pub fn can_be_added(&self) -> bool {
         matches!(self, Item::Atoms(..) | Item::Op(_) | Item::Proc(_) | Item::Claim { .. })
+    }
+
+    /// Whether it declares an atom or has a type parameter.
+    pub fn names_types(&self) -> bool {
+        match self {
+            Item::Op(Op { params, .. }) | Item::Proc(Proc { params, .. }) | Item::Claim { params, .. } => {
+                !params.types.is_empty()
+            }
+            _ => matches!(self, Item::Atoms(..)),
+        }
     }
 
     /// The names that it declares.
@@ -214,6 +225,29 @@ pub enum Statement {
     /// The blocks for `ff` and for `tt`.
     If(Guard, Box<[Block; 2]>),
     Case(Expr, Box<[Arm]>),
+    For(Box<For>),
+    Jump(Jump, Span),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Jump {
+    Break,
+    Continue,
+}
+
+impl std::fmt::Display for Jump {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if *self == Jump::Break { "break" } else { "continue" })
+    }
+}
+
+/// `for pattern in first .. bound do { body }`, or with no bound, over the list `first`.
+#[derive(Debug)]
+pub struct For {
+    pub pattern: Pattern,
+    pub first: Expr,
+    pub bound: Option<Expr>,
+    pub body: Block,
 }
 
 #[derive(Debug)]
@@ -265,6 +299,15 @@ pub enum ExprKind {
     Tuple(Box<[Expr]>),
     Call(Box<Call>),
     Prefix(Prefix, Box<Operand>),
+    Operation(Operator, Box<[Expr]>),
+    /// Two or more.
+    Connected(Connective, Box<[Expr]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
 }
 
 #[derive(Debug)]
@@ -334,12 +377,25 @@ pub struct Setting {
     pub value: Spanned<String>,
 }
 
+impl Block {
+    /// Whether it has a `break` or a `continue` outside its own loops.
+    pub fn jumps(&self) -> bool {
+        self.statements.iter().any(|statement| match statement {
+            Statement::If(_, blocks) => blocks.iter().any(|block| deep(|| block.jumps())),
+            Statement::Case(_, arms) => arms.iter().any(|arm| deep(|| arm.block.jumps())),
+            _ => matches!(statement, Statement::Jump(..)),
+        })
+    }
+}
+
 impl Statement {
     /// Where its first name, pattern or expression is.
     pub fn start(&self) -> Span {
         match self {
             Statement::NewUnit(name) | Statement::Discard(name) => name.span,
             Statement::Assign(pattern, _) => pattern.span,
+            Statement::For(the_loop) => the_loop.pattern.span,
+            Statement::Jump(_, span) => *span,
             Statement::Call(expr) | Statement::Case(expr, _) => expr.span,
             Statement::While(guard, _) | Statement::If(guard, _) => match guard {
                 Guard::Variable(name) => name.span,

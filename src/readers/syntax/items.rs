@@ -291,7 +291,8 @@ impl Parser<'_> {
     }
 
     fn equals(&mut self) -> Parsed<()> {
-        if matches!(self.peek(), Token::Less | Token::Greater) || matches!(self.spelling(), "≤" | "≥" | "⊑" | "⊒")
+        if matches!(self.peek(), Token::Less | Token::Greater | Token::AtMost | Token::AtLeast)
+            || matches!(self.spelling(), "⊑" | "⊒")
         {
             return Err(Diagnostic::new("inequations, such as `<=`, are not supported")
                 .at(self.span(), "here")
@@ -305,7 +306,7 @@ impl Parser<'_> {
         const WORDS: [&str; 10] =
             ["if", "when", "whenever", "where", "given", "provided", "assuming", "implies", "⇒", "⟹"];
         let is_arrow = match self.peek() {
-            Token::Equals => self.rest().starts_with("=>") || self.rest().starts_with("==>"),
+            Token::Equals | Token::Same => self.rest().starts_with("=>") || self.rest().starts_with("==>"),
             token => token == Token::Arrow,
         };
         if !is_arrow && !WORDS.contains(&self.spelling()) {

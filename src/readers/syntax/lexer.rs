@@ -3,7 +3,7 @@
 use crate::language::source::{Span, is_space, line_length};
 
 macro_rules! tokens {
-    (words { $($word:ident $spelling:literal)* } marks { $($mark:ident $letter:literal $(| $other:literal)*)* }) => {
+    (words { $($word:ident $spelling:literal)* } pairs { $($pair:ident $signs:literal $(| $sign:literal)*)* } marks { $($mark:ident $letter:literal $(| $other:literal)*)* }) => {
         /// The kind of a token. Its text is the source under its span.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Token {
@@ -11,12 +11,11 @@ macro_rules! tokens {
             Number,
             /// Text in double quotes.
             Quoted,
-            Arrow,
-            Cons,
             /// A character that starts no token.
             Invalid,
             End,
             $($word,)*
+            $($pair,)*
             $($mark,)*
         }
 
@@ -32,10 +31,15 @@ macro_rules! tokens {
                 }
             }
 
+            /// The mark of two characters that a text begins with.
+            fn pair(text: &str) -> Option<Token> {
+                [$(($signs, Token::$pair)),*].into_iter().find(|pair| text.starts_with(pair.0)).map(|pair| pair.1)
+            }
+
             const fn mark(letter: char) -> Token {
                 match letter {
                     $($letter $(| $other)* => Token::$mark,)*
-                    '→' => Token::Arrow,
+                    $($($sign => Token::$pair,)*)*
                     '⋄' | '◇' | '◊' => Token::Discard,
                     _ => Token::Invalid,
                 }
@@ -47,8 +51,7 @@ macro_rules! tokens {
                     Token::Name => "a name",
                     Token::Number => "a number",
                     Token::Quoted => "a path in double quotes",
-                    Token::Arrow => "`->`",
-                    Token::Cons => "`::`",
+                    $(Token::$pair => concat!("`", $signs, "`"),)*
                     Token::Invalid => "a stray character",
                     Token::End => "the end of the input",
                     $(Token::$word => concat!("`", $spelling, "`"),)*
@@ -66,14 +69,17 @@ tokens! {
         If "if" Then "then" Else "else" Case "case" Of "of" Left "left" Right "right" Copy "copy" Tt "tt" Ff "ff"
         Fold "fold" Unfold "unfold" Underscore "_"
     }
+    pairs {
+        Arrow "->" | '→' Cons "::" AtMost "<=" | '≤' AtLeast ">=" | '≥' Same "==" Differs "!=" | '≠' And "&&" Or "||" Range ".."
+    }
     marks {
         OpenParen '(' CloseParen ')' OpenBrace '{' CloseBrace '}' OpenBracket '[' CloseBracket ']' Less '<' | '⟨'
         Greater '>' | '⟩' Comma ',' Semicolon ';' Colon ':' Equals '=' Dot '.' Bar '|' Plus '+' Star '*' | '⊗' | '∗'
-        Minus '-' | '−' Slash '/' At '@' After '∘' Bottom '⊥'
+        Minus '-' | '−' Slash '/' At '@' After '∘' Bottom '⊥' Not '!'
     }
 }
 
-fn is_name_letter(letter: char) -> bool {
+pub(super) fn is_name_letter(letter: char) -> bool {
     // Many scripts spell with combining marks, which are not alphanumeric.
     letter.is_alphanumeric() || matches!(letter, '_' | '\'' | '’' | '′') || unicode_ident::is_xid_continue(letter)
 }
@@ -88,14 +94,14 @@ pub fn qualifier(stem: &str) -> String {
     name
 }
 
-/// What a byte is, if no other byte can change that: a mark, or a part of a name or of a numeral.
+/// What a byte is, if no other byte is likely to change that: a mark, or a part of a name or of a numeral.
 static PLAIN: [Token; 256] = {
     let (mut table, mut byte) = ([Token::Invalid; 256], 0_u8);
     while byte < 128 {
         table[byte as usize] = match byte {
             b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'\'' => Token::Name,
             b'0'..=b'9' => Token::Number,
-            b'-' | b':' | b'/' => Token::Invalid,
+            b'-' | b':' | b'/' | b'<' | b'>' | b'!' | b'|' | b'.' => Token::Invalid,
             _ => Token::mark(byte as char),
         };
         byte += 1;
@@ -122,6 +128,7 @@ pub(super) fn next_token(text: &str, mut from: usize) -> (Token, Span) {
                 _ => (Token::word(&bytes[from..end]), Span::new(from, end)),
             }
         }
+        Token::Equals if bytes.get(end) == Some(&b'=') => any_token(text, from),
         mark => (mark, Span::new(from, end)),
     }
 }
@@ -145,14 +152,6 @@ fn any_token(text: &str, mut from: usize) -> (Token, Span) {
                 from = end + line_length(&text[end..]);
                 continue;
             }
-            '-' if bytes.get(end) == Some(&b'>') => {
-                end += 1;
-                Token::Arrow
-            }
-            ':' if bytes.get(end) == Some(&b':') => {
-                end += 1;
-                Token::Cons
-            }
             '"' => match text[end..].find(['"', '\r', '\n']) {
                 Some(length) if bytes[end + length] == b'"' => {
                     end += length + 1;
@@ -167,7 +166,7 @@ fn any_token(text: &str, mut from: usize) -> (Token, Span) {
                 let numeral = bytes[from..end].iter().all(u8::is_ascii_digit);
                 if numeral { Token::Number } else { Token::word(&bytes[from..end]) }
             }
-            _ => Token::mark(letter),
+            _ => Token::pair(&text[from..]).inspect(|_| end += 1).unwrap_or(Token::mark(letter)),
         };
         return (token, Span::new(from, end));
     }

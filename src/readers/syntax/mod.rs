@@ -5,6 +5,7 @@ mod items;
 mod lexer;
 pub mod listing;
 mod morphisms;
+mod operators;
 mod parser;
 mod statements;
 mod symbols;

@@ -122,6 +122,9 @@ impl Parser<'_> {
                 MorphKind::Lfp(bound, Box::new(body))
             }
             _ => {
+                if let Some(name) = self.operator_name() {
+                    return Ok(self.since(start, MorphKind::Named(name, Arguments::default())));
+                }
                 let wanted = if self.eat(Token::At) { "a structure map" } else { "a morphism" };
                 let spelling = if self.peek() == Token::Discard { "discard" } else { self.spelling() };
                 let primitive = Primitive::named(spelling).ok_or_else(|| self.expected(wanted))?;

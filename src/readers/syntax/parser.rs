@@ -4,7 +4,9 @@ use smallvec::SmallVec;
 
 use super::ast::{Ident, Mention, Spanned};
 use super::lexer::next_token;
+use super::operators::operator;
 use super::{Symbol, Symbols, Token};
+use crate::language::core::Operator;
 use crate::language::source::{Diagnostic, Span, limits, line_ends};
 use crate::stack::deep;
 
@@ -139,7 +141,10 @@ impl<'a> Parser<'a> {
                 Token::OpenBrace => depth += 1,
                 Token::CloseBrace if depth == 0 => break,
                 Token::CloseBrace => depth -= 1,
-                Token::Dot | Token::Less | Token::OpenBracket => return false,
+                Token::Dot | Token::Less | Token::OpenBracket | Token::At => return false,
+                token if token == Token::Range || operator(token).is_some() => {
+                    _ = self.symbols.intern(Operator::Less.name())
+                }
                 Token::Invalid | Token::End | Token::Proc | Token::Goal | Token::Axiom => return false,
                 _ => {}
             }

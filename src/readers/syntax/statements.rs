@@ -1,12 +1,19 @@
 //! The grammar of statements, patterns and expressions.
 
-use super::ast::{Arm, Block, Call, Expr, ExprKind, Guard, Operand, Pattern, PatternKind, Prefix, Spanned, Statement};
+use super::ast::{
+    Arm, Block, Call, Expr, ExprKind, For, Guard, Ident, Jump, Operand, Pattern, PatternKind, Prefix, Spanned,
+    Statement,
+};
 use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
 use crate::language::source::{Diagnostic, limits};
 
 /// A side is skimmed after this many tokens.
 const KEPT_TOKENS: usize = 256;
+
+fn ends_statement(token: Token) -> bool {
+    matches!(token, Token::Semicolon | Token::CloseBrace | Token::Bar | Token::End)
+}
 
 impl Parser<'_> {
     /// `{ statements }`
@@ -59,7 +66,10 @@ impl Parser<'_> {
             while !parser.is_past_statements() && parser.taken < until {
                 let (first, start) = (parser.spelling(), parser.span());
                 parser.statement(statements).map_err(|error| match parser.previous() == (Token::Name, start) {
-                    true => error.suggesting(first, ["skip", "new", "discard", "while", "if", "case"]),
+                    true => error.suggesting(
+                        first,
+                        ["skip", "new", "discard", "while", "for", "if", "case", "break", "continue"],
+                    ),
                     false => error,
                 })?;
                 let (last, end) = parser.previous();
@@ -74,6 +84,11 @@ impl Parser<'_> {
     /// Appends what one statement stands for: `skip` is nothing, and a block is its contents.
     fn statement(&mut self, statements: &mut Vec<Statement>) -> Parsed<()> {
         let statement = match self.peek() {
+            // These words are not reserved: no call or assignment goes on as they do.
+            Token::Name if self.spelling() == "for" && self.is_before_in() => self.for_loop()?,
+            Token::Name if matches!(self.spelling(), "break" | "continue") && ends_statement(self.peek_second()) => {
+                Statement::Jump(if self.spelling() == "break" { Jump::Break } else { Jump::Continue }, self.advance())
+            }
             Token::Name if self.peek_second() != Token::Equals && self.is_before_assignment() => {
                 let pattern = self.pattern()?;
                 self.assignment(pattern)?
@@ -116,6 +131,39 @@ impl Parser<'_> {
     fn assignment(&mut self, pattern: Pattern) -> Parsed<Statement> {
         self.expect(Token::Equals)?;
         Ok(Statement::Assign(pattern, self.expr()?))
+    }
+
+    /// Whether a pattern and a word follow the next token.
+    fn is_before_in(&self) -> bool {
+        let mut rest = self.ahead().skip(1);
+        match rest.next() {
+            Some(Token::OpenParen) => {
+                let mut depth = 1_usize;
+                let closes = |token| {
+                    depth = depth + usize::from(token == Token::OpenParen) - usize::from(token == Token::CloseParen);
+                    depth == 0
+                };
+                rest.any(closes) && rest.next() == Some(Token::Name)
+            }
+            next => matches!(next, Some(Token::Name | Token::Underscore | Token::Star)),
+        }
+    }
+
+    fn for_loop(&mut self) -> Parsed<Statement> {
+        let shape = |error: Diagnostic| error.help("write `for i in 0 .. n do { ... }` or `for x in xs do { ... }`");
+        self.advance();
+        let pattern = self.pattern()?;
+        if self.spelling() != "in" {
+            return Err(shape(self.expected("`in`")));
+        }
+        self.advance();
+        let first = self.expr()?;
+        let bound = self.eat(Token::Range).then(|| self.expr()).transpose()?;
+        if bound.is_some() {
+            self.need_operators();
+        }
+        self.expect(Token::Do).map_err(shape)?;
+        Ok(Statement::For(Box::new(For { pattern, first, bound, body: self.block()? })))
     }
 
     /// Whether a name begins a pattern, and not a call.
@@ -260,8 +308,8 @@ impl Parser<'_> {
         Ok(self.since(start, kind))
     }
 
-    /// An expression. Values are written as expressions too.
-    pub fn expr(&mut self) -> Parsed<Expr> {
+    /// An expression with no operator outside brackets but `+` and `::`.
+    pub(super) fn sum(&mut self) -> Parsed<Expr> {
         self.infix(Self::simple_expr, ExprKind::Plus, ExprKind::Cons)
     }
 
@@ -271,16 +319,15 @@ impl Parser<'_> {
         let kind = match self.peek() {
             Token::Name => {
                 let name = self.reference()?;
-                if matches!(self.peek(), Token::OpenParen | Token::Less | Token::OpenBracket) {
-                    self.mention(name, false);
-                    ExprKind::Call(Box::new(Call {
-                        callee: name,
-                        given: self.arguments()?,
-                        argument: self.parenthesised()?,
-                    }))
-                } else {
-                    ExprKind::Name(name.symbol)
+                match self.peek() {
+                    Token::OpenParen | Token::OpenBracket => self.call(name)?,
+                    Token::Less if self.is_before_type_arguments() => self.call(name)?,
+                    _ => ExprKind::Name(name.symbol),
                 }
+            }
+            Token::At => {
+                let name = self.operator_name().ok_or_else(|| self.expected("an expression"))?;
+                self.call(name)?
             }
             Token::OpenParen => return self.parenthesised(),
             Token::OpenBracket => ExprKind::List(self.listed(BRACKETS, Self::expr)?.into_boxed_slice()),
@@ -298,11 +345,16 @@ impl Parser<'_> {
         Ok(self.since(start, kind))
     }
 
+    fn call(&mut self, callee: Ident) -> Parsed<ExprKind> {
+        self.mention(callee, false);
+        Ok(ExprKind::Call(Box::new(Call { callee, given: self.arguments()?, argument: self.parenthesised()? })))
+    }
+
     fn parenthesised(&mut self) -> Parsed<Expr> {
         self.tuple(Self::expr, ExprKind::Unit, ExprKind::Tuple)
     }
 
-    fn copied(&mut self) -> Parsed<super::ast::Ident> {
+    fn copied(&mut self) -> Parsed<Ident> {
         self.name().map_err(|error| error.help("`copy` takes a variable, as in `copy x`"))
     }
 

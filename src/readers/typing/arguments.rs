@@ -49,7 +49,7 @@ fn constrain(
     let mut is = |known: Ty| inference.equate(ty, known, |found, _| misfit(found));
     let parts: Vec<(&Expr, Ty)> = match &expr.kind {
         ExprKind::Unit => return is(Ty::Known(Type::unit())),
-        ExprKind::Bit(_) => return is(Ty::Known(Type::bit())),
+        ExprKind::Bit(_) | ExprKind::Operation(..) | ExprKind::Connected(..) => return is(Ty::Known(Type::bit())),
         ExprKind::Numeral(_) | ExprKind::Plus(..) => return is(Ty::Known(Type::nat())),
         ExprKind::List(items) | ExprKind::Cons(items) => {
             let element = inference.unknown();

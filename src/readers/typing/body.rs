@@ -35,9 +35,10 @@ pub(super) fn check(
     interface: &Interface,
     block: &Block,
 ) -> Checked<Body> {
-    let (inference, (variables, terms, copies)) = (Inference::new(globals.program), Default::default());
+    let (inference, (variables, terms, copies, jumps)) = (Inference::new(globals.program), Default::default());
     let probe = globals.probe.filter(|probe| probe.is_before(block.end));
-    Elaborator { globals, owner, context, inference, variables, terms, copies, depth: 0, probe }.body(interface, block)
+    Elaborator { globals, owner, context, inference, variables, terms, copies, depth: 0, probe, jumps }
+        .body(interface, block)
 }
 
 impl<'a> Elaborator<'a> {
@@ -121,6 +122,10 @@ impl<'a> Elaborator<'a> {
     }
 
     fn statement(&mut self, statement: &Statement) -> Checked<()> {
+        if let Some((jump, place)) = self.jumps.last {
+            let error = Diagnostic::new("this statement can never run").at(statement.start(), "here");
+            return Err(error.at(place, format!("it comes after this `{jump}`")));
+        }
         if let Some(probe) = self.probe {
             probe.statement(statement.start(), || {
                 let names = indexmap::IndexSet::<Symbol>::from_iter(self.context.live());
@@ -147,22 +152,9 @@ impl<'a> Elaborator<'a> {
                         .help("bind the result with `x = ...`, or discard it with `_ = ...`")
                 })
             }
-            Statement::While(Guard::Variable(name), body) => {
-                let guard = self.guard(*name)?.var;
-                self.repeat(guard, |this| this.block(body))
-            }
-            Statement::While(Guard::Consumed(test), body) => {
-                let guard = self.test(test)?;
-                self.repeat(guard.var, |this| {
-                    this.terms.push(Term::Discard(guard.var));
-                    this.block(body)?;
-                    let again = this.test(test)?;
-                    this.terms.push(Term::Move { to: guard.var, from: this.variables.spend(again) });
-                    Ok(())
-                })?;
-                self.discard(guard);
-                Ok(())
-            }
+            Statement::While(guard, body) => self.while_loop(guard, body),
+            Statement::For(the_loop) => self.for_loop(the_loop),
+            &Statement::Jump(jump, span) => self.jump(jump, span),
             Statement::If(Guard::Variable(name), blocks) => self.conditional(*name, blocks),
             Statement::If(Guard::Consumed(test), blocks) => {
                 let guard = self.test(test)?;
@@ -177,7 +169,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn discard(&mut self, operand: Operand) {
+    pub fn discard(&mut self, operand: Operand) {
         self.terms.push(Term::Discard(self.variables.spend(operand)));
     }
 
@@ -237,7 +229,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn guard(&mut self, name: Ident) -> Checked<Operand> {
+    pub fn guard(&mut self, name: Ident) -> Checked<Operand> {
         let (guard, spelling) = (self.look(name)?, self.spell(name.symbol));
         self.inference.equate(guard.ty, Ty::Known(Type::bit()), |found, _| {
             Diagnostic::new(format!("the guard `{spelling}` must be a `bit`"))
@@ -248,7 +240,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A guard that is consumed, in a temporary.
-    fn test(&mut self, test: &Expr) -> Checked<Operand> {
+    pub fn test(&mut self, test: &Expr) -> Checked<Operand> {
         let value = self.expr(test, None)?;
         self.inference.equate(value.ty, Ty::Known(Type::bit()), |found, _| {
             Diagnostic::new("a guard must be a `bit`")
@@ -261,37 +253,13 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn repeat(&mut self, guard: Var, round: impl FnOnce(&mut Self) -> Checked<()>) -> Checked<()> {
-        let ((), body, ending) = self.aside(round)?;
-        for (symbol, after) in ending {
-            let spelling = self.spell(symbol);
-            let rule = "a loop body ends in the context where it began";
-            match (self.context.get(symbol).live(), after) {
-                (Some((before, first)), State::Live(after, last)) => {
-                    self.inference.equate(after.ty, before.ty, |found, wanted| {
-                        Diagnostic::new(format!(
-                            "the loop body changes the type of `{spelling}` from {wanted} to {found}"
-                        ))
-                        .at(last, format!("bound here at {found}"))
-                        .at(first, format!("bound here at {wanted}"))
-                        .help(rule)
-                    })?;
-                }
-                (Some(_), State::Gone(used)) => {
-                    return Err(Diagnostic::new(format!("the loop body uses up `{spelling}`"))
-                        .at(used, "used here, so it is gone in the next round")
-                        .help(format!("{rule}: bind `{spelling}` again, or use `copy {spelling}`")));
-                }
-                (None, State::Live(_, bound)) => {
-                    return Err(Diagnostic::new(format!("`{spelling}` is left over at the end of the loop body"))
-                        .at(bound, "bound here")
-                        .help(format!("{rule}: add `discard {spelling}`, or bind `{spelling}` before the loop")));
-                }
-                _ => {}
-            }
+    /// Binds a pattern that cannot fail to a value in a temporary.
+    pub fn assign(&mut self, pattern: &Pattern, value: Operand) -> Checked<()> {
+        match name_of(pattern) {
+            _ if !self.is_plain(pattern) => matching::assignment(self, value, pattern),
+            None => self.destructure(pattern, value),
+            name => self.step(|to, from| Term::Move { to, from }, value, value.ty, name, pattern.span).map(drop),
         }
-        self.terms.push(Term::While { guard, body });
-        Ok(())
     }
 
     /// `case b of { left u -> b = left u; otherwise | right u -> b = right u; then }`

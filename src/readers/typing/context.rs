@@ -1,5 +1,7 @@
 //! The live variables. Changes are logged, so that an arm costs what it touches and not the size of the context.
 
+use rustc_hash::FxHashSet;
+
 use super::variables::Operand;
 use crate::language::source::Span;
 use crate::readers::syntax::Symbol;
@@ -70,6 +72,12 @@ impl Context {
         }
         ended.reverse();
         ended
+    }
+
+    /// Each name that has been set since `mark`, with the state that it had there.
+    pub fn changed_since(&self, mark: Mark) -> Vec<(Symbol, State)> {
+        let mut seen = FxHashSet::default();
+        self.log[mark.0..].iter().copied().filter(|entry| seen.insert(entry.0)).collect()
     }
 
     /// The names that are live. This is slow, and only for messages.

@@ -4,6 +4,7 @@ use super::callables::{Globals, Owner};
 use super::context::{Context, State};
 use super::data::Use;
 use super::inference::{Inference, Ty};
+use super::jumps::Jumps;
 use super::patterns::too_large;
 use super::probe::{Local, Probe};
 use super::variables::{Operand, Variables};
@@ -26,10 +27,11 @@ pub(super) struct Elaborator<'a> {
     /// How many branches enclose the next term.
     pub depth: usize,
     pub probe: Option<&'a Probe>,
+    pub jumps: Jumps,
 }
 
 /// How each name that an arm touched has ended.
-type Ending = Vec<(Symbol, State)>;
+pub(super) type Ending = Vec<(Symbol, State)>;
 
 impl<'a> Elaborator<'a> {
     pub fn spell(&self, name: Symbol) -> &'a str {
@@ -113,6 +115,7 @@ impl<'a> Elaborator<'a> {
     pub fn aside<T>(&mut self, check: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<(T, Vec<Term>, Ending)> {
         let (first, mark) = (self.terms.len(), self.context.mark());
         let result = check(self)?;
+        self.close_branches(first);
         // A variable that ends as it began is not reported, or every enclosing block would pay for it again.
         let (mut ending, holder) = (self.context.rewind(mark), |state: State| state.live().map(|live| live.0.var));
         ending.retain(|&(name, state)| holder(state).is_none() || holder(state) != holder(self.context.get(name)));
@@ -130,20 +133,36 @@ impl<'a> Elaborator<'a> {
         if self.depth > limits::NESTING {
             return Err(too_large(places[0]));
         }
-        let mut side = |side| self.aside(|this| arm(this, side)).map(|(binds, terms, end)| (Arm { binds, terms }, end));
-        let ((left, left_ending), (right, right_ending)) = (side(0)?, side(1)?);
+        let jumps = self.jumps.count;
+        let mut side = |side| {
+            let (binds, terms, ending) = self.aside(|this| arm(this, side))?;
+            Checked::Ok((Arm { binds, terms }, ending, self.jumps.last.take()))
+        };
+        let ((left, left_ending, left_jump), (right, right_ending, right_jump)) = (side(0)?, side(1)?);
         self.depth -= 1;
-        // Each name that either arm touched, with how it ends in the left arm.
-        let mark = self.context.mark();
-        right_ending.iter().for_each(|&(name, _)| self.context.set(name, self.context.get(name)));
-        left_ending.into_iter().for_each(|(name, state)| self.context.set(name, state));
-        let touched = self.context.rewind(mark);
-        right_ending.into_iter().for_each(|(name, state)| self.context.set(name, state));
-        for (name, left_state) in touched {
-            self.agree(name, [left_state, self.context.get(name)], places)?;
+        match (left_jump, right_jump) {
+            (None, None) => self.join([left_ending, right_ending], places)?,
+            (Some(_), Some(_)) => self.jumps.last = right_jump,
+            _ => {
+                let ending = if left_jump.is_none() { left_ending } else { right_ending };
+                ending.into_iter().for_each(|(name, state)| self.context.set(name, state));
+            }
         }
         self.terms.push(Term::Case { on, arms: Box::new([left, right]) });
+        if self.jumps.count > jumps && self.jumps.last.is_none() {
+            self.leave_open(left_jump.or(right_jump).is_none(), places[0])?;
+        }
         Ok(())
+    }
+
+    fn join(&mut self, [left, right]: [Ending; 2], places: [Span; 2]) -> Checked<()> {
+        // Each name that either arm touched, with how it ends in the left arm.
+        let mark = self.context.mark();
+        right.iter().for_each(|&(name, _)| self.context.set(name, self.context.get(name)));
+        left.into_iter().for_each(|(name, state)| self.context.set(name, state));
+        let touched = self.context.rewind(mark);
+        right.into_iter().for_each(|(name, state)| self.context.set(name, state));
+        touched.into_iter().try_for_each(|(name, left)| self.agree(name, [left, self.context.get(name)], places))
     }
 
     fn agree(&mut self, symbol: Symbol, states: [State; 2], places: [Span; 2]) -> Checked<()> {

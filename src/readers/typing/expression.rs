@@ -76,6 +76,8 @@ impl Elaborator<'_> {
                     None => deep(|| self.call(call, into, span)),
                 }
             }
+            ExprKind::Operation(operator, operands) => deep(|| self.operation(*operator, operands, into, span)),
+            ExprKind::Connected(connective, operands) => deep(|| self.connect(*connective, operands, into, span)),
             ExprKind::Prefix(prefix, operand) => deep(|| self.prefixed(*prefix, operand, into, span)),
         }
     }
@@ -101,7 +103,7 @@ impl Elaborator<'_> {
         Ok(to)
     }
 
-    fn pair(&mut self, first: Operand, second: Operand, into: Option<Ident>, span: Span) -> Checked<Operand> {
+    pub fn pair(&mut self, first: Operand, second: Operand, into: Option<Ident>, span: Span) -> Checked<Operand> {
         let (ty, first) = (self.inference.tensor(first.ty, second.ty), self.variables.spend(first));
         self.step(|to, second| Term::Pair { to, first, second }, second, ty, into, span)
     }
@@ -113,7 +115,7 @@ impl Elaborator<'_> {
         self.successors(zero, number, into, span)
     }
 
-    fn successors(&mut self, mut value: Operand, number: u32, into: Option<Ident>, span: Span) -> Checked<Operand> {
+    pub fn successors(&mut self, mut value: Operand, number: u32, into: Option<Ident>, span: Span) -> Checked<Operand> {
         let total = &self.globals.numeral_statements;
         total.set(total.get() + 2 * number as usize);
         if total.get() > limits::NUMERAL_STATEMENTS {
@@ -216,8 +218,8 @@ impl Elaborator<'_> {
             let argument = self.expr(&call.argument, None)?;
             let mut checker = TermChecker::new(self.globals, self.owner, &mut self.inference);
             let (kind, target) = checker.assume(argument.ty, call.argument.span)?;
-            let term = Box::new(checker.typed(kind, [argument.ty, target], span));
-            self.variables.type_arguments.extend(checker.types);
+            let term = checker.typed(kind, [argument.ty, target], span);
+            let term = self.variables.hold(term, checker.types);
             return self.step(|to, from| Term::Apply { to, term, from }, argument, target, into, span);
         }
         let instance = self.globals.instance(&mut self.inference, call.callee, &call.given, self.owner)?;
@@ -235,13 +237,13 @@ impl Elaborator<'_> {
         if !call.given.brackets.is_empty() {
             let mut checker = TermChecker::new(self.globals, self.owner, &mut self.inference);
             let kind = checker.call(call.callee, &instance, &call.given)?;
-            let term = Box::new(checker.typed(kind, [instance.source, instance.target], span));
-            self.variables.type_arguments.extend(checker.types);
+            let term = checker.typed(kind, [instance.source, instance.target], span);
+            let term = self.variables.hold(term, checker.types);
             self.copies.extend(checker.copies);
             return self.step(|to, from| Term::Apply { to, term, from }, argument, instance.target, into, span);
         }
-        self.variables.type_arguments.extend(instance.arguments.iter().map(|&ty| (ty, call.callee.span)));
-        let (callee, types) = (instance.callee, vec![Type::unit(); instance.arguments.len()].into());
+        let types = instance.arguments.iter().map(|&ty| self.variables.placeholder((ty, call.callee.span))).collect();
+        let callee = instance.callee;
         self.step(|to, from| Term::Call { to, callee, types, from }, argument, instance.target, into, span)
     }
 

@@ -37,6 +37,7 @@ pub(super) fn check_probing(gathered: Gathered, probe: Option<&Probe>) -> Checke
         has_coins: probability.is_some(),
         has_choice: nondeterminism.is_some(),
         rounding: rounding.clone(),
+        ambiguous: names.ambiguous.iter().map(|&name| symbols[name].clone()).collect(),
         ..Program::default()
     };
     let names = declare_types(items, root, *quantum, &mut program)?;
@@ -82,6 +83,7 @@ fn add<'a>(
     provenance: &dyn Fn(FileId) -> Provenance,
     probe: Option<&Probe>,
 ) -> Checked<()> {
+    super::operators::declare(program, root.symbols)?;
     let (first_proc, first_claim) = (program.procs.len(), program.claims.len());
     let mut declarer = Declarer::new(callables_of(program, root.symbols), program);
     let mut headings = Vec::with_capacity(items.len());

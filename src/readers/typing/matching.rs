@@ -110,10 +110,6 @@ fn unreachable_arm(this: &Elaborator, patterns: &Patterns, written: &[&Pattern],
         .suggesting(spelling, this.globals.constructors())
 }
 
-fn injection(is_right: bool, to: Var, from: Var) -> Term {
-    if is_right { Term::Right { to, from } } else { Term::Left { to, from } }
-}
-
 impl Match<'_, '_> {
     fn var(&self, at: Position) -> Var {
         self.holders[at.0].var
@@ -198,7 +194,7 @@ impl Match<'_, '_> {
         let mut whole = |part| deep(|| self.rebuild(this, part, self.var(part), live)).map(|()| self.var(part));
         let term = match opening {
             Opening::Pair([first, second]) => Term::Pair { to, first: whole(first)?, second: whole(second)? },
-            Opening::Sum(sides) => injection(is_right, to, whole(sides[usize::from(is_right)])?),
+            Opening::Sum(sides) => Term::injection(is_right, to, whole(sides[usize::from(is_right)])?),
             Opening::Fold(layer) => Term::Fold { to, from: whole(layer)? },
         };
         this.terms.push(term);
@@ -221,7 +217,7 @@ impl Match<'_, '_> {
         let Some(halves) = &choice.halves else { return Ok(tuple) };
         let is_right = arm >= halves[1].first;
         let inner = self.inject(this, &halves[usize::from(is_right)], arm, tuple)?;
-        this.step(|to, from| injection(is_right, to, from), inner, choice.ty, None, self.span)
+        this.step(|to, from| Term::injection(is_right, to, from), inner, choice.ty, None, self.span)
     }
 
     /// Runs the arm that `chosen` says.

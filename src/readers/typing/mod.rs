@@ -15,13 +15,16 @@ mod imports;
 mod inference;
 mod instances;
 mod items;
+mod jumps;
 mod listing;
 mod looks;
+mod loops;
 mod matching;
 mod meanings;
 mod morphism;
 mod names;
 mod number;
+mod operators;
 mod pair;
 mod patterns;
 mod probe;
@@ -35,7 +38,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use crate::language::core::{LawFile, Primitive, Program, Role, Sides, Type};
+use crate::language::core::{LawFile, OpKind, Primitive, Program, Role, Sides, Type};
 use crate::language::source::{Checked, FileId, Source};
 use crate::readers::qasm::Start;
 use crate::readers::syntax::ast::{Item, Space};
@@ -94,6 +97,7 @@ pub fn pose_applied(program: &mut Program, name: &str) -> Checked<()> {
     let source = Source::new("<name>", name);
     let mut symbols = Symbols::default();
     Parser::whole(source.text(), &mut symbols, Parser::morph)
+        .and_then(|morph| operators::declare(program, &symbols).map(|()| morph))
         .and_then(|morph| items::closed_term(program, &morph, &symbols))
         .and_then(|term| pose_term(program, name.into(), term).map(drop))
         .map_err(|error| error.within(&source))
@@ -141,6 +145,9 @@ pub fn only_adds(program: &Program, text: &str) -> bool {
         .iter()
         .all(|item| item.can_be_added() && item.names().all(|(space, name)| is_new(space, &symbols[name.symbol])))
         && data::keeps_notation(&program.notation, text, &symbols)
+        && symbols.iter().all(|(_, name)| !program.ambiguous.contains(name))
+        // The name of a table has types in it, whose spelling avoids the names of atoms and of type parameters.
+        && !(items.iter().any(Item::names_types) && program.ops.iter().any(|op| matches!(op.kind, OpKind::Table(..))))
 }
 
 /// The sides of the claims of a text, read with the program's names. Its other items are passed over.

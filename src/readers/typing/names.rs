@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::language::core::Name;
+use crate::language::core::{Name, Operator};
 use crate::language::source::{Ambiguous, Checked, Diagnostic, FileId, Scopes, Source, Span};
 use crate::readers::syntax::ast::{Ident, Space};
 use crate::readers::syntax::{Symbol, Symbols, qualifier};
@@ -20,11 +20,18 @@ pub(super) struct Names {
     stems: Vec<String>,
     /// The names in the program of the items that the root file cannot call by their plain names.
     hidden: FxHashMap<(Space, Declared), Symbol>,
+    /// The names that the root file cannot use at all.
+    pub ambiguous: Vec<Symbol>,
 }
 
 impl Default for Names {
     fn default() -> Self {
-        Names { scopes: Scopes::default(), stems: vec![String::new()], hidden: FxHashMap::default() }
+        Names {
+            scopes: Scopes::default(),
+            stems: vec![String::new()],
+            hidden: FxHashMap::default(),
+            ambiguous: Vec::new(),
+        }
     }
 }
 
@@ -65,6 +72,7 @@ impl Names {
         for (file, _, space, name) in items.filter(|item| item.0 != FileId::ROOT) {
             let declared = (file, name.symbol);
             let meant = self.scopes.resolve(FileId::ROOT, &(space, name.symbol));
+            self.ambiguous.extend(meant.is_err().then_some(name.symbol));
             if !matches!(meant, Ok(Some((item, _))) if item == declared) {
                 let qualified = format!("{}.{}", qualifiers[&file], symbols[name.symbol]);
                 self.hidden.insert((space, declared), symbols.intern(&qualified));
@@ -120,6 +128,7 @@ impl<'a> Scope<'a> {
         let key = (space, name.symbol);
         let found = match if built_in { names.scopes.visible(file, &key) } else { names.scopes.resolve(file, &key) } {
             Ok(Some(found)) => Some(found),
+            Ok(None) if Operator::named(&self.symbols[name.symbol]).is_some() => return Ok(Some(name.symbol)),
             Ok(None) => self.symbols[name.symbol].split_once('.').and_then(|(qualifier, plain)| {
                 let (import, _) = names.qualifiers(file).find(|import| import.1 == qualifier)?;
                 names.scopes.own(import, &(space, self.symbols.find(plain)?))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::callables::Globals;
 use super::inference::{Inference, Ty};
-use crate::language::core::{Body, Term, Var, Variable};
+use crate::language::core::{Body, Morphism, Term, Type, TypeKind, Var, Variable};
 use crate::language::source::{Checked, Span};
 use crate::readers::syntax::Symbol;
 
@@ -35,8 +35,8 @@ pub(super) struct Variables {
     recent: [u32; RECENT],
     temporaries: u32,
     free: BinaryHeap<Reverse<u32>>,
-    /// The types that the calls hold, in the order of the terms.
-    pub type_arguments: Vec<(Ty, Span)>,
+    /// The types that the calls hold.
+    type_arguments: Vec<(Ty, Span)>,
 }
 
 impl Variables {
@@ -66,6 +66,19 @@ impl Variables {
         }
         let var = Var(*recent);
         Operand { var, ty }
+    }
+
+    /// What stands in a term for a type until it is known. No closed type is a bound variable.
+    pub fn placeholder(&mut self, ty: (Ty, Span)) -> Type {
+        self.type_arguments.push(ty);
+        Type::new(TypeKind::Bound(self.type_arguments.len() as u32 - 1))
+    }
+
+    /// Gives a term placeholders for its types, which are in the order in which [`Morphism::rename_all`] visits them.
+    pub fn hold(&mut self, mut term: Morphism, types: Vec<(Ty, Span)>) -> Box<Morphism> {
+        let mut types = types.into_iter();
+        term.rename_all(&|callee| callee, &mut |ty| types.next().map_or(ty, |ty| self.placeholder(ty)));
+        Box::new(term)
     }
 
     pub fn reserve(&mut self, more: usize) {
@@ -102,9 +115,10 @@ impl Variables {
             let types: Checked<Vec<_>> =
                 self.type_arguments.iter().map(|&(ty, at)| inference.resolve(ty, at)).collect();
             body.inputs.iter_mut().chain(&mut body.outputs).for_each(|var| *var = renamed[var.0 as usize]);
-            let mut types = types?.into_iter();
+            let types = types?;
+            let known = &mut |ty: Type| if let &TypeKind::Bound(at) = ty.kind() { types[at as usize] } else { ty };
             let var = &mut |var: Var| renamed[var.0 as usize];
-            Term::rename_all(&mut body.terms, var, &|callee| callee, &mut |ty| types.next().unwrap_or(ty));
+            Term::rename_all(&mut body.terms, var, &|callee| callee, known);
         }
         Ok(())
     }

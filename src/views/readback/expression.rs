@@ -9,6 +9,7 @@ use super::morphism::bracket;
 use super::names::Namer;
 use super::printable::ReadbackError;
 use super::scope::{Scope, Spelling, operand};
+use super::sugar::Infix;
 use super::{Literal, constructed};
 use crate::language::core::{DataConstructor, Type, TypeKind};
 use crate::language::diagram::{Gen, Side, Theory, Wire};
@@ -69,6 +70,46 @@ impl Printer<'_> {
         name
     }
 
+    /// One read of a wire as an operand of a sign, or as a bound.
+    pub fn lend(&mut self, scope: &mut Scope, wire: Wire, outer: Option<Infix>) -> String {
+        if let Some(index) = scope.inner(wire) {
+            let is_loose = scope.infix(self.theory, index).zip(outer).is_some_and(|it| it.0.is_looser_than(it.1));
+            let text = deep(|| self.node(scope, index));
+            return if is_loose { format!("({text})") } else { text };
+        }
+        scope.reads[wire.index()] -= 1;
+        if scope.reads[wire.index()] == 0 {
+            scope.lent.push(wire);
+        }
+        scope.names[wire.index()].clone().unwrap_or_default()
+    }
+
+    /// An [expression](Scope::expression) that copies the variables with these names.
+    pub fn over(&mut self, mut scope: Scope, names: impl Iterator<Item = String>, outer: Option<Infix>) -> String {
+        for (port, name) in names.enumerate() {
+            (scope.names[port], scope.reads[port]) = (Some(name), scope.reads[port] + 1);
+        }
+        let output = scope.diagram.outputs()[0];
+        self.lend(&mut scope, output, outer)
+    }
+
+    fn infix(&mut self, scope: &mut Scope, index: usize, infix: Infix) -> String {
+        let inputs = scope.diagram.node(index).inputs.to_vec();
+        let mut operands =
+            Vec::from_iter(inputs.into_iter().map(|wire| self.lend(scope, wire, Some(infix)))).into_iter();
+        let first = operands.next().unwrap_or_default();
+        match infix {
+            Infix::Operator(operator) => match operands.next() {
+                Some(second) => format!("{first} {} {second}", operator.sign()),
+                None => format!("{}{first}", operator.sign()),
+            },
+            Infix::Connective(sign, _) => {
+                let second = scope.connected.remove(&index).map(|arm| self.over(arm, operands, Some(infix)));
+                format!("{first} {sign} {}", second.unwrap_or_default())
+            }
+        }
+    }
+
     /// The components of the value of type `ty` on these wires.
     fn operands(&mut self, scope: &mut Scope, ty: Type, wires: &[Wire]) -> Vec<String> {
         if let Some(index) = wires.first().and_then(|&wire| scope.inner(wire))
@@ -84,11 +125,17 @@ impl Printer<'_> {
     /// The type of a node that is an expression.
     pub fn gives(&self, scope: &Scope, index: usize) -> Option<Type> {
         let node = scope.diagram.node(index);
-        Call::of(self.theory, &scope.diagram, node).map(|call| call.target).or(super::scope::result(node.generator))
+        Call::of(self.theory, &scope.diagram, node)
+            .map(|call| call.target)
+            .or(super::scope::result(node.generator))
+            .or(scope.connected.contains_key(&index).then(Type::bit))
     }
 
     /// A call, a constructor or an `unfold`.
     pub fn node(&mut self, scope: &mut Scope, index: usize) -> String {
+        if let Some(infix) = scope.infix(self.theory, index) {
+            return self.infix(scope, index, infix);
+        }
         let node = scope.diagram.node(index);
         let (generator, inputs) = (node.generator, node.inputs.to_vec());
         if let Some(call) = Call::of(self.theory, &scope.diagram, node) {
@@ -139,7 +186,10 @@ impl Printer<'_> {
             Gen::Fold(_) => "fold",
             _ => "unfold",
         };
+        let is_infix =
+            matches!(*inputs, [only] if scope.inner(only).is_some_and(|it| scope.infix(self.theory, it).is_some()));
         let operand = tupled(&self.operands(scope, operand(generator).unwrap_or_else(Type::unit), &inputs));
+        let operand = if is_infix { format!("({operand})") } else { operand };
         format!("{keyword}{} {operand}", annotation(self.theory.program(), generator, expected))
     }
 

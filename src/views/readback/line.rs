@@ -6,8 +6,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::names::Namer;
+use super::sugar::Infix;
 use super::{Literal, alternatives, constructed, literals};
-use crate::language::core::{DataConstructor, Program, Type};
+use crate::language::core::{DataConstructor, Operator, Program, Type};
 use crate::language::diagram::{Arguments, DefId, DefKind, Diagram, Gen, Node, Side, Theory, Wire};
 use crate::stack::deep;
 
@@ -147,7 +148,7 @@ impl<'a> Scope<'a> {
 /// What a recursive box or an approximant is called.
 pub fn box_name(theory: &Theory, loops: Option<&Loops>, def: DefId) -> String {
     match &theory[def].kind {
-        DefKind::Proc(proc, arguments) => with_numbers(&theory.program()[*proc].name, arguments),
+        DefKind::Proc(proc, arguments) => with_numbers(theory.program()[*proc].label(), arguments),
         DefKind::Op(op, arguments) => with_numbers(&theory.program()[*op].name, arguments),
         DefKind::Lfp(_, 0) if loops.is_none() => "lfp".into(),
         DefKind::Lfp(_, index) if loops.is_none() => format!("lfp{index}"),
@@ -176,8 +177,23 @@ fn composite(theory: &Theory, diagram: &Diagram) -> Option<Vec<Gen>> {
 }
 
 fn is_statement(theory: &Theory, generator: Gen) -> bool {
+    if infix(theory, generator).is_some() {
+        return false;
+    }
     matches!(generator, Gen::Assume(..))
         || matches!(kind(theory, generator), Some(DefKind::Case(..) | DefKind::While(_) | DefKind::Block(_)))
+}
+
+/// The right operand of `&&` or `||` must be one expression.
+fn infix(theory: &Theory, generator: Gen) -> Option<Infix<'_>> {
+    Infix::of(theory, generator).filter(|infix| {
+        let Infix::Connective(_, arm) = infix else { return true };
+        let reads = arm.reads();
+        arm.nodes().all(|node| {
+            let is_read_once = node.outputs.len() == 1 && reads[node.outputs.at(0).index()] == 1;
+            is_read_once && !deep(|| is_statement(theory, node.generator))
+        })
+    })
 }
 
 /// The inputs that are written as expressions. The rest are read by name from inside the box.
@@ -317,6 +333,9 @@ impl Writer<'_> {
         if scope.cell(program, node).is_some() {
             return self.sequence(scope, node);
         }
+        if let Some(infix) = infix(theory, node.generator) {
+            return self.infix(scope, node, infix);
+        }
         let (head, call) = match node.generator {
             Gen::Inject(side, _) => (["left ", "right "][side].to_string(), false),
             Gen::Fold(_) => ("fold ".into(), false),
@@ -348,12 +367,39 @@ impl Writer<'_> {
         if call { self.tuple(scope, node.inputs, true) } else { self.operand(scope, node.inputs) }
     }
 
-    /// Wires as an expression with no `+` or `::` outside parentheses.
+    fn infix(&mut self, scope: &mut Scope, node: Node, outer: Infix) {
+        let operand = |this: &mut Self, scope: &mut Scope, wire| {
+            let inner = scope.inner(wire).and_then(|source| infix(this.theory, scope.diagram.node(source).generator));
+            this.tuple(scope, &[wire], inner.is_some_and(|inner| inner.is_looser_than(outer)));
+        };
+        match outer {
+            Infix::Operator(Operator::Not) => {
+                self.put("!");
+                operand(self, scope, node.inputs[0]);
+            }
+            Infix::Operator(operator) => {
+                operand(self, scope, node.inputs[0]);
+                self.put(&format!(" {} ", operator.sign()));
+                operand(self, scope, node.inputs[1]);
+            }
+            Infix::Connective(sign, arm) => {
+                operand(self, scope, node.inputs[0]);
+                self.put(&format!(" {sign} "));
+                let names = node.inputs[1..].iter().map(|&wire| self.name(scope, wire)).collect();
+                let mut inner = Scope::new(self.theory, arm, names, &vec![true; arm.nodes().len()], true);
+                deep(|| operand(self, &mut inner, arm.outputs()[0]));
+            }
+        }
+    }
+
+    /// Wires as an expression with no sign outside parentheses.
     fn operand(&mut self, scope: &mut Scope, wires: &[Wire]) {
         let is_infix = |wire: Wire| {
             let node = scope.inner(wire).map(|source| scope.diagram.node(source));
             scope.literals[wire.index()].is_none()
-                && node.is_some_and(|node| scope.cell(self.theory.program(), node).is_some())
+                && node.is_some_and(|node| {
+                    scope.cell(self.theory.program(), node).is_some() || infix(self.theory, node.generator).is_some()
+                })
         };
         self.tuple(scope, wires, matches!(*wires, [only] if is_infix(only)));
     }

@@ -15,6 +15,7 @@ mod round_trip;
 mod scope;
 mod signature;
 mod statements;
+mod sugar;
 mod term;
 #[cfg(test)]
 mod tests;

@@ -3,9 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::hints::{Call, expected};
+use super::sugar::{Infix, Tested, release};
 use super::{Literal, literals};
 use crate::language::core::Type;
 use crate::language::diagram::{DefKind, Diagram, Gen, Node, Side, Theory, Wire};
+use crate::stack::deep;
 
 /// How deep expressions nest before a variable is brought in. Literals do not count.
 const DEPTH: usize = 6;
@@ -35,9 +37,32 @@ pub(super) struct Scope {
     pub spellings: Vec<Spelling>,
     /// The variables that the current statement consumed, which its results may take over.
     pub freed: FxHashMap<Type, Vec<String>>,
+    /// The wires that the current statement read last as operands of a sign, which copies them.
+    pub lent: Vec<Wire>,
+    /// The loops that are written with an expression as their guard, by node.
+    pub tested: FxHashMap<usize, Tested>,
+    /// The right operands of `&&` and `||`, by node.
+    pub connected: FxHashMap<usize, Scope>,
 }
 
 impl Scope {
+    /// For a diagram with one output, if that can be written as one expression.
+    pub fn expression(theory: &Theory, diagram: &Diagram) -> Option<Scope> {
+        let mut scope = deep(|| Scope::new(theory, diagram.clone(), &[true]));
+        let output = diagram.outputs()[0];
+        if let Some(last) = diagram.source(output) {
+            let is_infix = scope.infix(theory, last).is_some();
+            scope.nested[last] |= scope.reads[output.index()] == 1 && is_infix;
+        }
+        (!scope.nested.contains(&false)).then_some(scope)
+    }
+
+    /// How a node is written, if that is with a sign.
+    pub fn infix<'a>(&self, theory: &'a Theory, index: usize) -> Option<Infix<'a>> {
+        let infix = Infix::of(theory, self.diagram.node(index).generator)?;
+        (matches!(infix, Infix::Operator(_)) || self.connected.contains_key(&index)).then_some(infix)
+    }
+
     /// `known` says which outputs have types that inference knows from outside.
     pub fn new(theory: &Theory, diagram: Diagram, known: &[bool]) -> Scope {
         let nodes = diagram.nodes().len();
@@ -50,8 +75,20 @@ impl Scope {
             nested: vec![false; nodes],
             spellings: Vec::with_capacity(nodes),
             freed: FxHashMap::default(),
+            lent: Vec::new(),
+            tested: FxHashMap::default(),
+            connected: FxHashMap::default(),
             diagram: Diagram::default(),
         };
+        for (index, node) in diagram.nodes().enumerate() {
+            let tested = Tested::of(theory, &diagram, node, &scope.reads);
+            if let Some(tested) = tested.filter(|tested| Scope::expression(theory, &tested.test).is_some()) {
+                release(&diagram, node.inputs[0], &mut scope.reads, &mut scope.nested);
+                scope.tested.insert(index, tested);
+            } else if let Some(Infix::Connective(_, arm)) = Infix::of(theory, node.generator) {
+                scope.connected.extend(Scope::expression(theory, arm).map(|arm| (index, arm)));
+            }
+        }
         scope.nest(theory, &diagram);
         Scope { diagram, ..scope }
     }
@@ -59,11 +96,18 @@ impl Scope {
     fn nest(&mut self, theory: &Theory, diagram: &Diagram) {
         let (literals, mut depths) = (literals(diagram), Vec::with_capacity(diagram.nodes().len()));
         let mut results: Vec<Option<Type>> = Vec::with_capacity(depths.capacity());
-        for node in diagram.nodes() {
+        // A variable that an operator has copied is discarded after the statement, so its name is not free for an output.
+        let mut lends = Vec::with_capacity(depths.capacity());
+        for (index, node) in diagram.nodes().enumerate() {
             let call = Call::of(theory, diagram, node);
+            let range = self.tested.get(&index).and_then(|tested| tested.range);
+            let bounds = Vec::from_iter(range.into_iter().flatten().map(|port| node.inputs[port]));
+            let is_connective = self.connected.contains_key(&index);
+            lends.push(is_connective || matches!(Infix::of(theory, node.generator), Some(Infix::Operator(_))));
             let (operands, operand) = match node.generator.def().map(|def| &theory[def].kind) {
+                _ if self.nested[index] => (&[][..], None),
                 Some(DefKind::Case(..)) => (&node.inputs[..1], None),
-                Some(DefKind::While(_)) => (&[][..], None),
+                Some(DefKind::While(_)) => (&bounds[..], None),
                 _ => (node.inputs, call.as_ref().map(|call| call.source).or(operand(node.generator))),
             };
             let mut depth = 0;
@@ -76,6 +120,7 @@ impl Scope {
                         && outputs.iter().eq(operands.iter().copied()));
                 if fits && depths[source] < DEPTH && outputs.iter().all(|wire| self.reads[wire.index()] == 1) {
                     (self.nested[source], depth) = (true, depth.max(depths[source]));
+                    lends[index] |= lends[source];
                 }
             }
             let spelling = self.spelling(diagram, node, &literals);
@@ -83,11 +128,11 @@ impl Scope {
             let is_silent = matches!(node.generator, Gen::Inject(..)) && !theory.program().notation.data().is_empty();
             depths.push(depth + usize::from(spelling == Spelling::Plain && !is_silent));
             self.spellings.push(spelling);
-            results.push(call.map(|call| call.target).or(result(node.generator)));
+            results.push(call.map(|call| call.target).or(result(node.generator)).or(is_connective.then(Type::bit)));
         }
         for &wire in diagram.outputs().iter().filter(|wire| self.reads[wire.index()] == 1) {
             if let Some(source) = diagram.source(wire) {
-                self.nested[source] = results[source] == Some(self.types[wire.index()]);
+                self.nested[source] = results[source] == Some(self.types[wire.index()]) && !lends[source];
             }
         }
     }

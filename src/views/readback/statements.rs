@@ -8,6 +8,7 @@ use super::expression::{Printer, grouped, tupled};
 use super::names::Namer;
 use super::printable::{MAX_DEPTH, MAX_NODES, ReadbackError, without_blocks};
 use super::scope::Scope;
+use super::sugar::Tested;
 use crate::language::core::{Type, Variable};
 use crate::language::diagram::{DefKind, Diagram, Draft, Gen, Node, Side, Theory, Wire, Wires};
 use crate::stack::deep;
@@ -99,6 +100,8 @@ impl Printer<'_> {
                 if !scope.nested[index] {
                     scope.freed.clear();
                     deep(|| self.statement(&mut scope, index, &mut lines))?;
+                    let lent = std::mem::take(&mut scope.lent);
+                    self.discard(&mut scope, &lent, &mut lines);
                 }
             }
             self.finish(&mut scope, outputs, &mut lines);
@@ -144,7 +147,10 @@ impl Printer<'_> {
             return Ok(());
         }
         match (generator, generator.def().map(|def| &theory[def].kind)) {
-            (_, Some(DefKind::While(body))) => self.while_loop(scope, &inputs, &outputs, body, lines)?,
+            (_, Some(DefKind::While(body))) => {
+                let tested = scope.tested.remove(&index);
+                self.repetition(scope, [&inputs, &outputs], body, tested, lines)?;
+            }
             (_, Some(DefKind::Case(sum, arms))) => {
                 self.case(scope, *sum, &inputs, &outputs, arms.each_ref().map(|arm| &**arm), lines)?;
             }
@@ -205,22 +211,42 @@ impl Printer<'_> {
         name
     }
 
-    fn while_loop(
+    /// A `while` or a `for`.
+    fn repetition(
         &mut self,
         scope: &mut Scope,
-        inputs: &[Wire],
-        outputs: &[Wire],
+        [inputs, outputs]: [&[Wire]; 2],
         body: &Diagram,
+        tested: Option<Tested>,
         lines: &mut Lines,
     ) -> Printed<()> {
-        let names: Vec<String> = inputs.iter().map(|&wire| self.own(scope, wire, lines)).collect();
-        let carried: Vec<Variable> = names.iter().zip(body.inputs()).map(|(name, &ty)| variable(name, ty)).collect();
-        let mut inner = self.scope(body, &vec![true; names.len()], &carried)?;
-        for (port, name) in names.iter().enumerate() {
-            (inner.names[port], scope.names[outputs[port].index()]) = (Some(name.clone()), Some(name.clone()));
+        let all = Vec::from_iter(0..inputs.len());
+        let (body, ports) = tested.as_ref().map_or((body, &all), |tested| (&tested.round, &tested.carried));
+        let range = tested.as_ref().and_then(|tested| tested.range);
+        let mut names = vec![String::new(); inputs.len()];
+        // A bound that is a variable is only copied, so the loop may take that variable over. Any other may consume it.
+        let mut bounds = range.map(|ports| {
+            ports.map(|port| scope.inner(inputs[port]).is_none().then(|| self.lend(scope, inputs[port], None)))
+        });
+        ports.iter().for_each(|&port| names[port] = self.own(scope, inputs[port], lines));
+        let carried = Vec::from_iter(ports.iter().map(|&port| variable(&names[port], body.inputs()[port])));
+        let mut inner = self.scope(body, &vec![true; carried.len()], &carried)?;
+        for &port in ports {
+            (inner.names[port], scope.names[outputs[port].index()]) =
+                (Some(names[port].clone()), Some(names[port].clone()));
         }
+        let head = if let Some((ports, bounds)) = range.zip(bounds.take()) {
+            let [first, bound] =
+                [0, 1].map(|at| bounds[at].clone().unwrap_or_else(|| self.lend(scope, inputs[ports[at]], None)));
+            let counter = self.pattern(&mut inner, Type::nat(), std::iter::once(Wire(ports[0] as u32)));
+            format!("for {counter} in {first} .. {bound}")
+        } else if let Some(test) = tested.as_ref().and_then(|tested| Scope::expression(self.theory, &tested.test)) {
+            format!("while {}", self.over(test, names.into_iter(), None))
+        } else {
+            format!("while {}", names[0])
+        };
         let round = self.body(inner, &carried)?;
-        lines.push(format!("while {} do {}", names[0], self.braced(&round)));
+        lines.push(format!("{head} do {}", self.braced(&round)));
         Ok(())
     }
 
@@ -243,6 +269,8 @@ impl Printer<'_> {
             && alternatives.is_none()
             && !is_rest
             && Side::BOTH.iter().all(|&side| rebuilt(arms[side], side).is_some() && !arms[side].is_bottom());
+        let is_condition = scope.inner(inputs[0]).is_some_and(|source| scope.infix(self.theory, source).is_some());
+        let sugar = sugar && !is_condition;
         let scrutinee = if sugar { self.own(scope, inputs[0], lines) } else { self.read(scope, inputs[0]) };
         // An arm consumes a variable that the box reads last and once. It copies any other.
         let (mut context, mut seen) = (Vec::new(), FxHashSet::default());
@@ -312,7 +340,7 @@ impl Printer<'_> {
         }
         let case = Arms { scrutinee, sum, arms: printed, rest };
         lines.push(match alternatives {
-            _ if sugar => self.conditional(&case.scrutinee, &case.arms),
+            _ if sugar || is_condition => self.conditional(&case.scrutinee, &case.arms),
             Some((constructors, is_unfolded)) => {
                 let folded = if is_unfolded { case.scrutinee.strip_prefix("unfold ") } else { None };
                 self.arms(folded.unwrap_or(&case.scrutinee), &case.named(constructors, 0))

@@ -76,7 +76,7 @@ pub fn law(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> Option<Strin
 pub fn laws_of(theory: &Theory, state: &State, step: &Step) -> Vec<String> {
     match *step {
         Step::Inline { node } => match state.generator(node).def().map(|def| &theory[def].kind) {
-            Some(&DefKind::Proc(proc, _)) => vec![format!("the definition of {}", theory.program()[proc].name)],
+            Some(&DefKind::Proc(proc, _)) => vec![format!("the definition of {}", theory.program()[proc].label())],
             _ => Vec::new(),
         },
         _ => Laws::of_step(theory, state, step).names().map(String::from).collect(),

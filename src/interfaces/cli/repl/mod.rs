@@ -261,7 +261,7 @@ impl Repl {
             ),
             ("types", program.aliases.iter().map(|alias| &*alias.name).collect()),
             ("ops", program.ops.iter().filter(|op| op.is_item()).map(|op| &*op.name).collect()),
-            ("procedures", program.procs.iter().map(|proc| &*proc.name).collect()),
+            ("procedures", program.declared_procs().map(|proc| &*proc.1.name).collect()),
             ("axioms", claims(Role::Axiom, true)),
             ("proved goals", claims(Role::Goal, true)),
             ("goals", claims(Role::Goal, false)),

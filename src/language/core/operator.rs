@@ -1,0 +1,48 @@
+//! The comparisons of numbers, and negation. Each is a procedure that a program has once its text uses one.
+
+use super::{Proc, ProcId, Program};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    Unequal,
+    Not,
+}
+
+impl Operator {
+    pub const ALL: [Operator; 7] = {
+        use Operator::*;
+        [Less, AtMost, Greater, AtLeast, Equal, Unequal, Not]
+    };
+
+    /// The name of its procedure, which no item can hide.
+    pub fn name(self) -> &'static str {
+        ["@lt", "@le", "@gt", "@ge", "@eq", "@ne", "@not"][self as usize]
+    }
+
+    pub fn sign(self) -> &'static str {
+        ["<", "<=", ">", ">=", "==", "!=", "!"][self as usize]
+    }
+
+    pub fn named(name: &str) -> Option<Operator> {
+        Operator::ALL.into_iter().find(|operator| operator.name() == name)
+    }
+}
+
+impl Proc {
+    /// What people call it.
+    pub fn label(&self) -> &str {
+        Operator::named(&self.name).map_or(&self.name, |operator| operator.sign())
+    }
+}
+
+impl Program {
+    /// The procedures that its files declare.
+    pub fn declared_procs(&self) -> impl Iterator<Item = (ProcId, &Proc)> {
+        (0..).map(ProcId).zip(&self.procs).filter(|(_, proc)| Operator::named(&proc.name).is_none())
+    }
+}
