@@ -68,6 +68,8 @@ struct Row<'a> {
     remaining: Option<[String; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     remaining_goal: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    conjectures: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -143,10 +145,36 @@ impl Finding {
                 let is_missed = allowed > Distance::ZERO && matches!(limit, Limit::Rounding | Limit::Differs);
                 let missed =
                     is_missed.then(|| format!("no moves of angles were found that bound the distance by {allowed}"));
-                lines.into_iter().chain(missed).chain(self.effort(*limit)).collect()
+                let mut guesses =
+                    Vec::from_iter(self.conjectures(theory).join("\n").lines().map(|line| format!("  {line}")));
+                if !guesses.is_empty() {
+                    guesses
+                        .insert(0, "these passed every test, and may help if they are proved above the goal:".into());
+                }
+                lines.into_iter().chain(missed).chain(guesses).chain(self.effort(*limit)).collect()
             }
             Err(unsound) => vec![unsound.to_string()],
         }
+    }
+
+    /// A new name after the goal's, with its parameters.
+    fn head(&self, theory: &Theory, suffix: &str) -> String {
+        let (program, claim) = (theory.program(), &theory.program()[self.goal]);
+        let stem = claim.name.replace(|it: char| !it.is_alphanumeric() && it != '_', "_");
+        let mut name = format!("{stem}_{suffix}");
+        while program.claim(&name).is_some() {
+            name.push('\'');
+        }
+        name + &program.show_parameters(&claim.params)
+    }
+
+    /// Goals that can be added to the file.
+    fn conjectures(&self, theory: &Theory) -> Vec<String> {
+        let written = self.account.conjectures.iter().zip(1..).filter_map(|(equation, number)| {
+            let name = self.head(theory, &format!("lemma{number}"));
+            Signature::of_wires(theory, &equation[Side::Left]).goal(theory, &name, equation).ok()
+        });
+        written.filter(|goal| goal.len() <= SHOWN).collect()
     }
 
     /// An item that can be added to the file. It has the goal's own signature, if that fits.
@@ -156,13 +184,7 @@ impl Finding {
             return None;
         }
         let program = theory.program();
-        let claim = &program[self.goal];
-        let stem = claim.name.replace(|it: char| !it.is_alphanumeric() && it != '_', "_");
-        let mut name = format!("{stem}_remaining");
-        while program.claim(&name).is_some() {
-            name.push('\'');
-        }
-        name += &program.show_parameters(&claim.params);
+        let (claim, name) = (&program[self.goal], self.head(theory, "remaining"));
         let own = Signature::of_claim(program, self.goal);
         if is_stated {
             let sides = [0, 1].map(|side| program.show_side(&claim.sides, side));
@@ -228,6 +250,7 @@ impl Finding {
             limit: None,
             remaining: None,
             remaining_goal: None,
+            conjectures: self.conjectures(theory),
             error: None,
             explanation,
         };

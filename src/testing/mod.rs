@@ -7,6 +7,7 @@ mod fuzz;
 mod generate;
 mod graphviz;
 mod judgement;
+mod loops;
 mod parameters;
 mod patterns;
 mod recursive;

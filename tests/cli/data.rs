@@ -6,11 +6,68 @@ const COMPILER: &str = "tests/data/compiler.aff";
 
 #[test]
 fn every_sample_is_settled() {
-    for name in ["compiler", "late_difference", "sorting", "trees", "zip_reverse"] {
-        let ran = aff(&["prove", &format!("tests/data/{name}.aff"), "--timeout", "60"], "");
+    let names = ["accumulators", "compiler", "late_difference", "measures", "rare", "sorting", "trees", "zip_reverse"];
+    for file in
+        names.map(|name| format!("tests/data/{name}.aff")).into_iter().chain(["examples/optimisations.aff".into()])
+    {
+        let ran = aff(&["prove", &file, "--timeout", "60"], "");
         let is_right = |line: &&str| line.ends_with(if line.starts_with("not_") { ": refuted" } else { ": proved" });
         assert!(!verdicts(&ran).is_empty() && verdicts(&ran).iter().all(is_right), "{ran:?}");
     }
+}
+
+#[test]
+fn a_proof_by_a_measure_verifies_with_the_procedures_that_it_adds() {
+    let folder = Folder::with(&[("a.aff", &std::fs::read_to_string("tests/data/measures.aff").unwrap())]);
+    let goals = ["--goal", "merge_sort_ends", "--goal", "one_past", "--goal", "empty_loop"];
+    let ran =
+        folder.aff(&[&["prove", "a.aff", "--cert", "a.json", "--explain", "--timeout", "60"], &goals[..]].concat());
+    assert!(ran.status == 0 && ran.stdout.contains("onto(") && !ran.stdout.contains("bounds.aff"), "{ran:?}");
+    assert!(folder.aff(&["verify", "a.aff", "a.json"]).stdout.contains("3 verified, 0 rejected"));
+}
+
+#[test]
+fn an_unproved_conjecture_is_a_goal_that_can_be_added() {
+    let text = "proc len(xs: List(Nat)) -> (n: Nat) { case xs of { [] -> n = 0 | _ :: xs -> n = len(xs) + 1 } }
+        proc snoc(xs: List(Nat), y: Nat) -> (xs: List(Nat)) { case xs of { [] -> xs = [y] | x :: xs -> xs = x :: snoc(xs, y) } }
+        goal twice (xs: List(Nat)) -> (n: Nat) { n = len(snoc(snoc(xs, 0), 0)) } = { n = len(xs) + 2 }";
+    let ran = aff(&["prove", "-", "--json", "--tactics", "discover,simplify", "--timeout", "20"], text);
+    let row: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+    let lemma = row["conjectures"][0].as_str().unwrap();
+    let ran = aff(&["prove", "-", "--goal", "twice_lemma1"], format!("{text}\n{lemma}"));
+    assert_eq!(verdicts(&ran), ["twice_lemma1: proved"], "{lemma}");
+}
+
+#[test]
+fn a_counterexample_has_values_and_few_rows() {
+    let text = "classical atom C  atom S  pure op more : C -> bit  pure op next : C -> C  op use : S * C -> S
+        proc walk(i: C, s: S) -> (s: S) { while more(copy i) do { s = use(s, copy i); i = next(i) }; discard i }
+        goal fused (i: C, s: S) -> (s: S) { s = walk(copy i, s); s = walk(i, s) }
+        = { while more(copy i) do { s = use(use(s, copy i), copy i); i = next(i) }; discard i }";
+    let shown = aff(&["prove", "-"], text).stdout;
+    assert!(
+        shown.starts_with("fused: refuted") && !["diverges", " more\n", "@"].iter().any(|it| shown.contains(it)),
+        "{shown}"
+    );
+}
+
+#[test]
+fn bad_loops_and_operators_say_what_is_wrong() {
+    for (statements, message) in [
+        ("break", "`break` is outside any loop"),
+        ("for i in 0 .. n do { x = 1; continue }", "`x` is left over"),
+        ("while b do { discard n; break }", "uses up `n`"),
+        ("for x in b do { skip }", "`for` needs a list"),
+        ("for i in 0 .. b do { skip }", "`..` takes a `Nat`"),
+        ("_ = n && b", "`&&` takes a `bit`"),
+        ("_ = n < n < n", "cannot be chained"),
+    ] {
+        let ran = aff(&["check", "-"], format!("proc f(n: Nat, b: bit) {{ {statements} }}"));
+        assert!(ran.status == 2 && ran.stderr.contains(message), "{statements}: {ran:?}");
+    }
+    let names =
+        "op continue : I -> I  proc f(for: Nat, in: Nat) -> (break: Nat) { continue(); discard in; break = for }";
+    assert_eq!(aff(&["check", "-"], names).status, 0);
 }
 
 #[test]

@@ -127,19 +127,19 @@ fn the_files_of_a_folder_import_each_other_in_no_circle() {
 
 #[test]
 fn what_is_trusted_and_what_is_shown_stand_apart_from_the_search() {
-    // An importer, what it may not import, and the one part of it that may.
+    // An importer, what it may not import, and the parts of it that may.
     let barred = [
-        ("views", "search", None),
-        ("views", "readers", None),
-        ("search", "readers", Some("search::prover::laws")),
-        ("checker", "readers", None),
-        ("checker", "semantics::model::summation", None),
-        ("semantics::model::paths", "semantics::model::summation", None),
+        ("views", "search", &[][..]),
+        ("views", "readers", &[][..]),
+        ("search", "readers", &["search::prover::laws", "search::prover::cyclic::measure::bounds"][..]),
+        ("checker", "readers", &[][..]),
+        ("checker", "semantics::model::summation", &[][..]),
+        ("semantics::model::paths", "semantics::model::summation", &[][..]),
     ];
     for (from, to) in layout().edges.iter().map(|(from, to)| (from.join("::"), to.join("::"))) {
-        for (importer, imported, exception) in barred {
+        for (importer, imported, exceptions) in barred {
             assert!(
-                !from.starts_with(importer) || !to.starts_with(imported) || exception == Some(&from),
+                !from.starts_with(importer) || !to.starts_with(imported) || exceptions.contains(&&*from),
                 "{from} imports {to}"
             );
         }

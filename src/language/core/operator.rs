@@ -36,7 +36,8 @@ impl Operator {
 impl Proc {
     /// What people call it.
     pub fn label(&self) -> &str {
-        Operator::named(&self.name).map_or(&self.name, |operator| operator.sign())
+        let own = self.name.rsplit_once(".aff ").map_or(&*self.name, |(_, own)| own);
+        Operator::named(&self.name).map_or(own, |operator| operator.sign())
     }
 }
 

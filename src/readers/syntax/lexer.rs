@@ -1,5 +1,6 @@
 //! Tokens.
 
+use crate::language::core::Operator;
 use crate::language::source::{Span, is_space, line_length};
 
 macro_rules! tokens {
@@ -170,4 +171,17 @@ fn any_token(text: &str, mut from: usize) -> (Token, Span) {
         };
         return (token, Span::new(from, end));
     }
+}
+
+pub(super) fn operator(token: Token) -> Option<Operator> {
+    Some(match token {
+        Token::Less => Operator::Less,
+        Token::AtMost => Operator::AtMost,
+        Token::Greater => Operator::Greater,
+        Token::AtLeast => Operator::AtLeast,
+        Token::Same => Operator::Equal,
+        Token::Differs => Operator::Unequal,
+        Token::Not => Operator::Not,
+        _ => return None,
+    })
 }

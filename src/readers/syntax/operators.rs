@@ -1,22 +1,10 @@
 //! The grammar of `||`, `&&`, `!` and the comparisons, from the loosest to the tightest.
 
 use super::ast::{Connective, Expr, ExprKind, Ident};
+use super::lexer::operator;
 use super::{Parsed, Parser, Token};
 use crate::language::core::Operator;
 use crate::language::source::Diagnostic;
-
-pub(super) fn operator(token: Token) -> Option<Operator> {
-    Some(match token {
-        Token::Less => Operator::Less,
-        Token::AtMost => Operator::AtMost,
-        Token::Greater => Operator::Greater,
-        Token::AtLeast => Operator::AtLeast,
-        Token::Same => Operator::Equal,
-        Token::Differs => Operator::Unequal,
-        Token::Not => Operator::Not,
-        _ => return None,
-    })
-}
 
 impl Parser<'_> {
     /// An expression. Values are written as expressions too.

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::ast::{Ident, Mention, Spanned};
 use super::lexer::next_token;
-use super::operators::operator;
+use super::lexer::operator;
 use super::{Symbol, Symbols, Token};
 use crate::language::core::Operator;
 use crate::language::source::{Diagnostic, Span, limits, line_ends};

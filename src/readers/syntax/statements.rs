@@ -183,7 +183,10 @@ impl Parser<'_> {
             true => Guard::Variable(self.name()?),
             false => Guard::Consumed(Box::new(self.expr()?)),
         };
-        self.expect(then).map(|_| guard)
+        let is_assignment = self.peek() == Token::Equals;
+        self.expect(then)
+            .map(|_| guard)
+            .map_err(|error| if is_assignment { error.help("numbers are compared with `==`") } else { error })
     }
 
     fn conditional(&mut self) -> Parsed<Statement> {

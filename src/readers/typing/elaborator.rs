@@ -4,9 +4,9 @@ use super::callables::{Globals, Owner};
 use super::context::{Context, State};
 use super::data::Use;
 use super::inference::{Inference, Ty};
-use super::jumps::Jumps;
 use super::patterns::too_large;
 use super::probe::{Local, Probe};
+use super::round::Jumps;
 use super::variables::{Operand, Variables};
 use crate::language::core::{Arm, Term, Var};
 use crate::language::source::{Checked, Diagnostic, Span, limits};
@@ -51,7 +51,7 @@ impl<'a> Elaborator<'a> {
             return Err(Diagnostic::new(format!("`{name}` is bound again while it is still live"))
                 .at(span, "this would lose its value")
                 .at(bound, "bound here, and not used since")
-                .help(format!("add `discard {name}` before this, or choose another name")));
+                .help(format!("choose another name, or add `discard {name}` before this if nothing here needs it")));
         }
         let operand = self.variables.make(Some(symbol), ty, span);
         self.context.set(symbol, State::Live(operand, span));

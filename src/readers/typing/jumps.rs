@@ -4,49 +4,19 @@
 //! branch is moved to the end of the other arm. If both arms may go on, all their ends put what differs between their
 //! contexts into a sum, and a second branch on that sum has one arm that goes on. So no statement is copied.
 
-use super::context::{Mark, State};
+use super::context::State;
 use super::elaborator::Elaborator;
 use super::inference::Ty;
 use super::patterns::too_large;
+use super::round::Round;
 use super::variables::Operand;
 use crate::language::core::{Arm, Term, Type, Var};
 use crate::language::source::{Checked, Diagnostic, Span, limits};
-use crate::readers::syntax::Symbol;
 use crate::readers::syntax::ast::{Block, Ident, Jump};
 use crate::stack::deep;
 
 /// The last term of a path that has jumped, until its loop is complete.
 const JUMPED: Term = Term::Discard(Var(u32::MAX));
-
-#[derive(Default)]
-pub(super) struct Jumps {
-    /// The innermost loop that may have jumps.
-    round: Option<Round>,
-    /// How many it has had.
-    pub count: usize,
-    /// The jump, if every path to here has taken one.
-    pub last: Option<(Jump, Span)>,
-    /// The positions among the terms of the branches that are still to take in what follows them.
-    open: Vec<usize>,
-}
-
-/// How a round of a loop ends.
-pub(super) struct Round {
-    /// The contexts in which its statements end and begin. They differ by what the guard consumes.
-    end: Mark,
-    start: Mark,
-    /// What makes ready for the next round, and what ends the loop.
-    next: Vec<Term>,
-    stop: Vec<Term>,
-    /// The variables of a `for`.
-    own: Vec<Symbol>,
-}
-
-impl Round {
-    pub fn new(end: Mark, next: Vec<Term>, stop: Vec<Term>) -> Round {
-        Round { end, start: end, next, stop, own: Vec::new() }
-    }
-}
 
 impl Elaborator<'_> {
     /// The terms of a loop's body, which begins by `binding` its variables.

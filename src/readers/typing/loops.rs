@@ -3,7 +3,7 @@
 use super::context::{Mark, State};
 use super::elaborator::Elaborator;
 use super::inference::Ty;
-use super::jumps::Round;
+use super::round::Round;
 use super::variables::Operand;
 use crate::language::core::{Arm, Operator, Term, Type, Var};
 use crate::language::source::{Checked, Diagnostic, Span};

@@ -28,6 +28,7 @@ mod operators;
 mod pair;
 mod patterns;
 mod probe;
+mod round;
 mod signatures;
 mod types;
 mod value;

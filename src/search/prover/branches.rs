@@ -48,10 +48,11 @@ impl Methods {
         if !branch.survey.clash || proof.traits.axiomatic {
             let recurs = branch.survey.runs_on() && !is_catching_up(branch);
             first!(self.inspect(proof, branch));
-            if recurs {
+            let is_free = !self.measures.leads(branch.attempt);
+            if is_free && recurs {
                 first!(self.before_recurring(proof, branch));
             }
-            if is_worth_remembering(proof, branch, recurs) {
+            if is_free && is_worth_remembering(proof, branch, recurs) {
                 first!(remember(proof, branch, recurs));
             }
             first!(run_on(proof, branch));
@@ -90,6 +91,7 @@ impl Methods {
             }));
         }
         if proof.traits.inductive && !proof.pass.lockstep {
+            first!(apply(proof, Measure, |proof| self.measures.on_branch(proof, branch)));
             first!(apply(proof, Facts, |proof| self.exploration.facts.on_branch(proof, branch.attempt)));
         }
         Ok(Progress::None)

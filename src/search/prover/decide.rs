@@ -4,13 +4,15 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use indexmap::IndexSet;
+
 use super::hints::{Misstep, WrongStep, follow};
 use super::kept::Kept;
 use super::laws::Library;
 use super::methods::Methods;
 use super::premises::Earlier;
 use super::proof::egraph::EGraphSize;
-use super::proof::{Book, Effort, GoalTraits, LawText, Laws, Ledger, Limit, Proof, Tactic, TacticSet};
+use super::proof::{Book, Effort, Evidence, GoalTraits, LawText, Laws, Ledger, Limit, Proof, Tactic, TacticSet};
 use super::refutation::Refutation;
 use super::remainder::writable;
 use super::rounds::{Ending, Rounds};
@@ -44,7 +46,11 @@ pub struct Account {
     pub spent: Vec<(&'static str, Duration)>,
     /// The e-graph at its largest, if saturation ran.
     pub egraph: Option<EGraphSize>,
+    /// If it is unknown: some lemmas that agreed with every sample, and were not proved.
+    pub conjectures: Vec<Equation>,
 }
+
+const CONJECTURES: usize = 5;
 
 impl Account {
     /// The verdict that a lemma of the book gives. Notes whose steps are in it.
@@ -58,6 +64,10 @@ impl Account {
     fn unknown(&mut self, proof: &mut Proof, goal: &Equation, limit: Option<Exhausted>, refuting: Duration) -> Verdict {
         self.spent = proof.ledger.spent();
         self.spent.push(("refuter", refuting));
+        let open = proof.known.conjectures.iter().copied().filter(|&lemma| proof.book.wants_proof(lemma));
+        let open = IndexSet::<_>::from_iter(open.map(|lemma| proof.book.statement(lemma)).filter(|&it| it != goal));
+        let holds = |lemma: &&Equation| proof.sampler.test_at_length(proof.theory, lemma) == Evidence::Agrees;
+        self.conjectures = open.into_iter().take(3 * CONJECTURES).filter(holds).take(CONJECTURES).cloned().collect();
         let limit = limit.map(Limit::Exhausted).or(proof.ledger.obstacle).unwrap_or(Limit::NoMoves);
         let left = proof.known.smallest.take().map(|[_, smallest]| smallest);
         let smaller = left.filter(|left| left != goal).and_then(|left| writable(proof.theory, &left));

@@ -3,6 +3,7 @@
 
 use super::automata::Automata;
 use super::completion::Completion;
+use super::cyclic::measure::Measures;
 use super::evaluation::Evaluation;
 use super::exploration::Exploration;
 use super::fixpoint::FixpointInduction;
@@ -15,5 +16,6 @@ pub struct Methods {
     pub saturation: Saturation,
     pub completion: Completion,
     pub fixpoint: FixpointInduction,
+    pub measures: Measures,
     pub exploration: Exploration,
 }

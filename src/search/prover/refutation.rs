@@ -17,7 +17,10 @@ const LAST_EFFORT: u32 = 6;
 /// A search that meets its limits is slow, so the model finder jumps this far ahead.
 const HEAD_START: u32 = 4;
 /// From this round on, the model finder goes on by itself until the refuter has had half as much time as the search.
+/// Without axioms it has a sixth, since few goals fail only on rare inputs.
 const SHARING: u32 = 3;
+/// It does so sooner once the search has taken this long.
+const SLOW: Duration = Duration::from_millis(500);
 
 pub struct Refutation<'a> {
     goal: ClaimId,
@@ -46,7 +49,8 @@ impl<'a> Refutation<'a> {
         searched: Duration,
     ) -> Option<Counterexample> {
         let (start, round) = (Instant::now(), effort.0);
-        let share = if round < SHARING { Duration::ZERO } else { (searched / 2).saturating_sub(self.spent) };
+        let due = searched / if theory.census().has_assumptions { 2 } else { 6 };
+        let share = if round < SHARING && searched < SLOW { Duration::ZERO } else { due.saturating_sub(self.spent) };
         let found = (self.along(theory, &left.trails))
             .or_else(|| self.by_sampling(theory, round, left.prospect))
             .or_else(|| self.by_finding_models(theory, round, left.prospect, start + share));
@@ -84,7 +88,10 @@ impl<'a> Refutation<'a> {
         };
         while self.untried <= refuter::MOST_EFFORT && (self.untried <= due || Instant::now() < until) {
             self.untried += 1;
-            if let found @ Some(_) = refuter::finite(theory, self.goal, self.equation, self.untried - 1, self.budget) {
+            let finders = [refuter::finite, refuter::within_bounds];
+            let found =
+                finders.iter().find_map(|find| find(theory, self.goal, self.equation, self.untried - 1, self.budget));
+            if found.is_some() {
                 return found;
             }
         }

@@ -16,6 +16,8 @@ use crate::text::shortened;
 
 /// The text lists at most this many variables, rows or ways to end.
 const LISTED: usize = 12;
+/// Of so many rows, those that diverge are listed first.
+const SEARCHED: usize = 1_000;
 
 /// The text cuts a value short at this many characters.
 const LONGEST: usize = 240;
@@ -157,7 +159,14 @@ impl Counterexample {
             }
         };
         let rows = self.used.tables.values().map(|table| table.rows.len()).sum();
-        sections.push(("ops", abridged(self.rows(Room::BRIEF).map(row), rows)));
+        let diverging =
+            self.used.tables.values().flat_map(|table| table.rows.values()).filter(|it| it.is_empty()).count();
+        // The row at which a side stops decides the matter, so it must not be among those left out.
+        let mut listed = Vec::from_iter(self.rows(Room::BRIEF).take(if diverging > 0 { SEARCHED } else { LISTED }));
+        if rows > LISTED {
+            listed.sort_by_key(|[_, _, answer]| answer != "⊥");
+        }
+        sections.push(("ops", abridged(listed.into_iter().map(row), rows)));
         let shown = self.shown(&outputs, 0, || Room::BRIEF);
         // Of many outputs, those on which the sides differ come first.
         let mut chosen: Vec<usize> = (0..outputs.len()).collect();

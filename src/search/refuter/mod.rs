@@ -6,6 +6,7 @@
 //! Each entry point takes the claim for its names, and that claim's equation in `theory`.
 
 mod axioms;
+mod bounded;
 mod choices;
 mod circuit;
 mod confirm;
@@ -22,11 +23,13 @@ mod narrow;
 mod sample;
 mod search;
 mod shrink;
+mod simplest;
 mod tabulate;
 mod trail;
 mod trial;
 mod wide;
 
+pub use bounded::within_bounds;
 pub use confirm::Counterexample;
 pub use diverging::where_ops_diverge;
 pub use finite::{MOST_EFFORT, finite};

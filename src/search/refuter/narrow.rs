@@ -10,10 +10,11 @@ use smallvec::SmallVec;
 
 use super::Counterexample;
 use super::confirm::confirm_rows;
+use super::shrink::smallest_input;
 use super::trial::Trial;
 use crate::language::core::{Type, Value, ValueKind};
 use crate::language::diagram::{DefKind, Diagram, Gen, Side, Theory};
-use crate::semantics::model::values::{Least, inject, pack};
+use crate::semantics::model::values::{Least, elements, inject, pack};
 use crate::semantics::model::{Limits, Tables};
 use crate::stack::deep;
 
@@ -125,15 +126,29 @@ impl Run<'_> {
 }
 
 /// The type under an injection or a `fold`.
-fn inside(ty: Type, side: Side) -> Type {
+pub(super) fn inside(ty: Type, side: Side) -> Type {
     ty.summands().map(|summands| summands[side]).or(ty.unfolded()).unwrap_or_else(Type::unit)
+}
+
+/// Whether the goal has no op, and endlessly many inputs.
+pub(super) fn is_about_data(Trial { theory, equation, program, .. }: &Trial) -> bool {
+    let is_op_free = equation.0.iter().flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
+    is_op_free && !program.is_quantum() && equation.inputs().iter().any(|ty| ty.is_inductive())
+}
+
+/// Confirms an input of such a goal.
+pub(super) fn confirm_input(trial: &mut Trial, input: Vec<Value>) -> Option<Counterexample> {
+    let limits = Limits { fuel: 100 * RUN, terms: 4, rounds: RUN as usize, states: 4 };
+    let inputs = trial.equation.inputs().iter().zip(&input);
+    let unlisted = inputs.flat_map(|(&ty, value)| elements(ty, value)).map(|element| element.1 + 1).max();
+    let input = smallest_input(trial, input, &Tables { unlisted, ..Tables::default() }, limits);
+    confirm_rows(trial, Tables { unlisted, ..Tables::default() }, input, limits, limits.fuel)
 }
 
 /// Tries the inputs with the fewest constructors first, until so many nodes have been run.
 pub(super) fn narrow(trial: &mut Trial, mut fuel: u64) -> Option<Counterexample> {
     let (theory, equation) = (trial.theory, trial.equation);
-    let is_op_free = equation.0.iter().flat_map(|side| side.nodes()).all(|node| theory.is_op_free(node.generator));
-    if !is_op_free || trial.program.is_quantum() || !equation.inputs().iter().any(|ty| ty.is_inductive()) {
+    if !is_about_data(trial) {
         return None;
     }
     let mut run = Run { theory, cells: Vec::new(), types: Vec::new(), fuel: 0 };
@@ -150,8 +165,7 @@ pub(super) fn narrow(trial: &mut Trial, mut fuel: u64) -> Option<Counterexample>
             Ok(true) => {
                 let least = &mut Least::default();
                 let input = inputs.iter().map(|&cell| run.value(cell, least)).collect::<Option<_>>()?;
-                let limits = Limits { fuel: 100 * RUN, terms: 4, rounds: RUN as usize, states: 4 };
-                return confirm_rows(trial, Tables::default(), input, limits, limits.fuel);
+                return confirm_input(trial, input);
             }
             Err(Pause::Hole(hole)) if waiting.len() < WAITING => {
                 let ty = run.types[hole as usize];

@@ -10,17 +10,21 @@ use super::finite::Finder;
 use super::generate::{Bias, Generator};
 use super::lazy::{Lazy, OpIds};
 use super::narrow::narrow;
-use super::shrink::shrunk;
+use super::shrink::smallest_input;
+use super::simplest::{difficulty, is_plain, with_simpler_rows};
 use super::trial::Trial;
 use super::{Counterexample, search};
 use crate::budget::Budget;
 use crate::language::core::{ClaimId, Op, OpId, Type, Value};
 use crate::language::diagram::{Equation, Theory};
-use crate::semantics::model::values::{atom_name, elements, pack, unpack};
+use crate::semantics::model::values::{atom_name, elements};
 use crate::semantics::model::{Limits, Mixture, Model, Stop, Tables, Weight, quantum};
 
 /// An input that may have longer numerals or lists is shrunk before it is shown.
 const SMALL: u32 = 4;
+/// The counterexample to a goal that takes more fuel than this is shown as it was found. Others compete with so many models.
+const READABLE: u64 = 1_000;
+const OTHER_MODELS: u32 = 100;
 /// The fuel of a search for large inputs, at the least effort.
 const LARGE: u64 = 60_000;
 
@@ -89,6 +93,11 @@ pub fn larger(
     let mut sampler = ModelSampler::new(Trial::new(theory, claim, equation, budget));
     let decided = sampler.as_circuits(effort);
     decided.unwrap_or_else(|| sampler.grow(LARGE << effort).or_else(|| narrow(&mut sampler.trial, LARGE << effort)))
+}
+
+/// The same counterexample, or one that is easier to read.
+pub(super) fn simplest(trial: Trial, found: Counterexample) -> Counterexample {
+    ModelSampler::new(trial).simplest(found)
 }
 
 /// How an attempt fills in its tables.
@@ -212,7 +221,7 @@ impl<'t> ModelSampler<'t> {
             self.trial.evaluator.angles = angles(&self.trial.program[self.trial.claim], self.attempts / 4);
             let plan = self.plan();
             match self.attempt(plan, effort.each) {
-                Ok(Some(found)) => return Some(found),
+                Ok(Some(found)) => return Some(self.simplest(found)),
                 Err(Stop::Terms(_)) if effort.each.terms < 1 << 10 && self.trial.program.is_quantum() => break,
                 Err(Stop::Terms(_)) => self.crowded = true,
                 _ => {}
@@ -279,18 +288,31 @@ impl<'t> ModelSampler<'t> {
             Some(answer((&program[op], op), input, plan, salt, &carrier, generator))
         });
         let Some(difference) = self.trial.compare(input, &model, limits)? else { return Ok(None) };
-        if plan.sizes[1] <= SMALL || !types.iter().any(|ty| ty.is_inductive()) {
-            return Ok(confirm_rows(&mut self.trial, model.into_tables(), difference.input, limits, limits.fuel));
+        let is_small = plan.sizes[1] <= SMALL || !types.iter().any(|ty| ty.is_inductive());
+        let input =
+            if is_small { difference.input } else { smallest_input(&mut self.trial, difference.input, &model, limits) };
+        Ok(confirm_rows(&mut self.trial, model.into_tables(), input, limits, limits.fuel))
+    }
+
+    /// Looks a little further for one that is easier to read. Beside axioms, few changes of a model are models.
+    fn simplest(&mut self, mut best: Counterexample) -> Counterexample {
+        let census = self.trial.theory.census();
+        if is_plain(&best) || census.has_assumptions || self.trial.program.is_quantum() || self.trial.pass() > READABLE
+        {
+            return best;
         }
-        let ty = Type::tuple(types);
-        let input = pack(ty, &mut difference.input.iter().cloned());
-        let mut smallest = difference;
-        shrunk(ty, input, &mut |input| {
-            let mut wires = Vec::new();
-            let found = unpack(ty, input, &mut wires).and_then(|()| self.trial.compare(wires, &model, limits).ok()?);
-            found.map(|found| smallest = found).is_some()
-        });
-        Ok(confirm_rows(&mut self.trial, model.into_tables(), smallest.input, limits, limits.fuel))
+        let limits = Limits { fuel: 1000 + 4 * self.trial.pass(), terms: 16, rounds: 20, states: 8 };
+        for number in 0..OTHER_MODELS {
+            let (bias, size) = (Bias::Eighths(4), 2 + number % 3);
+            let plan =
+                Plan { style: Style::Total, elements: size, sizes: [0, size], input_bias: bias, answer_bias: bias };
+            let found = self.attempt(plan, limits).ok().flatten();
+            best = found.filter(|found| difficulty(found) < difficulty(&best)).unwrap_or(best);
+            if is_plain(&best) && !difficulty(&best).0 {
+                return best;
+            }
+        }
+        with_simpler_rows(&mut self.trial, best, limits)
     }
 }
 

@@ -1,8 +1,10 @@
 //! Makes an input smaller, for as long as the sides still differ on it.
 
+use super::trial::Trial;
 use crate::language::core::{Type, TypeKind, Value, ValueKind};
 use crate::language::diagram::Side;
-use crate::semantics::model::values::{Least, inject, summand};
+use crate::semantics::model::values::{Least, inject, pack, summand, unpack};
+use crate::semantics::model::{Limits, Model};
 use crate::stack::deep;
 
 /// The most inputs that are tried, and the most parts of a value that are looked at for each.
@@ -14,9 +16,21 @@ struct Shrinker {
     tries: u32,
 }
 
-/// A value of the same type that `fails` too, and is no larger.
-pub(super) fn shrunk(ty: Type, value: Value, fails: &mut dyn FnMut(&Value) -> bool) -> Value {
-    Shrinker { least: Least::default(), tries: TRIES }.shrunk(ty, value, fails)
+/// An input on which the sides differ in this model too, and that is no larger.
+pub(super) fn smallest_input(
+    trial: &mut Trial,
+    mut input: Vec<Value>,
+    model: &dyn Model,
+    limits: Limits,
+) -> Vec<Value> {
+    let ty = Type::tuple(trial.equation.inputs());
+    let whole = pack(ty, &mut input.iter().cloned());
+    Shrinker { least: Least::default(), tries: TRIES }.shrunk(ty, whole, &mut |smaller| {
+        let mut wires = Vec::new();
+        let found = unpack(ty, smaller, &mut wires).and_then(|()| trial.compare(wires, model, limits).ok()?);
+        found.map(|found| input = found.input).is_some()
+    });
+    input
 }
 
 /// The parts of a value that have its type, outermost first.

@@ -9,6 +9,7 @@ use super::Counterexample;
 use super::confirm::confirm_rows;
 use super::generate::{Bias, Generator};
 use super::lazy::{Lazy, OpIds};
+use super::sample::simplest;
 use super::trial::Trial;
 use crate::budget::Budget;
 use crate::language::core::{ClaimId, Op, OpId, Program, Type, TypeKind, Value, ValueKind};
@@ -81,8 +82,8 @@ pub fn from_trail(
         generator.bias = completion.bias;
         let found = start.complete(&mut trial, &ops, completion, &mut generator, limits);
         let found = found.and_then(|rows| confirm_rows(&mut trial, rows, start.input.clone(), limits, 4 * limits.fuel));
-        if found.is_some() {
-            return found;
+        if let Some(found) = found {
+            return Some(simplest(trial, found));
         }
     }
     None

@@ -84,10 +84,11 @@ impl Printer<'_> {
         scope.names[wire.index()].clone().unwrap_or_default()
     }
 
-    /// An [expression](Scope::expression) that copies the variables with these names.
+    /// An [expression](Scope::expression) over the variables with these names. It copies those that it can.
     pub fn over(&mut self, mut scope: Scope, names: impl Iterator<Item = String>, outer: Option<Infix>) -> String {
         for (port, name) in names.enumerate() {
-            (scope.names[port], scope.reads[port]) = (Some(name), scope.reads[port] + 1);
+            (scope.names[port], scope.reads[port]) =
+                (Some(name), scope.reads[port] + u32::from(scope.types[port].is_classical()));
         }
         let output = scope.diagram.outputs()[0];
         self.lend(&mut scope, output, outer)
@@ -95,8 +96,12 @@ impl Printer<'_> {
 
     fn infix(&mut self, scope: &mut Scope, index: usize, infix: Infix) -> String {
         let inputs = scope.diagram.node(index).inputs.to_vec();
-        let mut operands =
-            Vec::from_iter(inputs.into_iter().map(|wire| self.lend(scope, wire, Some(infix)))).into_iter();
+        // What cannot be copied is consumed by the right operand, or discarded if that does not run.
+        let mut read = |wire: Wire| match scope.types[wire.index()].is_classical() {
+            true => self.lend(scope, wire, Some(infix)),
+            false => self.read(scope, wire),
+        };
+        let mut operands = Vec::from_iter(inputs.into_iter().map(&mut read)).into_iter();
         let first = operands.next().unwrap_or_default();
         match infix {
             Infix::Operator(operator) => match operands.next() {

@@ -72,6 +72,16 @@ fn every_side_of_every_sample() {
     }
 }
 
+#[test]
+fn an_operand_consumes_what_cannot_be_copied() {
+    let text = "atom S  op t : S -> bit
+        goal g (s: S, b: bit, n: Nat) -> (r: bit) { r = b && n < 3 || t(s); discard b, n } = { r = b || t(s); discard b, n }";
+    check(text, Style::Compact, true, |theory| {
+        let signature = Signature::of_claim(theory.program(), ClaimId(0));
+        theory.claim(ClaimId(0)).0.map(|side| (signature.clone(), side)).into()
+    });
+}
+
 /// Callables that hide structure maps and made-up names, and that need regrouping or type arguments.
 const PRELUDE: &str = "
     atom A

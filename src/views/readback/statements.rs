@@ -7,7 +7,7 @@ use super::arms::{Arms, Lines};
 use super::expression::{Printer, grouped, tupled};
 use super::names::Namer;
 use super::printable::{MAX_DEPTH, MAX_NODES, ReadbackError, without_blocks};
-use super::scope::Scope;
+use super::scope::{Scope, Spelling};
 use super::sugar::Tested;
 use crate::language::core::{Type, Variable};
 use crate::language::diagram::{DefKind, Diagram, Draft, Gen, Node, Side, Theory, Wire, Wires};
@@ -224,10 +224,12 @@ impl Printer<'_> {
         let (body, ports) = tested.as_ref().map_or((body, &all), |tested| (&tested.round, &tested.carried));
         let range = tested.as_ref().and_then(|tested| tested.range);
         let mut names = vec![String::new(); inputs.len()];
-        // A bound that is a variable is only copied, so the loop may take that variable over. Any other may consume it.
-        let mut bounds = range.map(|ports| {
-            ports.map(|port| scope.inner(inputs[port]).is_none().then(|| self.lend(scope, inputs[port], None)))
-        });
+        // Bounds that are variables are only copied, so the loop may take those over. Any other bound may consume one.
+        let is_plain = |scope: &Scope, wire| {
+            scope.inner(wire).is_none_or(|it| matches!(scope.spellings[it], Spelling::Literal(_)))
+        };
+        let early = range.filter(|ports| ports.iter().all(|&port| is_plain(scope, inputs[port])));
+        let bounds = early.map(|ports| ports.map(|port| self.lend(scope, inputs[port], None)));
         ports.iter().for_each(|&port| names[port] = self.own(scope, inputs[port], lines));
         let carried = Vec::from_iter(ports.iter().map(|&port| variable(&names[port], body.inputs()[port])));
         let mut inner = self.scope(body, &vec![true; carried.len()], &carried)?;
@@ -235,9 +237,8 @@ impl Printer<'_> {
             (inner.names[port], scope.names[outputs[port].index()]) =
                 (Some(names[port].clone()), Some(names[port].clone()));
         }
-        let head = if let Some((ports, bounds)) = range.zip(bounds.take()) {
-            let [first, bound] =
-                [0, 1].map(|at| bounds[at].clone().unwrap_or_else(|| self.lend(scope, inputs[ports[at]], None)));
+        let head = if let Some(ports) = range {
+            let [first, bound] = bounds.unwrap_or_else(|| ports.map(|port| self.lend(scope, inputs[port], None)));
             let counter = self.pattern(&mut inner, Type::nat(), std::iter::once(Wire(ports[0] as u32)));
             format!("for {counter} in {first} .. {bound}")
         } else if let Some(test) = tested.as_ref().and_then(|tested| Scope::expression(self.theory, &tested.test)) {

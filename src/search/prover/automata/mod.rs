@@ -6,7 +6,6 @@
 mod compare;
 mod method;
 mod prune;
-mod solver;
 mod sweep;
 #[cfg(test)]
 mod tests;

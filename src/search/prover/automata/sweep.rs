@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::solver::{Answer, Solver};
 use crate::budget::Budget;
 use crate::checker::oracles::automata::{Equator, Equivalence, Gate, Gates, Literal, Stop};
+use crate::search::boolean::{Answer, Solver};
 
 /// The values of a gate on some random inputs, a bit for each.
 type Fingerprint = [u64; 4];

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::solver::Solver;
 use crate::checker::oracles::automata::{Arrival, Gate, Gates, Letter, Literal, Trace};
 use crate::language::core::{Type, Value};
 use crate::language::diagram::{Equation, Gen, Theory};
+use crate::search::boolean::Solver;
 use crate::search::refuter::{Answer, Trail};
 use crate::semantics::model::values::{Least, element, map_elements};
 use crate::stack::deep;

@@ -9,5 +9,5 @@ pub use self::pipeline::{adopt, after_cut, is_plausible, is_plausible_part, is_s
 pub use self::slice::{kept, narrowed, slice};
 pub use self::stages::induct_on;
 pub use self::strategies::{
-    in_lockstep, prove_in_lockstep, prove_opaquely, shared_boxes, try_to_prove, try_with, with_opaque,
+    apart, in_lockstep, prove_in_lockstep, prove_opaquely, shared_boxes, try_apart, try_to_prove, try_with, with_opaque,
 };

@@ -5,6 +5,9 @@ use crate::checker::LemmaId;
 use crate::language::diagram::{Equation, Side};
 use crate::search::prover::proof::{Attempt, Evidence, Proof, Rule, STUCK, Selection, Solution};
 
+/// Running so many boxes on samples takes about as long as a step of the search.
+const BOXES_PER_STEP: u64 = 64;
+
 /// The proved lemma that states a guess. `prove` is tried only if the samples agree with it.
 pub fn settle(
     proof: &mut Proof,
@@ -36,12 +39,18 @@ pub fn is_plausible(proof: &mut Proof, lemma: LemmaId) -> bool {
     let theory = &*proof.theory;
     let sampler = &mut proof.sampler;
     let axiomatic = proof.traits.axiomatic;
-    proof.book.is_plausible(lemma, |equation| {
+    sampler.work = 0;
+    let is_plausible = proof.book.is_plausible(lemma, |equation| {
         // A random model need not satisfy the axioms.
         let constrained =
             axiomatic && equation.0.iter().flat_map(|side| side.nodes()).any(|node| !theory.is_op_free(node.generator));
         if constrained { Evidence::Agrees } else { sampler.test(theory, equation) }
-    })
+    });
+    // The calls of a goal about data alone are remembered, so its tests get cheaper as the search goes on.
+    if proof.traits.imperative {
+        proof.count_steps(proof.sampler.work / BOXES_PER_STEP);
+    }
+    is_plausible
 }
 
 /// Whether no sample tells the two parts apart.

@@ -6,7 +6,9 @@ use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::language::diagram::{DefId, Diagram, Equation, Gen, Side};
 use crate::search::prover::normalise::close_as_same;
-use crate::search::prover::proof::{Attempt, Opaque, Proof, STUCK, closed, prove, prove_by, prove_deepening};
+use crate::search::prover::proof::{
+    Attempt, Opaque, Pass, Proof, Rule, STUCK, closed, prove, prove_by, prove_deepening,
+};
 
 /// Tries a lemma with the whole search, but with fewer guesses than the goal has.
 pub fn try_to_prove(proof: &mut Proof, lemma: LemmaId) -> Result<bool, Exhausted> {
@@ -18,9 +20,38 @@ pub fn try_with(proof: &mut Proof, lemma: LemmaId, depth: u32, guesses: u64) -> 
     Ok(proof.book.is_proved(lemma) || closed(prove_deepening(proof, lemma, depth, guesses))?)
 }
 
+/// Works in a pass of its own with some more rules, and without the open lemmas, so that what it proves stands alone.
+pub fn apart<T>(proof: &mut Proof, rules: &[Rule], work: impl FnOnce(&mut Proof) -> T) -> T {
+    let (open, known) = (proof.book.hypotheses().count(), proof.known.rules.len());
+    let hidden = std::mem::replace(&mut proof.book.hidden, open);
+    proof.known.rules.extend(rules);
+    let done = proof.in_pass(Pass::default(), |proof| {
+        proof.allow_guesses(proof.effort().doubling(40));
+        proof.as_inductive(true, work)
+    });
+    proof.known.rules.truncate(known);
+    proof.book.hidden = hidden;
+    done
+}
+
+/// Tries a lemma about data [`apart`], whatever kind the goal is.
+pub fn try_apart(proof: &mut Proof, lemma: LemmaId, rules: &[Rule]) -> Result<bool, Exhausted> {
+    if proof.book.wants_proof(lemma) {
+        let imperative = std::mem::take(&mut proof.traits.imperative);
+        let tried =
+            apart(proof, rules, |proof| try_with(proof, lemma, proof.effort().plus(4), proof.effort().doubling(40)));
+        proof.traits.imperative = imperative;
+        tried?;
+    }
+    Ok(proof.book.is_proved(lemma))
+}
+
 /// Tries fixpoint induction alone, which needs no input to shrink.
 pub fn prove_in_lockstep(proof: &mut Proof, lemma: LemmaId) -> Result<bool, Exhausted> {
-    in_lockstep(proof, |proof| closed(prove(proof, lemma, 1)))
+    const STEPS: u64 = 2_000;
+    let attempt = |proof: &mut Proof| in_lockstep(proof, |proof| closed(prove(proof, lemma, 1)));
+    // Counters give a loop endlessly many states.
+    if proof.traits.counts { proof.with_steps(Some(proof.effort().doubling(STEPS)), attempt).0 } else { attempt(proof) }
 }
 
 /// Works with fixpoint induction alone.

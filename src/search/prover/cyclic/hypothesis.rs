@@ -9,7 +9,7 @@ use crate::language::diagram::Side;
 use crate::search::prover::conjecture::after_cut;
 use crate::search::prover::normalise::{apply_rules, by_simplifying, directed};
 use crate::search::prover::proof::{
-    Applied, Attempt, Branch, Matcher, Progress, Proof, Query, Rule, STUCK, closed, rewrite_step,
+    Applied, Attempt, Branch, Matcher, Progress, Proof, Query, Rule, STUCK, SharedIndex, closed, rewrite_step,
 };
 
 pub fn use_hypothesis(proof: &mut Proof, Branch { attempt, depth, .. }: &mut Branch) -> Applied {
@@ -41,10 +41,11 @@ fn by_rewriting(
     }
     // A proved lemma is worth a rewrite only if that ends the matter; a hypothesis is worth a search.
     let half = (proof.effort().0 > 1).then_some(depth / 2);
+    let indices = Default::default();
     for (lemmas, depth) in [(proved, None), (open, None), (open, Some(depth)), (proved, half)] {
         for &lemma in lemmas {
             for (from, side) in Side::BOTH.map(|it| (it, it)).into_iter().chain(Side::BOTH.map(|it| (it, it.other()))) {
-                if by_lemma(proof, attempt, Rule { lemma, from }, side, depth)? {
+                if by_lemma(proof, attempt, Rule { lemma, from }, side, depth, &indices)? {
                     return Ok(true);
                 }
             }
@@ -71,13 +72,15 @@ fn by_normalising(proof: &mut Proof, attempt: &mut Attempt, rule: Rule) -> Resul
     })
 }
 
-/// Rewrites one side with a lemma and goes on; with no depth, only as far as simplifying.
-fn by_lemma(
+/// Rewrites one side with a lemma and goes on; with no depth, only as far as simplifying. A failure leaves the state, and
+/// so its indices, as they were.
+pub fn by_lemma(
     proof: &mut Proof,
     attempt: &mut Attempt,
     rule: Rule,
     side: Side,
     depth: Option<u32>,
+    indices: &[SharedIndex; 2],
 ) -> Result<bool, Exhausted> {
     let used = attempt.history.used;
     let Some(slot) = used.iter().position(Option::is_none) else { return Ok(false) };
@@ -91,7 +94,7 @@ fn by_lemma(
         return Ok(false);
     }
     let absorbs = equation[rule.from.other()].is_bottom() || equation[rule.from].outputs().is_empty();
-    let mut found = Matcher::new(&attempt.state, proof.theory, side)
+    let mut found = Matcher::sharing(&attempt.state, proof.theory, side, &indices[side])
         .find(&pattern, Query { open: true, limit: 8, ..Query::default() });
     found.retain(|found| absorbs || found.place.outputs.iter().any(Option::is_some));
     let steps: Vec<Step> =

@@ -8,6 +8,7 @@ pub mod cycle;
 pub mod degenerate;
 pub mod hypothesis;
 pub mod induct;
+pub mod measure;
 pub mod moves;
 pub mod pair;
 

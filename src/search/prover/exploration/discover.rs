@@ -7,15 +7,15 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashSet;
 
-use super::enumerate::equals;
+use super::enumerate::{Examples, fitting};
 use super::shapes::{OpenTerm, nests, shapes};
 use super::sort::{Swap, by_sorting};
-use super::term::{FunctionSymbol, Precedence, TermTree};
+use super::strengthen::{Stronger, stronger};
+use super::term::{FunctionSymbol, Precedence, TermTree, signature};
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Step};
-use crate::language::core::Type;
-use crate::language::diagram::{DefId, Diagram, Equation, Gen, Side};
-use crate::search::prover::conjecture::{is_plausible, try_to_prove, try_with};
+use crate::language::diagram::{DefId, Diagram, Equation, Side};
+use crate::search::prover::conjecture::{induct_on, is_plausible, try_to_prove, try_with};
 use crate::search::prover::normalise::simplify;
 use crate::search::prover::proof::{
     Applied, Attempt, Effort, Matcher, Progress, Proof, Query, Rule, Standing, closed, shown,
@@ -51,6 +51,8 @@ struct Agenda {
     waiting: Vec<OpenTerm>,
     /// Those that passed their tests and are not proved yet.
     conjectures: Vec<Conjecture>,
+    /// The same, of the guesses at a stronger goal. None until they have been made.
+    stronger: Option<Vec<Stronger>>,
 }
 
 struct Conjecture {
@@ -67,7 +69,10 @@ impl Discovery {
     pub fn on_goal(&self, proof: &mut Proof, goal: LemmaId) -> Result<bool, Exhausted> {
         let (known, agenda) = (proof.known.rules.len(), &mut *self.agenda.borrow_mut());
         self.discover(proof, agenda, goal)?;
-        if !agenda.waiting.is_empty() || !agenda.conjectures.is_empty() {
+        if agenda.stronger.as_ref().is_some_and(|left| !left.is_empty())
+            || !agenda.waiting.is_empty()
+            || !agenda.conjectures.is_empty()
+        {
             // The next round may be one without discovery.
             agenda.until = Effort(proof.effort().plus(2));
         }
@@ -97,11 +102,35 @@ impl Discovery {
             return Ok(());
         }
         let precedence = Precedence::new(proof.theory, &boxes);
-        let symbols = signature(proof, &boxes);
-        if !agenda.is_explored && !proof.traits.imperative {
+        let symbols = signature(proof.theory, &boxes);
+        if agenda.stronger.is_none() {
+            let stated = proof.book.statement(goal).clone();
+            let guesses = agenda.stronger.insert(stronger(proof, &stated, &symbols));
+            proof.known.conjectures.extend(guesses.iter().map(|guess| guess.lemma));
+            if strengthen(proof, agenda)? {
+                agenda.until = Effort(proof.effort().plus(2));
+                return Ok(());
+            }
+        }
+        if !agenda.is_explored {
             let known = proof.known.conjectured.len() + self.swaps.borrow().len();
-            self.explore(proof, agenda, &symbols, &precedence)?;
-            if proof.known.conjectured.len() + self.swaps.borrow().len() > known {
+            let is_about_data = |symbol: &FunctionSymbol| {
+                symbol.chain[0].def().is_none_or(|def| proof.theory[def].op_free && proof.is_procedure(def))
+            };
+            let mut basic = symbols.clone();
+            basic.retain(|symbol| !proof.traits.imperative || is_about_data(symbol));
+            // The laws of what a guess would rewrite away are needless, and hard to prove without it.
+            let is_guessed = |symbol: &FunctionSymbol| {
+                let mut guesses =
+                    agenda.stronger.iter().flatten().map(|guess| &proof.book.statement(guess.lemma)[Side::Left]);
+                guesses.any(|left| left.nodes().any(|node| node.generator == symbol.chain[0]))
+            };
+            basic.retain(|symbol| !is_guessed(symbol));
+            let imperative = std::mem::take(&mut proof.traits.imperative);
+            let explored = self.explore(proof, agenda, &basic, &precedence);
+            proof.traits.imperative = imperative;
+            explored?;
+            if strengthen(proof, agenda)? || proof.known.conjectured.len() + self.swaps.borrow().len() > known {
                 // These may well be all that the goal needs.
                 agenda.is_explored = true;
                 agenda.until = Effort(proof.effort().plus(2));
@@ -110,6 +139,9 @@ impl Discovery {
         }
         agenda.is_explored = true;
         agenda.effort = proof.effort().0;
+        if strengthen(proof, agenda)? {
+            return Ok(());
+        }
         // A generalisation that failed deep in a proof may only have run out of depth.
         let mut guessed = std::mem::take(&mut proof.known.generalisations);
         guessed.sort_by_key(|&lemma| {
@@ -219,34 +251,47 @@ impl Discovery {
             log::debug!("conjecture {}: {}", if proved { "proved" } else { "not proved" }, shown(proof, lemma));
         }
         match (proved, conjecture.swaps) {
-            (false, _) => agenda.conjectures.push(conjecture),
+            (false, _) => {
+                proof.known.conjectures.push(lemma);
+                agenda.conjectures.push(conjecture);
+            }
             (true, Some(inputs)) => {
                 self.swaps.borrow_mut().push(Swap { lemma, inputs });
                 proof.known.helpers.push(lemma);
             }
-            (true, None) => {
-                let rule = Rule { lemma, from: Side::Left };
-                proof.known.conjectured.push(rule);
-                proof.known.rules.push(rule);
-            }
+            (true, None) => adopt(proof, lemma),
         }
         Ok(())
     }
 }
 
-/// The constructors and calls that terms are made of.
-fn signature(proof: &Proof, boxes: &[DefId]) -> Vec<FunctionSymbol> {
-    let mut symbols = Vec::new();
-    let mut types = Vec::<Type>::new();
-    for def in boxes.iter().map(|&def| (def, &proof.theory[def])).filter(|(_, def)| def.inputs.len() <= 4) {
-        for &ty in def.1.inputs.iter().chain(def.1.outputs.iter()) {
-            if !types.contains(&ty) {
-                types.push(ty);
-            }
+fn adopt(proof: &mut Proof, lemma: LemmaId) {
+    let rule = Rule { lemma, from: Side::Left };
+    proof.known.conjectured.push(rule);
+    proof.known.rules.push(rule);
+}
+
+/// Makes a rule of the first guess at a stronger goal that it proves. Two might undo each other.
+fn strengthen(proof: &mut Proof, agenda: &mut Agenda) -> Result<bool, Exhausted> {
+    for &Stronger { lemma, boxes } in agenda.stronger.iter().flatten() {
+        let is_procedure = boxes.is_none_or(|boxes| proof.is_procedure(boxes[0]));
+        let mut proved = (is_procedure && try_to_prove(proof, lemma)?).then_some(lemma);
+        if let (None, Some(boxes)) = (proved, boxes) {
+            let equation = proof.book.statement(lemma).clone();
+            proved = induct_on(proof, vec![equation], &boxes.map(|def| (def, 1)))?;
         }
-        symbols.extend((0..def.1.outputs.len()).map(|port| FunctionSymbol::call(Gen::Box(def.0), port)));
+        log::debug!(
+            "stronger goal {}: {}",
+            if proved.is_some() { "proved" } else { "not proved" },
+            shown(proof, lemma)
+        );
+        if let Some(lemma) = proved {
+            adopt(proof, lemma);
+            agenda.stronger = Some(Vec::new());
+            return Ok(true);
+        }
     }
-    types.into_iter().flat_map(|ty| FunctionSymbol::constructors(proof.theory, ty)).chain(symbols).collect()
+    Ok(false)
 }
 
 /// Finds the terms of the lemmas that have failed since it last looked.
@@ -302,7 +347,9 @@ fn conjectures(
     if !is_normal(proof, &shape)? {
         return Ok(found);
     }
-    let equals = equals(proof.theory, &mut proof.sampler, symbols, &shape, &proof.budget);
+    let diagram = shape.term.diagram(proof.theory, &shape.variables);
+    let Some(examples) = Examples::of(proof.theory, &mut proof.sampler, &diagram) else { return Ok(found) };
+    let equals = fitting(proof.theory, &mut proof.sampler, symbols, &examples, &proof.budget);
     let mut simpler: Vec<&TermTree> =
         equals.iter().filter(|term| precedence.is_above(&shape.term, term)).take(64).collect();
     let all = simpler.clone();

@@ -1,16 +1,16 @@
-//! Looks among small terms for those that agree with a shape on a few samples.
+//! Looks among small terms for those that agree with what is wanted on a few samples.
 
 use rustc_hash::FxHashSet;
 
-use super::shapes::OpenTerm;
 use super::term::{FunctionSymbol, TermTree};
 use crate::budget::Budget;
 use crate::language::core::Type;
-use crate::language::diagram::Theory;
+use crate::language::diagram::{Diagram, Theory};
 use crate::search::prover::proof::{Data, Datum, SampleRun, Sampler};
 
+pub const EXAMPLES: usize = 14;
 /// The samples used: large enough to tell terms apart, small enough to run.
-const SEEDS: [u64; 14] = [10, 14, 18, 22, 9, 13, 17, 21, 25, 26, 30, 15, 4, 8];
+const SEEDS: [u64; EXAMPLES] = [10, 14, 18, 22, 9, 13, 17, 21, 25, 26, 30, 15, 4, 8];
 /// The most symbols in a term, and the most terms tried for one shape.
 const SIZE: usize = 3;
 const TRIES: usize = 30_000;
@@ -25,7 +25,7 @@ struct Enumerated {
     ty: Type,
     /// The variables that it uses and that cannot be copied, as bits.
     linear: u32,
-    samples: [Sample; SEEDS.len()],
+    samples: [Sample; EXAMPLES],
 }
 
 struct Enumeration<'a> {
@@ -34,33 +34,61 @@ struct Enumeration<'a> {
     budget: &'a Budget,
     /// The terms of each size, no two with the same samples.
     levels: Vec<Vec<Enumerated>>,
-    seen: FxHashSet<(Type, u32, [Sample; SEEDS.len()])>,
-    target: [Sample; SEEDS.len()],
+    seen: FxHashSet<(Type, u32, [Sample; EXAMPLES])>,
+    target: [Sample; EXAMPLES],
     found: Vec<TermTree>,
     tries: usize,
 }
 
-/// Terms over the variables of `shape` that seem equal to it, smallest first.
-pub fn equals(
+/// What a term is to be, for some values of its variables.
+pub struct Examples {
+    variables: Vec<Type>,
+    ty: Type,
+    inputs: [Option<Data>; EXAMPLES],
+    target: [Sample; EXAMPLES],
+}
+
+impl Examples {
+    /// Those of a diagram with one output, if it ends on enough of them.
+    pub fn of(theory: &Theory, sampler: &mut Sampler, diagram: &Diagram) -> Option<Examples> {
+        let variables = diagram.inputs().to_vec();
+        let inputs = SEEDS.map(|seed| {
+            variables.iter().enumerate().map(|(at, &ty)| sampler.input(ty, seed, at)).collect::<Option<Data>>()
+        });
+        let target: [Sample; EXAMPLES] = std::array::from_fn(|at| {
+            let mut run = SampleRun::new(SEEDS[at]);
+            Some((sampler.diagram(theory, diagram, inputs[at].as_ref()?, &mut run).ok()?[0], run.effects))
+        });
+        let ty = diagram.output_types(theory)[0];
+        (target.iter().flatten().count() * 2 >= EXAMPLES).then_some(Examples { variables, ty, inputs, target })
+    }
+
+    pub fn seen(variables: Vec<Type>, ty: Type, mut rows: impl Iterator<Item = (Data, Datum)>) -> Examples {
+        let rows: [_; EXAMPLES] = std::array::from_fn(|_| rows.next());
+        let target = rows.each_ref().map(|row| row.as_ref().map(|row| (row.1, 0)));
+        Examples { variables, ty, target, inputs: rows.map(|row| row.map(|row| row.0)) }
+    }
+
+    /// The first variable that fits them.
+    pub fn variable(&self) -> Option<usize> {
+        (0..self.variables.len())
+            .find(|&at| self.variables[at] == self.ty && self.values(at).iter().zip(&self.target).all(agree))
+    }
+
+    fn values(&self, variable: usize) -> [Sample; EXAMPLES] {
+        self.inputs.each_ref().map(|inputs| inputs.as_ref().map(|inputs| (inputs[variable], 0)))
+    }
+}
+
+/// The terms that fit the examples, smallest first.
+pub fn fitting(
     theory: &Theory,
     sampler: &mut Sampler,
     symbols: &[FunctionSymbol],
-    shape: &OpenTerm,
+    examples: &Examples,
     budget: &Budget,
 ) -> Vec<TermTree> {
-    let TermTree::Apply(top, _) = &shape.term else { return Vec::new() };
-    let ty = top.output(theory);
-    let diagram = shape.term.diagram(theory, &shape.variables);
-    let inputs = SEEDS.map(|seed| {
-        shape.variables.iter().enumerate().map(|(at, &ty)| sampler.input(ty, seed, at)).collect::<Option<Data>>()
-    });
-    let target: [Sample; SEEDS.len()] = std::array::from_fn(|at| {
-        let mut run = SampleRun::new(SEEDS[at]);
-        Some((sampler.diagram(theory, &diagram, inputs[at].as_ref()?, &mut run).ok()?[0], run.effects))
-    });
-    if target.iter().flatten().count() * 2 < SEEDS.len() {
-        return Vec::new();
-    }
+    let Examples { ty, target, .. } = *examples;
     let mut this = Enumeration {
         theory,
         sampler,
@@ -71,8 +99,8 @@ pub fn equals(
         found: Vec::new(),
         tries: 0,
     };
-    let variables = shape.variables.iter().enumerate().map(|(at, &ty)| {
-        let samples = inputs.each_ref().map(|inputs| inputs.as_ref().map(|inputs| (inputs[at], 0)));
+    let variables = examples.variables.iter().enumerate().map(|(at, &ty)| {
+        let samples = examples.values(at);
         Enumerated { term: TermTree::Variable(at as u32), ty, linear: u32::from(!ty.is_classical()) << at, samples }
     });
     this.levels.push(variables.collect());
@@ -126,7 +154,7 @@ impl Enumeration<'_> {
         self.tries = if self.budget.check().is_ok() { self.tries + 1 } else { TRIES };
         let size = self.levels.len() - 1;
         let ty = symbol.output(self.theory);
-        let mut samples = [None; SEEDS.len()];
+        let mut samples = [None; EXAMPLES];
         let mut equal = ty == wanted;
         for (at, sample) in samples.iter_mut().enumerate() {
             *sample = self.sample(symbol, chosen, at);
@@ -140,7 +168,7 @@ impl Enumeration<'_> {
             symbol.clone(),
             chosen.iter().map(|&(size, at)| self.levels[size][at].term.clone()).collect(),
         );
-        if equal && samples.iter().flatten().count() * 2 >= SEEDS.len() {
+        if equal && samples.iter().flatten().count() * 2 >= EXAMPLES {
             self.found.push(term.clone());
         }
         let linear = self.linear(chosen);

@@ -7,12 +7,14 @@ mod generalise;
 mod shapes;
 mod slice;
 mod sort;
+mod strengthen;
 mod term;
 
 use self::discover::Discovery;
 use self::facts::Facts;
 pub use self::generalise::generalise;
 use self::slice::Slicing;
+pub use self::strengthen::closed_form;
 use super::fixpoint::{find_equal_procedures, in_lockstep};
 use super::proof::{Attempted, Outcome, Proof, Prospect, Tactic};
 use crate::checker::LemmaId;

@@ -67,6 +67,21 @@ impl FunctionSymbol {
     }
 }
 
+/// The constructors and calls that terms are made of.
+pub fn signature(theory: &Theory, boxes: &[DefId]) -> Vec<FunctionSymbol> {
+    let mut symbols = Vec::new();
+    let mut types = Vec::<Type>::new();
+    for def in boxes.iter().map(|&def| (def, &theory[def])).filter(|(_, def)| def.inputs.len() <= 4) {
+        for &ty in def.1.inputs.iter().chain(def.1.outputs.iter()) {
+            if !types.contains(&ty) {
+                types.push(ty);
+            }
+        }
+        symbols.extend((0..def.1.outputs.len()).map(|port| FunctionSymbol::call(Gen::Box(def.0), port)));
+    }
+    types.into_iter().flat_map(|ty| FunctionSymbol::constructors(theory, ty)).chain(symbols).collect()
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum TermTree {
     Variable(u32),
@@ -137,7 +152,7 @@ impl TermTree {
         draft.finish(vec![output])
     }
 
-    fn build(&self, theory: &Theory, draft: &mut Draft) -> Wire {
+    pub fn build(&self, theory: &Theory, draft: &mut Draft) -> Wire {
         match self {
             TermTree::Variable(input) => Wire(*input),
             TermTree::Apply(symbol, arguments) => {

@@ -39,6 +39,9 @@ pub fn pose(
     proof.traits.size = reached.len() as u64;
     let boxes = reached.iter().filter_map(|generator| generator.def()).flat_map(|def| proof.theory[def].contents());
     proof.traits.ordinary = goal.0.iter().chain(boxes).map(|diagram| diagram.nodes().len()).sum::<usize>() <= ORDINARY;
+    let counts =
+        |&generator: &Gen| proof.is_recursive(generator) && proof.theory.inputs(generator).contains(&Type::nat());
+    proof.traits.counts = proof.traits.ordinary && reached.iter().any(counts);
     let loops = reached.iter().any(|&generator| proof.loops(generator));
     (proof.traits.looping, proof.traits.inductive) = (loops, proof.needs_induction(&reached));
     if axioms.is_empty() && (!loops || earlier.is_empty()) {

@@ -54,6 +54,8 @@ pub struct Book {
     /// The open lemmas, outermost first, each with the length that `pending` had when it was opened.
     stack: Vec<(LemmaId, usize)>,
     pending: Vec<LemmaId>,
+    /// So many of the open lemmas, from the outermost, are not offered as hypotheses.
+    pub hidden: usize,
     /// Some dependency between unfinished lemmas lets the fuel rise, so fuel alone cannot vouch for a cycle.
     unfuelled: bool,
 }
@@ -98,8 +100,11 @@ impl Book {
     /// The innermost open lemmas that are worth matching.
     pub fn useful_hypotheses(&self) -> Vec<LemmaId> {
         const MOST: usize = 12;
-        let mut open: Vec<LemmaId> =
-            self.hypotheses().take(MOST).filter(|&lemma| self.is_worth_matching(lemma)).collect();
+        let mut open: Vec<LemmaId> = self
+            .hypotheses()
+            .take(MOST.min(self.stack.len() - self.hidden))
+            .filter(|&lemma| self.is_worth_matching(lemma))
+            .collect();
         // A goal that was already reduced is open twice.
         open.dedup_by_key(|lemma| self.statement(*lemma));
         open

@@ -134,6 +134,17 @@ impl<'a> Proof<'a> {
         self.allowance.depth
     }
 
+    pub fn count_steps(&mut self, steps: u64) {
+        self.allowance.steps = self.allowance.steps.map(|left| left.saturating_sub(steps));
+    }
+
+    /// Works with at most so many steps, if there is a limit, and tells whether they were used up.
+    pub fn with_steps<T>(&mut self, steps: Option<u64>, work: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+        let outer = std::mem::replace(&mut self.allowance.steps, steps);
+        let done = work(self);
+        (done, std::mem::replace(&mut self.allowance.steps, outer) == Some(0))
+    }
+
     pub fn counts_steps(&self) -> bool {
         self.allowance.steps.is_some()
     }
@@ -328,7 +339,7 @@ impl Proof<'_> {
         if forbidden || !self.laws.contains(laws) || (costly && state.meter.spend(state.wire_count()).is_err()) {
             return false;
         }
-        self.allowance.steps = self.allowance.steps.map(|left| left.saturating_sub(1));
+        self.count_steps(1);
         let mut room = self.allowance.steps.map_or(u64::MAX, |left| PATHS_PER_STEP * (left + LEEWAY));
         let mark = state.mark();
         let known = state.dependencies().len();

@@ -35,6 +35,8 @@ pub struct GoalTraits {
     pub inductive: bool,
     /// It has ops or `while` loops.
     pub imperative: bool,
+    /// It is small, and a loop or a recursion of it has a number among its variables.
+    pub counts: bool,
     /// It has `flip` or `any`, and an op whose meaning is not fixed.
     pub chooses: bool,
     /// It has `flip` or `any`, no qubits, and recursion that a finite set of states may not cover.
@@ -76,6 +78,8 @@ pub struct Knowledge {
     pub helpers: Vec<LemmaId>,
     /// Generalised lemmas that agreed with the samples, and were not proved.
     pub generalisations: Vec<LemmaId>,
+    /// Lemmas about the goal's procedures that agreed with the samples. The user is shown those that stay unproved.
+    pub conjectures: Vec<LemmaId>,
     /// Each procedure that is proved equal to a simpler or an earlier box, with that box.
     pub replacements: Vec<[DefId; 2]>,
     /// Proved lemmas about one box: that something commutes with it, or that a result is constant.

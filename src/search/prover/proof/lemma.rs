@@ -165,15 +165,13 @@ pub fn using_by(
 pub fn prove_deepening(proof: &mut Proof, lemma: LemmaId, deepest: u32, guesses: u64) -> Solution {
     let mut depth = if proof.traits.inductive { 1 } else { deepest };
     // Loops have finitely many states, and all must be met. Recursion has no end of them, and a lemma may serve better.
-    let steps =
-        (proof.traits.inductive && !proof.traits.imperative).then_some(STEPS * (guesses + proof.traits.size / 8));
+    let each = if proof.traits.imperative { proof.traits.counts.then_some(STEPS / 4) } else { Some(STEPS) };
+    let steps = each.filter(|_| proof.traits.inductive).map(|each| each * (guesses + proof.traits.size / 8));
     loop {
         proof.epoch += 1;
         (proof.allowance.hit_limit, proof.allowance.guesses) = (false, guesses + proof.traits.size);
         proof.allowance.depth = INDUCTION * depth + 1;
-        let outer = std::mem::replace(&mut proof.allowance.steps, steps);
-        let outcome = prove(proof, lemma, proof.allowance.depth);
-        let is_spent = std::mem::replace(&mut proof.allowance.steps, outer) == Some(0);
+        let (outcome, is_spent) = proof.with_steps(steps, |proof| prove(proof, lemma, proof.allowance.depth));
         if depth == deepest
             || is_spent && depth > 1
             || !proof.allowance.hit_limit

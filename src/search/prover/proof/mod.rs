@@ -30,7 +30,7 @@ pub use self::ledger::Ledger;
 pub use self::lemma::{
     INDUCTION, by_antisymmetry, prove, prove_by, prove_deepening, show_lemmas_with, shown, using, using_by,
 };
-pub use self::matcher::{Match, Matcher, PatternGraph, Query, rewrite_step};
+pub use self::matcher::{Match, Matcher, PatternGraph, Query, SharedIndex, rewrite_step};
 pub use self::opaque::Opaque;
 pub use self::outcome::{Applied, Attempted, Branch, Outcome, Progress, Prospect, Restated};
 pub use self::pass::{Pass, Suspended};
@@ -38,7 +38,7 @@ pub use self::query::{
     brackets, differing_input, is_ready, linear_leaves, needed, own_nodes, peel_step, read_alike, read_leaves,
     refolding, state_of, symbols,
 };
-pub use self::sample::{Data, Datum, Evidence, SampleRun, Sampler, is_wrapper};
+pub use self::sample::{Data, Datum, Entry, Evidence, LARGER, SampleRun, Sampler, is_wrapper};
 pub use self::solution::{Limit, STUCK, Solution, Unsolved, closed};
 pub use self::survey::{NextMove, Survey, decided_by, survey_of};
 pub use self::tactic::{Tactic, TacticSet};

@@ -16,6 +16,8 @@ use crate::stack::deep;
 /// How many samples must agree, and how many are drawn to get them when remembered tests reject most.
 const ENOUGH: usize = 64;
 const DRAWS: u64 = 600;
+/// The first of the samples with larger inputs.
+pub const LARGER: u64 = DRAWS;
 /// The boxes that one run may enter.
 const FUEL: u32 = 1500;
 /// Past this many values, the tables start afresh.
@@ -55,11 +57,21 @@ pub struct SampleRun {
     pub fuel: u32,
     /// A digest of the multiset of partial ops called.
     pub effects: u64,
+    /// The box whose calls are recorded, those so far, and the position of the one under way.
+    watched: Option<(DefId, Vec<Entry>, Option<usize>)>,
+}
+
+/// One call of a box.
+pub struct Entry {
+    /// The position of the call of the same box that it is inside.
+    pub caller: Option<usize>,
+    pub arguments: Data,
+    pub results: Data,
 }
 
 impl SampleRun {
     pub fn new(seed: u64) -> SampleRun {
-        SampleRun { seed, fuel: FUEL, effects: 0 }
+        SampleRun { seed, fuel: FUEL, effects: 0, watched: None }
     }
 
     /// A run that gives up early, for trying many terms.
@@ -76,21 +88,35 @@ pub struct Sampler {
     /// The fewest `fold`s in a value of each type; none if it has no value.
     least: FxHashMap<Type, Option<u32>>,
     inputs: FxHashMap<(Type, u64, usize), Option<Datum>>,
+    /// The boxes that the last test entered.
+    pub work: u64,
 }
 
 impl Sampler {
     pub fn test(&mut self, theory: &Theory, equation: &Equation) -> Evidence {
+        self.test_from(0, theory, equation)
+    }
+
+    /// The same on larger inputs, which takes longer.
+    pub fn test_at_length(&mut self, theory: &Theory, equation: &Equation) -> Evidence {
+        self.test_from(LARGER, theory, equation)
+    }
+
+    fn test_from(&mut self, first: u64, theory: &Theory, equation: &Equation) -> Evidence {
         if self.values.len() > VALUES {
             *self = Sampler::default();
         }
+        self.work = 0;
         let mut agreed = 0;
         let mut starved = 0;
-        for seed in 0..DRAWS {
+        for seed in first..first + DRAWS {
             let inputs = equation.inputs().iter().enumerate().map(|(position, &ty)| self.input(ty, seed, position));
             let Some(inputs) = inputs.collect::<Option<Data>>() else { return Evidence::Agrees };
             let [left, right] = Side::BOTH.map(|side| {
                 let mut run = SampleRun::new(seed);
-                self.diagram(theory, &equation[side], &inputs, &mut run).map(|outputs| (outputs, run.effects))
+                let outputs = self.diagram(theory, &equation[side], &inputs, &mut run);
+                self.work += u64::from(FUEL - run.fuel);
+                outputs.map(|outputs| (outputs, run.effects))
             });
             match (left, right) {
                 (Err(Halt::OutOfFuel), Ok(_)) | (Ok(_), Err(Halt::OutOfFuel)) if depth(seed) <= 2 => {
@@ -105,6 +131,25 @@ impl Sampler {
             }
         }
         Evidence::Agrees
+    }
+
+    /// The calls of a box in the run of a diagram on one sample, in order, if that ends.
+    pub fn entries(&mut self, theory: &Theory, diagram: &Diagram, def: DefId, seed: u64) -> Option<Vec<Entry>> {
+        let inputs = diagram.inputs().iter().enumerate().map(|(position, &ty)| self.input(ty, seed, position));
+        let inputs = inputs.collect::<Option<Data>>()?;
+        let mut run = SampleRun { watched: Some((def, Vec::new(), None)), ..SampleRun::new(seed) };
+        self.diagram(theory, diagram, &inputs, &mut run).ok()?;
+        run.watched.map(|watched| watched.1)
+    }
+
+    /// The `fold`s along the last parts of a value: a number itself, or the length of a list, and one more.
+    pub fn length(&self, datum: Datum) -> usize {
+        let spine = std::iter::successors(Some(datum), |&datum| self.values[datum as usize].1.last().copied());
+        spine.filter(|&datum| self.values[datum as usize].0 == Tag::Fold).count()
+    }
+
+    pub fn is_right(&self, datum: Datum) -> bool {
+        self.values[datum as usize].0 == Tag::Inject(Side::Right)
     }
 
     /// The value of the input at `position` in sample `seed`. Early samples are small.
@@ -148,6 +193,9 @@ impl Sampler {
             Gen::Unfold(_) | Gen::Assume(..) => Ok(self.values[arguments[0] as usize].1.clone()),
             Gen::Bottom(_) => Err(Halt::Bottom),
             Gen::Op(op) => self.answer(theory, (op, generator), &arguments, run),
+            Gen::Box(def) if run.watched.as_ref().is_some_and(|watched| watched.0 == def) => {
+                self.record(theory, def, arguments, run)
+            }
             Gen::Box(def) if theory[def].pure && theory[def].recursive => {
                 let key = (def, arguments);
                 if let Some(known) = self.calls.get(&key) {
@@ -165,6 +213,20 @@ impl Sampler {
                 _ => self.enter(theory, def, &arguments, run),
             },
         }
+    }
+
+    fn record(&mut self, theory: &Theory, def: DefId, arguments: Data, run: &mut SampleRun) -> Result<Data, Halt> {
+        if let Some((_, entries, current)) = &mut run.watched {
+            let caller = current.replace(entries.len());
+            entries.push(Entry { caller, arguments: arguments.clone(), results: Data::new() });
+        }
+        let results = self.enter(theory, def, &arguments, run)?;
+        if let Some((_, entries, current)) = &mut run.watched
+            && let Some(entry) = current.map(|at| &mut entries[at])
+        {
+            (entry.results, *current) = (results.clone(), entry.caller);
+        }
+        Ok(results)
     }
 
     /// What is in an op's brackets plays no part, so calls with equal brackets agree however those are written.
@@ -209,7 +271,8 @@ impl Sampler {
                     [None, _] => Side::Right,
                     [_, None] => Side::Left,
                     [left, right] if left == right || (size > 0 && !least.contains(&Some(0))) => {
-                        Side::BOTH[rng.usize(..2)]
+                        let [left, right] = summands.map(|summand| weight(summand, size));
+                        Side::BOTH[usize::from(rng.u32(..left + right) >= left)]
                     }
                     [left, right] => Side::BOTH[usize::from((left < right) == (size > 0))],
                 };
@@ -281,6 +344,15 @@ impl Sampler {
     }
 }
 
+/// The odds of a summand: those of its constructors, among which the recursive ones are likelier while there is room.
+fn weight(summand: Type, size: u32) -> u32 {
+    match summand.summands() {
+        Some(summands) => summands.into_iter().map(|inner| deep(|| weight(inner, size))).sum::<u32>().min(1 << 20),
+        None if summand.is_inductive() == (size > 0) => 4,
+        None => 1,
+    }
+}
+
 /// Whether no value of the type branches: a natural number, say.
 fn is_flat(ty: Type) -> bool {
     ty.unfolded().and_then(Type::summands).is_some_and(|summands| {
@@ -290,7 +362,8 @@ fn is_flat(ty: Type) -> bool {
 
 /// How deep the inputs of a sample may be.
 fn depth(seed: u64) -> u32 {
-    [2, 3, 4, 6][(seed % 4).min(seed / 3) as usize]
+    let depths = if seed < LARGER { [2, 3, 4, 6] } else { [8, 12, 24, 48] };
+    depths[(seed % 4).min(seed / 3) as usize]
 }
 
 /// Whether `mu X. A` does not use `X`.

@@ -41,6 +41,7 @@ tactics! {
     Split "split" "considers both cases of an input, or of the result of a pure call",
     Unroll "unroll" "unrolls the loop or the call that comes next",
     Induct "induct" "takes an input of inductive type apart",
+    Measure "measure" "inducts on what is left to count, or on the length of a list that a recursion shortens",
     Brackets "brackets" "proves equal what two calls of one op have in their brackets",
 }
 
