@@ -4,6 +4,6 @@ mod classes;
 mod laws;
 mod selection;
 
-pub use classes::{Class, Member};
+pub use classes::{Cause, Class, ClassNumber, Growth, Member, Merge, Round};
 pub use laws::{LawText, Laws};
 pub use selection::{Part, Selection, Subgoal};

@@ -2,4 +2,5 @@
 
 pub mod denote;
 pub mod model;
+pub mod presheaf;
 pub mod run;

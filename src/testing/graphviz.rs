@@ -8,10 +8,10 @@ use std::time::Duration;
 use super::installed;
 use crate::budget::Budget;
 use crate::language::core::{ClaimId, Program, Role, Target};
-use crate::language::diagram::{Style, Theory};
 use crate::language::source::Source;
-use crate::search::prover::{Prover, Verdict, classes};
+use crate::search::prover::{Extent, Prover, Verdict};
 use crate::views::draw::{self, Direction, DrawError, Engine, Format, Options, chain};
+use crate::views::report::rounds::Rounds;
 use crate::views::report::{chains, walk};
 
 const FOLDERS: [&str; 9] = [
@@ -81,11 +81,14 @@ fn goals_as_graphs() {
 
 #[test]
 fn e_graphs() {
-    check(|program, _, goal| {
-        let mut theory = Theory::new(program.clone(), Style::AsWritten);
-        let (roots, axioms) = (theory.claim(goal).0, Vec::from_iter(program.axioms_for(Some(goal))));
-        let classes = classes(&mut theory, &roots, &axioms, &Budget::unlimited()).unwrap();
-        vec![draw::egraph(&theory, &classes, &["left", "right"], Format::Dot, &Budget::unlimited())]
+    check(|_, prover, goal| {
+        let verdict = prover.decide(goal, &Budget::lasting(Duration::from_millis(500)));
+        let proof = if let Ok(Verdict::Proved(proof)) = &verdict { Some(proof) } else { None };
+        let (theory, growth) =
+            prover.growth(Target::Claim(goal), proof, Extent::PICTURE, &Budget::unlimited()).unwrap();
+        assert_eq!(growth.has_met(), proof.is_some(), "{}", theory.program()[goal].name);
+        let rounds = Rounds::new(&theory, &growth, &["left", "right"]);
+        vec![draw::egraph::picture(&rounds.classes(rounds.count() - 1), Format::Dot, &Budget::unlimited())]
     });
 }
 
@@ -96,10 +99,14 @@ fn proofs_and_their_steps() {
         let verdict = prover.decide(goal, &Budget::lasting(Duration::from_millis(500)));
         let Ok(Verdict::Proved(proof)) = verdict else { return Vec::new() };
         let (theory, options) = (prover.theory(), Options::default());
-        let figure = chains(theory, goal, &proof, &options);
+        let figure = chains(theory, goal, &proof, false, &options);
         let lines = walk(theory, goal, &proof, true);
         let steps = lines.iter().filter_map(|line| line.frames[0].as_ref()?.picture(theory, &options));
         let steps = steps.take(STEPS).map(|picture| Ok(picture.dot().into_bytes()));
-        steps.chain([figure.and_then(|it| chain::render(&it, Format::Dot, &options.budget))]).collect()
+        steps
+            .chain([
+                figure.and_then(|it| chain::render(&it, &theory.program().claim_labels, Format::Dot, &options.budget))
+            ])
+            .collect()
     });
 }

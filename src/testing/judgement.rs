@@ -65,10 +65,10 @@ impl Judge<'_> {
             Term::Apply { to, ref term, from } => {
                 ([term.source, term.target] == [ty(from), ty(to)], vec![from], vec![to])
             }
-            Term::While { guard, ref body } => {
+            Term::While { guard, ref body, .. } => {
                 (ty(guard) == Type::bit() && self.sequence(context.clone(), body)? == context, vec![guard], vec![guard])
             }
-            Term::Case { on, ref arms } => {
+            Term::Case { on, ref arms, .. } => {
                 let rest = self.reduced(context, &[on])?;
                 let [left, right] =
                     arms.each_ref().map(|arm| self.sequence(self.extended(rest.clone(), &[arm.binds])?, &arm.terms));

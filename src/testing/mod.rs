@@ -10,11 +10,13 @@ mod judgement;
 mod loops;
 mod parameters;
 mod patterns;
+mod presheaf;
 mod recursive;
 mod rewrite;
 mod scoping;
 mod semantics;
 mod shape;
+mod strict;
 mod theorems;
 
 use std::process::Command;

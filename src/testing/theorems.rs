@@ -53,8 +53,10 @@ fn discard_is_what_the_affine_interpretation_builds() {
         let program = program(&text);
         let body = &sides(&program)[0];
         for ty in body.inputs.iter().map(|&var| body[var].ty) {
-            let built = program.show_morphism(&denote::discarding(ty).unwrap());
-            assert_proved(&text, [ty, Type::unit()], [&built, "discard"]);
+            for opening in [denote::Opening::Layer, denote::Opening::Whole] {
+                let built = program.show_morphism(&denote::discarding(ty, opening).unwrap());
+                assert_proved(&text, [ty, Type::unit()], [&built, "discard"]);
+            }
         }
     }
 }

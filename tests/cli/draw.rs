@@ -219,7 +219,7 @@ fn pictures_and_proofs_fit_a_plain_article() {
 #[test]
 fn a_bad_look_is_refused_at_its_place() {
     for (item, message) in [
-        ("draw g { shape = dot }", "no op or procedure `g`"),
+        ("draw g { shape = dot }", "no procedure, op, atom, axiom or goal `g`"),
         ("draw f { shape = star }", "the shapes are"),
         ("draw f { shape = cup }", "two output wires"),
         ("draw f { colour = \"#12\" }", "no colour"),

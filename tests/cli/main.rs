@@ -2,14 +2,17 @@
 
 mod affine;
 mod automata;
+mod build;
 mod chyp;
 mod data;
 mod distance;
 mod docs;
 mod draw;
+mod egraph;
 mod equations;
 mod explain;
 mod faults;
+mod figures;
 mod language;
 mod layout;
 mod library;

@@ -64,7 +64,7 @@ fn a_bracket_is_drawn_with_its_contents() {
 fn the_egraph_has_the_papers_names_and_knows_the_laws() {
     let dot = printed(&["draw", "-", "g", "--egraph"], "atom A, B goal g : A + B -> A + B { [left, right] } = { id }");
     let class = dot.split("subgraph").find(|class| class.contains("left = right")).unwrap_or_else(|| panic!("{dot}"));
-    assert!(class.contains("[·, ·]") && class.contains("\"id\"") && dot.contains("\"left\""), "{dot}");
+    assert!(class.contains("[#3, #4]") && class.contains("\"id\"") && dot.contains("\"left\""), "{dot}");
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn the_egraph_and_the_simplified_diagram_are_drawn() {
         "{PRELUDE}goal g (s: S, b: bit) {{ if b then {{ s = tick(same(s)) }} }} = {{ if b then {{ s = tick(s) }} }}"
     );
     let ran = aff(&["draw", "-", "g", "--egraph"], &text);
-    for part in ["subgraph cluster", "left = right, affine", "[·, ·]"] {
+    for part in ["subgraph cluster", "left = right : S ⊗ bit → S ⊗ bit, affine", "d ; [#"] {
         assert!(ran.status == 0 && ran.stdout.contains(part), "{ran:?}");
     }
     let ran = aff(&["draw", "-", "g", "--simplify"], &text);

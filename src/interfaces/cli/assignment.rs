@@ -28,6 +28,22 @@ pub fn assign(
     arguments: &[String],
     model: &Tables,
 ) -> Result<Assignment, Diagnostic> {
+    let written = written(program, body, arguments, program.is_qasm.then_some(STATES[0]))?;
+    let arguments = type_arguments(program, params, &written, &|element| model.atom_with(program, element));
+    let types: Vec<_> = params.iter().copied().zip(arguments).collect();
+    let read = |(ty, source): &(Type, Source)| {
+        model.reading(|elements| parse_value(program, source.name(), source.text(), ty.substitute(&types), elements))
+    };
+    Ok(Assignment { values: written.iter().map(read).collect::<Result<_, _>>()?, types })
+}
+
+/// The type and the text of each input of `body`. One that is given none has the `default`, if there is one.
+pub fn written(
+    program: &Program,
+    body: &Body,
+    arguments: &[String],
+    default: Option<&str>,
+) -> Result<Vec<(Type, Source)>, Diagnostic> {
     let names = || body.inputs.iter().map(|&var| &*body[var].name);
     let signature = || format!("the signature is `{}`", program.show_signature(body));
     let mut given: FxHashMap<&str, Option<Source>> = names().map(|name| (name, None)).collect();
@@ -52,15 +68,10 @@ pub fn assign(
             let help = format!("add `{name}=VALUE`, with a value of type {}", program.quote_type(ty));
             Diagnostic::new(format!("the input `{name}` has no value")).help(help)
         };
-        let at_rest = || program.is_qasm.then(|| Source::new(name, STATES[0]));
-        written.push((ty, given.remove(&**name).flatten().or_else(at_rest).ok_or_else(missing)?));
+        let default = || default.map(|text| Source::new(name, text));
+        written.push((ty, given.remove(&**name).flatten().or_else(default).ok_or_else(missing)?));
     }
-    let arguments = type_arguments(program, params, &written, &|element| model.atom_with(program, element));
-    let types: Vec<_> = params.iter().copied().zip(arguments).collect();
-    let read = |(ty, source): &(Type, Source)| {
-        model.reading(|elements| parse_value(program, source.name(), source.text(), ty.substitute(&types), elements))
-    };
-    Ok(Assignment { values: written.iter().map(read).collect::<Result<_, _>>()?, types })
+    Ok(written)
 }
 
 /// Takes `t=ANGLE` out of the arguments for each angle parameter. An input may have the same name, and comes second.

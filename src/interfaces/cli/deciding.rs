@@ -12,14 +12,15 @@ use super::{Failure, Status, jobs, output, progress, replay, rules, tactics, tra
 use crate::budget::{Budget, Exhausted};
 use crate::certificate;
 use crate::interfaces::finding::{Finding, Tally};
-use crate::language::core::{ClaimId, Program, Role};
-use crate::language::diagram::{Style, Theory};
+use crate::language::core::{ClaimId, Program, Role, Target};
+use crate::language::diagram::{Equation, Style, Theory};
 use crate::language::source::{Diagnostic, Source};
-use crate::search::prover::{Limit, Prover, Verdict, lanes, with_cited};
+use crate::search::prover::{Costs, Extent, Limit, Prover, Verdict, lanes, with_cited};
 use crate::search::refuter::{self, Counterexample};
 use crate::search::within::{self, Decision};
 use crate::semantics::model::Tables;
 use crate::views::report::page::{Section, page};
+use crate::views::report::rounds::Rounds;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -40,9 +41,8 @@ pub(super) struct Options {
     /// Ignore the written steps of a goal, and search from its first term to its last
     #[arg(long)]
     no_hints: bool,
-    /// Do not use this law or axiom; may be repeated
-    #[arg(long, value_name = "RULE")]
-    without: Vec<String>,
+    #[command(flatten)]
+    without: Without,
     #[command(flatten)]
     choice: tactics::Choice,
     /// Log what the search tries, on standard error
@@ -55,6 +55,27 @@ pub(super) struct Options {
     #[arg(long, value_name = "DIR")]
     pub save_models: Option<PathBuf>,
 }
+
+#[derive(clap::Args)]
+pub(super) struct Without {
+    /// Do not use this law or axiom; may be repeated
+    #[arg(long, value_name = "RULE")]
+    pub without: Vec<String>,
+}
+
+impl Without {
+    /// A prover that does without them.
+    pub fn prover(&self, program: &Arc<Program>) -> Result<Prover, Diagnostic> {
+        let mut prover = Prover::new(program.clone());
+        let Some(name) = self.without.iter().find(|name| !prover.without(name)) else { return Ok(prover) };
+        let axioms = program.with_role(Role::Axiom).map(|axiom| &*program[axiom].name);
+        let error = Diagnostic::new(format!("there is no law or axiom `{name}`")).help("`aff rules` lists the laws");
+        Err(error.suggesting(name, rules::names().chain(axioms)))
+    }
+}
+
+/// The most nodes in a goal whose e-graph is on the page.
+const WATCHED: usize = 100;
 
 /// What became of some goals.
 #[derive(Default)]
@@ -161,7 +182,17 @@ impl Options {
         let section = self.html.as_ref().map(|_| {
             let translated = finding.within.is_some() || !matches!(finding.verdict, Ok(Verdict::Unknown(_, None)));
             let statement = translated.then(|| prover.statement(goal));
-            finding.section(prover.theory(), &file, statement)
+            let size = |sides: &Equation| {
+                sides.0.iter().map(|side| Costs::default().total(prover.theory(), side)).sum::<usize>()
+            };
+            let is_watched = finding.within.is_none() && statement.as_ref().is_some_and(|it| size(it) <= WATCHED);
+            let mut section = finding.section(prover.theory(), &file, statement);
+            let (target, budget) = (Target::Claim(goal), self.limits.budget());
+            if is_watched && let Ok((theory, growth)) = prover.growth(target, finding.proof(), Extent::PICTURE, &budget)
+            {
+                section.watch(&Rounds::new(&theory, &growth, &["left", "right"]));
+            }
+            section
         });
         Ok((finding, section))
     }
@@ -201,15 +232,9 @@ impl Options {
     }
 
     fn prover(&self, program: &Arc<Program>) -> Result<Prover, Diagnostic> {
-        let mut prover = Prover::new(program.clone());
+        let mut prover = self.without.prover(program)?;
         prover.hints = !self.no_hints;
         prover.tactics = self.choice.allowed()?;
-        if let Some(name) = self.without.iter().find(|name| !prover.without(name)) {
-            let axioms = program.with_role(Role::Axiom).map(|axiom| &*program[axiom].name);
-            let error =
-                Diagnostic::new(format!("there is no law or axiom `{name}`")).help("`aff rules` lists the laws");
-            return Err(error.suggesting(name, rules::names().chain(axioms)));
-        }
         Ok(prover)
     }
 

@@ -8,14 +8,14 @@ use super::{Outcome, Status, Target, find, load, print, take_subject};
 use crate::language::core::{Body, Callee, Morphism, Program, Sides, Type};
 use crate::language::source::Diagnostic;
 use crate::readers::typing::{parse_type, parse_value};
-use crate::semantics::denote::{self, Undenoted};
+use crate::semantics::denote::{self, Opening, Undenoted};
 use crate::semantics::model::Tables;
 use crate::semantics::run::Machine;
 
 const EXAMPLES: &str = "Examples:
   aff denote lists.aff add
   aff denote lists.aff add m=2 n=1
-  aff denote lists.aff --type 'List(bit)'
+  aff denote lists.aff --type 'List(Nat)' --whole
   aff denote lists.aff --type 'List(bit)' --value '[tt]'";
 
 #[derive(clap::Args)]
@@ -35,12 +35,15 @@ pub(super) struct Arguments {
     /// With --type, print the denotation of this value
     #[arg(long, requires = "ty", conflicts_with = "name")]
     value: Option<String>,
+    /// With --type, write each inductive type's map in full, as an `lfp`, and not one layer of it
+    #[arg(long, requires = "ty", conflicts_with_all = ["name", "value"])]
+    whole: bool,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let mut program = load(&arguments.file)?;
     let morphisms = match &arguments.ty {
-        Some(ty) => vec![of_type(&program, parse_type(&program, "<type>", ty)?, arguments.value.as_deref())?],
+        Some(ty) => vec![of_type(&program, parse_type(&program, "<type>", ty)?, arguments)?],
         None => {
             let mut inputs = arguments.name.iter().chain(&arguments.inputs).cloned().collect();
             let name = take_subject(&mut program, &mut inputs)?;
@@ -58,10 +61,10 @@ fn refused(why: Undenoted) -> Diagnostic {
     Diagnostic::new(format!("cannot write the denotation: {why}"))
 }
 
-fn of_type(program: &Program, ty: Type, value: Option<&str>) -> Result<Morphism, Diagnostic> {
-    match value {
+fn of_type(program: &Program, ty: Type, arguments: &Arguments) -> Result<Morphism, Diagnostic> {
+    match &arguments.value {
         Some(text) => denote::value(&parse_value(program, "<value>", text, ty, &|_, _| None)?, ty),
-        None => denote::discarding(ty),
+        None => denote::discarding(ty, if arguments.whole { Opening::Whole } else { Opening::Layer }),
     }
     .map_err(refused)
 }

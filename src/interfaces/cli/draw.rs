@@ -6,18 +6,23 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
+use super::deciding::Without;
+use super::egraph::Written;
 use super::limits::Limits;
 use super::picture::write_picture;
+use super::steps::{each_step, with_proof};
 use super::{Outcome, find, load_for, subject};
 use crate::language::source::Diagnostic;
 use crate::search::prover::Costs;
-use crate::views::draw::{Direction, Engine, Format, Options, Procedures, render};
+use crate::views::draw::{Direction, Engine, Format, Options, Procedures, chain, render};
+use crate::views::report::{chains, walk};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  aff draw quantum.aff teleport -o teleport.svg\n  \
                         aff draw loops.aff unroll --direction down --format tikz\n  \
                         aff draw loops.aff unroll --layout graphviz | dot -Tsvg > unroll.svg\n  \
-                        aff draw loops.aff unroll --proof -o proof.tex")]
+                        aff draw loops.aff unroll --proof -o proof.tex\n  \
+                        aff draw loops.aff unroll --egraph --steps rounds --format svg")]
 pub(super) struct Arguments {
     /// The file to read; `-` is standard input
     file: PathBuf,
@@ -26,18 +31,23 @@ pub(super) struct Arguments {
     /// The file to write, instead of standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Prove the goal, and write a picture of each step to this folder
+    /// Prove the goal, and write a picture of each step to this folder; with --egraph, of each round
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     steps: Option<PathBuf>,
     /// Prove the goal, and draw the proof as chains of diagrams
     #[arg(long, conflicts_with_all = ["steps", "egraph", "simplify"])]
     proof: bool,
+    /// With --proof, open each written step into a diagram for each use of an axiom
+    #[arg(long, requires = "proof")]
+    expand: bool,
     /// Who places the boxes
     #[arg(long, value_enum, default_value_t, conflicts_with_all = ["steps", "proof"])]
     layout: Engine,
-    /// Draw the e-graph, after some saturation with the axioms
-    #[arg(long, conflicts_with = "steps")]
+    /// Draw the e-graph, as saturation leaves it
+    #[arg(long)]
     egraph: bool,
+    #[command(flatten)]
+    without: Without,
     /// Draw what `aff simplify` makes of it
     #[arg(long, conflicts_with_all = ["steps", "egraph"])]
     simplify: bool,
@@ -45,7 +55,7 @@ pub(super) struct Arguments {
     limits: Limits,
     /// The format [default: by OUT's extension, or else dot]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<Written>,
     /// Which way the wires run
     #[arg(long, value_enum, default_value_t)]
     direction: Direction,
@@ -57,24 +67,47 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let output = arguments.output.as_deref().unwrap_or(Path::new("-"));
     super::output::spare([arguments.file.clone()], &arguments.output)?;
-    let format = arguments.format.map_or_else(|| format_of(output), Ok)?;
+    let is_data = arguments.egraph && output.extension().is_some_and(|extension| extension == "json");
+    let format = arguments.format.or(is_data.then_some(Written::Json));
+    let format = format.map_or_else(|| format_of(output).map(Written::Picture), Ok)?;
     let to_stdout = output == Path::new("-") && arguments.steps.is_none();
-    if matches!(format, Format::Png | Format::Pdf) && to_stdout && std::io::stdout().is_terminal() {
+    if matches!(format, Written::Picture(Format::Png | Format::Pdf)) && to_stdout && std::io::stdout().is_terminal() {
         return Err(Diagnostic::new("this format is not text").help("name a file with `-o OUT`").into());
     }
     let mut program = Arc::new(load_for(&arguments.file, &arguments.name)?);
     let name = &subject(&program, arguments.name.as_deref())?;
-    let options = Options { direction: arguments.direction, procedures: arguments.procedures, ..Options::default() };
-    if let Some(folder) = &arguments.steps {
-        return super::steps::draw(&program, name, &arguments.limits, folder, format, &options);
-    }
-    if arguments.proof {
-        return super::steps::figure(&program, name, &arguments.limits, output, format, &options);
-    }
-    let mut target = find(&program, name)?;
+    let (limits, prover) = (&arguments.limits, arguments.without.prover(&program)?);
     if arguments.egraph {
-        return write_picture(output, super::egraph::draw(&program, target, &arguments.limits.budget(), format));
-    } else if arguments.simplify {
+        return super::egraph::draw(
+            prover,
+            find(&program, name)?,
+            limits,
+            (output, arguments.steps.as_deref()),
+            format,
+        );
+    }
+    let Written::Picture(format) = format else {
+        return Err(Diagnostic::new("only an e-graph can be written as JSON").help("add `--egraph`").into());
+    };
+    let options = Options { direction: arguments.direction, procedures: arguments.procedures, ..Options::default() };
+    if arguments.proof || arguments.steps.is_some() {
+        return with_proof(prover, name, limits, |theory, goal, proof, budget| {
+            let options = &Options { budget, ..options };
+            match &arguments.steps {
+                Some(folder) => each_step(theory, &walk(theory, goal, proof, true), folder, format, options),
+                None => write_picture(
+                    output,
+                    chains(theory, goal, proof, arguments.expand, options)
+                        .and_then(|it| chain::render(&it, &program.claim_labels, format, &budget)),
+                ),
+            }
+        });
+    } else if !arguments.without.without.is_empty() {
+        return Err(Diagnostic::new("`--without` is for `--egraph`, `--proof` and `--steps`").into());
+    }
+    drop(prover);
+    let mut target = find(&program, name)?;
+    if arguments.simplify {
         let simplified = super::simplify::simplified(&program, name, &Costs::default(), &arguments.limits)?;
         crate::readers::typing::extend(Arc::make_mut(&mut program), &simplified.text)?;
         target = find(&program, &simplified.name)?;

@@ -190,7 +190,7 @@ pub(super) fn one_result(
 }
 
 /// A body with these ports and no statement.
-fn signature(Ports { inputs, outputs }: &Ports) -> Body {
+pub(super) fn signature(Ports { inputs, outputs }: &Ports) -> Body {
     let variables: Vec<_> = inputs.iter().chain(outputs).cloned().map(|(name, ty, _)| Variable { name, ty }).collect();
     let (split, end) = (inputs.len() as u32, variables.len() as u32);
     Body {

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod assignment;
+mod build;
 mod check;
 mod completions;
 mod deciding;
@@ -71,6 +72,8 @@ enum Command {
     Tactics,
     /// Run a procedure, or the sides of a goal
     Run(run::Arguments),
+    /// Run a procedure on wires, and give the diagram or the circuit that it builds
+    Build(build::Arguments),
     /// Print the morphism that a program, a value or a type denotes
     Denote(denote::Arguments),
     /// Draw a procedure, op, goal or axiom as a string diagram
@@ -98,6 +101,7 @@ impl Command {
             Command::Lsp(arguments) => lsp::run(arguments),
             Command::Repl(arguments) => repl::run(&arguments),
             Command::Run(arguments) => run::run(&arguments),
+            Command::Build(arguments) => build::run(&arguments),
             Command::Denote(arguments) => denote::run(&arguments),
             Command::Simplify(arguments) => simplify::run(&arguments),
             Command::Draw(arguments) => draw::run(&arguments),

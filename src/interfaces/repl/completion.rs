@@ -8,8 +8,8 @@ use rustyline::{Context, Helper};
 
 use crate::language::core::{Program, Role};
 use crate::readers::syntax::Token;
+use crate::search::prover::Library;
 use crate::search::prover::explore::INLINE;
-use crate::search::prover::loaded_laws;
 
 const ITEMS: [&str; 12] =
     ["import", "classical", "atom", "type", "data", "total", "pure", "op", "def", "proc", "goal", "axiom"];
@@ -55,7 +55,7 @@ impl Vocabulary {
         let before: Vec<&str> = head.trim_start().trim_start_matches(':').split_whitespace().collect();
         let commands = || self.commands.iter().map(|command| &*command.0);
         let claims = || all(&self.goals).chain(all(&self.axioms));
-        let laws = || loaded_laws().names().map(|law| -> &str { law });
+        let laws = || Library::built_in().all().map(|law| -> &str { &law.name });
         let code = || all(&self.callees).chain(all(&self.types)).chain(Token::WORDS.iter().copied());
         let command = self.commands.iter().find(|command| before.first() == Some(&&*command.0));
         let (start, words): (usize, Vec<&str>) = match (&before[..], command) {
@@ -73,9 +73,10 @@ impl Vocabulary {
             (["prove", ..], _) => (stem.len(), all(&self.goals).collect()),
             (["pick", ..], _) if line.contains(['(', ':']) => (stem.len(), code().collect()),
             (["pick", _], _) => (stem.len(), vec!["left", "right"]),
-            (["pick" | "run" | "denote" | "draw" | "simplify"], _) => {
+            (["pick" | "run" | "build" | "denote" | "draw" | "simplify"], _) => {
                 (stem.len(), all(&self.callees).chain(claims()).collect())
             }
+            (["remove"], _) => (stem.len(), all(&self.callees).chain(all(&self.types)).chain(claims()).collect()),
             (["equal", ..], _) => (stem.len(), all(&self.callees).collect()),
             (_, Some(_)) => (stem.len(), Vec::new()),
             (_, None) => (stem.len(), code().collect()),

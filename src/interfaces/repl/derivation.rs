@@ -9,12 +9,16 @@ use std::sync::Arc;
 use super::Workspace;
 use super::places::place;
 use crate::budget::Budget;
-use crate::language::core::{Callee, ClaimId, Name, Parameters, Program, Target, Type, Variable};
+use crate::checker::Reason;
+use crate::language::core::{Callee, ClaimId, Name, Parameters, Program, Provenance, Target, Type, Variable};
 use crate::language::diagram::{Arguments, Diagram, Gen, Instance, Side, Style, Theory};
 use crate::language::source::Diagnostic;
-use crate::search::prover::explore::{self, Move, Moves};
+use crate::proofs::{Cause, Growth};
+use crate::search::prover::explore::{self, Move, Moves, Wanted};
+use crate::search::prover::{Costs, Extent, Rules, Standing, watch};
 use crate::semantics::model::{Port, Ports};
 use crate::views::readback::Signature;
+use crate::views::report::rounds;
 
 /// What a derivation starts from.
 #[derive(Clone, Debug)]
@@ -51,6 +55,10 @@ impl Stage {
         format!("goal {name} {} {1} = {1}\n", self.heading(), self.body)
     }
 
+    fn indented(&self) -> String {
+        format!("  {}", self.body.replace('\n', "\n  "))
+    }
+
     fn heading(&self) -> String {
         format!("{} {}", self.params, self.signature).trim_start().into()
     }
@@ -59,10 +67,16 @@ impl Stage {
 /// A rule that was applied, and what came of it.
 #[derive(Clone, Debug)]
 struct Link {
-    rule: Name,
-    is_claim: bool,
+    /// None for a merge of the e-graph.
+    rule: Option<Name>,
+    /// The axioms and goals that it uses.
+    premises: Vec<Name>,
     label: String,
     stage: Stage,
+}
+
+fn steps(links: &[Link]) -> String {
+    links.iter().map(|link| format!("\n= by {}\n{}", link.label, link.stage.indented())).collect()
 }
 
 /// A start, and the steps from it.
@@ -104,8 +118,7 @@ impl Loaded {
 
 /// The rules that match one stage.
 pub struct Listing {
-    /// The rule to which it is confined.
-    pub only: Option<Name>,
+    pub wanted: Wanted,
     loaded: Loaded,
     found: Moves,
 }
@@ -136,8 +149,45 @@ impl Listing {
         let Loaded { theory, diagrams, params, signature } = &mut self.loaded;
         let result = found.apply(theory, &diagrams[0]).map_err(failed)?;
         let (rule, stage) = (found.rules[0].clone(), Stage::of(theory, params, signature, &result)?);
-        Ok(Link { rule, is_claim: found.claim.is_some(), label, stage })
+        Ok(Link { premises: Vec::from_iter(found.claim.map(|_| rule.clone())), rule: Some(rule), label, stage })
     }
+}
+
+/// What saturation makes of one stage.
+pub struct Saturated {
+    loaded: Loaded,
+    growth: Growth,
+    /// The steps to each other diagram of its class, smallest first.
+    routes: Vec<Vec<Link>>,
+}
+
+impl Saturated {
+    /// A heading for each round, with a line for each of its merges.
+    pub fn rounds(&self) -> Vec<(String, Vec<String>)> {
+        let rounds = rounds::Rounds::new(&self.loaded.theory, &self.growth, &["it"]);
+        (1..rounds.count()).map(|round| (rounds.heading(round), rounds.merges(round))).collect()
+    }
+
+    /// The current diagram's class: its type, and whether it is affine.
+    pub fn class(&self) -> String {
+        let rounds = rounds::Rounds::new(&self.loaded.theory, &self.growth, &["it"]);
+        rounds.classes(rounds.count() - 1)[0].title()
+    }
+
+    pub fn members(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.routes.iter().map(|route| route.last().map_or("", |link| &link.stage.body))
+    }
+}
+
+/// The axioms and goals behind a merge.
+fn premises(program: &Program, cause: &Cause) -> Vec<Name> {
+    let Cause::Lemmas(proofs) = cause else { return Vec::new() };
+    let claims = proofs.iter().flat_map(|proof| &proof.lemmas).filter_map(|lemma| match &lemma.reason {
+        Reason::Claim(instance) => Some(&program[instance.claim]),
+        Reason::Schema(used) => Some(&program[used.instance.claim]),
+        _ => None,
+    });
+    claims.filter(|claim| claim.provenance != Provenance::Law).map(|claim| claim.name.clone()).collect()
 }
 
 fn failed(why: impl std::fmt::Display) -> Diagnostic {
@@ -214,9 +264,20 @@ impl Derivation {
     pub fn replayed(&self, workspace: &Workspace, budget: &Budget) -> Result<Derivation, Diagnostic> {
         let mut replay = Derivation::new(workspace, self.start.clone())?;
         for old in &self.links {
-            let mut listing = replay.listing(workspace, Some(&old.rule), budget)?;
-            let mut links = (0..listing.moves().len()).filter_map(|at| listing.link(at).ok());
-            let Some(link) = links.find(|link| link.stage == old.stage) else { break };
+            let link = match &old.rule {
+                Some(rule) => {
+                    let mut listing = replay.listing(workspace, Wanted::Rule(rule.clone()), budget)?;
+                    (0..listing.moves().len())
+                        .filter_map(|at| listing.link(at).ok())
+                        .find(|link| link.stage == old.stage)
+                }
+                None => Loaded::new(workspace, &[replay.current(), &old.stage]).ok().and_then(|mut both| {
+                    let (rules, view) = (Rules::with_laws(workspace.rules()), (Standing::Unasked, Extent::PICTURE));
+                    let growth = watch(&mut both.theory, &both.diagrams, rules, view, budget);
+                    growth.is_ok_and(|growth| growth.has_met()).then(|| old.clone())
+                }),
+            };
+            let Some(link) = link else { break };
             replay.links.push(link);
         }
         Ok(replay)
@@ -228,18 +289,52 @@ impl Derivation {
 
     /// The names of the axioms and goals that it uses.
     pub fn premises(&self) -> impl Iterator<Item = &Name> {
-        self.links.iter().filter(|link| link.is_claim).map(|link| &link.rule)
+        self.links.iter().flat_map(|link| &link.premises)
     }
 
     fn current(&self) -> &Stage {
         self.links.last().map_or(&self.first, |link| &link.stage)
     }
 
-    /// What matches the current diagram; with `only`, where the rule of that name does.
-    pub fn listing(&self, workspace: &Workspace, only: Option<&str>, budget: &Budget) -> Result<Listing, Diagnostic> {
+    /// What matches the current diagram.
+    pub fn listing(&self, workspace: &Workspace, wanted: Wanted, budget: &Budget) -> Result<Listing, Diagnostic> {
         let mut loaded = Loaded::new(workspace, &[self.current()])?;
-        let found = explore::moves(&mut loaded.theory, &loaded.diagrams[0], &workspace.rules(), only, budget);
-        Ok(Listing { only: only.map(Name::from), loaded, found: found.map_err(failed)? })
+        let found = explore::moves(&mut loaded.theory, &loaded.diagrams[0], &workspace.rules(), &wanted, budget);
+        Ok(Listing { wanted, loaded, found: found.map_err(failed)? })
+    }
+
+    /// So many rounds of saturation from the current diagram.
+    pub fn saturated(&self, workspace: &Workspace, extent: Extent, budget: &Budget) -> Result<Saturated, Diagnostic> {
+        let mut loaded = Loaded::new(workspace, &[self.current()])?;
+        let Loaded { theory, diagrams, params, signature } = &mut loaded;
+        let rules = Rules::with_laws(workspace.rules());
+        let growth = watch(theory, diagrams, rules, (Standing::Unasked, extent), budget).map_err(failed)?;
+        let mut found = Vec::from_iter(&growth.routes);
+        found.sort_by_cached_key(|route| (route.last().map(|end| Costs::default().total(theory, &end.1)), route.len()));
+        let mut routes: Vec<Vec<Link>> = Vec::new();
+        for route in found {
+            let link = |(cause, diagram): &(Cause, Arc<Diagram>)| {
+                let (stage, label) =
+                    (Stage::of(theory, params, signature, diagram).ok()?, rounds::cause(theory, cause));
+                Some(Link { rule: None, premises: premises(theory.program(), cause), label, stage })
+            };
+            let Some(mut links) = route.iter().map(link).collect::<Option<Vec<Link>>>() else { continue };
+            links.dedup_by(|later, earlier| later.stage == earlier.stage);
+            links.retain(|link| link.stage != *self.current());
+            let end = |route: &[Link]| route.last().map(|link| link.stage.clone());
+            if !links.is_empty() && routes.iter().all(|known| end(known) != end(&links)) {
+                routes.push(links);
+            }
+        }
+        Ok(Saturated { loaded, growth, routes })
+    }
+
+    /// Goes to a member of the current diagram's class, and gives the steps as [`Derivation::calculation`] does.
+    pub fn follow(&mut self, workspace: &Workspace, saturated: &Saturated, at: usize) -> Result<String, Diagnostic> {
+        let links = &saturated.routes[at];
+        Loaded::new(workspace, &Vec::from_iter(links.iter().map(|link| &link.stage)))?;
+        self.links.extend(links.iter().cloned());
+        Ok(steps(links).trim_start().into())
     }
 
     /// Takes a move of the current diagram's listing.
@@ -267,9 +362,7 @@ impl Derivation {
 
     /// Every stage, with the rules between them.
     pub fn calculation(&self) -> String {
-        let indented = |stage: &Stage| format!("  {}", stage.body.replace('\n', "\n  "));
-        let steps = self.links.iter().map(|link| format!("\n= by {}\n{}", link.label, indented(&link.stage)));
-        format!("{}\n{}{}", self.first.heading(), indented(&self.first), steps.collect::<String>())
+        format!("{}\n{}{}", self.first.heading(), self.first.indented(), steps(&self.links))
     }
 
     /// The goal or axiom whose other side has been reached, if the derivation started from one.
@@ -290,8 +383,10 @@ impl Derivation {
         let mut text =
             format!("goal {name}{} {}\n  {}", self.first.params, signature.show(theory.program()), bodies[0]);
         for (at, body) in bodies[1..].iter().enumerate() {
-            let rule =
-                self.links[steps.clone()].get(at).map(|link| &link.rule).filter(|rule| ***rule != *explore::INLINE);
+            let rule = self.links[steps.clone()]
+                .get(at)
+                .and_then(|link| link.rule.as_ref())
+                .filter(|rule| ***rule != *explore::INLINE);
             text += &format!("\n= {body}{}", rule.map(|rule| format!(" by {rule}")).unwrap_or_default());
         }
         Ok(text)

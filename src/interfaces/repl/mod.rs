@@ -12,7 +12,7 @@ mod words;
 mod workspace;
 
 pub use completion::Vocabulary;
-pub use derivation::{Derivation, Listing, Start};
+pub use derivation::{Derivation, Listing, Saturated, Start};
 pub use reader::{Entry, Reader};
 pub use saving::appended;
 pub use words::{quoted, words};

@@ -50,6 +50,7 @@ pub(super) fn place(theory: &Theory, diagram: &Diagram, signature: &Signature, f
         Some(source) => format!("{} (from {})", line.names[wire.index()], line.nodes(sheet, &[source])),
     };
     parts.push(match (&found.nodes[..], &found.wires[..]) {
+        _ if found.is_idle => "as the diagram stands".into(),
         ([], []) => "beside the rest".into(),
         ([], wires) => format!("on {}", wires.iter().map(wire).collect::<Vec<_>>().join(", ")),
         (nodes, _) => format!("at {}", line.nodes(sheet, nodes)),

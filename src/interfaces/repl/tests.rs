@@ -2,6 +2,7 @@ use super::completion::Offer;
 use super::*;
 use crate::budget::Budget;
 use crate::language::diagram::Side;
+use crate::search::prover::explore::Wanted;
 use crate::search::prover::{Prover, Verdict};
 use crate::testing::{Features, Generator, Relation, program, seeds};
 
@@ -15,7 +16,7 @@ fn wander(seed: u64, features: Features, budget: impl Fn() -> Budget) -> (Verdic
     let mut derivation = Derivation::new(&workspace, Start::Side("g".into(), Side::Left)).unwrap();
     let mut random = fastrand::Rng::with_seed(seed);
     for _ in 0..5 {
-        let listing = derivation.listing(&workspace, None, &Budget::unlimited()).unwrap();
+        let listing = derivation.listing(&workspace, Wanted::Usual, &Budget::unlimited()).unwrap();
         if let Some(at) = random.choice(0..listing.moves().len()) {
             derivation.apply(&workspace, listing, at).unwrap();
         }

@@ -138,6 +138,35 @@ impl Workspace {
         Ok(Declared { workspace, names, replaced })
     }
 
+    /// Takes out the last typed item that has this name, and gives all the names that it declared.
+    pub fn remove(&self, name: &str) -> Result<(Workspace, Vec<Name>), Diagnostic> {
+        let Some(at) = self.declarations.iter().rposition(|typed| typed.names().any(|it| &**it == name)) else {
+            let known = self.declarations.iter().flat_map(Declaration::names).map(|name| &**name);
+            let error = Diagnostic::new(format!("no item `{name}` has been typed in"));
+            return Err(error
+                .help("an item of a file is removed by editing that file, and `reload`")
+                .suggesting(name, known));
+        };
+        let (mut declarations, mut symbols) = (self.declarations.clone(), Symbols::default());
+        let mut text = declarations[at].source.text().to_owned();
+        let items = Parser::new(&text, &mut symbols).spanned_items()?;
+        let names = |item: &Item| Vec::from_iter(item.names().map(|(_, name)| symbols[name.symbol].clone()));
+        let mut removed = Vec::new();
+        if let Some(item) = items.iter().rfind(|item| names(&item.kind).iter().any(|it| &**it == name)) {
+            removed = names(&item.kind);
+            text.replace_range(item.span.range(), "");
+        }
+        let rest = (items.len() > 1).then(|| Declaration::parse(&text)).transpose()?;
+        declarations.splice(at..=at, rest);
+        let needed = |error: Diagnostic| error.help(format!("this needs `{name}`, so remove it first"));
+        let mut workspace = Workspace::checked(self.file.clone(), declarations).map_err(needed)?;
+        // A goal that was proved with the help of another is true without it. With an axiom less, it need not be.
+        if self.declarations[at].only_goals {
+            workspace.proved = self.proved.iter().filter(|goal| !removed.contains(goal)).cloned().collect();
+        }
+        Ok((workspace, removed))
+    }
+
     /// The program with some more items, which are not kept.
     pub fn with(&self, text: &str) -> Result<Program, Diagnostic> {
         let extra = Source::new(TYPED, text);

@@ -14,6 +14,11 @@ impl LawFile {
     pub fn qualified(&self, item: &str) -> Name {
         format!("{} {item}", self.name).into()
     }
+
+    /// Whether a name in the program is that of one of the file's items.
+    pub fn declares(&self, name: &str) -> bool {
+        name.split_once(' ').is_some_and(|(file, _)| file == &*self.name)
+    }
 }
 
 impl Program {

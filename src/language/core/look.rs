@@ -1,7 +1,9 @@
-//! How a file asks for an op or a procedure to be drawn.
+//! How a file asks for an item to be drawn.
 
 use std::iter::Peekable;
 use std::str::Chars;
+
+pub type Labels = std::collections::BTreeMap<super::Name, Maths>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Look {

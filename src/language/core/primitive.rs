@@ -39,6 +39,11 @@ impl Primitive {
         SPELLINGS.iter().flat_map(|row| [row.1, row.2])
     }
 
+    /// The paper's symbol for it.
+    pub fn symbol(self) -> &'static str {
+        SPELLINGS[self as usize].2
+    }
+
     /// Its name in the file format.
     pub fn name(self) -> &'static str {
         SPELLINGS[self as usize].1

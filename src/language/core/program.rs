@@ -191,6 +191,8 @@ pub struct Proc {
     pub params: Parameters,
     pub body: Body,
     pub is_def: bool,
+    /// The text that the places of its statements are in, if it was written as Aff.
+    pub source: Option<crate::language::source::Source>,
 }
 
 impl Proc {
@@ -335,6 +337,9 @@ pub struct Program {
     pub laws: Vec<LawFile>,
     /// How ops and procedures are drawn, by their names.
     pub looks: std::collections::BTreeMap<Name, super::Look>,
+    /// What pictures call atoms, and axioms and goals, by their names.
+    pub atom_labels: super::Labels,
+    pub claim_labels: super::Labels,
 }
 
 impl Program {

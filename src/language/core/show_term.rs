@@ -183,11 +183,11 @@ impl<'a> Printer<'a> {
                     &["(", name(from), ")"],
                 );
             }
-            Term::While { guard, ref body } => {
+            Term::While { guard, ref body, .. } => {
                 self.text.extend(["while ", name(guard), " do "]);
                 self.block(body);
             }
-            Term::Case { on, ref arms } => match conditional(on, arms).filter(|_| body[on].ty == Type::bit()) {
+            Term::Case { on, ref arms, .. } => match conditional(on, arms).filter(|_| body[on].ty == Type::bit()) {
                 Some([otherwise, then]) => {
                     self.text.extend(["if ", name(on), " then "]);
                     self.block(then);

@@ -1,6 +1,7 @@
 //! The paper's terms, with calls and `copy`.
 
 use super::{Callee, Morphism, Name, Type};
+use crate::language::source::{LINE_ENDS, Source, Span};
 use crate::stack::deep;
 
 /// A variable of one [`Body`]. A name at one type is always the same `Var`, so a context is a set of them.
@@ -44,9 +45,29 @@ pub enum Term {
     /// `to = term(from)`: a call with brackets, or the whole of a `def`.
     Apply { to: Var, term: Box<Morphism>, from: Var },
     /// `case on of { left .. | right .. }`
-    Case { on: Var, arms: Box<[Arm; 2]> },
+    Case { on: Var, arms: Box<[Arm; 2]>, place: Place },
     /// `while guard do { body }`
-    While { guard: Var, body: Vec<Term> },
+    While { guard: Var, body: Vec<Term>, place: Place },
+}
+
+/// The byte of its file at which a test is written. Terms that differ only in these are equal.
+#[derive(Clone, Copy, Debug, Default, Eq)]
+pub struct Place(pub u32);
+
+impl PartialEq for Place {
+    fn eq(&self, _: &Place) -> bool {
+        true
+    }
+}
+
+impl Place {
+    /// What is written there, as far as a block or the end of the line.
+    pub fn span(self, source: &Source) -> Span {
+        let rest = source.text().get(self.0 as usize..).unwrap_or_default();
+        let head =
+            rest.split(|letter| "{};".contains(letter) || LINE_ENDS.contains(&letter)).next().unwrap_or_default();
+        Span::new(self.0 as usize, self.0 as usize + head.trim_end().len())
+    }
 }
 
 /// One arm of a `case`.
@@ -145,14 +166,14 @@ impl Term {
                     all(&mut [to, from]);
                     term.rename_all(callee, ty);
                 }
-                Term::Case { on, arms } => {
+                Term::Case { on, arms, .. } => {
                     all(&mut [on]);
                     for arm in arms.iter_mut() {
                         arm.binds = var(arm.binds);
                         deep(|| Term::rename_all(&mut arm.terms, var, callee, ty));
                     }
                 }
-                Term::While { guard, body } => {
+                Term::While { guard, body, .. } => {
                     all(&mut [guard]);
                     deep(|| Term::rename_all(body, var, callee, ty));
                 }

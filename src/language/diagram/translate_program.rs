@@ -157,8 +157,8 @@ impl Statements<'_> {
                     let outputs = Morphisms::new(&mut self.builder, self.bindings).term(term, inputs)?;
                     self.bind_all(&[to], &outputs);
                 }
-                Term::Case { on, ref arms } => deep(|| self.case(on, arms))?,
-                Term::While { guard, ref body } => deep(|| self.while_loop(guard, body))?,
+                Term::Case { on, ref arms, .. } => deep(|| self.case(on, arms))?,
+                Term::While { guard, ref body, .. } => deep(|| self.while_loop(guard, body))?,
             }
         }
         self.meter.spend(0)
@@ -241,11 +241,11 @@ fn each_read(terms: &[Term], visit: &mut impl FnMut(Var)) {
             | Term::Call { from, .. }
             | Term::Apply { from, .. } => visit(from),
             Term::Pair { first, second, .. } => [first, second].into_iter().for_each(&mut *visit),
-            Term::Case { on, ref arms } => {
+            Term::Case { on, ref arms, .. } => {
                 visit(on);
                 arms.iter().for_each(|arm| deep(|| each_read(&arm.terms, visit)));
             }
-            Term::While { guard, ref body } => {
+            Term::While { guard, ref body, .. } => {
                 visit(guard);
                 deep(|| each_read(body, visit));
             }

@@ -19,7 +19,7 @@ pub use scope::{Ambiguous, FileId, Scopes};
 pub use text::{LINE_ENDS, decode, is_misread, is_space, line_ends, line_length, lines};
 
 /// A range of bytes in a [`Source`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     pub start: u32,
     pub end: u32,

@@ -115,7 +115,13 @@ impl Loader {
                 let term = self.terms.translate(&self.place, &term)?;
                 if self.place.file == FileId::ROOT && self.terms.table.own(&self.place, name.text).is_none() {
                     let body = self.programs.body(&self.program, &term.clone().at(&term.ends()[0]));
-                    let proc = Proc { name: name.text.into(), params: Parameters::default(), body, is_def: false };
+                    let proc = Proc {
+                        name: name.text.into(),
+                        params: Parameters::default(),
+                        body,
+                        is_def: false,
+                        source: None,
+                    };
                     Arc::make_mut(&mut self.program).procs.push(proc);
                 }
                 self.name_term(name.text, term, name.span).map(drop)

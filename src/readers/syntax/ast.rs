@@ -274,7 +274,7 @@ pub enum PatternKind {
     /// Two or more.
     Tuple(Box<[Pattern]>),
     /// `right p` if true, and else `left p`.
-    Inject(bool, Box<Pattern>),
+    Inject(bool, Box<(Box<[TypeExpr]>, Pattern)>),
     Bit(bool),
     Constructor(Box<(Ident, Vec<Pattern>)>),
     Numeral(u32),

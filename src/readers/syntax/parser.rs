@@ -33,6 +33,8 @@ pub struct Parser<'a> {
     pub(super) in_brackets: bool,
     /// Whether long sides may be left unread.
     pub(super) skims: bool,
+    /// Whether `_` is a name here, as it is in a value.
+    pub(super) in_value: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -63,6 +65,7 @@ impl<'a> Parser<'a> {
             locals: Vec::new(),
             in_brackets: false,
             skims: false,
+            in_value: false,
         }
     }
 

@@ -290,7 +290,10 @@ impl Parser<'_> {
             Token::Number => PatternKind::Numeral(self.numeral(0)?),
             side @ (Token::Left | Token::Right) => {
                 self.advance();
-                PatternKind::Inject(side == Token::Right, Box::new(self.nested(Self::simple_pattern)?))
+                PatternKind::Inject(
+                    side == Token::Right,
+                    Box::new((self.types_in(ANGLES)?, self.nested(Self::simple_pattern)?)),
+                )
             }
             Token::Fold => {
                 return Err(self.expected("a pattern").help("patterns unfold as they need to, so leave `fold` out"));
@@ -316,6 +319,12 @@ impl Parser<'_> {
         self.infix(Self::simple_expr, ExprKind::Plus, ExprKind::Cons)
     }
 
+    /// An expression that may have `_` for a part.
+    pub fn value(&mut self) -> Parsed<Expr> {
+        self.in_value = true;
+        self.expr()
+    }
+
     /// One with no `+` or `::` outside brackets.
     pub fn simple_expr(&mut self) -> Parsed<Expr> {
         let start = self.span();
@@ -331,6 +340,10 @@ impl Parser<'_> {
             Token::At => {
                 let name = self.operator_name().ok_or_else(|| self.expected("an expression"))?;
                 self.call(name)?
+            }
+            Token::Underscore if self.in_value => {
+                self.advance();
+                ExprKind::Name(self.symbols.intern("_"))
             }
             Token::OpenParen => return self.parenthesised(),
             Token::OpenBracket => ExprKind::List(self.listed(BRACKETS, Self::expr)?.into_boxed_slice()),

@@ -4,9 +4,9 @@ use super::callables::{Globals, Owner};
 use super::context::{Context, State};
 use super::elaborator::Elaborator;
 use super::inference::{Inference, Shape, Ty};
-use super::matching;
 use super::variables::Operand;
-use crate::language::core::{Body, Term, Type, Var};
+use super::{matching, patterns};
+use crate::language::core::{Body, Place, Term, Type, Var};
 use crate::language::source::{Checked, Diagnostic, FileId, Span};
 use crate::readers::syntax::ast::{self, Block, Expr, Guard, Ident, Pattern, PatternKind, Statement};
 use crate::readers::syntax::{Parser, Symbol};
@@ -37,8 +37,20 @@ pub(super) fn check(
 ) -> Checked<Body> {
     let (inference, (variables, terms, copies, jumps)) = (Inference::new(globals.program), Default::default());
     let probe = globals.probe.filter(|probe| probe.is_before(block.end));
-    Elaborator { globals, owner, context, inference, variables, terms, copies, depth: 0, probe, jumps }
-        .body(interface, block)
+    Elaborator {
+        globals,
+        owner,
+        context,
+        inference,
+        variables,
+        terms,
+        copies,
+        depth: 0,
+        probe,
+        jumps,
+        place: Place::default(),
+    }
+    .body(interface, block)
 }
 
 impl<'a> Elaborator<'a> {
@@ -118,10 +130,13 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn block(&mut self, block: &Block) -> Checked<()> {
+        let outer = self.place;
         deep(|| block.statements.iter().try_for_each(|statement| self.statement(statement)))
+            .map(|()| self.place = outer)
     }
 
     fn statement(&mut self, statement: &Statement) -> Checked<()> {
+        self.place = Place(statement.start().start);
         if let Some((jump, place)) = self.jumps.last {
             let error = Diagnostic::new("this statement can never run").at(statement.start(), "here");
             return Err(error.at(place, format!("it comes after this `{jump}`")));
@@ -278,8 +293,8 @@ impl<'a> Elaborator<'a> {
         let is_inductive = matches!(self.inference.shape(value.ty), Shape::Mu(_));
         // The paper's own form stands for itself.
         let plain = |side: usize| match &written[side].pattern.kind {
-            PatternKind::Inject(is_right, inner) if *is_right == (side == 1) && self.is_plain(inner) => {
-                Some((&**inner, &written[side].block))
+            PatternKind::Inject(is_right, inner) if *is_right == (side == 1) && self.is_plain(&inner.1) => {
+                Some((&inner.1, &written[side].block))
             }
             _ => None,
         };
@@ -291,6 +306,9 @@ impl<'a> Elaborator<'a> {
             Diagnostic::new("`case` needs a value of a sum type").at(scrutinee.span, format!("this has type {found}"))
         };
         let summands = self.inference.summands(value.ty, not_a_sum)?;
+        for arm in written {
+            patterns::annotate(self.globals, self.owner, &mut self.inference, &arm.pattern, value.ty)?;
+        }
         let on = self.variables.spend(value);
         self.branch(on, [arms[0].1.end, arms[1].1.end], |this, side| {
             let (pattern, block) = arms[side];

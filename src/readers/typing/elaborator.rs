@@ -8,7 +8,7 @@ use super::patterns::too_large;
 use super::probe::{Local, Probe};
 use super::round::Jumps;
 use super::variables::{Operand, Variables};
-use crate::language::core::{Arm, Term, Var};
+use crate::language::core::{Arm, Place, Term, Var};
 use crate::language::source::{Checked, Diagnostic, Span, limits};
 use crate::readers::syntax::Symbol;
 use crate::readers::syntax::ast::Ident;
@@ -28,6 +28,8 @@ pub(super) struct Elaborator<'a> {
     pub depth: usize,
     pub probe: Option<&'a Probe>,
     pub jumps: Jumps,
+    /// That of the statement that is being checked.
+    pub place: Place,
 }
 
 /// How each name that an arm touched has ended.
@@ -148,7 +150,7 @@ impl<'a> Elaborator<'a> {
                 ending.into_iter().for_each(|(name, state)| self.context.set(name, state));
             }
         }
-        self.terms.push(Term::Case { on, arms: Box::new([left, right]) });
+        self.terms.push(Term::Case { on, arms: Box::new([left, right]), place: self.place });
         if self.jumps.count > jumps && self.jumps.last.is_none() {
             self.leave_open(left_jump.or(right_jump).is_none(), places[0])?;
         }

@@ -217,7 +217,7 @@ impl Elaborator<'_> {
         if is_assume(self.globals, self.owner, call.callee, &call.given)? {
             let argument = self.expr(&call.argument, None)?;
             let mut checker = TermChecker::new(self.globals, self.owner, &mut self.inference);
-            let (kind, target) = checker.assume(argument.ty, call.argument.span)?;
+            let (kind, [_, target]) = checker.assume(argument.ty, call.argument.span)?;
             let term = checker.typed(kind, [argument.ty, target], span);
             let term = self.variables.hold(term, checker.types);
             return self.step(|to, from| Term::Apply { to, term, from }, argument, target, into, span);

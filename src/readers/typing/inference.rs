@@ -190,13 +190,15 @@ impl<'a> Inference<'a> {
 
     /// Makes `found` equal to `wanted`. On a mismatch `error` is given both, quoted.
     pub fn equate(&mut self, found: Ty, wanted: Ty, error: impl FnOnce(&str, &str) -> Diagnostic) -> Checked<()> {
+        if self.agree(found, wanted)? { Ok(()) } else { Err(error(&self.quote(found), &self.quote(wanted))) }
+    }
+
+    /// Makes two types equal, or changes nothing and gives false.
+    pub fn agree(&mut self, found: Ty, wanted: Ty) -> Checked<bool> {
         if found == wanted {
-            return Ok(());
+            return Ok(true);
         }
-        if !self.unify(found, wanted) {
-            return Err(error(&self.quote(found), &self.quote(wanted)));
-        }
-        self.settle()
+        if self.unify(found, wanted) { self.settle().map(|()| true) } else { Ok(false) }
     }
 
     /// The two sides of a type that must be a sum. On a mismatch `error` is given the type, quoted.

@@ -103,7 +103,7 @@ fn add<'a>(
         globals.probe = if placed.file == FileId::ROOT { probe } else { None };
         globals.text = placed.source.text();
         let heading = headings.next().unwrap_or_default();
-        check_body(&globals, &mut context, &placed.item, heading, provenance(placed.file), &mut bodies)?;
+        check_body(&globals, &mut context, placed, heading, provenance(placed.file), &mut bodies)?;
         brackets.extend(globals.brackets.take().into_iter().map(|bracket| (bracket, &placed.source)));
         Ok(())
     })?;
@@ -114,6 +114,7 @@ fn add<'a>(
     let mut claims = (first_claim as u32..).map(ClaimId);
     each(items, |placed| match &placed.item {
         Item::Claim { steps, .. } => check_citations(program, root.of_file(placed.file), steps, claims.next()),
+        Item::Draw(drawing) => super::looks::label(program, root.of_file(placed.file), drawing),
         _ => Ok(()),
     })?;
     let reached = limit_size(items, program, [first_proc, first_claim])?.ops;
@@ -156,7 +157,7 @@ pub(super) fn closed_term(program: &Program, morph: &ast::Morph, symbols: &Symbo
 fn check_body(
     globals: &Globals,
     context: &mut Context,
-    item: &Item,
+    Placed { item, source, .. }: &Placed,
     Heading { mut owner, interface, ends }: Heading,
     provenance: Provenance,
     checked: &mut Bodies,
@@ -172,7 +173,8 @@ fn check_body(
                 Definition::Circuit(listing) => super::listing::body(globals.program, listing)?,
             };
             let name = scope.spell(Space::Callee, proc.name);
-            checked.procs.push(Proc { name, params: owner.params, body, is_def: owner.is_def });
+            let source = matches!(proc.definition, Definition::Statements { .. }).then(|| source.clone());
+            checked.procs.push(Proc { name, params: owner.params, body, is_def: owner.is_def, source });
         }
         Item::Claim { name, role, sides, steps, .. } => {
             let (sides, middles): (Sides, Checked<Vec<Text>>) = match &**sides {

@@ -113,7 +113,7 @@ impl Elaborator<'_> {
             terms: tuple.unpacking().chain(last).collect(),
         };
         let arms = Box::new([arm(&going_on, None), arm(&jumped, Some(JUMPED))]);
-        self.terms.extend(branch.into_iter().chain([Term::Case { on: sum.var, arms }]));
+        self.terms.extend(branch.into_iter().chain([Term::Case { on: sum.var, arms, place: self.place }]));
         going_on.nests.into_iter().chain(jumped.nests).chain([sum]).for_each(|it| _ = self.variables.spend(it));
         Ok(())
     }

@@ -149,10 +149,17 @@ impl Lowering<'_> {
                         deep(|| self.block(block, vec![Term::Discard(binds)])).map(|terms| Arm { binds, terms })
                     };
                     let arms = Box::new([arm(&blocks[0])?, arm(&blocks[1])?]);
-                    terms.extend([Term::Copy { to: on, from: var(bit) }, Term::Case { on, arms }]);
+                    terms.extend([
+                        Term::Copy { to: on, from: var(bit) },
+                        Term::Case { on, arms, place: Default::default() },
+                    ]);
                 }
                 Instruction::While(guard, ref body) => {
-                    terms.push(Term::While { guard: var(guard), body: deep(|| self.block(body, Vec::new()))? });
+                    terms.push(Term::While {
+                        guard: var(guard),
+                        body: deep(|| self.block(body, Vec::new()))?,
+                        place: Default::default(),
+                    });
                 }
             }
         }

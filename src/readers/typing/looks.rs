@@ -1,23 +1,23 @@
 //! `draw m, u { shape = dot, colour = red, label = "\mu" }`
 
 use super::callables::Globals;
-use crate::language::core::{COLOURS, GLYPHS, Glyph, Look, Maths, Name};
+use super::names::Scope;
+use crate::language::core::{COLOURS, GLYPHS, Glyph, Look, Maths, Name, Program};
 use crate::language::source::{Checked, Diagnostic};
-use crate::readers::syntax::ast::{Drawing, Setting};
+use crate::readers::syntax::ast::{Drawing, Setting, Space};
 
-/// Applies a `draw` item. What it does not set stays as an earlier one, or an import, had it.
+/// Applies a `draw` item to the ops and procedures that it names. What it does not set stays as an earlier one, or an import, had it.
 pub(super) fn apply(
     globals: &Globals,
     Drawing { names, settings }: &Drawing,
     looks: &mut std::collections::BTreeMap<Name, Look>,
 ) -> Checked<()> {
     for &name in names {
-        let callable = globals.callable(name, false)?.ok_or_else(|| globals.no_callee(name, [].into_iter()))?;
+        let Some(callable) = globals.callable(name, false)? else { continue };
         let ports = [&callable.inputs, &callable.outputs].map(|types| types.iter().map(|ty| ty.width()).sum::<usize>());
-        let item =
-            globals.names.scope.item(crate::readers::syntax::ast::Space::Callee, name, false)?.unwrap_or(name.symbol);
+        let item = globals.names.scope.item(Space::Callee, name, false)?.unwrap_or(name.symbol);
         let look = looks.entry(globals.symbols[item].clone()).or_default();
-        for Setting { key, value } in settings {
+        for setting @ Setting { key, value } in settings {
             let text = value.kind.as_str();
             let fault = |message: String| Diagnostic::new(message).at(value.span, "here");
             match &*globals.symbols[key.symbol] {
@@ -43,10 +43,7 @@ pub(super) fn apply(
                     };
                     look.fill = Some(code.map_or_else(by_name, Ok)?);
                 }
-                "label" => {
-                    let help = "a label has letters, digits, `^`, `_`, Greek letters, common symbols, accents and `\\mathrm` and its kin";
-                    look.label = Some(Maths::parse(text).map_err(|why| fault(why.to_string()).help(help))?);
-                }
+                "label" => look.label = Some(maths(setting)?),
                 other => {
                     let error = Diagnostic::new(format!("there is no setting `{other}`")).at(key.span, "here");
                     return Err(error.help("the settings are `shape`, `colour` and `label`"));
@@ -55,6 +52,44 @@ pub(super) fn apply(
         }
     }
     Ok(())
+}
+
+/// Applies it to its other names, which are atoms, axioms and goals. The program has all of those by now.
+pub(super) fn label(program: &mut Program, scope: Scope, Drawing { names, settings }: &Drawing) -> Checked<()> {
+    for &name in names {
+        let item = |space| scope.item(space, name, false).map(|item| item.map(|item| scope.symbols[item].clone()));
+        if item(Space::Callee)?.is_some_and(|item| program.callee(&item).is_some()) {
+            continue;
+        }
+        let is_atom = |item: &Name| {
+            program.atoms.iter().chain(program.constructors.iter().map(|it| &it.name)).any(|it| it == item)
+        };
+        let (labels, item) = if let Some(atom) = item(Space::Type)?.filter(is_atom) {
+            (&mut program.atom_labels, atom)
+        } else if let Some(claim) = item(Space::Claim)?.filter(|item| program.claim(item).is_some()) {
+            (&mut program.claim_labels, claim)
+        } else {
+            let spelling = &*scope.symbols[name.symbol];
+            let known =
+                program.callee_names().chain(program.atoms.iter()).chain(program.claims.iter().map(|it| &it.name));
+            let error = Diagnostic::new(format!("there is no procedure, op, atom, axiom or goal `{spelling}`"));
+            return Err(error.at(name.span, "not declared").suggesting(spelling, known.map(|known| &**known)));
+        };
+        for setting in settings {
+            if &*scope.symbols[setting.key.symbol] != "label" {
+                let error = Diagnostic::new("an atom, an axiom or a goal takes only a `label`");
+                return Err(error.at(setting.key.span, "here").at(name.span, "this is no op or procedure"));
+            }
+            labels.insert(item.clone(), maths(setting)?);
+        }
+    }
+    Ok(())
+}
+
+fn maths(Setting { value, .. }: &Setting) -> Checked<Maths> {
+    let help =
+        "a label has letters, digits, `^`, `_`, Greek letters, common symbols, accents and `\\mathrm` and its kin";
+    Maths::parse(&value.kind).map_err(|why| Diagnostic::new(why.to_string()).at(value.span, "here").help(help))
 }
 
 fn named<T: Copy>(table: &[(&str, T)], what: &str, name: &str) -> Checked<T> {

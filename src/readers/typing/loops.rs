@@ -43,7 +43,7 @@ impl Elaborator<'_> {
             let start = this.context.mark();
             round(this).and_then(|()| this.require_context(start, None))
         })?;
-        self.terms.push(Term::While { guard, body });
+        self.terms.push(Term::While { guard, body, place: self.place });
         Ok(())
     }
 
@@ -118,7 +118,8 @@ impl Elaborator<'_> {
             this.assign(pattern, head)
         })?;
         let arms = Box::new([empty, Arm { binds: cell.var, terms }]);
-        let body = vec![Term::Unfold { to: layer.var, from: rest.var }, Term::Case { on: layer.var, arms }];
+        let body =
+            vec![Term::Unfold { to: layer.var, from: rest.var }, Term::Case { on: layer.var, arms, place: self.place }];
         [layer, nothing, cell].into_iter().for_each(|temporary| _ = self.variables.spend(temporary));
         self.finish_loop(guard, body, &[rest]);
         Ok(())
@@ -132,7 +133,7 @@ impl Elaborator<'_> {
     }
 
     fn finish_loop(&mut self, guard: Operand, body: Vec<Term>, hidden: &[Operand]) {
-        self.terms.push(Term::While { guard: guard.var, body });
+        self.terms.push(Term::While { guard: guard.var, body, place: self.place });
         [guard].iter().chain(hidden).for_each(|&temporary| self.discard(temporary));
     }
 

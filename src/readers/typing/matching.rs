@@ -62,7 +62,7 @@ fn compile(
     arms: &[Arm],
     check: CheckBlock,
 ) -> Checked<()> {
-    let patterns = Patterns::check(this.globals, &mut this.inference, value.ty, written.iter().copied())?;
+    let patterns = Patterns::check(this.globals, this.owner, &mut this.inference, value.ty, written.iter().copied())?;
     let tree = decide(&patterns.tests, &patterns.spines, patterns.parts.len()).map_err(|failure| {
         let Failure::Missing(known) = failure else { return too_large(span) };
         let missing = shortened(&patterns.show(&known, Position(0)), 200).to_string();

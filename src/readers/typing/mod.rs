@@ -30,6 +30,7 @@ mod patterns;
 mod probe;
 mod round;
 mod signatures;
+mod strict;
 mod types;
 mod value;
 mod variables;
@@ -55,7 +56,7 @@ pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair, pose_term};
 pub use probe::{AtCursor, Declared, Local};
 use types::TypeNames;
 pub use types::hidden_types;
-pub use value::{parse_value, value_of};
+pub use value::{WIRE, parse_value, value_of};
 
 /// Checks a text as if it were the file `name`, which is where its imports are looked for.
 pub fn load_text(name: &str, text: &str) -> Checked<Program> {

@@ -1,10 +1,14 @@
 //! Types for morphism terms. The source is passed down, so an error appears where the types first fail to meet.
 
+use rustc_hash::FxHashMap;
+
 use super::brackets::{Bracket, Recursion};
 use super::callables::{Globals, Instance, Owner};
 use super::data::Use;
-use super::inference::{Inference, Ty, Unfolding};
+use super::inference::{Inference, Shape, Ty, Unfolding};
 use super::number::number;
+use super::strict::{Sharing, Width, tuple};
+use crate::language::core::structure::mend;
 use crate::language::core::{Callee, Morphism, MorphismKind, Number, OpId, Parameters, Primitive, Spelling, Type};
 use crate::language::source::{Checked, Diagnostic, Span};
 use crate::readers::syntax::Symbol;
@@ -20,29 +24,60 @@ pub(super) struct TermChecker<'c, 'a> {
     bound: Vec<(Symbol, [Ty; 2])>,
     /// The enclosing brackets, each with the number of `lfp` variables outside it and the first recursion through it.
     brackets: Vec<(usize, Option<Recursion>)>,
+    /// Present if types need agree only up to associators and unitors.
+    sharing: Option<&'c mut Sharing>,
+    /// The wires that the factors of tensors take, by their places.
+    widths: FxHashMap<Span, Width>,
+    /// How many parts of the term have been reached.
+    reached: usize,
     /// The types of the term, in the order in which [`Morphism::rename_all`] visits their places.
     pub types: Vec<(Ty, Span)>,
     /// The types that it copies.
     pub copies: Vec<(Ty, Span)>,
 }
 
-/// Checks a term, between these ends if they are stated.
+/// Checks a term, between these ends if they are stated. If it has no type as written, it may have left out associators
+/// and unitors.
 pub(super) fn check(globals: &Globals, owner: &Owner, morph: &Morph, ends: Option<[Type; 2]>) -> Checked<Morphism> {
-    let mut inference = Inference::new(globals.program);
-    let [source, target] = ends.map_or_else(|| [(); 2].map(|()| inference.unknown()), |ends| ends.map(Ty::Known));
-    let mut checker = TermChecker::new(globals, owner, &mut inference);
-    let (mut morphism, found) = checker.morph(morph, source)?;
-    let TermChecker { types, copies, .. } = checker;
-    inference.equate(found, target, |found, wanted| {
-        Diagnostic::new(format!("this side ends in {found}, but the stated target is {wanted}"))
-            .at(last_step(morph), format!("this gives {found}"))
-    })?;
-    inference.finish()?;
-    let types: Vec<Type> = types.into_iter().map(|(ty, span)| inference.resolve(ty, span)).collect::<Checked<_>>()?;
-    copies.into_iter().try_for_each(|(ty, span)| globals.copyable(inference.resolve(ty, span)?, span))?;
-    let mut types = types.into_iter();
-    morphism.rename_all(&|callee| callee, &mut |ty| types.next().unwrap_or(ty));
+    let before = globals.brackets.borrow().len();
+    let mut failure = match attempt(globals, owner, morph, ends, None) {
+        (Ok(morphism), _) => return Ok(morphism),
+        (Err(error), reached) => (error, reached),
+    };
+    let (mut sharing, mut found, mut place) = (Sharing::new(morph.span), None, morph.span);
+    loop {
+        globals.brackets.borrow_mut().truncate(before);
+        match attempt(globals, owner, morph, ends, Some(&mut sharing)) {
+            (Ok(_), _) if found.is_some() => return Err(Sharing::ambiguous(place)),
+            (Ok(morphism), _) => found = Some((morphism, globals.brackets.borrow_mut().split_off(before))),
+            _ if sharing.is_spent() => return Err(Sharing::ambiguous(place)),
+            // The attempt that got furthest is most likely what was meant.
+            (Err(error), reached) if reached > failure.1 => failure = (error, reached),
+            _ => {}
+        }
+        match sharing.advance() {
+            Some(changed) => place = changed,
+            None if found.is_none() && sharing.widen() => {}
+            None => break,
+        }
+    }
+    let (morphism, brackets) = found.ok_or(failure.0)?;
+    globals.brackets.borrow_mut().splice(before.., brackets);
     Ok(morphism)
+}
+
+/// One way to type a term, and how far it got.
+fn attempt(
+    globals: &Globals,
+    owner: &Owner,
+    morph: &Morph,
+    ends: Option<[Type; 2]>,
+    sharing: Option<&mut Sharing>,
+) -> (Checked<Morphism>, usize) {
+    let mut inference = Inference::new(globals.program);
+    let ends = ends.map_or_else(|| [(); 2].map(|()| inference.unknown()), |ends| ends.map(Ty::Known));
+    let mut checker = TermChecker { sharing, ..TermChecker::new(globals, owner, &mut inference) };
+    (checker.whole(morph, ends), checker.reached)
 }
 
 /// Whether a name is the built-in `assume`, which any item or constructor of that name hides.
@@ -60,14 +95,146 @@ fn last_step(morph: &Morph) -> Span {
 
 impl<'c, 'a> TermChecker<'c, 'a> {
     pub fn new(globals: &'a Globals<'a>, owner: &'a Owner, inference: &'c mut Inference<'a>) -> Self {
-        let (bound, brackets, types, copies) = Default::default();
-        TermChecker { globals, owner, inference, bound, brackets, types, copies }
+        let (bound, brackets, widths, types, copies) = Default::default();
+        TermChecker { globals, owner, inference, bound, brackets, sharing: None, widths, reached: 0, types, copies }
+    }
+
+    fn whole(&mut self, morph: &Morph, ends: [Ty; 2]) -> Checked<Morphism> {
+        let mut morphism = self.between(morph, ends, |found, wanted| {
+            Diagnostic::new(format!("this side ends in {found}, but the stated target is {wanted}"))
+                .at(last_step(morph), format!("this gives {found}"))
+        })?;
+        self.reached += 1;
+        let inference = &mut *self.inference;
+        inference.finish()?;
+        let types: Vec<Type> =
+            self.types.iter().map(|&(ty, span)| inference.resolve(ty, span)).collect::<Checked<_>>()?;
+        self.copies.iter().try_for_each(|&(ty, span)| self.globals.copyable(inference.resolve(ty, span)?, span))?;
+        let mut types = types.into_iter();
+        morphism.rename_all(&|callee| callee, &mut |ty| types.next().unwrap_or(ty));
+        if self.sharing.is_some() {
+            mend(&mut morphism).ok_or_else(|| Sharing::ambiguous(morph.span))?;
+        }
+        Ok(morphism)
     }
 
     /// The term and its target.
     fn morph(&mut self, morph: &Morph, source: Ty) -> Checked<(Morphism, Ty)> {
-        let (kind, target) = deep(|| self.kind(morph, source))?;
-        Ok((self.typed(kind, [source, target], morph.span), target))
+        self.reached += 1;
+        if let Some(sharing) = &mut self.sharing {
+            sharing.spend(morph.span)?;
+        }
+        let (kind, ends) = deep(|| self.kind(morph, source))?;
+        let term = self.typed(kind, ends, morph.span);
+        Ok((self.regrouped(term, [source, ends[1]], morph.span), ends[1]))
+    }
+
+    /// A term that must end in a given target. On a mismatch `error` is given what it ends in and that target, quoted.
+    fn between(
+        &mut self,
+        morph: &Morph,
+        ends: [Ty; 2],
+        error: impl FnOnce(&str, &str) -> Diagnostic,
+    ) -> Checked<Morphism> {
+        let (term, found) = self.morph(morph, ends[0])?;
+        self.meet(found, ends[1], morph.span, error)?;
+        Ok(self.regrouped(term, ends, morph.span))
+    }
+
+    /// Leaves room for associators and unitors around the term just checked, which [`mend`] fills.
+    fn regrouped(&mut self, term: Morphism, ends: [Ty; 2], span: Span) -> Morphism {
+        if self.sharing.is_some() { self.typed(MorphismKind::Compose(vec![term]), ends, span) } else { term }
+    }
+
+    fn meet(&mut self, found: Ty, wanted: Ty, span: Span, error: impl FnOnce(&str, &str) -> Diagnostic) -> Checked<()> {
+        let Some(sharing) = &mut self.sharing else { return self.inference.equate(found, wanted, error) };
+        if sharing.meet(self.inference, found, wanted, span)? {
+            return Ok(());
+        }
+        Err(error(&self.inference.quote(found), &self.inference.quote(wanted)))
+    }
+
+    /// The source without the units beside it, if it is one wire.
+    fn wire(&mut self, source: Ty, span: Span) -> Checked<Ty> {
+        let Some(sharing) = &mut self.sharing else { return Ok(source) };
+        Ok(if let [wire] = sharing.peel(self.inference, source, 2, span)?.0[..] { wire } else { source })
+    }
+
+    /// The source, regrouped for the two sides of a tensor.
+    fn shared_out(&mut self, sides: &[Morph; 2], source: Ty, span: Span) -> Checked<Ty> {
+        let wire = self.wire(source, span)?;
+        if self.sharing.is_none() || matches!(self.inference.shape(wire), Shape::Unknown) {
+            return Ok(wire);
+        }
+        let widths = [self.width(&sides[0])?, self.width(&sides[1])?];
+        let next = if let MorphKind::Tensor(rest) = &sides[1].kind { &rest[0] } else { &sides[1] };
+        let is_repeated = self.bare(&sides[0])?.is_some() && self.bare(&sides[0])? == self.bare(next)?;
+        let (Some(sharing), types) = (&mut self.sharing, &mut *self.inference) else { return Ok(source) };
+        let all = sharing.width(types, source, span)?;
+        let count = all.known.saturating_add(all.open);
+        let goes_round = sharing.goes_round(types, (source, count), widths[0] + widths[1]);
+        // However two identities or two discards share their wires, the map is the same.
+        let first = if is_repeated { Width::of(if goes_round { widths[0].expected } else { 0 }) } else { widths[0] };
+        let cut = sharing.cut(count, [first, widths[1]], goes_round, span);
+        if let Shape::Tensor(first, _) = types.shape(source) {
+            let first = sharing.width(types, first, span)?;
+            if first.known.saturating_add(first.open) == cut {
+                return Ok(source);
+            }
+        }
+        let (first, rest) = sharing.peel(types, source, cut, span)?;
+        let first = tuple(types, &first);
+        Ok(types.tensor(first, rest))
+    }
+
+    /// The `id` or the `discard` that a term is, if it has no type argument.
+    fn bare(&self, morph: &Morph) -> Checked<Option<Primitive>> {
+        let map = match &morph.kind {
+            MorphKind::Primitive(map, types) if types.is_empty() => Some(*map),
+            MorphKind::Named(name, given)
+                if given.types.is_empty() && self.bound.iter().all(|bound| bound.0 != name.symbol) =>
+            {
+                match Primitive::named(&self.globals.symbols[name.symbol]) {
+                    Some(map) if self.globals.callable_in(self.owner, *name, true)?.is_none() => Some(map),
+                    _ => None,
+                }
+            }
+            _ => None,
+        };
+        Ok(map.filter(|map| matches!(map, Primitive::Id | Primitive::Discard)))
+    }
+
+    /// The wires that a term takes, as far as its first steps show.
+    fn width(&mut self, morph: &Morph) -> Checked<Width> {
+        if let Some(&known) = self.widths.get(&morph.span) {
+            return Ok(known);
+        }
+        let (globals, span) = (self.globals, morph.span);
+        let mut scratch = Inference::new(globals.program);
+        let mut source = scratch.unknown();
+        let width = match &morph.kind {
+            MorphKind::Compose(steps) => deep(|| self.width(&steps[0]))?,
+            MorphKind::Tensor(sides) => deep(|| self.width(&sides[0]))? + deep(|| self.width(&sides[1]))?,
+            MorphKind::Sum(_) | MorphKind::Copair(_) => Width::ONE,
+            MorphKind::Lfp(..) => Width::ANY,
+            MorphKind::Named(name, _) if self.bound.iter().any(|bound| bound.0 == name.symbol) => Width::ANY,
+            leaf => {
+                let mut may_be_empty = false;
+                if let MorphKind::Named(name, given) = leaf
+                    && !given.brackets.is_empty()
+                {
+                    source = globals.instance(&mut scratch, Ident { span, ..*name }, given, self.owner)?.source;
+                } else if let MorphismKind::Primitive(map) =
+                    TermChecker::new(globals, self.owner, &mut scratch).kind(morph, source)?.0
+                {
+                    may_be_empty = !matches!(map, Primitive::Id | Primitive::Swap | Primitive::D);
+                }
+                let width = Sharing::new(span).width(&mut scratch, source, span)?;
+                if may_be_empty { Width { expected: 0, ..width } } else { width }
+            }
+        };
+        self.widths.insert(span, width);
+        Ok(width)
     }
 
     pub fn typed(&mut self, kind: MorphismKind, ends: [Ty; 2], span: Span) -> Morphism {
@@ -75,7 +242,8 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         Morphism { source: Type::unit(), target: Type::unit(), kind }
     }
 
-    fn kind(&mut self, morph: &Morph, source: Ty) -> Checked<(MorphismKind, Ty)> {
+    /// The outermost constructor, with the source as that takes it, and the target.
+    fn kind(&mut self, morph: &Morph, source: Ty) -> Checked<(MorphismKind, [Ty; 2])> {
         let span = morph.span;
         let needs = |what: &'static str| {
             move |found: &str| Diagnostic::new(format!("{what}, but its input is {found}")).at(span, "here")
@@ -90,27 +258,39 @@ impl<'c, 'a> TermChecker<'c, 'a> {
                     checked.push(step);
                     reached = target;
                 }
-                Ok((MorphismKind::Compose(checked), reached))
+                Ok((MorphismKind::Compose(checked), [source, reached]))
             }
             MorphKind::Tensor(sides) => {
+                let source = self.shared_out(sides, source, span)?;
                 let sources = self.inference.factors(source, needs("`f * g` takes a tensor"))?;
                 let (sides, [a, b]) = self.sides(sides, sources)?;
-                Ok((MorphismKind::Tensor(sides), self.inference.tensor(a, b)))
+                let ends = [source, self.inference.tensor(a, b)];
+                // A wire that ends leaves nothing behind, so its `I` is not at hand for what follows.
+                let unit = Ty::Known(Type::unit());
+                let [first, second] = [(sources[0], a), (sources[1], b)]
+                    .map(|(from, to)| to == unit && self.inference.find(from) != unit);
+                if self.sharing.is_none() || !(first || second) {
+                    return Ok((MorphismKind::Tensor(sides), ends));
+                }
+                let term = self.typed(MorphismKind::Tensor(sides), ends, span);
+                Ok((MorphismKind::Compose(vec![term]), [source, if first { b } else { a }]))
             }
             MorphKind::Sum(sides) => {
+                let source = self.wire(source, span)?;
                 let sources = self.inference.summands(source, needs("`f + g` takes a sum"))?;
                 let (sides, [a, b]) = self.sides(sides, sources)?;
-                Ok((MorphismKind::Sum(sides), self.inference.sum(a, b)))
+                Ok((MorphismKind::Sum(sides), [source, self.inference.sum(a, b)]))
             }
             MorphKind::Copair(arms) => {
+                let source = self.wire(source, span)?;
                 let sources = self.inference.summands(source, needs("`[f, g]` takes a sum"))?;
-                let (sides, [a, b]) = self.sides(arms, sources)?;
-                self.inference.equate(b, a, |second, first| {
+                let (left, target) = self.morph(&arms[0], sources[0])?;
+                let right = self.between(&arms[1], [sources[1], target], |second, first| {
                     Diagnostic::new("the two sides of a copair have different targets")
                         .at(arms[1].span, format!("this gives {second}"))
                         .at(arms[0].span, format!("this gives {first}"))
                 })?;
-                Ok((MorphismKind::Copair(sides), a))
+                Ok((MorphismKind::Copair(Box::new([left, right])), [source, self.inference.find(target)]))
             }
             MorphKind::Numeral(_) | MorphKind::Negated(_) | MorphKind::Inverted(_) => {
                 Err(Diagnostic::new("expected a morphism, found a number").at(span, "here"))
@@ -118,14 +298,13 @@ impl<'c, 'a> TermChecker<'c, 'a> {
             MorphKind::Lfp(variable, body) => {
                 let target = self.inference.unknown();
                 self.bound.push((*variable, [source, target]));
-                let (checked, found) = self.morph(body, source)?;
-                self.bound.pop();
-                self.inference.equate(found, target, |found, wanted| {
+                let checked = self.between(body, [source, target], |found, wanted| {
                     Diagnostic::new(format!("the body of this `lfp` gives {found}, but its variable gives {wanted}"))
                         .at(span, "here")
                 })?;
+                self.bound.pop();
                 let name = Spelling(Some(self.globals.symbols[*variable].clone()));
-                Ok((MorphismKind::Lfp(Box::new(checked), name), target))
+                Ok((MorphismKind::Lfp(Box::new(checked), name), [source, target]))
             }
         }
     }
@@ -135,7 +314,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         Ok((Box::new([f, g]), [self.inference.find(a), self.inference.find(b)]))
     }
 
-    fn named(&mut self, name: Ident, given: &Arguments, source: Ty) -> Checked<(MorphismKind, Ty)> {
+    fn named(&mut self, name: Ident, given: &Arguments, source: Ty) -> Checked<(MorphismKind, [Ty; 2])> {
         let globals = self.globals;
         let span = name.span;
         let spelling = &*globals.symbols[name.symbol];
@@ -144,7 +323,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
             let instance = globals.instance(self.inference, name, given, self.owner)?;
             self.copies.extend(instance.classical.iter().map(|&ty| (ty, span)));
             self.feed(spelling, source, instance.source, span)?;
-            return Ok((self.call(name, &instance, given)?, instance.target));
+            return Ok((self.call(name, &instance, given)?, [instance.source, instance.target]));
         }
         let Some(at) = bound else {
             if is_assume(globals, self.owner, name, given)? {
@@ -163,14 +342,17 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         self.recurs(at + 1, Recursion::Variable(span));
         let [takes, gives] = self.bound[at].1;
         self.feed(spelling, source, takes, span)?;
-        Ok((MorphismKind::Bound((self.bound.len() - 1 - at) as u32), gives))
+        Ok((MorphismKind::Bound((self.bound.len() - 1 - at) as u32), [takes, gives]))
     }
 
     /// `assume`, which is `[bot, id] : bit -> I`.
-    pub fn assume(&mut self, source: Ty, span: Span) -> Checked<(MorphismKind, Ty)> {
+    pub fn assume(&mut self, source: Ty, span: Span) -> Checked<(MorphismKind, [Ty; 2])> {
         self.feed("assume", source, Ty::Known(Type::bit()), span)?;
         let arm = |primitive| Morph { kind: MorphKind::Primitive(primitive, Box::default()), span };
-        self.kind(&Morph { kind: MorphKind::Copair(Box::new([Primitive::Bot, Primitive::Id].map(arm))), span }, source)
+        self.kind(
+            &Morph { kind: MorphKind::Copair(Box::new([Primitive::Bot, Primitive::Id].map(arm))), span },
+            Ty::Known(Type::bit()),
+        )
     }
 
     /// Notes a recursion in each enclosing bracket that has at least `depth` `lfp` variables outside it.
@@ -218,17 +400,16 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         Ok(MorphismKind::Call(instance.callee, vec![Type::unit(); instance.arguments.len()].into(), terms, numbers))
     }
 
-    fn bracket(&mut self, name: Ident, parameter: OpId, [source, target]: [Ty; 2], morph: &Morph) -> Checked<Morphism> {
+    fn bracket(&mut self, name: Ident, parameter: OpId, ends: [Ty; 2], morph: &Morph) -> Checked<Morphism> {
         let globals = self.globals;
         let callee = &globals.symbols[name.symbol];
         let declared = &globals.program[parameter];
         self.brackets.push((self.bound.len(), None));
-        let (term, found) = self.morph(morph, source)?;
-        let recursion = self.brackets.pop().and_then(|bracket| bracket.1);
-        self.inference.equate(found, target, |found, wanted| {
+        let term = self.between(morph, ends, |found, wanted| {
             Diagnostic::new(format!("`{callee}` needs a map into {wanted} for `{}`", declared.label()))
                 .at(last_step(morph), format!("this gives {found}"))
         })?;
+        let recursion = self.brackets.pop().and_then(|bracket| bracket.1);
         if declared.is_total() || recursion.is_some() {
             let qualified = declared.is_total().then(|| term.clone());
             let bracket = Bracket { callee: callee.clone(), parameter, span: morph.span, qualified, recursion };
@@ -238,7 +419,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
     }
 
     fn feed(&mut self, name: &str, source: Ty, takes: Ty, span: Span) -> Checked<()> {
-        self.inference.equate(source, takes, |found, wanted| {
+        self.meet(source, takes, span, |found, wanted| {
             Diagnostic::new(format!("`{name}` takes {wanted}, but its input is {found}")).at(span, "here")
         })
     }
@@ -249,8 +430,12 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         written: &[TypeExpr],
         source: Ty,
         span: Span,
-    ) -> Checked<(MorphismKind, Ty)> {
+    ) -> Checked<(MorphismKind, [Ty; 2])> {
         use Primitive::*;
+        let regroups = matches!(map, Id | Assoc | AssocInv | Lambda | LambdaInv | Rho | RhoInv);
+        if regroups && written.is_empty() && self.sharing.is_some() {
+            return Ok((MorphismKind::Primitive(Id), [source, source]));
+        }
         let count = match map {
             Id | Lambda | LambdaInv | Rho | RhoInv | Fold | Unfold | Discard | Copy => 1,
             Swap | Left | Right | Bot => 2,
@@ -289,6 +474,6 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         if matches!(map, AssocInv | LambdaInv | RhoInv | DInv | Unfold) {
             ends.reverse();
         }
-        self.feed(map.name(), source, ends[0], span).map(|()| (MorphismKind::Primitive(map), ends[1]))
+        self.feed(map.name(), source, ends[0], span).map(|()| (MorphismKind::Primitive(map), ends))
     }
 }

@@ -96,8 +96,11 @@ impl Elaborator<'_> {
             let mut skipped = Vec::from_iter(self.consume(ending).into_iter().map(Term::Discard));
             skipped.push(Term::injection(decisive, so_far.var, unit.var));
             let arms = if decisive { [needed, skipped] } else { [skipped, needed] };
-            self.terms
-                .push(Term::Case { on: so_far.var, arms: Box::new(arms.map(|terms| Arm { binds: unit.var, terms })) });
+            self.terms.push(Term::Case {
+                on: so_far.var,
+                arms: Box::new(arms.map(|terms| Arm { binds: unit.var, terms })),
+                place: self.place,
+            });
         }
         self.variables.spend(unit);
         match into {

@@ -77,7 +77,7 @@ pub fn pose_term(program: &mut Program, name: Name, term: Morphism) -> Checked<P
         _ => ports_of_map(term.source, term.target),
     };
     let body = calling(&signature, |to, from| Term::Apply { to, term: Box::new(term), from });
-    let proc = Proc { name, params: Parameters::default(), body, is_def: true };
+    let proc = Proc { name, params: Parameters::default(), body, is_def: true, source: None };
     let mut instances = Instances::new(program);
     instances.of_proc(&proc, Span::default())?;
     let reached = instances.ops;

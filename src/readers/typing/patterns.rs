@@ -1,6 +1,6 @@
 //! Patterns, checked against the type of the value and reduced to tests on its parts.
 
-use super::callables::Globals;
+use super::callables::{Globals, Owner};
 use super::data::Use;
 use super::decision::{Known, Position, Spine, Test};
 use super::inference::{Inference, Shape, Ty, Unfolding};
@@ -58,8 +58,30 @@ pub(super) fn too_large(span: Span) -> Diagnostic {
     Diagnostic::new(message).at(span, "the limit was reached here").help("match on fewer values at a time")
 }
 
+/// Holds the value that `left<A, B> p` or `right<A, B> p` matches to the type `A + B`.
+pub(super) fn annotate(
+    globals: &Globals,
+    owner: &Owner,
+    types: &mut Inference,
+    pattern: &Pattern,
+    ty: Ty,
+) -> Checked<()> {
+    let PatternKind::Inject(is_right, inner) = &pattern.kind else { return Ok(()) };
+    if inner.0.is_empty() {
+        return Ok(());
+    }
+    let word = ["left", "right"][usize::from(*is_right)];
+    let summands = globals.arguments(types, (word, pattern.span), 2, &inner.0, &owner.params.types)?;
+    let stated = types.sum(summands[0], summands[1]);
+    types.equate(ty, stated, |found, stated| {
+        Diagnostic::new(format!("this pattern matches {stated}, but the value has type {found}"))
+            .at(pattern.span, "here")
+    })
+}
+
 struct Lowering<'l, 'a> {
     globals: &'a Globals<'a>,
+    owner: &'l Owner,
     inference: &'l mut Inference<'a>,
     parts: Vec<Part<'a>>,
     spines: Vec<Spine>,
@@ -72,13 +94,14 @@ struct Lowering<'l, 'a> {
 impl<'a> Patterns<'a> {
     pub fn check<'p>(
         globals: &'a Globals,
+        owner: &Owner,
         inference: &mut Inference<'a>,
         ty: Ty,
         patterns: impl Iterator<Item = &'p Pattern>,
     ) -> Checked<Self> {
         let parts = vec![Part::new(ty)];
         let (spines, tests, variables) = Default::default();
-        let mut lowering = Lowering { globals, inference, parts, spines, tests, opened: 0, variables };
+        let mut lowering = Lowering { globals, owner, inference, parts, spines, tests, opened: 0, variables };
         let arm = |pattern| {
             lowering.opened = 0;
             lowering.pattern(pattern, Position(0))?;
@@ -211,8 +234,9 @@ impl<'a> Lowering<'_, 'a> {
             }
             PatternKind::Inject(is_right, inner) => {
                 let at = self.unfolded_if_needed(at, span)?;
+                annotate(self.globals, self.owner, self.inference, pattern, self.parts[at.0].ty)?;
                 let at = self.summand(at, *is_right, span)?;
-                deep(|| self.pattern(inner, at))?;
+                deep(|| self.pattern(&inner.1, at))?;
             }
             &PatternKind::Bit(truth) => {
                 self.is(at, Ty::Known(Type::bit()), Style::Bit, span)?;

@@ -34,7 +34,7 @@ fn sugar_becomes_core_terms() {
 #[test]
 fn if_is_the_papers_sugar() {
     let program = program(&format!("{PRELUDE}proc p(b: bit, x: A) {{ if b then {{ x = f(x) }} }}"));
-    let [Term::Case { on, arms }] = &program.procs[0].body.terms[..] else { panic!("not one case") };
+    let [Term::Case { on, arms, .. }] = &program.procs[0].body.terms[..] else { panic!("not one case") };
     assert_eq!(arms[0].terms, [Term::Left { to: *on, from: arms[0].binds }]);
     assert!(
         matches!(arms[1].terms[..], [Term::Right { to, from }, Term::Call { .. }] if to == *on && from == arms[1].binds)

@@ -10,13 +10,16 @@ use crate::readers::syntax::{Parser, Symbols};
 use crate::stack::deep;
 use crate::text::shortened;
 
+/// The name of a wire, which a value of any type may be when a diagram is built.
+pub const WIRE: &str = "_";
+
 /// Finds the position of an atomic type's element from its name, which may be a numeral.
 pub type Elements<'a> = &'a dyn Fn(Type, &str) -> Option<u32>;
 
 /// Reads a value of type `ty`, written as [`Value::show`] writes it. Errors call the text `name`.
 pub fn parse_value(program: &Program, name: &str, text: &str, ty: Type, elements: Elements) -> Checked<Value> {
     let (source, mut symbols) = (Source::new(name, text), Symbols::default());
-    Parser::whole(source.text(), &mut symbols, Parser::expr)
+    Parser::whole(source.text(), &mut symbols, Parser::value)
         .and_then(|expr| value_of(program, &symbols, &expr, ty, elements))
         .map_err(|error| error.within(&source))
 }
@@ -105,6 +108,13 @@ impl ValueReader<'_> {
             |name: &str| (self.elements)(ty, name).map(|at| Value::new(ValueKind::Atom(at))).ok_or_else(mismatch);
         match (&expr.kind, ty.kind()) {
             (ExprKind::Unit, TypeKind::Unit) => Ok(Value::UNIT),
+            (&ExprKind::Name(name), kind) if &*self.symbols[name] == WIRE => match *kind {
+                TypeKind::Unit => Ok(Value::UNIT),
+                TypeKind::Tensor(a, b) => {
+                    deep(|| Ok(Value::new(ValueKind::Pair(self.read(expr, a)?, self.read(expr, b)?))))
+                }
+                _ => element(WIRE),
+            },
             (ExprKind::Bit(truth), _) if ty == Type::bit() => Ok(Value::bit(*truth)),
             (ExprKind::Name(name), TypeKind::Atom(..) | TypeKind::Param(..) | TypeKind::Applied(..)) => {
                 element(&self.symbols[*name])

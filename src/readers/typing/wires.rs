@@ -105,11 +105,11 @@ impl Walk {
                     self.touch(from, 1);
                     self.bind(to, 1);
                 }
-                Term::Case { on, ref arms } => {
+                Term::Case { on, ref arms, .. } => {
                     self.touch(on, 1);
                     arms.iter().for_each(|arm| self.frame(arm.binds, &arm.terms));
                 }
-                Term::While { guard, ref body } => {
+                Term::While { guard, ref body, .. } => {
                     self.touch(guard, 1);
                     self.frame(guard, body);
                 }

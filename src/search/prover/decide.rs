@@ -7,11 +7,12 @@ use std::time::Duration;
 use indexmap::IndexSet;
 
 use super::hints::{Misstep, WrongStep, follow};
+use super::inspect::{Extent, Log, Rules, Standing, replay, watch};
 use super::kept::Kept;
 use super::laws::Library;
 use super::methods::Methods;
 use super::premises::Earlier;
-use super::proof::egraph::EGraphSize;
+use super::proof::egraph::{EGraphSize, FormId, Forms};
 use super::proof::{Book, Effort, Evidence, GoalTraits, LawText, Laws, Ledger, Limit, Proof, Tactic, TacticSet};
 use super::refutation::Refutation;
 use super::remainder::writable;
@@ -20,8 +21,9 @@ use super::schedule::Leftover;
 use crate::budget::{Budget, Exhausted};
 use crate::checker::oracles::Oracle;
 use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
-use crate::language::core::{ClaimId, Name, Program, Role};
+use crate::language::core::{ClaimId, Name, Program, Role, Target};
 use crate::language::diagram::{Equation, Side, Style, Theory};
+use crate::proofs::Growth;
 use crate::search::refuter;
 use crate::search::refuter::Counterexample;
 
@@ -191,6 +193,44 @@ impl Prover {
         }
     }
 
+    /// How the e-graph grows from an item, over a copy of the prover's boxes. A goal has just been decided, and this is its
+    /// proof if it has one. Where its sides met in the search's own e-graph, that is the one shown.
+    pub fn growth(
+        &mut self,
+        target: Target,
+        proof: Option<&Certificate>,
+        extent: Extent,
+        budget: &Budget,
+    ) -> Result<(Theory, Growth), Exhausted> {
+        let mut theory = self.theory.clone();
+        let (roots, claims, goal) = match target {
+            Target::Callee(callee) => {
+                let known = theory.program().axioms_for(None).filter(|axiom| self.axioms.contains(axiom)).collect();
+                (vec![theory.definition(callee)], known, None)
+            }
+            Target::Claim(claim) => {
+                let goal = (theory.program()[claim].role == Role::Goal).then_some(claim);
+                (theory.claim_within(claim, budget)?.0.to_vec(), self.premises(claim, None), goal)
+            }
+        };
+        let view = (goal.map_or(Standing::Unasked, |_| proof.map_or(Standing::Unproved, Standing::Proved)), extent);
+        if let Ok(Some(Kept { after, egraph, book })) = self.kept.get_mut()
+            && Some(*after) == goal
+            && let [Some(left), Some(right)] = [0, 1].map(|side| egraph.analysis.forms.get_index_of(&roots[side]))
+            && let ends = [left, right].map(|at| FormId(at as u32))
+            && egraph.class(ends[0]) == egraph.class(ends[1])
+        {
+            let log = Log::new(&theory, egraph, book, ends);
+            return replay(&mut theory, log, &roots, view, budget).map(|growth| (theory, growth));
+        }
+        let rules = Rules { claims, compiled: self.laws(), texts: self.allowed(&self.library().texts) };
+        watch(&mut theory, &roots, rules, view, budget).map(|growth| (theory, growth))
+    }
+
+    fn allowed(&self, laws: &[LawText]) -> Vec<LawText> {
+        laws.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect()
+    }
+
     /// What there is to say about the written steps of `goal`, which has just been decided.
     pub fn notes(&self, goal: ClaimId) -> Vec<String> {
         let hints = self.theory.program().hints(goal).unwrap_or_default().iter();
@@ -291,8 +331,7 @@ impl Prover {
             ControlFlow::Continue(known) => known,
         };
         let (axioms, laws) = (self.premises(goal, cited), self.laws());
-        let allowed = |laws: &[LawText]| laws.iter().filter(|law| !self.banned.contains(&law.name)).cloned().collect();
-        let (texts, iteration) = (allowed(&self.library().texts), allowed(&self.library().iteration));
+        let (texts, iteration) = (self.allowed(&self.library().texts), self.allowed(&self.library().iteration));
         let (mut only, before) = (Vec::new(), self.proved.partition_point(|earlier| earlier.goal < goal));
         let earlier = if cited.is_some() {
             only.extend(axioms.iter().filter(|&&it| self.checker.is_parametric(it)).map(|&it| Earlier::new(it, true)));

@@ -42,6 +42,8 @@ pub struct Library {
     pub texts: Vec<LawText>,
     /// The laws of iteration.
     pub iteration: Vec<LawText>,
+    /// The laws that saturation has no need of. A person may still apply them.
+    pub absorbed: Vec<LawText>,
     /// Every law, with the name of its file.
     pub loadings: Vec<(Name, Name, Loading)>,
     /// What is wrong with the files that do not type-check.
@@ -58,6 +60,11 @@ impl Library {
     pub fn built_in() -> &'static Arc<Library> {
         static LOADED: LazyLock<Arc<Library>> = LazyLock::new(|| Arc::new(Library::of(RULES.iter().copied())));
         &LOADED
+    }
+
+    /// The laws that are loaded.
+    pub fn all(&self) -> impl Iterator<Item = &LawText> {
+        self.texts.iter().chain(&self.absorbed).chain(&self.iteration)
     }
 
     /// That of these files, each a name and a text. The gate equations are axioms of whoever imports them.
@@ -84,7 +91,8 @@ impl Library {
             match loading {
                 Loading::Compiled | Loading::Derived => self.texts.push(text),
                 Loading::Iteration => self.iteration.push(text),
-                _ => {}
+                Loading::Absorbed => self.absorbed.push(text),
+                Loading::Refuted | Loading::Unproved => {}
             }
             self.loadings.push((file.name.clone(), name.clone(), loading));
         }

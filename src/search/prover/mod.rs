@@ -63,7 +63,7 @@ pub use affinity::{Affinities, Affinity};
 pub use consistency::contradiction;
 pub use decide::{Account, Prover, Unsound, Verdict};
 pub use hints::{fill_hole, with_cited};
-pub use inspect::classes;
+pub use inspect::{Extent, Rules, Standing, watch};
 pub use lanes::lanes;
 pub use laws::{Library, Loading, loaded_laws};
 pub use normalise::sheets;

@@ -1,12 +1,11 @@
 //! The paper's denotational semantics, as terms of the morphism language.
 
-mod structure;
 mod terms;
 mod types;
 mod values;
 
 pub use terms::term;
-pub use types::discarding;
+pub use types::{Opening, discarding};
 pub use values::{configuration, value};
 
 use crate::language::source::limits;

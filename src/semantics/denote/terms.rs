@@ -1,8 +1,8 @@
 //! The interpretation of terms. A context `Γ, x: A` is `⟦Γ⟧ * A`, and a statement acts on its last variables, so each
 //! statement starts with the symmetry that the paper leaves implicit. An empty `Γ` is left out, not written as `I`.
 
-use super::structure::{assoc, assoc_inv, compose, copair, id, primitive, swap, tensor};
 use super::{Allowance, Undenoted};
+use crate::language::core::structure::{assoc, assoc_inv, compose, copair, id, primitive, swap, tensor};
 use crate::language::core::{Arm, Body, Morphism, MorphismKind, Primitive, Term, Type, Var};
 use crate::stack::deep;
 
@@ -163,8 +163,8 @@ impl Chain<'_> {
                 return Ok(());
             }
             Term::Unpair { first, second, from } => return self.consume(&[from]).map(|()| self.spread(first, second)),
-            Term::Case { on, ref arms } => return self.case(on, arms),
-            Term::While { guard, ref body } => return self.repeat(guard, body),
+            Term::Case { on, ref arms, .. } => return self.case(on, arms),
+            Term::While { guard, ref body, .. } => return self.repeat(guard, body),
         };
         // These are printed with their types, which can be far larger than the statement.
         let annotated = match &kind {
@@ -185,11 +185,21 @@ impl Chain<'_> {
         self.add(second);
     }
 
-    /// `d ; [left, right]`, from `⟦Γ⟧ * sum`.
+    /// `d ; [left, right]`, from `⟦Γ⟧ * sum`. That is the identity if each arm only puts back its injection.
     fn branches(&self, sum: Type, left: Morphism, right: Morphism) -> Morphism {
-        let (source, arms) = (self.beside(sum), copair(left, right));
+        let source = self.beside(sum);
+        let injects = |arm: &Morphism, side, summand| *arm == self.whiskered(primitive(side, summand, sum));
+        if sum
+            .summands()
+            .is_some_and(|[a, b]| injects(&left, Primitive::Left, a) && injects(&right, Primitive::Right, b))
+        {
+            return id(source);
+        }
+        let is_idle =
+            [&left.kind, &right.kind] == [Primitive::Left, Primitive::Right].map(MorphismKind::Primitive).each_ref();
+        let arms = copair(left, right);
         let distribute = self.object().map(|_| primitive(Primitive::D, source, arms.source));
-        compose(source, distribute.into_iter().chain([arms]))
+        compose(source, distribute.into_iter().chain((!is_idle).then_some(arms)))
     }
 
     fn case(&mut self, on: Var, [left, right]: &[Arm; 2]) -> Denoted {

@@ -1,4 +1,4 @@
-use super::{Undenoted, discarding, term, value};
+use super::{Opening, Undenoted, discarding, term, value};
 use crate::readers::typing::{parse_type, parse_value};
 use crate::testing::program;
 
@@ -19,6 +19,9 @@ fn each_clause_is_the_papers() {
             "lfp g. d ; [id * left<I, I>, id * right<I, I> ; f ; g]",
         ),
         ("(x: A, y: A) -> (y: A, x: A) { skip }", "swap"),
+        ("(x: A, b: bit) { if b then { skip } }", "id"),
+        ("(x: A, b: bit) -> (p: A * bit) { q = (b, x); (b, x) = q; p = (x, b) }", "id"),
+        ("(y: A + A) -> (z: A) { case y of { left<A, A> z -> skip | right<A, A> z -> skip } }", "[id, id]"),
     ];
     for (procedure, meaning) in cases {
         let program = program(&format!("{PRELUDE}proc p{procedure}"));
@@ -36,9 +39,12 @@ fn discarding_follows_the_type() {
         ("Nat + A", "[unfold ; [id, discard], discard]"),
         ("List(Nat)", "unfold ; [id, discard * discard ; lambda]"),
     ];
+    let shown =
+        |ty, opening| program.show_morphism(&discarding(parse_type(&program, "type", ty).unwrap(), opening).unwrap());
     for (ty, map) in cases {
-        assert_eq!(program.show_morphism(&discarding(parse_type(&program, "type", ty).unwrap()).unwrap()), map);
+        assert_eq!(shown(ty, Opening::Layer), map);
     }
+    assert_eq!(shown("List(Nat)", Opening::Whole), "lfp g. unfold ; [id, (lfp g1. unfold ; [id, g1]) * g ; lambda]");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The interpretation of values and of configurations.
 
-use super::structure::{compose, id, lambda_inv, primitive, tensor};
 use super::{Allowance, Undenoted, term};
+use crate::language::core::structure::{compose, id, lambda_inv, primitive, tensor};
 use crate::language::core::{Body, Morphism, Primitive, Type, TypeKind, Value, ValueKind};
 use crate::stack::deep;
 

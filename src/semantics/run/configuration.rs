@@ -72,7 +72,11 @@ impl Machine<'_> {
                 let (to, from) = (merger.var(top, guard), merger.fresh("u", Type::unit()));
                 let again = [Term::Right { to, from }].into_iter().chain(merger.terms(top, body));
                 let arms = [vec![Term::Left { to, from }], again.chain([terms[0].clone()]).collect()];
-                terms[0] = Term::Case { on: to, arms: Box::new(arms.map(|terms| Arm { binds: from, terms })) };
+                terms[0] = Term::Case {
+                    on: to,
+                    arms: Box::new(arms.map(|terms| Arm { binds: from, terms })),
+                    place: Default::default(),
+                };
             }
             Head::Restore { guard, truth } => {
                 let (to, from) = (merger.var(top, guard), merger.fresh("u", Type::unit()));

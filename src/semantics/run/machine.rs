@@ -220,7 +220,7 @@ impl<'a> Machine<'a> {
                 self.advance();
                 return Ok(Head::Skip);
             }
-            Term::Case { on, ref arms } => {
+            Term::Case { on, ref arms, .. } => {
                 let (arm, summand) = match self.take(on)?.kind() {
                     ValueKind::Left(summand) => (&arms[0], summand.clone()),
                     ValueKind::Right(summand) => (&arms[1], summand.clone()),
@@ -230,7 +230,7 @@ impl<'a> Machine<'a> {
                 self.advance();
                 return Ok(self.enter(&arm.terms));
             }
-            Term::While { guard, ref body } => return Ok(Head::Test { guard, body }),
+            Term::While { guard, ref body, .. } => return Ok(Head::Test { guard, body }),
             Term::Call { callee: Callee::Proc(proc), from, .. } => {
                 return self.call(term, &self.program[proc].body, self.offsets[proc.0 as usize], from);
             }

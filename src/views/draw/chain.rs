@@ -1,10 +1,12 @@
 //! A proof as a figure: chains of diagrams, with the law over each `=`, broken across lines.
 
+use super::labels::relabelled;
 use super::latex::prose;
 use super::options::{DrawError, Format};
 use super::scene::{Font, Label, Picture, Scene, Shape, at};
 use super::tikz::{PREAMBLE, Styles};
 use crate::budget::{Budget, Exhausted};
+use crate::language::core::Labels;
 use crate::text::wrapped;
 
 /// The width of a figure that TeX does not break, in points.
@@ -21,27 +23,33 @@ pub struct Chain {
     pub links: Vec<(String, Picture)>,
 }
 
-/// The contents of a file that shows these chains.
-pub fn render(chains: &[Chain], format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
+/// A line of a reason, with the file's labels for the axioms in it: plain, and as LaTeX.
+fn worded(line: &str, labels: &Labels) -> [String; 2] {
+    relabelled(line, labels, prose, |tex| format!("${{{tex}}}$")).unwrap_or_else(|| [line.into(), prose(line)])
+}
+
+/// The contents of a file that shows these chains. `labels` are those of the file's axioms and goals.
+pub fn render(chains: &[Chain], labels: &Labels, format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
     match format {
-        Format::Tikzpicture => Ok(latex(chains, budget)?.into_bytes()),
+        Format::Tikzpicture => Ok(latex(chains, labels, budget)?.into_bytes()),
         Format::Tikz => Ok(format!(
             "{PREAMBLE}\\pagestyle{{empty}}\n\\begin{{document}}\n{}\\end{{document}}\n",
-            latex(chains, budget)?
+            latex(chains, labels, budget)?
         )
         .into_bytes()),
-        _ => picture(chains, budget)?.render(format, budget),
+        _ => picture(chains, labels, budget)?.render(format, budget),
     }
 }
 
 /// TeX breaks the lines, before an `=`.
-fn latex(chains: &[Chain], budget: &Budget) -> Result<String, Exhausted> {
+fn latex(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<String, Exhausted> {
     let (mut styles, mut body) = (Styles::default(), String::new());
     for Chain { heading, links } in chains {
         body.extend(heading.iter().map(|heading| format!("{}\\par\\nopagebreak\\smallskip\n", prose(heading))));
         for (at, (law, picture)) in links.iter().enumerate() {
             budget.check()?;
-            let law = Vec::from_iter(wrapped(law, LAW).iter().map(|line| prose(line))).join("\\\\{}");
+            let law =
+                Vec::from_iter(wrapped(law, LAW).iter().map(|line| worded(line, labels)[1].clone())).join("\\\\{}");
             let (fit, commands) = styles.picture(picture, if at > 0 { "\\linewidth-\\affroom" } else { "\\linewidth" });
             body.extend((at > 0).then(|| format!("\\affstep{{{law}}}%\n")));
             body += &format!("\\begin{{tikzpicture}}[aff, {fit}]\n{commands}\\end{{tikzpicture}}%\n");
@@ -58,7 +66,7 @@ fn latex(chains: &[Chain], budget: &Budget) -> Result<String, Exhausted> {
     ))
 }
 
-fn picture(chains: &[Chain], budget: &Budget) -> Result<Picture, Exhausted> {
+fn picture(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<Picture, Exhausted> {
     let (mut whole, mut top) = (Scene::default(), 0.0);
     let text = |text: &str, font, centre| {
         let label = Label::new(text, font);
@@ -74,7 +82,7 @@ fn picture(chains: &[Chain], budget: &Budget) -> Result<Picture, Exhausted> {
         let mut lines = vec![(Scene::default(), 0.0, 0.0_f64)];
         for (position, (law, picture)) in links.iter().enumerate() {
             budget.check()?;
-            let law = wrapped(law, LAW);
+            let law = Vec::from_iter(wrapped(law, LAW).iter().map(|line| worded(line, labels)[0].clone()));
             let widest = law.iter().map(|line| Label::new(line, Font::Title).width()).fold(18.0, f64::max);
             let sign = if position > 0 { widest + GAP } else { 0.0 };
             if lines.last().is_some_and(|line| line.1 > 0.0 && line.1 + sign + picture.size.x > WIDTH) {

@@ -13,8 +13,11 @@ use crate::language::diagram::{Diagram, Gen, Node, Side, Theory, Wire};
 
 /// The least wire between two marks.
 const GAP: f64 = 9.0;
+/// A longer circuit is folded into bands, unless it is nearly as tall.
+const BAND: f64 = 720.0;
 
 /// What happens next on some rows.
+#[derive(Clone)]
 enum Event {
     /// A row begins with a text.
     Start(usize, Label),
@@ -28,6 +31,16 @@ enum Event {
         label: Label,
     },
     Discard(usize),
+}
+
+impl Event {
+    fn rows(&self) -> Vec<usize> {
+        match self {
+            Event::Start(row, _) | Event::Discard(row) => vec![*row],
+            Event::Gate(marks) => marks.iter().map(|mark| mark.0).collect(),
+            Event::Box { first, inputs, outputs, .. } => (*first..first + outputs.len().max(*inputs)).collect(),
+        }
+    }
 }
 
 /// Gives the wires of a diagram their rows.
@@ -170,16 +183,23 @@ struct Row {
     wire: Option<(usize, f64, Pen)>,
 }
 
+#[derive(Clone)]
 struct Board {
     ruler: Ruler,
     pitch: f64,
+    /// The height of the first row, in the band that is being drawn.
+    top: f64,
     rows: Vec<Row>,
     scene: Scene,
 }
 
 impl Board {
     fn y(&self, row: usize) -> f64 {
-        row as f64 * self.pitch
+        self.top + row as f64 * self.pitch
+    }
+
+    fn length(&self) -> f64 {
+        self.rows.iter().map(|row| row.free).fold(26.0, f64::max)
     }
 
     /// Takes a stretch of these rows, and returns where it begins.
@@ -200,7 +220,7 @@ impl Board {
     }
 
     fn place(&mut self, piece: Piece, x: f64, row: usize) -> usize {
-        self.scene.insert(piece.scene, at(x, row as f64 * self.pitch))
+        self.scene.insert(piece.scene, at(x, self.y(row)))
     }
 
     fn draw(&mut self, event: Event, lit: bool) {
@@ -232,7 +252,8 @@ impl Board {
                 let (last, size) = (first + inputs.max(outputs.len()) - 1, Mark::Box(label.clone()).size(ruler));
                 let (x, (pen, fill)) = (self.claim(first..=last, size.x), paint(lit, Pen::WIRE, Colour::PAPER));
                 let centre = at(x + size.x / 2.0, (self.y(first) + self.y(last)) / 2.0);
-                let shape = Shape::new(Form::Square, centre, at(size.x, size.y + self.y(last - first)), pen, fill);
+                let shape =
+                    Shape::new(Form::Square, centre, at(size.x, size.y + self.y(last) - self.y(first)), pen, fill);
                 self.scene.shapes.push(Shape { label: Some(label), ..shape });
                 for row in first..=last {
                     self.pass(row, self.scene.shapes.len() - 1, [x, x + size.x], outputs.get(row - first).copied());
@@ -250,8 +271,9 @@ impl Board {
     fn finish(mut self, outputs: &[usize], names: &[String]) -> Scene {
         let mut places = outputs.to_vec();
         places.sort_unstable();
-        let x = self.rows.iter().map(|row| row.free).fold(26.0, f64::max);
-        let steepest = outputs.iter().zip(&places).map(|(&from, &to)| self.y(from.abs_diff(to))).fold(0.0, f64::max);
+        let x = self.length();
+        let steepest =
+            outputs.iter().zip(&places).map(|(&from, &to)| (self.y(from) - self.y(to)).abs()).fold(0.0, f64::max);
         let end = x + if steepest > 0.0 { (20.0 + 0.4 * steepest).min(90.0) } else { 0.0 };
         for (position, (&row, &place)) in outputs.iter().zip(&places).enumerate() {
             let shape = self.place(self.ruler.end(names.get(position).map(String::as_str), false), end, place);
@@ -260,16 +282,50 @@ impl Board {
             let wire = if row == place { wire.line(to) } else { wire.line(at(x, self.y(row))).bend(to) };
             self.scene.strokes.push(Stroke { ends: [from, shape], ..wire });
         }
-        // A bit that no gate has read shows a short stretch of its wire.
-        for row in 0..self.rows.len() {
-            if let Some((from, start, pen)) =
-                self.rows[row].wire.filter(|wire| self.scene.shapes[wire.0].form != Form::Circle)
-            {
-                let stub = Stroke::from(at(start, self.y(row)), pen).line(at(start + GAP, self.y(row)));
-                self.scene.strokes.push(Stroke { ends: [from; 2], ..stub });
-            }
-        }
+        (0..self.rows.len()).for_each(|row| self.leave(row));
         self.scene
+    }
+
+    /// Ends a row that nothing more reads. A bit that no gate has read shows a short stretch of its wire.
+    fn leave(&mut self, row: usize) {
+        if let Some((from, start, pen)) =
+            self.rows[row].wire.take().filter(|wire| self.scene.shapes[wire.0].form != Form::Circle)
+        {
+            let stub = Stroke::from(at(start, self.y(row)), pen).line(at(start + GAP, self.y(row)));
+            self.scene.strokes.push(Stroke { ends: [from; 2], ..stub });
+        }
+    }
+
+    /// The band of each event. They are about equally long.
+    fn bands(mut self, events: &[(Event, bool)]) -> Vec<usize> {
+        let reach = |(event, _): &(Event, bool)| {
+            self.draw(event.clone(), false);
+            event.rows().into_iter().map(|row| self.rows[row].free).fold(0.0, f64::max)
+        };
+        let reaches = Vec::from_iter(events.iter().map(reach));
+        let count = (self.length() / BAND.max(1.5 * self.y(self.rows.len()))).ceil();
+        reaches.into_iter().map(|reach| (reach * count / (self.length() + 1.0)) as usize).collect()
+    }
+
+    /// Ends a band, and takes up under it the rows that go on, with their names.
+    fn fold(&mut self, goes_on: impl Fn(usize) -> bool, names: &[String]) {
+        let (x, mut open) = (self.length(), Vec::new());
+        for row in 0..self.rows.len() {
+            match self.rows[row].wire {
+                Some((.., pen)) if goes_on(row) => {
+                    let shape = self.place(self.ruler.end(Some("…"), false), x, row);
+                    self.pass(row, shape, [x; 2], None);
+                    open.push((row, pen));
+                }
+                _ => self.leave(row),
+            }
+            self.rows[row].free = GAP;
+        }
+        self.top = self.y(self.rows.len() + 1);
+        for (row, pen) in open {
+            let shape = self.place(self.ruler.end(Some(names.get(row).map_or("…", String::as_str)), true), 0.0, row);
+            self.pass(row, shape, [0.0; 2], Some(pen));
+        }
     }
 }
 
@@ -294,12 +350,29 @@ pub fn in_rows(theory: &Theory, diagram: &Diagram, lit: &[bool], ruler: Ruler, e
         Event::Discard(_) => Vec::new(),
     });
     let pitch = texts.chain(marks).fold(22.0, f64::max).ceil() + 7.0;
-    let mut board =
-        Board { ruler, pitch, rows: vec![Row { free: GAP, wire: None }; planner.count], scene: Scene::default() };
+    let mut board = Board {
+        ruler,
+        pitch,
+        top: 0.0,
+        rows: vec![Row { free: GAP, wire: None }; planner.count],
+        scene: Scene::default(),
+    };
     for (row, &ty) in diagram.inputs().iter().enumerate() {
         let shape = board.place(ruler.end(ends.inputs.get(row).map(String::as_str), true), 0.0, row);
         board.pass(row, shape, [0.0; 2], Some(pen(ty)));
     }
-    planner.events.into_iter().for_each(|(event, lit)| board.draw(event, lit));
+    let mut events = Vec::from_iter(board.clone().bands(&planner.events).into_iter().zip(planner.events));
+    events.sort_by_key(|event| event.0);
+    // The last band in which each row is read.
+    let mut last = vec![0; planner.count];
+    events.iter().for_each(|(band, event)| event.0.rows().into_iter().for_each(|row| last[row] = *band));
+    outputs.iter().for_each(|&row| last[row] = usize::MAX);
+    let mut current = events.first().map_or(0, |event| event.0);
+    for (band, (event, lit)) in events {
+        if std::mem::replace(&mut current, band) != band {
+            board.fold(|row| last[row] >= band, &ends.inputs);
+        }
+        board.draw(event, lit);
+    }
     Some(board.finish(&outputs, &ends.outputs))
 }

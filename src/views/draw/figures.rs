@@ -52,7 +52,8 @@ impl Ruler {
             Glyph::Dot => {
                 let label = boxed.inscription(lit);
                 let text = label.as_ref().map(|label| self.extent(label));
-                let radius = text.map_or(5.0, |text| (text.x.max(text.y) / 2.0 + 3.0).ceil());
+                let radius =
+                    text.map_or(5.0, |text| (text.x.max(text.y) / 2.0 + 3.0).max(text.x.hypot(text.y) / 2.0).ceil());
                 self.hub(Form::Circle, radius, label, boxed.fill(), ports, lit)
             }
             Glyph::Triangle => {
@@ -67,19 +68,29 @@ impl Ruler {
                 piece.scene.shapes.push(Shape::bare(at(x, 0.0), text, Some(label)));
                 piece
             }
-            Glyph::Cup | Glyph::Cap if ports[0] + ports[1] == 2 && !boxed.name.contains('[') => {
-                let (half, pen) = (self.pitch / 2.0, if lit { Pen::LIT } else { Pen::WIRE });
-                let (mut piece, (open, shut)) =
-                    (self.blank(half, 0.0, ports), if ports[0] == 0 { (half, 0.0) } else { (0.0, half) });
-                piece.scene.shapes.push(Shape::bare(at(half / 2.0, 0.0), at(half, self.pitch), None));
-                piece.scene.strokes.push(Stroke::from(at(open, -half), pen).turn(at(shut, 0.0)).veer(at(open, half)));
-                piece
-            }
+            _ if boxed.is_bend() && ports[0] + ports[1] == 2 => self.bend(ports, self.pitch, lit),
             _ => {
                 let size = at((text.x + 12.0).max(24.0), (text.y + 9.0).max(span + 22.0));
                 self.labelled(boxed.form(), size, Some(label), boxed.fill(), ports, lit)
             }
         }
+    }
+
+    /// A cup or a cap whose legs are `span` apart.
+    pub fn bend(self, ports: [usize; 2], span: f64, lit: bool) -> Piece {
+        let (upper, pen) = (-(span / 2.0).floor(), if lit { Pen::LIT } else { Pen::WIRE });
+        let (length, middle) = ((span / 2.0).min(HALF + span / 6.0).round(), upper + span / 2.0);
+        let mut piece = self.blank(length, 0.0, ports);
+        let (legs, open, shut) =
+            if ports[0] == 0 { (&mut piece.outs, length, 0.0) } else { (&mut piece.ins, 0.0, length) };
+        *legs = vec![upper, upper + span];
+        (piece.top, piece.bottom) = (upper + HALF - self.pitch, upper + span + HALF);
+        piece.scene.shapes.push(Shape::bare(at(length / 2.0, middle), at(length, span), None));
+        piece
+            .scene
+            .strokes
+            .push(Stroke::from(at(open, upper), pen).turn(at(shut, middle)).veer(at(open, upper + span)));
+        piece
     }
 
     /// `|0⟩`.
@@ -153,8 +164,8 @@ impl Ruler {
         for (x, ys) in [(0.0, &piece.ins), (length, &piece.outs)].into_iter().filter(|side| side.1.len() > 1) {
             for &y in ys {
                 let leg = Stroke::from(at(x, y), Pen::WIRE);
-                piece.scene.strokes.push(if y == 0.0 {
-                    leg.line(at(centre + radius.copysign(x - centre), 0.0))
+                piece.scene.strokes.push(if y.abs() < 0.75 * radius {
+                    leg.line(at(centre + (radius * radius - y * y).sqrt().copysign(x - centre), y))
                 } else if y.abs() < radius + 4.0 || piece.ins.len().min(piece.outs.len()) > 1 {
                     // Legs that came in from above would run into each other, or into the shape.
                     let slant = radius * std::f64::consts::FRAC_1_SQRT_2;

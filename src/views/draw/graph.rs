@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::dot::{attribute, attributes, html};
 use super::labels::identifier;
-use super::net::{Figure, Net, NetPart};
+use super::net::{Boxed, Figure, Net, NetPart};
 use super::options::{Direction, Ends};
-use super::scene::{Colour, Font, Label};
+use super::scene::{Colour, Font, Form, Label};
 use crate::language::core::Glyph;
 use crate::stack::deep;
 
@@ -23,8 +23,19 @@ struct Sockets {
     outs: FxHashMap<usize, NodeId>,
 }
 
-/// The source of a graph with these nets: one, or the two sides of an equation.
-pub fn source(nets: &[Net], ends: &Ends, direction: Direction) -> String {
+/// A net as statements.
+#[derive(Default)]
+struct Drawn {
+    stmts: Vec<Stmt>,
+    /// The nodes of its inputs and its outputs.
+    boundary: Sockets,
+    /// A node of each part that no wire enters, and of each that none leaves.
+    sources: Vec<NodeId>,
+    sinks: Vec<NodeId>,
+}
+
+/// The source of a graph with these nets: one, or the two sides of an equation, with a `reason` over its `=`.
+pub fn source(nets: &[Net], reason: Option<&Label>, ends: &Ends, direction: Direction) -> String {
     let rankdir = match direction {
         Direction::Right => "LR",
         Direction::Down => "TB",
@@ -35,6 +46,7 @@ pub fn source(nets: &[Net], ends: &Ends, direction: Direction) -> String {
             ("rankdir", rankdir),
             ("fontname", FONT),
             ("labeljust", "l"),
+            ("compound", "true"),
         ]))),
         Stmt::GAttribute(GraphAttributes::Node(attributes([("fontname", FONT), ("width", "0.3"), ("height", "0.3")]))),
         Stmt::GAttribute(GraphAttributes::Edge(attributes([
@@ -44,9 +56,26 @@ pub fn source(nets: &[Net], ends: &Ends, direction: Direction) -> String {
         ]))),
     ];
     let mut writer = Writer { direction, counts: FxHashMap::default(), edges: Vec::new() };
+    let equals = plain("equals");
     for (net, side) in nets.iter().zip(["left", "right"]) {
-        let (inside, _) = writer.net(net, ends);
-        stmts.extend(if nets.len() == 1 { inside } else { vec![cluster(side, side, inside)] });
+        let Drawn { stmts: inside, sources, sinks, .. } = writer.net(net, ends, false);
+        if nets.len() == 1 {
+            stmts.extend(inside);
+            break;
+        }
+        // Graphviz orders clusters as it likes, so unseen edges put the left side before the sign and the right after it.
+        let unseen = || attributes([("style", "invis")]);
+        if side == "left" {
+            sinks.iter().for_each(|sink| writer.edge(sink, &equals, unseen()));
+        } else {
+            sources.iter().for_each(|source| writer.edge(&equals, source, unseen()));
+            let above = reason.map(html).filter(|text| !text.trim().is_empty());
+            let above = above.map(|text| format!("<FONT POINT-SIZE=\"10\">{text}</FONT><BR/>")).unwrap_or_default();
+            let mut sign = attributes([("shape", "plaintext"), ("fontsize", "22")]);
+            sign.push(Attribute(Id::Plain("label".into()), Id::Html(format!("<{above}=>"))));
+            stmts.push(Stmt::Node(Node::new(equals.clone(), sign)));
+        }
+        stmts.push(cluster(side, side, inside));
     }
     // An edge inside a cluster would draw both its ends into it.
     stmts.append(&mut writer.edges);
@@ -55,8 +84,31 @@ pub fn source(nets: &[Net], ends: &Ends, direction: Direction) -> String {
 
 fn cluster(id: &str, title: &str, mut stmts: Vec<Stmt>) -> Stmt {
     let title = Label::new(title, Font::Title).text;
-    stmts.insert(0, Stmt::GAttribute(GraphAttributes::Graph(attributes([("label", &*title), ("color", "gray60")]))));
+    stmts.insert(
+        0,
+        Stmt::GAttribute(GraphAttributes::Graph(attributes([
+            ("label", &*title),
+            ("color", "gray60"),
+            ("style", "solid"),
+        ]))),
+    );
     Stmt::Subgraph(Subgraph { id: Id::Plain(format!("cluster_{id}")), stmts })
+}
+
+/// The shape that a part is drawn as. A triangle has at most one wire at its tip.
+fn glyph(part: &NetPart) -> Glyph {
+    let Figure::Box(boxed) = &part.figure else { return Glyph::Box };
+    match boxed.look.glyph {
+        Some(Glyph::Triangle) if part.ins.len().min(part.outs.len()) <= 1 => Glyph::Triangle,
+        Some(glyph) if glyph == Glyph::Dot || boxed.is_bend() => glyph,
+        _ => Glyph::Box,
+    }
+}
+
+fn painted(shape: &str, label: Option<Label>, fill: Colour) -> Vec<Attribute> {
+    let (text, ink) = label.map_or((String::new(), Colour::INK), |label| (label.text, label.colour));
+    let [fill, ink] = [fill, ink].map(|colour| colour.to_string());
+    attributes([("shape", shape), ("style", "filled"), ("fillcolor", &fill), ("fontcolor", &ink), ("label", &text)])
 }
 
 fn plain(id: &str) -> NodeId {
@@ -83,28 +135,39 @@ impl Writer {
         self.edges.push(Stmt::Edge(Edge { ty: EdgeTy::Pair(from, to), attributes }));
     }
 
-    /// The statements of a net, and the nodes on its boundary.
-    fn net(&mut self, net: &Net, ends: &Ends) -> (Vec<Stmt>, Sockets) {
-        let (mut stmts, mut boundary) = (Vec::new(), Sockets::default());
-        let sockets = Vec::from_iter(net.parts.iter().map(|part| deep(|| self.part(net, part, ends, &mut stmts))));
+    /// In the body of a loop, the first input and the first output are its guard.
+    fn net(&mut self, net: &Net, ends: &Ends, is_loop: bool) -> Drawn {
+        let mut drawn = Drawn::default();
+        let mut draw = |part| deep(|| self.part(net, part, (ends, is_loop), &mut drawn.stmts));
+        let sockets = Vec::from_iter(net.parts.iter().map(&mut draw));
         for (part, sockets) in net.parts.iter().zip(&sockets) {
+            let [first_in, first_out] = [&sockets.ins, &sockets.outs].map(|ports| ports.get(&0).cloned());
             match part.figure {
-                Figure::Input(position) => boundary.ins.extend(sockets.outs.get(&0).map(|id| (position, id.clone()))),
-                Figure::Output(position) => boundary.outs.extend(sockets.ins.get(&0).map(|id| (position, id.clone()))),
+                Figure::Input(position) => drawn.boundary.ins.extend(first_out.clone().map(|id| (position, id))),
+                Figure::Output(position) => drawn.boundary.outs.extend(first_in.clone().map(|id| (position, id))),
                 _ => {}
             }
+            drawn.sources.extend(first_out.filter(|_| part.ins.is_empty()));
+            drawn.sinks.extend(first_in.filter(|_| part.outs.is_empty()));
         }
         for cord in &net.cords {
             let ends =
                 sockets[cord.from.part].outs.get(&cord.from.index).zip(sockets[cord.to.part].ins.get(&cord.to.index));
-            let mut style = vec![attribute(if cord.is_labelled { "label" } else { "tooltip" }, &cord.label.text)];
+            let [from, to] = [cord.from, cord.to].map(|port| &net.parts[port.part]);
+            // A triangle has no cells, so its wires are numbered where their order matters.
+            let ports = [(from, from.outs.len(), cord.from), (to, to.ins.len(), cord.to)].into_iter();
+            let numbered = ports.filter(|&(part, count, _)| count > 1 && glyph(part) == Glyph::Triangle);
+            let numbers = String::from_iter(numbered.map(|(.., port)| format!(" {}:", port.index + 1)));
+            let key = if cord.is_labelled || !numbers.is_empty() { "label" } else { "tooltip" };
+            let mut style = vec![attribute(key, &format!("{numbers}{}", cord.label.text))];
             style.extend(cord.pen.is_double.then(|| attribute("color", "black:invis:black")));
+            style.extend((glyph(to) == Glyph::Cap).then(|| attribute("arrowhead", "none")));
             ends.into_iter().for_each(|(from, to)| self.edge(from, to, style.clone()));
         }
-        (stmts, boundary)
+        drawn
     }
 
-    fn part(&mut self, net: &Net, part: &NetPart, ends: &Ends, stmts: &mut Vec<Stmt>) -> Sockets {
+    fn part(&mut self, net: &Net, part: &NetPart, (ends, is_loop): (&Ends, bool), stmts: &mut Vec<Stmt>) -> Sockets {
         let ins = Vec::from_iter(part.ins.iter().map(|&cord| net.cords[cord].to.index));
         let outs = Vec::from_iter(part.outs.iter().map(|&cord| net.cords[cord].from.index));
         let mut node = |this: &mut Self, stem: &str, style: Vec<Attribute>| {
@@ -113,15 +176,20 @@ impl Writer {
             let each = |ports: &[usize]| ports.iter().map(|&port| (port, id.clone())).collect();
             Sockets { ins: each(&ins), outs: each(&outs) }
         };
+        let is_guard = is_loop && matches!(part.figure, Figure::Input(0) | Figure::Output(0));
         let mut end = |this: &mut Self, side: &str, name: Option<&String>| match name {
+            _ if is_guard => {
+                let mark = attributes([("width", "0.16"), ("height", "0.16"), ("xlabel", "guard"), ("fontsize", "10")]);
+                node(this, "guard", [painted("diamond", None, Colour::INK), mark].concat())
+            }
             Some(name) => {
                 let label = Label::new(name, Font::Variable).text;
                 node(this, &format!("{side}_{name}"), attributes([("shape", "plaintext"), ("label", &label)]))
             }
             None => node(this, side, attributes([("shape", "point"), ("width", "0.04"), ("height", "0.04")])),
         };
-        let own = |name| (name, Label::new(name, Font::Name), Colour::PAPER);
-        let (name, label, fill) = match &part.figure {
+        let own = |name| (name, Label::new(name, Font::Name), (Form::Square, Colour::PAPER));
+        let (name, label, paint) = match &part.figure {
             Figure::Input(position) => return end(self, "in", ends.inputs.get(*position)),
             Figure::Output(position) => return end(self, "out", ends.outputs.get(*position)),
             Figure::Copy => {
@@ -138,8 +206,9 @@ impl Writer {
             Figure::While(body) | Figure::Lfp { body, .. } => {
                 let title =
                     if let Figure::Lfp { name, .. } = &part.figure { format!("lfp {name}") } else { "while".into() };
-                let (id, (inside, boundary)) = (self.id(&title), self.net(body, &Ends::default()));
-                if matches!(part.figure, Figure::While(_)) {
+                let (id, is_loop) = (self.id(&title), matches!(part.figure, Figure::While(_)));
+                let Drawn { stmts: inside, boundary, .. } = self.net(body, &Ends::default(), is_loop);
+                if is_loop {
                     for port in 0..boundary.outs.len() {
                         let again = attributes([("style", "dashed"), ("color", "gray50"), ("constraint", "false")]);
                         self.edge(&boundary.outs[&port], &boundary.ins[&port], again);
@@ -148,10 +217,13 @@ impl Writer {
                 stmts.push(cluster(&id, &title, inside));
                 return boundary;
             }
-            Figure::Box(boxed) if boxed.look.glyph == Some(Glyph::Dot) && ins.len() <= 1 && outs.len() <= 1 => {
-                return node(self, &boxed.name, attributes([("shape", "circle"), ("label", &boxed.label(false).text)]));
+            Figure::Box(boxed) if glyph(part) != Glyph::Box => {
+                let style = self.shaped(boxed, glyph(part), outs.len() > ins.len());
+                return node(self, &boxed.name, style);
             }
-            Figure::Box(boxed) | Figure::Functor { boxed, .. } => (&*boxed.name, boxed.label(false), boxed.fill()),
+            Figure::Box(boxed) | Figure::Functor { boxed, .. } => {
+                (&*boxed.name, boxed.label(false), (boxed.form(), boxed.fill()))
+            }
             Figure::Gate { name, .. } | Figure::Constant(name) => own(name.as_str()),
             Figure::Ket => own("ket0"),
             Figure::Inject(side) => own(["left", "right"][*side]),
@@ -159,14 +231,54 @@ impl Writer {
             Figure::Fold => own("fold"),
             Figure::Unfold => own("unfold"),
         };
-        let (id, sockets) = self.boxed(name, &label, fill, [&ins, &outs], stmts);
-        if let Figure::Functor { brackets, .. } = &part.figure {
-            for (bracket, number) in brackets.iter().zip(1..) {
-                let inside = self.net(bracket, &Ends::default()).0;
-                stmts.push(cluster(&format!("{id}_bracket_{number}"), &format!("bracket {number} of {id}"), inside));
+        let Figure::Functor { brackets, .. } = &part.figure else {
+            return self.boxed(name, &label, paint, [&ins, &outs], stmts).1;
+        };
+        let mut together = Vec::new();
+        let (id, sockets) = self.boxed(name, &label, paint, [&ins, &outs], &mut together);
+        for (bracket, number) in brackets.iter().zip(1..) {
+            let (mut inside, own) = (self.net(bracket, &Ends::default(), false), format!("{id}_bracket_{number}"));
+            let anchor = inside.sources.pop().unwrap_or_else(|| {
+                inside
+                    .stmts
+                    .push(Stmt::Node(Node::new(plain(&own), attributes([("shape", "point"), ("style", "invis")]))));
+                plain(&own)
+            });
+            let tie = [
+                ("lhead", &*format!("cluster_{own}")),
+                ("style", "dashed"),
+                ("color", "gray50"),
+                ("arrowhead", "odot"),
+            ];
+            self.edge(&plain(&id), &anchor, attributes(tie));
+            let holes = Vec::from_iter((1..=brackets.len()).map(|at| if at == number { "•" } else { "–" }));
+            together.push(cluster(&own, &format!("{}[{}]", label.text, holes.join(", ")), inside.stmts));
+        }
+        together.push(Stmt::GAttribute(GraphAttributes::Graph(attributes([("style", "dashed,rounded")]))));
+        stmts.push(cluster(&format!("{id}_call"), "", together));
+        sockets
+    }
+
+    /// A dot, a triangle, a cup or a cap.
+    fn shaped(&self, boxed: &Boxed, glyph: Glyph, is_state: bool) -> Vec<Attribute> {
+        let small = |size| attributes([("width", size), ("height", size), ("margin", "0.01")]);
+        match glyph {
+            Glyph::Triangle => {
+                let turns = match self.direction {
+                    Direction::Right => ["270", "90"],
+                    Direction::Down => ["180", "0"],
+                    Direction::Up => ["0", "180"],
+                };
+                let turned = vec![attribute("orientation", turns[usize::from(is_state)])];
+                [painted("triangle", Some(boxed.label(false)), boxed.fill()), small("0.3"), turned].concat()
+            }
+            Glyph::Cup | Glyph::Cap => {
+                [attributes([("shape", "point"), ("tooltip", &*boxed.name)]), small("0.02")].concat()
+            }
+            Glyph::Dot | Glyph::Box => {
+                [painted("circle", boxed.inscription(false), boxed.fill()), small("0.16")].concat()
             }
         }
-        sockets
     }
 
     /// A box. Where it has several wires on one side, it is a table with a cell for each port.
@@ -174,7 +286,7 @@ impl Writer {
         &mut self,
         name: &str,
         label: &Label,
-        fill: Colour,
+        (form, fill): (Form, Colour),
         [ins, outs]: [&[usize]; 2],
         stmts: &mut Vec<Stmt>,
     ) -> (String, Sockets) {
@@ -199,17 +311,16 @@ impl Writer {
             cells.reverse();
         }
         let rows = line(cells.into_iter().flatten().collect(), is_across);
-        let table =
-            format!("<<TABLE BGCOLOR=\"{fill}\" CELLBORDER=\"0\" CELLSPACING=\"0\" CELLPADDING=\"0\">{rows}</TABLE>>");
-        let style = match has_ports {
-            true => vec![attribute("shape", "plain"), Attribute(Id::Plain("label".into()), Id::Html(table))],
-            false => attributes([
-                ("shape", "box"),
-                ("style", "filled"),
-                ("fillcolor", &fill.to_string()),
-                ("fontcolor", &label.colour.to_string()),
-                ("label", &label.text),
-            ]),
+        let corners = if form == Form::Rounded { " STYLE=\"ROUNDED\"" } else { "" };
+        let table = format!(
+            "<<TABLE BGCOLOR=\"{fill}\"{corners} CELLBORDER=\"0\" CELLSPACING=\"0\" CELLPADDING=\"0\">{rows}</TABLE>>"
+        );
+        let style = if has_ports {
+            vec![attribute("shape", "plain"), Attribute(Id::Plain("label".into()), Id::Html(table))]
+        } else {
+            let mut style = painted("box", Some(label.clone()), fill);
+            style[1] = attribute("style", if form == Form::Rounded { "filled,rounded" } else { "filled" });
+            style
         };
         stmts.push(Stmt::Node(Node::new(plain(&id), style)));
         let each = |letter: char, ports: &[usize]| {
@@ -229,15 +340,17 @@ impl Writer {
         stmts: &mut Vec<Stmt>,
     ) -> Sockets {
         let mut inside = Vec::new();
-        let (id, fork) = self.boxed("case", &Label::new("case", Font::Name), Colour::CASE, [ins, ins], &mut inside);
+        let (id, fork) =
+            self.boxed("case", &Label::new("case", Font::Name), (Form::Square, Colour::CASE), [ins, ins], &mut inside);
         let join = if outs.is_empty() {
             Sockets::default()
         } else {
-            self.boxed("join", &Label::new("join", Font::Name), Colour::CASE, [outs, outs], &mut inside).1
+            self.boxed("join", &Label::new("join", Font::Name), (Form::Square, Colour::CASE), [outs, outs], &mut inside)
+                .1
         };
         let lead = || attributes([("style", "dotted")]);
         for ((arm, title), side) in arms.iter().zip(titles).zip(["left", "right"]) {
-            let (own, boundary) = self.net(arm, &Ends::default());
+            let Drawn { stmts: own, boundary, .. } = self.net(arm, &Ends::default(), false);
             inside.push(cluster(&format!("{id}_{side}"), title, own));
             for input in 0..arm.inputs.len() {
                 // The wires of the summand all come from the first port.

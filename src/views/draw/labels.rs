@@ -2,7 +2,7 @@
 
 use super::latex;
 use super::scene::{Font, Label};
-use crate::language::core::{Callee, Look};
+use crate::language::core::{Callee, Labels, Look};
 use crate::language::diagram::{DefKind, Gen, Theory};
 use crate::views::readback::box_name;
 
@@ -34,12 +34,30 @@ pub fn written(name: &str, look: Option<&Look>) -> Label {
             // The numbers in its brackets stay.
             let numbers = name.find('[').map_or("", |at| &name[at..]);
             let tex = maths.tex.clone() + &latex::maths(numbers, "mathit", false);
-            let label = Label::new(&format!("{}{numbers}", maths.plain), Font::Name);
-            // One that was cut short must not be set whole.
-            Label { tex: label.text.starts_with(&maths.plain).then_some(tex), ..label }
+            Label::new(&format!("{}{numbers}", maths.plain), Font::Name).set_as(tex)
         }
         None => Label::new(name, Font::Name),
     }
+}
+
+/// A text with the file's label for each name in it that has one: plain, and as LaTeX. `rest` sets what lies between the
+/// labels, and `label` sets one of them. None if it has no such name.
+pub fn relabelled(
+    text: &str,
+    labels: &Labels,
+    rest: impl Fn(&str) -> String,
+    label: impl Fn(&str) -> String,
+) -> Option<[String; 2]> {
+    let is_word = |letter: &char| letter.is_alphanumeric() || "_'.".contains(*letter);
+    let (letters, [mut plain, mut tex]) = (Vec::from_iter(text.chars()), [String::new(), String::new()]);
+    let mut has_label = false;
+    for word in letters.chunk_by(|a, b| is_word(a) && is_word(b)).map(String::from_iter) {
+        let maths = labels.get(&*word);
+        plain += maths.map_or(&word, |maths| &maths.plain);
+        tex += &maths.map_or_else(|| rest(&word), |maths| label(&maths.tex));
+        has_label |= maths.is_some();
+    }
+    has_label.then_some([plain, tex])
 }
 
 /// The label of a call that is drawn as a plain box.

@@ -16,6 +16,8 @@ use crate::stack::deep;
 
 /// The bare wire before and after a type label.
 const LEAD: f64 = 6.0;
+/// How often the heights are solved, while cups and caps widen.
+const PASSES: usize = 5;
 
 /// Lays out the nets of one picture.
 pub struct Layout {
@@ -53,10 +55,45 @@ impl Layout {
             }
             grid.columns.push(first..placed.len());
         }
-        constrain(&mut grid, &net, &placed);
-        placed.iter_mut().zip(grid.solve()).for_each(|(placed, y)| placed.y = y as f64);
-        self.budget.check()?;
+        for pass in 1..=PASSES {
+            grid = Grid { columns: grid.columns, ..Grid::default() };
+            constrain(&mut grid, &net, &placed);
+            placed.iter_mut().zip(grid.solve()).for_each(|(placed, y)| placed.y = y as f64);
+            self.budget.check()?;
+            if pass == PASSES || !self.widen_bends(&net, &mut placed) {
+                break;
+            }
+        }
         Ok(self.assemble(&net, &grid, placed))
+    }
+
+    /// Makes each cup and cap as wide as the far ends of its legs are apart, so that those can run straight. Tells whether
+    /// any changed.
+    fn widen_bends(&self, net: &Net, placed: &mut [Placed]) -> bool {
+        // The heights at which each cord begins and ends.
+        let mut heights = vec![[0.0; 2]; net.cords.len()];
+        for Placed { slot, piece, y } in placed.iter().filter(|it| matches!(it.slot, Slot::NetPart(_))) {
+            slot.outs(net).iter().zip(&piece.outs).for_each(|(&cord, port)| heights[cord][0] = y + port);
+            slot.ins(net).iter().zip(&piece.ins).for_each(|(&cord, port)| heights[cord][1] = y + port);
+        }
+        let mut has_changed = false;
+        for Placed { slot, piece, .. } in placed {
+            let Slot::NetPart(part) = *slot else { continue };
+            let part = &net.parts[part];
+            let (legs, far) = match (&part.figure, &part.ins[..], &part.outs[..]) {
+                (Figure::Box(boxed), &[a, b], []) if boxed.is_bend() => ([a, b], 0),
+                (Figure::Box(boxed), [], &[a, b]) if boxed.is_bend() => ([a, b], 1),
+                _ => continue,
+            };
+            let [own, wanted] = [1 - far, far].map(|end| heights[legs[1]][end] - heights[legs[0]][end]);
+            if wanted > own {
+                let pens =
+                    [&part.ins, &part.outs].map(|cords| Vec::from_iter(cords.iter().map(|&cord| net.cords[cord].pen)));
+                *piece = self.ruler.bend([part.ins.len(), part.outs.len()], wanted, part.lit).continuing(&pens);
+                has_changed = true;
+            }
+        }
+        has_changed
     }
 
     /// Draws a part. A frame's contents are moved out of the net, after their edges are ordered as its ports are.

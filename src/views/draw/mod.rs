@@ -7,7 +7,7 @@ mod align;
 pub mod chain;
 mod circuit;
 mod dot;
-mod egraph;
+pub mod egraph;
 mod figures;
 mod gates;
 mod graph;
@@ -27,7 +27,6 @@ mod svg;
 mod tests;
 mod tikz;
 
-pub use egraph::egraph;
 pub use options::{Direction, DrawError, Ends, Engine, Format, Options, Procedures};
 pub use render::render;
 pub use scene::Picture;

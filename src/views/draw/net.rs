@@ -6,11 +6,11 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gates::{Gate, gate};
-use super::labels::{look, written};
+use super::labels::{look, relabelled, written};
 use super::options::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures};
 use super::rebinding::{Plain, plain, trimmed};
 use super::scene::{Colour, Font, Form, Label, Pen};
-use crate::language::core::{BuiltIn, DataConstructor, Look, Type, TypeKind};
+use crate::language::core::{BuiltIn, DataConstructor, Glyph, Look, Type, TypeKind};
 use crate::language::diagram::{Def, DefId, DefKind, Diagram, Gen, Link, Node, Side, Theory, Vertex, Wire};
 use crate::stack::deep;
 use crate::views::readback::{Literal, alternatives, box_name, constructed, dissolve, lfp_name, literals};
@@ -33,6 +33,11 @@ impl Boxed {
 
     pub fn form(&self) -> Form {
         if self.affine { Form::Rounded } else { Form::Square }
+    }
+
+    /// Whether it is drawn as a bent wire. One with numbers in its brackets has them to show.
+    pub fn is_bend(&self) -> bool {
+        matches!(self.look.glyph, Some(Glyph::Cup | Glyph::Cap)) && !self.name.contains('[')
     }
 
     /// A shape that the file chose is white, unless it chose a colour too.
@@ -265,10 +270,11 @@ impl<'a> Weaver<'a> {
         }
     }
 
-    /// The widest type that a cord so far may show. In a picture with only one type, none does.
+    /// The widest type that a cord so far may show. In a picture with only one type none does, unless the file labels it.
     pub fn widest_label(&self) -> Option<f64> {
         let shown = self.labels.iter().filter(|label| !self.is_evident(*label.0));
-        (self.labels.len() > 1).then(|| shown.map(|label| label.1.width()).fold(0.0, f64::max))
+        (self.labels.len() > 1 || self.labels.values().any(|label| label.tex.is_some()))
+            .then(|| shown.map(|label| label.1.width()).fold(0.0, f64::max))
     }
 
     /// In a quantum program, the line of a wire tells a qubit from a bit.
@@ -433,7 +439,11 @@ impl<'a> Weaver<'a> {
             let word =
                 |word: &str| if binds(word) { format!("{}μ", &word[..word.len() - 2]) } else { format!("{word} ") };
             let text = if matches!(ty.kind(), TypeKind::Atom(..)) { text } else { text.split(' ').map(word).collect() };
-            Label::new(text.trim_end(), Font::Type)
+            let set = |rest: &str| super::latex::maths(rest, "mathit", false) + " ";
+            match relabelled(text.trim_end(), &program.atom_labels, set, |tex| format!("{{{tex}}}")) {
+                Some([plain, tex]) => Label::new(&plain, Font::Type).set_as(tex),
+                None => Label::new(text.trim_end(), Font::Type),
+            }
         };
         self.labels.entry(ty).or_insert_with(label).clone()
     }

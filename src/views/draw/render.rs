@@ -6,7 +6,7 @@ use super::layout::Layout;
 use super::net::Weaver;
 use super::options::{Direction, DrawError, Ends, Engine, Format, Options};
 use super::ruler::Ruler;
-use super::scene::{self, Font, Form, Label, Pen, Picture, Scene, Shape, at};
+use super::scene::{self, Font, Form, Label, Pen, Picture, Point, Scene, Shape, at};
 use super::{circuit, dot, graph};
 use crate::budget::Budget;
 use crate::language::core::{Callee, Program, Target};
@@ -22,12 +22,18 @@ pub(super) struct Subject<'a> {
     pub lit: &'a [usize],
     /// Its own calls are framed, even if procedures are boxed.
     pub opened: bool,
+    /// What stands over the `=` before it.
+    pub reason: Option<Label>,
 }
 
 impl<'a> From<&'a Diagram> for Subject<'a> {
     fn from(diagram: &'a Diagram) -> Self {
-        Subject { diagram, lit: &[], opened: false }
+        Subject { diagram, lit: &[], opened: false, reason: None }
     }
+}
+
+fn reason<'s>(subjects: &'s [Subject]) -> Option<&'s Label> {
+    subjects.last()?.reason.as_ref()
 }
 
 /// Hands `draw` the sides of a claim as it is written, or an op, or the body of a procedure, with its variables' names.
@@ -41,7 +47,10 @@ fn with_target<T>(
     match target {
         Target::Claim(claim) => {
             let (equation, ends) = (theory.claim(claim), Ends::of_claim(program, claim));
-            draw(&theory, &Side::BOTH.map(|side| Subject::from(&equation[side])), &Options { ends, ..*options })
+            let mut sides = Side::BOTH.map(|side| Subject::from(&equation[side]));
+            let label = program.claim_labels.get(&program[claim].name);
+            sides[Side::Right].reason = label.map(|it| Label::new(&it.plain, Font::Title).set_as(it.tex.clone()));
+            draw(&theory, &sides, &Options { ends, ..*options })
         }
         Target::Callee(callee) => {
             let generator = theory.generic(callee);
@@ -56,6 +65,7 @@ fn with_target<T>(
                 diagram: body.unwrap_or(&alone),
                 lit: &[],
                 opened: body.is_none() && theory.loops(generator),
+                reason: None,
             };
             draw(&theory, &[subject], &Options { ends, ..*options })
         }
@@ -77,7 +87,11 @@ pub fn render(
         let mut weaver = Weaver::new(theory, options.procedures);
         let nets =
             subjects.iter().map(|it| weaver.net(it.diagram, it.lit, it.opened)).collect::<Result<Vec<_>, _>>()?;
-        dot::laid_out_by_graphviz(graph::source(&nets, &options.ends, options.direction), format, &options.budget)
+        dot::laid_out_by_graphviz(
+            graph::source(&nets, reason(subjects), &options.ends, options.direction),
+            format,
+            &options.budget,
+        )
     })
 }
 
@@ -119,7 +133,7 @@ impl Picture {
 
     pub(super) fn of(theory: &Theory, subjects: &[Subject], options: &Options) -> Result<Self, DrawError> {
         let (mut weaver, mut sides) = (Weaver::new(theory, options.procedures), Vec::new());
-        for &Subject { diagram, lit, opened } in subjects {
+        for &Subject { diagram, lit, opened, .. } in subjects {
             let flat = (theory.program().is_quantum() && !opened).then(|| weaver.flat(diagram, lit)).transpose()?;
             let ruler = Ruler::new(options.direction, 0.0);
             sides.push(
@@ -133,11 +147,11 @@ impl Picture {
         let mut layout =
             Layout::new(Ruler::new(options.direction, widest.unwrap_or(0.0)), widest.is_some(), options.budget);
         let scenes = sides.into_iter().map(|side| side.or_else(|net| Ok(layout.net(net, &options.ends)?.scene)));
-        Ok(Picture::equating(scenes.collect::<Result<_, DrawError>>()?, options.direction))
+        Ok(Picture::equating(scenes.collect::<Result<_, DrawError>>()?, reason(subjects), options.direction))
     }
 
     /// The scenes in a row or a column, with `=` between them.
-    fn equating(scenes: Vec<Scene>, direction: Direction) -> Self {
+    fn equating(scenes: Vec<Scene>, reason: Option<&Label>, direction: Direction) -> Self {
         let mut sides = Vec::new();
         for mut scene in scenes {
             if scene.shapes.is_empty() {
@@ -158,17 +172,19 @@ impl Picture {
         let stacked =
             direction == Direction::Right && widths().sum::<f64>() > PAGE_WIDTH && widths().all(|width| width > 80.0);
         let (mut scene, mut reached) = (Scene::default(), 0.0);
+        let room = reason.map_or(0.0, Label::width).max(18.0) + 24.0;
+        let sign = |centre: Point| {
+            let above = at(centre.x, centre.y - 14.0);
+            let reason =
+                reason.map(|label| Shape::bare(above, at(label.width(), label.font.size()), Some(label.clone())));
+            [Shape::bare(centre, at(18.0, 18.0), Some(Label::new("=", Font::Sign)))].into_iter().chain(reason)
+        };
         for (index, (size, side)) in sides.into_iter().enumerate() {
-            let sign = |centre| Shape::bare(centre, at(18.0, 18.0), Some(Label::new("=", Font::Sign)));
-            if stacked {
-                scene.shapes.extend((index > 0).then(|| sign(at(-20.0, reached + size.y / 2.0))));
-                scene.insert(side, at(0.0, reached));
-                reached += size.y + 20.0;
-            } else {
-                scene.shapes.extend((index > 0).then(|| sign(at(reached - 21.0, 0.0))));
-                scene.insert(side, at(reached, -size.y / 2.0));
-                reached += size.x + 42.0;
-            }
+            let centre =
+                if stacked { at(1.0 - room / 2.0, reached + size.y / 2.0) } else { at(reached - room / 2.0, 0.0) };
+            scene.shapes.extend((index > 0).then(|| sign(centre)).into_iter().flatten());
+            scene.insert(side, if stacked { at(0.0, reached) } else { at(reached, -size.y / 2.0) });
+            reached += if stacked { size.y + 20.0 } else { size.x + room };
         }
         Picture { size: scene.crop(4.0), scene }
     }

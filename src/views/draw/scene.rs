@@ -58,6 +58,11 @@ impl Font {
         }
     }
 
+    /// The most characters in a text.
+    fn longest(self) -> usize {
+        if self == Font::Type { 36 } else { 60 }
+    }
+
     pub fn is_italic(self) -> bool {
         matches!(self, Font::Variable | Font::Type)
     }
@@ -83,11 +88,15 @@ pub struct Label {
 impl Label {
     /// The text, without control characters and cut short if it is very long.
     pub fn new(text: &str, font: Font) -> Label {
-        let most = if font == Font::Type { 36 } else { 60 };
         let mut letters = text.chars().filter(|letter| !letter.is_control());
-        let mut text: String = letters.by_ref().take(most).collect();
+        let mut text: String = letters.by_ref().take(font.longest()).collect();
         text.extend(letters.next().map(|_| '…'));
         Label { text, tex: None, font, colour: font.colour() }
+    }
+
+    /// With this LaTeX, unless it was cut short.
+    pub fn set_as(self, tex: String) -> Label {
+        Label { tex: (self.text.chars().count() <= self.font.longest()).then_some(tex), ..self }
     }
 
     /// The text, escaped for XML.
@@ -109,7 +118,20 @@ impl Label {
             '…' => 1.0,
             _ => [0.0, 0.85, 1.1][letter.width().unwrap_or(1).min(2)],
         };
-        self.text.chars().map(ems).sum::<f64>() * self.font.size()
+        // TeX sets a name as mathematics, with room around each operator between two operands.
+        let inner = self.text.chars().skip(1).take(self.text.chars().count().saturating_sub(2));
+        let spacing = |letter: char| match letter {
+            '=' | '<' | '>' | ':' | '→' | '↦' | '≤' | '≥' | '≠' | '∼' | '≅' | '∈' => 0.8,
+            '+' | '-' | '*' | '⊗' | '⊕' | '⊙' | '×' | '÷' | '±' | '∧' | '∨' | '∩' | '∪' | '⊓' | '⊔' | '·' | '∘' => {
+                0.7
+            }
+            ',' | ';' => 0.2,
+            _ => 0.0,
+        };
+        let spaces = if self.font == Font::Name { inner.map(spacing).sum() } else { 0.0 };
+        // Its italic letters are wider than those of Times.
+        let stretch = if self.tex.is_some() { 1.12 } else { 1.0 };
+        (self.text.chars().map(ems).sum::<f64>() * stretch + spaces) * self.font.size()
     }
 }
 

@@ -178,7 +178,7 @@ fn blocks_are_drawn_inline_and_highlights_show() {
 
     let mut draft = Draft::new(vec![Type::bit()]);
     draft.push(Gen::Assume(Side::Right, Type::bit()), draft.input_wires().iter(), 0);
-    let subject = Subject { diagram: &draft.finish(Vec::new()), lit: &[0, 7], opened: false };
+    let subject = Subject { diagram: &draft.finish(Vec::new()), lit: &[0, 7], opened: false, reason: None };
     let picture = Picture::of(&theory, &[subject], &Options::default()).unwrap();
     assert!(picture.scene.shapes.iter().any(|shape| shape.form == Form::Diamond && shape.pen == Pen::LIT));
 }

@@ -574,3 +574,16 @@ pub fn sides_on_lines(theory: &Theory, equation: &crate::language::diagram::Equa
     let line = OneLine { theory, names: &wire_names(equation.inputs()), cap };
     equation.0.each_ref().map(|side| line.diagram(side))
 }
+
+/// What to call a generator in a message.
+pub fn generator_name(theory: &Theory, generator: Gen) -> String {
+    match generator {
+        Gen::Op(op) => theory.program()[op].label().to_string(),
+        Gen::Box(def) => box_name(theory, None, def),
+        Gen::Inject(side, _) => ["left", "right"][side].into(),
+        Gen::Fold(_) => "fold".into(),
+        Gen::Unfold(_) => "unfold".into(),
+        Gen::Bottom(_) => "⊥".into(),
+        Gen::Assume(side, _) => ["[id, ⊥]", "[⊥, id]"][side].into(),
+    }
+}

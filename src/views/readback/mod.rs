@@ -23,7 +23,8 @@ mod wiring;
 
 pub use constructed::{alternatives, constructed};
 pub use dissolve::dissolve;
-pub use line::{Loops, OneLine, box_name, sides_on_lines, wire_names};
+pub use line::{Loops, OneLine, box_name, generator_name, sides_on_lines, wire_names};
 pub use literal::{Literal, literals};
+pub use morphism::over_names;
 pub use printable::lfp_name;
 pub use signature::Signature;

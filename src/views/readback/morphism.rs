@@ -7,7 +7,7 @@ use petgraph::visit::EdgeRef;
 use super::hints::{Call, angled, annotation, expected};
 use super::printable::{MAX_DEPTH, MAX_NODES, ReadbackError, lfp_name, without_blocks};
 use super::scope::{operand, result};
-use super::term::{ID, Term, primitive};
+use super::term::{ID, Spelling, Term, primitive};
 use super::wiring::Tree;
 use crate::language::core::Type;
 use crate::language::diagram::{DefId, DefKind, Diagram, Gen, Link, Side, Theory, Vertex};
@@ -23,18 +23,31 @@ pub fn morphism(theory: &Theory, diagram: &Diagram, source: Type, target: Type) 
     if diagram.validate(theory).ok().as_deref() != Some(target.wires()) || diagram.inputs() != source.wires() {
         return Err(ReadbackError::Mistyped);
     }
-    let mut printer = Printer { theory, open: Vec::new(), room: MAX_NODES, regrouping: 0, depth: 0 };
+    let mut printer = Printer::new(theory);
     let term = printer.diagram(diagram, (source, 0), (target, 0), &vec![true; target.width()])?;
     Ok(format!("{{ {} }}", printer.text(&term)?))
 }
 
 /// The same without the braces, for the brackets of a call in a statement. `known` says that inference knows the target.
 pub(super) fn bracket(theory: &Theory, map: &Diagram, ends: [Type; 2], known: bool) -> Printed<String> {
-    Printer { theory, open: Vec::new(), room: MAX_NODES, regrouping: 0, depth: 0 }.bracket(map, ends, known)
+    Printer::new(theory).bracket(map, ends, known)
+}
+
+/// One sheet in the paper's symbols, with `name` for each of its boxes.
+pub fn over_names(theory: &Theory, diagram: &Diagram, name: &dyn Fn(Gen) -> String) -> Printed<String> {
+    let types = diagram.wire_types(theory);
+    let outputs = Vec::from_iter(diagram.outputs().iter().map(|wire| types[wire.index()]));
+    let [source, target] = [diagram.inputs(), &outputs].map(|wires| (Type::tuple(wires), 0));
+    let mut printer = Printer { name: Some(name), ..Printer::new(theory) };
+    let mut text = String::new();
+    printer.diagram(diagram, source, target, &vec![true; outputs.len()])?.show(Spelling::Paper, &mut text);
+    Ok(text)
 }
 
 struct Printer<'a> {
     theory: &'a Theory,
+    /// What stands for each box, if boxes are not written out.
+    name: Option<&'a dyn Fn(Gen) -> String>,
     /// The enclosing fixpoints, innermost last.
     open: Vec<DefId>,
     room: usize,
@@ -49,10 +62,14 @@ fn lay((ty, start): Laid, wires: &[usize]) -> Tree {
     Tree::of(ty, &mut wires.iter().copied().cycle().skip(start))
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(theory: &'a Theory) -> Self {
+        Printer { theory, name: None, open: Vec::new(), room: MAX_NODES, regrouping: 0, depth: 0 }
+    }
+
     fn text(&self, term: &Term) -> Printed<String> {
         let mut text = String::new();
-        let depth = term.show(self.theory.program(), &mut text);
+        let depth = term.show(Spelling::Source(self.theory.program()), &mut text);
         if self.depth + depth > MAX_DEPTH { Err(ReadbackError::TooLarge) } else { Ok(text) }
     }
 
@@ -63,7 +80,7 @@ impl Printer<'_> {
     /// `known` says which outputs have types that inference knows from outside.
     fn diagram(&mut self, diagram: &Diagram, source: Laid, target: Laid, known: &[bool]) -> Printed<Term> {
         let (theory, diagram) = (self.theory, without_blocks(self.theory, diagram, &mut self.room)?);
-        if diagram.is_bottom() {
+        if diagram.is_bottom() && self.name.is_none() {
             let types =
                 if known.contains(&false) { angled(theory.program(), &[source.0, target.0]) } else { String::new() };
             return Ok(self.named("bot", &types));
@@ -137,6 +154,10 @@ impl Printer<'_> {
     fn node(&mut self, diagram: &Diagram, index: usize, expected: &[bool]) -> Printed<(Laid, Term, Laid)> {
         let (theory, program, node) = (self.theory, self.theory.program(), diagram.node(index));
         let (generator, known) = (node.generator, &expected[node.outputs.range()]);
+        if let Some(name) = self.name {
+            let [source, target] = [theory.inputs(generator), theory.outputs(generator)].map(Type::tuple);
+            return Ok(((source, 0), Term::Closed(name(generator)), (target, 0)));
+        }
         if let Some(call) = Call::of(theory, diagram, node) {
             let head = call.head(|map, ends, known| self.bracket(map, ends, known))?;
             return Ok(((call.source, 0), Term::Closed(head), (call.target, 0)));
@@ -169,8 +190,18 @@ impl Printer<'_> {
             let summands = sum.summands().ok_or(ReadbackError::Mistyped)?;
             let [left, right] =
                 Side::BOTH.map(|side| self.inside(&arms[side], context(summands[side]), target, known, ID));
-            let distribute = if inputs.len() > 1 { Term::Primitive("d") } else { ID };
-            return Ok((context(*sum), distribute.then(Term::Closed(format!("[{}, {}]", left?, right?))), target));
+            let (left, right) = (left?, right?);
+            let injections = [&left, &right].map(|arm| arm.split('<').next().unwrap_or_default());
+            let is_d = injections == ["left", "right"].map(|name| primitive(program, name))
+                && arms.iter().all(|arm| arm.nodes().len() == 1)
+                && target.0 == Type::sum(before(summands[0]), before(summands[1]));
+            let copair = Term::Closed(format!("[{left}, {right}]"));
+            let term = match (inputs.len(), is_d) {
+                (1, _) => copair,
+                (_, true) => Term::Primitive("d"),
+                _ => Term::Primitive("d").then(copair),
+            };
+            return Ok((context(*sum), term, target));
         }
         if let Some(depth) = self.open.iter().position(|&outer| outer == def)
             && !matches!(theory[def].kind, DefKind::While(_))

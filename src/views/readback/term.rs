@@ -1,6 +1,6 @@
 //! Morphism terms as text, kept tidy as they are composed.
 
-use crate::language::core::Program;
+use crate::language::core::{Primitive, Program};
 use crate::stack::deep;
 
 #[derive(Clone, Debug)]
@@ -21,6 +21,22 @@ pub(super) const ID: Term = Term::Compose(Vec::new());
 /// A structure map's name, marked if the file has a callable that hides it.
 pub(super) fn primitive(program: &Program, name: &str) -> String {
     if program.may_name_callee(name) { format!("@{name}") } else { name.into() }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Spelling<'a> {
+    /// As a file with these items reads it.
+    Source(&'a Program),
+    Paper,
+}
+
+impl Spelling<'_> {
+    fn of(self, name: &str) -> String {
+        match self {
+            Spelling::Source(program) => primitive(program, name),
+            Spelling::Paper => Primitive::named(name).map_or(name, |map| map.symbol()).replace("_inv", "⁻¹"),
+        }
+    }
 }
 
 impl Term {
@@ -56,17 +72,17 @@ impl Term {
     }
 
     /// Also returns how deep its operators nest.
-    pub fn show(&self, program: &Program, text: &mut String) -> usize {
+    pub fn show(&self, spelling: Spelling, text: &mut String) -> usize {
         let part = |term: &Term, bare: bool, text: &mut String| {
             text.extend((!bare).then_some('('));
-            let depth = deep(|| term.show(program, text));
+            let depth = deep(|| term.show(spelling, text));
             text.extend((!bare).then_some(')'));
             depth + 1
         };
         match self {
-            Term::Primitive(name) => *text += &primitive(program, name),
+            Term::Primitive(name) => *text += &spelling.of(name),
             Term::Closed(word) | Term::Open(word) => *text += word,
-            Term::Compose(steps) if steps.is_empty() => *text += &primitive(program, "id"),
+            Term::Compose(steps) if steps.is_empty() => *text += &spelling.of("id"),
             Term::Compose(steps) => {
                 let step = |(at, step): (usize, &Term)| {
                     *text += if at > 0 { " ; " } else { "" };
@@ -77,7 +93,7 @@ impl Term {
             Term::Tensor(parts) => {
                 let simple = |term: &Term| term.is_id() || matches!(term, Term::Primitive(_) | Term::Closed(_));
                 let first = part(&parts[0], simple(&parts[0]), text);
-                *text += " * ";
+                *text += if let Spelling::Paper = spelling { " ⊗ " } else { " * " };
                 return first.max(part(&parts[1], simple(&parts[1]) || matches!(parts[1], Term::Tensor(_)), text));
             }
         }

@@ -10,7 +10,7 @@ use super::stretch::{Links, Stretch};
 use super::words::Words;
 use super::{grounds, listed, without_detours};
 use crate::budget::Budget;
-use crate::checker::{Certificate, LemmaId, Reason, Replay, Step};
+use crate::checker::{Certificate, Lemma, LemmaId, Reason, Replay, Step};
 use crate::language::core::{ClaimId, Type};
 use crate::language::diagram::{Diagram, Side, Theory, Wire};
 use crate::stack::deep;
@@ -27,27 +27,42 @@ const NODES: usize = 10_000;
 /// The most names over the `=` of a written step.
 const PREMISES: usize = 40;
 
-/// The chains of a proof, with the goal's first.
-pub fn chains(theory: &Theory, goal: ClaimId, proof: &Certificate, options: &Options) -> Result<Vec<Chain>, DrawError> {
+/// The chains of a proof, with the goal's first. A written step is one link, unless it is to be `expanded`.
+pub fn chains(
+    theory: &Theory,
+    goal: ClaimId,
+    proof: &Certificate,
+    expanded: bool,
+    options: &Options,
+) -> Result<Vec<Chain>, DrawError> {
     let program = theory.program();
     let is_written = !program[goal].steps.is_empty() || program.hints(goal).is_some();
-    let (labels, parents, pending, passages) = Default::default();
+    let (labels, parents, pending, unused, passages) = Default::default();
     let mut outline = Outline {
         theory,
         proof,
         labels,
         parents,
         pending,
+        unused,
         current: LemmaId(0),
         passages,
         budget: options.budget,
         is_cut: false,
+        expanded,
     };
     outline.labels.insert(LemmaId(0), "the goal".into());
     outline.lemma(LemmaId(0), None, Ends::of_claim(program, goal), is_written);
     while let Some(lemma) = outline.pending.pop_front()
         && !outline.is_full()
     {
+        // It may have been cited only on a detour.
+        let label = &outline.labels[&lemma];
+        let mut reasons = outline.passages.iter().flat_map(|passage| &passage.links).map(|link| &link.0);
+        if !reasons.any(|reason| numbers(reason).any(|number| numbers(label).eq([number]))) {
+            outline.unused.insert(lemma);
+            continue;
+        }
         let inputs = wire_names(proof.lemmas[lemma.index()].statement.inputs());
         outline.lemma(
             lemma,
@@ -57,6 +72,7 @@ pub fn chains(theory: &Theory, goal: ClaimId, proof: &Certificate, options: &Opt
         );
     }
     let is_cut = outline.is_full() | keep_what_fits(&mut outline.passages);
+    renumber(&mut outline.passages);
     options.budget.check()?;
     let chain = |Passage { heading, ends, links }| {
         let options = Options { ends, ..*options };
@@ -68,6 +84,30 @@ pub fn chains(theory: &Theory, goal: ClaimId, proof: &Certificate, options: &Opt
         links: Vec::new(),
     });
     outline.passages.into_iter().map(chain).chain(rest.map(Ok)).collect()
+}
+
+/// What stands before the number of a lemma, in a heading or a reason.
+const LEMMA: &str = "emma ";
+
+/// The numbers of the lemmas that a text mentions.
+fn numbers(text: &str) -> impl Iterator<Item = &str> {
+    text.split(LEMMA).skip(1).filter_map(|rest| rest.split(|letter: char| !letter.is_ascii_digit()).next())
+}
+
+/// Numbers the lemmas in the order in which they are met.
+fn renumber(passages: &mut [Passage]) {
+    let mut met = IndexSet::new();
+    let texts =
+        passages.iter_mut().flat_map(|it| it.heading.iter_mut().chain(it.links.iter_mut().map(|link| &mut link.0)));
+    for text in texts {
+        let mut parts = text.split(LEMMA);
+        let first = parts.next().unwrap_or_default().to_owned();
+        *text = parts.zip(numbers(text)).fold(first, |done, (part, old)| {
+            let new = if old.is_empty() { String::new() } else { (met.insert_full(old.to_owned()).0 + 1).to_string() };
+            format!("{done}{LEMMA}{new}{}", &part[old.len()..])
+        });
+    }
+    passages.sort_by_key(|passage| numbers(passage.heading.as_deref()?).next()?.parse::<usize>().ok());
 }
 
 /// Drops the diagrams that there is no room for, and tells whether there were any.
@@ -101,11 +141,14 @@ struct Outline<'a> {
     /// The lemma in whose proof each was first cited.
     parents: FxHashMap<LemmaId, LemmaId>,
     pending: VecDeque<LemmaId>,
+    /// Those that have a label, and no chain unless they are cited again.
+    unused: FxHashSet<LemmaId>,
     current: LemmaId,
     passages: Vec<Passage>,
     budget: Budget,
     /// Some chain was not followed to its end.
     is_cut: bool,
+    expanded: bool,
 }
 
 /// A law as it stands over an `=`.
@@ -134,8 +177,9 @@ impl Outline<'_> {
         if std::iter::successors(Some(self.current), |at| self.parents.get(at).copied()).any(|open| open == lemma) {
             return format!("induction on {}", self.labels[&lemma]);
         }
+        self.pending.extend(self.unused.take(&lemma));
         let known = self.labels.get(&lemma).cloned();
-        known.or_else(|| grounds::law(self.theory, self.proof, lemma).map(|law| brief(&law))).unwrap_or_else(|| {
+        known.or_else(|| grounds::one_law(self.theory, self.proof, lemma).map(|law| brief(&law))).unwrap_or_else(|| {
             self.parents.insert(lemma, self.current);
             self.pending.push_back(lemma);
             let label = format!("lemma {}", FxHashSet::from_iter(self.labels.values()).len());
@@ -143,7 +187,7 @@ impl Outline<'_> {
         })
     }
 
-    /// With `is_written`, the links of a chain are the user's own steps, and stay whole.
+    /// With `is_written`, the links of a chain are the user's own steps. They stay whole, unless they are to be expanded.
     fn lemma(&mut self, lemma: LemmaId, heading: Option<String>, ends: Ends, is_written: bool) {
         self.current = lemma;
         let (statement, reason) =
@@ -151,6 +195,14 @@ impl Outline<'_> {
         let mut links = vec![(String::new(), statement[Side::Left].clone())];
         match reason {
             Reason::Steps(steps) => return self.steps(lemma, steps, heading, ends),
+            Reason::Chain(chain) if is_written && self.expanded => {
+                for &(link, from) in chain {
+                    let mut step = Vec::from_iter(links.pop());
+                    self.link(link, from, false, &mut step);
+                    links.extend(without_detours(step, |link| link.1.canonical()));
+                }
+                return self.passages.push(Passage { heading, ends, links });
+            }
             Reason::Chain(chain) => {
                 chain.iter().for_each(|&(link, from)| self.link(link, from, is_written, &mut links))
             }
@@ -187,8 +239,8 @@ impl Outline<'_> {
         }
         let (statement, reason) =
             (&self.proof.lemmas[lemma.index()].statement, &self.proof.lemmas[lemma.index()].reason);
-        let law = grounds::law(self.theory, self.proof, lemma).map(|law| brief(&law));
-        let law = match (law, reason) {
+        let name = if is_written { grounds::law } else { grounds::one_law };
+        let law = match (name(self.theory, self.proof, lemma).map(|law| brief(&law)), reason) {
             (Some(law), _) => law,
             (None, _) if is_written => self.premises(lemma),
             (None, Reason::Chain(chain)) if links.len() < DIAGRAMS => {
@@ -198,9 +250,34 @@ impl Outline<'_> {
                 }
                 return chain.into_iter().for_each(|(link, from)| deep(|| self.link(link, from, false, links)));
             }
-            _ => self.cite(grounds::sole_use(self.proof, lemma).unwrap_or(lemma)),
+            _ => match self.straight(lemma) {
+                Some(inner) if from == Side::Left => return links.extend(inner.into_iter().skip(1)),
+                Some(inner) => {
+                    return links.extend(inner.windows(2).rev().map(|pair| (pair[1].0.clone(), pair[0].1.clone())));
+                }
+                None => self.cite(grounds::sole_use(self.proof, lemma).unwrap_or(lemma)),
+            },
         };
         links.push((law, statement[from.other()].clone()));
+    }
+
+    /// The links from the left side of a lemma to its right, if its steps only rewrite.
+    fn straight(&mut self, lemma: LemmaId) -> Option<Links> {
+        let (theory, Lemma { statement, reason }) = (self.theory, &self.proof.lemmas[lemma.index()]);
+        let Reason::Steps(steps) = reason else { return None };
+        let [steps @ .., Step::Reflexivity] = &steps[..] else { return None };
+        let changes_inputs = |step: &Step| matches!(step, Step::UnfoldFold { .. } | Step::Cut(_));
+        if steps.iter().any(changes_inputs) || !grounds::is_routine(theory, self.proof, lemma) {
+            return None;
+        }
+        let (mut replay, outputs) =
+            (Replay::new(theory, &self.proof.lemmas, statement), statement[Side::Left].output_types(theory));
+        let mut stretch = Stretch::new(theory, replay.state(), &outputs);
+        for step in steps {
+            let law = if let Step::Rewrite(rewrite) = step { Some(self.cite(rewrite.lemma)) } else { None };
+            stretch.take(&mut replay, step, law)?;
+        }
+        Some(stretch.finish(replay.state(), "copy_natural".into()))
     }
 
     /// The axioms and goals that a lemma rests on.
@@ -227,7 +304,7 @@ impl Outline<'_> {
         // A lemma that only renames the wires of another gives it its place.
         if let [Step::Instance(used)] = steps
             && !self.labels.contains_key(&used.lemma)
-            && grounds::law(theory, self.proof, used.lemma).is_none()
+            && grounds::one_law(theory, self.proof, used.lemma).is_none()
             && let Some(inputs) = used.arguments.iter().map(|wire| ends.inputs.get(wire.index()).cloned()).collect()
         {
             self.parents.insert(used.lemma, lemma);

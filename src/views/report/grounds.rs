@@ -1,6 +1,8 @@
 //! What lemmas rest on, and what falls around a cycle of them.
 
 use indexmap::IndexSet;
+use petgraph::algo::is_cyclic_directed;
+use petgraph::graphmap::DiGraphMap;
 
 use crate::checker::{Certificate, Change, Dependency, Lemma, LemmaId, Measure, Reason, Replay, State, Step, compose};
 use crate::language::core::{Provenance, Role};
@@ -72,6 +74,37 @@ pub fn law(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> Option<Strin
     }
 }
 
+/// The same, if it uses at most one claim, and that once.
+pub fn one_law(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> Option<String> {
+    let mut names = Vec::new();
+    gather(theory, proof, lemma, &mut names, &mut { ROUTINE })?;
+    if names.len() <= 1 { law(theory, proof, lemma) } else { None }
+}
+
+/// Whether a lemma is short, and has no cases or induction under it.
+pub fn is_routine(theory: &Theory, proof: &Certificate, lemma: LemmaId) -> bool {
+    gather(theory, proof, lemma, &mut Vec::new(), &mut { ROUTINE }).is_some()
+}
+
+/// The claims and laws that a whole proof rests on, and whether it is by induction.
+pub fn basis(theory: &Theory, proof: &Certificate) -> String {
+    if let Some(law) = law(theory, proof, LemmaId(0)) {
+        return law;
+    }
+    let (mut laws, mut is_inductive) = (IndexSet::new(), false);
+    let mut graph = DiGraphMap::<usize, ()>::new();
+    for (at, lemma) in proof.lemmas.iter().enumerate() {
+        uses(&lemma.reason).into_iter().for_each(|used| _ = graph.add_edge(at, used.index(), ()));
+        is_inductive |= matches!(lemma.reason, Reason::Induction { .. });
+        if at < ROUTINE {
+            own_laws(theory, proof, lemma, &mut laws);
+        }
+    }
+    let induction = (is_inductive || is_cyclic_directed(&graph)).then(|| "induction".into());
+    let given = proof.lemmas.iter().filter_map(|lemma| Some(given(theory, &lemma.reason)?.split(", ").next()?.into()));
+    super::listed(IndexSet::<String>::from_iter(induction.into_iter().chain(given).chain(telling(laws))))
+}
+
 /// The names of the laws that a step applies.
 pub fn laws_of(theory: &Theory, state: &State, step: &Step) -> Vec<String> {
     match *step {
@@ -112,7 +145,12 @@ pub fn telling(laws: IndexSet<String>) -> Vec<String> {
 
 /// The laws under a lemma that [`gather`] has found to be small, and so to lie on no cycle.
 fn gather_laws(theory: &Theory, proof: &Certificate, lemma: LemmaId, laws: &mut IndexSet<String>) {
-    let Lemma { statement, reason } = &proof.lemmas[lemma.index()];
+    let lemma = &proof.lemmas[lemma.index()];
+    own_laws(theory, proof, lemma, laws);
+    uses(&lemma.reason).into_iter().for_each(|used| deep(|| gather_laws(theory, proof, used, laws)));
+}
+
+fn own_laws(theory: &Theory, proof: &Certificate, Lemma { statement, reason }: &Lemma, laws: &mut IndexSet<String>) {
     if let Reason::Steps(steps) = reason {
         let mut replay = Replay::new(theory, &proof.lemmas, statement);
         for step in steps {
@@ -122,7 +160,6 @@ fn gather_laws(theory: &Theory, proof: &Certificate, lemma: LemmaId, laws: &mut 
             }
         }
     }
-    uses(reason).into_iter().for_each(|used| deep(|| gather_laws(theory, proof, used, laws)));
 }
 
 fn gather(

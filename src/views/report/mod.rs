@@ -3,6 +3,7 @@
 mod figure;
 mod grounds;
 pub mod page;
+pub mod rounds;
 mod steps;
 mod stretch;
 mod walk;

@@ -1,10 +1,12 @@
 //! One self-contained web page: the verdicts, and each proof as diagrams to step through.
 
+use super::rounds::Rounds;
 use super::words::Frame;
 use super::{Kind, Line, walk};
 use crate::checker::Certificate;
 use crate::language::core::ClaimId;
 use crate::language::diagram::{Equation, Theory};
+use crate::views::draw::egraph::Class;
 use crate::views::draw::{Ends, Options};
 use crate::views::readback::wire_names;
 
@@ -16,7 +18,8 @@ pub struct Section {
     file: String,
     goal: String,
     verdict: &'static str,
-    body: String,
+    /// The lines to step through. Each holds what the stage shows for it.
+    tree: String,
 }
 
 pub enum Shown<'a> {
@@ -32,7 +35,7 @@ pub enum Shown<'a> {
 
 impl Section {
     pub fn new(theory: &Theory, file: &str, goal: ClaimId, verdict: &'static str, shown: Shown) -> Section {
-        let body = match shown {
+        let tree = match shown {
             Shown::Proof(proof) => proof_of(theory, &walk(theory, goal, proof, true)),
             Shown::Text { title, lines, stated, left } => {
                 let stated =
@@ -40,11 +43,38 @@ impl Section {
                 let left = left.and_then(|it| Frame::new(theory, it.clone(), wire_names(it.inputs())));
                 let figures =
                     figure(theory, "The goal", stated.as_ref()) + &figure(theory, "What is left", left.as_ref());
-                format!("<div class=\"stage\"><h3>{title}</h3><pre>{}</pre>{figures}</div>", escape(&lines.join("\n")))
+                button("statement", title, &lines, &figures)
             }
         };
-        Section { file: escape(file), goal: escape(&theory.program()[goal].name), verdict, body }
+        Section { file: escape(file), goal: escape(&theory.program()[goal].name), verdict, tree }
     }
+
+    /// Adds the rounds of the goal's e-graph, after its other lines.
+    pub fn watch(&mut self, rounds: &Rounds) {
+        self.tree += "<h4>The e-graph</h4>\n";
+        for round in 0..rounds.count() {
+            let mut rows = rounds.merges(round);
+            rows.extend(if round + 1 == rounds.count() { rounds.ending() } else { Vec::new() });
+            let cards = String::from_iter(rounds.classes(round).iter().map(card));
+            self.tree +=
+                &button("round", &rounds.heading(round), &rows, &format!("<div class=\"classes\">{cards}</div>"));
+        }
+    }
+}
+
+fn card(class: &Class) -> String {
+    let marks = [(class.affine, " affine"), (class.has_changed, " changed")];
+    let marks = String::from_iter(marks.into_iter().filter(|mark| mark.0).map(|mark| mark.1));
+    let nodes = String::from_iter(class.nodes.iter().map(|node| format!("<li>{}</li>", escape(&node.term))));
+    format!("<div class=\"class{marks}\"><h4>{}</h4><ul>{nodes}</ul></div>", escape(&class.title()))
+}
+
+/// A line of the tree. `below` is markup.
+fn button(class: &str, head: &str, rows: &[String], below: &str) -> String {
+    let (head, rows) = (escape(head), escape(&rows.join("\n")));
+    format!(
+        "<button class=\"line {class}\">{head}<template><h3>{head}</h3><pre>{rows}</pre>{below}</template></button>\n"
+    )
 }
 
 fn figure(theory: &Theory, caption: &str, frame: Option<&Frame>) -> String {
@@ -54,7 +84,6 @@ fn figure(theory: &Theory, caption: &str, frame: Option<&Frame>) -> String {
     })
 }
 
-/// The lines as a tree. Each holds what the stage shows for it.
 fn proof_of(theory: &Theory, lines: &[Line]) -> String {
     let (mut tree, mut depth, mut room) = (String::new(), 0, PICTURE_BYTES);
     for line in lines {
@@ -77,26 +106,23 @@ fn proof_of(theory: &Theory, lines: &[Line]) -> String {
             Kind::Closing => "closing",
             Kind::Summary => "rest",
         };
-        let (head, rows) = (escape(&line.head), escape(&[&line.rows[..], &line.notes].concat().join("\n")));
-        tree += &format!(
-            "<button class=\"line {class}\">{head}<template><h3>{head}</h3><pre>{rows}</pre>{figures}</template></button>\n"
-        );
+        tree += &button(class, &line.head, &[&line.rows[..], &line.notes].concat(), &figures);
     }
-    tree += &"</div>".repeat(depth);
-    format!("<div class=\"tree\">{tree}</div><div class=\"stage\" aria-live=\"polite\"></div>")
+    tree + &"</div>".repeat(depth)
 }
 
 /// The whole page.
 pub fn page(sections: &[Section], tally: impl std::fmt::Display) -> String {
     let (mut index, mut goals, mut file) = (String::new(), String::new(), "");
     for (number, section) in sections.iter().enumerate() {
-        let Section { goal, verdict, body, .. } = section;
+        let Section { goal, verdict, tree, .. } = section;
         if std::mem::replace(&mut file, &section.file) != section.file {
             index += &format!("<h2>{file}</h2>\n");
         }
         index += &format!("<a href=\"#{number}\" class=\"{verdict}\" title=\"{goal}: {verdict}\">{goal}</a>\n");
         goals += &format!(
-            "<section hidden><header><h2>{goal} <span class=\"{verdict}\">{verdict}</span></h2></header>{body}</section>\n"
+            "<section hidden><header><h2>{goal} <span class=\"{verdict}\">{verdict}</span></h2></header>\
+             <div class=\"tree\">{tree}</div><div class=\"stage\" aria-live=\"polite\"></div></section>\n"
         );
     }
     format!(

@@ -12,11 +12,13 @@ use crate::language::core::{Callee, Name, Role};
 use crate::language::diagram::Side;
 use crate::language::source::{Diagnostic, Source};
 use crate::readers::syntax::{Parser, Symbols};
-use crate::search::prover::Library;
-use crate::search::prover::explore::INLINE;
+use crate::search::prover::explore::{INLINE, Wanted};
+use crate::search::prover::{Extent, Library};
 
 /// The most matches that are listed without `--all`.
 const LISTED: usize = 30;
+/// The most merges of one `saturate`, beside those that lead to the smallest member.
+const MERGES: usize = 200;
 
 fn no_diagram() -> Diagnostic {
     Diagnostic::new("there is no current diagram").help("choose one with `pick NAME`; `help pick` shows other ways")
@@ -41,6 +43,9 @@ impl Repl {
     }
 
     pub(super) fn pick(&mut self, name: &str, side: Option<Side>) -> Done {
+        if let (Ok(number), None) = (name.parse(), side) {
+            return self.pick_member(number);
+        }
         let program = self.workspace.program().clone();
         // Goals and procedures have separate names, and a side says which is meant.
         let claim = program.claim(name).filter(|_| side.is_some()).map(Target::Claim);
@@ -59,7 +64,7 @@ impl Repl {
         // The derivation starts from the call, so that a saved goal is about the procedure; its body is one step on.
         if let Callee::Proc(_) = callee {
             for rule in [INLINE, "unroll"] {
-                let listing = derivation.listing(&self.workspace, Some(rule), &Budget::unlimited())?;
+                let listing = derivation.listing(&self.workspace, Wanted::Rule(rule.into()), &Budget::unlimited())?;
                 if !listing.moves().is_empty() {
                     derivation.apply(&self.workspace, listing, 0)?;
                     break;
@@ -70,9 +75,50 @@ impl Repl {
         self.moved()
     }
 
+    pub(super) fn saturate(&mut self, rounds: usize, all: bool, budget: &Budget) -> Done {
+        let extent = Extent { rounds, merges: MERGES, may_grow: true };
+        let saturated = self.derivation()?.saturated(&self.workspace, extent, budget)?;
+        let (merges_shown, members_shown) = if all { (usize::MAX, usize::MAX) } else { (LISTED / 5, LISTED / 2) };
+        let mut hidden = saturated.members().len().saturating_sub(members_shown);
+        for (heading, merges) in saturated.rounds() {
+            print(heading)?;
+            merges.iter().take(merges_shown).try_for_each(|merge| print(format_args!("  {merge}")))?;
+            hidden += merges.len().saturating_sub(merges_shown);
+        }
+        print(saturated.class())?;
+        for (number, member) in (1..).zip(saturated.members().take(members_shown)) {
+            print(format_args!("{number:>3}  {}", member.replace('\n', "\n     ")))?;
+        }
+        if saturated.members().len() == 0 {
+            print("its class has no other member")?;
+        } else if hidden > 0 {
+            say(format_args!("… and {hidden} more merges and members: `saturate {rounds} --all` lists them"));
+        }
+        self.saturated = Some(saturated);
+        Ok(())
+    }
+
+    fn pick_member(&mut self, number: usize) -> Done {
+        let error = |help: String| Diagnostic::new(format!("there is no member {number}")).help(help);
+        let saturated = self
+            .saturated
+            .as_ref()
+            .ok_or_else(|| error("`saturate` lists those of the current diagram's class".into()))?;
+        let count = saturated.members().len();
+        let at = index(number, count).map_err(|_| error(format!("`saturate` found {count}")))?;
+        print(self.derivation.as_mut().ok_or_else(no_diagram)?.follow(&self.workspace, saturated, at)?)?;
+        (self.listed, self.saturated) = (None, None);
+        self.announce_arrival()
+    }
+
+    fn announce_arrival(&self) -> Done {
+        let name = self.derivation()?.arrival(&self.workspace);
+        Ok(name.map_or(Ok(()), |name| print(format_args!("this is the other side of `{name}`")))?)
+    }
+
     /// Shows the new current diagram.
     fn moved(&mut self) -> Done {
-        self.listed = None;
+        (self.listed, self.saturated) = (None, None);
         self.show(None)
     }
 
@@ -84,7 +130,7 @@ impl Repl {
 
     /// The last listing, or else a new one, and where the match with this number is in it.
     fn numbered(&mut self, number: usize) -> Result<(Listing, usize), Diagnostic> {
-        let listing = self.listed.take().map_or_else(|| self.listing(None), Ok)?;
+        let listing = self.listed.take().map_or_else(|| self.listing(Wanted::Usual), Ok)?;
         match index(number, listing.moves().len()) {
             Ok(at) => Ok((listing, at)),
             Err(error) => {
@@ -96,7 +142,7 @@ impl Repl {
 
     /// The matches of a rule, and where the one with this number is among them.
     fn named(&self, rule: &str, number: usize, reversed: bool) -> Result<(Listing, usize), Diagnostic> {
-        let listing = self.listing(Some(rule))?;
+        let listing = self.listing(Wanted::Rule(rule.into()))?;
         let matches: Vec<usize> =
             (0..listing.moves().len()).filter(|&at| !reversed || listing.moves()[at].reversed).collect();
         if matches.is_empty() {
@@ -108,11 +154,17 @@ impl Repl {
         Ok((listing, matches[index(number, matches.len())?]))
     }
 
-    pub(super) fn listing(&self, only: Option<&str>) -> Result<Listing, Diagnostic> {
+    pub(super) fn listing(&self, wanted: Wanted) -> Result<Listing, Diagnostic> {
         let (derivation, program) = (self.derivation()?, self.workspace.program());
-        let laws = || Library::built_in().texts.iter().map(|law| &*law.name).chain([INLINE]);
-        if let Some(name) = only.filter(|&name| laws().all(|law| law != name)) {
+        let laws = || Library::built_in().all().map(|law| &*law.name).chain([INLINE]);
+        if let Wanted::Rule(name) = &wanted
+            && laws().all(|law| law != &**name)
+        {
             let claim = program.claim(name).ok_or_else(|| {
+                if crate::interfaces::cli::rules::names().any(|law| law == &**name) {
+                    return Diagnostic::new(format!("the law `{name}` is not loaded"))
+                        .help(format!("`laws {name}` says why"));
+                }
                 let known = laws().map(|law| -> &str { law }).chain(program.claims.iter().map(|claim| &*claim.name));
                 let error = Diagnostic::new(format!("there is no law, axiom or goal `{name}`"));
                 error.help("`rules` lists those that match").suggesting(name, known)
@@ -122,11 +174,13 @@ impl Repl {
                 return Err(error.help(format!("try `prove {name}`")));
             }
         }
-        derivation.listing(&self.workspace, only, &Budget::unlimited())
+        derivation.listing(&self.workspace, wanted, &Budget::unlimited())
     }
 
     pub(super) fn rules(&mut self, name: Option<String>, all: bool) -> Done {
-        let listing = self.listing(name.as_deref())?;
+        let listing = self.listing(
+            name.as_deref().map_or(if all { Wanted::All } else { Wanted::Usual }, |name| Wanted::Rule(name.into())),
+        )?;
         let count = listing.moves().len();
         let shown = if all { count } else { count.min(LISTED) };
         let rows: Vec<[String; 2]> = (0..shown).map(|at| listing.describe(at)).collect();
@@ -163,10 +217,7 @@ impl Repl {
         derivation.apply(&self.workspace, listing, at)?;
         print(format_args!("= by {}", derivation.last_step().unwrap_or_default()))?;
         self.moved()?;
-        if let Some(name) = self.derivation()?.arrival(&self.workspace) {
-            print(format_args!("this is the other side of `{name}`"))?;
-        }
-        Ok(())
+        self.announce_arrival()
     }
 
     pub(super) fn undo(&mut self) -> Done {

@@ -6,13 +6,15 @@ use clap::{Command, CommandFactory, Parser, Subcommand};
 
 use crate::interfaces::cli::Cli;
 use crate::interfaces::cli::deciding::Options;
+use crate::interfaces::cli::limits::Limits;
 use crate::language::diagram::Side;
 
 /// The command line's commands that work here too, on the workspace in place of `FILE`: the name here, the name
 /// there, and the arguments.
-pub(super) const BORROWED: [(&str, &str, &str); 8] = [
+pub(super) const BORROWED: [(&str, &str, &str); 9] = [
     ("check", "check", "[--affine]"),
     ("run", "run", "[NAME] [x=VALUE]... [OPTIONS]"),
+    ("build", "build", "[NAME] [x=VALUE]... [OPTIONS]"),
     ("denote", "denote", "[NAME] [x=VALUE]... [OPTIONS]"),
     ("draw", "draw", "[NAME] [OPTIONS]"),
     ("simplify", "simplify", "[NAME] [OPTIONS]"),
@@ -45,6 +47,9 @@ pub(super) enum Action {
     /// List the names that are declared
     #[command(display_order = 1)]
     List,
+    /// Remove an item that was typed in
+    #[command(display_order = 1)]
+    Remove { name: String },
     /// Decide goals; those that are proved become rules
     Prove {
         /// Decide only these, with no other goal as a lemma
@@ -56,10 +61,10 @@ pub(super) enum Action {
     /// Choose the current diagram, and start a derivation from it
     #[command(
         override_usage = "pick NAME [left|right]\n       pick (x: A, ...) [-> (y: B, ...)] { STATEMENTS }\n       \
-                                pick : A -> B { MORPHISM }"
+                                pick : A -> B { MORPHISM }\n       pick NUMBER"
     )]
     Pick {
-        /// A procedure, op, goal or axiom
+        /// A procedure, op, goal or axiom, or a number from `saturate`
         name: String,
         /// The side of a goal or axiom [default: left]
         #[arg(value_parser = side, value_name = "left|right")]
@@ -74,7 +79,7 @@ pub(super) enum Action {
     Rules {
         /// List only this rule's matches
         name: Option<String>,
-        /// List them all, however many
+        /// List them all, however many, and every law in both directions
         #[arg(long)]
         all: bool,
     },
@@ -88,6 +93,17 @@ pub(super) enum Action {
         /// Count only the matches from the rule's right side to its left
         #[arg(short, long)]
         reversed: bool,
+    },
+    /// Saturate the current diagram, and list its class for `pick`
+    Saturate {
+        /// How many rounds
+        #[arg(value_name = "N", default_value_t = 3)]
+        rounds: usize,
+        /// List every merge and every member
+        #[arg(long)]
+        all: bool,
+        #[command(flatten)]
+        limits: Limits,
     },
     /// Take back the last step
     Undo,

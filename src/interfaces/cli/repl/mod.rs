@@ -19,7 +19,7 @@ use super::task::Task;
 use super::{Cli, Failure, Outcome, Status, print, progress};
 use crate::budget::{self, Budget};
 use crate::interfaces::finding::Tally;
-use crate::interfaces::repl::{Derivation, Entry, Listing, Reader, Start, Vocabulary, Workspace, words};
+use crate::interfaces::repl::{Derivation, Entry, Listing, Reader, Saturated, Start, Vocabulary, Workspace, words};
 use crate::language::core::{ClaimId, Name, Role};
 use crate::language::source::Diagnostic;
 use crate::search::prover::{Prover, Verdict, loaded_laws};
@@ -44,6 +44,8 @@ struct Repl {
     derivation: Option<Derivation>,
     /// What `rules` last listed for the current diagram, and so what a number means.
     listed: Option<Listing>,
+    /// What `saturate` last listed for it.
+    saturated: Option<Saturated>,
     ended: bool,
 }
 
@@ -66,7 +68,14 @@ fn survive(done: Done) -> Done {
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let unreadable = |why: std::io::Error| Diagnostic::new(format!("cannot read the input: {why}"));
     let mut reader = Reader::new().map_err(unreadable)?;
-    let mut repl = Repl { workspace: Workspace::empty()?, file: None, derivation: None, listed: None, ended: false };
+    let mut repl = Repl {
+        workspace: Workspace::empty()?,
+        file: None,
+        derivation: None,
+        listed: None,
+        saturated: None,
+        ended: false,
+    };
     if reader.is_interactive() {
         // The laws are loaded by proving them, once, and that must not be interrupted.
         loaded_laws();
@@ -132,11 +141,17 @@ impl Repl {
             Action::Load { file } => self.load(&file),
             Action::Reload => self.reload(),
             Action::List => self.list(),
+            Action::Remove { name } => {
+                let (workspace, names) = self.workspace.remove(&name)?;
+                self.change(workspace)?;
+                Ok(print(format_args!("removed {}", names.join(", ")))?)
+            }
             Action::Prove { goals, options } => self.prove(&goals, &options),
             Action::Pick { name, side } => self.pick(&name, side),
             Action::Show { number } => self.show(number),
             Action::Rules { name, all } => self.rules(name, all),
             Action::Apply { rule, number, reversed } => self.apply(&rule, number, reversed),
+            Action::Saturate { rounds, all, limits } => self.saturate(rounds, all, &limits.budget()),
             Action::Undo => self.undo(),
             Action::Steps => Ok(print(self.derivation()?.calculation())?),
             Action::Save { name, file, stepwise, options } => self.save(&name, file.as_deref(), stepwise, &options),
@@ -184,7 +199,7 @@ impl Repl {
         if path.is_file() || self.file.is_none() {
             self.file = Some(path.to_owned());
         }
-        (self.workspace, self.derivation, self.listed) = (Workspace::open(path)?, None, None);
+        (self.workspace, self.derivation, self.listed, self.saturated) = (Workspace::open(path)?, None, None, None);
         self.file = Some(path.to_owned());
         self.announce()
     }
@@ -238,8 +253,8 @@ impl Repl {
             }
             kept = replay.ok();
         }
-        (self.workspace, self.derivation) = (workspace, kept);
-        self.listed = self.listed.take().and_then(|old| self.listing(old.only.as_deref()).ok());
+        (self.workspace, self.derivation, self.saturated) = (workspace, kept, None);
+        self.listed = self.listed.take().and_then(|old| self.listing(old.wanted).ok());
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::language::core::{Number, OpId, Parameters, Type, TypeKind, Unit};
-use crate::language::diagram::{Arguments, Diagram};
+use crate::language::diagram::{Arguments, Diagram, Draft, Gen, Theory};
 use crate::stack::deep;
 
 /// The argument for a type parameter.
@@ -111,6 +111,32 @@ impl<'a> Binding<'a> {
     pub fn bind(&mut self, op: OpId, map: Arc<Diagram>) -> Option<()> {
         let slot = &mut self.maps[self.params.maps.iter().position(|&param| param == op)?];
         (*slot.get_or_insert_with(|| map.clone()) == map).then_some(())
+    }
+
+    /// An open type becomes the first that is known. An open map becomes another of its type, or else `id`, `⋄` or `⊥`.
+    pub fn with_defaults(mut self, theory: &Theory) -> Self {
+        let first = self.types.iter().flatten().next().copied().unwrap_or(Guess::Exact(Type::unit()));
+        let types = self.types.iter_mut().map(|guess| match *guess.get_or_insert(first) {
+            Guess::Exact(ty) | Guess::Wires(ty) => ty,
+        });
+        let pairs = self.params.at(&Vec::from_iter(types));
+        let ends =
+            |op: OpId| [theory.program()[op].source, theory.program()[op].target].map(|ty| ty.substitute(&pairs));
+        for (at, &op) in self.params.maps.iter().enumerate() {
+            let [source, target] = ends(op);
+            let mut alike = self.params.maps.iter().zip(&self.maps).filter(|other| ends(*other.0) == [source, target]);
+            let other = alike.find_map(|other| other.1.clone());
+            self.maps[at].get_or_insert_with(|| {
+                let mut draft = Draft::new(source.wires().to_vec());
+                let outputs = match target.wires() {
+                    same if same == source.wires() => draft.input_wires().iter().collect(),
+                    [] => Vec::new(),
+                    wires => draft.push(Gen::Bottom(target), [], wires.len()).iter().collect(),
+                };
+                other.unwrap_or_else(|| Arc::new(draft.finish(outputs)))
+            });
+        }
+        self
     }
 
     /// The arguments, if every parameter has one.

@@ -70,6 +70,13 @@ impl<'a> SchemaMatcher<'a> {
         found.iter().filter_map(Binding::complete).collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
     }
 
+    /// The same, with the plainest argument for each parameter that the pattern leaves open.
+    pub fn find_or_choose(&self, pattern: &Diagram, diagram: &Diagram) -> Vec<Arguments> {
+        let found = self.sheet(Binding::new(self.params), pattern, diagram, false).into_iter();
+        let completed = found.filter_map(|binding| binding.with_defaults(self.theory).complete());
+        completed.collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
+    }
+
     /// The ways to extend a binding so that two generators, and what is inside them, are the same.
     pub fn generator(&self, binding: &Binding<'a>, pattern: Gen, target: Gen) -> Vec<Binding<'a>> {
         self.head(binding, pattern, target).map_or_else(Vec::new, |binding| self.insides(binding, pattern, target))

@@ -20,11 +20,10 @@ mod structure;
 mod windows;
 
 pub use self::extract::{Costs, Extraction};
-pub use self::graph::Graph;
 pub use self::method::Saturation;
 pub use self::rules::{Rewrites, both_ways};
 pub use self::runner::{Runner, SaturationLimits, StopReason, USUAL};
-pub use self::saturate::{decide, open, recall, saturate};
+pub use self::saturate::{open, recall, saturate};
 pub use self::splice::splice;
 pub use self::structure::{by_structure, commutative_monoids};
 pub use self::windows::by_windows;

@@ -70,6 +70,10 @@ impl Forest {
         }
     }
 
+    pub fn unions(&self) -> &[Union] {
+        &self.unions
+    }
+
     /// The unions from one form to another of its class, each with the end at which it is entered.
     pub fn path(&self, ends: [FormId; 2]) -> Option<Vec<(Union, Side)>> {
         let [(mut up, root), (mut down, other)] = ends.map(|form| self.to_root(form));

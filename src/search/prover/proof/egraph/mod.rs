@@ -8,6 +8,6 @@ mod store;
 
 pub use self::focus::{Focus, Footprint, digest};
 pub use self::forest::{FormId, Ground, Union, Why};
-pub use self::language::{Label, MorphismNode};
+pub use self::language::MorphismNode;
 pub use self::signature::{Modulo, Written};
 pub use self::store::{EGraph, EGraphSize, Forms, REWRITE, Store, Turn, mutually_recursive};

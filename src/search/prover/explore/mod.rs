@@ -1,20 +1,29 @@
 //! The rules that match a diagram, for a person to choose from.
 //!
-//! The checker's [`State`] takes each step on the sheet where it lies: the diagram, an arm, a loop's body or a
+//! The checker takes each step on the sheet where it lies: the diagram, an arm, a loop's body or a
 //! bracket. The boxes around that sheet are then rebuilt, which is congruence.
+
+mod equations;
+mod sheet;
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::laws::{Library, loaded_laws};
-use super::normalise::sheets;
-use super::premises::SchemaMatcher;
-use super::proof::{Laws, Matcher, Part, PatternGraph, Query, Rule, Selection, brackets, refolding, rewrite_step};
+use self::equations::{fitted, joining, of_inductive, plain};
+use self::sheet::SheetState;
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{Lemma, LemmaId, NodeId, Reason, Rewrite, Scope, State, Step};
+use crate::checker::{Lemma, LemmaId, NodeId, Reason, Rewrite, Scope, Step};
 use crate::language::core::{ClaimId, Name};
 use crate::language::diagram::{DefKind, Diagram, Draft, Equation, Gen, IllFormed, Instance, Side, Theory, Wire};
+use crate::proofs::LawText;
+use crate::search::prover::laws::{Library, loaded_laws};
+use crate::search::prover::normalise::sheets;
+use crate::search::prover::premises::SchemaMatcher;
+use crate::search::prover::proof::{
+    Laws, Matcher, Part, PatternGraph, Query, Rule, Selection, brackets, refolding, rewrite_step,
+};
 use crate::stack::deep;
 
 /// Replacing a call by its body is a rule of equational logic, so it is in no file of `rules/`.
@@ -37,7 +46,28 @@ pub struct Move {
     pub nodes: Vec<usize>,
     /// The wires on which it inserts something, if it replaces no node.
     pub wires: Vec<Wire>,
+    /// Its result is the same diagram.
+    pub is_idle: bool,
+    /// It is listed only on request.
+    is_unusual: bool,
     sheet: Diagram,
+}
+
+/// Which moves to list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    /// The user's own rules, and the laws where they simplify.
+    Usual,
+    /// Every law too, in both directions.
+    All,
+    /// As that, for the rule of this name.
+    Rule(Name),
+}
+
+impl Wanted {
+    fn includes(&self, name: &str) -> bool {
+        !matches!(self, Wanted::Rule(only) if &**only != name)
+    }
 }
 
 /// What matches a diagram. Moves that replace something come before those that only insert.
@@ -78,28 +108,36 @@ impl Move {
     }
 }
 
-/// The matches of the laws, and of these claims in both directions; with `only`, of the rule of that name.
+/// The matches of the laws and of these claims. The usual ones come first, so they have the same numbers in each listing.
 pub fn moves(
     theory: &mut Theory,
     diagram: &Diagram,
     claims: &[ClaimId],
-    only: Option<&str>,
+    wanted: &Wanted,
     budget: &Budget,
 ) -> Result<Moves, Exhausted> {
-    let is_wanted = |name: &str| only.is_none_or(|only| only == name);
     let own = claims.iter().map(|&claim| Usable { claim, name: theory.program()[claim].name.clone(), is_law: false });
-    let mut usable: Vec<Usable> = own.filter(|rule| is_wanted(&rule.name)).collect();
-    for law in Library::built_in().texts.iter().filter(|law| !law.is_compiled && is_wanted(&law.name)) {
-        usable.extend(law.claim_in(theory).map(|claim| Usable { claim, name: law.name.clone(), is_law: true }));
-    }
+    let own: Vec<Usable> = own.filter(|rule| wanted.includes(&rule.name)).collect();
+    let mut usable = |laws: &mut dyn Iterator<Item = &LawText>| {
+        let laws = laws.filter(|law| wanted.includes(&law.name));
+        Vec::from_iter(
+            laws.filter_map(|law| Some(Usable { claim: law.claim_in(theory)?, name: law.name.clone(), is_law: true })),
+        )
+    };
+    let library = Library::built_in();
+    let usual = Vec::from_iter(own.into_iter().chain(usable(&mut library.texts.iter().filter(|law| !law.is_compiled))));
+    let unusual = (*wanted != Wanted::Usual).then(|| usable(&mut library.all()));
     let (lemmas, instances, path, found) = Default::default();
-    let mut explorer = Explorer { theory, lemmas, instances, only, budget, path, effort: EFFORT, found };
-    explorer.visit(diagram, &usable)?;
-    explorer.found.moves.sort_by_key(|found| found.nodes.is_empty());
+    let mut explorer = Explorer { theory, lemmas, instances, wanted, budget, path, effort: EFFORT, found };
+    explorer.visit(diagram, &usual, unusual.as_deref())?;
+    explorer
+        .found
+        .moves
+        .sort_by_key(|it| (it.is_unusual, it.is_unusual && it.reversed, it.is_idle, it.nodes.is_empty()));
     Ok(explorer.found)
 }
 
-/// An axiom, a proved goal or a derived law.
+/// An axiom, a proved goal or a law.
 struct Usable {
     claim: ClaimId,
     name: Name,
@@ -111,50 +149,11 @@ struct Explorer<'a> {
     lemmas: Vec<Lemma>,
     /// The lemma for each instance that has been met, and the pattern for each of its sides.
     instances: FxHashMap<Instance, (LemmaId, Arc<[PatternGraph; 2]>)>,
-    only: Option<&'a str>,
+    wanted: &'a Wanted,
     budget: &'a Budget,
     path: Vec<(usize, usize)>,
     effort: usize,
     found: Moves,
-}
-
-/// A diagram as the left side of a state, where its nodes and wires keep their numbers.
-struct SheetState<'a> {
-    diagram: &'a Diagram,
-    state: State,
-}
-
-impl<'a> SheetState<'a> {
-    fn new(theory: &Theory, diagram: &'a Diagram) -> Self {
-        let bottom = theory.bottom_like(diagram);
-        SheetState { diagram, state: State::new(theory, &Equation::new(diagram.clone(), bottom)) }
-    }
-
-    /// The diagram after a step, if the checker takes it.
-    fn after(&mut self, theory: &Theory, lemmas: &[Lemma], step: &Step) -> Option<Diagram> {
-        let mark = self.state.mark();
-        let inputs: Vec<Wire> = self.diagram.input_wires().iter().collect();
-        let result = self.state.apply(theory, lemmas, step).ok().map(|()| self.read(theory, &inputs));
-        self.state.rewind(mark);
-        result
-    }
-
-    /// The diagram in one case of its first input, whose summand's wires take that input's place.
-    fn case(&mut self, theory: &Theory, side: Side) -> Option<Diagram> {
-        let mark = self.state.mark();
-        let first = self.state.wire_count() as u32;
-        let result = self.state.take_case(theory, Wire(0), side).ok().map(|()| {
-            let summand = (first..self.state.wire_count() as u32 - 1).map(Wire);
-            self.read(theory, &summand.chain(self.diagram.input_wires().iter().skip(1)).collect::<Vec<_>>())
-        });
-        self.state.rewind(mark);
-        result
-    }
-
-    fn read(&self, theory: &Theory, inputs: &[Wire]) -> Diagram {
-        let selection = Selection::new(Part::of(&self.state, Side::Left), None);
-        selection.statement_over(&self.state, theory, inputs).equation[Side::Left].clone()
-    }
 }
 
 /// A move before its result is known.
@@ -168,7 +167,7 @@ struct Candidate {
 }
 
 impl Explorer<'_> {
-    fn visit(&mut self, diagram: &Diagram, usable: &[Usable]) -> Result<(), Exhausted> {
+    fn visit(&mut self, diagram: &Diagram, usable: &[Usable], unusual: Option<&[Usable]>) -> Result<(), Exhausted> {
         let mut sheet = SheetState::new(self.theory, diagram);
         let first = self.found.moves.len();
         self.laws(&mut sheet)?;
@@ -180,16 +179,27 @@ impl Explorer<'_> {
         let before = diagram.canonical();
         let mut seen = FxHashSet::default();
         let mut new = self.found.moves.split_off(first);
-        new.retain(|found| {
+        let repeats = Vec::from_iter(new.extract_if(.., |found| {
             let after = found.sheet.canonical();
-            after != before && seen.insert((found.rules.clone(), after))
-        });
+            after == before || !seen.insert((found.rules.clone(), after))
+        }));
+        if let Some(laws) = unusual {
+            let key = |found: &Move, rule: &Name| (rule.clone(), found.reversed, found.sheet.canonical());
+            let mut seen =
+                FxHashSet::from_iter(new.iter().flat_map(|found| found.rules.iter().map(|rule| key(found, rule))));
+            self.every_law(&mut sheet, laws)?;
+            for found in repeats.into_iter().chain(self.found.moves.split_off(first)) {
+                if seen.insert(key(&found, &found.rules[0])) {
+                    new.push(Move { is_unusual: true, is_idle: found.sheet.canonical() == before, ..found });
+                }
+            }
+        }
         self.found.moves.extend(new);
         for (at, node) in diagram.nodes().enumerate() {
             let insides = [sheets(self.theory, node.generator), brackets(self.theory, node.generator)].concat();
             for (which, inner) in insides.iter().enumerate() {
                 self.path.push((at, which));
-                deep(|| self.visit(inner, usable))?;
+                deep(|| self.visit(inner, usable, unusual))?;
                 self.path.pop();
             }
         }
@@ -198,7 +208,7 @@ impl Explorer<'_> {
 
     /// Whether a rule is wanted, and there is effort left to try it on this sheet.
     fn may_try(&mut self, sheet: &SheetState, rules: &[Name]) -> Result<bool, Exhausted> {
-        if self.only.is_some_and(|name| rules.iter().all(|rule| &**rule != name)) {
+        if !rules.iter().any(|rule| self.wanted.includes(rule)) {
             return Ok(false);
         }
         self.effort = self.effort.saturating_sub(sheet.diagram.wire_count() + self.path.len() + 1);
@@ -207,11 +217,55 @@ impl Explorer<'_> {
     }
 
     fn offer(&mut self, sheet: &mut SheetState, step: &Step, candidate: Candidate) -> Result<(), Exhausted> {
-        let Candidate { rules, claim, reversed, nodes, wires } = candidate;
-        if self.may_try(sheet, &rules)?
+        if self.may_try(sheet, &candidate.rules)?
             && let Some(sheet) = sheet.after(self.theory, &self.lemmas, step)
         {
-            self.found.moves.push(Move { rules, claim, reversed, path: self.path.clone(), nodes, wires, sheet });
+            self.record(candidate, sheet);
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, Candidate { rules, claim, reversed, nodes, wires }: Candidate, sheet: Diagram) {
+        let (path, is_idle, is_unusual) = (self.path.clone(), false, false);
+        self.found.moves.push(Move { rules, claim, reversed, path, nodes, wires, is_idle, is_unusual, sheet });
+    }
+
+    /// The laws as they are written, from each side.
+    fn every_law(&mut self, sheet: &mut SheetState, laws: &[Usable]) -> Result<(), Exhausted> {
+        let diagram = sheet.diagram;
+        for law in laws {
+            let [left, right] = self.theory.claim(law.claim).0.map(|side| side.canonical());
+            // The wiring holds such a law, so it has no place: it applies to any sheet with the `⊥` or `⋄` that it is about.
+            let discards = |sheet: &Diagram| sheet.reads().contains(&0);
+            let fits = if left.is_bottom() { diagram.is_bottom() } else { !discards(&left) || discards(diagram) };
+            for from in Side::BOTH {
+                if left != right {
+                    self.claim(sheet, law, from)?;
+                } else if fits {
+                    let (rules, reversed) = (vec![law.name.clone()], from == Side::Right);
+                    self.record(Candidate { rules, reversed, ..Candidate::default() }, diagram.clone());
+                }
+            }
+        }
+        let mut equations = Vec::new();
+        for ty in
+            IndexSet::<_>::from_iter(diagram.wire_types(self.theory)).into_iter().filter(|ty| ty.unfolded().is_some())
+        {
+            equations.extend(of_inductive(self.theory, ty));
+        }
+        for generator in self.theory.reachable([diagram]) {
+            if let Some(def) = generator.def().map(|def| &self.theory[def]).filter(|def| def.recursive) {
+                equations.extend(
+                    def.body.clone().map(|body| ("unroll", Equation([Arc::new(self.theory.alone(generator)), body]))),
+                );
+            }
+        }
+        for (name, equation) in equations.into_iter().filter(|law| laws.iter().any(|usable| &*usable.name == law.0)) {
+            let patterns = Side::BOTH.map(|from| PatternGraph::new(self.theory, &equation, from));
+            let lemma = self.lemma(equation);
+            for from in Side::BOTH {
+                self.rewrites(sheet, None, &name.into(), Rule { lemma, from }, &patterns[from])?;
+            }
         }
         Ok(())
     }
@@ -266,9 +320,12 @@ impl Explorer<'_> {
 
     /// The matches of one side of a claim, at each instance that the sheet suggests.
     fn claim(&mut self, sheet: &mut SheetState, rule: &Usable, from: Side) -> Result<(), Exhausted> {
-        for instance in self.instances_on(sheet.diagram, rule.claim, from) {
-            if !self.instances.contains_key(&instance) {
-                let Ok(statement) = self.theory.instance_within(&instance, self.budget)? else { continue };
+        for instance in self.instances_on(sheet.diagram, rule, from) {
+            if rule.is_law || !self.instances.contains_key(&instance) {
+                let Ok(mut statement) = self.theory.instance_within(&instance, self.budget)? else { continue };
+                if rule.is_law {
+                    statement = fitted(self.theory, &statement, from, sheet.diagram);
+                }
                 let patterns = Arc::new(Side::BOTH.map(|from| PatternGraph::new(self.theory, &statement, from)));
                 let lemma = self.lemma(statement);
                 self.instances.insert(instance.clone(), (lemma, patterns));
@@ -281,14 +338,17 @@ impl Explorer<'_> {
     }
 
     /// Nothing is proved here, so an argument must be as total or pure as its parameter by its form.
-    fn instances_on(&mut self, diagram: &Diagram, claim: ClaimId, from: Side) -> Vec<Instance> {
+    fn instances_on(&mut self, diagram: &Diagram, &Usable { claim, is_law, .. }: &Usable, from: Side) -> Vec<Instance> {
         let program = self.theory.program().clone();
         let params = &program[claim].params;
         if params.is_empty() {
             return vec![claim.into()];
         }
-        let pattern = self.theory.claim(claim)[from].canonical();
-        let mut found = SchemaMatcher::new(self.theory, params).find(&pattern, diagram);
+        let stated = self.theory.claim(claim);
+        let pattern = if is_law { plain(self.theory, &stated[from]) } else { stated[from].canonical() };
+        let matcher = SchemaMatcher::new(self.theory, params);
+        let mut found =
+            if is_law { matcher.find_or_choose(&pattern, diagram) } else { matcher.find(&pattern, diagram) };
         found.retain(|given| {
             params.maps.iter().zip(&given.maps).all(|(&op, map)| self.theory.qualifier(map) >= program[op].qualifier)
         });
@@ -307,8 +367,25 @@ impl Explorer<'_> {
             return Ok(());
         }
         let limit = 1 + self.effort / (1 + sheet.diagram.wire_count());
-        let query = Query { open: true, limit, ..Query::default() };
-        for found in Matcher::new(&sheet.state, self.theory, Side::Left).find(pattern, query) {
+        let (matcher, side) = (
+            Matcher::new(&sheet.state, self.theory, Side::Left),
+            &self.lemmas[rule.lemma.index()].statement[rule.from],
+        );
+        let find = |arguments: &[Option<Wire>]| {
+            matcher.find(pattern, Query { open: true, limit, arguments, ..Query::default() })
+        };
+        let matches = match *side.inputs() {
+            // A classical wire could be copied and discarded anywhere, so the matcher does not look for its `⋄`.
+            [ty] if claim.is_none() && ty.is_classical() && side.nodes().len() + side.outputs().len() == 0 => {
+                let wires = (0..sheet.diagram.wire_count() as u32).map(Wire);
+                wires
+                    .filter(|&wire| sheet.state.ty(wire) == ty && !matcher.reads(wire))
+                    .flat_map(|wire| find(&[Some(wire)]))
+                    .collect()
+            }
+            _ => find(&[]),
+        };
+        for found in matches {
             let mut nodes: Vec<usize> = found.place.nodes.iter().map(|node| node.index()).collect();
             nodes.sort_unstable();
             let outputs = found.place.outputs.iter().flatten();
@@ -398,29 +475,4 @@ impl Explorer<'_> {
         self.lemmas.push(Lemma { statement, reason: Reason::Steps(Vec::new()) });
         LemmaId(self.lemmas.len() as u32 - 1)
     }
-}
-
-/// `[left ; f, right ; f] = f`, if the arms of this copair have that form.
-fn joining(theory: &Theory, copair: Gen) -> Option<Equation> {
-    let DefKind::Case(ty, arms) = &theory[copair.def()?].kind else { return None };
-    let injection = Gen::Inject(Side::Left, *ty);
-    let arm = &arms[Side::Left];
-    let width = theory.inputs(injection).len();
-    // The guess is the left arm, reading the sum wherever it builds that again.
-    let mut draft = Draft::new(theory.inputs(copair).to_vec());
-    let mut image: Vec<Option<Wire>> = vec![None; width];
-    image.extend(draft.input_wires().iter().skip(1).map(Some));
-    for node in arm.nodes() {
-        if node.generator == injection && node.inputs.iter().map(|wire| wire.index()).eq(0..width) {
-            image.push(Some(Wire(0)));
-        } else {
-            let inputs: Vec<Wire> = node.inputs.iter().map(|wire| image[wire.index()]).collect::<Option<_>>()?;
-            image.extend(draft.push(node.generator, inputs, node.outputs.len()).iter().map(Some));
-        }
-    }
-    let guess = draft.finish(arm.outputs().iter().map(|wire| image[wire.index()]).collect::<Option<_>>()?);
-    guess.validate(theory).ok()?;
-    let mut sheet = SheetState::new(theory, &guess);
-    let agrees = |side| sheet.case(theory, side).is_some_and(|case| case.canonical() == arms[side].canonical());
-    Side::BOTH.into_iter().all(agrees).then(|| Equation::new(theory.alone(copair), guess))
 }
