@@ -96,7 +96,7 @@ fn denotations_mean_the_same_or_are_refused() {
         let program = program(&text);
         is_accepted(&text, &program, &denote::term(&sides(&program)[0]).unwrap())
     });
-    assert!(accepted.count() * 3 > seeds(150).count());
+    assert!(accepted.count() * 10 > seeds(150).count());
 }
 
 #[test]

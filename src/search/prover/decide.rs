@@ -326,7 +326,7 @@ impl Prover {
     /// `cited` are the only axioms and earlier goals that may be used, if there are any such.
     fn search(&mut self, goal: ClaimId, equation: &Equation, cited: Option<&[ClaimId]>, budget: &Budget) -> Verdict {
         let (methods, mut refutation) = (Methods::default(), Refutation::new(goal, equation, budget));
-        let (traits, ledger) = match self.at_once(&methods, &refutation, (goal, equation), budget) {
+        let (traits, ledger) = match self.at_once(&methods, &mut refutation, (goal, equation), budget) {
             ControlFlow::Break(verdict) => return verdict,
             ControlFlow::Continue(known) => known,
         };
@@ -346,7 +346,7 @@ impl Prover {
             (proof.egraph, proof.book) = (Some(egraph), book);
         }
         let ending = methods.prepare(&mut proof, equation, &axioms, earlier).and_then(|(root, left)| match refutation
-            .along(proof.theory, &left.trails)
+            .before(proof.theory, left.trails)
         {
             Some(found) => Ok(Ending::Refuted { found: Box::new(found), was_hard: false }),
             None if proof.book.is_proved(root) => Ok(Ending::Proved(root)),
@@ -372,7 +372,7 @@ impl Prover {
     fn at_once(
         &mut self,
         methods: &Methods,
-        refutation: &Refutation,
+        refutation: &mut Refutation,
         (goal, equation): (ClaimId, &Equation),
         budget: &Budget,
     ) -> ControlFlow<Verdict, (GoalTraits, Ledger)> {
@@ -383,7 +383,7 @@ impl Prover {
         ControlFlow::Break(match methods.at_once(&mut proof, equation) {
             Ok((root, _)) if proof.book.is_proved(root) => self.account.proved(&mut proof.book, root, false),
             Ok((_, left)) => {
-                let found = refutation.along(proof.theory, &left.trails);
+                let found = refutation.before(proof.theory, left.trails);
                 match found.or_else(|| refuter::quick(proof.theory, goal, equation, budget)) {
                     Some(found) => Verdict::Refuted(Box::new(found)),
                     None => return ControlFlow::Continue((proof.traits, proof.ledger)),

@@ -21,6 +21,8 @@ const HEAD_START: u32 = 4;
 const SHARING: u32 = 3;
 /// It does so sooner once the search has taken this long.
 const SLOW: Duration = Duration::from_millis(500);
+/// A model built along a run of more calls is slow to test, and seldom satisfies any axioms.
+const LONG_TRAIL: usize = 5_000;
 
 pub struct Refutation<'a> {
     goal: ClaimId,
@@ -28,15 +30,25 @@ pub struct Refutation<'a> {
     budget: &'a Budget,
     /// The least effort that the model finder has not had.
     untried: u32,
+    /// Runs that wait for the end of the first round.
+    deferred: Vec<Trail>,
     pub spent: Duration,
 }
 
 impl<'a> Refutation<'a> {
     pub fn new(goal: ClaimId, equation: &'a Equation, budget: &'a Budget) -> Self {
-        Refutation { goal, equation, budget, untried: 1, spent: Duration::ZERO }
+        Refutation { goal, equation, budget, untried: 1, deferred: Vec::new(), spent: Duration::ZERO }
     }
 
-    pub fn along(&self, theory: &Theory, trails: &[Trail]) -> Option<Counterexample> {
+    /// Its turn before the first round.
+    pub fn before(&mut self, theory: &Theory, mut trails: Vec<Trail>) -> Option<Counterexample> {
+        if theory.census().has_assumptions {
+            self.deferred.extend(trails.extract_if(.., |trail| trail.answers.len() > LONG_TRAIL));
+        }
+        self.along(theory, &trails)
+    }
+
+    fn along(&self, theory: &Theory, trails: &[Trail]) -> Option<Counterexample> {
         trails.iter().find_map(|trail| refuter::from_trail(theory, self.goal, self.equation, trail, self.budget))
     }
 
@@ -51,7 +63,9 @@ impl<'a> Refutation<'a> {
         let (start, round) = (Instant::now(), effort.0);
         let due = searched / if theory.census().has_assumptions { 2 } else { 6 };
         let share = if round < SHARING && searched < SLOW { Duration::ZERO } else { due.saturating_sub(self.spent) };
-        let found = (self.along(theory, &left.trails))
+        let deferred = std::mem::take(&mut self.deferred);
+        let found = (self.along(theory, &deferred))
+            .or_else(|| self.along(theory, &left.trails))
             .or_else(|| self.by_sampling(theory, round, left.prospect))
             .or_else(|| self.by_finding_models(theory, round, left.prospect, start + share));
         self.spent += start.elapsed();
