@@ -24,7 +24,7 @@ pub enum NoCircuit {
 
 /// The diagram's input qubits come first at the start, and its output qubits and bits come first at the end. A qubit that
 /// it prepares is reset, and one that it measures or discards is left where it is.
-pub fn circuit(theory: &Theory, diagram: &Diagram) -> Result<String, NoCircuit> {
+pub fn circuit(theory: &Theory, diagram: &Diagram, comments: &str) -> Result<String, NoCircuit> {
     let (program, types) = (theory.program(), diagram.wire_types(theory));
     let is_qubit = |wire: usize| Some(types[wire]) == program.qubit;
     if let Some(wire) = (0..diagram.inputs().len()).find(|&wire| !is_qubit(wire)) {
@@ -79,7 +79,7 @@ pub fn circuit(theory: &Theory, diagram: &Diagram) -> Result<String, NoCircuit> 
     }
     let register = |kind, count, name| if count == 0 { String::new() } else { format!("{kind}[{count}] {name};\n") };
     let registers = register("qubit", qubits, "q") + &register("bit", bits, "c");
-    Ok(format!("{HEADER}\nOPENQASM 3.0;\ninclude \"stdgates.inc\";\n{registers}{text}"))
+    Ok(format!("{HEADER}\n{comments}OPENQASM 3.0;\ninclude \"stdgates.inc\";\n{registers}{text}"))
 }
 
 fn name(gate: BuiltIn) -> Option<&'static str> {

@@ -70,3 +70,11 @@ fn a_test_of_an_ops_result_is_an_error_at_its_place() {
     );
     assert_eq!(aff(&["build", "-", "spin", "--timeout", "0.1"], text).status, 3);
 }
+
+#[test]
+fn a_circuit_says_which_outputs_were_constant() {
+    let text = "import quantum  proc both() -> (x: bit, y: bit) { x = tt; y = measure(H(ket0())) }";
+    let folder = Folder::with(&[("a.aff", text)]);
+    assert_eq!(folder.aff(&["build", "a.aff", "both", "-o", "built.qasm"]).status, 0);
+    assert!(std::fs::read_to_string(folder.0.path().join("built.qasm")).unwrap().contains("// to x = tt\n"));
+}

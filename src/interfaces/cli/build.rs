@@ -96,9 +96,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     };
     let results = Vec::from_iter(ports.outputs.iter().map(|port| pack(port.1, &mut results)));
     let outputs = variables(&program, &ports.outputs, &results, &diagram.output_types(&theory));
+    let comments = shapes(&program, "from", &ports.inputs, &values, &inputs)
+        + &shapes(&program, "to", &ports.outputs, &results, &outputs);
     if is_circuit {
         let refused = |why| Diagnostic::new(format!("the diagram cannot be written as OpenQASM: {why}"));
-        write_source(output, qasm::circuit(&theory, &diagram).map_err(refused)?.as_bytes())?;
+        write_source(output, qasm::circuit(&theory, &diagram, &comments).map_err(refused)?.as_bytes())?;
     } else if arguments.format.is_some() || output != Path::new("-") {
         let format = arguments.format.map_or_else(|| format_of(output), Ok)?;
         let [inputs, outputs] = [inputs, outputs].map(|vars| vars.iter().map(|var| var.name.to_string()).collect());
@@ -109,11 +111,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             Picture::of_diagram(&theory, &diagram, &options).and_then(|it| it.render(format, &budget)),
         );
     } else {
-        let shapes = [
-            shapes(&program, "from", &ports.inputs, &values, &inputs),
-            shapes(&program, "to", &ports.outputs, &results, &outputs),
-        ];
-        print(shapes.concat() + &procedure(&theory, callee, &diagram, Signature::Variables(inputs, outputs))?)?;
+        print(comments + &procedure(&theory, callee, &diagram, Signature::Variables(inputs, outputs))?)?;
     }
     Ok(Status::Success)
 }

@@ -7,7 +7,7 @@ use super::callables::{Globals, Instance, Owner};
 use super::data::Use;
 use super::inference::{Inference, Shape, Ty, Unfolding};
 use super::number::number;
-use super::strict::{Sharing, Width, tuple};
+use super::strict::{Sharing, Width, regrouped, tuple};
 use crate::language::core::structure::mend;
 use crate::language::core::{Callee, Morphism, MorphismKind, Number, OpId, Parameters, Primitive, Spelling, Type};
 use crate::language::source::{Checked, Diagnostic, Span};
@@ -50,7 +50,10 @@ pub(super) fn check(globals: &Globals, owner: &Owner, morph: &Morph, ends: Optio
         match attempt(globals, owner, morph, ends, Some(&mut sharing)) {
             (Ok(_), _) if found.is_some() => return Err(Sharing::ambiguous(place)),
             (Ok(morphism), _) => found = Some((morphism, globals.brackets.borrow_mut().split_off(before))),
-            _ if sharing.is_spent() => return Err(Sharing::ambiguous(place)),
+            _ if sharing.is_spent() && found.is_some() => return Err(Sharing::ambiguous(place)),
+            _ if sharing.is_spent() => {
+                return Err(failure.0.help("there are too many ways to share out the wires to try them all"));
+            }
             // The attempt that got furthest is most likely what was meant.
             (Err(error), reached) if reached > failure.1 => failure = (error, reached),
             _ => {}
@@ -168,13 +171,15 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         }
         let widths = [self.width(&sides[0])?, self.width(&sides[1])?];
         let next = if let MorphKind::Tensor(rest) = &sides[1].kind { &rest[0] } else { &sides[1] };
-        let is_repeated = self.bare(&sides[0])?.is_some() && self.bare(&sides[0])? == self.bare(next)?;
+        let bare = self.bare(&sides[0])?;
+        let is_repeated = bare.is_some() && bare == self.bare(next)?;
         let (Some(sharing), types) = (&mut self.sharing, &mut *self.inference) else { return Ok(source) };
         let all = sharing.width(types, source, span)?;
         let count = all.known.saturating_add(all.open);
         let goes_round = sharing.goes_round(types, (source, count), widths[0] + widths[1]);
         // However two identities or two discards share their wires, the map is the same.
-        let first = if is_repeated { Width::of(if goes_round { widths[0].expected } else { 0 }) } else { widths[0] };
+        let takes_one = goes_round || bare == Some(Primitive::Discard);
+        let first = if is_repeated { Width::of(usize::from(takes_one)) } else { widths[0] };
         let cut = sharing.cut(count, [first, widths[1]], goes_round, span);
         if let Shape::Tensor(first, _) = types.shape(source) {
             let first = sharing.width(types, first, span)?;
@@ -227,7 +232,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
                 } else if let MorphismKind::Primitive(map) =
                     TermChecker::new(globals, self.owner, &mut scratch).kind(morph, source)?.0
                 {
-                    may_be_empty = !matches!(map, Primitive::Id | Primitive::Swap | Primitive::D);
+                    may_be_empty = !matches!(map, Primitive::Id | Primitive::Swap | Primitive::D | Primitive::Discard);
                 }
                 let width = Sharing::new(span).width(&mut scratch, source, span)?;
                 if may_be_empty { Width { expected: 0, ..width } } else { width }
@@ -264,16 +269,7 @@ impl<'c, 'a> TermChecker<'c, 'a> {
                 let source = self.shared_out(sides, source, span)?;
                 let sources = self.inference.factors(source, needs("`f * g` takes a tensor"))?;
                 let (sides, [a, b]) = self.sides(sides, sources)?;
-                let ends = [source, self.inference.tensor(a, b)];
-                // A wire that ends leaves nothing behind, so its `I` is not at hand for what follows.
-                let unit = Ty::Known(Type::unit());
-                let [first, second] = [(sources[0], a), (sources[1], b)]
-                    .map(|(from, to)| to == unit && self.inference.find(from) != unit);
-                if self.sharing.is_none() || !(first || second) {
-                    return Ok((MorphismKind::Tensor(sides), ends));
-                }
-                let term = self.typed(MorphismKind::Tensor(sides), ends, span);
-                Ok((MorphismKind::Compose(vec![term]), [source, if first { b } else { a }]))
+                Ok((MorphismKind::Tensor(sides), [source, self.inference.tensor(a, b)]))
             }
             MorphKind::Sum(sides) => {
                 let source = self.wire(source, span)?;
@@ -432,9 +428,16 @@ impl<'c, 'a> TermChecker<'c, 'a> {
         span: Span,
     ) -> Checked<(MorphismKind, [Ty; 2])> {
         use Primitive::*;
-        let regroups = matches!(map, Id | Assoc | AssocInv | Lambda | LambdaInv | Rho | RhoInv);
-        if regroups && written.is_empty() && self.sharing.is_some() {
-            return Ok((MorphismKind::Primitive(Id), [source, source]));
+        if written.is_empty() && self.sharing.is_some() {
+            if matches!(map, Id | Assoc | AssocInv | Lambda | LambdaInv | Rho | RhoInv) {
+                // The grouping decides what a later `swap` or type parameter takes, so it is kept where it fits.
+                let (map, target) = regrouped(self.inference, map, source).map_or((Id, source), |target| (map, target));
+                return Ok((MorphismKind::Primitive(map), [source, target]));
+            }
+            if map == Discard && self.inference.find(source) == Ty::Known(Type::unit()) {
+                let error = Diagnostic::new("no wire is left for this `discard`").at(span, "here");
+                return Err(error.help("write `discard<I>` if it is meant to take none"));
+            }
         }
         let count = match map {
             Id | Lambda | LambdaInv | Rho | RhoInv | Fold | Unfold | Discard | Copy => 1,

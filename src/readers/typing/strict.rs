@@ -12,7 +12,7 @@ use std::ops::{Add, RangeInclusive};
 use rustc_hash::FxHashMap;
 
 use super::inference::{Inference, Shape, Ty};
-use crate::language::core::Type;
+use crate::language::core::{Primitive, Type};
 use crate::language::source::{Checked, Diagnostic, Span, limits};
 use crate::stack::deep;
 
@@ -218,7 +218,9 @@ impl Sharing {
             let fits = match *share {
                 _ if own.open > 0 => {
                     // A type argument keeps its grouping where it can, since nothing regroups inside an inductive type.
-                    let keeps = parts.len() == 1 && share.len() > 1 && !has_unit;
+                    // It loses an `I` only if the term has no type otherwise.
+                    let keeps_unit = !self.allows_empty && open[0] + open[1] == 1;
+                    let keeps = parts.len() == 1 && if has_unit { keeps_unit } else { share.len() > 1 };
                     let share = if keeps { whole } else { tuple(types, share) };
                     if is_open(types, part) {
                         types.agree(share, part)?
@@ -247,4 +249,25 @@ impl Sharing {
 /// The tensor of some types, grouped to the right.
 pub(super) fn tuple(types: &mut Inference, parts: &[Ty]) -> Ty {
     parts.iter().rev().copied().reduce(|rest, part| types.tensor(part, rest)).unwrap_or(Ty::Known(Type::unit()))
+}
+
+/// The target of an associator or a unitor, if it takes `source` as that is grouped.
+pub(super) fn regrouped(types: &mut Inference, map: Primitive, source: Ty) -> Option<Ty> {
+    let unit = Ty::Known(Type::unit());
+    match (map, types.shape(source)) {
+        (Primitive::LambdaInv, _) => Some(types.tensor(unit, source)),
+        (Primitive::RhoInv, _) => Some(types.tensor(source, unit)),
+        (Primitive::Lambda, Shape::Tensor(a, b)) if types.find(a) == unit => Some(b),
+        (Primitive::Rho, Shape::Tensor(a, b)) if types.find(b) == unit => Some(a),
+        (Primitive::Assoc, Shape::Tensor(ab, c)) => {
+            let Shape::Tensor(a, b) = types.shape(ab) else { return None };
+            Some(tuple(types, &[a, b, c]))
+        }
+        (Primitive::AssocInv, Shape::Tensor(a, bc)) => {
+            let Shape::Tensor(b, c) = types.shape(bc) else { return None };
+            let ab = types.tensor(a, b);
+            Some(types.tensor(ab, c))
+        }
+        _ => None,
+    }
 }
