@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::checker::LemmaId;
 use crate::checker::oracles::automata::Equivalence;
-use crate::language::core::Name;
+use crate::language::core::{Name, Relation};
 use crate::language::diagram::{Side, Wire};
 use crate::semantics::model::paths;
 
@@ -73,6 +73,7 @@ pub enum Generator {
     OpAt(Call),
     Lfp { claim: Claim, ordinal: u32 },
     ProcLfp { proc: Call, ordinal: u32 },
+    PremiseLfp { claim: Claim, premise: u32, ordinal: u32 },
     Approximant { equations: Vec<[Diagram; 2]>, boxes: Vec<(GenRef, u32)>, position: u32 },
 }
 
@@ -147,6 +148,8 @@ pub struct Lemma<S> {
     /// Left out of the first lemma, which states the goal, and of one that quotes a claim.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub states: Option<[Diagram; 2]>,
+    #[serde(default, skip_serializing_if = "Relation::is_equal")]
+    pub relation: Relation,
     pub by: Reason<S>,
 }
 
@@ -158,6 +161,8 @@ pub enum Reason<S> {
     Schema {
         claim: Claim,
         total: Vec<LemmaId>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        premises: Vec<LemmaId>,
         proof: Option<LemmaId>,
     },
     Brackets(Vec<LemmaId>),

@@ -184,7 +184,7 @@ impl<'a> Verifier<'a> {
     fn lemma(&mut self, goal: ClaimId, index: usize, text: &RawValue) -> Result<Lemma, Flaw> {
         let malformed = |step, why| Flaw::Malformed { lemma: index, step, why };
         let invalid = |why| Flaw::Invalid(index, why);
-        let format::Lemma::<&RawValue> { states, by } = parse(text).map_err(|why| malformed(None, why))?;
+        let format::Lemma::<&RawValue> { states, relation, by } = parse(text).map_err(|why| malformed(None, why))?;
         let reason = match by {
             format::Reason::Steps(steps) => {
                 let steps =
@@ -192,9 +192,9 @@ impl<'a> Verifier<'a> {
                 Reason::Steps(steps.collect::<Result<_, _>>()?)
             }
             format::Reason::Claim(claim) => Reason::Claim(self.tables.instance(&self.theory, &claim).map_err(invalid)?),
-            format::Reason::Schema { claim, total, proof } => {
+            format::Reason::Schema { claim, total, premises, proof } => {
                 let instance = self.tables.instance(&self.theory, &claim).map_err(invalid)?;
-                Reason::Schema(Box::new(SchemaUse { instance, total, proof }))
+                Reason::Schema(Box::new(SchemaUse { instance, total, premises, proof }))
             }
             format::Reason::Brackets(cited) => Reason::Brackets(cited),
             format::Reason::Chain(links) => Reason::Chain(links),
@@ -221,7 +221,7 @@ impl<'a> Verifier<'a> {
             (None, Reason::Schema(used)) => self.theory.instance(&used.instance).map_err(|why| invalid(why.into()))?,
             (None, _) => return Err(malformed(None, "it states nothing".into())),
         };
-        Ok(Lemma { statement, reason })
+        Ok(Lemma { statement, relation, reason })
     }
 }
 

@@ -149,6 +149,11 @@ impl<'a> Tables<'a> {
                 theory.instance(&instance)?;
                 Gen::Box(theory.intern(DefKind::Lfp(Site::Claim(instance).into(), *ordinal))?)
             }
+            Generator::PremiseLfp { claim, premise, ordinal } => {
+                let instance = self.instance(theory, claim)?;
+                theory.premise(&instance, *premise)?;
+                Gen::Box(theory.intern(DefKind::Lfp(Site::Premise(instance, *premise).into(), *ordinal))?)
+            }
             Generator::ProcLfp { proc, ordinal } => {
                 let called = self.call(theory, proc, "procedure", |callee| matches!(callee, Callee::Proc(_)))?;
                 let Some(DefKind::Proc(proc, arguments)) = called.def().map(|def| theory[def].kind.clone()) else {

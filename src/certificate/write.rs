@@ -84,6 +84,7 @@ impl<L> Writer<'_, L> {
             Reason::Schema(used) => format::Reason::Schema {
                 claim: self.claim(&used.instance),
                 total: used.total.clone(),
+                premises: used.premises.clone(),
                 proof: used.proof,
             },
             Reason::Brackets(cited) => format::Reason::Brackets(cited.clone()),
@@ -108,7 +109,7 @@ impl<L> Writer<'_, L> {
             Reason::Bisimulation(equivalences) => format::Reason::Bisimulation(equivalences.clone()),
             Reason::Paths(argument) => format::Reason::Paths(argument.clone()),
         };
-        format::Lemma { states, by }
+        format::Lemma { states, relation: lemma.relation, by }
     }
 
     fn claim(&mut self, instance: &Instance) -> format::Claim {
@@ -169,6 +170,9 @@ impl<L> Writer<'_, L> {
                 DefKind::Op(op, arguments) => Generator::OpAt(self.call(&program[*op].name, arguments)),
                 &DefKind::Lfp(ref site, ordinal) => match &**site {
                     Site::Claim(instance) => Generator::Lfp { claim: self.claim(instance), ordinal },
+                    &Site::Premise(ref instance, premise) => {
+                        Generator::PremiseLfp { claim: self.claim(instance), premise, ordinal }
+                    }
                     Site::Proc(proc, arguments) => {
                         Generator::ProcLfp { proc: self.call(&program[*proc].name, arguments), ordinal }
                     }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::oracles::automata::{Equivalence, Memory};
+use crate::language::core::{ClaimId, Relation};
 use crate::language::diagram::{DefId, Equation, Instance, Side, Wire};
 use crate::semantics::model::paths;
 
@@ -24,11 +25,18 @@ impl LemmaId {
     }
 }
 
-/// An equation, and why it holds.
+/// An equation or an inequality, and why it holds.
 #[derive(Clone, Debug)]
 pub struct Lemma {
     pub statement: Equation,
+    pub relation: Relation,
     pub reason: Reason,
+}
+
+impl Lemma {
+    pub fn equation(statement: Equation, reason: Reason) -> Lemma {
+        Lemma { statement, relation: Relation::Equal, reason }
+    }
 }
 
 /// Why a lemma holds.
@@ -36,9 +44,9 @@ pub struct Lemma {
 pub enum Reason {
     /// These steps close it. After a [`Step::CaseEta`] come the left case's steps, then the right case's.
     Steps(Vec<Step>),
-    /// It is an axiom, an earlier goal that has been checked, or a gate equation, which is then evaluated.
+    /// It is an axiom, a premise, an earlier goal that has been checked, or a gate equation, which is then evaluated.
     Claim(Instance),
-    /// It is a claim with arguments for its parameters.
+    /// It is a claim with arguments for its parameters, or with proofs of its premises.
     Schema(Box<SchemaUse>),
     /// Congruence: each side is one call of the same callee at the same types, and these equate their brackets.
     Brackets(Vec<LemmaId>),
@@ -50,7 +58,7 @@ pub enum Reason {
     Hypothesis { approximant: DefId, base: Vec<LemmaId> },
     /// Fixpoint induction: it is an equation of that induction, and `step` states each one stage further.
     Induction { approximant: DefId, base: Vec<LemmaId>, step: Vec<LemmaId> },
-    /// Both sides are the same in the model that an import fixes, on every basis value.
+    /// The sides are so related in the model that an import fixes, on every basis value.
     Evaluation,
     /// Both sides are the same quantum channel, by these reductions of sums over paths.
     Paths(Box<paths::Argument>),
@@ -65,11 +73,22 @@ pub enum Reason {
 }
 
 impl Reason {
+    /// The claim that it cites.
+    pub fn claim(&self) -> Option<ClaimId> {
+        match self {
+            Reason::Claim(instance) => Some(instance.claim),
+            Reason::Schema(used) => Some(used.instance.claim),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` on each lemma that it cites.
     pub fn each_lemma(&mut self, visit: impl FnMut(&mut LemmaId)) {
         match self {
             Reason::Steps(steps) => steps.iter_mut().filter_map(Step::lemma_mut).for_each(visit),
-            Reason::Schema(used) => used.total.iter_mut().chain(&mut used.proof).for_each(visit),
+            Reason::Schema(used) => {
+                used.total.iter_mut().chain(&mut used.premises).chain(&mut used.proof).for_each(visit)
+            }
             Reason::Chain(links) => links.iter_mut().map(|link| &mut link.0).for_each(visit),
             Reason::Antisymmetry(halves) => halves.iter_mut().for_each(visit),
             Reason::Brackets(cited)
@@ -92,6 +111,8 @@ pub struct SchemaUse {
     pub instance: Instance,
     /// For each `total` parameter, the lemma that its argument is total; for a `pure` one, also that it commutes with `copy`.
     pub total: Vec<LemmaId>,
+    /// For each premise of the claim, the lemma that states it at these arguments.
+    pub premises: Vec<LemmaId>,
     /// The lemma that states the claim at its own parameters. An axiom or a goal that has been checked needs none.
     pub proof: Option<LemmaId>,
 }
@@ -207,12 +228,14 @@ pub enum Step {
     Instance(Box<Alignment>),
     /// Ends a case: the sides are the same.
     Reflexivity,
+    /// Ends a case of an inequality: its lower side is `⊥`.
+    Least { below: Side },
 }
 
 impl Step {
     /// Whether the step ends a case.
     pub fn closes(&self) -> bool {
-        matches!(self, Step::Instance(_) | Step::Reflexivity)
+        matches!(self, Step::Instance(_) | Step::Reflexivity | Step::Least { .. })
     }
 
     /// The lemma that the step uses.

@@ -53,6 +53,12 @@ pub enum Fault {
     NotTotal(String),
     #[error("it assumes that `{0}` exists and is total, but that is a parameter of another item")]
     OthersParameter(String),
+    #[error("it needs an inequality that what it cites does not state")]
+    WrongWay,
+    #[error("it uses `{0}` with no lemma that states one of its premises, at fresh parameters")]
+    Undischarged(String),
+    #[error("it assumes `{0}`, which is a premise of another claim")]
+    OthersPremise(String),
     #[error("it or a premise is not the equation that its induction has at that stage")]
     OtherInduction,
     #[error("evaluation does not confirm it: {0}")]

@@ -39,6 +39,7 @@ impl State {
             Step::Cut(ref alignment) => self.cut(theory, lemmas, alignment),
             Step::Instance(ref alignment) => self.instance(theory, lemmas, alignment),
             Step::Reflexivity => require(self.is_trivial(), Fault::Different),
+            Step::Least { below } => require(self.bottom[below], Fault::WrongSide),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::fault::require;
 use super::{Dependency, Fault, Lemma, LemmaId};
+use crate::language::core::Relation;
 use crate::language::diagram::{Equation, Side};
 
 /// Checks that the cited lemmas state the wanted equations, or else gives `fault`.
@@ -13,12 +14,23 @@ pub(super) fn premises(
     wanted: &[Equation],
     fault: Fault,
 ) -> Result<Vec<Dependency>, Fault> {
+    related(lemmas, cited, wanted.iter().map(|equation| (equation, Relation::Equal)), fault)
+}
+
+/// The same where some are inequalities.
+pub(super) fn related<'a>(
+    lemmas: &[Lemma],
+    cited: &[LemmaId],
+    wanted: impl ExactSizeIterator<Item = (&'a Equation, Relation)>,
+    fault: Fault,
+) -> Result<Vec<Dependency>, Fault> {
     require(cited.len() == wanted.len(), fault.clone())?;
     let mut needs = Vec::new();
-    for (&lemma, wanted) in cited.iter().zip(wanted) {
+    for (&lemma, (wanted, relation)) in cited.iter().zip(wanted) {
         require(lemmas.get(lemma.index()).ok_or(Fault::NoSuchLemma)?.statement == *wanted, fault.clone())?;
         for side in Side::BOTH {
-            needs.extend(Side::BOTH.map(|below| Dependency { side, on: (lemma, below), changes: Vec::new() }));
+            let belows = Side::BOTH.into_iter().filter(|&below| relation.has_below(below));
+            needs.extend(belows.map(|below| Dependency { side, on: (lemma, below), changes: Vec::new() }));
         }
     }
     Ok(needs)

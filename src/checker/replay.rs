@@ -9,8 +9,8 @@ use super::oracles::automata::{self, Subject};
 use super::oracles::{self, Oracle};
 use super::premises::premises;
 use super::{
-    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, induction, qualifiers,
-    reorder, schemas, unfounded,
+    Certificate, Dependency, Fault, Lemma, LemmaId, Mark, Reason, Rejection, State, Step, induction, order, qualifiers,
+    reorder, schemas, scopes, unfounded,
 };
 use crate::budget::Budget;
 use crate::language::core::{ClaimId, Provenance, Role};
@@ -58,7 +58,9 @@ impl Checker {
     ) -> Result<(), Rejection> {
         let lemmas = &proof.lemmas;
         let at = |lemma: usize| move |fault| Rejection { lemma: LemmaId(lemma as u32), step: None, fault };
-        let stated = lemmas.first().is_some_and(|first| first.statement == theory.claim(goal));
+        let stated = lemmas.first().is_some_and(|first| {
+            first.statement == theory.claim(goal) && first.relation.implies(theory.program()[goal].relation)
+        });
         require(stated, Fault::OtherGoal).map_err(at(0))?;
         require(theory.program().is_stated(goal), Fault::Unstated).map_err(at(0))?;
         let mut grounds = Grounds::default();
@@ -71,20 +73,21 @@ impl Checker {
         }
         qualifiers::check(theory, lemmas, budget).map_err(at(0))?;
         let mut edges = Vec::new();
-        for (index, Lemma { reason, .. }) in lemmas.iter().enumerate() {
+        for (index, Lemma { reason, relation, .. }) in lemmas.iter().enumerate() {
             budget.check().map_err(Fault::from).map_err(at(index))?;
             let id = LemmaId(index as u32);
             let needs = match reason {
                 Reason::Steps(steps) => replay(theory, lemmas, id, steps, budget)?,
                 _ => self.justify(theory, goal, lemmas, id, &mut grounds, budget).map_err(at(index))?,
             };
+            let needs = order::needed(lemmas, *relation, needs).map_err(at(index))?;
             edges.extend(needs.into_iter().map(|dependency| (id, dependency)));
         }
         let edges = edges.iter().map(|(lemma, dependency)| (*lemma, dependency)).collect();
         if let Some(lemma) = unfounded(edges, budget, &mut { u64::MAX }).map_err(Fault::from).map_err(at(0))? {
             return Err(at(lemma.index())(Fault::Unfounded));
         }
-        schemas::hypotheses(theory, lemmas, goal, budget).map_err(at(0))?;
+        scopes::check(theory, lemmas, goal, budget).map_err(at(0))?;
         self.proved.insert(goal, grounds);
         Ok(())
     }
@@ -99,7 +102,11 @@ impl Checker {
         grounds: &mut Grounds,
         budget: &Budget,
     ) -> Result<Vec<Dependency>, Fault> {
-        let Lemma { statement, reason } = &lemmas[lemma.index()];
+        let Lemma { ref statement, relation, ref reason } = lemmas[lemma.index()];
+        if let Some(cited) = reason.claim() {
+            let cited = theory.program().claims.get(cited.0 as usize).ok_or(Fault::NoSuchLemma)?;
+            require(cited.relation.implies(relation), Fault::WrongWay)?;
+        }
         let mut rest_on = |claim: ClaimId| {
             grounds.is_particular |= !self.is_parametric(claim);
             grounds.oracles.extend(self.trusts(claim));
@@ -120,8 +127,9 @@ impl Checker {
                 if used.proof.is_none() {
                     self.may_cite(theory, goal, used.instance.claim)?;
                     // A gate equation is not assumed, so it has to go the way that evaluates it.
-                    let is_built_in = theory.program()[used.instance.claim].provenance == Provenance::BuiltIn;
-                    require(!is_built_in && !used.instance.arguments.is_empty(), Fault::Inapplicable)?;
+                    let claim = &theory.program()[used.instance.claim];
+                    let is_plain = used.instance.arguments.is_empty() && claim.premises.is_empty();
+                    require(claim.provenance != Provenance::BuiltIn && !is_plain, Fault::Inapplicable)?;
                     rest_on(used.instance.claim);
                 }
                 return schemas::instance(theory, lemmas, statement, used);
@@ -133,21 +141,21 @@ impl Checker {
                 if theory.program()[instance.claim].provenance != Provenance::BuiltIn {
                     return Ok(Vec::new());
                 }
-                (Oracle::Evaluation, oracles::evaluation(theory, statement, budget))
+                (Oracle::Evaluation, oracles::evaluation(theory, statement, relation, budget))
             }
             Reason::Automaton { premises: cited, equivalences, memory } => {
                 let stated =
                     |it: &LemmaId| lemmas.get(it.index()).map(|it| it.statement.clone()).ok_or(Fault::NoSuchLemma);
                 let given = cited.iter().map(stated).collect::<Result<Vec<_>, _>>()?;
-                oracles::bisimulation(theory, statement, (&given, *memory), equivalences, budget)?;
+                oracles::bisimulation(theory, (statement, relation), (&given, *memory), equivalences, budget)?;
                 grounds.oracles.insert(Oracle::Automata);
                 return premises(lemmas, cited, &given, Fault::Different);
             }
             Reason::Bisimulation(given) => {
-                (Oracle::Automata, automata::check(theory, Subject::Flags(statement), given, budget))
+                (Oracle::Automata, automata::check(theory, Subject::Flags(statement), relation, given, budget))
             }
             Reason::Traces => (Oracle::Automata, oracles::traces(theory, statement, budget)),
-            Reason::Evaluation => (Oracle::Evaluation, oracles::evaluation(theory, statement, budget)),
+            Reason::Evaluation => (Oracle::Evaluation, oracles::evaluation(theory, statement, relation, budget)),
             Reason::Paths(argument) => (Oracle::Paths, oracles::paths(theory, statement, argument, budget)),
         };
         grounds.oracles.insert(oracle);
@@ -155,13 +163,13 @@ impl Checker {
         checked.map(|()| Vec::new())
     }
 
-    /// Checks that a claim is an axiom, or an earlier goal that has been checked.
+    /// Checks that a claim is an axiom, or an earlier goal that has been checked. A premise is left to [`scopes`].
     fn may_cite(&self, theory: &Theory, goal: ClaimId, cited: ClaimId) -> Result<(), Fault> {
         let claim = theory.program().claims.get(cited.0 as usize).ok_or(Fault::NoSuchLemma)?;
         // A Chyp file is read in order: a rule that comes after a goal is not known to it.
         let in_scope = cited < goal || theory.program().script.is_none();
         let known = (claim.role == Role::Axiom && in_scope) || (cited < goal && self.has_proved(cited));
-        require(known, Fault::Unproved(claim.name.to_string()))
+        require(known || claim.role == Role::Premise, Fault::Unproved(claim.name.to_string()))
     }
 
     fn assume(
@@ -174,8 +182,9 @@ impl Checker {
         self.may_cite(theory, goal, instance.claim)?;
         let claim = &theory.program()[instance.claim];
         let name = claim.name.to_string();
-        // An instance of a schema has premises, even at its own parameters.
+        // An instance of a schema has conditions, even at its own parameters.
         require(instance.arguments.is_empty() && claim.params.is_empty(), Fault::Inapplicable)?;
+        require(claim.premises.is_empty(), Fault::Undischarged(name.clone()))?;
         require(instance.atoms.is_empty() || self.is_parametric(instance.claim), Fault::NotParametric(name.clone()))?;
         require(theory.instance(instance)? == *statement, Fault::OtherClaim(name))
     }
@@ -225,6 +234,7 @@ fn replay(
         if index % 64 == 0 || grown || matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Recall { .. }) {
             budget.check().map_err(Fault::from).map_err(at(index))?;
         }
+        require(order::fits(step, lemmas[lemma.index()].relation), Fault::WrongWay).map_err(at(index))?;
         let taken = replay.step(step);
         // A step can cost as much as the state is large. If the meter ran out during it, its result says nothing.
         replay.state.meter.spend(wires / 64).map_err(Fault::from).map_err(at(index))?;

@@ -1,26 +1,21 @@
 //! The two reasons that are about parameters.
 //!
-//! No axiom can say anything of a parameter, so a proof holds whatever objects and morphisms the parameters in it stand
-//! for, as long as each has its qualifier. There may be no affine map of some type, so a `total` parameter is a
-//! hypothesis, and only the proof of the claim that declares it may mention it. Then a claim that holds as it is stated
-//! holds at any arguments: every other morphism parameter can stand for `⊥`.
-
-use rustc_hash::FxHashSet;
+//! A proof holds whatever objects and morphisms the parameters in it stand for, as long as each has its qualifier and the
+//! claim's premises hold: [`scopes`](super::scopes) sees to it that nothing else is assumed of them. So a claim holds at
+//! any arguments of which those are proved. Every other morphism parameter can stand for `⊥`.
 
 use super::fault::require;
-use super::premises::premises;
-use super::{Dependency, Fault, Lemma, LemmaId, Reason, SchemaUse};
-use crate::budget::Budget;
-use crate::language::core::{ClaimId, Op, OpKind};
-use crate::language::diagram::{Equation, Gen, Instance, Side, Theory};
+use super::premises::{premises, related};
+use super::{Dependency, Fault, Lemma, LemmaId, SchemaUse};
+use crate::language::diagram::{Equation, Instance, Side, Theory};
 
-/// Checks that `statement` is the instance, and that its arguments are total or pure where they must be. The caller checks a
-/// claim that comes with no proof.
+/// Checks that `statement` is the instance, that its arguments are total or pure where they must be, and that its premises
+/// hold. The caller checks the relation, and a claim that comes with no proof.
 pub(super) fn instance(
     theory: &mut Theory,
     lemmas: &[Lemma],
     statement: &Equation,
-    SchemaUse { instance, total, proof }: &SchemaUse,
+    SchemaUse { instance, total, premises: discharged, proof }: &SchemaUse,
 ) -> Result<Vec<Dependency>, Fault> {
     let program = theory.program().clone();
     let Instance { claim: id, atoms, arguments } = instance;
@@ -32,8 +27,14 @@ pub(super) fn instance(
     let given = claim.params.maps.iter().zip(&arguments.maps);
     let wanted = Vec::from_iter(given.flat_map(|(&parameter, map)| map.obligations(program[parameter].qualifier)));
     let mut needs = premises(lemmas, total, &wanted, Fault::NotTotal(claim.name.to_string()))?;
+    let undischarged = || Fault::Undischarged(claim.name.to_string());
+    require(claim.premises.iter().all(|premise| theory.is_fresh(premise, arguments)), undischarged())?;
+    let wanted = (0..claim.premises.len() as u32).map(|position| theory.premise(instance, position));
+    let wanted = wanted.collect::<Result<Vec<_>, _>>()?;
+    let relations = claim.premises.iter().map(|premise| program[premise.claim].relation);
+    needs.extend(related(lemmas, discharged, wanted.iter().zip(relations), undischarged())?);
     if let Some(proof) = *proof {
-        needs.extend(premises(lemmas, &[proof], &[theory.claim(*id)], other())?);
+        needs.extend(related(lemmas, &[proof], [(&theory.claim(*id), claim.relation)].into_iter(), other())?);
     }
     Ok(needs)
 }
@@ -56,37 +57,4 @@ pub(super) fn brackets(
     let wanted: Vec<Equation> =
         left.maps.iter().zip(&right.maps).map(|(l, r)| Equation([l.clone(), r.clone()])).collect();
     premises(lemmas, cited, &wanted, Fault::Different)
-}
-
-/// Checks that the proof of the goal, and that of each law that it cites, mentions no `total` parameter but its own.
-pub(super) fn hypotheses(theory: &Theory, lemmas: &[Lemma], goal: ClaimId, budget: &Budget) -> Result<(), Fault> {
-    let program = theory.program();
-    let is_hypothesis = |op: &Op| op.is_total() && matches!(op.kind, OpKind::Parameter(_));
-    let mut pending = Vec::from_iter(theory.census().has_total_parameters.then_some((LemmaId(0), goal)));
-    let mut seen = FxHashSet::default();
-    while let Some((lemma, claim)) = pending.pop() {
-        budget.check()?;
-        if !seen.insert((lemma, claim)) {
-            continue;
-        }
-        let Lemma { statement, reason } = lemmas.get(lemma.index()).ok_or(Fault::NoSuchLemma)?;
-        for generator in theory.reachable(Side::BOTH.map(|side| &statement[side])) {
-            if let Gen::Op(op) = generator
-                && is_hypothesis(&program[op])
-            {
-                require(
-                    program[claim].params.maps.contains(&op),
-                    Fault::OthersParameter(program[op].name.to_string()),
-                )?;
-            }
-        }
-        match reason {
-            Reason::Schema(used) => {
-                pending.extend(used.total.iter().map(|&total| (total, claim)));
-                pending.extend(used.proof.map(|proof| (proof, used.instance.claim)));
-            }
-            _ => reason.clone().each_lemma(|cited| pending.push((*cited, claim))),
-        }
-    }
-    Ok(())
 }

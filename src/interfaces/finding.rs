@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 use crate::certificate::Entry;
 use crate::checker::oracles::Oracle;
 use crate::checker::{Certificate, Distance};
-use crate::language::core::ClaimId;
+use crate::language::core::{ClaimId, Program, Relation};
 use crate::language::diagram::{Equation, Side, Theory};
 use crate::search::prover::{Account, EGraphSize, Limit, Prover, Unsound, Verdict};
 use crate::search::within::{Decision, Within};
@@ -157,7 +157,7 @@ impl Finding {
         }
     }
 
-    /// A new name after the goal's, with its parameters.
+    /// A new name after the goal's, with its parameters and its premises.
     fn head(&self, theory: &Theory, suffix: &str) -> String {
         let (program, claim) = (theory.program(), &theory.program()[self.goal]);
         let stem = claim.name.replace(|it: char| !it.is_alphanumeric() && it != '_', "_");
@@ -165,14 +165,19 @@ impl Finding {
         while program.claim(&name).is_some() {
             name.push('\'');
         }
-        name + &program.show_parameters(&claim.params)
+        name += &program.show_parameters(&claim.params);
+        for premise in program.premises(self.goal) {
+            let (label, params) = (program[premise].label(), program.show_parameters(&program[premise].params));
+            name += &format!("\nif {label}{params} {}", as_written(program, premise));
+        }
+        if claim.premises.is_empty() { name } else { name + "\nthen" }
     }
 
     /// Goals that can be added to the file.
     fn conjectures(&self, theory: &Theory) -> Vec<String> {
         let written = self.account.conjectures.iter().zip(1..).filter_map(|(equation, number)| {
             let name = self.head(theory, &format!("lemma{number}"));
-            Signature::of_wires(theory, &equation[Side::Left]).goal(theory, &name, equation).ok()
+            Signature::of_wires(theory, &equation[Side::Left]).goal(theory, &name, equation, Relation::Equal).ok()
         });
         written.filter(|goal| goal.len() <= SHOWN).collect()
     }
@@ -187,12 +192,11 @@ impl Finding {
         let (claim, name) = (&program[self.goal], self.head(theory, "remaining"));
         let own = Signature::of_claim(program, self.goal);
         if is_stated {
-            let sides = [0, 1].map(|side| program.show_side(&claim.sides, side));
-            return Some(format!("goal {name} {} {}", own.show(program), sides.join(" = ")));
+            return Some(format!("goal {name} {}", as_written(program, self.goal)));
         }
         [own, Signature::of_wires(theory, &equation[Side::Left])]
             .iter()
-            .find_map(|it| it.goal(theory, &name, equation).ok())
+            .find_map(|it| it.goal(theory, &name, equation, claim.relation).ok())
     }
 
     /// Where the time went. Unless a limit on it was reached, that is told without timings, which would vary.
@@ -316,4 +320,14 @@ impl fmt::Display for Tally {
         let within = if *within > 0 { format!(", {within} within") } else { String::new() };
         write!(f, "{}: {proved} proved{within}, {refuted} refuted, {unknown} unknown", counted(self.total(), "goal"))
     }
+}
+
+/// The signature and the sides of a claim.
+fn as_written(program: &Program, claim: ClaimId) -> String {
+    let [left, right] = [0, 1].map(|side| program.show_side(&program[claim].sides, side));
+    format!(
+        "{} {left} {} {right}",
+        Signature::of_claim(program, claim).show(program),
+        program[claim].relation.spelling()
+    )
 }

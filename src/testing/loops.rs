@@ -244,7 +244,8 @@ fn the_sugar_runs_as_its_interpreter_does() {
         assert_eq!(run(&loaded), log, "{written}");
         let mut theory = Theory::new(loaded.clone(), Style::Compact);
         let equation = theory.claim(ClaimId(0));
-        let printed = Signature::of_claim(&loaded, ClaimId(0)).goal(&theory, "g", &equation).unwrap();
+        let printed =
+            Signature::of_claim(&loaded, ClaimId(0)).goal(&theory, "g", &equation, Default::default()).unwrap();
         assert_eq!(run(&program(&format!("{PRELUDE}\n{printed}"))), log, "{written}\n{printed}");
         logged += log.len();
         read_back += &printed;

@@ -8,6 +8,7 @@ mod generate;
 mod graphviz;
 mod judgement;
 mod loops;
+mod order;
 mod parameters;
 mod patterns;
 mod presheaf;

@@ -30,7 +30,7 @@ fn tempting(space: Space) -> Vec<&'static str> {
                 .filter(|name| Parser::whole(name, &mut Symbols::default(), Parser::name).is_ok());
             maps.chain(["swap", "id"].repeat(6)).chain(GATES).chain(["join", "count", "keep"]).collect()
         }
-        Space::Claim => vec!["symmetric", "quantum_H_H", "quantum_three_CNOTs"],
+        Space::Claim | Space::Theory => vec!["symmetric", "quantum_H_H", "quantum_three_CNOTs"],
     }
 }
 

@@ -137,7 +137,6 @@ fn bad_input_is_located() {
         ("let a = sw[0, 0]", "not a permutation"),
         ("gen g : 1 -> 1 \"red\"", "six hexadecimal digits"),
         ("gen g : 99999999999999999999 -> 1", "limit of 100000 wires"),
-        ("rule r : m <= m", "not inequalities"),
         ("rewrit r : m", "did you mean `rewrite`?"),
         ("gen a : A -> A let b = m ; a", "a wire of type `u` goes into one of type `A`"),
         ("gen a : A^2 -> A rule r : a = id", "this is 1 -> 1, but the left side is A^2 -> A"),

@@ -65,7 +65,7 @@ fn a_member_of_the_class_is_picked_with_its_steps() {
 #[test]
 fn every_law_is_applied_in_both_directions() {
     let listing = printed(&["rules"], "");
-    let laws = Vec::from_iter(listing.split("\n  axiom ").skip(1));
+    let laws = Vec::from_iter(listing.split("\n  axiom ").skip(1).filter(|law| !law.contains("\n    then ")));
     assert!(laws.len() > 60);
     for (prelude, is_quantum) in [("", false), ("import quantum\n", true)] {
         let (mut input, mut names) = (prelude.to_owned(), Vec::new());

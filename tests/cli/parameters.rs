@@ -25,8 +25,7 @@ fn bad_input_says_what_is_wrong() {
         ("op wrap[f: S -> S] : S -> S  proc p(s: S) { s = wrap[p](s) }", "a recursive call cannot stand in"),
         ("type R = mu Z. T(Z)", "a `mu` variable cannot stand inside an atom's arguments"),
         ("def again : S -> S { again }", "a `def` cannot be recursive"),
-        ("goal g : S -> S { risk } <= { id }", "inequations, such as `<=`, are not supported"),
-        ("axiom g : S -> S { risk } = { id } if { risk } = { id }", "conditional axioms and goals are not supported"),
+        ("axiom g : S -> S { risk } = { id } if { risk } = { id }", "a condition is written as a premise"),
     ] {
         let ran = aff(&["check", "-"], format!("{theory}\n{item}"));
         assert!(
@@ -57,7 +56,7 @@ fn denotations_and_simplified_items_parse_back() {
 #[test]
 fn a_bracket_is_drawn_with_its_contents() {
     let dot = printed(&["draw", MONAD, "join_natural"], "");
-    assert_eq!(["\"fmap\"", "\"f\"", "\"join\""].map(|label| dot.matches(label).count()), [3, 2, 2], "{dot}");
+    assert_eq!(["\"fmap\"", "\"f\"", "\"μ\""].map(|label| dot.matches(label).count()), [3, 2, 2], "{dot}");
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn the_example_theories_prove_their_theorems() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/theories")).unwrap();
     for file in files.map(|entry| entry.unwrap().path()) {
         let found = verdicts(&[file.to_str().unwrap(), "--timeout", "60"], "");
-        assert!(found.len() > 3 && found.iter().all(|goal| goal.1 == "proved"), "{found:?}");
+        assert!(found.len() > 1 && found.iter().all(|goal| goal.1 == "proved"), "{found:?}");
     }
 }
 

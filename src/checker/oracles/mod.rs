@@ -7,6 +7,7 @@ pub mod automata;
 use self::automata::{Equivalence, Memory, Reordered, Subject};
 use super::fault::{Fault, require};
 use crate::budget::Budget;
+use crate::language::core::Relation;
 use crate::language::diagram::{Equation, Theory};
 use crate::semantics::model::{self, paths};
 
@@ -20,25 +21,30 @@ pub enum Oracle {
 
 pub(super) fn bisimulation(
     theory: &Theory,
-    statement: &Equation,
+    (statement, relation): (&Equation, Relation),
     (premises, memory): (&[Equation], Memory),
     equivalences: &[Equivalence],
     budget: &Budget,
 ) -> Result<(), Fault> {
     let reordered = Reordered::new(theory, [statement].into_iter().chain(premises), memory);
-    automata::check(theory, Subject::Tests(&reordered), equivalences, budget)
+    automata::check(theory, Subject::Tests(&reordered), relation, equivalences, budget)
 }
 
 pub(super) fn traces(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {
     require(automata::distinguishing_trace(theory, statement, budget, u64::MAX)?.is_none(), Fault::Different)
 }
 
-pub(super) fn evaluation(theory: &Theory, statement: &Equation, budget: &Budget) -> Result<(), Fault> {
+pub(super) fn evaluation(
+    theory: &Theory,
+    statement: &Equation,
+    relation: Relation,
+    budget: &Budget,
+) -> Result<(), Fault> {
     require(
         theory.program().has_fixed_model(),
         Fault::Evaluation("the file does not import quantum, probability or nondeterminism".into()),
     )?;
-    let equal = model::equal(theory, statement, budget);
+    let equal = model::related(theory, statement, relation, budget);
     budget.check()?;
     require(equal.map_err(|why| Fault::Evaluation(why.to_string()))?, Fault::Evaluation("the channels differ".into()))
 }

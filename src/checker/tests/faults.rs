@@ -7,7 +7,7 @@ use Step::Reflexivity;
 
 use super::*;
 use crate::budget::Exhausted;
-use crate::language::core::Type;
+use crate::language::core::{Relation, Type};
 use crate::language::diagram::{Def, Draft, Equation, IllFormed};
 
 const FILE: &str = "
@@ -119,7 +119,11 @@ fn ops_are_not_merged_and_linear_wires_are_not_copied() {
     let second_use = rewrite(1, Right, Left, &[0], place(&[], &[]));
     assert_eq!(file.steps("wire", &[second_use], &["f_is_total"]), Err(Fault::Copied));
     let twice = Draft::new(vec![Type::atom("A")]).finish(wires(&[0, 0]));
-    let cloning = Lemma { statement: Equation::new(twice.clone(), twice), reason: Reason::Steps(vec![Reflexivity]) };
+    let cloning = Lemma {
+        relation: Relation::Equal,
+        statement: Equation::new(twice.clone(), twice),
+        reason: Reason::Steps(vec![Reflexivity]),
+    };
     let lemmas = vec![file.lemma("wire", Reason::Steps(vec![Reflexivity])), cloning];
     assert_eq!(file.check("wire", lemmas), Err(Fault::IllFormed(IllFormed::Copied)));
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::*;
 use crate::checker::{Origin, Scope, State};
-use crate::language::core::{Callee, OpId, ProcId, Type, Value, ValueKind};
+use crate::language::core::{Callee, OpId, ProcId, Relation, Type, Value, ValueKind};
 use crate::language::diagram::{Diagram, Draft, Equation, Gen};
 use crate::semantics::model::values::{all_on, element};
 use crate::semantics::model::{Evaluator, Limits, Mixture, Model, Outcome, Weight};
@@ -80,7 +80,11 @@ impl Fuzzer {
             let Some(side) = fuzzer.diagram(&inputs, &outputs, 2) else { continue };
             let meaning: Vec<_> = fuzzer.meaning(&side).expect("few inputs").into_iter().map(|at| at.results).collect();
             let other = classes.insert((inputs, outputs, meaning), side.clone()).unwrap_or_else(|| side.clone());
-            fuzzer.lemmas.push(Lemma { statement: Equation::new(side, other), reason: Reason::Evaluation });
+            fuzzer.lemmas.push(Lemma {
+                relation: Relation::Equal,
+                statement: Equation::new(side, other),
+                reason: Reason::Evaluation,
+            });
         }
         fuzzer
     }

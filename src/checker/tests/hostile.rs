@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::*;
 use crate::budget::Exhausted;
 use crate::checker::State;
-use crate::language::core::{Type, TypeKind};
+use crate::language::core::{Relation, Type, TypeKind};
 use crate::language::diagram::{DefKind, Draft, Equation, Gen};
 use crate::semantics::model::Undecided;
 
@@ -39,7 +39,7 @@ fn a_value_that_holds_itself_twice_is_not_written_out() {
     let mut boxed = Draft::new(vec![tree]);
     boxed.push(identity, wires(&[0]), 1);
     let statement = Equation::new(Draft::new(vec![tree]).finish(Vec::new()), boxed.finish(Vec::new()));
-    lemmas.push(Lemma { statement, reason: Reason::Evaluation });
+    lemmas.push(Lemma { relation: Relation::Equal, statement, reason: Reason::Evaluation });
 
     let goal = file.theory.claim(file.id("g"));
     let mut state = State::new(&file.theory, &goal);
@@ -74,7 +74,11 @@ fn evaluation_refuses_a_huge_type_before_it_walks_it() {
     let file = &mut File::new("import quantum goal g : I -> I { id } = { id }");
     for ty in [nested, Type::sum(padded, Type::unit())] {
         let side = Draft::new(vec![ty]).finish(Vec::new());
-        let lemma = Lemma { statement: Equation::new(side.clone(), side), reason: Reason::Evaluation };
+        let lemma = Lemma {
+            relation: Relation::Equal,
+            statement: Equation::new(side.clone(), side),
+            reason: Reason::Evaluation,
+        };
         let lemmas = vec![file.lemma("g", Reason::Chain(Vec::new())), lemma];
         assert_eq!(file.check("g", lemmas), Err(Fault::Evaluation(Undecided::TooWide.to_string())));
     }
@@ -113,7 +117,11 @@ fn a_statement_that_would_not_fit_in_memory_is_not_validated() {
     let mut draft = Draft::new(Vec::new());
     (0..1000).for_each(|_| _ = draft.push(Gen::Bottom(wide), [], wide.width()));
     let side = draft.finish(Vec::new());
-    let large = Lemma { statement: Equation::new(side.clone(), side), reason: Reason::Chain(Vec::new()) };
+    let large = Lemma {
+        relation: Relation::Equal,
+        statement: Equation::new(side.clone(), side),
+        reason: Reason::Chain(Vec::new()),
+    };
     let (goal, proof) = (file.id("g"), Certificate { lemmas: vec![file.lemma("g", Reason::Chain(Vec::new())), large] });
     let rejection = file.checker.check(&mut file.theory, goal, &proof, &Budget::unlimited().within(8 << 30));
     assert_eq!(rejection.map_err(|why| why.fault), Err(Fault::Exhausted(Exhausted::Memory)));

@@ -3,6 +3,7 @@
 use Side::{Left, Right};
 
 use super::*;
+use crate::language::core::Relation;
 use crate::language::diagram::{DefId, DefKind, Diagram, Gen, IllFormed, Induction, Stage};
 
 const LOOPS: &str = "
@@ -48,7 +49,11 @@ impl File {
             (Stage::Step, Reason::Steps(step.to_vec())),
             (Stage::Hypothesis, Reason::Hypothesis { approximant, base: vec![LemmaId(1)] }),
         ] {
-            lemmas.push(Lemma { statement: induction.at(&mut self.theory, stage).unwrap().remove(0), reason });
+            lemmas.push(Lemma {
+                relation: Relation::Equal,
+                statement: induction.at(&mut self.theory, stage).unwrap().remove(0),
+                reason,
+            });
         }
         lemmas
     }
@@ -199,7 +204,7 @@ fn every_equation_of_an_induction_needs_its_premises() {
     let induction = Arc::new(induction);
     let approximant = file.approximant(&induction).unwrap();
     let base = induction.at(&mut file.theory, Stage::Base).unwrap().remove(0);
-    let base = Lemma { statement: base, reason: file.alike_by_stages().remove(1).reason };
+    let base = Lemma { relation: Relation::Equal, statement: base, reason: file.alike_by_stages().remove(1).reason };
     for cited in [vec![LemmaId(1)], vec![LemmaId(1); 2]] {
         let goal = file.lemma("spin_returns", Reason::Hypothesis { approximant, base: cited });
         assert_eq!(file.check("spin_returns", vec![goal, base.clone()]), Err(Fault::OtherInduction));

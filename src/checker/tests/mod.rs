@@ -5,6 +5,8 @@ mod faults;
 mod fuzz;
 mod hostile;
 mod inductions;
+mod order;
+mod premises;
 mod schemas;
 
 use std::sync::Arc;
@@ -34,7 +36,8 @@ impl File {
 
     /// The lemma that states this claim of the file.
     fn lemma(&mut self, name: &str, reason: Reason) -> Lemma {
-        Lemma { statement: self.theory.claim(self.id(name)), reason }
+        let (id, statement) = (self.id(name), self.theory.claim(self.id(name)));
+        Lemma { statement, relation: self.theory.program()[id].relation, reason }
     }
 
     fn quote(&mut self, name: &str) -> Lemma {

@@ -27,7 +27,7 @@ fn at(file: &mut File, claim: &str, (atom, op): (&str, Side), total: &[u32], pro
     let arguments = Arguments { types: [Type::atom(atom); 2].into(), maps: [map].into(), numbers: [].into() };
     let instance = Instance { arguments, ..file.id(claim).into() };
     let total = total.iter().copied().map(LemmaId).collect();
-    Reason::Schema(Box::new(SchemaUse { instance, total, proof: proof.map(LemmaId) }))
+    Reason::Schema(Box::new(SchemaUse { instance, total, premises: Vec::new(), proof: proof.map(LemmaId) }))
 }
 
 /// Checks `goal` by this reason. Lemma 1 says that `tick` is total.

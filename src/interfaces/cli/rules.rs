@@ -27,12 +27,12 @@ fn outline(text: &'static str) -> (Vec<&'static str>, Vec<Law>) {
     let mut laws = Vec::new();
     let mut after = 0;
     for Spanned { kind, span } in items {
-        if let Item::Claim { name, .. } = kind {
+        if let Item::Claim(claim) = kind {
             // Only comments and space lie between two items. The first line there belongs to the item before.
             let between: Vec<&str> = text[after..span.start as usize].lines().skip(1).collect();
             let comments = between.iter().copied().rev().take_while(is_comment).count();
             let lines = between[between.len() - comments..].iter().copied().chain(text[span.range()].lines());
-            laws.push(Law { name: &text[name.span.range()], lines: lines.collect() });
+            laws.push(Law { name: &text[claim.name.span.range()], lines: lines.collect() });
         }
         after = span.end as usize;
     }
@@ -65,6 +65,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 Some(Loading::Absorbed) => "loaded: simplifying makes its sides the same",
                 Some(Loading::Derived) => "loaded: it is proved, and saturation rewrites with it",
                 Some(Loading::Iteration) => "loaded: saturation applies it to loops, and proves it where it does",
+                Some(Loading::Conditional) => {
+                    "loaded: it is used where its premises can be proved, and proved where it is"
+                }
                 Some(Loading::Refuted) => "not loaded: it is false",
                 Some(Loading::Unproved) => "not loaded: no proof of it was found",
                 None => "not loaded: its file has an error",

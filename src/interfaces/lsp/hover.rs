@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lsp_types::{Hover, HoverContents, Location, MarkupContent, MarkupKind, Position, Uri};
 
 use super::places::{Document, range, uri_of};
-use crate::language::core::{Callee, Program, Role, Sides, Target};
+use crate::language::core::{Callee, Program, Sides, Target};
 use crate::language::source::lines;
 use crate::readers::syntax::ast::Space;
 use crate::readers::typing::{AtCursor, Declared, Local, at_cursor};
@@ -72,7 +72,7 @@ fn target(program: &Program, item: &Declared) -> Option<Target> {
     match item.space {
         Space::Callee => program.callee(&item.name).map(Target::Callee),
         Space::Claim => program.claim(&item.name).map(Target::Claim),
-        Space::Type => None,
+        Space::Type | Space::Theory => None,
     }
 }
 
@@ -95,7 +95,7 @@ fn heading(program: Option<&Program>, item: &Declared) -> String {
                 Sides::Programs(bodies) => format!(" {}", program.show_signature(&bodies[0])),
                 Sides::Morphisms(terms) => arrow(terms[0].source, terms[0].target),
             };
-            (if program[claim].role == Role::Goal { "goal" } else { "axiom" }.into(), ty)
+            (program[claim].role.word().into(), ty)
         }
     };
     format!("{word} {}{}{ty}", item.name, program.show_parameters(program.parameters(target)))

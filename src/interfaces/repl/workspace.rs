@@ -29,7 +29,7 @@ impl Declaration {
         let items = Parser::new(source.text(), &mut symbols).items().map_err(|error| error.within(&source))?;
         let names =
             items.iter().flat_map(Item::names).map(|(space, name)| (space, symbols[name.symbol].clone())).collect();
-        let only_goals = items.iter().all(|item| matches!(item, Item::Claim { role: Role::Goal, .. }));
+        let only_goals = items.iter().all(|item| matches!(item, Item::Claim(claim) if claim.role == Role::Goal));
         Ok(Declaration { source, names, only_goals })
     }
 
@@ -214,8 +214,11 @@ impl Workspace {
         self.program[claim].role == Role::Axiom || self.proved.contains(&self.program[claim].name)
     }
 
-    /// The axioms and the proved goals.
+    /// The axioms and the proved goals that are equations with no premise.
     pub fn rules(&self) -> Vec<ClaimId> {
-        (0..self.program.claims.len() as u32).map(ClaimId).filter(|&claim| self.is_rule(claim)).collect()
+        (0..self.program.claims.len() as u32)
+            .map(ClaimId)
+            .filter(|&claim| self.is_rule(claim) && self.program[claim].is_equation())
+            .collect()
     }
 }

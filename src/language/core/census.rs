@@ -13,6 +13,7 @@ pub struct Census {
     /// Whether some axiom is not a gate equation.
     pub has_assumptions: bool,
     pub has_total_parameters: bool,
+    pub has_premises: bool,
     /// One pure op of each type.
     pub pure_ops: Vec<OpId>,
     /// One of each type, of the total ops that a model interprets and whose targets may have no value.
@@ -45,6 +46,7 @@ impl Census {
             has_axioms: !axioms.is_empty(),
             has_assumptions: axioms.iter().any(|&axiom| program[axiom].provenance != Provenance::BuiltIn),
             has_total_parameters: program.ops.iter().any(|op| op.is_total() && matches!(op.kind, OpKind::Parameter(_))),
+            has_premises: program.with_role(Role::Premise).next().is_some(),
             pure_ops: one_of_each_type(Op::is_pure),
             doubtful_ops: one_of_each_type(is_doubtful),
             tables: ops().filter_map(table).collect(),

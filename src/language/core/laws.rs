@@ -25,7 +25,7 @@ impl Program {
     /// Adds the items of `laws`, which declares no atom and no op. Its axioms become goals, so none is assumed.
     pub fn add_laws(&mut self, file: LawFile, mut laws: Program) {
         let first_op = self.ops.len() as u32;
-        let first_proc = self.procs.len() as u32;
+        let (first_proc, first_claim) = (self.procs.len() as u32, self.claims.len() as u32);
         let callee = |callee| match callee {
             Callee::Op(op) => Callee::Op(OpId(first_op + op.0)),
             Callee::Proc(proc) => Callee::Proc(ProcId(first_proc + proc.0)),
@@ -46,8 +46,12 @@ impl Program {
         for mut claim in laws.claims.take() {
             move_item(&mut claim.name, &mut claim.params);
             let sides = claim.sides.renamed(&callee);
+            for premise in &mut claim.premises {
+                premise.claim.0 += first_claim;
+                premise.fresh.iter_mut().for_each(|op| op.0 += first_op);
+            }
             self.claims.push(Claim {
-                role: Role::Goal,
+                role: if claim.role == Role::Premise { Role::Premise } else { Role::Goal },
                 provenance: Provenance::Law,
                 sides,
                 steps: Vec::new(),

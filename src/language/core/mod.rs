@@ -2,6 +2,7 @@
 
 mod built_in;
 mod census;
+mod claim;
 mod data;
 mod items;
 mod laws;
@@ -29,6 +30,7 @@ mod value;
 
 pub use built_in::BuiltIn;
 pub use census::Census;
+pub use claim::{Claim, Premise, ProofStep, Provenance, Relation, Role, Sides, Text};
 pub use data::{DataConstructor, DataType, Notation};
 pub(crate) use items::Items;
 pub use laws::LawFile;
@@ -39,8 +41,8 @@ pub use name::Name;
 pub use number::{Number, Rational, Unit, Valuation, decimal, ratio};
 pub use operator::Operator;
 pub use program::{
-    Alias, Callee, Claim, ClaimId, Constructor, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, Proc,
-    ProcId, Program, ProofStep, Provenance, Qualifier, Role, Sides, Target, Text,
+    Alias, Callee, ClaimId, Constructor, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, Proc, ProcId,
+    Program, Qualifier, Target,
 };
 pub use rounding::Rounding;
 pub use script::{Citation, Hint, Justification, Script};

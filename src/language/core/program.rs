@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{Body, Copying, Hint, Items, LawFile, Morphism, MorphismKind, Name, Number, Script, Term, Type, TypeKind};
+use super::{
+    Body, Claim, Copying, Hint, Items, LawFile, Morphism, MorphismKind, Name, Number, Provenance, Role, Script, Type,
+    TypeKind,
+};
 
 /// An index into [`Program::ops`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -217,94 +220,6 @@ pub struct Alias {
     pub ty: Type,
 }
 
-/// Whether an equation is assumed or is to be decided.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Axiom,
-    Goal,
-}
-
-/// The two sides of an equation, which have the same type.
-#[derive(Clone, Debug)]
-pub enum Sides {
-    Programs(Box<[Body; 2]>),
-    Morphisms(Box<[Morphism; 2]>),
-}
-
-impl Sides {
-    /// The same with other callees.
-    pub fn renamed(mut self, callee: &impl Fn(Callee) -> Callee) -> Sides {
-        match &mut self {
-            Sides::Programs(bodies) => {
-                bodies
-                    .iter_mut()
-                    .for_each(|body| Term::rename_all(&mut body.terms, &mut |var| var, callee, &mut |ty| ty));
-            }
-            Sides::Morphisms(terms) => terms.iter_mut().for_each(|term| term.rename_all(callee, &mut |ty| ty)),
-        }
-        self
-    }
-}
-
-/// A goal or an axiom.
-#[derive(Clone, Debug)]
-pub struct Claim {
-    pub name: Name,
-    pub role: Role,
-    pub provenance: Provenance,
-    /// With any, it is a schema: it stands for each of its instances.
-    pub params: Parameters,
-    pub sides: Sides,
-    /// The steps from the left side to the right, if any are written.
-    pub steps: Vec<ProofStep>,
-}
-
-/// Statements or a morphism term.
-#[derive(Clone, Debug)]
-pub enum Text {
-    Program(Body),
-    Morphism(Morphism),
-}
-
-/// `= { … } by name, …`
-#[derive(Clone, Debug)]
-pub struct ProofStep {
-    pub line: usize,
-    /// None for the last step, which ends at the right side.
-    pub to: Option<Text>,
-    /// The only axioms and goals that it may use, if it names any. It may name laws too.
-    pub by: Option<Vec<Name>>,
-}
-
-/// Where a claim is stated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Provenance {
-    /// In the file that the user named.
-    Own,
-    Imported,
-    /// It is a gate equation of `import quantum`. The prover uses it as an axiom, but the checker evaluates it.
-    BuiltIn,
-    /// It is a law of `rules/`. It is a goal, and a proof that cites it holds its proof.
-    Law,
-}
-
-impl Claim {
-    /// A goal of the user's that no file states.
-    pub fn posed(name: Name, params: Parameters, sides: Sides) -> Claim {
-        Claim { name, role: Role::Goal, provenance: Provenance::Own, params, sides, steps: Vec::new() }
-    }
-
-    /// Its name without the file of a law.
-    pub fn label(&self) -> &str {
-        let in_file = if self.provenance == Provenance::Law { self.name.rsplit_once(' ') } else { None };
-        in_file.map_or(&self.name, |parts| parts.1)
-    }
-
-    pub fn is_imported(&self) -> bool {
-        self.provenance != Provenance::Own
-    }
-}
-
 /// The items of a file and of its imports, in file order.
 ///
 /// No two types, no two callees and no two claims have the same name: an item that another hides is renamed.
@@ -314,7 +229,7 @@ pub struct Program {
     pub constructors: Items<Constructor>,
     /// Those of the atoms and the constructors that are declared `classical`.
     pub classical: BTreeSet<Name>,
-    /// The plain names to which two imports give different meanings.
+    /// The plain names to which two imports give different meanings, and the names of what a theory's copy has replaced.
     pub ambiguous: BTreeSet<Name>,
     /// The `data` types are among them.
     pub aliases: Items<Alias>,
@@ -472,6 +387,11 @@ impl Program {
     /// Whether a claim may use an axiom. A Chyp file is read in order.
     pub fn is_known_to(&self, claim: ClaimId, axiom: ClaimId) -> bool {
         self.script.is_none() || axiom < claim
+    }
+
+    /// The claims that are assumed for this one alone.
+    pub fn premises(&self, claim: ClaimId) -> impl Iterator<Item = ClaimId> + '_ {
+        self[claim].premises.iter().map(|premise| premise.claim)
     }
 
     /// The goals that are not imported, in file order.

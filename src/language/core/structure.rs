@@ -36,6 +36,11 @@ pub fn tensor(f: Morphism, g: Morphism) -> Morphism {
     Morphism { source, target, kind: MorphismKind::Tensor(Box::new([f, g])) }
 }
 
+pub fn sum(f: Morphism, g: Morphism) -> Morphism {
+    let (source, target) = (Type::sum(f.source, g.source), Type::sum(f.target, g.target));
+    Morphism { source, target, kind: MorphismKind::Sum(Box::new([f, g])) }
+}
+
 pub fn copair(f: Morphism, g: Morphism) -> Morphism {
     Morphism { source: Type::sum(f.source, g.source), target: f.target, kind: MorphismKind::Copair(Box::new([f, g])) }
 }

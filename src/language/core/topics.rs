@@ -38,7 +38,8 @@ impl Topics {
             proc.body.callees().for_each(|callee| _ = components.union(ops + at, number(callee)));
         }
         let join = |&axiom: &ClaimId| {
-            let callees = program[axiom].sides.callees();
+            let mut callees = program[axiom].sides.callees();
+            callees.extend(program.premises(axiom).flat_map(|premise| program[premise].sides.callees()));
             let is_general = callees.is_empty() || !program[axiom].params.is_empty();
             let first = if is_general { everything } else { number(callees[0]) };
             callees.into_iter().for_each(|callee| _ = components.union(first, number(callee)));
@@ -64,12 +65,13 @@ impl Topics {
         !self.axioms.is_empty()
     }
 
-    /// The axioms that may bear on a claim or on one of its written steps, in file order.
+    /// The axioms that may bear on a claim, on its premises or on its written steps, in file order.
     pub fn axioms_near(&self, program: &Program, claim: ClaimId) -> Vec<ClaimId> {
         if !self.are_several() {
             return self.general.clone();
         }
         let mut callees = program[claim].sides.callees();
+        callees.extend(program.premises(claim).flat_map(|premise| program[premise].sides.callees()));
         for text in program[claim].steps.iter().filter_map(|step| step.to.as_ref()) {
             match text {
                 super::Text::Program(body) => callees.extend(body.callees()),

@@ -41,5 +41,7 @@ impl From<ClaimId> for Instance {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Site {
     Claim(Instance),
+    /// The premise at this position, as it has to be proved for that instance.
+    Premise(Instance, u32),
     Proc(ProcId, Arguments),
 }

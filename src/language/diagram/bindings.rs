@@ -38,13 +38,21 @@ pub(super) struct Bindings<'a> {
 impl<'a> Bindings<'a> {
     pub fn new(site: Site, params: &Parameters, meter: &'a Meter, instantiate: Instantiate) -> Self {
         let (atoms, arguments) = match &site {
-            Site::Claim(instance) => (&instance.atoms[..], &instance.arguments),
+            Site::Claim(instance) | Site::Premise(instance, _) => (&instance.atoms[..], &instance.arguments),
             Site::Proc(_, arguments) => (&[][..], arguments),
         };
         let types = [atoms, &params.at(&arguments.types)].concat();
         let maps = params.maps.iter().copied().zip(arguments.maps.iter().cloned()).collect();
         let numbers = params.valuation(&arguments.numbers);
         Bindings { site, types, maps, numbers, lfps: Cell::new(0), meter, instantiate }
+    }
+
+    /// The same, with arguments for some more parameters.
+    pub fn and(mut self, params: &Parameters, arguments: &Arguments) -> Self {
+        self.types.extend(params.at(&arguments.types));
+        self.maps.extend(params.maps.iter().copied().zip(arguments.maps.iter().cloned()));
+        self.numbers.extend(params.valuation(&arguments.numbers));
+        self
     }
 
     pub fn ty(&self, ty: Type) -> Type {

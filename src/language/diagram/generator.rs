@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::DefId;
-use crate::language::core::{OpId, Type};
+use crate::language::core::{OpId, Relation, Type};
 
 /// One of two: a summand, an arm, or a side of an equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -22,6 +22,23 @@ impl Side {
             Side::Left => Side::Right,
             Side::Right => Side::Left,
         }
+    }
+}
+
+impl Relation {
+    /// The inequality that has this side below the other.
+    pub fn with_below(side: Side) -> Relation {
+        [Relation::AtMost, Relation::AtLeast][side]
+    }
+
+    /// Whether it says that this side is below the other. An equation says so of both.
+    pub fn has_below(self, side: Side) -> bool {
+        self.implies(Relation::with_below(side))
+    }
+
+    /// The lower side of an inequality.
+    pub fn below(self) -> Option<Side> {
+        Side::BOTH.into_iter().find(|&side| self == Relation::with_below(side))
     }
 }
 

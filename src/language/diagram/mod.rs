@@ -12,6 +12,7 @@ mod graph;
 mod induction;
 mod lift;
 mod ports;
+mod premises;
 mod shared;
 mod substitution;
 mod theory;

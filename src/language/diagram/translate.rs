@@ -118,7 +118,7 @@ impl Theory {
         generator.def().and_then(|def| self[def].body.clone()).unwrap_or_else(|| Arc::new(self.alone(generator)))
     }
 
-    fn call_trusted(&mut self, callee: Callee, arguments: Arguments) -> Gen {
+    pub(super) fn call_trusted(&mut self, callee: Callee, arguments: Arguments) -> Gen {
         let def = match callee {
             Callee::Op(op) if arguments.is_empty() => return Gen::Op(op),
             Callee::Op(op) => self.op_at(op, arguments),
@@ -128,6 +128,15 @@ impl Theory {
         Gen::Box(def)
     }
 
+    pub(super) fn sides(&mut self, sides: &Sides, bindings: &Bindings) -> Built<Equation> {
+        Ok(Equation(match sides {
+            Sides::Programs(bodies) => both(|side| Statements::of(self, &bodies[side], bindings).map(Arc::new))?,
+            Sides::Morphisms(terms) => {
+                both(|side| Morphisms::new(&mut Builder::new(self), bindings).diagram(&terms[side]).map(Arc::new))?
+            }
+        }))
+    }
+
     fn translate(&mut self, instance: &Instance, meter: &Meter) -> Built<Equation> {
         if let Some(equation) = self.claims.get(instance) {
             return Ok(equation.clone());
@@ -135,12 +144,7 @@ impl Theory {
         let program = self.program().clone();
         let claim = &program[instance.claim];
         let bindings = Bindings::new(Site::Claim(instance.clone()), &claim.params, meter, instantiate);
-        let mut equation = Equation(match &claim.sides {
-            Sides::Programs(bodies) => both(|side| Statements::of(self, &bodies[side], &bindings).map(Arc::new))?,
-            Sides::Morphisms(terms) => {
-                both(|side| Morphisms::new(&mut Builder::new(self), &bindings).diagram(&terms[side]).map(Arc::new))?
-            }
-        });
+        let mut equation = self.sides(&claim.sides, &bindings)?;
         let mut middles = Vec::new();
         if *instance == instance.claim.into() {
             for text in claim.steps.iter().filter_map(|step| step.to.as_ref()) {
@@ -168,7 +172,7 @@ impl Theory {
 }
 
 /// The box of a procedure at arguments that fit it.
-fn instantiate(theory: &mut Theory, proc: ProcId, arguments: Arguments, meter: &Meter) -> Built<DefId> {
+pub(super) fn instantiate(theory: &mut Theory, proc: ProcId, arguments: Arguments, meter: &Meter) -> Built<DefId> {
     let kind = DefKind::Proc(proc, arguments.clone());
     if let Some(def) = theory.find(&kind) {
         return Ok(def);

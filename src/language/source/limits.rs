@@ -34,6 +34,8 @@ pub const CHYP_WIRES: usize = 100_000;
 pub const CHYP_SIZE: usize = 4_000_000;
 /// Imports of a Chyp file, counting each namespace that a file is read into.
 pub const CHYP_IMPORTS: usize = 1_000;
+/// Files that `import … as` and `instance` read, counting each copy.
+pub const COPIES: usize = 10_000;
 /// Digits of an angle or a probability as it is written.
 pub const DIGITS: usize = 400;
 /// Binary digits of the numerators and denominators in an angle or a probability.

@@ -126,3 +126,6 @@ pub fn is_library(file: &str) -> bool {
 
 /// The files of `rules/`, as name and text, embedded when aff was built.
 pub const RULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
+
+/// The files of `library/`, in the same way.
+pub const THEORIES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));

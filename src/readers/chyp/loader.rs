@@ -13,7 +13,7 @@ use super::wires::{Typed, parallel, same_ends};
 use super::write::{self, Programs};
 use crate::language::core::{
     Citation, Claim, ClaimId, Hint, Justification, Look, Name, Op, OpId, OpKind, Parameters, Proc, Program, Provenance,
-    Qualifier, Role, Script, Sides, Type,
+    Qualifier, Relation, Role, Script, Sides, Type,
 };
 use crate::language::diagram::{Diagram, Gen, Side};
 use crate::language::source::{Diagnostic, FileId, Source, Span, identity, limits, suggest};
@@ -137,19 +137,19 @@ impl Loader {
                 }
                 let left = self.generator(name, ends.clone(), colours, is_first)?;
                 let sides = [self.terms[left].clone(), right].map(|side| side.at(&ends[0]));
-                self.claim(&rule, name.span, Role::Axiom, sides).map(drop)
+                self.claim(&rule, name.span, Role::Axiom, sides, Relation::Equal).map(drop)
             }
-            Statement::Rule { name, sides } => {
+            Statement::Rule { name, sides: (sides, relation) } => {
                 let (sides, _) = self.equation(&sides, &[])?;
-                self.claim(name.text, name.span, Role::Axiom, sides).map(drop)
+                self.claim(name.text, name.span, Role::Axiom, sides, relation).map(drop)
             }
             Statement::Rewrite { name, converse, first, steps } => self.rewrite(name, converse, &first, &steps),
-            Statement::Theorem { name, sides, steps, last_line } => {
+            Statement::Theorem { name, sides: (sides, relation), steps, last_line } => {
                 let (sides, written) = self.equation(&sides, &steps)?;
                 let chains = Chains::new(&self.program, self.fill, sides.clone(), written, |size| {
                     self.terms.spend(size, name.span)
                 })?;
-                let goal = self.claim(name.text, name.span, Role::Goal, sides)?;
+                let goal = self.claim(name.text, name.span, Role::Goal, sides, relation)?;
                 self.script.theorems.insert(goal);
                 self.record(goal, chains.into_joined(last_line), name.span)
             }
@@ -261,7 +261,14 @@ impl Loader {
         Ok(term)
     }
 
-    fn claim(&mut self, name: &str, span: Span, role: Role, sides: [Diagram; 2]) -> Loaded<ClaimId> {
+    fn claim(
+        &mut self,
+        name: &str,
+        span: Span,
+        role: Role,
+        sides: [Diagram; 2],
+        relation: Relation,
+    ) -> Loaded<ClaimId> {
         let qualified = self.qualified(name);
         let id = ClaimId(self.program.claims.len() as u32);
         self.terms.spend(qualified.len(), span)?;
@@ -271,14 +278,9 @@ impl Loader {
         self.definitions.extend((name.ends_with("_def") && !name.starts_with('-')).then_some(id));
         let bodies = Sides::Programs(Box::new(sides.each_ref().map(|side| self.programs.body(&self.program, side))));
         let provenance = if self.place.file == FileId::ROOT { Provenance::Own } else { Provenance::Imported };
-        Arc::make_mut(&mut self.program).claims.push(Claim {
-            name: qualified.into(),
-            role,
-            provenance,
-            params: Parameters::default(),
-            sides: bodies,
-            steps: Vec::new(),
-        });
+        let claim =
+            Claim { role, provenance, relation, ..Claim::posed(qualified.into(), Parameters::default(), bodies) };
+        Arc::make_mut(&mut self.program).claims.push(claim);
         self.equations.push(sides);
         Ok(id)
     }
@@ -298,7 +300,11 @@ impl Loader {
 
     fn tactic(&self, step: &Step) -> Result<Justification, String> {
         let cite = |argument: &Argument| {
-            Ok(Citation { claim: self.rule(argument.name)?, reversed: argument.sign == Some('-') })
+            let (claim, reversed) = (self.rule(argument.name)?, argument.sign == Some('-'));
+            // An inequality goes backwards only by its converse, if a rewrite has stated that.
+            let needs_converse = reversed && !self.program[claim].is_equation();
+            let converse = needs_converse.then(|| self.rule(&format!("-{}", argument.name)).ok()).flatten();
+            Ok(converse.map_or(Citation { claim, reversed }, |claim| Citation { claim, reversed: false }))
         };
         let (flags, rules): (Vec<&Argument>, Vec<_>) =
             step.arguments.iter().partition(|argument| argument.sign == Some('+'));
@@ -378,7 +384,8 @@ impl Loader {
             });
             is_unstated = true;
         }
-        let goal = self.claim(&goal_name(name, converse), name.span, Role::Goal, sides)?;
+        let relation = steps.iter().map(|step| step.relation).find(|it| !it.is_equal()).unwrap_or_default();
+        let goal = self.claim(&goal_name(name, converse), name.span, Role::Goal, sides, relation)?;
         self.script.unstated.extend(is_unstated.then_some(goal));
         self.record(goal, links, name.span)
     }

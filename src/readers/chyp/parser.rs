@@ -1,5 +1,6 @@
 //! The syntax of Chyp. No word is reserved: a statement ends where its term cannot go on.
 
+use crate::language::core::Relation;
 use crate::language::diagram::Side;
 use crate::language::source::{Diagnostic, Span, is_space, limits, line_ends, line_length};
 use crate::stack::deep;
@@ -60,6 +61,7 @@ pub struct Step<'a> {
     pub line: usize,
     /// The side of the equation that it rewrites.
     pub side: Side,
+    pub relation: Relation,
     pub target: Target<Term<'a>>,
     pub tactic: &'a str,
     pub arguments: Vec<Argument<'a>>,
@@ -70,9 +72,9 @@ pub enum Statement<'a> {
     Gen { name: Token<'a>, ends: [Vec<WireType<'a>>; 2], colours: Option<[u32; 2]> },
     Let { name: Token<'a>, term: Term<'a> },
     Def { name: Token<'a>, term: Term<'a>, colours: Option<[u32; 2]> },
-    Rule { name: Token<'a>, sides: [Term<'a>; 2] },
+    Rule { name: Token<'a>, sides: ([Term<'a>; 2], Relation) },
     Rewrite { name: Token<'a>, converse: bool, first: Term<'a>, steps: Vec<Step<'a>> },
-    Theorem { name: Token<'a>, sides: [Term<'a>; 2], steps: Vec<Step<'a>>, last_line: usize },
+    Theorem { name: Token<'a>, sides: ([Term<'a>; 2], Relation), steps: Vec<Step<'a>>, last_line: usize },
     Show { name: Token<'a> },
     Import { module: Token<'a>, alias: Option<Token<'a>>, renamings: Vec<(Token<'a>, Term<'a>)> },
 }
@@ -242,10 +244,10 @@ impl<'a> Parser<'a> {
         Ok(size)
     }
 
-    fn equation(&mut self) -> Parsed<[Term<'a>; 2]> {
+    fn equation(&mut self) -> Parsed<([Term<'a>; 2], Relation)> {
         let left = self.term()?;
-        self.equals()?.ok_or_else(|| self.expected("`=`"))?;
-        Ok([left, self.term()?])
+        let (relation, _) = self.relation().ok_or_else(|| self.expected("`=` or `<=`"))?;
+        Ok(([left, self.term()?], relation))
     }
 
     /// What follows `proof`, and the line of its `qed`.
@@ -261,7 +263,14 @@ impl<'a> Parser<'a> {
                 let (tactic, arguments) = self.tactic()?;
                 // A rule rewrites the left side, and `simp` both.
                 let sides = if tactic == "simp" { &Side::BOTH[..] } else { &[Side::Left] };
-                let step = |&side| Step { line, side, target: Target::Result, tactic, arguments: arguments.clone() };
+                let step = |&side| Step {
+                    line,
+                    side,
+                    relation: Relation::Equal,
+                    target: Target::Result,
+                    tactic,
+                    arguments: arguments.clone(),
+                };
                 steps.extend(sides.iter().map(step));
             } else if self.eat("rewrite") {
                 let (_, side) = side_named(self.next.text).ok_or_else(|| self.expected("`LHS` or `RHS`"))?;
@@ -280,15 +289,14 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The line of the `=` that comes next, if one does.
-    fn equals(&mut self) -> Parsed<Option<usize>> {
-        match self.next.text {
-            "=" | "==" => Ok(Some(self.advance().line)),
-            "<=" | "~>" => Err(Diagnostic::new("aff proves equations, not inequalities")
-                .at(self.next.span, "here")
-                .help("write `=` if the rule holds in both directions")),
-            _ => Ok(None),
-        }
+    /// The `=` or `<=` that comes next, if one does, with its line.
+    fn relation(&mut self) -> Option<(Relation, usize)> {
+        let relation = match self.next.text {
+            "=" | "==" => Relation::Equal,
+            "<=" | "~>" => Relation::AtMost,
+            _ => return None,
+        };
+        Some((relation, self.advance().line))
     }
 
     fn colours(&mut self) -> Parsed<Option<[u32; 2]>> {
@@ -307,10 +315,10 @@ impl<'a> Parser<'a> {
     /// `= term by tactic`, any number of times.
     fn steps(&mut self, side: Side) -> Parsed<Vec<Step<'a>>> {
         let mut steps = Vec::new();
-        while let Some(line) = self.equals()? {
+        while let Some((relation, line)) = self.relation() {
             let target = if self.eat("?") { Target::Hole } else { Target::Term(self.term()?) };
             let (tactic, arguments) = if self.eat("by") { self.tactic()? } else { ("refl", Vec::new()) };
-            steps.push(Step { line, side, target, tactic, arguments });
+            steps.push(Step { line, side, relation, target, tactic, arguments });
         }
         Ok(steps)
     }

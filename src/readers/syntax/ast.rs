@@ -1,8 +1,8 @@
 //! The syntax tree. Whatever a file can repeat without nesting is a flat list here, so the tree stays shallow.
 
 use super::Symbol;
-use crate::language::core::{Copying, NumberSort, Operator, Qualifier, Rational, Role};
-use crate::language::source::Span;
+use crate::language::core::{Copying, NumberSort, Operator, Qualifier, Rational, Relation, Role};
+use crate::language::source::{Source, Span};
 use crate::stack::deep;
 
 /// A name where it was written.
@@ -13,7 +13,7 @@ pub struct Ident {
 }
 
 /// A piece of syntax with its place.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Spanned<Kind> {
     pub kind: Kind,
     pub span: Span,
@@ -26,7 +26,8 @@ pub type Morph = Spanned<MorphKind>;
 
 #[derive(Debug)]
 pub enum Item {
-    Import(Spanned<Import>),
+    /// With a [`Copy`], it makes a fresh copy of a theory.
+    Import(Spanned<Import>, Option<Box<Copy>>),
     /// Each with its type parameters.
     Atoms(Vec<Ident>, Vec<Vec<Ident>>, Copying),
     Alias {
@@ -39,14 +40,40 @@ pub enum Item {
     Draw(Drawing),
     Op(Op),
     Proc(Proc),
-    Claim {
-        name: Ident,
-        role: Role,
-        params: Parameters,
-        sides: Box<Sides>,
-        /// One for each `=`, unless there is only one and it has no `by`.
-        steps: Vec<Justified>,
-    },
+    Claim(Box<Claim>),
+    /// An op of a theory's copy, for which the importer has given another map. No text parses as this.
+    Replaced(Box<Replaced>),
+}
+
+/// A goal, an axiom or a premise.
+#[derive(Debug)]
+pub struct Claim {
+    pub name: Ident,
+    pub role: Role,
+    pub params: Parameters,
+    pub premises: Vec<Claim>,
+    pub sides: Sides,
+    pub relation: Relation,
+    /// One for each relation that is written, unless there is only one and it has no `by`.
+    pub steps: Vec<Justified>,
+}
+
+/// `as NAME (old = new, …)`, or what an `instance` says.
+#[derive(Debug)]
+pub struct Copy {
+    pub name: Ident,
+    pub is_instance: bool,
+    /// The name of an op is read as that of a type would be.
+    pub replacements: Vec<(Ident, TypeExpr)>,
+}
+
+#[derive(Debug)]
+pub struct Replaced {
+    pub op: Op,
+    /// The replacement, as the importer names it in this text.
+    pub by: (Ident, Source),
+    /// In an instance, the name in the program of the goal that it is as total or pure as the op.
+    pub goal: Option<Symbol>,
 }
 
 /// A kind of item. Each has names of its own.
@@ -55,6 +82,7 @@ pub enum Space {
     Type,
     Callee,
     Claim,
+    Theory,
 }
 
 impl std::fmt::Display for Space {
@@ -63,6 +91,7 @@ impl std::fmt::Display for Space {
             Space::Type => "type",
             Space::Callee => "op or procedure",
             Space::Claim => "goal or axiom",
+            Space::Theory => "theory",
         })
     }
 }
@@ -70,15 +99,14 @@ impl std::fmt::Display for Space {
 impl Item {
     /// Whether it can be checked after a program, with no change to that. A type or an import may change how others are read.
     pub fn can_be_added(&self) -> bool {
-        matches!(self, Item::Atoms(..) | Item::Op(_) | Item::Proc(_) | Item::Claim { .. })
+        matches!(self, Item::Atoms(..) | Item::Op(_) | Item::Proc(_) | Item::Claim(_))
     }
 
     /// Whether it declares an atom or has a type parameter.
     pub fn names_types(&self) -> bool {
         match self {
-            Item::Op(Op { params, .. }) | Item::Proc(Proc { params, .. }) | Item::Claim { params, .. } => {
-                !params.types.is_empty()
-            }
+            Item::Op(Op { params, .. }) | Item::Proc(Proc { params, .. }) => !params.types.is_empty(),
+            Item::Claim(claim) => claim.premises.iter().chain([&**claim]).any(|it| !it.params.types.is_empty()),
             _ => matches!(self, Item::Atoms(..)),
         }
     }
@@ -86,11 +114,12 @@ impl Item {
     /// The names that it declares.
     pub fn names(&self) -> impl Iterator<Item = (Space, Ident)> + Clone {
         let (space, names) = match self {
-            Item::Import(_) | Item::Draw(_) => (Space::Type, &[][..]),
+            Item::Import(_, None) | Item::Draw(_) | Item::Replaced(_) => (Space::Type, &[][..]),
+            Item::Import(_, Some(copy)) => (Space::Theory, std::slice::from_ref(&copy.name)),
             Item::Atoms(names, ..) => (Space::Type, &names[..]),
             Item::Alias { name, .. } | Item::Data(Data { name, .. }) => (Space::Type, std::slice::from_ref(name)),
             Item::Op(Op { name, .. }) | Item::Proc(Proc { name, .. }) => (Space::Callee, std::slice::from_ref(name)),
-            Item::Claim { name, .. } => (Space::Claim, std::slice::from_ref(name)),
+            Item::Claim(claim) => (Space::Claim, std::slice::from_ref(&claim.name)),
         };
         let constructors = if let Item::Data(data) = self { &data.constructors[..] } else { &[] };
         names.iter().map(move |&name| (space, name)).chain(constructors.iter().map(|it| (Space::Callee, it.0)))
@@ -105,7 +134,7 @@ pub struct Data {
     pub constructors: Vec<(Ident, Box<[TypeExpr]>)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Import {
     Library(Symbol),
     File(String),
@@ -169,10 +198,11 @@ pub struct Arguments {
     pub brackets: Box<[Morph]>,
 }
 
-/// One `=` of a proof by steps.
+/// One `=`, `<=` or `>=` of a proof by steps.
 #[derive(Debug)]
 pub struct Justified {
     pub line: usize,
+    pub relation: Relation,
     pub by: Option<Vec<Ident>>,
 }
 
@@ -190,7 +220,7 @@ pub struct Signature {
     pub outputs: Option<Vec<(Ident, TypeExpr)>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeExprKind {
     Unit,
     Bit,

@@ -1,13 +1,12 @@
 //! The grammar of items and types.
 
 use super::ast::{
-    Data, Definition, Drawing, Ident, Import, Item, Justified, Op, Parameters, Proc, Setting, Sides, Signature,
-    Spanned, TypeExpr, TypeExprKind,
+    Copy, Data, Definition, Drawing, Ident, Import, Item, Op, Parameters, Proc, Setting, Signature, Spanned, TypeExpr,
+    TypeExprKind,
 };
 use super::parser::{ANGLES, BRACKETS, PARENS};
 use super::{Parsed, Parser, Token};
 use crate::language::core::{Copying, NumberSort, Qualifier, Role};
-use crate::language::source::Diagnostic;
 
 impl Parser<'_> {
     /// The items up to the end of the input.
@@ -28,9 +27,10 @@ impl Parser<'_> {
     }
 
     fn item(&mut self) -> Parsed<Item> {
-        // No item starts with a name, so `classical`, `pure`, `data`, `def` and `draw` need not be reserved.
+        // No item starts with a name, so `classical`, `pure`, `data`, `def`, `draw` and `instance` need not be reserved.
         let rule: fn(&mut Self) -> Parsed<Item> = match self.peek() {
             Token::Import => Self::import,
+            Token::Name if self.spelling() == "instance" => Self::instance,
             Token::Atom => |parser| parser.atoms(Copying::Affine),
             Token::Name if self.spelling() == "classical" => {
                 |parser| parser.expect(Token::Atom).and_then(|_| parser.atoms(Copying::Classical))
@@ -45,11 +45,12 @@ impl Parser<'_> {
             Token::Proc => Self::procedure,
             Token::Name if self.spelling() == "def" => Self::definition,
             Token::Name if self.spelling() == "draw" => Self::drawing,
-            Token::Goal => |parser| parser.claim(Role::Goal),
-            Token::Axiom => |parser| parser.claim(Role::Axiom),
+            Token::Goal => |parser| parser.claim(Role::Goal).map(|claim| Item::Claim(claim.into())),
+            Token::Axiom => |parser| parser.claim(Role::Axiom).map(|claim| Item::Claim(claim.into())),
             _ => {
                 let starts = [
                     "import",
+                    "instance",
                     "classical",
                     "atom",
                     "type",
@@ -81,14 +82,41 @@ impl Parser<'_> {
     }
 
     fn import(&mut self) -> Parsed<Item> {
+        let import = self.imported()?;
+        if self.peek() != Token::Name || self.spelling() != "as" {
+            return Ok(Item::Import(import, None));
+        }
+        self.advance();
+        let name = self.name()?;
+        Ok(Item::Import(import, Some(self.copy_named(name, false)?)))
+    }
+
+    fn instance(&mut self) -> Parsed<Item> {
+        let name = self.name()?;
+        self.expect(Token::Of).map_err(|error| error.help("write `instance NAME of THEORY (old = new, ...)`"))?;
+        Ok(Item::Import(self.imported()?, Some(self.copy_named(name, true)?)))
+    }
+
+    fn imported(&mut self) -> Parsed<Spanned<Import>> {
         let (start, spelling) = (self.span(), self.spelling());
         let import = match self.peek() {
             Token::Quoted => Import::File(spelling.trim_matches('"').to_owned()),
             Token::Name => Import::Library(self.symbols.intern(spelling)),
-            _ => return Err(self.expected("`quantum`, `probability` or a path in double quotes")),
+            _ => return Err(self.expected("the name of a library, or a path in double quotes")),
         };
         self.advance();
-        Ok(Item::Import(self.since(start, import)))
+        Ok(self.since(start, import))
+    }
+
+    fn copy_named(&mut self, name: Ident, is_instance: bool) -> Parsed<Box<Copy>> {
+        let replacement = |parser: &mut Self| {
+            let old = parser.reference()?;
+            parser.expect(Token::Equals)?;
+            Ok((old, parser.ty()?))
+        };
+        let replacements =
+            if self.peek() == PARENS[0] { self.listed(PARENS, replacement)?.into_vec() } else { Vec::new() };
+        Ok(Box::new(Copy { name, is_instance, replacements }))
     }
 
     fn type_parameters(&mut self, brackets: [Token; 2]) -> Parsed<Vec<Ident>> {
@@ -96,7 +124,7 @@ impl Parser<'_> {
     }
 
     /// `<X, Y>[f: X -> Y]`, whose names are then in scope until the next item's parameters.
-    fn parameters(&mut self) -> Parsed<Parameters> {
+    pub(super) fn parameters(&mut self) -> Parsed<Parameters> {
         let ty = |parser: &mut Self| {
             let copying = if parser.eat_word("classical", Token::Name) { Copying::Classical } else { Copying::Affine };
             Ok((parser.name()?, copying))
@@ -187,7 +215,7 @@ impl Parser<'_> {
         }))
     }
 
-    fn arrow_type(&mut self) -> Parsed<(TypeExpr, TypeExpr)> {
+    pub(super) fn arrow_type(&mut self) -> Parsed<(TypeExpr, TypeExpr)> {
         self.expect(Token::Colon)?;
         let source = self.ty()?;
         self.expect(Token::Arrow)?;
@@ -219,7 +247,7 @@ impl Parser<'_> {
         Ok(Item::Proc(Proc { name, params, definition, calls: std::mem::take(&mut self.calls) }))
     }
 
-    fn signature(&mut self) -> Parsed<Signature> {
+    pub(super) fn signature(&mut self) -> Parsed<Signature> {
         let variable = |parser: &mut Self| {
             let name = parser.name()?;
             parser.expect(Token::Colon).map_err(|error| error.help("a signature lists `name: type`"))?;
@@ -228,93 +256,6 @@ impl Parser<'_> {
         let inputs = self.listed(PARENS, variable)?.into_vec();
         let outputs = if self.eat(Token::Arrow) { Some(self.listed(PARENS, variable)?.into_vec()) } else { None };
         Ok(Signature { inputs, outputs })
-    }
-
-    fn claim(&mut self, role: Role) -> Parsed<Item> {
-        let name = self.name()?;
-        let params = self.parameters()?;
-        self.unconditional()?;
-        let mut steps = Vec::new();
-        let sides = match self.peek() {
-            Token::OpenParen => {
-                let signature = self.signature()?;
-                let (bodies, middles) = self.equated(Self::side, role, &mut steps)?;
-                Sides::Programs { signature, bodies, middles }
-            }
-            Token::Colon => {
-                let (source, target) = self.arrow_type()?;
-                let (terms, middles) = self.equated(Self::braced_morph, role, &mut steps)?;
-                Sides::Morphisms { source, target, terms, middles }
-            }
-            _ => return Err(self.expected("a signature `(x: A, ...)` or a type `: A -> B`")),
-        };
-        Ok(Item::Claim { name, role, params, sides: Box::new(sides), steps })
-    }
-
-    /// The first side and the last, and those between.
-    fn equated<T>(
-        &mut self,
-        side: fn(&mut Self) -> Parsed<T>,
-        role: Role,
-        steps: &mut Vec<Justified>,
-    ) -> Parsed<([T; 2], Vec<T>)> {
-        self.unconditional()?;
-        let left = side(self)?;
-        let mut middles = Vec::new();
-        loop {
-            self.equals()?;
-            let line = self.line();
-            let right = side(self)?;
-            self.unconditional()?;
-            if role == Role::Axiom && (self.peek() == Token::Equals || self.spelling() == "by") {
-                let error = Diagnostic::new("an axiom has no proof, and so no steps").at(self.span(), "here");
-                return Err(error.help("state each equation as an axiom of its own, or make this a `goal`"));
-            }
-            let by = (self.spelling() == "by").then(|| self.citations()).transpose()?;
-            let is_last = self.peek() != Token::Equals;
-            steps.extend((by.is_some() || !is_last || !middles.is_empty()).then_some(Justified { line, by }));
-            if is_last {
-                return Ok(([left, right], middles));
-            }
-            middles.push(right);
-        }
-    }
-
-    /// `by name, ...`
-    fn citations(&mut self) -> Parsed<Vec<Ident>> {
-        self.advance();
-        let mut names = vec![self.reference()?];
-        while self.eat(Token::Comma) {
-            names.push(self.reference()?);
-        }
-        Ok(names)
-    }
-
-    fn equals(&mut self) -> Parsed<()> {
-        if matches!(self.peek(), Token::Less | Token::Greater | Token::AtMost | Token::AtLeast)
-            || matches!(self.spelling(), "⊑" | "⊒")
-        {
-            return Err(Diagnostic::new("inequations, such as `<=`, are not supported")
-                .at(self.span(), "here")
-                .help("a goal or an axiom is an equation: `{ … } = { … }`"));
-        }
-        self.expect(Token::Equals).map(drop)
-    }
-
-    /// Refuses what would begin a condition on a claim, or a conclusion from it.
-    fn unconditional(&self) -> Parsed<()> {
-        const WORDS: [&str; 10] =
-            ["if", "when", "whenever", "where", "given", "provided", "assuming", "implies", "⇒", "⟹"];
-        let is_arrow = match self.peek() {
-            Token::Equals | Token::Same => self.rest().starts_with("=>") || self.rest().starts_with("==>"),
-            token => token == Token::Arrow,
-        };
-        if !is_arrow && !WORDS.contains(&self.spelling()) {
-            return Ok(());
-        }
-        Err(Diagnostic::new("conditional axioms and goals are not supported")
-            .at(self.span(), "this would make the equation depend on another")
-            .help("state the condition as an axiom about ops of its own, and then the conclusion as a goal"))
     }
 
     /// A type.

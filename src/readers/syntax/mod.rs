@@ -1,6 +1,7 @@
 //! From text to a syntax tree.
 
 pub mod ast;
+mod claims;
 mod items;
 mod lexer;
 pub mod listing;

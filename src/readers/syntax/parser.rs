@@ -205,17 +205,20 @@ impl<'a> Parser<'a> {
     /// Takes a name that refers to an item: a plain one, or `stem.name` with no space, for an imported file's.
     pub fn reference(&mut self) -> Parsed<Ident> {
         let first = self.name()?;
-        if self.token != Token::Dot || self.span.start != first.span.end {
-            return Ok(first);
+        let mut span = first.span;
+        while self.token == Token::Dot
+            && self.span.start == span.end
+            && let (Token::Name, next) = next_token(self.text, self.span.end as usize)
+            && next.start == self.span.end
+        {
+            self.advance();
+            span = span.to(self.advance());
         }
-        match next_token(self.text, self.span.end as usize) {
-            (Token::Name, second) if second.start == self.span.end => {
-                self.advance();
-                let span = first.span.to(self.advance());
-                Ok(Ident { symbol: self.symbols.intern(&self.text[span.range()]), span })
-            }
-            _ => Ok(first),
-        }
+        Ok(if span == first.span {
+            first
+        } else {
+            Ident { symbol: self.symbols.intern(&self.text[span.range()]), span }
+        })
     }
 
     /// Notes that the item being read calls this name.

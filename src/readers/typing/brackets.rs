@@ -76,7 +76,7 @@ impl<'a> BracketJudge<'a> {
 
     /// The most that its form shows of a term between classical types. `given` is the same for the enclosing procedure's
     /// arguments.
-    fn evident(&mut self, term: &Morphism, given: &[(OpId, Qualifier)]) -> Qualifier {
+    pub fn evident(&mut self, term: &Morphism, given: &[(OpId, Qualifier)]) -> Qualifier {
         deep(|| match &term.kind {
             MorphismKind::Primitive(Primitive::Bot) | MorphismKind::Lfp(..) | MorphismKind::Bound(_) => Qualifier::Any,
             MorphismKind::Call(callee, _, brackets, _) => self.evident_of_call(*callee, brackets, given),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::names::Scope;
 use crate::language::core::{ClaimId, Name, Program, Role};
 use crate::language::source::{Checked, Diagnostic, RULES};
-use crate::readers::syntax::ast::{Ident, Justified, Space};
+use crate::readers::syntax::ast::{Claim, Ident, Space};
 use crate::readers::syntax::{Parser, Symbols};
 
 /// The name in the program of the claim that is meant. A law's name stays as it is.
@@ -15,17 +15,13 @@ pub(super) fn cited(scope: Scope, name: Ident) -> Checked<Name> {
     Ok(scope.symbols[scope.item(Space::Claim, name, false)?.unwrap_or(name.symbol)].clone())
 }
 
-/// Checks that each name is that of an axiom, a law or a goal before `own`.
-pub(super) fn check_citations(
-    program: &Program,
-    scope: Scope,
-    steps: &[Justified],
-    own: Option<ClaimId>,
-) -> Checked<()> {
-    for &name in steps.iter().flat_map(|step| &step.by).flatten() {
+/// Checks that each name is that of a premise of the claim, an axiom, a law or a goal before `own`.
+pub(super) fn check_citations(program: &Program, scope: Scope, written: &Claim, own: Option<ClaimId>) -> Checked<()> {
+    let names = written.steps.iter().flat_map(|step| &step.by).flatten();
+    for &name in names.filter(|name| written.premises.iter().all(|premise| premise.name.symbol != name.symbol)) {
         let spelling = &*scope.symbols[name.symbol];
         let item = scope.item(Space::Claim, name, false)?.and_then(|item| program.claim(&scope.symbols[item]));
-        match item {
+        match item.filter(|&claim| program[claim].role != Role::Premise) {
             Some(claim) if program[claim].role == Role::Axiom || own.is_none_or(|own| claim < own) => {}
             Some(_) => {
                 return Err(Diagnostic::new(format!("the goal `{spelling}` does not come before this one"))

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::imports::{Gathered, Placed, gather};
+use super::imports::{Gathered, gather};
 use super::names::Scope;
+use super::placed::Placed;
 use super::probe::{AtCursor, Declared, Probe};
 use crate::language::source::{FileId, Source, Span};
 use crate::readers::syntax::ast::{Ident, Item, Space};
@@ -25,7 +26,7 @@ pub fn at_cursor(source: &Source, path: &Path, offset: usize) -> AtCursor {
 pub fn outline(source: &Source) -> Vec<(Declared, Span)> {
     let mut symbols = Symbols::default();
     let items = Parser::new(source.text(), &mut symbols).skimming().spanned_items().unwrap_or_default();
-    let items = items.iter().filter(|item| matches!(item.kind, Item::Proc(_) | Item::Claim { .. }));
+    let items = items.iter().filter(|item| matches!(item.kind, Item::Proc(_) | Item::Claim(_)));
     let declared = |(space, name): (Space, Ident)| Declared {
         space,
         name: symbols[name.symbol].clone(),

@@ -6,9 +6,9 @@
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::imports::Placed;
 use super::inference::{Inference, Ty, Unfolding};
 use super::names::Scope;
+use super::placed::Placed;
 use super::types::{TypeNames, within_size};
 use crate::language::core::{Alias, Copying, DataConstructor, DataType, Name, Notation, Type, TypeKind};
 use crate::language::source::{Checked, Diagnostic, Span};

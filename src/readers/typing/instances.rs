@@ -135,12 +135,16 @@ impl<'a> Instances<'a> {
     }
 
     fn claim(&mut self, claim: &Claim, given: &Given) -> Checked<()> {
-        match &claim.sides {
-            Sides::Programs(sides) => sides.iter().try_for_each(|side| {
-                let summary = Summary::of(side, &claim.params);
-                self.body(side, &if given.types.is_empty() { summary } else { summary.with_types(side) }, given)
-            })?,
-            Sides::Morphisms(sides) => sides.iter().try_for_each(|side| self.whole_term(side, given).map(drop))?,
+        let program = self.program;
+        let premises = claim.premises.iter().map(|premise| &program[premise.claim].sides);
+        for sides in premises.chain([&claim.sides]) {
+            match sides {
+                Sides::Programs(sides) => sides.iter().try_for_each(|side| {
+                    let summary = Summary::of(side, &claim.params);
+                    self.body(side, &if given.types.is_empty() { summary } else { summary.with_types(side) }, given)
+                })?,
+                Sides::Morphisms(sides) => sides.iter().try_for_each(|side| self.whole_term(side, given).map(drop))?,
+            }
         }
         for text in claim.steps.iter().filter_map(|step| step.to.as_ref()) {
             match text {

@@ -3,22 +3,24 @@
 use std::collections::BTreeMap;
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::brackets::BracketJudge;
 use super::callables::{Callable, Globals};
-use super::citations::{check_citations, cited};
+use super::citations::check_citations;
 use super::context::Context;
-use super::imports::{Gathered, Placed};
+use super::copies::ReplacedAtom;
+use super::imports::Gathered;
 use super::instances::Instances;
 use super::names::Scope;
+use super::placed::Placed;
 use super::probe::Probe;
 use super::signatures::{Declarer, Heading, add_tables};
 use super::types::{TypeNames, predefined};
-use super::{body, morphism};
+use super::{body, claims, morphism, replaced};
 use crate::language::core::{
     Alias, Body, Callee, Claim, ClaimId, Constructor, Copying, Items, Look, Morphism, Name, OpKind, Primitive, Proc,
-    ProcId, Program, ProofStep, Provenance, Sides, Term, Text, Type,
+    ProcId, Program, Provenance, Role, Term, Type,
 };
 use crate::language::source::{Checked, Diagnostic, FileId, Span};
 use crate::readers::syntax::ast::{self, Definition, Ident, Item, Mention, Space};
@@ -30,7 +32,8 @@ pub(super) fn check(gathered: Gathered) -> Checked<Program> {
 
 /// The same, with notes of what is at one place of the root file.
 pub(super) fn check_probing(gathered: Gathered, probe: Option<&Probe>) -> Checked<Program> {
-    let Gathered { symbols, names, items, quantum, probability, nondeterminism, rounding, .. } = &gathered;
+    let Gathered { symbols, names, items, quantum, probability, nondeterminism, rounding, replaced_atoms, .. } =
+        &gathered;
     let is_library = |file| [*quantum, *probability, *nondeterminism].contains(&Some(file));
     let root = Scope { symbols, file: Some((names, FileId::ROOT)) };
     let mut program = Program {
@@ -40,7 +43,8 @@ pub(super) fn check_probing(gathered: Gathered, probe: Option<&Probe>) -> Checke
         ambiguous: names.ambiguous.iter().map(|&name| symbols[name].clone()).collect(),
         ..Program::default()
     };
-    let names = declare_types(items, root, *quantum, &mut program)?;
+    let names = declare_types(items, root, *quantum, replaced_atoms, &mut program)?;
+    replaced_atoms.iter().try_for_each(|atom| replaced::check_atom(&program, &names, atom))?;
     let provenance = |file| match file {
         FileId::ROOT => Provenance::Own,
         file if is_library(file) => Provenance::BuiltIn,
@@ -96,32 +100,60 @@ fn add<'a>(
     find_components(items, root, first_proc, &mut callables);
 
     let mut globals = Globals::new(names, program, callables);
-    let mut context = Context::new(root.symbols.count());
+    let (mut context, mut stated) = (Context::new(root.symbols.count()), Vec::new());
     let (mut bodies, mut brackets, mut headings) = (Bodies::default(), Vec::new(), headings.into_iter());
     each(items, |placed| {
         globals.names.scope = root.of_file(placed.file);
         globals.probe = if placed.file == FileId::ROOT { probe } else { None };
         globals.text = placed.source.text();
         let heading = headings.next().unwrap_or_default();
-        check_body(&globals, &mut context, placed, heading, provenance(placed.file), &mut bodies)?;
+        let is_own = placed.obligation_of.is_some_and(|instance| instance.1);
+        let provenance = if is_own { Provenance::Own } else { provenance(placed.file) };
+        check_body(&globals, &mut context, placed, heading, provenance, &mut bodies)?;
+        if states_claim(&placed.item) {
+            stated.push((placed, bodies.claims.len() - 1));
+        }
         brackets.extend(globals.brackets.take().into_iter().map(|bracket| (bracket, &placed.source)));
         Ok(())
     })?;
     drop(globals);
+    add_obligations(&mut bodies.claims, &stated, first_claim);
     program.procs.extend(bodies.procs);
     program.claims.extend(bodies.claims);
     program.looks.extend(bodies.looks);
-    let mut claims = (first_claim as u32..).map(ClaimId);
+    let mut claims = stated.iter().map(|stated| ClaimId((first_claim + stated.1) as u32));
     each(items, |placed| match &placed.item {
-        Item::Claim { steps, .. } => check_citations(program, root.of_file(placed.file), steps, claims.next()),
+        Item::Claim(claim) => check_citations(program, root.of_file(placed.file), claim, claims.next()),
+        item if states_claim(item) => Ok(_ = claims.next()),
         Item::Draw(drawing) => super::looks::label(program, root.of_file(placed.file), drawing),
         _ => Ok(()),
     })?;
     let reached = limit_size(items, program, [first_proc, first_claim])?.ops;
     let mut judge = BracketJudge::new(program);
     brackets.iter().try_for_each(|(bracket, source)| judge.check(bracket).map_err(|error| error.within(source)))?;
+    let mut replacements = items
+        .iter()
+        .filter_map(|it| if let Item::Replaced(op) = &it.item { Some(op) } else { None })
+        .zip(&bodies.replacements);
+    replacements.try_for_each(|(op, call)| replaced::check_qualifier(&mut judge, root.symbols, op, call))?;
     add_tables(program, reached);
     Ok(())
+}
+
+fn states_claim(item: &Item) -> bool {
+    matches!(item, Item::Claim(_)) || matches!(item, Item::Replaced(replaced) if replaced.goal.is_some())
+}
+
+/// Tells each goal of an instance's theory which goals its axioms have become. Each item comes with the position of its claim.
+fn add_obligations(claims: &mut [Claim], stated: &[(&Placed, usize)], first: usize) {
+    let mut obligations = FxHashMap::<FileId, Vec<ClaimId>>::default();
+    for &(placed, at) in stated {
+        claims[at].obligations =
+            placed.theorem_of.iter().filter_map(|it| obligations.get(it)).flatten().copied().collect();
+        if let Some((instance, _)) = placed.obligation_of {
+            obligations.entry(instance).or_default().push(ClaimId((first + at) as u32));
+        }
+    }
 }
 
 #[derive(Default)]
@@ -129,6 +161,8 @@ struct Bodies {
     procs: Vec<Proc>,
     claims: Vec<Claim>,
     looks: BTreeMap<Name, Look>,
+    /// The call of each map that replaces an op.
+    replacements: Vec<Morphism>,
 }
 
 /// What the items of a program are to a text that is read against it.
@@ -158,13 +192,14 @@ fn check_body(
     globals: &Globals,
     context: &mut Context,
     Placed { item, source, .. }: &Placed,
-    Heading { mut owner, interface, ends }: Heading,
+    heading: Heading,
     provenance: Provenance,
     checked: &mut Bodies,
 ) -> Checked<()> {
     let scope = globals.names.scope;
     match item {
         Item::Proc(proc) => {
+            let Heading { mut owner, interface, ends, .. } = heading;
             let declared = globals.callables.get(&scope.declared(Space::Callee, proc.name));
             owner.component = declared.and_then(|callable| callable.component);
             let body = match &proc.definition {
@@ -176,28 +211,18 @@ fn check_body(
             let source = matches!(proc.definition, Definition::Statements { .. }).then(|| source.clone());
             checked.procs.push(Proc { name, params: owner.params, body, is_def: owner.is_def, source });
         }
-        Item::Claim { name, role, sides, steps, .. } => {
-            let (sides, middles): (Sides, Checked<Vec<Text>>) = match &**sides {
-                ast::Sides::Programs { bodies: [left, right], middles, .. } => {
-                    let mut side = |block| body::check(globals, context, &owner, &interface, block);
-                    let sides = Sides::Programs(Box::new([side(left)?, side(right)?]));
-                    (sides, middles.iter().map(|middle| side(middle).map(Text::Program)).collect())
-                }
-                ast::Sides::Morphisms { terms: [left, right], middles, .. } => {
-                    let side = |morph| morphism::check(globals, &owner, morph, ends);
-                    let sides = Sides::Morphisms(Box::new([side(left)?, side(right)?]));
-                    (sides, middles.iter().map(|middle| side(middle).map(Text::Morphism)).collect())
-                }
-            };
-            let mut middles = middles?.into_iter();
-            let step = |step: &ast::Justified| {
-                let by =
-                    step.by.as_ref().map(|names| names.iter().map(|&name| cited(scope, name)).collect()).transpose()?;
-                Ok(ProofStep { line: step.line, to: middles.next(), by })
-            };
-            let steps = steps.iter().map(step).collect::<Checked<_>>()?;
-            let name = scope.spell(Space::Claim, *name);
-            checked.claims.push(Claim { name, role: *role, provenance, params: owner.params, sides, steps });
+        Item::Claim(claim) => {
+            let named = (scope.spell(Space::Claim, claim.name), &**claim);
+            claims::check(globals, context, named, heading, provenance, &mut checked.claims)?;
+        }
+        Item::Replaced(op) => {
+            let params = heading.owner.params;
+            let call = replaced::call(globals, op, &params, heading.ends.unwrap_or([Type::unit(); 2]))?;
+            if let Some(goal) = op.goal {
+                let sides = replaced::qualified(call.clone(), op.op.qualifier);
+                checked.claims.push(Claim { provenance, ..Claim::posed(scope.symbols[goal].clone(), params, sides) });
+            }
+            checked.replacements.push(call);
         }
         Item::Draw(drawing) => super::looks::apply(globals, drawing, &mut checked.looks)?,
         _ => {}
@@ -235,12 +260,13 @@ fn declare_types<'a>(
     items: &'a [Placed],
     root: Scope<'a>,
     quantum: Option<FileId>,
+    replaced: &[ReplacedAtom],
     program: &mut Program,
 ) -> Checked<TypeNames<'a>> {
     declare_atoms(items, root, quantum, program);
     let with_aliases = |program: &Program| {
         let mut names = TypeNames::of(program, root.symbols);
-        for Placed { item, source, file } in items {
+        for Placed { item, source, file, .. } in items {
             if let Item::Alias { name, params, ty } = item {
                 names.scope = root.of_file(*file);
                 names.declare(*name, params, ty, source);
@@ -253,11 +279,17 @@ fn declare_types<'a>(
         names.nominal = Some(Box::new(with_aliases(program)));
         program.notation = super::data::declare(items, root, &mut names)?;
     }
-    let mut aliases = Items::default();
+    let (mut aliases, replaced) =
+        (Items::default(), FxHashSet::from_iter(replaced.iter().map(|atom| atom.name.symbol)));
     each(items, |placed| {
         let (Item::Alias { name, .. } | Item::Data(ast::Data { name, .. })) = placed.item else { return Ok(()) };
         let name = Ident { symbol: root.of_file(placed.file).declared(Space::Type, name), ..name };
-        aliases.push(names.alias(name)?.clone());
+        let alias = names.alias(name)?;
+        // No type is printed by the name of an atom that it has replaced.
+        if replaced.contains(&name.symbol) {
+            return Ok(());
+        }
+        aliases.push(alias.clone());
         program.notation.aliases.extend(names.nominal.iter().filter_map(|nominal| nominal.alias(name).ok().cloned()));
         Ok(())
     })?;
@@ -305,11 +337,15 @@ fn find_components(items: &[Placed], root: Scope, first: usize, callables: &mut 
 }
 
 fn limit_size<'a>(items: &[Placed], program: &'a Program, [procs, claims]: [usize; 2]) -> Checked<Instances<'a>> {
-    let (mut procs, mut claims) = (program.procs[procs..].iter(), program.claims[claims..].iter());
+    let (mut procs, mut claims) =
+        (program.procs[procs..].iter(), program.claims[claims..].iter().filter(|it| it.role != Role::Premise));
     let mut instances = Instances::new(program);
-    each(items, |placed| match placed.item {
+    each(items, |placed| match &placed.item {
         Item::Proc(ast::Proc { name, .. }) => procs.next().map_or(Ok(()), |proc| instances.of_proc(proc, name.span)),
-        Item::Claim { name, .. } => claims.next().map_or(Ok(()), |claim| instances.of_claim(claim, name.span)),
+        Item::Claim(written) => claims.next().map_or(Ok(()), |claim| instances.of_claim(claim, written.name.span)),
+        Item::Replaced(it) if it.goal.is_some() => {
+            claims.next().map_or(Ok(()), |claim| instances.of_claim(claim, it.op.name.span))
+        }
         _ => Ok(()),
     })?;
     Ok(instances)

@@ -2,7 +2,7 @@
 
 use super::callables::Globals;
 use super::names::Scope;
-use crate::language::core::{COLOURS, GLYPHS, Glyph, Look, Maths, Name, Program};
+use crate::language::core::{COLOURS, Callee, GLYPHS, Glyph, Look, Maths, Name, Program};
 use crate::language::source::{Checked, Diagnostic};
 use crate::readers::syntax::ast::{Drawing, Setting, Space};
 
@@ -14,6 +14,10 @@ pub(super) fn apply(
 ) -> Checked<()> {
     for &name in names {
         let Some(callable) = globals.callable(name, false)? else { continue };
+        // A procedure is drawn with its name, whatever op it stands for in a theory.
+        if matches!(callable.callee, Callee::Proc(_)) && globals.names.scope.is_replaced(Space::Callee, name) {
+            continue;
+        }
         let ports = [&callable.inputs, &callable.outputs].map(|types| types.iter().map(|ty| ty.width()).sum::<usize>());
         let item = globals.names.scope.item(Space::Callee, name, false)?.unwrap_or(name.symbol);
         let look = looks.entry(globals.symbols[item].clone()).or_default();
@@ -28,7 +32,10 @@ pub(super) fn apply(
                         Glyph::Cap => ([2, 0], "two input wires and no output wire"),
                         _ => (ports, ""),
                     };
-                    if needed != ports {
+                    // A replaced atom may have several wires.
+                    if needed != ports && globals.names.scope.is_copied() {
+                        continue;
+                    } else if needed != ports {
                         return Err(fault(format!("a {text} has {wanted}")).at(name.span, "this has others"));
                     }
                     look.glyph = Some(glyph);
@@ -58,7 +65,9 @@ pub(super) fn apply(
 pub(super) fn label(program: &mut Program, scope: Scope, Drawing { names, settings }: &Drawing) -> Checked<()> {
     for &name in names {
         let item = |space| scope.item(space, name, false).map(|item| item.map(|item| scope.symbols[item].clone()));
-        if item(Space::Callee)?.is_some_and(|item| program.callee(&item).is_some()) {
+        if item(Space::Callee)?.is_some_and(|item| program.callee(&item).is_some())
+            || scope.is_replaced(Space::Type, name)
+        {
             continue;
         }
         let is_atom = |item: &Name| {

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::imports::{Placed, gather};
+use super::imports::gather;
 use super::names::Scope;
+use super::placed::Placed;
 use super::types::predefined;
 use crate::language::core::{Name, Primitive};
-use crate::language::source::{Checked, Source, Span, identity};
+use crate::language::source::{Checked, FileId, Source, Span, identity};
 use crate::readers::syntax::ast::{Ident, Item, Space};
 use crate::readers::syntax::{Parser, Symbols, Token};
 
@@ -42,15 +43,18 @@ impl Meanings {
     pub fn of<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>) -> Checked<Meanings> {
         let gathered = gather(parts)?;
         let symbols = &gathered.symbols;
-        let root = Scope { symbols, file: Some((&gathered.names, crate::language::source::FileId::ROOT)) };
+        let root = Scope { symbols, file: Some((&gathered.names, FileId::ROOT)) };
         let (mut origins, mut declared) = (FxHashMap::default(), Vec::new());
         for of_text in gathered.items.chunk_by(|a, b| std::ptr::eq(a.source.text(), b.source.text())) {
             let source = &of_text[0].source;
             let (path, spans) = (identity(Path::new(source.name())), item_spans(source));
             for Placed { item, file, .. } in of_text {
                 for (space, name) in item.names() {
-                    let origin = Origin { file: path.clone(), space, name: symbols[name.symbol].clone() };
                     let scope = root.of_file(*file);
+                    // Each copy of a file has declarations of its own.
+                    let is_copied = gathered.names.root_of(*file) != FileId::ROOT;
+                    let own = if is_copied { scope.declared(space, name) } else { name.symbol };
+                    let origin = Origin { file: path.clone(), space, name: symbols[own].clone() };
                     origins.insert((space, scope.declared(space, name)), origin.clone());
                     let text = spans.get(spans.partition_point(|span| span.end <= name.span.start));
                     let text = text.map_or("", |span| &source.text()[span.range()]);
@@ -98,7 +102,7 @@ fn is_built_in(space: Space, name: &str) -> bool {
     match space {
         Space::Type => predefined().iter().any(|alias| *alias.name == *name),
         Space::Callee => Primitive::named(name).is_some(),
-        Space::Claim => false,
+        Space::Claim | Space::Theory => false,
     }
 }
 

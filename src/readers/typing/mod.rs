@@ -5,7 +5,9 @@ mod body;
 mod brackets;
 mod callables;
 mod citations;
+mod claims;
 mod context;
+mod copies;
 mod cursor;
 mod data;
 mod decision;
@@ -27,7 +29,9 @@ mod number;
 mod operators;
 mod pair;
 mod patterns;
+mod placed;
 mod probe;
+mod replaced;
 mod round;
 mod signatures;
 mod strict;
@@ -47,12 +51,12 @@ use crate::readers::syntax::ast::{Item, Space};
 use crate::readers::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
 pub use cursor::{at_cursor, outline};
-use imports::Placed;
 pub use imports::files;
 pub use instances::Instances;
 pub use meanings::{Meanings, Origin};
 pub use number::parse_number;
 pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair, pose_term};
+use placed::Placed;
 pub use probe::{AtCursor, Declared, Local};
 use types::TypeNames;
 pub use types::hidden_types;
@@ -82,7 +86,9 @@ pub fn load_circuits(files: &[(&Source, &Path)], start: Start) -> Checked<Progra
 /// though it is written as an axiom.
 pub fn load_laws(file: &LawFile) -> Checked<Program> {
     let mut program = items::check(imports::gather_laws(&Source::new(&file.name, &file.text))?)?;
-    program.claims.edit(|claims| claims.iter_mut().for_each(|claim| claim.role = Role::Goal));
+    program
+        .claims
+        .edit(|claims| claims.iter_mut().filter(|it| it.role == Role::Axiom).for_each(|claim| claim.role = Role::Goal));
     Ok(program)
 }
 
@@ -120,8 +126,7 @@ pub fn extend(program: &mut Program, text: &str) -> Checked<()> {
 fn extend_by(program: &mut Program, text: &str, is_wanted: fn(&Item) -> bool) -> Checked<()> {
     let (source, mut symbols) = (Source::new("<added>", text), Symbols::default());
     let items = Parser::new(source.text(), &mut symbols).items().map_err(|error| error.within(&source))?;
-    let placed =
-        items.into_iter().filter(is_wanted).map(|item| Placed { item, source: source.clone(), file: FileId::ROOT });
+    let placed = items.into_iter().filter(is_wanted).map(|item| Placed::new(item, &source, FileId::ROOT));
     items::extend(program, &Vec::from_iter(placed), &symbols)
 }
 
@@ -140,6 +145,7 @@ pub fn only_adds(program: &Program, text: &str) -> bool {
                     || name == "assume"
             }
             Space::Claim => program.claim(name).is_some() || citations::is_law(name),
+            Space::Theory => true,
         };
         !is_taken && seen.insert((space, name.to_owned()))
     };
@@ -155,7 +161,7 @@ pub fn only_adds(program: &Program, text: &str) -> bool {
 /// The sides of the claims of a text, read with the program's names. Its other items are passed over.
 pub fn read_claims(program: &Program, text: &str) -> Checked<Vec<Sides>> {
     let mut scratch = program.clone();
-    extend_by(&mut scratch, text, |item| matches!(item, Item::Claim { .. }))?;
+    extend_by(&mut scratch, text, |item| matches!(item, Item::Claim(_)))?;
     Ok(scratch.claims.split_off(program.claims.len()).into_iter().map(|claim| claim.sides).collect())
 }
 

@@ -6,7 +6,7 @@ use super::body::Interface;
 use super::callables::{Callable, Owner};
 use super::types::TypeNames;
 use crate::language::core::{
-    Callee, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type,
+    Callee, Name, NumberParameter, NumberSort, Op, OpId, OpKind, Parameters, ProcId, Program, Qualifier, Type,
 };
 use crate::language::source::{Checked, Diagnostic, limits};
 use crate::readers::syntax::Symbol;
@@ -20,6 +20,15 @@ pub(super) struct Heading {
     pub interface: Interface,
     /// For a morphism term.
     pub ends: Option<[Type; 2]>,
+    pub premises: Vec<PremiseHeading>,
+}
+
+/// The owner of a premise's text has the parameters of the claim too.
+pub(super) struct PremiseHeading {
+    pub name: Name,
+    pub heading: Heading,
+    pub own: Parameters,
+    pub fresh: Vec<OpId>,
 }
 
 /// Reads headings, and adds their ops and morphism parameters to a program.
@@ -74,18 +83,21 @@ impl<'p> Declarer<'p> {
                 self.callables.insert(names.scope.declared(Space::Callee, proc.name), callable);
                 self.procs += 1;
             }
-            Item::Claim { name, params, sides, .. } => {
-                heading.owner = self.owner(names, &names.scope.spell(Space::Claim, *name), params, false)?;
-                let params = &heading.owner.params;
-                match &**sides {
-                    ast::Sides::Programs { signature, .. } => heading.interface = interface(names, signature, params)?,
-                    ast::Sides::Morphisms { source, target, .. } => {
-                        heading.ends = Some(ends(names, [source, target], params)?)
-                    }
+            Item::Claim(claim) => {
+                let name = names.scope.spell(Space::Claim, claim.name);
+                heading = of_sides(names, self.owner(names, &name, &claim.params, false)?, &claim.sides)?;
+                names.distinct(claim.premises.iter().map(|premise| premise.name), "premise")?;
+                for premise in &claim.premises {
+                    heading.premises.push(self.premise(names, (&name, &claim.params, &heading.owner), premise)?);
                 }
             }
+            Item::Replaced(replaced) => {
+                let (op, item) = (&replaced.op, &names.scope.symbols[replaced.goal.unwrap_or(replaced.op.name.symbol)]);
+                heading.owner = self.owner(names, item, &op.params, false)?;
+                heading.ends = Some(ends(names, [&op.source, &op.target], &heading.owner.params)?);
+            }
             Item::Atoms(_, params, _) => params.iter().try_for_each(|params| names.parameters(params).map(drop))?,
-            Item::Import(_) | Item::Alias { .. } | Item::Data(_) | Item::Draw(_) => {}
+            Item::Import(..) | Item::Alias { .. } | Item::Data(_) | Item::Draw(_) => {}
         }
         Ok(heading)
     }
@@ -108,12 +120,68 @@ impl<'p> Declarer<'p> {
         OpId(self.program.ops.len() as u32 - 1)
     }
 
+    /// The premise `p` of `g` has the name `g.p` in the program.
+    fn premise(
+        &mut self,
+        names: &TypeNames,
+        (item, written, outer): (&str, &ast::Parameters, &Owner),
+        premise: &ast::Claim,
+    ) -> Checked<PremiseHeading> {
+        let both = || [written, &premise.params].into_iter();
+        names.distinct(both().flat_map(|it| it.types.iter().map(|ty| ty.0)), "type parameter")?;
+        names.distinct(both().flat_map(in_brackets), "parameter")?;
+        let name = self.unused(names, format!("{item}.{}", names.scope.symbols[premise.name.symbol]));
+        let maps =
+            outer.maps.iter().zip(&outer.params.maps).map(|(map, &op)| (map.0, Callable::of_op(self.program, op)));
+        let owner = Owner { params: outer.params.clone(), maps: maps.collect(), ..Owner::default() };
+        let owner = self.extended(owner, names, &name, &premise.params, false)?;
+        let (all, known) = (&owner.params, &outer.params);
+        let own = Parameters {
+            types: all.types[known.types.len()..].into(),
+            maps: all.maps[known.maps.len()..].into(),
+            numbers: all.numbers[known.numbers.len()..].into(),
+        };
+        let fresh = |&op: &OpId| {
+            let params = Parameters { types: all.types.clone(), ..Parameters::default() };
+            self.add(Op {
+                name: self.unused(names, self.program[op].name.to_string()),
+                params,
+                ..self.program[op].clone()
+            })
+        };
+        let fresh = own.maps.iter().map(fresh).collect();
+        Ok(PremiseHeading { name, heading: of_sides(names, owner, &premise.sides)?, own, fresh })
+    }
+
+    /// The name, with primes if need be. An item that another hides has a name with a dot too.
+    fn unused(&self, names: &TypeNames, mut name: String) -> Name {
+        let Program { ops, procs, claims, .. } = &*self.program;
+        while names.scope.symbols.find(&name).is_some()
+            || ops.named(&name).is_some()
+            || procs.named(&name).is_some()
+            || claims.named(&name).is_some()
+        {
+            name.push('\'');
+        }
+        name.into()
+    }
+
     /// Declares the parameters of an item. The morphism parameter `f` of `map` has the name `map.f` in the program.
     fn owner(&mut self, names: &TypeNames, item: &str, written: &ast::Parameters, is_built_in: bool) -> Checked<Owner> {
+        self.extended(Owner::default(), names, item, written, is_built_in)
+    }
+
+    fn extended(
+        &mut self,
+        mut owner: Owner,
+        names: &TypeNames,
+        item: &str,
+        written: &ast::Parameters,
+        is_built_in: bool,
+    ) -> Checked<Owner> {
         let symbols = names.scope.symbols;
-        let mut owner = Owner::default();
-        owner.params.types = names.qualified_parameters(&written.types)?;
-        let declared = || written.maps.iter().map(|map| map.name).chain(written.numbers.iter().map(|number| number.0));
+        owner.params.types.extend(names.qualified_parameters(&written.types)?);
+        let declared = || in_brackets(written);
         if let Some(extra) = declared().nth(limits::TYPE_PARAMETERS) {
             let message = format!("this is past the limit of {} morphism parameters", limits::TYPE_PARAMETERS);
             return Err(Diagnostic::new(message).at(extra.span, "here"));
@@ -135,28 +203,29 @@ impl<'p> Declarer<'p> {
             let [source, target] = ends(names, [&map.source, &map.target], &owner.params)?;
             self.check_ends(map, [source, target])?;
             let label = symbols[map.name.symbol].clone();
-            let mut name = format!("{item}.{label}");
-            // An item that another hides has such a name too.
-            while symbols.find(&name).is_some()
-                || self.program.ops.named(&name).is_some()
-                || self.program.procs.named(&name).is_some()
-            {
-                name.push('\'');
-            }
+            let name = self.unused(names, format!("{item}.{label}"));
             let kind = OpKind::Parameter(label);
-            let op = self.add(Op {
-                name: name.into(),
-                params: Parameters::default(),
-                source,
-                target,
-                qualifier: map.qualifier,
-                kind,
-            });
+            let op =
+                self.add(Op { name, params: Parameters::default(), source, target, qualifier: map.qualifier, kind });
             owner.params.maps.push(op);
             owner.maps.push((map.name.symbol, Callable::of_op(self.program, op)));
         }
         Ok(owner)
     }
+}
+
+fn in_brackets(written: &ast::Parameters) -> impl Iterator<Item = Ident> + '_ {
+    written.maps.iter().map(|map| map.name).chain(written.numbers.iter().map(|number| number.0))
+}
+
+fn of_sides(names: &TypeNames, owner: Owner, sides: &ast::Sides) -> Checked<Heading> {
+    let mut heading = Heading { owner, ..Heading::default() };
+    let params = &heading.owner.params;
+    match sides {
+        ast::Sides::Programs { signature, .. } => heading.interface = interface(names, signature, params)?,
+        ast::Sides::Morphisms { source, target, .. } => heading.ends = Some(ends(names, [source, target], params)?),
+    }
+    Ok(heading)
 }
 
 fn ends(names: &TypeNames, [source, target]: [&TypeExpr; 2], params: &Parameters) -> Checked<[Type; 2]> {

@@ -64,7 +64,7 @@ fn plain_answers(program: &Arc<Program>, goals: &[ClaimId], budget: &Budget) -> 
         let Ok(statement) = theory.claim_within(goal, budget) else { break };
         let nodes = (0..statement[Side::Left].nodes().len() as u32).map(NodeId).collect();
         let reason = Reason::Steps(vec![Step::Discard { nodes }, Step::Reflexivity]);
-        let proof = Certificate { lemmas: vec![Lemma { statement: statement.clone(), reason }] };
+        let proof = Certificate { lemmas: vec![Lemma::equation(statement.clone(), reason)] };
         match checker.check(&mut theory, goal, &proof, budget) {
             Ok(()) => _ = answers.insert(goal, Affinity::Affine),
             Err(_) => others.push((goal, statement)),

@@ -10,9 +10,12 @@ use super::exploration::generalise;
 use super::methods::Methods;
 use super::normalise::branch::{peel_the_rest, peel_when_stuck, shrink};
 use super::normalise::{both_diverge, peel_everything};
+use super::order;
 use super::proof::Tactic::*;
-use super::proof::{Applied, Attempt, Branch, NextMove, Progress, Proof, Tactic, differing_input, survey_of};
-use super::saturation::recall;
+use super::proof::{
+    Applied, Attempt, Branch, NextMove, Progress, Proof, Prove, Selection, Tactic, differing_input, survey_of,
+};
+use super::saturation::{by_chain, by_conditions, recall};
 use crate::checker::{Scope, Step};
 
 /// Case splits, or unrollings, after which a state is worth remembering though no op was peeled.
@@ -65,7 +68,8 @@ impl Methods {
 
     fn normalise(&self, proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> Applied {
         // Evaluating the calls of a random recursion one by one leaves no goal to come back to, so that waits.
-        if proof.theory.program().has_fixed_model() && (!proof.traits.recurs_at_random || proof.effort().0 > 1) {
+        let may_evaluate = proof.theory.program().has_fixed_model() && proof.below(attempt).is_none();
+        if may_evaluate && (!proof.traits.recurs_at_random || proof.effort().0 > 1) {
             first!(apply(proof, Evaluate, |proof| self.evaluation.on_branch(proof, attempt)));
         }
         first!(apply(proof, Simplify, |proof| shrink(proof, attempt)));
@@ -110,6 +114,9 @@ impl Methods {
                 first!(apply(proof, Hypothesis, |proof| assume_hypothesis(proof, branch)));
             }
         }
+        if !is_first_round && proof.known.has_inequalities() && branch.attempt.history.changed {
+            first!(apply(proof, Hypothesis, |proof| order::by_bounds(proof, branch)));
+        }
         // A sliced loop is a new one, so at first no cycle that is under way is put at risk.
         if !is_first_round || (proof.traits.inductive && proof.book.hypotheses().nth(2).is_none()) {
             first!(apply(proof, Slice, |proof| self.exploration.slicing.on_branch(proof, branch)));
@@ -120,6 +127,14 @@ impl Methods {
     /// The run has no next move. The moves that may lose the proof come last.
     fn when_stuck(&self, proof: &mut Proof, branch: &mut Branch) -> Applied {
         let (has_axioms, is_lazy) = (proof.traits.axiomatic, proof.traits.axiomatic && proof.pass.lazy);
+        if proof.below(branch.attempt).is_some() {
+            first!(apply(proof, Evaluate, |proof| by_lemma_of_rest(proof, branch.attempt, order::by_evaluation)));
+            first!(apply(proof, Saturate, |proof| by_lemma_of_rest(proof, branch.attempt, by_chain)));
+            first!(apply(proof, Hypothesis, |proof| order::by_bounds(proof, branch)));
+        }
+        if !proof.known.conditional.is_empty() {
+            first!(apply(proof, Saturate, |proof| by_lemma_of_rest(proof, branch.attempt, by_conditions)));
+        }
         if is_lazy {
             first!(apply(proof, Pair, |proof| Progress::closed_if(pair::up_to_symmetry(proof, branch)?)));
         }
@@ -142,10 +157,20 @@ impl Methods {
     }
 }
 
+/// Closes the branch by a lemma that states all that is left of it.
+fn by_lemma_of_rest(proof: &mut Proof, attempt: &mut Attempt, prove: Prove) -> Applied {
+    if attempt.state.has_bottom() {
+        return Ok(Progress::None);
+    }
+    let subgoal = Selection::differing(&attempt.state).statement(&attempt.state, proof.theory);
+    let lemma = prove(proof, &subgoal.equation, proof.book.relation(attempt.lemma))?;
+    Progress::closed_if(lemma.is_some_and(|lemma| proof.take(attempt, Step::Instance(subgoal.alignment(lemma)))))
+}
+
 /// States the branch as a lemma, and closes it by that.
 fn remember(proof: &mut Proof, branch: &mut Branch, recurs: bool) -> Applied {
     let subgoal = proof.remainder(branch.attempt);
-    let lemma = proof.book.state(&subgoal.equation);
+    let lemma = proof.book.state_for(&subgoal.equation, branch.attempt.lemma);
     if !proof.book.has_proof(lemma) {
         first!(apply(proof, Simplify, |proof| Progress::closed_if(peel_everything(proof, branch.attempt, &subgoal))));
         first!(apply(proof, Saturate, |proof| {

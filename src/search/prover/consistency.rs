@@ -11,7 +11,7 @@ use super::normalise::reduced;
 use super::premises::{assume, instance};
 use super::proof::{Ledger, Proof, TacticSet};
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{LemmaId, Reason};
+use crate::checker::LemmaId;
 use crate::language::core::{ClaimId, Name, Program, Provenance, Qualifier, Role, Type};
 use crate::language::diagram::{Arguments, Diagram, Draft, Equation, Gen, Instance, Side, Style, Theory, Wire};
 use crate::semantics::model::values::Least;
@@ -67,7 +67,10 @@ pub fn contradiction(
     let theory = &mut Theory::new(program.clone(), Style::Compact);
     let mut instances = Vec::new();
     let mut may_be_absurd = false;
-    for axiom in program.with_role(Role::Axiom).filter(|&it| program[it].provenance != Provenance::BuiltIn) {
+    for axiom in program
+        .with_role(Role::Axiom)
+        .filter(|&it| program[it].provenance != Provenance::BuiltIn && program[it].is_equation())
+    {
         for instance in plain_instances(theory, axiom) {
             let Ok(equation) = theory.instance_within(&instance, budget).ok()? else { continue };
             if equation.0.iter().all(|side| theory.weight(side) <= NODES) {
@@ -88,12 +91,7 @@ pub fn contradiction(
     let lemma =
         stated.or_else(|| absurdity::<Nets>(proof, &premises)).or_else(|| absurdity::<Terms>(proof, &premises))?;
     let (certificate, _) = proof.book.certificate(lemma, false);
-    let cited = |reason: &Reason| match reason {
-        Reason::Claim(instance) => Some(instance.claim),
-        Reason::Schema(used) => Some(used.instance.claim),
-        _ => None,
-    };
-    let axioms = BTreeSet::from_iter(certificate.lemmas.iter().filter_map(|lemma| cited(&lemma.reason)));
+    let axioms = BTreeSet::from_iter(certificate.lemmas.iter().filter_map(|lemma| lemma.reason.claim()));
     let equation = &certificate.lemmas[0].statement;
     Some(Contradiction {
         axioms: axioms.into_iter().map(|axiom| program[axiom].name.clone()).collect(),

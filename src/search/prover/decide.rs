@@ -21,7 +21,7 @@ use super::schedule::Leftover;
 use crate::budget::{Budget, Exhausted};
 use crate::checker::oracles::Oracle;
 use crate::checker::{Certificate, Checker, Fault, LemmaId, Rejection};
-use crate::language::core::{ClaimId, Name, Program, Role, Target};
+use crate::language::core::{ClaimId, Name, Program, Relation, Role, Target};
 use crate::language::diagram::{Equation, Side, Style, Theory};
 use crate::proofs::Growth;
 use crate::search::refuter;
@@ -167,13 +167,16 @@ impl Prover {
             Ok(equation) => equation,
             Err(limit) => return Ok(Verdict::Unknown(Limit::Exhausted(limit), None)),
         };
+        if !self.theory.program()[goal].obligations.iter().all(|&obligation| self.checker.has_proved(obligation)) {
+            return Ok(Verdict::Unknown(Limit::Obligations, Some(equation)));
+        }
         let verdict = if let Some(verdict) = self.follow(goal, &equation, budget) {
             verdict
         } else if self.hints && !self.theory.program()[goal].steps.is_empty() {
             let found = refuter::quick(&self.theory, goal, &equation, budget);
             found.map_or_else(|| self.by_steps(goal, &equation, budget), |found| Verdict::Refuted(Box::new(found)))
         } else {
-            self.search(goal, &equation, None, budget)
+            self.search(goal, (&equation, self.theory.program()[goal].relation), None, budget)
         };
         let Verdict::Proved(certificate) = &verdict else { return Ok(verdict) };
         match self.checker.check(&mut self.theory, goal, certificate, budget) {
@@ -284,13 +287,13 @@ impl Prover {
     fn by_steps(&mut self, goal: ClaimId, whole: &Equation, budget: &Budget) -> Verdict {
         let program = self.theory.program().clone();
         let mut book = Book::default();
-        let root = book.add(whole.clone());
+        let root = book.add_as(whole.clone(), program[goal].relation);
         let mut links = Vec::new();
         let mut used = Vec::new();
         for (step, equation) in program[goal].steps.iter().zip(self.theory.steps(goal)) {
             let cited =
                 step.by.as_ref().map(|names| Vec::from_iter(names.iter().filter_map(|name| program.claim(name))));
-            let verdict = self.search(goal, &equation, cited.as_deref(), budget);
+            let verdict = self.search(goal, (&equation, step.relation), cited.as_deref(), budget);
             used.append(&mut self.account.tactics);
             let (limit, why) = match verdict {
                 Verdict::Proved(proof) => {
@@ -324,14 +327,21 @@ impl Prover {
     }
 
     /// `cited` are the only axioms and earlier goals that may be used, if there are any such.
-    fn search(&mut self, goal: ClaimId, equation: &Equation, cited: Option<&[ClaimId]>, budget: &Budget) -> Verdict {
+    fn search(
+        &mut self,
+        goal: ClaimId,
+        (equation, relation): (&Equation, Relation),
+        cited: Option<&[ClaimId]>,
+        budget: &Budget,
+    ) -> Verdict {
         let (methods, mut refutation) = (Methods::default(), Refutation::new(goal, equation, budget));
-        let (traits, ledger) = match self.at_once(&methods, &mut refutation, (goal, equation), budget) {
+        let (traits, ledger) = match self.at_once(&methods, &mut refutation, (goal, equation, relation), budget) {
             ControlFlow::Break(verdict) => return verdict,
             ControlFlow::Continue(known) => known,
         };
         let (axioms, laws) = (self.premises(goal, cited), self.laws());
         let (texts, iteration) = (self.allowed(&self.library().texts), self.allowed(&self.library().iteration));
+        let conditional = self.allowed(&self.library().conditional);
         let (mut only, before) = (Vec::new(), self.proved.partition_point(|earlier| earlier.goal < goal));
         let earlier = if cited.is_some() {
             only.extend(axioms.iter().filter(|&&it| self.checker.is_parametric(it)).map(|&it| Earlier::new(it, true)));
@@ -341,6 +351,7 @@ impl Prover {
         };
         let mut proof = Proof::new(&mut self.theory, &methods, laws, *budget);
         (proof.known.laws, proof.known.iteration, proof.traits, proof.ledger) = (texts, iteration, traits, ledger);
+        proof.known.conditional_laws = conditional;
         let kept = std::mem::take(&mut self.kept).into_inner().ok().flatten();
         if let Some(Kept { egraph, book, .. }) = kept.filter(|kept| kept.after < goal && cited.is_none()) {
             (proof.egraph, proof.book) = (Some(egraph), book);
@@ -373,13 +384,13 @@ impl Prover {
         &mut self,
         methods: &Methods,
         refutation: &mut Refutation,
-        (goal, equation): (ClaimId, &Equation),
+        (goal, equation, relation): (ClaimId, &Equation, Relation),
         budget: &Budget,
     ) -> ControlFlow<Verdict, (GoalTraits, Ledger)> {
         // Loading the laws takes longer than this.
         let laws = if self.banned.is_empty() && self.library.is_none() { Laws::ALL } else { self.laws() };
         let mut proof = Proof::new(&mut self.theory, methods, laws, *budget);
-        proof.ledger = Ledger::new(self.tactics);
+        (proof.ledger, proof.traits.relation) = (Ledger::new(self.tactics), relation);
         ControlFlow::Break(match methods.at_once(&mut proof, equation) {
             Ok((root, _)) if proof.book.is_proved(root) => self.account.proved(&mut proof.book, root, false),
             Ok((_, left)) => {
@@ -393,13 +404,16 @@ impl Prover {
         })
     }
 
-    /// The axioms that bear on a goal, or else those of the cited claims that hold.
+    /// What a goal assumes and the axioms that bear on it, or else those of the cited claims that hold.
     fn premises(&self, goal: ClaimId, cited: Option<&[ClaimId]>) -> Vec<ClaimId> {
         let (program, is_axiom) = (self.theory.program(), |claim: &ClaimId| self.axioms.binary_search(claim).is_ok());
+        let obligations = program[goal].obligations.iter().copied().filter(|&it| self.checker.has_proved(it));
+        let own = Vec::from_iter(program.premises(goal).chain(obligations));
         if let Some(cited) = cited {
-            return cited.iter().copied().filter(|it| is_axiom(it) || self.checker.has_proved(*it)).collect();
+            let holds = |it: &ClaimId| is_axiom(it) || own.contains(it) || self.checker.has_proved(*it);
+            return cited.iter().copied().filter(holds).collect();
         }
         let near = self.theory.census().topics.axioms_near(program, goal).into_iter();
-        near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom)).collect()
+        own.into_iter().chain(near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom))).collect()
     }
 }

@@ -11,7 +11,7 @@ use super::proof::{Match, Matcher, Proof, Query, Rule, rewrite_step, state_of};
 use super::saturation::{SaturationLimits, saturate, splice};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::{LemmaId, Reason};
-use crate::language::core::{Citation, ClaimId, Hint, Justification, Program, Role};
+use crate::language::core::{Citation, ClaimId, Hint, Justification, Program, Relation, Role};
 use crate::language::diagram::{Diagram, Equation, Side, Style, Theory};
 
 /// How far `simp` searches among the orders in which its rules could apply.
@@ -34,6 +34,10 @@ pub enum Misstep {
     OtherResult(String),
     #[error("`simp` does not make the two terms the same")]
     NotSimplified,
+    #[error(
+        "`{0}` is an inequality, so it can be used only from left to right, in a step with `<=`, and not by `simp`"
+    )]
+    OneWay(String),
     #[error("`{0}` has not been proved, or has been set aside")]
     Unusable(String),
     #[error("{0}")]
@@ -65,7 +69,7 @@ pub fn fill_hole(
                 proof.budget.check()?;
                 let Some(result) = result(proof, &from, rule, &site) else { continue };
                 let leads_on = next.is_none_or(|(to, tactic)| {
-                    follow_step(proof, &Equation::new(result.clone(), to.clone()), tactic).is_ok()
+                    follow_step(proof, &Equation::new(result.clone(), to.clone()), Relation::AtMost, tactic).is_ok()
                 });
                 if leads_on {
                     return Ok(result);
@@ -79,15 +83,24 @@ pub fn fill_hole(
 }
 
 /// The proved lemma that states `equation`, by the tactic. It assumes every claim that the tactic names.
-fn follow_step(proof: &mut Proof, equation: &Equation, tactic: &Justification) -> Result<LemmaId, Misstep> {
+fn follow_step(
+    proof: &mut Proof,
+    equation: &Equation,
+    relation: Relation,
+    tactic: &Justification,
+) -> Result<LemmaId, Misstep> {
     proof.budget.check()?;
-    let mut attempt = proof.scratch(equation.clone());
+    let mut attempt = proof.scratch_as(equation.clone(), relation);
     let otherwise = match tactic {
         Justification::Invalid(why) => return Err(Misstep::Invalid(why.clone())),
         Justification::Unfilled(why) => return Err(Misstep::Invalid(format!("the hole cannot be filled: {why}"))),
         Justification::Refl => Misstep::Different,
         &Justification::Rule(citation) => {
             let rule = cite(proof, citation);
+            let given = proof.book.relation(rule.lemma);
+            if !if citation.reversed { given.converse() } else { given }.implies(relation) {
+                return Err(Misstep::OneWay(proof.theory.program()[citation.claim].name.to_string()));
+            }
             let from = &equation.0[0];
             let to = equation[Side::Right].canonical();
             let mut matches = false;
@@ -114,16 +127,16 @@ fn follow_step(proof: &mut Proof, equation: &Equation, tactic: &Justification) -
                 proof.egraph = None;
                 return saturate(proof, equation, &rules.concat(), SIMP)?.ok_or(Misstep::NotSimplified);
             }
-            return Ok(proof.book.establish(equation, Reason::Steps(attempt.steps)));
+            return Ok(proof.book.establish_as(equation, relation, Reason::Steps(attempt.steps)));
         }
     };
     let closed = close_as_same(proof, &mut attempt);
-    closed.then(|| proof.book.establish(equation, Reason::Steps(attempt.steps))).ok_or(otherwise)
+    closed.then(|| proof.book.establish_as(equation, relation, Reason::Steps(attempt.steps))).ok_or(otherwise)
 }
 
 fn cite(proof: &mut Proof, Citation { claim, reversed }: Citation) -> Rule {
     let equation = proof.theory.claim(claim);
-    let lemma = proof.book.establish(&equation, Reason::Claim(claim.into()));
+    let lemma = proof.book.establish_as(&equation, proof.theory.program()[claim].relation, Reason::Claim(claim.into()));
     Rule { lemma, from: if reversed { Side::Right } else { Side::Left } }
 }
 
@@ -143,7 +156,11 @@ fn result(proof: &Proof, diagram: &Diagram, rule: Rule, site: &Match) -> Option<
 }
 
 /// The definitions, and then the rules with those unfolded in them.
-fn simp_rules(proof: &mut Proof, rules: &[Citation], definitions: &[Citation]) -> Result<[Vec<Rule>; 2], Exhausted> {
+fn simp_rules(proof: &mut Proof, rules: &[Citation], definitions: &[Citation]) -> Result<[Vec<Rule>; 2], Misstep> {
+    let mut cited = rules.iter().chain(definitions).map(|citation| &proof.theory.program()[citation.claim]);
+    if let Some(claim) = cited.find(|claim| !claim.is_equation()) {
+        return Err(Misstep::OneWay(claim.name.to_string()));
+    }
     let definitions: Vec<Rule> = definitions.iter().map(|&definition| cite(proof, definition)).collect();
     let mut rewritten = Vec::new();
     for &citation in rules {
@@ -172,7 +189,8 @@ pub fn with_cited(program: &Program, goals: impl IntoIterator<Item = ClaimId>) -
                 covered = goal;
             }
             let cited = program[goal].steps.iter().flat_map(|step| &step.by).flatten();
-            pending.extend(cited.filter_map(|name| program.claim(name)));
+            pending
+                .extend(cited.filter_map(|name| program.claim(name)).chain(program[goal].obligations.iter().copied()));
             for hint in program.hints(goal).unwrap_or_default() {
                 pending.extend(hint.tactic.citations().iter().map(|citation| citation.claim));
                 if let Justification::Simp { definitions, .. } = &hint.tactic {
@@ -192,7 +210,8 @@ pub fn follow(
     hints: &[Hint],
     usable: impl Fn(ClaimId) -> bool,
 ) -> Result<LemmaId, WrongStep> {
-    let root = proof.book.add(goal.clone());
+    let relation = proof.theory.program()[claim].relation;
+    let root = proof.book.add_as(goal.clone(), relation);
     let mut last = goal.0[Side::Left].clone();
     let mut links = Vec::new();
     for (index, hint) in hints.iter().enumerate() {
@@ -204,11 +223,11 @@ pub fn follow(
         let equation = Equation([last, next.clone()]);
         let mut tactic = hint.tactic.clone();
         if let Justification::Simp { definitions, .. } = &mut tactic {
-            definitions.retain(|definition| usable(definition.claim));
+            definitions.retain(|it| usable(it.claim) && proof.theory.program()[it.claim].is_equation());
         }
         let lemma = match tactic.citations().iter().find(|citation| !usable(citation.claim)) {
             Some(citation) => Err(Misstep::Unusable(proof.theory.program()[citation.claim].name.to_string())),
-            None => follow_step(proof, &equation, &tactic),
+            None => follow_step(proof, &equation, relation, &tactic),
         };
         links.push((lemma.map_err(|why| WrongStep { line: hint.line, why })?, Side::Left));
         last = next;

@@ -8,7 +8,7 @@ use crate::language::core::ClaimId;
 /// A book with more lemmas is not kept for the next goal, and so neither is the e-graph that cites it.
 const KEPT_LEMMAS: usize = 5_000;
 
-/// The e-graph after a goal, and the lemmas that it cites. They may rest on that goal's premises, which every later goal has.
+/// The e-graph after a goal, and the lemmas that it cites. They may rest on axioms and earlier goals, which every later goal has.
 pub struct Kept {
     pub after: ClaimId,
     pub egraph: Box<EGraph>,
@@ -23,9 +23,10 @@ impl std::fmt::Debug for Kept {
 
 impl Kept {
     pub fn is_worth_keeping(proof: &Proof, goal: ClaimId) -> bool {
-        // What follows from there being a total map of some type need not hold for the next goal.
+        // What follows from a premise, or from there being a total map of some type, need not hold for the next goal.
         let program = proof.theory.program();
-        let assumes = program[goal].params.maps.iter().any(|&parameter| program[parameter].is_total());
+        let assumes = !program[goal].premises.is_empty()
+            || program[goal].params.maps.iter().any(|&parameter| program[parameter].is_total());
         proof.egraph.is_some() && proof.book.lemmas().len() <= KEPT_LEMMAS && !assumes
     }
 

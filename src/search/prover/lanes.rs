@@ -126,7 +126,12 @@ pub fn lanes(program: &Program, goals: &[ClaimId]) -> Vec<usize> {
     }
     let reader = Reader::new(program);
     let topics = Topics::of(program);
-    let axioms = FxHashMap::from_iter(program.with_role(Role::Axiom).map(|axiom| (axiom, reader.sides(axiom))));
+    let with_premises = |axiom| {
+        let sides = reader.sides(axiom);
+        let all = || program.premises(axiom).flat_map(|it| reader.sides(it)).chain(sides.clone()).flatten().collect();
+        if program[axiom].premises.is_empty() { sides } else { [Symbols::new(), all()] }
+    };
+    let axioms = FxHashMap::from_iter(program.with_role(Role::Axiom).map(|axiom| (axiom, with_premises(axiom))));
     let mut groups = UnionFind::<usize>::new(goals.len());
     // The goals so far that have each side, of which one stands for those that are already together. A side is filed
     // under its first symbol.
@@ -134,7 +139,9 @@ pub fn lanes(program: &Program, goals: &[ClaimId]) -> Vec<usize> {
     for (at, &goal) in goals.iter().enumerate() {
         let sides = reader.sides(goal);
         let mut about: Symbols = sides.iter().flatten().copied().collect();
-        if !axioms.is_empty() || about.contains(&Reached::Loop) {
+        let assumed = Vec::from_iter(program.premises(goal).chain(program[goal].obligations.iter().copied()));
+        about.extend(assumed.iter().flat_map(|&claim| reader.sides(claim)).flatten());
+        if !axioms.is_empty() || !assumed.is_empty() || about.contains(&Reached::Loop) {
             let mut unused = Vec::from_iter(topics.axioms_near(program, goal).iter().map(|axiom| &axioms[axiom]));
             while let Some(next) = unused.iter().position(|sides| sides.iter().any(|side| side.is_subset(&about))) {
                 about.extend(unused.swap_remove(next).iter().flatten());
@@ -148,7 +155,8 @@ pub fn lanes(program: &Program, goals: &[ClaimId]) -> Vec<usize> {
             }
         }
         let cited = program[goal].steps.iter().flat_map(|step| &step.by).flatten();
-        for lemma in cited.filter_map(|name| goals.binary_search(&program.claim(name)?).ok()) {
+        let cited = cited.filter_map(|name| program.claim(name)).chain(program[goal].obligations.iter().copied());
+        for lemma in cited.filter_map(|claim| goals.binary_search(&claim).ok()) {
             groups.union(lemma, at);
         }
         // The steps may pass through anything.

@@ -7,7 +7,7 @@ use super::methods::Methods;
 use super::normalise::by_simplifying;
 use super::proof::{LawText, Laws, Proof, Solve, prove, prove_by};
 use crate::budget::Budget;
-use crate::language::core::{ClaimId, LawFile, Name};
+use crate::language::core::{ClaimId, LawFile, Name, Role};
 use crate::language::diagram::{Style, Theory};
 use crate::language::source::{Diagnostic, RULES};
 use crate::readers::typing::load_laws;
@@ -30,6 +30,8 @@ pub enum Loading {
     Derived,
     /// It is about loops. Proving those at each start would be slow, so it is proved when saturation first uses it.
     Iteration,
+    /// It has premises, and is proved when it is first used too.
+    Conditional,
     Refuted,
     Unproved,
 }
@@ -42,6 +44,8 @@ pub struct Library {
     pub texts: Vec<LawText>,
     /// The laws of iteration.
     pub iteration: Vec<LawText>,
+    /// The laws with premises.
+    pub conditional: Vec<LawText>,
     /// The laws that saturation has no need of. A person may still apply them.
     pub absorbed: Vec<LawText>,
     /// Every law, with the name of its file.
@@ -82,15 +86,21 @@ impl Library {
     fn add(&mut self, methods: &Methods, file: &LawFile) -> Result<(), Diagnostic> {
         let program = Arc::new(load_laws(file)?);
         let mut theory = Theory::new(program.clone(), Style::Compact);
-        for (claim, name) in (0..).map(ClaimId).zip(program.claims.iter().map(|claim| &claim.name)) {
-            let loading =
-                if &*file.name == ITERATION { Loading::Iteration } else { judge(methods, &mut theory, claim) };
+        for claim in program.with_role(Role::Goal) {
+            let name = &program[claim].name;
+            let loading = match &*file.name {
+                _ if !program[claim].relation.is_equal() => Loading::Unproved,
+                _ if !program[claim].premises.is_empty() => Loading::Conditional,
+                ITERATION => Loading::Iteration,
+                _ => judge(methods, &mut theory, claim),
+            };
             let is_compiled = loading == Loading::Compiled;
             self.compiled = self.compiled | Laws::named(name).filter(|_| is_compiled).unwrap_or_default();
             let text = LawText { name: name.clone(), file: file.clone(), program: program.clone(), is_compiled };
             match loading {
                 Loading::Compiled | Loading::Derived => self.texts.push(text),
                 Loading::Iteration => self.iteration.push(text),
+                Loading::Conditional => self.conditional.push(text),
                 Loading::Absorbed => self.absorbed.push(text),
                 Loading::Refuted | Loading::Unproved => {}
             }
@@ -115,7 +125,7 @@ fn judge(methods: &Methods, theory: &mut Theory, claim: ClaimId) -> Loading {
         Loading::Absorbed
     } else if refuter::quick(theory, claim, &equation, &budget).is_some() {
         Loading::Refuted
-    } else if methods.prove_law(theory, &equation, Laws::ALL, budget).is_some() {
+    } else if methods.prove_law(theory, claim, Laws::ALL, budget).is_some() {
         Loading::Derived
     } else {
         Loading::Unproved

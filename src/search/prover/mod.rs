@@ -26,6 +26,8 @@ mod exploration;
 
 mod cyclic;
 
+mod order;
+
 // Their turns.
 mod methods;
 

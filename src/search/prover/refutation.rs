@@ -61,7 +61,8 @@ impl<'a> Refutation<'a> {
         searched: Duration,
     ) -> Option<Counterexample> {
         let (start, round) = (Instant::now(), effort.0);
-        let due = searched / if theory.census().has_assumptions { 2 } else { 6 };
+        let due = searched
+            / if theory.census().has_assumptions || !theory.program()[self.goal].premises.is_empty() { 2 } else { 6 };
         let share = if round < SHARING && searched < SLOW { Duration::ZERO } else { due.saturating_sub(self.spent) };
         let deferred = std::mem::take(&mut self.deferred);
         let found = (self.along(theory, &deferred))

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Inadmissible;
 use crate::budget::Budget;
 use crate::language::core::{ClaimId, Op, OpId, Program, Provenance, Type, TypeKind, Value};
 use crate::language::diagram::{Diagram, Equation, Gen, Side, Style, Theory};
 use crate::semantics::model::quantum::{SPANNING, Sizes};
 use crate::semantics::model::values::{Least, all_on};
-use crate::semantics::model::{self, Evaluator, Limits, Model};
+use crate::semantics::model::{self, Evaluator, Limits, Model, Order, Weight};
 
 /// The most inputs on which one axiom is checked.
 const INPUTS: usize = 1 << 18;
@@ -17,6 +19,8 @@ pub(super) struct Axioms {
     pub theory: Theory,
     /// Those that the quantum model does not satisfy by itself.
     pub equations: Vec<(ClaimId, Equation)>,
+    /// For those that have premises, the ones with no parameters. Such an axiom holds if one of these fails.
+    pub premises: FxHashMap<ClaimId, Vec<(ClaimId, Equation)>>,
 }
 
 /// Inputs that span all others, if they are finitely many and at most `most`.
@@ -43,7 +47,9 @@ pub(super) fn unconditional_ops(diagram: &Diagram) -> impl Iterator<Item = OpId>
 /// total, any constant.
 pub(super) fn has_finite_models(theory: &Theory, claim: ClaimId) -> Result<(), Inadmissible> {
     let program = theory.program();
-    if let Some(schema) = theory.census().first_schema {
+    // An angle of the goal stands for a number that is chosen only later.
+    let is_open = |&premise: &ClaimId| !program[premise].params.is_empty() || !program[claim].params.numbers.is_empty();
+    if let Some(schema) = theory.census().first_schema.or_else(|| program.premises(claim).find(is_open)) {
         return Err(Inadmissible::Schema(program[schema].name.clone()));
     }
     let mut doubtful = theory.census().doubtful_ops.iter().map(|&op| &program[op]);
@@ -74,9 +80,15 @@ fn has_constants(op: &Op) -> bool {
 }
 
 impl Axioms {
+    /// Their statements, and those of their premises.
+    pub fn statements(&self) -> impl Iterator<Item = &Equation> {
+        let premises = self.equations.iter().filter_map(|axiom| self.premises.get(&axiom.0)).flatten();
+        self.equations.iter().chain(premises).map(|claim| &claim.1)
+    }
+
     /// The ops of a model that they reach.
     pub fn ops(&self) -> impl Iterator<Item = OpId> {
-        let sides = self.equations.iter().flat_map(|axiom| &axiom.1.0).map(|side| &**side);
+        let sides = self.statements().flat_map(|statement| &statement.0).map(|side| &**side);
         self.theory.reachable(sides).into_iter().filter_map(|generator| self.theory.tabled(generator))
     }
 
@@ -87,7 +99,12 @@ impl Axioms {
         equations.retain(|(axiom, equation)| {
             !program[*axiom].is_imported() || model::equal(&theory, equation, budget) != Ok(true)
         });
-        Axioms { theory, equations }
+        let mut premises = FxHashMap::default();
+        for &(axiom, _) in equations.iter().filter(|axiom| !program[axiom.0].premises.is_empty()) {
+            let ground = program.premises(axiom).filter(|&premise| program[premise].params.is_empty());
+            premises.insert(axiom, ground.map(|premise| (premise, theory.claim(premise))).collect());
+        }
+        Axioms { theory, equations, premises }
     }
 
     /// Checks every axiom exactly, on every input. One with too many inputs holds only if both its sides are `⊥`
@@ -103,11 +120,12 @@ impl Axioms {
         let (program, mut evaluator) = (self.theory.program(), Evaluator::new(&self.theory, budget));
         let vanishes =
             |side: &Diagram| side.is_bottom() || unconditional_ops(side).any(|op| is_bottom(&program[op].name));
-        let verdict = self.equations.iter().try_for_each(|(axiom, equation)| {
-            let claim = &program[*axiom];
-            if equation.0.iter().all(|side| vanishes(side)) {
+        let mut check = |claim: ClaimId, equation| {
+            let (claim, equation): (_, &Equation) = (&program[claim], equation);
+            if Side::BOTH.into_iter().all(|side| !claim.relation.has_below(side) || vanishes(&equation[side])) {
                 return Ok(());
             }
+            let order = Order::of(&self.theory, equation, claim.relation);
             let inputs = spanning(program, equation, model, INPUTS.min(fuel as usize));
             let inputs = inputs.ok_or_else(|| Inadmissible::TooManyInputs(claim.name.clone()))?;
             *spent += inputs.len() as u64;
@@ -119,13 +137,22 @@ impl Axioms {
                     outcome.map_err(|stop| Inadmissible::Stopped(claim.name.clone(), stop))
                 };
                 let (left, right) = (run(Side::Left)?, run(Side::Right)?);
-                if left.certainly_differs(&right) {
+                if order.fails([&left, &right], &Weight::ZERO) {
                     return Err(Inadmissible::Fails { axiom: claim.name.clone(), input });
                 } else if !left.is_exact() || !right.is_exact() {
                     return Err(Inadmissible::Inexact(claim.name.clone()));
+                } else if !order.is_pointwise(equation.inputs()) && left.certainly_differs(&right) {
+                    return Err(Inadmissible::Positivity(claim.name.clone()));
                 }
             }
             Ok(())
+        };
+        let verdict = self.equations.iter().try_for_each(|(axiom, equation)| {
+            let verdict = check(*axiom, equation);
+            let mut premises = self.premises.get(axiom).into_iter().flatten();
+            let is_excused =
+                verdict.is_err() && premises.any(|it| matches!(check(it.0, &it.1), Err(Inadmissible::Fails { .. })));
+            if is_excused { Ok(()) } else { verdict }
         });
         *spent += evaluator.spent();
         verdict

@@ -8,7 +8,7 @@ use super::inadmissible::Inadmissible;
 use super::lazy::Lazy;
 use super::trial::{Difference, Trial};
 use super::wide::Circuits;
-use crate::language::core::{ClaimId, Name, Number, Op, OpId, Program, Role, Value};
+use crate::language::core::{ClaimId, Name, Number, Op, OpId, Program, Value};
 use crate::language::diagram::{Equation, Gen, Side};
 use crate::semantics::model::values::Least;
 use crate::semantics::model::{Carrier, Evaluator, Limits, Model, Tables, Weight};
@@ -94,7 +94,7 @@ pub(super) fn confirm(trial: &mut Trial, model: Admitted, input: Vec<Value>, met
         claim: trial.claim,
         angles: trial.evaluator.angles.clone(),
         is_partial: model.is_partial,
-        has_axioms: trial.theory.census().has_axioms,
+        has_axioms: trial.theory.census().has_axioms || trial.has_assumptions(),
         model: if model.custom.is_some() { used.clone() } else { model.tables },
         used,
         difference: difference.into(),
@@ -115,14 +115,8 @@ pub(super) fn admit<'m>(trial: &mut Trial, proposal: Proposal<'m>, fuel: u64) ->
         Proposal::Tables(tables) => with_qualifiers(program, tables, program_ops())?,
         Proposal::Custom(model) => custom_with_qualifiers(trial, model, fuel)?,
     };
-    let (axioms, is_bottom) = (program.with_role(Role::Axiom), |op: &str| is_bottom(&admitted.tables, op));
-    Axioms::among(program, axioms, trial.budget).confirm(
-        admitted.model(),
-        &is_bottom,
-        fuel,
-        trial.budget,
-        &mut trial.admitting,
-    )?;
+    let is_bottom = |op: &str| is_bottom(&admitted.tables, op);
+    trial.all_axioms().confirm(admitted.model(), &is_bottom, fuel, trial.budget, &mut trial.admitting)?;
     Ok(admitted)
 }
 

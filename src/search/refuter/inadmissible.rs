@@ -42,6 +42,9 @@ pub enum Inadmissible {
     /// A side of an axiom cannot be computed exactly.
     #[error("the axiom `{0}` cannot be checked exactly: a loop in it has too many states")]
     Inexact(Name),
+    /// An inequality between maps on qubits says more than any inputs show.
+    #[error("the axiom `{0}` cannot be checked: its sides differ, and have qubits")]
+    Positivity(Name),
     /// Evaluating an axiom stopped.
     #[error("the axiom `{0}` cannot be checked: {1}")]
     Stopped(Name, Stop),

@@ -157,7 +157,7 @@ impl<'t> ModelSampler<'t> {
     /// What the search for circuits makes of the goal, if it finds an input or no other search could.
     fn as_circuits(&mut self, effort: u32) -> Option<Option<Counterexample>> {
         let found = between_circuits(&mut self.trial, effort)?;
-        (found.is_some() || !self.trial.theory.census().has_assumptions).then_some(found)
+        (found.is_some() || !self.trial.has_assumptions()).then_some(found)
     }
 
     /// What the model finder makes of the goal, if it finds a model or no other search could.
@@ -296,8 +296,10 @@ impl<'t> ModelSampler<'t> {
 
     /// Looks a little further for one that is easier to read. Beside axioms, few changes of a model are models.
     fn simplest(&mut self, mut best: Counterexample) -> Counterexample {
-        let census = self.trial.theory.census();
-        if is_plain(&best) || census.has_assumptions || self.trial.program.is_quantum() || self.trial.pass() > READABLE
+        if is_plain(&best)
+            || self.trial.has_assumptions()
+            || self.trial.program.is_quantum()
+            || self.trial.pass() > READABLE
         {
             return best;
         }

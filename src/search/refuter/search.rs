@@ -4,6 +4,7 @@
 //! it fails, the search jumps back to the latest row that it read, as in conflict-directed backjumping.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,7 +17,7 @@ use super::trial::{Difference, Trial};
 use crate::language::core::{Type, Value};
 use crate::language::diagram::{Diagram, Equation, Gen, Side};
 use crate::semantics::model::values::{Least, elements, unpack, up_to_depth};
-use crate::semantics::model::{Carrier, Evaluator, Limits, Tables};
+use crate::semantics::model::{Carrier, Evaluator, Limits, Order, Tables, Weight};
 
 /// The sizes of the carriers that are tried, and whether with probabilities.
 const SHAPES: [(u32, bool); 9] =
@@ -93,15 +94,16 @@ pub(super) fn models_of_axioms(trial: &mut Trial, count: u64, fuel: u64) -> Vec<
     models
 }
 
-/// An axiom, and one of its inputs.
-type Instance<'a> = (&'a Equation, Vec<Value>);
+/// An axiom, and one of its inputs. Of one with premises only the conclusion is asked for, which is more than enough.
+type Instance<'a> = (&'a Equation, Rc<Order>, Vec<Value>);
 
 /// Every axiom on every input. An axiom with too many is met by making an op on each side `⊥`, if it can be.
 fn instances<'a>(axioms: &'a Axioms, needed: &FxHashSet<Gen>, model: &mut Choices) -> Option<Vec<Instance<'a>>> {
     let (program, mut instances) = (model.program, Vec::new());
-    for (_, equation) in &axioms.equations {
+    for (axiom, equation) in &axioms.equations {
+        let order = Rc::new(Order::of(&axioms.theory, equation, program[*axiom].relation));
         if let Some(inputs) = spanning(program, equation, model, VALUES) {
-            instances.extend(inputs.into_iter().map(|input| (equation, input)));
+            instances.extend(inputs.into_iter().map(|input| (equation, order.clone(), input)));
             continue;
         }
         for side in equation.0.iter().filter(|side| !side.is_bottom()) {
@@ -111,7 +113,7 @@ fn instances<'a>(axioms: &'a Axioms, needed: &FxHashSet<Gen>, model: &mut Choice
     }
     // Small axioms, such as units, fix rows at once. Among the rest, those on early elements share the most rows.
     let weight = |side: &Diagram| side.nodes().len() + side.inputs().len();
-    instances.sort_by_cached_key(|(equation, input)| {
+    instances.sort_by_cached_key(|(equation, _, input)| {
         let typed = equation.inputs().iter().zip(input);
         let latest = typed.flat_map(|(&ty, value)| elements(ty, value)).map(|at| at.1).max();
         let weight = weight(&equation[Side::Left]) + weight(&equation[Side::Right]);
@@ -163,11 +165,12 @@ fn backjump<'a>(
                 difference.is_some()
             }),
             Some(None) => return Some(difference),
-            Some(Some((equation, input))) => {
+            Some(Some((equation, order, input))) => {
                 let mut run = |side| evaluator.evaluate(&equation[side], input, model, LIMITS).ok();
                 let sides = run(Side::Left).and_then(|left| Some((left, run(Side::Right)?)));
-                sides
-                    .is_some_and(|(left, right)| left.is_exact() && right.is_exact() && !left.certainly_differs(&right))
+                sides.is_some_and(|(left, right)| {
+                    left.is_exact() && right.is_exact() && !order.fails([&left, &right], &Weight::ZERO)
+                })
             }
         };
         constraint = if holds { constraint + 1 } else { model.state.get_mut().jump_back()? };

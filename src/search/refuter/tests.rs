@@ -51,7 +51,9 @@ fn exactly_the_false_sample_goals_are_refuted() {
 
 /// The laws of a file that fail in some model, each taken by itself as a goal.
 fn false_laws(mut program: Program) -> Vec<String> {
-    program.claims.edit(|claims| claims.iter_mut().for_each(|claim| claim.role = Role::Goal));
+    program
+        .claims
+        .edit(|claims| claims.iter_mut().filter(|it| it.role == Role::Axiom).for_each(|it| it.role = Role::Goal));
     let (program, budget) = (Arc::new(program), Budget::unlimited());
     let mut theory = Theory::new(program.clone(), Style::AsWritten);
     let fails = |&claim: &ClaimId| {

@@ -7,10 +7,10 @@ use super::axioms::Axioms;
 use super::doubt::{angles, doubt};
 use super::lazy::OpIds;
 use crate::budget::Budget;
-use crate::language::core::{ClaimId, Program, Value};
+use crate::language::core::{ClaimId, Program, Role, Value};
 use crate::language::diagram::{Equation, Gen, Side, Theory};
 use crate::semantics::model::kets::{Contrast, Kets};
-use crate::semantics::model::{Evaluator, Limits, Model, Outcome, Stop, Weight};
+use crate::semantics::model::{Evaluator, Limits, Model, Order, Outcome, Stop, Weight};
 
 pub(super) struct Trial<'t> {
     pub program: &'t Arc<Program>,
@@ -21,6 +21,7 @@ pub(super) struct Trial<'t> {
     /// The evaluator of [`confirm`](super::confirm), which no search has used.
     pub judge: Evaluator<'t>,
     pub claim: ClaimId,
+    pub order: Order,
     generators: OnceCell<Vec<Gen>>,
     doubt: OnceCell<f64>,
     /// Translated when first needed, since most trials find no difference.
@@ -57,6 +58,7 @@ impl<'t> Trial<'t> {
             evaluator,
             judge: Evaluator::new(theory, budget),
             claim,
+            order: Order::of(theory, equation, program[claim].relation),
             generators: OnceCell::new(),
             doubt: OnceCell::new(),
             axioms: None,
@@ -88,8 +90,25 @@ impl<'t> Trial<'t> {
 
     /// The axioms that a model can fail if it has rows only for the goal's ops and for theirs.
     pub fn axioms_to_check(&self) -> Axioms {
+        if !self.program[self.claim].premises.is_empty() {
+            return self.all_axioms();
+        }
         let ops = self.generators().iter().filter_map(|&generator| self.theory.op_of(generator));
         Axioms::among(self.program, self.theory.census().topics.axioms_to_check(ops), self.budget)
+    }
+
+    /// The goal's premises, and the axioms of the file.
+    pub fn all_axioms(&self) -> Axioms {
+        Axioms::among(
+            self.program,
+            self.program.premises(self.claim).chain(self.program.with_role(Role::Axiom)),
+            self.budget,
+        )
+    }
+
+    /// Whether a model has to satisfy some premise, or some axiom that is no gate equation.
+    pub fn has_assumptions(&self) -> bool {
+        self.theory.census().has_assumptions || !self.program[self.claim].premises.is_empty()
     }
 
     /// Ample fuel for running once through both sides and their boxes.
@@ -118,11 +137,11 @@ impl<'t> Trial<'t> {
         Ok(self.difference(input, [left, right]))
     }
 
-    /// The outcomes on an input, if they certainly differ, and by more than rounding could explain.
+    /// The outcomes on an input, if they are certainly not related as the goal says, and by more than rounding could explain.
     pub fn difference(&self, input: Vec<Value>, outcomes: [Outcome; 2]) -> Option<Difference> {
         let [left, right] = &outcomes;
-        let differs = left.certainly_differs(right)
-            && (self.doubt() == 0.0 || left.differs_by_more(right, &Weight::near(self.doubt(), 0.0)));
+        let differs = self.order.fails([left, right], &Weight::ZERO)
+            && (self.doubt() == 0.0 || self.order.fails([left, right], &Weight::near(self.doubt(), 0.0)));
         differs.then_some(Difference { input, evidence: Evidence::Outcomes(outcomes) })
     }
 }

@@ -23,8 +23,13 @@ pub(super) struct Circuits<'a, 't> {
 }
 
 impl<'a, 't> Circuits<'a, 't> {
-    /// None unless both sides are circuits.
+    /// None unless both sides are circuits, and any difference between them refutes the goal.
     pub fn of(trial: &'a Trial<'t>, steps: u64) -> Option<Self> {
+        // Of two channels that keep the trace and differ, neither is below the other.
+        let is_total = || trial.generators().iter().all(|&generator| trial.theory.is_affine(generator));
+        if !trial.order.relation.is_equal() && !is_total() {
+            return None;
+        }
         let sides = Circuit::of_sides(trial.equation, trial.theory, &trial.evaluator.angles, trial.budget)?;
         Some(Circuits { trial, sides, steps, failures: Cell::new(0) })
     }

@@ -64,7 +64,8 @@ pub fn decide(prover: &mut Prover, goal: ClaimId, provers: Provers, budget: &Bud
     let program = prover.theory().program().clone();
     let limit = Distance::limit(&program);
     let search = Search { program, goal, limit, provers, budget };
-    let decision = if limit > Distance::ZERO && search.program.is_quantum() { search.run(prover) } else { None };
+    let suits = search.program.is_quantum() && search.program[goal].is_equation();
+    let decision = if limit > Distance::ZERO && suits { search.run(prover) } else { None };
     decision.unwrap_or_else(|| prover.decide(goal, budget).into())
 }
 
@@ -160,7 +161,7 @@ impl Search<'_> {
         let Some(sides) = Circuit::of_sides(equation, theory, &[], self.budget) else { return Look::NoCircuit };
         match compare(&sides, fuel, self.budget) {
             Ok(Comparison::Equal(argument)) => {
-                let lemma = Lemma { statement: equation.clone(), reason: Reason::Paths(Box::new(argument)) };
+                let lemma = Lemma::equation(equation.clone(), Reason::Paths(Box::new(argument)));
                 Look::Equal(Certificate { lemmas: vec![lemma] })
             }
             // Only for isometries does the gap bound the diamond distance from below, whatever their width.

@@ -3,10 +3,10 @@
 use super::quantum::Channels;
 use super::quantum::unitary::Unitary;
 use crate::budget::{Budget, Exhausted};
-use crate::language::core::Type;
+use crate::language::core::{Relation, Type};
 use crate::language::diagram::{Equation, Side, Theory};
 use crate::semantics::model::values::all_on;
-use crate::semantics::model::{Evaluator, Limits, Model, Stop, Tables, Weight};
+use crate::semantics::model::{Evaluator, Limits, Model, Order, Stop, Tables, Weight};
 
 /// The most basis values that the inputs may have. A qubit has 4, and a bit 2.
 const INPUTS: usize = 1 << 12;
@@ -41,11 +41,25 @@ pub fn equal(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bo
     }
     match Side::BOTH.map(|side| Unitary::of(&equation[side], theory)) {
         [Some(left), Some(right)] => left.equals(&right, budget),
-        _ => equal_on_basis(theory, equation, budget),
+        _ => on_basis(theory, equation, Relation::Equal, budget),
     }
 }
 
-pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budget) -> Result<bool, Undecided> {
+/// The same for an inequality too. One between maps on qubits is confirmed only if they are equal.
+pub fn related(theory: &Theory, equation: &Equation, relation: Relation, budget: &Budget) -> Result<bool, Undecided> {
+    let is_pointwise = Order::of(theory, equation, relation).is_pointwise(equation.inputs());
+    if relation.is_equal() || !is_pointwise || !theory.program().has_fixed_model() {
+        return equal(theory, equation, budget);
+    }
+    on_basis(theory, equation, relation, budget)
+}
+
+pub(super) fn on_basis(
+    theory: &Theory,
+    equation: &Equation,
+    relation: Relation,
+    budget: &Budget,
+) -> Result<bool, Undecided> {
     let program = theory.program();
     let as_bits = Vec::from_iter(program.qubit.map(|qubit| (qubit, Type::bit())));
     let types = equation.inputs();
@@ -66,7 +80,7 @@ pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budg
     let (nothing, mut evaluator) = (Tables::default(), Evaluator::new(theory, budget));
     let channels = program.qubit.map(|qubit| Channels::new(program, qubit, &nothing));
     let model: &dyn Model = channels.as_ref().map_or(&nothing, |channels| channels);
-    let mut exact = true;
+    let (order, mut exact) = (Order::of(theory, equation, relation), true);
     for input in all_on(types, model, INPUTS).ok_or(Undecided::TooWide)? {
         let mut evaluate = |side| {
             let limits = Limits { fuel: LIMITS.fuel.saturating_sub(evaluator.spent()), ..LIMITS };
@@ -78,7 +92,7 @@ pub(super) fn equal_on_basis(theory: &Theory, equation: &Equation, budget: &Budg
             })
         };
         let (left, right) = (evaluate(Side::Left)?, evaluate(Side::Right)?);
-        if left.certainly_differs(&right) {
+        if order.fails([&left, &right], &Weight::ZERO) {
             return Ok(false);
         }
         exact &= left.is_exact() && right.is_exact();

@@ -24,10 +24,10 @@ mod tests;
 pub mod values;
 mod weight;
 
-pub use equal::{Undecided, equal};
+pub use equal::{Undecided, equal, related};
 pub use evaluator::{Evaluator, Limits, Stop};
-pub use outcome::Outcome;
 pub(crate) use outcome::collect;
+pub use outcome::{Order, Outcome};
 pub use show::{Port, Ports, Shown, VERSION};
 pub use tables::{Carrier, Table, Tables};
 pub use weight::Weight;

@@ -6,7 +6,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Weight;
-use crate::language::core::Value;
+use super::quantum::IDENTITY;
+use super::values::map_elements;
+use crate::language::core::{Relation, Type, Value};
+use crate::language::diagram::{Equation, Side, Theory};
 
 /// A weighted sum of results, with a bound on the part that was not computed.
 #[derive(Clone, Debug)]
@@ -46,6 +49,48 @@ impl Outcome {
         let gaps = mine.chain(other.results.iter().map(|(row, weight)| (row, -weight)));
         let doubt = &(&self.missing + &other.missing) + margin;
         collect(gaps).map(|(_, gap)| &gap.abs() - &doubt).any(|excess| !excess.is_negative() && !excess.may_be_zero())
+    }
+}
+
+/// The order between the outcomes that have these types.
+pub struct Order {
+    pub relation: Relation,
+    pub types: Vec<Type>,
+    pub qubit: Option<Type>,
+}
+
+impl Order {
+    /// Whether the true outcomes are not so related, by more than `margin`.
+    pub fn fails(&self, outcomes: [&Outcome; 2], margin: &Weight) -> bool {
+        let Some(below) = self.relation.below() else { return outcomes[0].differs_by_more(outcomes[1], margin) };
+        let [lower, upper] = [outcomes[below], outcomes[below.other()]];
+        let above = upper.results.iter().map(|(row, weight)| (row, weight.clone()));
+        let gaps = collect(above.chain(lower.results.iter().map(|(row, weight)| (row, -weight))));
+        let gaps = IndexMap::<_, _, FxBuildHasher>::from_iter(gaps);
+        let doubt = &(&lower.missing + &upper.missing) + margin;
+        // The gap must be positive, and then no Pauli term of it is larger than its trace. With no qubit, it is its own trace.
+        gaps.iter().any(|(row, gap)| {
+            let trace = gaps.get(&self.traced(row)).cloned().unwrap_or(Weight::ZERO);
+            let excess = &(&gap.abs() - &trace) - &(&doubt + &doubt);
+            !excess.is_negative() && !excess.may_be_zero()
+        })
+    }
+
+    /// Whether an inequality that fails on no basis value holds. With qubits, that would take complete positivity.
+    pub fn is_pointwise(&self, inputs: &[Type]) -> bool {
+        let as_units = Vec::from_iter(self.qubit.map(|qubit| (qubit, Type::unit())));
+        self.relation.is_equal() || inputs.iter().chain(&self.types).all(|ty| ty.substitute(&as_units) == *ty)
+    }
+
+    /// The row with the identity for each qubit.
+    fn traced(&self, row: &[Value]) -> Vec<Value> {
+        let mut erase = |atom, old| if Some(atom) == self.qubit { IDENTITY } else { old };
+        self.types.iter().zip(row).map(|(&ty, value)| map_elements(ty, value, &mut erase)).collect()
+    }
+
+    pub fn of(theory: &Theory, equation: &Equation, relation: Relation) -> Order {
+        let types = if relation.is_equal() { Vec::new() } else { equation[Side::Left].output_types(theory) };
+        Order { relation, types, qubit: theory.program().qubit }
     }
 }
 

@@ -6,7 +6,7 @@ use super::options::{DrawError, Format};
 use super::scene::{Font, Label, Picture, Scene, Shape, at};
 use super::tikz::{PREAMBLE, Styles};
 use crate::budget::{Budget, Exhausted};
-use crate::language::core::Labels;
+use crate::language::core::{Labels, Relation};
 use crate::text::wrapped;
 
 /// The width of a figure that TeX does not break, in points.
@@ -15,11 +15,12 @@ const WIDTH: f64 = 900.0;
 const LAW: usize = 22;
 const GAP: f64 = 14.0;
 
-/// Pictures that are all equal.
+/// Pictures, each of which is so related to the next.
 pub struct Chain {
+    pub relation: Relation,
     /// What it shows, if it is a part of a proof.
     pub heading: Option<String>,
-    /// Each but the first comes with the reason why it equals the one before.
+    /// Each but the first comes with the reason for the step to it.
     pub links: Vec<(String, Picture)>,
 }
 
@@ -44,14 +45,14 @@ pub fn render(chains: &[Chain], labels: &Labels, format: Format, budget: &Budget
 /// TeX breaks the lines, before an `=`.
 fn latex(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<String, Exhausted> {
     let (mut styles, mut body) = (Styles::default(), String::new());
-    for Chain { heading, links } in chains {
+    for Chain { heading, links, relation } in chains {
         body.extend(heading.iter().map(|heading| format!("{}\\par\\nopagebreak\\smallskip\n", prose(heading))));
         for (at, (law, picture)) in links.iter().enumerate() {
             budget.check()?;
             let law =
                 Vec::from_iter(wrapped(law, LAW).iter().map(|line| worded(line, labels)[1].clone())).join("\\\\{}");
             let (fit, commands) = styles.picture(picture, if at > 0 { "\\linewidth-\\affroom" } else { "\\linewidth" });
-            body.extend((at > 0).then(|| format!("\\affstep{{{law}}}%\n")));
+            body.extend((at > 0).then(|| format!("\\affstep{{{law}}}{{{}}}%\n", relation.tex())));
             body += &format!("\\begin{{tikzpicture}}[aff, {fit}]\n{commands}\\end{{tikzpicture}}%\n");
         }
         body += "\\par\\bigskip\n";
@@ -59,8 +60,8 @@ fn latex(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<String, E
     Ok(format!(
         "\\begingroup\\footnotesize\\raggedright\\lineskip=2ex\n\
          \\tikzset{{aff/.style={{\n{}  baseline={{([yshift=-.5ex]current bounding box.center)}}}}}}\n\
-         \\def\\affstep#1{{\\hskip.3em\\allowbreak\n  \
-         \\sbox0{{$\\stackrel{{\\mbox{{\\tiny\\shortstack{{#1\\strut}}}}}}{{=}}$\\kern.3em}}\\xdef\\affroom{{\\the\\wd0}}\\usebox0\\nobreak}}\n\
+         \\def\\affstep#1#2{{\\hskip.3em\\allowbreak\n  \
+         \\sbox0{{$\\stackrel{{\\mbox{{\\tiny\\shortstack{{#1\\strut}}}}}}{{#2}}$\\kern.3em}}\\xdef\\affroom{{\\the\\wd0}}\\usebox0\\nobreak}}\n\
          {body}\\endgroup\n",
         styles.definitions()
     ))
@@ -72,7 +73,7 @@ fn picture(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<Picture
         let label = Label::new(text, font);
         Shape::bare(centre, at(label.width(), font.size()), Some(label))
     };
-    for Chain { heading, links } in chains {
+    for Chain { heading, links, relation } in chains {
         for line in heading.iter().flat_map(|heading| wrapped(heading, 60)) {
             let half = Label::new(&line, Font::Name).width() / 2.0;
             whole.shapes.push(text(&line, Font::Name, at(half, top + 7.0)));
@@ -90,7 +91,12 @@ fn picture(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<Picture
             }
             let Some((scene, x, half)) = lines.last_mut() else { continue };
             if position > 0 {
-                scene.shapes.push(text("=", Font::Sign, at(*x + sign / 2.0, 0.0)));
+                let label = Label::sign(*relation);
+                scene.shapes.push(Shape::bare(
+                    at(*x + sign / 2.0, 0.0),
+                    at(label.width(), Font::Sign.size()),
+                    Some(label),
+                ));
                 let above = law.iter().rev().zip(0..).map(|(line, up)| (line, -16.0 - 11.0 * f64::from(up)));
                 scene.shapes.extend(above.map(|(line, y)| text(line, Font::Title, at(*x + sign / 2.0, y))));
             }

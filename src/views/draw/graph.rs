@@ -11,7 +11,7 @@ use super::labels::identifier;
 use super::net::{Boxed, Figure, Net, NetPart};
 use super::options::{Direction, Ends};
 use super::scene::{Colour, Font, Form, Label};
-use crate::language::core::Glyph;
+use crate::language::core::{Glyph, Relation};
 use crate::stack::deep;
 
 const FONT: &str = "Times,Times New Roman,serif";
@@ -34,8 +34,13 @@ struct Drawn {
     sinks: Vec<NodeId>,
 }
 
-/// The source of a graph with these nets: one, or the two sides of an equation, with a `reason` over its `=`.
-pub fn source(nets: &[Net], reason: Option<&Label>, ends: &Ends, direction: Direction) -> String {
+/// The source of a graph with these nets: one, or the two sides of an equation, with a `reason` over its sign.
+pub fn source(
+    nets: &[Net],
+    (relation, reason): (Relation, Option<&Label>),
+    ends: &Ends,
+    direction: Direction,
+) -> String {
     let rankdir = match direction {
         Direction::Right => "LR",
         Direction::Down => "TB",
@@ -72,7 +77,7 @@ pub fn source(nets: &[Net], reason: Option<&Label>, ends: &Ends, direction: Dire
             let above = reason.map(html).filter(|text| !text.trim().is_empty());
             let above = above.map(|text| format!("<FONT POINT-SIZE=\"10\">{text}</FONT><BR/>")).unwrap_or_default();
             let mut sign = attributes([("shape", "plaintext"), ("fontsize", "22")]);
-            sign.push(Attribute(Id::Plain("label".into()), Id::Html(format!("<{above}=>"))));
+            sign.push(Attribute(Id::Plain("label".into()), Id::Html(format!("<{above}{}>", relation.sign()))));
             stmts.push(Stmt::Node(Node::new(equals.clone(), sign)));
         }
         stmts.push(cluster(side, side, inside));

@@ -1,7 +1,7 @@
 //! What can be asked of a picture, and why there may be none.
 
 use crate::budget::{Budget, Exhausted};
-use crate::language::core::{Body, ClaimId, Program, Sides, Var};
+use crate::language::core::{Body, ClaimId, Program, Relation, Sides, Var};
 
 /// The most boxes, marks and wire ends in one picture.
 pub const MAX_FIGURES: usize = 10_000;
@@ -97,6 +97,8 @@ pub struct Options {
     pub direction: Direction,
     pub procedures: Procedures,
     pub ends: Ends,
+    /// What stands between two sides.
+    pub relation: Relation,
     /// For the layout, and for Graphviz.
     pub budget: Budget,
 }

@@ -50,7 +50,11 @@ fn with_target<T>(
             let mut sides = Side::BOTH.map(|side| Subject::from(&equation[side]));
             let label = program.claim_labels.get(&program[claim].name);
             sides[Side::Right].reason = label.map(|it| Label::new(&it.plain, Font::Title).set_as(it.tex.clone()));
-            draw(&theory, &sides, &Options { ends, ..*options })
+            let premises = Vec::from_iter(program.premises(claim).map(|premise| program[premise].label()));
+            if label.is_none() && !premises.is_empty() {
+                sides[Side::Right].reason = Some(Label::new(&format!("if {}", premises.join(", ")), Font::Title));
+            }
+            draw(&theory, &sides, &Options { ends, relation: program[claim].relation, ..*options })
         }
         Target::Callee(callee) => {
             let generator = theory.generic(callee);
@@ -88,7 +92,7 @@ pub fn render(
         let nets =
             subjects.iter().map(|it| weaver.net(it.diagram, it.lit, it.opened)).collect::<Result<Vec<_>, _>>()?;
         dot::laid_out_by_graphviz(
-            graph::source(&nets, reason(subjects), &options.ends, options.direction),
+            graph::source(&nets, (options.relation, reason(subjects)), &options.ends, options.direction),
             format,
             &options.budget,
         )
@@ -147,11 +151,11 @@ impl Picture {
         let mut layout =
             Layout::new(Ruler::new(options.direction, widest.unwrap_or(0.0)), widest.is_some(), options.budget);
         let scenes = sides.into_iter().map(|side| side.or_else(|net| Ok(layout.net(net, &options.ends)?.scene)));
-        Ok(Picture::equating(scenes.collect::<Result<_, DrawError>>()?, reason(subjects), options.direction))
+        Ok(Picture::equating(scenes.collect::<Result<_, DrawError>>()?, reason(subjects), options))
     }
 
-    /// The scenes in a row or a column, with `=` between them.
-    fn equating(scenes: Vec<Scene>, reason: Option<&Label>, direction: Direction) -> Self {
+    /// The scenes in a row or a column, with a sign between them.
+    fn equating(scenes: Vec<Scene>, reason: Option<&Label>, &Options { direction, relation, .. }: &Options) -> Self {
         let mut sides = Vec::new();
         for mut scene in scenes {
             if scene.shapes.is_empty() {
@@ -177,7 +181,7 @@ impl Picture {
             let above = at(centre.x, centre.y - 14.0);
             let reason =
                 reason.map(|label| Shape::bare(above, at(label.width(), label.font.size()), Some(label.clone())));
-            [Shape::bare(centre, at(18.0, 18.0), Some(Label::new("=", Font::Sign)))].into_iter().chain(reason)
+            [Shape::bare(centre, at(18.0, 18.0), Some(Label::sign(relation)))].into_iter().chain(reason)
         };
         for (index, (size, side)) in sides.into_iter().enumerate() {
             let centre =

@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthChar;
 
 use super::options::Direction;
+use crate::language::core::Relation;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
@@ -86,6 +87,12 @@ pub struct Label {
 }
 
 impl Label {
+    /// `=`, `≤` or `≥`.
+    pub fn sign(relation: Relation) -> Label {
+        let label = Label::new(relation.sign(), Font::Sign);
+        if relation.is_equal() { label } else { label.set_as(relation.tex().into()) }
+    }
+
     /// The text, without control characters and cut short if it is very long.
     pub fn new(text: &str, font: Font) -> Label {
         let mut letters = text.chars().filter(|letter| !letter.is_control());

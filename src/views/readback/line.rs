@@ -149,7 +149,7 @@ impl<'a> Scope<'a> {
 pub fn box_name(theory: &Theory, loops: Option<&Loops>, def: DefId) -> String {
     match &theory[def].kind {
         DefKind::Proc(proc, arguments) => with_numbers(theory.program()[*proc].label(), arguments),
-        DefKind::Op(op, arguments) => with_numbers(&theory.program()[*op].name, arguments),
+        DefKind::Op(op, arguments) => with_numbers(theory.program()[*op].label(), arguments),
         DefKind::Lfp(_, 0) if loops.is_none() => "lfp".into(),
         DefKind::Lfp(_, index) if loops.is_none() => format!("lfp{index}"),
         DefKind::Approximant(induction, at) => box_name(theory, loops, induction.boxes[*at as usize].0) + "′",

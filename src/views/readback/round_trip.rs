@@ -30,7 +30,11 @@ fn check(text: &str, style: Style, no_larger: bool, build: impl Fn(&mut Theory) 
     };
     let (mut before, mut goals) = (theory(text), Vec::new());
     for (index, (signature, diagram)) in build(&mut before).into_iter().enumerate() {
-        goals.push(signature.goal(&before, &format!("read{index}"), &Equation([diagram.clone(), diagram])).unwrap());
+        goals.push(
+            signature
+                .goal(&before, &format!("read{index}"), &Equation([diagram.clone(), diagram]), Default::default())
+                .unwrap(),
+        );
     }
     let mut after = theory(&format!("{text}\n{}", goals.join("\n")));
     for (index, (signature, diagram)) in build(&mut after).into_iter().enumerate() {

@@ -4,7 +4,7 @@ use super::morphism::morphism;
 use super::printable::ReadbackError;
 use super::statements::statements;
 use super::wire_names;
-use crate::language::core::{Body, Callee, ClaimId, Program, Sides, Type, Var, Variable};
+use crate::language::core::{Body, Callee, ClaimId, Program, Relation, Sides, Type, Var, Variable};
 use crate::language::diagram::{Diagram, Equation, Side, Theory};
 
 /// What a diagram is printed against.
@@ -85,9 +85,19 @@ impl Signature {
         Signature::Objects(tuple(inputs), tuple(outputs))
     }
 
-    /// A `goal` item that claims the equation. Any parameters follow its `name`.
-    pub fn goal(&self, theory: &Theory, name: &str, equation: &Equation) -> Result<String, ReadbackError> {
+    /// A `goal` item that so relates two sides. Any parameters and premises follow its `name`.
+    pub fn goal(
+        &self,
+        theory: &Theory,
+        name: &str,
+        equation: &Equation,
+        relation: Relation,
+    ) -> Result<String, ReadbackError> {
         let (signature, sides) = self.read_back(theory, &Side::BOTH.map(|side| &equation[side]))?;
-        Ok(format!("goal {name} {} {}", signature.show(theory.program()), sides.join(" = ")))
+        Ok(format!(
+            "goal {name} {} {}",
+            signature.show(theory.program()),
+            sides.join(&format!(" {} ", relation.spelling()))
+        ))
     }
 }

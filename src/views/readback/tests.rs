@@ -96,7 +96,8 @@ fn a_long_program_reads_back_and_a_wrong_signature_does_not() {
     let (theory, diagram) = side("(s: S)", &"s = p(s);".repeat(20_000));
     let signature = Signature::of_claim(theory.program(), ClaimId(0));
     for signature in [signature.objects(), signature] {
-        let goal = signature.goal(&theory, "long", &Equation([diagram.clone(), diagram.clone()])).unwrap();
+        let goal =
+            signature.goal(&theory, "long", &Equation([diagram.clone(), diagram.clone()]), Default::default()).unwrap();
         let mut again =
             Theory::new(Arc::new(load_text("test.aff", &format!("{OPS}{goal}")).unwrap()), Style::AsWritten);
         assert!(again.claim(ClaimId(0)).0[0] == diagram);

@@ -11,7 +11,7 @@ use super::words::Words;
 use super::{grounds, listed, without_detours};
 use crate::budget::Budget;
 use crate::checker::{Certificate, Lemma, LemmaId, Reason, Replay, Step};
-use crate::language::core::{ClaimId, Type};
+use crate::language::core::{ClaimId, Relation, Type};
 use crate::language::diagram::{Diagram, Side, Theory, Wire};
 use crate::stack::deep;
 use crate::views::draw::chain::Chain;
@@ -74,12 +74,13 @@ pub fn chains(
     let is_cut = outline.is_full() | keep_what_fits(&mut outline.passages);
     renumber(&mut outline.passages);
     options.budget.check()?;
-    let chain = |Passage { heading, ends, links }| {
+    let chain = |Passage { relation, heading, ends, links }| {
         let options = Options { ends, ..*options };
         let link = |(law, diagram): (String, Diagram)| Ok((law, Picture::of_diagram(theory, &diagram, &options)?));
-        Ok(Chain { heading, links: links.into_iter().map(link).collect::<Result<_, DrawError>>()? })
+        Ok(Chain { relation, heading, links: links.into_iter().map(link).collect::<Result<_, DrawError>>()? })
     };
     let rest = is_cut.then(|| Chain {
+        relation: Relation::Equal,
         heading: Some(format!("The figure stops here: {}.", grounds::summary(theory, proof))),
         links: Vec::new(),
     });
@@ -129,6 +130,7 @@ fn keep_what_fits(passages: &mut Vec<Passage>) -> bool {
 }
 
 struct Passage {
+    relation: Relation,
     heading: Option<String>,
     ends: Ends,
     links: Links,
@@ -154,7 +156,7 @@ struct Outline<'a> {
 /// A law as it stands over an `=`.
 fn brief(law: &str) -> String {
     let brief = |one: &str| {
-        let kinds = ["axiom ", "goal ", "law ", "the "];
+        let kinds = ["axiom ", "goal ", "law ", "premise ", "the "];
         kinds.into_iter().find_map(|kind| one.strip_prefix(kind)).unwrap_or(one).to_owned()
     };
     let listed = |some: &str| Vec::from_iter(some.split(", ").map(brief)).join(", ");
@@ -162,6 +164,11 @@ fn brief(law: &str) -> String {
 }
 
 impl Outline<'_> {
+    /// In the chains of an inequality, an equation is drawn as one too.
+    fn relation(&self) -> Relation {
+        self.proof.lemmas[self.current.index()].relation
+    }
+
     fn is_full(&self) -> bool {
         self.is_cut || self.passages.iter().map(|passage| passage.links.len()).sum::<usize>() > DIAGRAMS
     }
@@ -201,16 +208,17 @@ impl Outline<'_> {
                     self.link(link, from, false, &mut step);
                     links.extend(without_detours(step, |link| link.1.canonical()));
                 }
-                return self.passages.push(Passage { heading, ends, links });
+                return self.passages.push(Passage { relation: self.relation(), heading, ends, links });
             }
             Reason::Chain(chain) => {
                 chain.iter().for_each(|&(link, from)| self.link(link, from, is_written, &mut links))
             }
             _ => {
                 let how = match reason {
-                    Reason::Induction { .. } => "fixpoint induction, by ",
-                    Reason::Antisymmetry(_) => "both inequalities, by ",
-                    _ => "",
+                    Reason::Induction { .. } => "fixpoint induction, by ".into(),
+                    Reason::Antisymmetry(_) => "both inequalities, by ".into(),
+                    Reason::Schema(used) => format!("{}, given ", self.theory.program()[used.instance.claim].label()),
+                    _ => String::new(),
                 };
                 let cited =
                     IndexSet::<String>::from_iter(grounds::uses(reason).into_iter().map(|used| self.cite(used)));
@@ -229,7 +237,7 @@ impl Outline<'_> {
         let last = links.last().map(|link| ("monoidal laws".to_string(), link.1.clone()));
         let mut direct = without_detours(links, |link| link.1.canonical());
         direct.extend(if direct.len() == 1 { last } else { None });
-        self.passages.push(Passage { heading, ends, links: direct });
+        self.passages.push(Passage { relation: self.relation(), heading, ends, links: direct });
     }
 
     /// Adds the way across a lemma from one of its sides.
@@ -263,7 +271,7 @@ impl Outline<'_> {
 
     /// The links from the left side of a lemma to its right, if its steps only rewrite.
     fn straight(&mut self, lemma: LemmaId) -> Option<Links> {
-        let (theory, Lemma { statement, reason }) = (self.theory, &self.proof.lemmas[lemma.index()]);
+        let (theory, Lemma { statement, reason, .. }) = (self.theory, &self.proof.lemmas[lemma.index()]);
         let Reason::Steps(steps) = reason else { return None };
         let [steps @ .., Step::Reflexivity] = &steps[..] else { return None };
         let changes_inputs = |step: &Step| matches!(step, Step::UnfoldFold { .. } | Step::Cut(_));
@@ -286,11 +294,7 @@ impl Outline<'_> {
             (vec![lemma], FxHashSet::default(), std::collections::BTreeSet::new());
         while let Some(reason) = pending.pop().map(|lemma| &self.proof.lemmas[lemma.index()].reason) {
             pending.extend(grounds::uses(reason).into_iter().filter(|&used| seen.insert(used)));
-            match reason {
-                Reason::Claim(instance) => claims.insert(instance.claim),
-                Reason::Schema(used) => claims.insert(used.instance.claim),
-                _ => false,
-            };
+            claims.extend(reason.claim());
         }
         let names = claims.into_iter().map(|claim| self.theory.program()[claim].label().to_string());
         Some(Vec::from_iter(names.take(PREMISES)).join(", "))
@@ -327,6 +331,7 @@ impl Outline<'_> {
                 Step::Cut(ref used) => Some(format!("{}, and below", self.cite(used.lemma))),
                 Step::Instance(ref used) => Some(self.cite(used.lemma)),
                 Step::Reflexivity => Some("copy_natural".into()),
+                Step::Least { .. } => Some(grounds::LEAST.into()),
                 _ => None,
             };
             let Some(middle) = middle else {

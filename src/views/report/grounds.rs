@@ -14,6 +14,9 @@ use crate::text::counted;
 /// A lemma that rests on more steps and links than this is shown, and not only named.
 const ROUTINE: usize = 400;
 
+/// Why an inequality with `⊥` below holds.
+pub const LEAST: &str = "⊥ is least";
+
 /// The lemmas that a reason uses, once for each use.
 pub fn uses(reason: &Reason) -> Vec<LemmaId> {
     let used = |step: &Step| match step {
@@ -27,9 +30,10 @@ pub fn uses(reason: &Reason) -> Vec<LemmaId> {
         Reason::Antisymmetry(halves) => halves.to_vec(),
         Reason::Brackets(cited) | Reason::Automaton { premises: cited, .. } => cited.clone(),
         Reason::Induction { base, step, .. } => [&base[..], step].concat(),
-        // The base is shown with the induction, and an instance is only named.
+        // Of an instance, only the premises are shown.
+        Reason::Schema(used) => used.premises.clone(),
+        // The base is shown with the induction.
         Reason::Claim(_)
-        | Reason::Schema(_)
         | Reason::Hypothesis { .. }
         | Reason::Evaluation
         | Reason::Paths(_)
@@ -112,6 +116,7 @@ pub fn laws_of(theory: &Theory, state: &State, step: &Step) -> Vec<String> {
             Some(&DefKind::Proc(proc, _)) => vec![format!("the definition of {}", theory.program()[proc].label())],
             _ => Vec::new(),
         },
+        Step::Least { .. } => vec![LEAST.into()],
         _ => Laws::of_step(theory, state, step).names().map(String::from).collect(),
     }
 }
@@ -150,7 +155,12 @@ fn gather_laws(theory: &Theory, proof: &Certificate, lemma: LemmaId, laws: &mut 
     uses(&lemma.reason).into_iter().for_each(|used| deep(|| gather_laws(theory, proof, used, laws)));
 }
 
-fn own_laws(theory: &Theory, proof: &Certificate, Lemma { statement, reason }: &Lemma, laws: &mut IndexSet<String>) {
+fn own_laws(
+    theory: &Theory,
+    proof: &Certificate,
+    Lemma { statement, reason, .. }: &Lemma,
+    laws: &mut IndexSet<String>,
+) {
     if let Reason::Steps(steps) = reason {
         let mut replay = Replay::new(theory, &proof.lemmas, statement);
         for step in steps {
@@ -174,6 +184,7 @@ fn gather(
     match reason {
         Reason::Steps(steps) if steps.iter().any(|step| matches!(step, Step::CaseEta { .. })) => return None,
         Reason::Antisymmetry(_) | Reason::Induction { .. } => return None,
+        Reason::Schema(used) if !used.premises.is_empty() => return None,
         Reason::Hypothesis { .. } => names.push("induction hypothesis".into()),
         Reason::Steps(_) | Reason::Chain(_) | Reason::Brackets(_) => {}
         _ => names.extend(given(theory, reason)),
@@ -184,8 +195,8 @@ fn gather(
 pub fn given(theory: &Theory, reason: &Reason) -> Option<String> {
     let named = |instance: &Instance| {
         let claim = &theory.program()[instance.claim];
-        let role = if claim.role == Role::Axiom { "axiom" } else { "goal" };
-        Some(format!("{} {}", if claim.provenance == Provenance::Law { "law" } else { role }, claim.label()))
+        let is_law = claim.provenance == Provenance::Law && claim.role != Role::Premise;
+        Some(format!("{} {}", if is_law { "law" } else { claim.role.word() }, claim.label()))
     };
     match reason {
         Reason::Claim(instance) => named(instance),

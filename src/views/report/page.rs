@@ -38,9 +38,10 @@ impl Section {
         let tree = match shown {
             Shown::Proof(proof) => proof_of(theory, &walk(theory, goal, proof, true)),
             Shown::Text { title, lines, stated, left } => {
-                let stated =
-                    stated.and_then(|it| Frame::new(theory, it, Ends::of_claim(theory.program(), goal).inputs));
-                let left = left.and_then(|it| Frame::new(theory, it.clone(), wire_names(it.inputs())));
+                let relation = theory.program()[goal].relation;
+                let stated = stated
+                    .and_then(|it| Frame::new(theory, it, relation, Ends::of_claim(theory.program(), goal).inputs));
+                let left = left.and_then(|it| Frame::new(theory, it.clone(), relation, wire_names(it.inputs())));
                 let figures =
                     figure(theory, "The goal", stated.as_ref()) + &figure(theory, "What is left", left.as_ref());
                 button("statement", title, &lines, &figures)

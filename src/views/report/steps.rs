@@ -105,9 +105,10 @@ impl<'a> StepDescriber<'_, 'a> {
             Step::CaseEta { wire } | Step::UnfoldFold { wire } => self.split(*wire),
             Step::Rewrite(rewrite) => self.rewrite(rewrite),
             Step::Cut(alignment) | Step::Instance(alignment) => self.align(alignment, step.closes()),
-            Step::Reflexivity => {
+            Step::Reflexivity | Step::Least { .. } => {
+                let why = if *step == Step::Reflexivity { "the sides are the same" } else { super::grounds::LEAST };
                 let frames = [self.frame(&[]), None];
-                self.push(Kind::Closing, "the sides are the same", Vec::new(), frames);
+                self.push(Kind::Closing, why, Vec::new(), frames);
                 self.take()?;
                 self.next_case()
             }
@@ -391,8 +392,10 @@ impl<'a> StepDescriber<'_, 'a> {
             .filter(|_| rewrite.on != Scope::Both && self.replay.state().nodes().nth(SHORT).is_none());
         match side.map(|side| (side, self.words.sides(self.replay.state())[side].clone())) {
             Some((side, term)) if term.chars().count() <= SHORT => {
-                let remark = [", the left side is", ", the right side is"][side];
-                self.by(rewrite.lemma, (names, needs), remark, vec![term], frames);
+                let stated = self.walk.proof.lemmas[rewrite.lemma.index()].relation;
+                let relation = if rewrite.from == Side::Left { stated } else { stated.converse() };
+                let [side, how] = [["left", "right"][side], ["", " at most", " at least"][relation as usize]];
+                self.by(rewrite.lemma, (names, needs), &format!(", the {side} side is{how}"), vec![term], frames);
             }
             _ => self.by(rewrite.lemma, (names, needs), place(Some(rewrite.on)), related(sides, "→"), frames),
         }
@@ -402,6 +405,7 @@ impl<'a> StepDescriber<'_, 'a> {
     fn align(&mut self, alignment: &Alignment, closes: bool) -> Option<()> {
         let Alignment { lemma, ref arguments, ref places } = *alignment;
         let (sides, names) = self.instance(lemma, Side::Left, arguments);
+        let sign = self.walk.proof.lemmas[lemma.index()].relation.sign();
         let before = self.frame(&[&places[0].nodes[..], &places[1].nodes].concat());
         let count = self.replay.state().wire_count();
         let needs = self.take()?;
@@ -413,7 +417,7 @@ impl<'a> StepDescriber<'_, 'a> {
             let called = listed(self.words.all(state, &results));
             let called = if called.is_empty() { called } else { format!(", calling the result {called}") };
             let frames = [before, self.frame(&[])];
-            self.by(lemma, (names, needs), &called, related(sides, "="), frames);
+            self.by(lemma, (names, needs), &called, related(sides, sign), frames);
             return Some(());
         }
         let general = names.iter().any(String::is_empty);
@@ -423,7 +427,7 @@ impl<'a> StepDescriber<'_, 'a> {
         }
         match self.walk.cite(lemma, &needs, true) {
             Use::Cited(law) => {
-                let rows = if self.stated && self.begun { Vec::new() } else { related(sides, "=") };
+                let rows = if self.stated && self.begun { Vec::new() } else { related(sides, sign) };
                 self.push(Kind::Closing, format!("by {law}"), rows, [before, None]);
             }
             Use::New(label) => {

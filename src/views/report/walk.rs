@@ -7,8 +7,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::words::{Frame, Words};
 use super::{grounds, without_detours};
-use crate::checker::{Certificate, Dependency, LemmaId, Reason, State};
-use crate::language::core::ClaimId;
+use crate::checker::{Certificate, Dependency, LemmaId, Reason, SchemaUse, State};
+use crate::language::core::{ClaimId, Relation};
 use crate::language::diagram::{DefId, DefKind, Equation, Side, Theory, Wire};
 use crate::stack::deep;
 use crate::text::wrapped;
@@ -130,8 +130,9 @@ pub fn explanation(lines: &[Line]) -> Vec<String> {
             _ => {
                 write(indent, &format!("{head}:"));
                 for row in rows {
-                    let parts =
-                        ["→", "="].into_iter().find_map(|sign| Some((sign, row.split_once(&format!("  {sign}  "))?)));
+                    let parts = ["→", "=", "≤", "≥"]
+                        .into_iter()
+                        .find_map(|sign| Some((sign, row.split_once(&format!("  {sign}  "))?)));
                     let parts = if indent + 2 + row.width() > COLUMNS { parts } else { None };
                     match parts {
                         Some((sign, (left, right))) => {
@@ -253,9 +254,11 @@ impl Walk<'_> {
         let (theory, proof) = (self.theory, self.proof);
         let statement = &proof.lemmas[lemma.index()].statement;
         let (state, mut words) = (State::new(theory, statement), Words::new(theory, self.loops.clone(), names));
+        words.relation = proof.lemmas[lemma.index()].relation;
         let inputs = words.all(&state, &(0..state.arity() as u32).map(Wire).collect::<Vec<_>>());
         if let Some(head) = head {
-            let frame = self.pictures.then(|| Frame::new(theory, statement.clone(), inputs.clone())).flatten();
+            let frame =
+                self.pictures.then(|| Frame::new(theory, statement.clone(), words.relation, inputs.clone())).flatten();
             self.push(at, Kind::Statement, head, words.equation(statement, &inputs), [frame, None]);
         }
         self.open.push(Open { lemma, inputs: inputs.clone(), entered });
@@ -267,6 +270,9 @@ impl Walk<'_> {
                 deep(|| self.induction(*approximant, [base, step], &words, depth))
             }
             Reason::Brackets(cited) => deep(|| self.brackets(cited, depth)),
+            reason @ Reason::Schema(used) if !used.premises.is_empty() => {
+                deep(|| self.conditional(reason, used, depth))
+            }
             Reason::Claim(_)
             | Reason::Schema(_)
             | Reason::Hypothesis { .. }
@@ -305,6 +311,19 @@ impl Walk<'_> {
         }
     }
 
+    /// An instance of a claim, and the proof of each of its premises.
+    fn conditional(&mut self, reason: &Reason, used: &SchemaUse, depth: usize) {
+        let (program, claim) = (self.theory.program(), grounds::given(self.theory, reason).unwrap_or_default());
+        self.push(depth, Kind::Step, format!("by {claim}"), Vec::new(), [None, None]);
+        for (premise, &lemma) in program.premises(used.instance.claim).zip(&used.premises) {
+            if self.goes_on() {
+                let head = format!("whose premise {} is", program[premise].label());
+                let names = wire_names(self.proof.lemmas[lemma.index()].statement.inputs());
+                self.lemma(lemma, Some(head), names, Vec::new(), [depth, depth + 1]);
+            }
+        }
+    }
+
     /// The equations between the brackets of two calls, but for those that are the same.
     fn brackets(&mut self, cited: &[LemmaId], depth: usize) {
         for &lemma in cited {
@@ -339,6 +358,7 @@ impl Walk<'_> {
         if links.is_empty() {
             self.push(depth, Kind::Closing, "the sides are the same", Vec::new(), [None, None]);
         }
+        let mut so_far = Relation::Equal;
         for (position, &(link, from)) in links.iter().enumerate() {
             if !self.goes_on() {
                 return;
@@ -346,7 +366,12 @@ impl Walk<'_> {
             let statement = &self.proof.lemmas[link.index()].statement;
             let rows = vec![words.whole(&statement[from.other()], inputs)];
             let oriented = Equation([from, from.other()].map(|side| statement.0[side].clone()));
-            let frames = [self.pictures.then(|| Frame::new(self.theory, oriented, inputs.to_vec())).flatten(), None];
+            let stated = self.proof.lemmas[link.index()].relation;
+            let relation = if from == Side::Left { stated } else { stated.converse() };
+            so_far = so_far.then(relation).unwrap_or(relation);
+            let is = ["equals", "is at most", "is at least"][so_far as usize];
+            let frames =
+                [self.pictures.then(|| Frame::new(self.theory, oriented, relation, inputs.to_vec())).flatten(), None];
             let kind = if position + 1 == links.len() { Kind::Closing } else { Kind::Step };
             let used = if grounds::law(self.theory, self.proof, link).is_none() {
                 grounds::sole_use(self.proof, link)
@@ -355,10 +380,10 @@ impl Walk<'_> {
             };
             let (link, inputs) = used.map_or((link, inputs.to_vec()), |used| (used, Vec::new()));
             match self.cite(link, &[], false) {
-                Use::Cited(law) => self.push(depth, kind, format!("by {law}, the left side equals"), rows, frames),
+                Use::Cited(law) => self.push(depth, kind, format!("by {law}, the left side {is}"), rows, frames),
                 Use::New(label) => {
                     let label = label.unwrap_or_default();
-                    self.push(depth, kind, format!("by {label}, the left side equals"), rows, frames);
+                    self.push(depth, kind, format!("by {label}, the left side {is}"), rows, frames);
                     self.aside(link, &label, inputs, Vec::new(), depth);
                 }
             }

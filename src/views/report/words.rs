@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::checker::{NodeId, State};
+use crate::language::core::Relation;
 use crate::language::diagram::{DefKind, Diagram, Equation, Side, Theory, Wire};
 use crate::proofs::{Part, Selection};
 use crate::views::draw::{Ends, Options, Picture};
@@ -22,13 +23,14 @@ const DRAWN: usize = 160;
 /// An equation to draw, with some nodes of each side highlighted.
 pub struct Frame {
     equation: Equation,
+    relation: Relation,
     lit: [Vec<usize>; 2],
     ends: Ends,
 }
 
 impl Frame {
     /// None if it is too large to take in.
-    pub fn new(theory: &Theory, equation: Equation, inputs: Vec<String>) -> Option<Frame> {
+    pub fn new(theory: &Theory, equation: Equation, relation: Relation, inputs: Vec<String>) -> Option<Frame> {
         let (mut pending, mut count): (Vec<&Diagram>, _) =
             (equation.0.iter().map(|side| &**side).collect(), inputs.len());
         while let Some(diagram) = pending.pop() {
@@ -47,17 +49,19 @@ impl Frame {
                 }
             }
         }
-        Some(Frame { equation, lit: Default::default(), ends: Ends { inputs, outputs: Vec::new() } })
+        Some(Frame { equation, relation, lit: Default::default(), ends: Ends { inputs, outputs: Vec::new() } })
     }
 
     pub fn picture(&self, theory: &Theory, options: &Options) -> Option<Picture> {
-        let options = Options { ends: self.ends.clone(), ..*options };
+        let options = Options { ends: self.ends.clone(), relation: self.relation, ..*options };
         Picture::of_equation(theory, &self.equation, [&self.lit[0], &self.lit[1]], &options).ok()
     }
 }
 
 /// The names of the wires of one lemma's state.
 pub struct Words<'a> {
+    /// What the lemma says of its sides.
+    pub relation: Relation,
     theory: &'a Theory,
     loops: Rc<Loops>,
     names: FxHashMap<Wire, String>,
@@ -70,6 +74,7 @@ impl<'a> Words<'a> {
     /// Gives the inputs of a statement the names offered, as far as those are there and differ.
     pub fn new(theory: &'a Theory, loops: Rc<Loops>, offered: Vec<String>) -> Self {
         let mut words = Words {
+            relation: Relation::Equal,
             theory,
             loops,
             names: FxHashMap::default(),
@@ -175,12 +180,12 @@ impl<'a> Words<'a> {
     }
 
     pub fn equation(&self, equation: &Equation, inputs: &[String]) -> Vec<String> {
-        related(Side::BOTH.map(|side| self.diagram(&equation[side], inputs)), "=")
+        related(Side::BOTH.map(|side| self.diagram(&equation[side], inputs)), self.relation.sign())
     }
 
     /// All that differs between the sides.
     pub fn remainder(&mut self, state: &State) -> Vec<String> {
-        related(self.sides(state), "=")
+        related(self.sides(state), self.relation.sign())
     }
 
     /// The same, side by side.
@@ -201,7 +206,7 @@ impl<'a> Words<'a> {
             inputs.sort_unstable();
             let statement = selection.statement_over(state, words.theory, &inputs);
             let names = words.all(state, Some(&inputs).filter(|all| all.len() <= DRAWN)?);
-            let mut frame = Frame::new(words.theory, statement.equation, names)?;
+            let mut frame = Frame::new(words.theory, statement.equation, words.relation, names)?;
             for side in Side::BOTH {
                 let actions =
                     frame.equation[side].nodes().enumerate().filter(|node| !node.1.generator.is_constructor());

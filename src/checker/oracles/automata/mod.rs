@@ -30,6 +30,7 @@ pub use self::pairs::{Arrival, Bisimulation, Subject};
 pub use self::traces::Trace;
 use crate::budget::{Budget, Meter};
 use crate::checker::fault::{Fault, require};
+use crate::language::core::Relation;
 use crate::language::diagram::{Equation, Theory};
 
 /// Two literals that are the same function.
@@ -43,10 +44,16 @@ pub struct Equivalence {
     pub clauses: Vec<Box<[Literal]>>,
 }
 
-/// Checks that the sides are bisimilar, given these equivalences in the order in which their gates are asked about.
-pub fn check(theory: &Theory, subject: Subject, given: &[Equivalence], budget: &Budget) -> Result<(), Fault> {
+/// Checks that the sides are bisimilar, or that one simulates the other, given these equivalences in the order in which their gates are asked about.
+pub fn check(
+    theory: &Theory,
+    subject: Subject,
+    relation: Relation,
+    given: &[Equivalence],
+    budget: &Budget,
+) -> Result<(), Fault> {
     let mut equator = Certified { given, clauses: Clauses::default(), meter: Meter::new(budget) };
-    Bisimulation::new(theory, subject, &mut equator, budget, u64::MAX).run()?;
+    Bisimulation::new(theory, subject, &mut equator, budget, u64::MAX).run(relation)?;
     require(equator.given.is_empty(), Fault::Inapplicable)
 }
 

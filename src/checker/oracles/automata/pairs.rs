@@ -2,7 +2,8 @@
 //!
 //! If in each pair, on every value of the bits, both states return the same, or make the same call into another pair, or
 //! never return, then the states of each pair are equal: by induction on the number of calls, each is below the other.
-//! That a state never returns is shown in the same way, by pairing it with `⊥`.
+//! That a state never returns is shown in the same way, by pairing it with `⊥`. For an inequality, only the lower state
+//! has to be `⊥` where the two disagree.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -15,7 +16,7 @@ use super::stacks::Stack;
 use super::triples::{Outlook, Promise, Triples};
 use super::{Equator, Gate, Gates, Literal, Stop, Values};
 use crate::budget::Budget;
-use crate::language::core::Type;
+use crate::language::core::{Relation, Type};
 use crate::language::diagram::{DefId, Equation, Gen, Side, Theory};
 
 /// The call that first led to a pair. Its results are the pair's first variables.
@@ -57,6 +58,7 @@ pub struct Bisimulation<'a> {
     /// The positions of the premises that say something.
     used: Vec<usize>,
     memory: Memory,
+    relation: Relation,
     machine: Machine<'a>,
     pairs: IndexSet<Pair, FxBuildHasher>,
     /// One for each pair but the first.
@@ -79,8 +81,20 @@ impl<'a> Bisimulation<'a> {
         };
         logic.choices = reordered.map(|_| FxHashMap::default());
         let machine = Machine::new(theory, reordered, logic);
-        let (triples, predictions, used, pairs, arrivals) = Default::default();
-        Bisimulation { theory, equation, premises, triples, predictions, used, memory, machine, pairs, arrivals }
+        let (triples, predictions, used, relation, pairs, arrivals) = Default::default();
+        Bisimulation {
+            theory,
+            equation,
+            premises,
+            triples,
+            predictions,
+            used,
+            memory,
+            relation,
+            machine,
+            pairs,
+            arrivals,
+        }
     }
 
     /// The positions of the premises that say something of runs.
@@ -103,7 +117,8 @@ impl<'a> Bisimulation<'a> {
         (self.machine.logic.gates, route)
     }
 
-    pub fn run(&mut self) -> Result<(), Stop> {
+    pub fn run(&mut self, relation: Relation) -> Result<(), Stop> {
+        self.relation = relation;
         for (at, premise) in self.premises.iter().enumerate() {
             let machine = &mut self.machine;
             if self.triples.learn(self.theory, machine, premise)?
@@ -223,7 +238,9 @@ impl<'a> Bisimulation<'a> {
         if differs == Literal::FALSE {
             return Ok(());
         }
-        events.into_iter().try_for_each(|event| self.never_returns(pair, [guard, differs], event))
+        let relation = self.relation;
+        let mut lower = Side::BOTH.into_iter().filter(|&side| relation.has_below(side));
+        lower.try_for_each(|side| self.never_returns(pair, [guard, differs], events[side]))
     }
 
     /// Requires that a side never returns after this event, where `guard` holds. `cause` only serves to explain a failure.

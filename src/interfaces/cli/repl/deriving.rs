@@ -160,6 +160,13 @@ impl Repl {
         if let Wanted::Rule(name) = &wanted
             && laws().all(|law| law != &**name)
         {
+            let is_conditional_law = || Library::built_in().conditional.iter().any(|law| law.name == *name);
+            if program.claim(name).map_or_else(is_conditional_law, |claim| !program[claim].is_equation()) {
+                let error = Diagnostic::new(format!(
+                    "`{name}` is an inequality or has premises, so it is no step of a derivation"
+                ));
+                return Err(error.help("`prove` uses it; an equation that is proved so becomes a rule"));
+            }
             let claim = program.claim(name).ok_or_else(|| {
                 if crate::interfaces::cli::rules::names().any(|law| law == &**name) {
                     return Diagnostic::new(format!("the law `{name}` is not loaded"))

@@ -7,6 +7,7 @@ use crate::checker::oracles::automata::{
     Bisimulation, Memory, Reordered, Stop, Subject, distinguishing_trace, is_choice, is_linear_test, is_test,
 };
 use crate::checker::{LemmaId, Reason};
+use crate::language::core::Relation;
 use crate::language::diagram::{Equation, Gen};
 use crate::search::prover::proof::Proof;
 use crate::search::refuter::Trail;
@@ -37,7 +38,7 @@ pub fn allowed_work(proof: &Proof) -> u64 {
 }
 
 /// Compares the sides by the kind of automaton that suits them.
-pub fn compare(proof: &Proof, equation: &Equation) -> Result<Comparison, Exhausted> {
+pub fn compare(proof: &Proof, equation: &Equation, relation: Relation) -> Result<Comparison, Exhausted> {
     // The checker's step stands for many laws at once, so it is not taken where the user has ruled one out.
     if !proof.laws.is_whole() {
         return Ok(Comparison::Apart { trail: None, is_unfinished: false });
@@ -56,9 +57,10 @@ pub fn compare(proof: &Proof, equation: &Equation) -> Result<Comparison, Exhaust
     }
     let is_symbolic =
         if premises.is_empty() { has_tests() && reaches(is_test) } else { has_tests() || reaches(is_linear_test) };
-    let first = by_bisimulation(proof, equation, is_symbolic.then(|| (premises.clone(), Memory::Guards)))?;
+    let first = by_bisimulation(proof, (equation, relation), is_symbolic.then(|| (premises.clone(), Memory::Guards)))?;
     if let Comparison::Apart { trail: None, is_unfinished: true } = first
-        && let equal @ Comparison::Equal(_) = by_bisimulation(proof, equation, Some((premises, Memory::Newest)))?
+        && let equal @ Comparison::Equal(_) =
+            by_bisimulation(proof, (equation, relation), Some((premises, Memory::Newest)))?
     {
         return Ok(equal);
     }
@@ -67,7 +69,7 @@ pub fn compare(proof: &Proof, equation: &Equation) -> Result<Comparison, Exhaust
 
 /// The proved lemma that states an equation, if the automata of its sides are equal.
 pub fn prove(proof: &mut Proof, equation: &Equation) -> Result<Option<LemmaId>, Exhausted> {
-    Ok(match compare(proof, equation)? {
+    Ok(match compare(proof, equation, Relation::Equal)? {
         Comparison::Equal(reason) => Some(proof.book.establish(equation, reason)),
         Comparison::Apart { .. } => None,
     })
@@ -84,19 +86,19 @@ pub fn reordered(proof: &Proof, equation: &Equation, premises: &[LemmaId], memor
 /// With premises, even if they are none, pure tests are symbolic.
 fn by_bisimulation(
     proof: &Proof,
-    equation: &Equation,
+    (equation, relation): (&Equation, Relation),
     given: Option<(Vec<LemmaId>, Memory)>,
 ) -> Result<Comparison, Exhausted> {
     let all = given.as_ref().map(|(premises, memory)| reordered(proof, equation, premises, *memory));
     let subject = all.as_ref().map_or(Subject::Flags(equation), Subject::Tests);
     let mut sweeper = Sweeper::new(proof.effort().doubling(CONFLICTS), proof.budget);
     let mut bisimulation = Bisimulation::new(proof.theory, subject, &mut sweeper, &proof.budget, allowed_work(proof));
-    Ok(match (bisimulation.run(), given) {
+    Ok(match (bisimulation.run(relation), given) {
         (Ok(()), None) => Comparison::Equal(Reason::Bisimulation(sweeper.into_equivalences())),
         // Each premise makes gates, so those that say nothing can only be left out by starting again.
         (Ok(()), Some((premises, memory))) if bisimulation.used().len() < premises.len() => {
             let used = bisimulation.used().iter().map(|&at| premises[at]).collect();
-            return by_bisimulation(proof, equation, Some((used, memory)));
+            return by_bisimulation(proof, (equation, relation), Some((used, memory)));
         }
         (Ok(()), Some((premises, memory))) => {
             Comparison::Equal(Reason::Automaton { premises, equivalences: sweeper.into_equivalences(), memory })

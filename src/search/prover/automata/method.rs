@@ -41,7 +41,7 @@ impl Automata {
         if !is_due || !(now.0 || proof.traits.tests > 0 || proof.traits.has_pure_tests || proof.traits.chooses) {
             return Ok(Outcome::Open(Prospect::AtLimit.only_if(self.is_unfinished.get())));
         }
-        proof.by(Tactic::Guards, |proof| match compare(proof, proof.book.statement(goal))? {
+        proof.by(Tactic::Guards, |proof| match compare(proof, proof.book.statement(goal), proof.book.relation(goal))? {
             Comparison::Equal(reason) => {
                 proof.book.conclude(goal, reason);
                 Ok(Outcome::Proved)

@@ -9,6 +9,7 @@ use super::sweep::Sweeper;
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::checker::oracles::automata::{Bisimulation, Memory, Subject, parts};
+use crate::language::core::Relation;
 use crate::language::diagram::{DefId, DefKind, Diagram, Draft, Equation, Gen, Side, Theory};
 use crate::search::prover::proof::Proof;
 use crate::stack::deep;
@@ -19,7 +20,7 @@ pub fn pruned(proof: &mut Proof, diagram: &Arc<Diagram>) -> Result<Option<LemmaI
     let mut sweeper = Sweeper::new(CONFLICTS, proof.budget);
     let subject = Subject::Tests(&all);
     let mut runs = Bisimulation::new(proof.theory, subject, &mut sweeper, &proof.budget, allowed_work(proof));
-    if runs.run().is_err() {
+    if runs.run(Relation::Equal).is_err() {
         return Ok(None);
     }
     let is_seen = |def| parts(proof.theory, def).is_some();

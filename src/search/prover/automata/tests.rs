@@ -26,12 +26,12 @@ fn attempt(program: &Arc<Program>) -> (Found, impl Fn(&[Equivalence]) -> Result<
     let (mut theory, methods) = (Theory::new(program.clone(), Style::Compact), Methods::default());
     let equation = theory.claim(ClaimId(0));
     let proof = Proof::new(&mut theory, &methods, Laws::ALL, Budget::unlimited());
-    let found = match compare(&proof, &equation) {
+    let found = match compare(&proof, &equation, Default::default()) {
         Ok(Comparison::Equal(Reason::Bisimulation(found))) => Some(found),
         _ => None,
     };
     (found, move |given: &[Equivalence]| {
-        automata::check(&theory, automata::Subject::Flags(&equation), given, &Budget::unlimited())
+        automata::check(&theory, automata::Subject::Flags(&equation), Default::default(), given, &Budget::unlimited())
     })
 }
 

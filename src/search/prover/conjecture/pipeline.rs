@@ -1,7 +1,7 @@
 //! From a guess to a rule.
 
 use crate::budget::Exhausted;
-use crate::checker::LemmaId;
+use crate::checker::{Lemma, LemmaId};
 use crate::language::diagram::{Equation, Side};
 use crate::search::prover::proof::{Attempt, Evidence, Proof, Rule, STUCK, Selection, Solution};
 
@@ -40,11 +40,11 @@ pub fn is_plausible(proof: &mut Proof, lemma: LemmaId) -> bool {
     let sampler = &mut proof.sampler;
     let axiomatic = proof.traits.axiomatic;
     sampler.work = 0;
-    let is_plausible = proof.book.is_plausible(lemma, |equation| {
+    let is_plausible = proof.book.is_plausible(lemma, |Lemma { statement: equation, relation, .. }| {
         // A random model need not satisfy the axioms.
         let constrained =
             axiomatic && equation.0.iter().flat_map(|side| side.nodes()).any(|node| !theory.is_op_free(node.generator));
-        if constrained { Evidence::Agrees } else { sampler.test(theory, equation) }
+        if constrained { Evidence::Agrees } else { sampler.test(theory, equation, *relation) }
     });
     // The calls of a goal about data alone are remembered, so its tests get cheaper as the search goes on.
     if proof.traits.imperative {
@@ -55,7 +55,7 @@ pub fn is_plausible(proof: &mut Proof, lemma: LemmaId) -> bool {
 
 /// Whether no sample tells the two parts apart.
 pub fn is_plausible_part(proof: &mut Proof, attempt: &Attempt, selection: &Selection) -> bool {
-    let lemma = proof.book.state(&selection.statement(&attempt.state, proof.theory).equation);
+    let lemma = proof.book.state_for(&selection.statement(&attempt.state, proof.theory).equation, attempt.lemma);
     is_plausible(proof, lemma)
 }
 

@@ -36,6 +36,6 @@ pub fn by_lemma_of_state(proof: &mut Proof, branch: &mut Branch, subgoal: &Subgo
 /// Closes the branch if its state is a lemma with a proof. That needs no matching, so it comes before any guess.
 pub fn is_known(proof: &mut Proof, attempt: &mut Attempt) -> bool {
     let subgoal = proof.remainder(attempt);
-    let lemma = proof.book.state(&subgoal.equation);
+    let lemma = proof.book.state_for(&subgoal.equation, attempt.lemma);
     proof.book.has_proof(lemma) && proof.take(attempt, Step::Instance(subgoal.alignment(lemma)))
 }

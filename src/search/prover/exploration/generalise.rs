@@ -64,7 +64,8 @@ fn by_part(proof: &mut Proof, attempt: &mut Attempt, selection: &Selection, dept
     }
     let statement = selection.statement(&attempt.state, proof.theory);
     let whole = proof.differing(attempt);
-    let lemma = proof.book.state(&statement.equation);
+    let (lemma, is_equation) =
+        (proof.book.state_for(&statement.equation, attempt.lemma), proof.below(attempt).is_none());
     // A smaller lemma is a new problem, and there cannot be ever smaller ones, so its depth starts afresh.
     let size = |equation: &Equation| {
         equation.0.iter().flat_map(|side| side.nodes()).filter(|node| proof.loops(node.generator)).count()
@@ -77,7 +78,7 @@ fn by_part(proof: &mut Proof, attempt: &mut Attempt, selection: &Selection, dept
     } else {
         depth
     };
-    proof.known.generalisations.extend(proof.book.wants_proof(lemma).then_some(lemma));
+    proof.known.generalisations.extend((is_equation && proof.book.wants_proof(lemma)).then_some(lemma));
     let own = |selection: &Selection| {
         let nodes = selection.parts.iter().flatten().flat_map(|part| &part.nodes);
         nodes.filter(|&&node| attempt.state.scope(node) != Some(Scope::Both)).count()
@@ -90,7 +91,11 @@ fn by_part(proof: &mut Proof, attempt: &mut Attempt, selection: &Selection, dept
         attempt.history.parts += 1;
         proof.solve(attempt, depth)?;
     }
-    if proof.book.is_proved(lemma) && proof.known.helpers.len() < 64 && !proof.known.helpers.contains(&lemma) {
+    if is_equation
+        && proof.book.is_proved(lemma)
+        && proof.known.helpers.len() < 64
+        && !proof.known.helpers.contains(&lemma)
+    {
         proof.known.helpers.push(lemma);
     }
     Ok(())

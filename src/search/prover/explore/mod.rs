@@ -472,7 +472,7 @@ impl Explorer<'_> {
 
     /// Adds an instance of a law or a claim. A step reads only its statement.
     fn lemma(&mut self, statement: Equation) -> LemmaId {
-        self.lemmas.push(Lemma { statement, reason: Reason::Steps(Vec::new()) });
+        self.lemmas.push(Lemma::equation(statement, Reason::Steps(Vec::new())));
         LemmaId(self.lemmas.len() as u32 - 1)
     }
 }

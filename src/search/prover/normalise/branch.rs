@@ -11,6 +11,9 @@ use crate::search::prover::proof::{Applied, Attempt, Progress, Proof, Selection,
 
 pub fn shrink(proof: &mut Proof, attempt: &mut Attempt) -> Applied {
     simplify(proof, attempt)?;
+    if let Some(below) = proof.below(attempt).filter(|&below| attempt.state.is_bottom(below)) {
+        return Progress::closed_if(proof.take(attempt, Step::Least { below }));
+    }
     Progress::closed_if(attempt.state.is_trivial() && proof.take(attempt, Step::Reflexivity))
 }
 

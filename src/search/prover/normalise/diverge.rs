@@ -23,18 +23,20 @@ pub fn side_diverges(
     using(proof, attempt, lemma, Step::Rewrite(Box::new(rewrite)), depth)
 }
 
-/// Closes a branch whose sides disagree, by showing that neither returns.
+/// Closes a branch whose sides disagree, by showing that neither returns, or that the lower one does not.
 pub fn both_diverge(proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> Solution {
     let state = &attempt.state;
     let may_diverge = |side: Side| {
         let blocks = |generator: Gen| !proof.is_op(generator) && !proof.theory.is_affine(generator);
         state.nodes().any(|(node, scope)| scope.has(side) && (blocks(state.generator(node)) || proof.traits.axiomatic))
     };
-    let hopeful = Side::BOTH.into_iter().all(|side| !state.is_bottom(side) && may_diverge(side));
+    let below = proof.below(attempt);
+    let hopeful =
+        !state.has_bottom() && Side::BOTH.into_iter().all(|side| below == Some(side.other()) || may_diverge(side));
     let stop = proof.give_up();
     if !hopeful {
         return Err(stop);
     }
-    side_diverges(proof, attempt, Side::Left, Selection::whole(&attempt.state), depth)?;
+    side_diverges(proof, attempt, below.unwrap_or(Side::Left), Selection::whole(&attempt.state), depth)?;
     proof.solve(attempt, depth)
 }

@@ -90,7 +90,11 @@ pub fn unfolding(proof: &mut Proof, old: &Equation, definitions: &[Rule]) -> Res
 /// The proved lemma that states the new equation, given the one that states the old.
 fn establish(proof: &mut Proof, new: &Restated, old: LemmaId) -> LemmaId {
     let chain = new.chain(old, Side::Right);
-    if chain.len() == 1 { old } else { proof.book.establish(&new.equation, Reason::Chain(chain)) }
+    if chain.len() == 1 {
+        old
+    } else {
+        proof.book.establish_as(&new.equation, proof.book.relation(old), Reason::Chain(chain))
+    }
 }
 
 /// A proved lemma with both sides reduced, so that it can match a reduced state.

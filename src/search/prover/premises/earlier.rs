@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::binding::Binding;
 use super::pattern::SchemaMatcher;
 use crate::budget::{Budget, Exhausted};
-use crate::language::core::{ClaimId, ProcId, Type, TypeKind};
+use crate::language::core::{Claim, ClaimId, ProcId, Type, TypeKind};
 use crate::language::diagram::{Arguments, DefKind, Equation, Gen, Instance, Side, Theory};
 use crate::search::prover::proof::symbols;
 use crate::stack::deep;
@@ -35,6 +35,11 @@ impl Earlier {
     }
 }
 
+/// Whether a claim is used as it stands, with no arguments to find and no premises to prove.
+pub fn is_ground(claim: &Claim) -> bool {
+    claim.params.is_empty() && claim.premises.is_empty()
+}
+
 /// The earlier goals, and their instances at the calls of `goal`, that are `relevant`.
 pub fn relevant_lemmas(
     theory: &mut Theory,
@@ -46,9 +51,7 @@ pub fn relevant_lemmas(
     let wanted = calls(theory, goal);
     let mut found = Vec::new();
     let program = theory.program().clone();
-    for Earlier { goal: claim, parametric, summary } in
-        earlier.iter_mut().filter(|it| program[it.goal].params.is_empty())
-    {
+    for Earlier { goal: claim, parametric, summary } in earlier.iter_mut().filter(|it| is_ground(&program[it.goal])) {
         if summary.is_none() {
             budget.check()?;
         }

@@ -1,8 +1,9 @@
 //! An instance of a schema, as a proved lemma.
 
+use super::conditions::discharge;
 use crate::budget::Exhausted;
 use crate::checker::{LemmaId, Reason, SchemaUse};
-use crate::language::core::{ClaimId, Provenance};
+use crate::language::core::{ClaimId, Provenance, Role};
 use crate::language::diagram::{Arguments, Equation, Instance, Side};
 use crate::search::prover::normalise::by_simplifying;
 use crate::search::prover::proof::{Limit, Pass, Proof, closed, prove_by, prove_deepening};
@@ -12,7 +13,8 @@ const INSTANCES: usize = 20_000;
 /// The most constructors in an instance's types, and nodes in its morphisms.
 const ARGUMENTS: usize = 1_000;
 
-/// The lemma that states a claim at these arguments. None if they do not fit, or are not proved total or pure where they must be.
+/// The lemma that states a claim at these arguments. None if they do not fit, are not proved total or pure where they must be,
+/// or a premise is not proved.
 pub fn instance(proof: &mut Proof, claim: ClaimId, arguments: Arguments) -> Result<Option<LemmaId>, Exhausted> {
     let instance = Instance { arguments, ..claim.into() };
     if let Some(&known) = proof.known.instances.get(&instance) {
@@ -46,10 +48,12 @@ fn establish(proof: &mut Proof, instance: &Instance) -> Result<Option<LemmaId>, 
         total.push(lemma);
     }
     let Ok(statement) = proof.theory.instance_within(instance, &proof.budget)? else { return Ok(None) };
-    let is_law = claim.provenance == Provenance::Law;
+    let Some(premises) = discharge(proof, instance)? else { return Ok(None) };
+    let is_law = claim.provenance == Provenance::Law && claim.role != Role::Premise;
     let generic = if is_law { law_proof(proof, instance.claim) } else { None };
-    let used = SchemaUse { instance: instance.clone(), total, proof: generic };
-    Ok((generic.is_some() || !is_law).then(|| proof.book.establish(&statement, Reason::Schema(Box::new(used)))))
+    let used = SchemaUse { instance: instance.clone(), total, premises, proof: generic };
+    Ok((generic.is_some() || !is_law)
+        .then(|| proof.book.establish_as(&statement, claim.relation, Reason::Schema(Box::new(used)))))
 }
 
 /// The proved lemma that a map is total, or commutes with `copy`.
@@ -71,8 +75,7 @@ fn law_proof(proof: &mut Proof, law: ClaimId) -> Option<LemmaId> {
     if let Some(&known) = proof.known.law_proofs.get(&law) {
         return known;
     }
-    let equation = proof.theory.claim(law);
-    let found = proof.solver.prove_law(proof.theory, &equation, proof.laws, proof.budget);
+    let found = proof.solver.prove_law(proof.theory, law, proof.laws, proof.budget);
     let lemma = found.map(|found| proof.book.adopt(found));
     proof.known.law_proofs.insert(law, lemma);
     lemma

@@ -13,8 +13,8 @@ use smallvec::SmallVec;
 
 use super::binding::Binding;
 use super::region::{Border, Region, Subject};
-use crate::language::core::{OpId, Parameters, Type};
-use crate::language::diagram::{Arguments, DefId, DefKind, Diagram, Gen, Node, Theory, Wire};
+use crate::language::core::{OpId, Parameters, Relation, Type};
+use crate::language::diagram::{Arguments, DefId, DefKind, Diagram, Equation, Gen, Node, Side, Theory, Wire};
 use crate::stack::deep;
 
 /// How many partial matches one search may try.
@@ -39,6 +39,19 @@ struct Sheets<'s> {
     types: Vec<Type>,
     subject: Subject<'s>,
     is_whole: bool,
+}
+
+/// Two sides, and how they are related.
+pub type Fact = (Equation, Relation);
+
+/// What is known of the arguments of a claim before its premises are looked at.
+#[derive(Clone, Copy)]
+pub enum Clue<'a> {
+    /// The first diagram, a side of the claim, lies in the second.
+    Part(&'a Diagram, &'a Diagram),
+    /// The first, which is the claim, gives the second.
+    Whole(&'a Fact, &'a Fact),
+    None,
 }
 
 /// The search for one schema.
@@ -66,11 +79,39 @@ impl<'a> SchemaMatcher<'a> {
 
     /// The arguments at which `pattern` may be a part of `diagram`.
     pub fn find(&self, pattern: &Diagram, diagram: &Diagram) -> Vec<Arguments> {
-        let found = self.sheet(Binding::new(self.params), pattern, diagram, false);
+        self.solve(Clue::Part(pattern, diagram), &[], &[])
+    }
+
+    /// The arguments that fit a clue. Those that it leaves open are found by matching premises with facts.
+    pub fn solve(&self, clue: Clue, premises: &[Fact], facts: &[Fact]) -> Vec<Arguments> {
+        const MOST: usize = 64;
+        let mut found = match clue {
+            Clue::Part(pattern, diagram) => self.sheet(Binding::new(self.params), pattern, diagram, false),
+            Clue::Whole(pattern, fact) => self.both_sides(&Binding::new(self.params), pattern, fact),
+            Clue::None => vec![Binding::new(self.params)],
+        };
+        for premise in premises {
+            let open = found.iter().filter(|binding| binding.complete().is_none());
+            let facts = || facts.iter().filter(|fact| fact.1.is_equal() || !premise.1.is_equal());
+            let more = open.flat_map(|binding| facts().flat_map(move |fact| self.both_sides(binding, premise, fact)));
+            found.splice(..0, Vec::from_iter(more.take(MOST)));
+        }
         found.iter().filter_map(Binding::complete).collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
     }
 
-    /// The same, with the plainest argument for each parameter that the pattern leaves open.
+    /// The ways to lay each side of a pattern over a whole side of a fact, with no two inequalities opposed.
+    fn both_sides(&self, binding: &Binding<'a>, (pattern, ours): &Fact, (sides, theirs): &Fact) -> Vec<Binding<'a>> {
+        let mut found = Vec::new();
+        for (first, theirs) in [(Side::Left, *theirs), (Side::Right, theirs.converse())] {
+            if ours.then(theirs).is_some() {
+                let lefts = self.sheet(binding.clone(), &pattern[Side::Left], &sides[first], true).into_iter();
+                found.extend(lefts.flat_map(|it| self.sheet(it, &pattern[Side::Right], &sides[first.other()], true)));
+            }
+        }
+        found
+    }
+
+    /// As [`SchemaMatcher::find`], with the plainest argument for each parameter that the pattern leaves open.
     pub fn find_or_choose(&self, pattern: &Diagram, diagram: &Diagram) -> Vec<Arguments> {
         let found = self.sheet(Binding::new(self.params), pattern, diagram, false).into_iter();
         let completed = found.filter_map(|binding| binding.with_defaults(self.theory).complete());

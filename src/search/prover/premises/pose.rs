@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::earlier::{Earlier, KEPT, Vocabulary, instances_at_calls, relevant_lemmas, symbols_of, vocabulary};
+use super::earlier::{
+    Earlier, KEPT, Vocabulary, instances_at_calls, is_ground, relevant_lemmas, symbols_of, vocabulary,
+};
 use super::instance::instance;
 use crate::budget::Exhausted;
 use crate::checker::oracles::automata::{is_choice, is_test};
 use crate::checker::{LemmaId, Reason};
-use crate::language::core::{ClaimId, Type};
+use crate::language::core::{ClaimId, Role, Type};
 use crate::language::diagram::{DefId, DefKind, Diagram, Equation, Gen, Instance, Side, Theory};
 use crate::search::prover::normalise::{orient, reduced};
-use crate::search::prover::proof::{Proof, Schema, symbols};
+use crate::search::prover::proof::{Proof, symbols};
 use crate::stack::deep;
 
 /// The most nodes in a goal of ordinary size, counting each box's contents once.
@@ -26,7 +28,7 @@ pub fn pose(
     earlier: &mut [Earlier],
 ) -> Result<LemmaId, Exhausted> {
     proof.budget.check()?;
-    let root = proof.book.add(goal.clone());
+    let root = proof.book.add_as(goal.clone(), proof.traits.relation);
     proof.known.smallest = Some([goal.clone(), goal.clone()]);
     let reached = proof.theory.reachable(Side::BOTH.map(|side| &goal[side]));
     proof.traits.imperative = reached
@@ -55,18 +57,25 @@ pub fn pose(
     };
     let mut axioms = axioms.iter().map(summary).collect::<Result<Vec<_>, Exhausted>>()?;
     // An axiom applies once everything on one of its sides is about, and then brings in its other side.
-    while let Some(next) = axioms.iter().position(|(_, sides)| sides.iter().any(|side| side.is_subset(&about))) {
+    let applies = |(axiom, sides): &(ClaimId, Vocabulary), about: &FxHashSet<Gen>| {
+        program[*axiom].role == Role::Premise || sides.iter().any(|side| side.is_subset(about))
+    };
+    proof.traits.axiomatic = false;
+    while let Some(next) = axioms.iter().position(|axiom| applies(axiom, &about)) {
         proof.budget.check()?;
         let (axiom, sides) = axioms.remove(next);
         about.extend(sides.into_iter().flatten());
-        if program[axiom].params.is_empty() {
-            let premise = assume(proof, axiom.into())?;
-            proof.known.premises.extend(premise);
-        } else {
-            proof.known.schemas.push(Schema { claim: axiom, sides: None });
+        for premise in program.premises(axiom) {
+            let stated = proof.theory.claim_within(premise, &proof.budget)?;
+            about.extend(vocabulary(proof.theory, premise, &stated).into_iter().flatten());
         }
+        if is_ground(&program[axiom]) {
+            add_ground(proof, axiom.into())?;
+        } else {
+            add_schema(proof, axiom);
+        }
+        proof.traits.axiomatic = true;
     }
-    proof.traits.axiomatic = !proof.known.premises.is_empty() || !proof.known.schemas.is_empty();
     let oriented: Vec<_> = proof.known.premises.iter().filter_map(|&premise| orient(proof, premise)).collect();
     proof.known.rules.extend(oriented);
     let axiomatic = proof.traits.axiomatic;
@@ -75,15 +84,17 @@ pub fn pose(
             && (axiomatic || sides.iter().flatten().any(|generator| generator.def().is_some()))
     };
     for instance in relevant_lemmas(proof.theory, earlier, goal, relevant, &proof.budget)? {
-        let lemma = assume(proof, instance)?;
+        let lemma = add_ground(proof, instance)?;
         proof.known.helpers.extend(lemma);
-        proof.known.premises.extend(lemma);
     }
-    let schemas = earlier.iter().map(|earlier| earlier.goal).filter(|&claim| !program[claim].params.is_empty());
+    let schemas = earlier.iter().map(|earlier| earlier.goal).filter(|&claim| !is_ground(&program[claim]));
     for claim in schemas.rev().take(KEPT).collect::<Vec<_>>().into_iter().rev() {
         let stated = proof.theory.claim_within(claim, &proof.budget)?;
         if vocabulary(proof.theory, claim, &stated).iter().any(|side| side.is_subset(&about)) {
-            proof.known.schemas.push(Schema { claim, sides: None });
+            add_schema(proof, claim);
+        }
+        if !program[claim].is_equation() {
+            continue;
         }
         // An induction has no e-graph, so it is given the instances that are about the goal's own calls.
         for arguments in instances_at_calls(proof.theory, claim, &reached) {
@@ -96,6 +107,27 @@ pub fn pose(
         }
     }
     Ok(root)
+}
+
+/// Puts a claim with no parameter and no premise among the equations or the inequalities. Returns it if it is an equation.
+fn add_ground(proof: &mut Proof, instance: Instance) -> Result<Option<LemmaId>, Exhausted> {
+    let Some(lemma) = assume(proof, instance)? else { return Ok(None) };
+    let is_equation = proof.book.relation(lemma).is_equal();
+    if is_equation { &mut proof.known.premises } else { &mut proof.known.bounds }.push(lemma);
+    Ok(is_equation.then_some(lemma))
+}
+
+fn add_schema(proof: &mut Proof, claim: ClaimId) {
+    let (stated, known) = (&proof.theory.program()[claim], &mut proof.known);
+    if known.bounding.contains(&claim) || known.schemas.contains(&claim) {
+        return;
+    }
+    known.conditional.extend((!stated.premises.is_empty()).then_some(claim));
+    if stated.relation.is_equal() {
+        known.schemas.push(claim);
+    } else {
+        known.bounding.push(claim);
+    }
 }
 
 /// Notes how large a goal is.
@@ -132,6 +164,7 @@ fn extent(theory: &Theory, diagrams: &[Arc<Diagram>], known: &mut FxHashMap<DefI
 /// Adds a claim as a lemma, with both sides reduced so that it can match a reduced state.
 pub fn assume(proof: &mut Proof, instance: Instance) -> Result<Option<LemmaId>, Exhausted> {
     let Ok(equation) = proof.theory.instance(&instance) else { return Ok(None) };
-    let lemma = proof.book.establish(&equation, Reason::Claim(instance));
+    let lemma =
+        proof.book.establish_as(&equation, proof.theory.program()[instance.claim].relation, Reason::Claim(instance));
     reduced(proof, lemma).map(Some)
 }

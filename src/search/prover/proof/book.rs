@@ -10,6 +10,7 @@ use super::sample::Evidence;
 use super::tactic::{Tactic, TacticSet};
 use crate::budget::Budget;
 use crate::checker::{Certificate, Dependency, Inequality, Lemma, LemmaId, Reason, unfounded};
+use crate::language::core::Relation;
 use crate::language::diagram::{Equation, Side, Theory};
 
 /// How far a lemma has got.
@@ -50,7 +51,7 @@ pub struct Book {
     pub author: Option<Tactic>,
     lemmas: Vec<Lemma>,
     records: Vec<Record>,
-    known: FxHashMap<Equation, LemmaId>,
+    known: FxHashMap<(Equation, Relation), LemmaId>,
     /// The open lemmas, outermost first, each with the length that `pending` had when it was opened.
     stack: Vec<(LemmaId, usize)>,
     pending: Vec<LemmaId>,
@@ -67,6 +68,10 @@ impl Book {
 
     pub fn statement(&self, lemma: LemmaId) -> &Equation {
         &self.lemmas[lemma.index()].statement
+    }
+
+    pub fn relation(&self, lemma: LemmaId) -> Relation {
+        self.lemmas[lemma.index()].relation
     }
 
     pub fn standing(&self, lemma: LemmaId) -> Standing {
@@ -120,24 +125,42 @@ impl Book {
 
     /// The lemma with this statement, new if need be.
     pub fn state(&mut self, statement: &Equation) -> LemmaId {
+        self.state_as(statement, Relation::Equal)
+    }
+
+    /// The same for any relation. Only the methods for inequalities make those, and no rule or premise is one.
+    pub fn state_as(&mut self, statement: &Equation, relation: Relation) -> LemmaId {
         let next = LemmaId(self.lemmas.len() as u32);
-        let lemma = *self.known.entry(statement.clone()).or_insert(next);
-        if lemma == next { self.add(statement.clone()) } else { lemma }
+        let lemma = *self.known.entry((statement.clone(), relation)).or_insert(next);
+        if lemma == next { self.add_as(statement.clone(), relation) } else { lemma }
+    }
+
+    /// The same, with the relation of the lemma that it is to prove.
+    pub fn state_for(&mut self, statement: &Equation, user: LemmaId) -> LemmaId {
+        self.state_as(statement, self.relation(user))
     }
 
     /// A new lemma that [`Book::state`] will not find.
     pub fn add(&mut self, statement: Equation) -> LemmaId {
-        self.lemmas.push(Lemma { statement, reason: Reason::Steps(Vec::new()) });
+        self.add_as(statement, Relation::Equal)
+    }
+
+    pub fn add_as(&mut self, statement: Equation, relation: Relation) -> LemmaId {
+        self.lemmas.push(Lemma { statement, relation, reason: Reason::Steps(Vec::new()) });
         self.records.push(Record::default());
         LemmaId(self.lemmas.len() as u32 - 1)
     }
 
     /// Records a proof that uses only proved lemmas. A lemma that is proved, or is being proved, keeps its own.
     pub fn establish(&mut self, statement: &Equation, reason: Reason) -> LemmaId {
-        let mut lemma = self.state(statement);
+        self.establish_as(statement, Relation::Equal, reason)
+    }
+
+    pub fn establish_as(&mut self, statement: &Equation, relation: Relation, reason: Reason) -> LemmaId {
+        let mut lemma = self.state_as(statement, relation);
         match self.standing(lemma) {
             Standing::Proved => return lemma,
-            Standing::Open(_) | Standing::Pending(_) => lemma = self.add(statement.clone()),
+            Standing::Open(_) | Standing::Pending(_) => lemma = self.add_as(statement.clone(), relation),
             _ => {}
         }
         self.conclude(lemma, reason);
@@ -155,13 +178,13 @@ impl Book {
     }
 
     /// Runs `test` on a lemma unless it has been run or is needless, and tells whether the lemma is worth a guess.
-    pub fn is_plausible(&mut self, lemma: LemmaId, test: impl FnOnce(&Equation) -> Evidence) -> bool {
+    pub fn is_plausible(&mut self, lemma: LemmaId, test: impl FnOnce(&Lemma) -> Evidence) -> bool {
         let entry = &mut self.records[lemma.index()];
         if !matches!(entry.standing, Standing::Untried | Standing::Failed { .. } | Standing::False) {
             return true;
         }
         *entry.plausible.get_or_insert_with(|| {
-            let evidence = test(&self.lemmas[lemma.index()].statement);
+            let evidence = test(&self.lemmas[lemma.index()]);
             if evidence == Evidence::Differs {
                 entry.standing = Standing::False;
             }
@@ -289,9 +312,9 @@ impl Book {
     /// Adds the lemmas of a whole proof, and returns the first.
     pub fn adopt(&mut self, proof: Certificate) -> LemmaId {
         let first = self.lemmas.len() as u32;
-        for Lemma { statement, mut reason } in proof.lemmas {
-            reason.each_lemma(|cited| cited.0 += first);
-            self.lemmas.push(Lemma { statement, reason });
+        for mut lemma in proof.lemmas {
+            lemma.reason.each_lemma(|cited| cited.0 += first);
+            self.lemmas.push(lemma);
             self.records.push(Record { standing: Standing::Proved, ..Record::default() });
         }
         LemmaId(first)
@@ -318,7 +341,7 @@ impl Book {
                     LemmaId(order.len() as u32 - 1)
                 });
             });
-            lemmas.push(Lemma { statement: self.statement(next).clone(), reason });
+            lemmas.push(Lemma { statement: self.statement(next).clone(), relation: self.relation(next), reason });
         }
         let authors = order.iter().map(|lemma| self.records[lemma.index()].authors);
         (Certificate { lemmas }, authors.fold(TacticSet::default(), TacticSet::union))

@@ -14,7 +14,8 @@ use super::sample::Sampler;
 use super::solution::{STUCK, Solution, Unsolved, closed};
 use super::tactic::{Tactic, TacticSet};
 use crate::budget::{Budget, Exhausted};
-use crate::checker::{Certificate, LemmaId, NodeId, Scope, State, Step};
+use crate::checker::{self, Certificate, LemmaId, NodeId, Scope, State, Step};
+use crate::language::core::{ClaimId, Relation};
 use crate::language::diagram::{DefId, DefKind, Equation, Gen, Side, Theory, Wire};
 use crate::proofs::{Laws, Selection, Subgoal};
 
@@ -23,8 +24,11 @@ pub trait Solve {
     /// Closes the current branch, with inductions nested at most to `depth`.
     fn solve(&self, proof: &mut Proof, attempt: &mut Attempt, depth: u32) -> Solution;
 
-    /// A proof of an equation from these laws alone, by any tactic.
-    fn prove_law(&self, theory: &mut Theory, equation: &Equation, laws: Laws, budget: Budget) -> Option<Certificate>;
+    /// A proof of a law from its premises and these laws alone, by any tactic.
+    fn prove_law(&self, theory: &mut Theory, law: ClaimId, laws: Laws, budget: Budget) -> Option<Certificate>;
+
+    /// Tries to prove a premise of some claim, without the open lemmas.
+    fn prove_premise(&self, proof: &mut Proof, lemma: LemmaId) -> Result<(), Exhausted>;
 }
 
 /// The lemmas and the settings of the search for a proof of one goal.
@@ -89,6 +93,14 @@ impl<'a> Proof<'a> {
         self.pass.backtracks = self.allowance.committed && !effort.is_least();
         self.pass.delays_sources = self.pass.backtracks && self.traits.looping && effort.takes_other_way();
         self.allowance.partial_tests.clear();
+    }
+
+    /// Works with another effort.
+    pub fn with_effort<T>(&mut self, effort: Effort, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.effort, effort);
+        let done = work(self);
+        self.effort = outer;
+        done
     }
 
     /// Lets a tactic work, unless the user has ruled it out, and credits it with the steps and the time.
@@ -292,8 +304,17 @@ impl Proof<'_> {
 
     /// An attempt on an equation that is no part of any proof yet.
     pub fn scratch(&mut self, equation: Equation) -> Attempt {
-        let lemma = self.book.add(equation);
+        self.scratch_as(equation, Relation::Equal)
+    }
+
+    pub fn scratch_as(&mut self, equation: Equation, relation: Relation) -> Attempt {
+        let lemma = self.book.add_as(equation, relation);
         self.begin(lemma)
+    }
+
+    /// The lower side, if an attempt is on an inequality.
+    pub fn below(&self, attempt: &Attempt) -> Option<Side> {
+        self.book.relation(attempt.lemma).below()
     }
 
     /// Closes the current branch with whichever tactics apply.
@@ -343,9 +364,10 @@ impl Proof<'_> {
         let mut room = self.allowance.steps.map_or(u64::MAX, |left| PATHS_PER_STEP * (left + LEEWAY));
         let mark = state.mark();
         let known = state.dependencies().len();
-        let taken = state.apply(self.theory, self.book.lemmas(), &step).is_ok() && {
-            let new = &state.dependencies()[known..];
-            new.is_empty() || self.book.depend(attempt.lemma, new, &self.budget, &mut room)
+        let relation = self.book.relation(attempt.lemma);
+        let taken = checker::fits(&step, relation) && state.apply(self.theory, self.book.lemmas(), &step).is_ok() && {
+            let new = checker::needed(self.book.lemmas(), relation, state.dependencies()[known..].to_vec());
+            new.is_ok_and(|new| new.is_empty() || self.book.depend(attempt.lemma, &new, &self.budget, &mut room))
         };
         self.allowance.steps =
             self.allowance.steps.map(|left| left.min(room.div_ceil(PATHS_PER_STEP).saturating_sub(LEEWAY)));

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::effort::Effort;
 use crate::checker::LemmaId;
-use crate::language::core::ClaimId;
+use crate::language::core::{ClaimId, Relation};
 use crate::language::diagram::{DefId, Diagram, Equation, Instance, Side};
 use crate::proofs::LawText;
 
@@ -16,18 +17,11 @@ pub struct Rule {
     pub from: Side,
 }
 
-/// An axiom, an earlier goal or a law that has parameters, or a law that has none.
-#[derive(Clone)]
-pub struct Schema {
-    pub claim: ClaimId,
-    /// Its sides as patterns, once saturation has reduced them.
-    pub sides: Option<[Arc<Diagram>; 2]>,
-}
-
 /// What kind of goal it is.
 #[derive(Clone, Copy, Default)]
 pub struct GoalTraits {
-    /// Some axiom bears on the goal.
+    pub relation: Relation,
+    /// Some axiom, or a premise, bears on the goal.
     pub axiomatic: bool,
     /// It has a loop or a recursive call.
     pub looping: bool,
@@ -59,7 +53,16 @@ pub struct Knowledge {
     /// What saturation uses in both directions: the axioms, and then the earlier goals.
     pub premises: Vec<LemmaId>,
     /// The axioms and earlier goals with parameters, whose instances saturation uses in the same way.
-    pub schemas: Vec<Schema>,
+    pub schemas: Vec<ClaimId>,
+    /// The sides of such claims as patterns, once saturation has reduced them.
+    pub patterns: FxHashMap<ClaimId, [Arc<Diagram>; 2]>,
+    /// The inequalities among the axioms and earlier goals, as lemmas; and those that have parameters or premises.
+    pub bounds: Vec<LemmaId>,
+    pub bounding: Vec<ClaimId>,
+    /// The axioms and earlier goals that have premises, and the laws that do.
+    pub conditional: Vec<ClaimId>,
+    pub conditional_laws: Vec<LawText>,
+    pub conditions: Conditions,
     /// The laws that may be used so too.
     pub laws: Vec<LawText>,
     /// The laws of iteration.
@@ -92,7 +95,23 @@ pub struct Knowledge {
     pub partial: FxHashSet<DefId>,
 }
 
+/// The proofs of premises in one round.
+#[derive(Default)]
+pub struct Conditions {
+    /// That of the round.
+    pub effort: Effort,
+    /// How many are under way, one inside another.
+    pub depth: u32,
+    pub tried: u64,
+    /// One was not tried, since there were too many.
+    pub is_cut: bool,
+}
+
 impl Knowledge {
+    pub fn has_inequalities(&self) -> bool {
+        !self.bounds.is_empty() || !self.bounding.is_empty()
+    }
+
     /// Whether there are equations that only saturation knows how to use.
     pub fn has_schemas(&self) -> bool {
         !self.schemas.is_empty() || self.laws.iter().any(|law| !law.is_compiled)

@@ -24,7 +24,7 @@ pub use self::attempt::{Attempt, Demand, History};
 pub use self::book::{Book, Standing};
 pub use self::context::{Proof, Solve};
 pub use self::effort::Effort;
-pub use self::knowledge::{GoalTraits, Rule, Schema};
+pub use self::knowledge::{Conditions, GoalTraits, Rule};
 
 pub use self::ledger::Ledger;
 pub use self::lemma::{
@@ -32,7 +32,7 @@ pub use self::lemma::{
 };
 pub use self::matcher::{Match, Matcher, PatternGraph, Query, SharedIndex, rewrite_step};
 pub use self::opaque::Opaque;
-pub use self::outcome::{Applied, Attempted, Branch, Outcome, Progress, Prospect, Restated};
+pub use self::outcome::{Applied, Attempted, Branch, Outcome, Progress, Prospect, Prove, Restated};
 pub use self::pass::{Pass, Suspended};
 pub use self::query::{
     brackets, differing_input, is_ready, linear_leaves, needed, own_nodes, peel_step, read_alike, read_leaves,

@@ -8,10 +8,14 @@ use super::solution::{Solution, Unsolved};
 use super::survey::Survey;
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
+use crate::language::core::Relation;
 use crate::language::diagram::{Diagram, Equation, Side};
 use crate::search::refuter::Trail;
 
 pub type Attempted = Result<Outcome, Exhausted>;
+
+/// A way to find the proved lemma that two sides are so related.
+pub type Prove = fn(&mut Proof, &Equation, Relation) -> Result<Option<LemmaId>, Exhausted>;
 
 #[derive(Default)]
 pub enum Outcome {

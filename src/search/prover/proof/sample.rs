@@ -9,7 +9,7 @@ use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::language::core::{OpId, Type, TypeKind};
+use crate::language::core::{OpId, Relation, Type, TypeKind};
 use crate::language::diagram::{DefId, DefKind, Diagram, Equation, Gen, Side, Theory};
 use crate::stack::deep;
 
@@ -93,16 +93,16 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    pub fn test(&mut self, theory: &Theory, equation: &Equation) -> Evidence {
-        self.test_from(0, theory, equation)
+    pub fn test(&mut self, theory: &Theory, equation: &Equation, relation: Relation) -> Evidence {
+        self.test_from(0, theory, equation, relation)
     }
 
     /// The same on larger inputs, which takes longer.
     pub fn test_at_length(&mut self, theory: &Theory, equation: &Equation) -> Evidence {
-        self.test_from(LARGER, theory, equation)
+        self.test_from(LARGER, theory, equation, Relation::Equal)
     }
 
-    fn test_from(&mut self, first: u64, theory: &Theory, equation: &Equation) -> Evidence {
+    fn test_from(&mut self, first: u64, theory: &Theory, equation: &Equation, relation: Relation) -> Evidence {
         if self.values.len() > VALUES {
             *self = Sampler::default();
         }
@@ -118,7 +118,9 @@ impl Sampler {
                 self.work += u64::from(FUEL - run.fuel);
                 outputs.map(|outputs| (outputs, run.effects))
             });
+            let is_least = relation.below().is_some_and(|below| [&left, &right][below].is_err());
             match (left, right) {
+                _ if is_least => {}
                 (Err(Halt::OutOfFuel), Ok(_)) | (Ok(_), Err(Halt::OutOfFuel)) if depth(seed) <= 2 => {
                     return Evidence::Doubtful;
                 }

@@ -43,6 +43,12 @@ pub enum Limit {
     /// Axioms or lemmas with parameters kept giving new instances.
     #[error("the search is past its limit of {0} instances of the laws, axioms and goals that have parameters")]
     Instances(usize),
+    /// The proof of a premise kept needing another.
+    #[error("a chain of premises is past the limit of {0}")]
+    Premises(u32),
+    /// The goal is part of an instance of a theory.
+    #[error("it is a theorem of an instance, and not all of that theory's axioms are proved there")]
+    Obligations,
     /// Saturation stopped with rewrites left to try.
     #[error("the e-graph is at its limit of {0} diagrams")]
     EGraph(usize),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::budget::Exhausted;
 use crate::checker::oracles::automata::{self, Subject};
 use crate::checker::{LemmaId, Reason};
-use crate::language::core::Type;
+use crate::language::core::{Relation, Type};
 use crate::language::diagram::{DefKind, Draft, Equation, Gen, Node, Side, Wire};
 use crate::search::prover::conjecture::adopt;
 use crate::search::prover::normalise::{factor, orient, reduced};
@@ -56,7 +56,7 @@ fn with_assumptions(proof: &mut Proof, premise: LemmaId) -> Option<LemmaId> {
     }
     let [left, right] = Side::BOTH.map(|side| {
         let same = Equation([assumed.0[side].clone(), stated.0[side].clone()]);
-        automata::check(proof.theory, Subject::Flags(&same), &[], &proof.budget).ok()?;
+        automata::check(proof.theory, Subject::Flags(&same), Relation::Equal, &[], &proof.budget).ok()?;
         Some(proof.book.establish(&same, Reason::Bisimulation(Box::default())))
     });
     Some(

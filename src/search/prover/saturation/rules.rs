@@ -9,16 +9,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::cases::identify;
 use super::graph::Graph;
+use super::instances::{instances, is_telling, patterns, with_boxes_of};
 use super::rewrite::{EggRewrite, apply, egg_rewrite};
 use crate::budget::Exhausted;
 use crate::checker::LemmaId;
 use crate::language::core::ClaimId;
 use crate::language::diagram::{Diagram, Gen, Side, Theory};
-use crate::search::prover::premises::{SchemaMatcher, instance};
+use crate::search::prover::premises::Clue;
 use crate::search::prover::proof::egraph::{Footprint, FormId, Ground};
-use crate::search::prover::proof::{Proof, Rule, Schema, brackets};
+use crate::search::prover::proof::{Proof, Rule, brackets};
 use crate::stack::deep;
 
 /// About what building one instance costs, in the units of [`Graph::work`].
@@ -93,20 +93,21 @@ impl Rewrites {
     /// steps apply them only to what both sides share, and a text matches anywhere.
     pub fn new(graph: &mut Graph, rules: &[Rule], all_laws: bool) -> Result<Rewrites, Exhausted> {
         let mut rewrites = Rewrites::ground(graph, rules)?;
-        let mut schemas = std::mem::take(&mut graph.proof.known.schemas);
-        let own = schemas.iter_mut().map(|schema| patterns(graph, schema).map(|sides| (schema.claim, sides, false)));
-        let own: Result<Vec<_>, Exhausted> = own.collect();
-        graph.proof.known.schemas = schemas;
-        let mut schemas = own?;
+        let own = graph.proof.known.schemas.clone().into_iter();
+        let mut schemas =
+            own.map(|claim| Ok((claim, patterns(graph, claim)?, false))).collect::<Result<Vec<_>, Exhausted>>()?;
         for law in graph.proof.known.laws.clone().iter().filter(|law| all_laws || !law.is_compiled) {
             if let Some(claim) = law.claim_in(graph.proof.theory) {
-                schemas.push((claim, patterns(graph, &mut Schema { claim, sides: None })?, true));
+                schemas.push((claim, patterns(graph, claim)?, true));
             }
         }
         for (claim, sides, is_law) in schemas.into_iter().filter(|(_, [left, right], _)| left != right) {
             // A law holds everywhere, so a side of one that is only wires would match all the time and tell nothing.
-            let tells = |&from: &Side| !sides[from].is_bottom() && (!is_law || sides[from].actions().next().is_some());
-            for from in Side::BOTH.into_iter().filter(tells) {
+            let tells = |&from: &Side| {
+                is_telling(graph.proof.theory, claim, &sides[from])
+                    && (!is_law || sides[from].actions().next().is_some())
+            };
+            for from in Vec::from_iter(Side::BOTH.into_iter().filter(tells)) {
                 let level = rewrites.level(growth(graph.proof.theory, [&sides[from], &sides[from.other()]]));
                 level.triggers.push(Trigger { claim, from, pattern: sides[from].clone() });
                 rewrites.has_others = true;
@@ -120,7 +121,7 @@ impl Rewrites {
         let mut rewrites = Rewrites::default();
         for (law, rank) in graph.proof.known.iteration.clone().iter().zip(0..) {
             if let Some(claim) = law.claim_in(graph.proof.theory) {
-                let [pattern, _] = patterns(graph, &mut Schema { claim, sides: None })?;
+                let [pattern, _] = patterns(graph, claim)?;
                 rewrites.level(rank).triggers.push(Trigger { claim, from: Side::Left, pattern });
             }
         }
@@ -186,14 +187,8 @@ impl Rewrites {
         form: FormId,
         only: Option<(Footprint, bool)>,
     ) -> Result<Vec<(FormId, Footprint)>, Exhausted> {
-        let matcher = SchemaMatcher::new(graph.proof.theory, &graph.proof.theory.program()[*claim].params);
-        let found = matcher.find(pattern, graph.diagram(form));
-        let spent = matcher.spent();
-        graph.spend(spent);
-        let mut results = Vec::new();
-        for arguments in found {
-            graph.proof.budget.check()?;
-            let Some(lemma) = instance(graph.proof, *claim, arguments)? else { continue };
+        let (diagram, mut results) = (graph.diagram(form).clone(), Vec::new());
+        for lemma in instances(graph, *claim, Clue::Part(pattern, &diagram))? {
             if let Entry::Vacant(entry) = self.instances.entry((lemma, *from)) {
                 graph.spend(INSTANCE_WORK);
                 let rewrite = match reduced(graph, lemma, *from)? {
@@ -239,41 +234,6 @@ fn growth(theory: &Theory, [from, to]: [&Arc<Diagram>; 2]) -> i32 {
 fn reduced(graph: &mut Graph, lemma: LemmaId, from: Side) -> Result<Ground, Exhausted> {
     let ends = graph.join(lemma);
     Ok(Ground::Forms([graph.normalise(ends[from])?, graph.normalise(ends[from.other()])?]))
-}
-
-/// The reduced sides of a schema.
-fn patterns(graph: &mut Graph, schema: &mut Schema) -> Result<[Arc<Diagram>; 2], Exhausted> {
-    if let Some(sides) = &schema.sides {
-        return Ok(sides.clone());
-    }
-    let stated = graph.proof.theory.claim_within(schema.claim, &graph.proof.budget)?;
-    // No proof may pass through another claim's parameters, so they are kept out of the file's e-graph.
-    let kept = std::mem::take(&mut graph.egraph);
-    let [left, right] =
-        graph.insert_sides(&stated).map(|side| graph.normalise(side).map(|form| graph.diagram(form).clone()));
-    graph.egraph = kept;
-    Ok(schema.sides.insert([left?, right?]).clone())
-}
-
-/// `form` with the boxes of `wanted` in place of those that equal them. An instance builds its own copairs and `lfp`s,
-/// which need not be written as the form's are.
-fn with_boxes_of(graph: &mut Graph, form: FormId, wanted: FormId) -> Result<FormId, Exhausted> {
-    let [diagram, wanted] = [form, wanted].map(|form| graph.diagram(form).clone());
-    let is_missing =
-        |generator: &Gen| generator.def().is_some() && diagram.nodes().all(|node| node.generator != *generator);
-    let missing: Vec<Gen> = wanted.nodes().map(|node| node.generator).filter(is_missing).collect();
-    let mut parts = Vec::new();
-    if !missing.is_empty() {
-        for (index, node) in diagram.nodes().enumerate() {
-            for &other in &missing {
-                if identify(graph, [node.generator, other])? {
-                    parts.push((index, graph.alone(other)));
-                    break;
-                }
-            }
-        }
-    }
-    Ok(if parts.is_empty() { form } else { graph.substitute(form, parts) })
 }
 
 /// Whether a diagram is the same as a net: each wire is read once, and it builds no value.

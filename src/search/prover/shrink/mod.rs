@@ -9,7 +9,7 @@ use super::laws::loaded_laws;
 use super::methods::Methods;
 use super::normalise::normal_form;
 use super::premises::vocabulary;
-use super::proof::{Proof, Rule, Schema, symbols};
+use super::proof::{Proof, Rule, symbols};
 use super::saturation::{Costs, Extraction, Rewrites, Runner, SaturationLimits, USUAL, both_ways, by_windows, open};
 use crate::budget::{Budget, Exhausted};
 use crate::language::core::ClaimId;
@@ -91,7 +91,7 @@ fn windowed(
     proof: &mut Proof,
     diagram: &Arc<Diagram>,
     rules: &[Rule],
-    schemas: &[Schema],
+    schemas: &[ClaimId],
     costs: &Costs,
 ) -> Result<Arc<Diagram>, Exhausted> {
     proof.known.schemas = schemas.to_vec();
@@ -104,7 +104,7 @@ fn extracted(
     proof: &mut Proof,
     diagram: &Arc<Diagram>,
     rules: &[Rule],
-    schemas: &[Schema],
+    schemas: &[ClaimId],
     costs: &Costs,
 ) -> Result<Arc<Diagram>, Exhausted> {
     let calls = proof.theory.reachable([&**diagram]).into_iter().filter(|&generator| matches!(generator, Gen::Box(_)));

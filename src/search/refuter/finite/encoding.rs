@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
+use batsat::Lit;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::super::axioms::Axioms;
 use super::solver::{OutOfWork, Unknown, Unknowns};
 use crate::budget::Budget;
-use crate::language::core::{Name, OpId, Program, Type, Value};
+use crate::language::core::{Name, OpId, Program, Relation, Type, Value};
 use crate::language::diagram::{DefKind, Diagram, Equation, Gen, Side, Theory};
 use crate::semantics::model::values::{all, inject, pack, summand, unpack};
 use crate::semantics::model::{Tables, Weight};
@@ -62,33 +63,63 @@ impl<'a> Encoding<'a> {
         &mut self,
         axioms: &Axioms,
         theory: &Theory,
-        goal: &Equation,
+        (goal, relation): (&Equation, Relation),
     ) -> Encoded<Option<(Tables, Vec<Value>)>> {
-        let input: Vec<Unknown> = goal.inputs().iter().map(|&ty| self.chosen(ty)).collect::<Encoded<_>>()?;
-        let [left, right] = self.sides(theory, goal, &input)?;
-        // One result differs. Unless that is divergence itself, neither side diverges.
-        let which = self.unknowns.chosen(left.len())?;
-        for (at, guard) in which.options() {
-            self.unknowns.relate(guard, [&left[at], &right[at]], false)?;
-            if at + 1 < left.len() {
-                for side in [&left, &right] {
-                    self.unknowns.relate(guard, [&side[left.len() - 1], &RETURNS], true)?;
-                }
-            }
-        }
-        for (_, axiom) in &axioms.equations {
-            for input in self.inputs(axiom.inputs())? {
-                let [left, right] =
-                    self.sides(&axioms.theory, axiom, &Vec::from_iter(input.into_iter().map(Unknown::Known)))?;
-                let last = left.len() - 1;
-                self.unknowns.relate(None, [&left[last], &right[last]], true)?;
-                for (_, returns) in left[last].options().filter(|option| option.0 == 0) {
-                    (0..last).try_for_each(|at| self.unknowns.relate(returns, [&left[at], &right[at]], true))?;
+        let input = self.fails(None, theory, goal, relation)?;
+        for (axiom, equation) in &axioms.equations {
+            // Either the conclusion holds, or one of the premises fails.
+            let premises = axioms.premises.get(axiom).map_or(&[][..], Vec::as_slice);
+            let which = self.unknowns.chosen(1 + premises.len())?;
+            for (at, guard) in which.options() {
+                match premises.get(at) {
+                    Some((premise, it)) => {
+                        _ = self.fails(guard, &axioms.theory, it, self.program[*premise].relation)?
+                    }
+                    None => self.holds(guard, &axioms.theory, equation, self.program[*axiom].relation)?,
                 }
             }
         }
         self.break_symmetry(goal.inputs(), &input)?;
         self.unknowns.solve().then(|| self.solution(goal.inputs(), &input)).transpose()
+    }
+
+    /// An input on which, where `guard` holds, the sides are not so related.
+    fn fails(
+        &mut self,
+        guard: Option<Lit>,
+        theory: &Theory,
+        sides: &Equation,
+        relation: Relation,
+    ) -> Encoded<Vec<Unknown>> {
+        let input: Vec<Unknown> = sides.inputs().iter().map(|&ty| self.chosen(ty)).collect::<Encoded<_>>()?;
+        let results = self.sides(theory, sides, &input)?;
+        let ([left, right], last) = (&results, results[0].len() - 1);
+        // One result differs. Unless that is divergence itself, neither side diverges. A lower side never does.
+        let which = self.unknowns.chosen(left.len())?;
+        for (at, chosen) in which.options() {
+            self.unknowns.relate([guard, chosen], [&left[at], &right[at]], false)?;
+            for side in Side::BOTH.into_iter().filter(|&side| at < last || relation.below() == Some(side)) {
+                self.unknowns.relate([guard, chosen], [&results[side][last], &RETURNS], true)?;
+            }
+        }
+        Ok(input)
+    }
+
+    /// Where `guard` holds, the sides are so related on every input.
+    fn holds(&mut self, guard: Option<Lit>, theory: &Theory, sides: &Equation, relation: Relation) -> Encoded {
+        for input in self.inputs(sides.inputs())? {
+            let results = self.sides(theory, sides, &Vec::from_iter(input.into_iter().map(Unknown::Known)))?;
+            let ([left, right], last) = (&results, results[0].len() - 1);
+            if relation.is_equal() {
+                self.unknowns.relate([guard, None], [&left[last], &right[last]], true)?;
+            }
+            let lower = &results[relation.below().unwrap_or(Side::Left)];
+            for (_, returns) in lower[last].options().filter(|option| option.0 == 0) {
+                let mut compared = 0..last + usize::from(!relation.is_equal());
+                compared.try_for_each(|at| self.unknowns.relate([guard, returns], [&left[at], &right[at]], true))?;
+            }
+        }
+        Ok(())
     }
 
     fn values(&mut self, ty: Type) -> Encoded<Rc<IndexSet<Value, FxBuildHasher>>> {

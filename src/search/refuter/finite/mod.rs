@@ -55,15 +55,15 @@ impl Finder {
     /// None unless it can take this goal.
     pub fn new(trial: &Trial) -> Option<Finder> {
         let program = trial.program;
-        if program.is_quantum() || !trial.theory.census().has_axioms {
+        if program.is_quantum() || !(trial.theory.census().has_axioms || trial.has_assumptions()) {
             return None;
         }
         has_finite_models(trial.theory, trial.claim).ok()?;
         let axioms = trial.axioms_to_check();
         let mut atoms = IndexSet::new();
-        let mut is_complete = true;
+        let mut is_complete = axioms.premises.is_empty();
         let all =
-            axioms.equations.iter().map(|axiom| (&axioms.theory, &axiom.1)).chain([(trial.theory, trial.equation)]);
+            axioms.statements().map(|statement| (&axioms.theory, statement)).chain([(trial.theory, trial.equation)]);
         for (theory, equation) in all {
             let reached = theory.reachable_through(Side::BOTH.map(|side| &equation[side]), |def| {
                 theory.tabled(Gen::Box(def)).is_none()
@@ -93,7 +93,7 @@ impl Finder {
             let carriers = self.atoms.iter().cloned().zip(sizes.iter().copied().map(Carrier::Numbered)).collect();
             let tables = Tables { carriers, ..Tables::default() };
             let mut encoding = Encoding::new(trial.program, tables, (WORK << effort).min(left), trial.budget);
-            match encoding.refute(&self.axioms, trial.theory, trial.equation) {
+            match encoding.refute(&self.axioms, trial.theory, (trial.equation, trial.order.relation)) {
                 Ok(Some((tables, input))) => return confirm_rows(trial, tables, input, LIMITS, LIMITS.fuel),
                 Ok(None) => {}
                 Err(OutOfWork) => too_large.push(sizes),

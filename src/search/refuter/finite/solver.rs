@@ -131,12 +131,17 @@ impl Unknowns {
             .try_for_each(|(value, literal)| self.implies(guards.iter().copied().chain([literal]), [literals[value]]))
     }
 
-    /// Where `guard` holds, the two are equal, or else they differ.
-    pub fn relate(&mut self, guard: Option<Lit>, [a, b]: [&Unknown; 2], are_equal: bool) -> Result<(), OutOfWork> {
+    /// Where `guards` hold, the two are equal, or else they differ.
+    pub fn relate(
+        &mut self,
+        guards: [Option<Lit>; 2],
+        [a, b]: [&Unknown; 2],
+        are_equal: bool,
+    ) -> Result<(), OutOfWork> {
         let pairs = a.options().flat_map(|ours| b.options().map(move |theirs| (ours, theirs)));
         pairs
             .filter(|(ours, theirs)| (ours.0 == theirs.0) != are_equal)
-            .try_for_each(|(ours, theirs)| self.implies([guard, ours.1, theirs.1], []))
+            .try_for_each(|(ours, theirs)| self.implies([guards[0], guards[1], ours.1, theirs.1], []))
     }
 
     /// Whether it found values that meet the constraints.

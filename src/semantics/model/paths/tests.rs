@@ -4,10 +4,11 @@ use fastrand::Rng;
 
 use super::{Argument, Refusal, Step, check};
 use crate::budget::Budget;
+use crate::language::core::Relation;
 use crate::language::core::Role;
 use crate::language::diagram::{Equation, Style, Theory};
 use crate::semantics::model::circuit::Circuit;
-use crate::semantics::model::equal::equal_on_basis;
+use crate::semantics::model::equal::on_basis;
 use crate::semantics::model::kets::Kets;
 use crate::semantics::model::summation::{Comparison, compare};
 use crate::testing::{program, seeds};
@@ -138,7 +139,7 @@ fn sums_over_paths_agree_with_density_matrices() {
         let random = &mut Rng::with_seed(seed);
         let goal = random_goal(random);
         let (theory, equation) = translated(&goal);
-        let is_equal = equal_on_basis(&theory, &equation, &budget).unwrap();
+        let is_equal = on_basis(&theory, &equation, Relation::Equal, &budget).unwrap();
         counts[usize::from(is_equal)] += 1;
         let found = argument(&theory, &equation);
         assert_eq!(found.is_some(), is_equal, "seed {seed}: {goal}");

@@ -28,6 +28,9 @@ pub const STATES: [&str; 7] = ["zero", "one", "plus", "plus_i", "minus", "minus_
 /// How many of [`STATES`] it takes to span all states.
 pub const SPANNING: u32 = 4;
 
+/// The element of a qubit in the term that the trace keeps.
+pub(super) const IDENTITY: u32 = I;
+
 /// The position of the maximally mixed state in [`STATES`].
 pub const MIXED: u32 = 6;
 

@@ -4,10 +4,11 @@ use fastrand::Rng;
 
 use super::unitary::Unitary;
 use crate::budget::Budget;
+use crate::language::core::Relation;
 use crate::language::core::Role;
 use crate::language::diagram::{Equation, Style, Theory};
 use crate::readers::typing::load_text;
-use crate::semantics::model::equal::{Undecided, equal, equal_on_basis};
+use crate::semantics::model::equal::{Undecided, equal, on_basis};
 use crate::semantics::model::tests::run;
 
 /// The claims of a file that imports quantum, with their names.
@@ -32,7 +33,7 @@ fn every_gate_equation_holds() {
     let (theory, axioms) = claims("", Role::Axiom);
     assert!(axioms.len() > 40);
     for (name, equation) in axioms {
-        assert_eq!(equal_on_basis(&theory, &equation, &Budget::unlimited()), Ok(true), "{name}");
+        assert_eq!(on_basis(&theory, &equation, Relation::Equal, &Budget::unlimited()), Ok(true), "{name}");
     }
 }
 
@@ -125,7 +126,7 @@ fn both_ways_to_compare_circuits_agree_with_their_matrices() {
         let (theory, goals) = claims(&text, Role::Goal);
         assert!(goals[0].1.0.iter().all(|side| Unitary::of(side, &theory).is_some()));
         assert_eq!(equal(&theory, &goals[0].1, &budget), Ok(same), "{text}");
-        assert_eq!(equal_on_basis(&theory, &goals[0].1, &budget), Ok(same), "{text}");
+        assert_eq!(on_basis(&theory, &goals[0].1, Relation::Equal, &budget), Ok(same), "{text}");
         verdicts[usize::from(same)] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 50), "{verdicts:?}");
