@@ -55,6 +55,8 @@ pub enum Fault {
     OthersParameter(String),
     #[error("it needs an inequality that what it cites does not state")]
     WrongWay,
+    #[error("it takes `bot` for the lower side, and the lemma does not state only that inequality")]
+    NotBelow,
     #[error("it uses `{0}` with no lemma that states one of its premises, at fresh parameters")]
     Undischarged(String),
     #[error("it assumes `{0}`, which is a premise of another claim")]

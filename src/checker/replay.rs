@@ -234,7 +234,7 @@ fn replay(
         if index % 64 == 0 || grown || matches!(step, Step::Rewrite(_) | Step::Cut(_) | Step::Recall { .. }) {
             budget.check().map_err(Fault::from).map_err(at(index))?;
         }
-        require(order::fits(step, lemmas[lemma.index()].relation), Fault::WrongWay).map_err(at(index))?;
+        require(order::fits(step, lemmas[lemma.index()].relation), Fault::NotBelow).map_err(at(index))?;
         let taken = replay.step(step);
         // A step can cost as much as the state is large. If the meter ran out during it, its result says nothing.
         replay.state.meter.spend(wires / 64).map_err(Fault::from).map_err(at(index))?;

@@ -107,3 +107,18 @@ fn copies_that_double_at_each_level_are_refused() {
     let folder = Folder::with(&Vec::from_iter(files.iter().map(|file| (&*file.0, &*file.1))));
     assert!(folder.aff(&["check", "0.aff"]).stderr.contains("past the limit of 10000 files"));
 }
+
+#[test]
+fn claims_that_would_share_a_name_are_all_verified() {
+    let theory = "atom M  total op f : M -> M  total op f' : M -> M  axiom f : M -> M { f } = { f }";
+    let file = "atom A  op bad : A -> A  total op good : A -> A
+        instance T of \"t.aff\" (M = A, f = bad, f' = good)
+        import monoid as H  op g : H.M -> H.M  op h : H.M -> H.M
+        goal H if associative : H.M -> H.M { id } = { g } if associative' : H.M -> H.M { g } = { h }
+          then : H.M -> H.M { id } = { h }";
+    let folder = Folder::with(&[("t.aff", theory), ("a.aff", file)]);
+    let ran = folder.aff(&["prove", "a.aff", "--cert", "c.json"]);
+    assert_eq!(verdicts(&ran), ["T.f': refuted", "T.f'': proved", "T.f: proved", "H: proved"]);
+    let ran = folder.aff(&["verify", "a.aff", "c.json", "--all"]);
+    assert!(ran.status == 1 && ran.stdout.contains("5 verified, 0 rejected, 1 not covered"), "{ran:?}");
+}

@@ -118,3 +118,17 @@ fn a_faulty_claim_has_an_error_at_its_place() {
         assert!(ran.status == 2 && ran.stderr.contains(message) && ran.stderr.contains("<stdin>:2:"), "{ran:?}");
     }
 }
+
+#[test]
+fn a_premise_may_equate_gates() {
+    let file = "import quantum
+        goal g[t: angle] if h : qbit -> qbit { Rz[t] } = { id } then : qbit -> qbit { H ; Rz[t] ; H } = { id }";
+    assert_eq!(verdicts(&aff(&["prove", "-"], file)), ["g: proved"]);
+}
+
+#[test]
+fn a_step_of_chyp_with_an_equals_sign_does_not_follow_by_an_inequality() {
+    let file = "gen f : 1 -> 1\ngen g : 1 -> 1\nrule r : f <= g\nrewrite d : f ; f = g ; f by r <= g ; g by r\n";
+    let ran = Folder::with(&[("a.chyp", file)]).aff(&["prove", "a.chyp"]);
+    assert!(ran.stdout.contains("line 4: `r` is an inequality"), "{ran:?}");
+}

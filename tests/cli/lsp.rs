@@ -250,3 +250,11 @@ fn the_protocol_is_kept_whatever_the_editor_sends() {
     let ran = aff(&["lsp"], "Content-Length: 99999999999999\r\n\r\n{}");
     assert!(ran.status == 2 && ran.stderr.contains("ends inside a message"), "{ran:?}");
 }
+
+#[test]
+fn the_verdicts_of_an_instance_stand_at_its_name() {
+    let folder = Folder::with(&[("t.aff", "atom M  total op f : M -> M")]);
+    let mut editor = Editor::open(&folder, "atom A  total op g : A -> A\ninstance T of \"t.aff\" (M = A, f = g)");
+    assert_eq!(editor.diagnostics(1)[0]["range"]["start"], json!({"line": 1, "character": 9}));
+    editor.close();
+}

@@ -52,9 +52,9 @@ fn brackets_are_not_monotone() {
 fn bottom_is_only_least() {
     let file = &mut File::new(THEORY);
     let mut check = |goal, below| file.steps(goal, &[Step::Absorb { node: NodeId(0) }, Step::Least { below }], &[]);
-    assert_eq!(check("greatest", Left), Err(Fault::WrongWay));
+    assert_eq!(check("greatest", Left), Err(Fault::NotBelow));
     assert_eq!(check("greatest", Right), Err(Fault::WrongSide));
-    assert_eq!(check("nothing", Left), Err(Fault::WrongWay));
+    assert_eq!(check("nothing", Left), Err(Fault::NotBelow));
     assert_eq!(check("least", Left), Ok(()));
 }
 

@@ -115,12 +115,12 @@ fn fault(document: &Document, error: &source::Diagnostic) -> Diagnostic {
     }
 }
 
-/// Where the document names each of its goals.
+/// Where the document names each of its goals and instances.
 fn places(document: &Document) -> rustc_hash::FxHashMap<Name, Span> {
     if chyp::is_chyp(&document.path) {
         return chyp::goals(&document.source).into_iter().collect();
     }
-    let claims = typing::outline(&document.source).into_iter().filter(|item| item.0.space == Space::Claim);
+    let claims = typing::outline(&document.source).into_iter().filter(|item| item.0.space != Space::Callee);
     claims.map(|(item, _)| (item.name, item.span)).collect()
 }
 
@@ -156,7 +156,8 @@ fn decide(document: &Document, program: Arc<Program>, budgets: &Budgets, outlet:
                 _ => DiagnosticSeverity::WARNING,
             };
             if !program[goal].is_imported() {
-                let span = places.get(&program[goal].name).copied();
+                let name = &*program[goal].name;
+                let span = places.get(name).or_else(|| places.get(name.split_once('.')?.0)).copied();
                 let verdict =
                     diagnostic(document, span.unwrap_or_default(), severity, finding.text(prover.theory(), None));
                 found.lock().unwrap_or_else(PoisonError::into_inner).0.push(verdict);

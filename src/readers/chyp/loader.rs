@@ -311,7 +311,12 @@ impl Loader {
         match (step.tactic, &rules[..]) {
             ("refl", _) => Ok(Justification::Refl),
             ("rule", [rule, ..]) if self.means_refl(rule.name) => Ok(Justification::Refl),
-            ("rule", [rule, ..]) => cite(rule).map(Justification::Rule),
+            ("rule", [rule, ..]) => match cite(rule)? {
+                cited if step.relation.is_equal() && !self.program[cited.claim].is_equation() => {
+                    Err(format!("`{}` is an inequality, so it needs a step with `<=`", rule.name))
+                }
+                cited => Ok(Justification::Rule(cited)),
+            },
             ("rule", []) => Err("`rule` needs the name of a rule".into()),
             ("simp", _) => {
                 let rules = rules.into_iter().filter(|rule| !self.means_refl(rule.name));

@@ -55,7 +55,7 @@ pub(super) fn replace(
     let claims = items.iter().filter(|placed| matches!(placed.item, Item::Claim(_)));
     let claims =
         claims.flat_map(|it| it.item.names().map(|(space, name)| scope.of_file(it.file).declared(space, name)));
-    let (claims, mut atoms, mut aliases) = (FxHashSet::from_iter(claims), Vec::new(), Vec::new());
+    let (mut claims, mut atoms, mut aliases) = (FxHashSet::from_iter(claims), Vec::new(), Vec::new());
     for placed in items.iter_mut() {
         let file = placed.file;
         if let Item::Atoms(declared, params, copying) = &mut placed.item {
@@ -81,7 +81,7 @@ pub(super) fn replace(
         {
             let copy = replacements[&(Space::Callee, old)].0;
             let mut goal = names.of_item(file, Space::Callee, old.1);
-            while claims.contains(&goal) {
+            while !claims.insert(goal) {
                 goal = symbols.intern(&format!("{}'", symbols[goal]));
             }
             let goal = (copy.is_instance && op.qualifier > Qualifier::Any).then_some(goal);

@@ -22,11 +22,12 @@ pub fn at_cursor(source: &Source, path: &Path, offset: usize) -> AtCursor {
     AtCursor { program, ..probe.found.into_inner() }
 }
 
-/// The procedures, goals and axioms of a text, each with the whole of its own text. There are none if it does not parse.
+/// The procedures, claims and copies of theories in a text, each with the whole of its own text. There are none if it does not parse.
 pub fn outline(source: &Source) -> Vec<(Declared, Span)> {
     let mut symbols = Symbols::default();
     let items = Parser::new(source.text(), &mut symbols).skimming().spanned_items().unwrap_or_default();
-    let items = items.iter().filter(|item| matches!(item.kind, Item::Proc(_) | Item::Claim(_)));
+    let items =
+        items.iter().filter(|item| matches!(item.kind, Item::Proc(_) | Item::Claim(_) | Item::Import(_, Some(_))));
     let declared = |(space, name): (Space, Ident)| Declared {
         space,
         name: symbols[name.symbol].clone(),

@@ -119,6 +119,11 @@ fn add<'a>(
     drop(globals);
     add_obligations(&mut bodies.claims, &stated, first_claim);
     program.procs.extend(bodies.procs);
+    // A certificate refers to a claim by its name, so a second claim of that name would escape `aff verify`.
+    let mut named = rustc_hash::FxHashSet::default();
+    if let Some(claim) = bodies.claims.iter().find(|claim| !named.insert(&claim.name)) {
+        return Err(Diagnostic::new(format!("two claims come to have the name `{}`", claim.name)).help("rename one"));
+    }
     program.claims.extend(bodies.claims);
     program.looks.extend(bodies.looks);
     let mut claims = stated.iter().map(|stated| ClaimId((first_claim + stated.1) as u32));

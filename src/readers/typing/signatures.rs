@@ -1,6 +1,6 @@
 //! What an item's heading declares: its parameters, and its type or its two contexts.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Interface;
 use super::callables::{Callable, Owner};
@@ -37,11 +37,13 @@ pub(super) struct Declarer<'p> {
     /// By the names that the items have in the program.
     pub callables: FxHashMap<Symbol, Callable>,
     procs: u32,
+    /// The names given to premises, which are not in the program yet.
+    premises: FxHashSet<Name>,
 }
 
 impl<'p> Declarer<'p> {
     pub fn new(callables: FxHashMap<Symbol, Callable>, program: &'p mut Program) -> Self {
-        Declarer { procs: program.procs.len() as u32, program, callables }
+        Declarer { procs: program.procs.len() as u32, program, callables, premises: FxHashSet::default() }
     }
 
     /// `kind` is that of an op, if the item is one.
@@ -131,6 +133,7 @@ impl<'p> Declarer<'p> {
         names.distinct(both().flat_map(|it| it.types.iter().map(|ty| ty.0)), "type parameter")?;
         names.distinct(both().flat_map(in_brackets), "parameter")?;
         let name = self.unused(names, format!("{item}.{}", names.scope.symbols[premise.name.symbol]));
+        self.premises.insert(name.clone());
         let maps =
             outer.maps.iter().zip(&outer.params.maps).map(|(map, &op)| (map.0, Callable::of_op(self.program, op)));
         let owner = Owner { params: outer.params.clone(), maps: maps.collect(), ..Owner::default() };
@@ -160,6 +163,7 @@ impl<'p> Declarer<'p> {
             || ops.named(&name).is_some()
             || procs.named(&name).is_some()
             || claims.named(&name).is_some()
+            || self.premises.contains(&*name)
         {
             name.push('\'');
         }

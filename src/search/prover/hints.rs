@@ -34,9 +34,7 @@ pub enum Misstep {
     OtherResult(String),
     #[error("`simp` does not make the two terms the same")]
     NotSimplified,
-    #[error(
-        "`{0}` is an inequality, so it can be used only from left to right, in a step with `<=`, and not by `simp`"
-    )]
+    #[error("`{0}` is an inequality, so it can be used only from left to right, and not by `simp`")]
     OneWay(String),
     #[error("`{0}` has not been proved, or has been set aside")]
     Unusable(String),

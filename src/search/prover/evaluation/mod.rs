@@ -63,7 +63,8 @@ impl Evaluation {
                     proof.book.conclude(goal, reason);
                     Outcome::Proved
                 }
-                Some(Judgement::Apart) => {
+                // An assumption may equate what the model tells apart.
+                Some(Judgement::Apart) if !proof.traits.assuming => {
                     note_difference(proof);
                     let is_exact = proof.theory.program().rounding.doubts.is_empty();
                     Outcome::Halted(Prospect::AtLimit.only_if(is_exact && proof.effort() < PATIENCE))
@@ -111,7 +112,7 @@ impl Evaluation {
             return Ok(Some(Ok(())));
         }
         match self.remainder(proof, attempt).map(|rest| self.judge.judge(proof, &rest.equation)).transpose()? {
-            Some(Judgement::Apart) => {
+            Some(Judgement::Apart) if !proof.traits.assuming => {
                 note_difference(proof);
                 return Ok(Some(Err(proof.give_up())));
             }

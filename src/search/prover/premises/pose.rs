@@ -11,7 +11,7 @@ use super::instance::instance;
 use crate::budget::Exhausted;
 use crate::checker::oracles::automata::{is_choice, is_test};
 use crate::checker::{LemmaId, Reason};
-use crate::language::core::{ClaimId, Role, Type};
+use crate::language::core::{ClaimId, Provenance, Role, Type};
 use crate::language::diagram::{DefId, DefKind, Diagram, Equation, Gen, Instance, Side, Theory};
 use crate::search::prover::normalise::{orient, reduced};
 use crate::search::prover::proof::{Proof, symbols};
@@ -75,6 +75,7 @@ pub fn pose(
             add_schema(proof, axiom);
         }
         proof.traits.axiomatic = true;
+        proof.traits.assuming |= program[axiom].provenance != Provenance::BuiltIn;
     }
     let oriented: Vec<_> = proof.known.premises.iter().filter_map(|&premise| orient(proof, premise)).collect();
     proof.known.rules.extend(oriented);

@@ -23,6 +23,8 @@ pub struct GoalTraits {
     pub relation: Relation,
     /// Some axiom, or a premise, bears on the goal.
     pub axiomatic: bool,
+    /// One of them is not built in, or is a premise of the goal.
+    pub assuming: bool,
     /// It has a loop or a recursive call.
     pub looping: bool,
     /// It has recursion that a finite set of states may not cover.
