@@ -99,6 +99,11 @@ impl Budget {
         Budget { deadline: self.deadline.map(halved), ..*self }
     }
 
+    /// The same, but it ends no later than this long from now.
+    pub fn at_most(&self, time: Duration) -> Self {
+        Budget { deadline: self.deadline.into_iter().chain(Budget::lasting(time).deadline).min(), ..*self }
+    }
+
     /// Fails if this many more bytes would pass the memory budget. It is for work that allocates them all at once.
     pub(crate) fn afford(&self, bytes: usize) -> Result<(), Exhausted> {
         let ceiling = self.memory.filter(|_| bytes > 16 << 20).map(|memory| memory.1);

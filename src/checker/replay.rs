@@ -31,6 +31,7 @@ struct Grounds {
     /// It uses an op, an axiom or a fixed model, so it need not hold with other types for its atoms.
     is_particular: bool,
     oracles: BTreeSet<Oracle>,
+    axioms: BTreeSet<ClaimId>,
 }
 
 impl Checker {
@@ -46,6 +47,11 @@ impl Checker {
     /// The oracles that the proof of a goal has needed.
     pub fn trusts(&self, goal: ClaimId) -> Vec<Oracle> {
         self.proved.get(&goal).into_iter().flat_map(|grounds| grounds.oracles.iter().copied()).collect()
+    }
+
+    /// The axioms of the file that the proof of a goal rests on.
+    pub fn uses(&self, goal: ClaimId) -> Vec<ClaimId> {
+        self.proved.get(&goal).into_iter().flat_map(|grounds| grounds.axioms.iter().copied()).collect()
     }
 
     /// Accepts `goal` if the certificate proves it.
@@ -107,7 +113,10 @@ impl Checker {
             let cited = theory.program().claims.get(cited.0 as usize).ok_or(Fault::NoSuchLemma)?;
             require(cited.relation.implies(relation), Fault::WrongWay)?;
         }
-        let mut rest_on = |claim: ClaimId| {
+        let mut rest_on = |theory: &Theory, claim: ClaimId| {
+            let cited = &theory.program()[claim];
+            let is_assumed = cited.role == Role::Axiom && cited.provenance != Provenance::BuiltIn;
+            grounds.axioms.extend(self.uses(claim).into_iter().chain(is_assumed.then_some(claim)));
             grounds.is_particular |= !self.is_parametric(claim);
             grounds.oracles.extend(self.trusts(claim));
         };
@@ -130,13 +139,13 @@ impl Checker {
                     let claim = &theory.program()[used.instance.claim];
                     let is_plain = used.instance.arguments.is_empty() && claim.premises.is_empty();
                     require(claim.provenance != Provenance::BuiltIn && !is_plain, Fault::Inapplicable)?;
-                    rest_on(used.instance.claim);
+                    rest_on(theory, used.instance.claim);
                 }
                 return schemas::instance(theory, lemmas, statement, used);
             }
             Reason::Claim(instance) => {
                 self.assume(theory, goal, instance, statement)?;
-                rest_on(instance.claim);
+                rest_on(theory, instance.claim);
                 // Only what the user wrote is assumed.
                 if theory.program()[instance.claim].provenance != Provenance::BuiltIn {
                     return Ok(Vec::new());

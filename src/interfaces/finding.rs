@@ -59,6 +59,8 @@ struct Row<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     trusts: Option<&'a [Oracle]>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    uses: Option<Vec<&'a str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     egraph: Option<EGraphSize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     time: Option<serde_json::Map<String, Json>>,
@@ -98,6 +100,11 @@ impl Finding {
         if let Ok(Verdict::Proved(proof)) = &self.verdict { Some(proof) } else { None }
     }
 
+    /// The axioms that its proof rests on.
+    pub fn uses<'a>(&self, program: &'a Program) -> Vec<&'a str> {
+        self.account.uses.iter().map(|&axiom| &*program[axiom].name).collect()
+    }
+
     /// What a certificate holds of the goal. `theory` is that of its prover.
     pub fn entry<'a>(&'a self, theory: &'a Theory) -> Option<Entry<'a>> {
         match self.within.as_deref() {
@@ -111,7 +118,9 @@ impl Finding {
     /// The proof as a calculation. That of a bound begins with the moves.
     pub fn explanation(&self, theory: &Theory) -> Option<Vec<String>> {
         let Some(Within { theory, moved, proof, moves, .. }) = self.within.as_deref() else {
-            return Some(explanation(&walk(theory, self.goal, self.proof()?, false)));
+            let uses = self.uses(theory.program());
+            let uses = (!uses.is_empty()).then(|| format!("uses: {}", uses.join(", ")));
+            return Some(explanation(&walk(theory, self.goal, self.proof()?, false)).into_iter().chain(uses).collect());
         };
         let moves = moves.angles.iter().map(|(from, to)| format!("move {from} to {to}"));
         Some(moves.chain(explanation(&walk(theory, *moved, proof, false))).collect())
@@ -249,6 +258,7 @@ impl Finding {
             notes: &self.notes,
             tactics: None,
             trusts: None,
+            uses: None,
             egraph: self.account.egraph,
             time: None,
             limit: None,
@@ -261,7 +271,8 @@ impl Finding {
         match &self.verdict {
             _ if self.within.is_some() => {}
             Ok(Verdict::Proved(_)) => {
-                (row.tactics, row.trusts) = (Some(&self.account.tactics[..]), Some(&self.account.trusts[..]))
+                (row.tactics, row.trusts) = (Some(&self.account.tactics[..]), Some(&self.account.trusts[..]));
+                row.uses = Some(self.uses(theory.program()));
             }
             Ok(Verdict::Refuted(counterexample)) => row.counterexample = Some(counterexample.to_json()),
             Ok(Verdict::Unknown(limit, remaining)) => {

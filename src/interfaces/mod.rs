@@ -3,6 +3,8 @@
 pub mod api;
 #[cfg(feature = "cli")]
 pub mod cli;
+#[cfg(feature = "cli")]
+pub mod explore;
 pub mod finding;
 pub mod front;
 #[cfg(feature = "cli")]

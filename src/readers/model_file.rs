@@ -12,7 +12,7 @@ use crate::readers::syntax::ast::Expr;
 use crate::readers::syntax::{Parsed, Parser, Symbols, Token};
 use crate::readers::typing::value_of;
 use crate::semantics::model::values::{atom_name, elements};
-use crate::semantics::model::{Carrier, Mixture, Model, Table, Tables, VERSION, Weight, collect};
+use crate::semantics::model::{Carrier, Mixture, Model, Semiring, Table, Tables, VERSIONS, Weight};
 
 /// The most digits of a number in a weight.
 const DIGITS: usize = 100;
@@ -24,6 +24,7 @@ const DEAREST: u64 = 10_000;
 type Word = (Name, Span);
 
 enum Item {
+    Over(Semiring, Span),
     Atom(Word, Vec<Word>),
     Op(Word, Vec<Row>),
 }
@@ -36,17 +37,29 @@ struct Row {
 }
 
 fn items(parser: &mut Parser) -> Parsed<Vec<Item>> {
+    let [first, latest] = VERSIONS;
     if parser.spelling() != "model" {
-        return Err(parser.expected("`model`").help(format!("a model file starts with `model {VERSION}`")));
+        return Err(parser.expected("`model`").help(format!("a model file starts with `model {first}`")));
     }
     parser.advance();
-    if parser.spelling() != VERSION {
-        return Err(parser
-            .expected(&format!("the version `{VERSION}`"))
-            .help("this is the only version of the format"));
+    if !VERSIONS.contains(&parser.spelling()) {
+        return Err(parser.expected(&format!("the version `{first}` or `{latest}`")));
     }
+    let is_latest = parser.spelling() == latest;
+    let too_new = |what: &str, span| {
+        Diagnostic::new(format!("{what} needs version {latest}"))
+            .at(span, "here")
+            .help(format!("write `model {latest}`"))
+    };
     parser.advance();
     let mut items = Vec::new();
+    if parser.spelling() == "over" {
+        let span = parser.advance();
+        if !is_latest {
+            return Err(too_new("`over`", span));
+        }
+        items.push(Item::Over(semiring(parser)?, span));
+    }
     while parser.peek() != Token::End {
         if parser.eat(Token::Atom) {
             let name = item_name(parser, Token::Equals)?;
@@ -55,7 +68,11 @@ fn items(parser: &mut Parser) -> Parsed<Vec<Item>> {
                 Token::Number => Ok((parser.spelling().into(), parser.advance())),
                 _ => word(parser),
             };
-            items.push(Item::Atom(name, parser.listed([Token::OpenBrace, Token::CloseBrace], element)?.into_vec()));
+            let elements = parser.listed([Token::OpenBrace, Token::CloseBrace], element)?.into_vec();
+            if elements.is_empty() && !is_latest {
+                return Err(too_new("an atom with no element", name.1));
+            }
+            items.push(Item::Atom(name, elements));
         } else if parser.eat(Token::Op) {
             let (name, mut rows) = (item_name(parser, Token::OpenBrace)?, Vec::new());
             parser.expect(Token::OpenBrace)?;
@@ -71,6 +88,24 @@ fn items(parser: &mut Parser) -> Parsed<Vec<Item>> {
         }
     }
     Ok(items)
+}
+
+fn semiring(parser: &mut Parser) -> Parsed<Semiring> {
+    let plain = [Semiring::Probabilities, Semiring::Relations, Semiring::Numbers];
+    if let Some(semiring) = plain.into_iter().find(|it| it.to_string() == parser.spelling()) {
+        parser.advance();
+        return Ok(semiring);
+    }
+    for word in ["integers", "mod"] {
+        if parser.spelling() != word {
+            return Err(parser.expected("`probabilities`, `relations`, `numbers` or `integers mod N`"));
+        }
+        parser.advance();
+    }
+    let modulus = parser.spelling().parse().ok().filter(|&modulus| modulus > 1);
+    let modulus = modulus.ok_or_else(|| parser.expected(&format!("a modulus from 2 to {}", u32::MAX)))?;
+    parser.advance();
+    Ok(Semiring::Modulo(modulus))
 }
 
 /// The name of an atom or an op. It need not be a name of Aff: Chyp reserves no word, and has dots in its names.
@@ -151,8 +186,6 @@ impl TablesBuilder<'_> {
             return Err(undeclared("atom", name, self.program.atoms.iter()));
         } else if self.program.qubit == Some(Type::atom(&name.0)) {
             return Err(fixed(name));
-        } else if elements.is_empty() {
-            return Err(Diagnostic::new(format!("`{}` needs at least one element", name.0)).at(name.1, "here"));
         }
         let mut names = IndexSet::default();
         for word @ (element, span) in elements {
@@ -193,16 +226,16 @@ impl TablesBuilder<'_> {
                     return Err(error("the common denominator of these weights is past the limit of 700 digits"));
                 }
             }
-            if self.program.has_choice {
-                // In a relation the weights mean nothing, but evaluation needs them to be probabilities.
-                answer.iter_mut().for_each(|term| term.1 = &term.1 * &sum.inverse());
-            } else if sum > Weight::ONE {
+            let semiring = if self.program.has_choice { Semiring::Relations } else { self.model.semiring };
+            if matches!(semiring, Semiring::Modulo(_)) && !row.answer.iter().all(|term| term.1.is_integer()) {
+                return Err(error(&format!("a weight over the {semiring} is a whole number")));
+            } else if semiring == Semiring::Probabilities && sum > Weight::ONE {
                 return Err(error(&format!("these weights add up to {sum}, which is more than 1"))
                     .help("write a weight after each value, as in `tt @ 1/2 + ff @ 1/2`"));
             }
             match input {
-                Some(input) => _ = table.rows.insert(input, collect(answer).collect()),
-                None => table.default = collect(answer).collect(),
+                Some(input) => _ = table.rows.insert(input, semiring.row(answer)),
+                None => table.default = semiring.row(answer),
             }
         }
         Ok(table)
@@ -211,8 +244,13 @@ impl TablesBuilder<'_> {
     fn read(mut self, items: &[Item]) -> Parsed<Tables> {
         let program = self.program;
         for item in items {
-            if let Item::Atom(name, elements) = item {
-                self.atom(name, elements)?;
+            match *item {
+                Item::Atom(ref name, ref elements) => self.atom(name, elements)?,
+                Item::Over(_, span) if program.has_fixed_model() => {
+                    return Err(Diagnostic::new("an import fixes the weights").at(span, "here").help("leave it out"));
+                }
+                Item::Over(semiring, _) => self.model.semiring = semiring,
+                Item::Op(..) => {}
             }
         }
         for item in items {

@@ -26,9 +26,10 @@ fn true_goals_are_proved_shown_and_verified_and_false_ones_are_not() {
         let verified = printed(&["verify", &file, &proofs], "");
         assert!(right.iter().all(|goal| verified.contains(&format!("{goal}: verified"))), "{verified}");
         if !wrong.is_empty() {
-            let (timeout, word) = if with_schemas.contains(&name) { ("0.3", "unknown") } else { ("60", "refuted") };
-            let ran = prove(&wrong, &["--timeout", timeout]);
-            assert_eq!(verdicts(&ran), Vec::from_iter(wrong.iter().map(|goal| format!("{goal}: {word}"))));
+            let is_hard = with_schemas.contains(&name);
+            let ran = prove(&wrong, &["--timeout", if is_hard { "0.3" } else { "60" }]);
+            let is_right = |verdict: &&str| verdict.ends_with(": refuted") || is_hard && verdict.ends_with(": unknown");
+            assert_eq!(verdicts(&ran).into_iter().filter(is_right).count(), wrong.len(), "{ran:?}");
         }
     }
 }
@@ -62,6 +63,8 @@ fn what_is_left_to_prove_keeps_the_relation_and_the_premises() {
 fn an_endless_chain_of_premises_meets_its_limit() {
     let file = "atom S  op p : S -> S  op q : S -> S
         axiom mono[f: S -> S, g: S -> S] if same : S -> S { f ; p } = { g ; p } then : S -> S { f } = { g }
+        op z : I -> S  op t : S -> bit
+        axiom before : I -> bit { z ; t } = { left }  axiom after : I -> bit { z ; p ; t } = { right }
         goal g : S -> S { q } = { id }";
     let ran = aff(&["prove", "-", "--timeout", "120"], file);
     assert!(ran.status == 3 && ran.stdout.contains("a chain of premises is past the limit of 32"), "{ran:?}");

@@ -54,3 +54,9 @@ fn version_3_still_opens() {
         ROUNDED
     );
 }
+
+#[test]
+fn version_2_of_models_still_opens() {
+    let ran = aff(&["run", "tests/stored/3/matrices.aff", "g", "x=a0", "--model", "tests/stored/3/matrices.model"], "");
+    assert!(ran.stdout.starts_with("left:\nwith weight 2: y = a0\n"), "{ran:?}");
+}

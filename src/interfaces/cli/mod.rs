@@ -1,6 +1,7 @@
 //! The command line.
 
 mod assignment;
+mod axioms;
 mod build;
 mod check;
 mod completions;
@@ -10,6 +11,7 @@ mod draw;
 mod egraph;
 mod equal;
 mod evaluate;
+mod explore;
 mod failure;
 mod input;
 mod jobs;
@@ -65,6 +67,10 @@ enum Command {
     Equal(equal::Arguments),
     /// Check a certificate against a file, with no search
     Verify(verify::Arguments),
+    /// Tell which axioms follow from the others, and which are independent
+    Axioms(axioms::Arguments),
+    /// Find the laws of some ops and procedures, and print them as goals
+    Explore(explore::Arguments),
     /// List the laws that proofs use
     Rules(rules::Arguments),
     /// List the tactics of the search
@@ -95,6 +101,8 @@ impl Command {
             Command::Prove(arguments) => prove::run(&arguments),
             Command::Equal(arguments) => equal::run(&arguments),
             Command::Verify(arguments) => verify::run(&arguments),
+            Command::Axioms(arguments) => axioms::run(&arguments),
+            Command::Explore(arguments) => explore::run(&arguments),
             Command::Rules(arguments) => rules::run(&arguments),
             Command::Tactics => tactics::run(),
             Command::Completions(arguments) => completions::run(&arguments),

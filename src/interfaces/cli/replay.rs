@@ -24,6 +24,10 @@ pub(super) fn commands(
     models: Option<&Path>,
     whole: bool,
 ) -> Result<Vec<String>, Failure> {
+    if !counterexample.replays() {
+        let why = "none, since a model file holds no definitions";
+        return Ok(Vec::from_iter((!whole).then(|| why.into())));
+    }
     let name = &task.program[goal].name;
     let model = match models {
         _ if !counterexample.needs_model() => String::new(),

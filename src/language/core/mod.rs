@@ -4,6 +4,7 @@ mod built_in;
 mod census;
 mod claim;
 mod data;
+mod interpretation;
 mod items;
 mod laws;
 mod look;

@@ -164,6 +164,11 @@ impl Theory {
         self.census.take();
     }
 
+    /// The same boxes, for the same program with more items at the end.
+    pub fn extended(&self, program: Arc<Program>) -> Theory {
+        Theory { program, census: OnceLock::new(), ..self.clone() }
+    }
+
     pub(super) fn contains(&self, def: DefId) -> bool {
         (def.0 as usize) < self.defs.len()
     }

@@ -44,6 +44,8 @@ pub struct Account {
     pub tactics: Vec<&'static str>,
     /// The oracles that the check of its proof needed.
     pub trusts: Vec<Oracle>,
+    /// The axioms that its proof rests on, directly or through other goals.
+    pub uses: Vec<ClaimId>,
     /// The tactics that were tried, and then the refuter, each with its time.
     pub spent: Vec<(&'static str, Duration)>,
     /// The e-graph at its largest, if saturation ran.
@@ -131,6 +133,13 @@ impl Prover {
         }
     }
 
+    /// One that knows what this has proved, for its program with more goals at the end.
+    pub fn extended(&self, program: Arc<Program>) -> Prover {
+        let proved = self.proved.iter().map(|it| Earlier::new(it.goal, self.checker.is_parametric(it.goal))).collect();
+        let (theory, checker) = (self.theory.extended(program.clone()), self.checker.clone());
+        Prover { theory, checker, proved, ..Prover::new(program) }
+    }
+
     /// The boxes that verdicts refer to.
     pub fn theory(&self) -> &Theory {
         &self.theory
@@ -182,6 +191,7 @@ impl Prover {
         match self.checker.check(&mut self.theory, goal, certificate, budget) {
             Ok(()) => {
                 self.account.trusts = self.checker.trusts(goal);
+                self.account.uses = self.checker.uses(goal);
                 let proved = Earlier::new(goal, self.checker.is_parametric(goal));
                 match self.proved.binary_search_by_key(&goal, |earlier| earlier.goal) {
                     Ok(at) => self.proved[at] = proved,
@@ -311,7 +321,7 @@ impl Prover {
                 }
             };
             self.misstep = Some(format!("line {}: the step {}", step.line, why.replace('\n', "\n  ")));
-            let found = Refutation::new(goal, whole, budget).after(
+            let found = Refutation::new(goal, whole, proves, budget).after(
                 &self.theory,
                 Effort::LEAST,
                 &Leftover::default(),
@@ -334,7 +344,7 @@ impl Prover {
         cited: Option<&[ClaimId]>,
         budget: &Budget,
     ) -> Verdict {
-        let (methods, mut refutation) = (Methods::default(), Refutation::new(goal, equation, budget));
+        let (methods, mut refutation) = (Methods::default(), Refutation::new(goal, equation, proves, budget));
         let (traits, ledger) = match self.at_once(&methods, &mut refutation, (goal, equation, relation), budget) {
             ControlFlow::Break(verdict) => return verdict,
             ControlFlow::Continue(known) => known,
@@ -416,4 +426,10 @@ impl Prover {
         let near = self.theory.census().topics.axioms_near(program, goal).into_iter();
         own.into_iter().chain(near.filter(|axiom| is_axiom(axiom) && program.is_known_to(goal, *axiom))).collect()
     }
+}
+
+/// For the refuter, which asks whether the schemas hold of its guess. The program has none left, so that does not ask again.
+fn proves(program: &Arc<Program>, goals: &[ClaimId], budget: &Budget) -> bool {
+    let mut prover = Prover { most_effort: Effort(2), ..Prover::new(program.clone()) };
+    goals.iter().all(|&goal| matches!(prover.decide(goal, budget), Ok(Verdict::Proved(_))))
 }

@@ -45,6 +45,7 @@ pub mod explore;
 mod hints;
 mod inspect;
 mod shrink;
+mod survey;
 
 mod remainder;
 
@@ -69,9 +70,9 @@ pub use inspect::{Extent, Rules, Standing, watch};
 pub use lanes::lanes;
 pub use laws::{Library, Loading, loaded_laws};
 pub use normalise::sheets;
-#[cfg(test)]
 pub use proof::Effort;
 pub use proof::egraph::EGraphSize;
 pub use proof::{Limit, Tactic, TacticSet, show_lemmas_with};
 pub use saturation::Costs;
 pub use shrink::{goals_about, smaller};
+pub use survey::{Judgement, Survey};

@@ -8,7 +8,7 @@ use super::schedule::Leftover;
 use crate::budget::Budget;
 use crate::language::core::ClaimId;
 use crate::language::diagram::{Equation, Theory};
-use crate::search::refuter::{self, Counterexample, Trail};
+use crate::search::refuter::{self, Counterexample, Proves, Trail};
 
 /// Most true goals are proved before the round that its long turn follows.
 const LONG_TURN: u32 = 2;
@@ -30,14 +30,15 @@ pub struct Refutation<'a> {
     budget: &'a Budget,
     /// The least effort that the model finder has not had.
     untried: u32,
+    proves: Proves,
     /// Runs that wait for the end of the first round.
     deferred: Vec<Trail>,
     pub spent: Duration,
 }
 
 impl<'a> Refutation<'a> {
-    pub fn new(goal: ClaimId, equation: &'a Equation, budget: &'a Budget) -> Self {
-        Refutation { goal, equation, budget, untried: 1, deferred: Vec::new(), spent: Duration::ZERO }
+    pub fn new(goal: ClaimId, equation: &'a Equation, proves: Proves, budget: &'a Budget) -> Self {
+        Refutation { goal, equation, budget, untried: 1, proves, deferred: Vec::new(), spent: Duration::ZERO }
     }
 
     /// Its turn before the first round.
@@ -99,13 +100,14 @@ impl<'a> Refutation<'a> {
         let due = match prospect {
             Prospect::Final => round.max(LAST_EFFORT),
             Prospect::AtLimit if (LONG_TURN..=SHARING).contains(&round) => self.untried,
-            _ => round,
+            _ => round.max(1),
         };
         while self.untried <= refuter::MOST_EFFORT && (self.untried <= due || Instant::now() < until) {
             self.untried += 1;
-            let finders = [refuter::finite, refuter::within_bounds];
-            let found =
-                finders.iter().find_map(|find| find(theory, self.goal, self.equation, self.untried - 1, self.budget));
+            let (&Refutation { goal, equation, proves, budget, .. }, effort) = (&*self, self.untried - 1);
+            let finders = [refuter::finite, refuter::within_bounds, refuter::in_matrices];
+            let found = (finders.iter().find_map(|find| find(theory, goal, equation, effort, budget)))
+                .or_else(|| refuter::by_definitions(theory, goal, effort, proves, budget));
             if found.is_some() {
                 return found;
             }

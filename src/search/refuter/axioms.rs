@@ -117,6 +117,18 @@ impl Axioms {
         budget: &Budget,
         spent: &mut u64,
     ) -> Result<(), Inadmissible> {
+        self.confirm_some(0..self.equations.len(), (model, is_bottom), fuel, budget, spent)
+    }
+
+    /// The same for those at these positions.
+    pub fn confirm_some(
+        &self,
+        positions: impl Iterator<Item = usize>,
+        (model, is_bottom): (&dyn Model, &dyn Fn(&str) -> bool),
+        fuel: u64,
+        budget: &Budget,
+        spent: &mut u64,
+    ) -> Result<(), Inadmissible> {
         let (program, mut evaluator) = (self.theory.program(), Evaluator::new(&self.theory, budget));
         let vanishes =
             |side: &Diagram| side.is_bottom() || unconditional_ops(side).any(|op| is_bottom(&program[op].name));
@@ -147,7 +159,7 @@ impl Axioms {
             }
             Ok(())
         };
-        let verdict = self.equations.iter().try_for_each(|(axiom, equation)| {
+        let verdict = positions.map(|at| &self.equations[at]).try_for_each(|(axiom, equation)| {
             let verdict = check(*axiom, equation);
             let mut premises = self.premises.get(axiom).into_iter().flatten();
             let is_excused =

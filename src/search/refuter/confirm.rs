@@ -6,12 +6,13 @@ use std::sync::Arc;
 use super::axioms::{Axioms, has_finite_models, spanning};
 use super::inadmissible::Inadmissible;
 use super::lazy::Lazy;
+use super::net::Net;
 use super::trial::{Difference, Trial};
 use super::wide::Circuits;
 use crate::language::core::{ClaimId, Name, Number, Op, OpId, Program, Value};
 use crate::language::diagram::{Equation, Gen, Side};
-use crate::semantics::model::values::Least;
-use crate::semantics::model::{Carrier, Evaluator, Limits, Model, Tables, Weight};
+use crate::semantics::model::values::{Least, elements};
+use crate::semantics::model::{Carrier, Evaluator, Limits, Model, Semiring, Tables, Weight};
 
 /// The most inputs on which an op of a library user's model is checked to be total or pure.
 const INPUTS: usize = 1 << 14;
@@ -67,14 +68,22 @@ pub struct Counterexample {
     /// The rows that the two sides used.
     pub(super) used: Tables,
     pub(super) difference: Arc<Difference>,
+    /// The definitions that make `program` of the file's, as text.
+    pub(super) definitions: Vec<String>,
     _confirmed: Confirmed,
 }
 
 /// The counterexample, if the sides certainly differ on this input. Both are evaluated anew.
 pub(super) fn confirm(trial: &mut Trial, model: Admitted, input: Vec<Value>, method: Method) -> Option<Counterexample> {
     let (program, ops) = (trial.program, trial.ops());
-    let no_rows =
-        Tables { carriers: model.tables.carriers.clone(), unlisted: model.tables.unlisted, ..Tables::default() };
+    let Tables { semiring, ref carriers, unlisted, .. } = model.tables;
+    let no_rows = Tables { semiring, carriers: carriers.clone(), unlisted, ..Tables::default() };
+    for empty in no_rows.empty_atoms() {
+        let mut given = trial.equation.inputs().iter().zip(&input).flat_map(|(&ty, value)| elements(ty, value));
+        if given.any(|(atom, _)| atom.atom_name() == Some(empty)) {
+            return None;
+        }
+    }
     let recorder = Lazy::new(&ops, no_rows, |op, input| model.model().apply(&program[op].name, input));
     let difference = match method {
         Method::Evaluation(limits) => {
@@ -98,6 +107,7 @@ pub(super) fn confirm(trial: &mut Trial, model: Admitted, input: Vec<Value>, met
         model: if model.custom.is_some() { used.clone() } else { model.tables },
         used,
         difference: difference.into(),
+        definitions: Vec::new(),
         _confirmed: Confirmed,
     })
 }
@@ -116,7 +126,9 @@ pub(super) fn admit<'m>(trial: &mut Trial, proposal: Proposal<'m>, fuel: u64) ->
         Proposal::Custom(model) => custom_with_qualifiers(trial, model, fuel)?,
     };
     let is_bottom = |op: &str| is_bottom(&admitted.tables, op);
-    trial.all_axioms().confirm(admitted.model(), &is_bottom, fuel, trial.budget, &mut trial.admitting)?;
+    let axioms = trial.all_axioms();
+    suits(trial, &axioms, &admitted.tables)?;
+    axioms.confirm(admitted.model(), &is_bottom, fuel, trial.budget, &mut trial.admitting)?;
     Ok(admitted)
 }
 
@@ -127,7 +139,9 @@ fn admit_rows(trial: &mut Trial, mut rows: Tables, fuel: u64) -> Result<Admitted
     let axioms = trial.axioms.take().unwrap_or_else(|| trial.axioms_to_check());
     let own = program[trial.claim].params.maps.iter().copied();
     let ops = BTreeSet::from_iter(trial.ops().into_values().chain(axioms.ops()).chain(own));
+    let suited = suits(trial, &axioms, &rows);
     let axioms = trial.axioms.insert(axioms);
+    suited?;
     rows.tables.retain(|name, _| program.ops.position(name).is_some_and(|at| ops.contains(&OpId(at))));
     let ops = || ops.iter().map(|&op| &program[op]).filter(|op| !op.is_built_in());
     let admitted = with_qualifiers(program, completed(rows, ops()), ops())?;
@@ -139,6 +153,25 @@ fn admit_rows(trial: &mut Trial, mut rows: Tables, fuel: u64) -> Result<Admitted
         &mut trial.admitting,
     )?;
     Ok(Admitted { is_partial: true, ..admitted })
+}
+
+/// Checks what an empty atom and a semiring with no order ask of the file.
+fn suits(trial: &Trial, axioms: &Axioms, tables: &Tables) -> Result<(), Inadmissible> {
+    let program = trial.program;
+    // A total op with no table, or at types with none, is taken to be a constant.
+    if let Some(atom) = tables.empty_atoms().next().filter(|_| program.ops.iter().any(|op| op.is_total())) {
+        return Err(Inadmissible::Empty(atom.clone()));
+    }
+    if let Semiring::Modulo(_) = tables.semiring {
+        let premises = axioms.equations.iter().filter_map(|axiom| axioms.premises.get(&axiom.0)).flatten();
+        let assumed = axioms.equations.iter().chain(premises).map(|(claim, sides)| (*claim, &axioms.theory, sides));
+        for (claim, theory, sides) in assumed.chain([(trial.claim, trial.theory, trial.equation)]) {
+            if !program[claim].relation.is_equal() || Net::both(theory, sides).is_none() {
+                return Err(Inadmissible::NotMonoidal(program[claim].name.clone()));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// In a file of many topics, tries the axioms near the goal alone. Most proposals fail one, and the rest then cost nothing.

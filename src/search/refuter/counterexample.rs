@@ -11,7 +11,7 @@ use super::tabulate::{SIDE, tabulated};
 use super::trial::Evidence;
 use crate::language::core::{Op, OpId, Room};
 use crate::language::diagram::Side;
-use crate::semantics::model::{Port, Ports, Shown, Tables, Weight};
+use crate::semantics::model::{Port, Ports, Semiring, Shown, Tables, Weight};
 use crate::text::shortened;
 
 /// The text lists at most this many variables, rows or ways to end.
@@ -26,9 +26,22 @@ const LONGEST: usize = 240;
 type Sections = Vec<(&'static str, Vec<String>)>;
 
 impl Counterexample {
-    /// The text of a model file for `aff run --model`, unless the replay needs none.
+    /// The text of a model file for `aff run --model`, unless the replay needs none, or the model has definitions.
     pub fn model_file(&self) -> Option<String> {
-        self.needs_model().then(|| self.whole_model().write(&self.program, &self.program.carriers(self.claim)))
+        let is_written = self.needs_model() && self.replays();
+        is_written.then(|| self.whole_model().write(&self.program, &self.program.carriers(self.claim)))
+    }
+
+    /// Whether `aff run` can replay it. A model file holds no definitions.
+    pub(crate) fn replays(&self) -> bool {
+        self.definitions.is_empty()
+    }
+
+    /// The same, as a counterexample in the program that has no such definitions.
+    pub(super) fn under(self, definitions: Vec<String>) -> Counterexample {
+        let mut found = self;
+        found.definitions = definitions;
+        found
     }
 
     /// Whether the replay needs a model file.
@@ -61,15 +74,15 @@ impl Counterexample {
         self.angles.iter().map(|(name, value)| (name.to_string(), value.to_string()))
     }
 
-    /// An object with the fields `input`, `ops`, `left`, `right` and `model`, and where they apply `angles` and
-    /// `apart`. Only values of over 64 MiB are cut short.
+    /// An object with the fields `input`, `ops`, `left`, `right` and `model`, and where they apply `angles`,
+    /// `apart`, `over` and `take`. Only values of over 64 MiB are cut short.
     pub fn to_json(&self) -> Json {
         let Ports { inputs, outputs } = self.ports();
         let object = |ports: &[Port], values: Vec<String>| -> Map<_, _> {
             ports.iter().map(|port| port.0.to_string()).zip(values.into_iter().map(Json::String)).collect()
         };
         let [left, right] =
-            self.shown(&outputs, 1 << 10, || Room::AMPLE).map(|Shown { branches, diverges, missing }| {
+            self.shown(&outputs, 1 << 10, || Room::AMPLE).map(|Shown { branches, diverges, missing, .. }| {
                 let results = branches.into_iter().map(|branch| {
                     let mut result = json!({ "probability": branch.probability.to_string() });
                     result["output"] = object(&outputs, branch.values).into();
@@ -88,7 +101,14 @@ impl Counterexample {
             self.angles.iter().map(|(name, value)| (name.to_string(), value.to_string().into())).collect();
         let angles = (!angles.is_empty()).then(|| ("angles", angles.into()));
         let differ = describe(&self.difference.evidence, &self.program, &outputs).map(|text| ("apart", text.into()));
-        fields.into_iter().chain([("model", self.model_file().into())]).chain(angles).chain(differ).collect()
+        let take = (!self.replays()).then(|| ("take", self.definitions.clone().into()));
+        let rest = [angles, differ, self.over().map(|over| ("over", over.into())), take].into_iter().flatten();
+        fields.into_iter().chain([("model", self.model_file().into())]).chain(rest).collect()
+    }
+
+    /// The semiring, unless it is the usual one.
+    fn over(&self) -> Option<String> {
+        (self.model.semiring != Semiring::Probabilities).then(|| self.model.semiring.to_string())
     }
 
     fn ports(&self) -> Ports {
@@ -104,7 +124,7 @@ impl Counterexample {
         Side::BOTH.map(|side| match &self.difference.evidence {
             Evidence::Outcomes(outcomes) => self.model.show_outcome(&self.program, &outcomes[side], outputs, room()),
             Evidence::Kets(states, _) => states[side].shown(&self.program, outputs, terms, room()),
-            Evidence::Distance(_) => Shown { branches: Vec::new(), diverges: Weight::ZERO, missing: Weight::ONE },
+            Evidence::Distance(_) => Shown::new(Vec::new(), Weight::ZERO, Weight::ONE),
         })
     }
 
@@ -137,7 +157,8 @@ impl Counterexample {
     /// there are axioms, for a small `model`.
     pub fn sections(&self) -> Sections {
         let Ports { inputs, outputs } = self.ports();
-        let mut sections = Vec::new();
+        let mut sections = Vec::from_iter(self.over().map(|over| ("over", vec![over])));
+        sections.extend((!self.replays()).then(|| ("take", self.definitions.clone())));
         if !self.angles.is_empty() {
             let angles = self.angles.iter().map(|(name, value)| format!("{name} = {value}"));
             sections.push(("angle", vec![Vec::from_iter(angles).join(", ")]));
@@ -186,10 +207,17 @@ impl Counterexample {
         }
         // The rows that the sides use do not show that the axioms hold.
         let program = &self.program;
-        if !program.is_quantum() && self.has_axioms && program.tabled_ops(self.claim).nth(SIDE).is_none() {
+        if !program.is_quantum()
+            && (self.has_axioms || self.over().is_some())
+            && program.tabled_ops(self.claim).nth(SIDE).is_none()
+        {
             sections.extend(
                 tabulated(program, &program.carriers(self.claim), &self.whole_model()).map(|lines| ("model", lines)),
             );
+        }
+        // The sides of a matrix model read most of its rows.
+        if self.over().is_some() && sections.last().is_some_and(|last| last.0 == "model") {
+            sections.retain(|section| section.0 != "ops");
         }
         sections
     }

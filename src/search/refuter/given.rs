@@ -44,13 +44,14 @@ pub fn in_model(
     in_proposal(&mut Trial::new(theory, claim, equation, budget), Proposal::Custom(model))
 }
 
-fn in_proposal(trial: &mut Trial, proposal: Proposal) -> Result<Option<Counterexample>, Inadmissible> {
+pub(super) fn in_proposal(trial: &mut Trial, proposal: Proposal) -> Result<Option<Counterexample>, Inadmissible> {
     let admitted = admit(trial, proposal, FUEL)?;
-    let found = differ(trial, admitted.model());
+    let found = differ(trial, admitted.model(), FUEL);
     Ok(found.and_then(|found| confirm(trial, admitted, found.input, Method::Evaluation(LIMITS))))
 }
 
-fn differ(trial: &mut Trial, model: &dyn Model) -> Option<Difference> {
+pub(super) fn differ(trial: &mut Trial, model: &dyn Model, fuel: u64) -> Option<Difference> {
+    let (empty_at, limits) = (trial.evaluator.spent() + fuel, Limits { fuel: fuel.min(LIMITS.fuel), ..LIMITS });
     let (types, mut generator) = (trial.equation.inputs(), Generator::new());
     let sizes = quantum::Sizes { model, qubit: trial.program.qubit.zip(Some(quantum::SPANNING)) };
     generator.bias = Bias::Eighths(4);
@@ -66,9 +67,9 @@ fn differ(trial: &mut Trial, model: &dyn Model) -> Option<Difference> {
     let listed = spanning(trial.program, trial.equation, model, INPUTS);
     let drawn = drawn.take(if listed.is_some() { 0 } else { INPUTS });
     for input in listed.into_iter().flatten().chain(drawn) {
-        if trial.evaluator.spent() > FUEL || trial.budget.check().is_err() {
+        if trial.evaluator.spent() > empty_at || trial.budget.check().is_err() {
             break;
-        } else if let Ok(Some(difference)) = trial.compare(input, model, LIMITS) {
+        } else if let Ok(Some(difference)) = trial.compare(input, model, limits) {
             return Some(difference);
         }
     }

@@ -7,9 +7,12 @@ use crate::semantics::model::{Ports, Stop, Tables};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Inadmissible {
-    /// An atom has no element.
+    /// An atom has no element, in a model that is not given by tables or beside a `total` op.
     #[error("the atom `{0}` has no element")]
     Empty(Name),
+    /// The model is of integers modulo some number, and the goal or an axiom has more than they can model.
+    #[error("`{0}` is not an equation between ops and wiring, so it has no meaning modulo a number")]
+    NotMonoidal(Name),
     /// A `total` op can diverge, or has too many inputs to check.
     #[error("`{0}` is declared total, but the model does not give it weights that add up to 1 on every input")]
     NotTotal(Name),

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use crate::language::core::{OpId, Program, Value};
-use crate::semantics::model::{Mixture, Model, Tables};
+use crate::semantics::model::{Mixture, Model, Semiring, Tables};
 
 /// The ops of a program, by name.
 pub(super) type OpIds<'p> = FxHashMap<&'p str, OpId>;
@@ -33,6 +33,10 @@ impl<'a, Invent: FnMut(OpId, &Value) -> Option<Mixture>> Lazy<'a, Invent> {
 impl<Invent: FnMut(OpId, &Value) -> Option<Mixture>> Model for Lazy<'_, Invent> {
     fn size(&self, atom: &str) -> u32 {
         self.state.borrow().0.size(atom)
+    }
+
+    fn semiring(&self) -> Semiring {
+        self.state.borrow().0.semiring
     }
 
     fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {

@@ -9,6 +9,9 @@ use crate::semantics::model::{Model, Tables};
 /// The most rows or columns of a table, and the most tables.
 pub(super) const SIDE: usize = 16;
 
+/// A table of one argument that is wider than this has a line for each instead.
+const WIDE: usize = 100;
+
 /// The elements of these atoms, and a table for each op that is not `⊥`. None if that would be too large.
 pub(super) fn tabulated(program: &Program, atoms: &[Name], model: &Tables) -> Option<Vec<String>> {
     let mut lines = Vec::new();
@@ -27,10 +30,20 @@ pub(super) fn tabulated(program: &Program, atoms: &[Name], model: &Tables) -> Op
                 model.answer(program, op, &model.apply(&op.name, &Value::UNIT)?)
             ));
         } else {
-            lines.extend(aligned(&cells(program, op, model)?));
+            let table = Vec::from_iter(aligned(&cells(program, op, model)?));
+            let is_wide = table.iter().any(|line| line.width() > WIDE) && op.source.width() == 1;
+            lines.extend(if is_wide { listed(program, op, model)? } else { table });
         }
     }
     Some(lines)
+}
+
+fn listed(program: &Program, op: &Op, model: &Tables) -> Option<Vec<String>> {
+    let line = |input: Value| {
+        let answer = model.answer(program, op, &model.apply(&op.name, &input)?);
+        Some(format!("{}({}) = {answer}", op.label(), model.show(program, &input, op.source)))
+    };
+    all(op.source, model, SIDE)?.into_iter().map(line).collect()
 }
 
 /// A row of headings, and then a row for each first argument of an op that takes two, or else one row.

@@ -48,6 +48,9 @@ pub enum Stop {
     /// The model or the caller gave a value of the wrong type.
     #[error("a value does not have the type of its wire")]
     Mistyped,
+    /// The model's weights are not bounded.
+    #[error("a loop or a recursion is evaluated only over probabilities and relations")]
+    Unbounded,
 }
 
 /// The values on some wires.
@@ -175,7 +178,10 @@ impl<'t> Evaluator<'t> {
         model: &dyn Model,
         limits: Limits,
     ) -> Result<Option<Outcome>, Stop> {
-        if self.theory.program().is_quantum() || input.len() != diagram.inputs().len() {
+        if self.theory.program().is_quantum()
+            || model.semiring().is_unbounded()
+            || input.len() != diagram.inputs().len()
+        {
             return Ok(None);
         }
         self.start(model, limits).straight(diagram, input.into())
@@ -204,7 +210,7 @@ impl<'t> Evaluator<'t> {
         let Flow { exits, missing } = run.finish(flow)?;
         let outcome =
             Outcome { results: exits.into_iter().map(|(exit, w)| (exit.values.into_vec(), w)).collect(), missing };
-        Ok(if theory.program().has_choice { outcome.support() } else { outcome })
+        Ok(if theory.program().has_choice { outcome.support() } else { model.semiring().outcome(outcome) })
     }
 }
 
@@ -363,6 +369,9 @@ impl<'t> Run<'_, 't> {
             }
             Gen::Op(op) => return self.op(op, arguments),
             Gen::Box(def) if self.theory[def].recursive => {
+                if self.model.semiring().is_unbounded() {
+                    return Err(Stop::Unbounded);
+                }
                 let call = Some((def, (0..self.theory[def].outputs.len() as u32).collect()));
                 return Ok(Flow::certain(Exit { values: arguments, call }));
             }

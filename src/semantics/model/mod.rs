@@ -15,6 +15,7 @@ mod outcome;
 pub mod paths;
 mod phase;
 pub mod quantum;
+mod semiring;
 mod show;
 mod straight;
 pub mod summation;
@@ -28,7 +29,8 @@ pub use equal::{Undecided, equal, related};
 pub use evaluator::{Evaluator, Limits, Stop};
 pub(crate) use outcome::collect;
 pub use outcome::{Order, Outcome};
-pub use show::{Port, Ports, Shown, VERSION};
+pub use semiring::Semiring;
+pub use show::{Port, Ports, Shown, VERSIONS};
 pub use tables::{Carrier, Table, Tables};
 pub use weight::Weight;
 
@@ -54,5 +56,10 @@ pub trait Model {
     /// The weight that remains when an element of an atom is discarded.
     fn discard(&self, _atom: &str, _element: u32) -> Weight {
         Weight::ONE
+    }
+
+    #[doc(hidden)]
+    fn semiring(&self) -> Semiring {
+        Semiring::Probabilities
     }
 }

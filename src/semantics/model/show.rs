@@ -1,7 +1,7 @@
 //! Inputs and outcomes under the names that the user gave them.
 
 use super::values::{pack, unpack};
-use super::{Mixture, Model, Outcome, Tables, Weight, quantum};
+use super::{Mixture, Model, Outcome, Semiring, Tables, Weight, quantum};
 use crate::budget::{Exhausted, Meter};
 use crate::language::core::{Body, Claim, Name, Op, Program, Room, Sides, Type, Value, Var};
 
@@ -71,6 +71,8 @@ pub struct Shown {
     pub diverges: Weight,
     /// The probability that is not accounted for.
     pub missing: Weight,
+    /// The weights are entries of a matrix, and no probabilities.
+    pub is_unbounded: bool,
 }
 
 impl Tables {
@@ -104,6 +106,9 @@ impl Tables {
             Ok(Possibility { probability, values: self.show_ports(program, outputs, &row, &mut room), state })
         };
         let branches = rows.into_iter().map(branch).collect::<Result<Vec<_>, _>>()?;
+        if self.semiring.is_unbounded() {
+            return Ok(Shown { is_unbounded: true, ..Shown::new(branches, Weight::ZERO, Weight::ZERO) });
+        }
         let ends: Weight = branches.iter().map(|branch| &branch.probability).chain([&outcome.missing]).sum();
         let diverges = Some(&Weight::ONE - &ends).filter(|rest| !rest.is_negative() && !rest.may_be_zero());
         Ok(Shown::new(branches, diverges.unwrap_or(Weight::ZERO), outcome.missing.clone()))
@@ -111,12 +116,12 @@ impl Tables {
 }
 
 impl Shown {
-    pub(super) fn new(mut branches: Vec<Possibility>, diverges: Weight, missing: Weight) -> Shown {
+    pub fn new(mut branches: Vec<Possibility>, diverges: Weight, missing: Weight) -> Shown {
         fn order(branch: &Possibility) -> impl Iterator<Item = (usize, &String)> {
             branch.values.iter().map(|text| (text.len(), text))
         }
         branches.sort_by(|a, b| order(a).cmp(order(b)));
-        Shown { branches, diverges, missing }
+        Shown { branches, diverges, missing, is_unbounded: false }
     }
 
     /// A line for each way to end. `assignments` writes the outputs of a branch.
@@ -130,23 +135,29 @@ impl Shown {
         let rest = rest.into_iter().filter(|part| !part.1.is_zero()).map(|part| (part.0.into(), part.1));
         // Only in a relation can two ends each have the weight 1.
         let is_choice = self.branches.len() + usize::from(!self.missing.is_zero()) > 1;
-        ends.chain(rest).map(move |(text, probability)| match *probability == Weight::ONE {
+        let nothing = (self.is_unbounded && self.branches.is_empty()).then(|| "every weight is 0".into());
+        let lines = ends.chain(rest).map(move |(text, probability)| match *probability == Weight::ONE {
+            _ if self.is_unbounded => format!("with weight {probability}: {text}"),
             true if is_choice && self.branches.iter().all(|it| it.probability == Weight::ONE) => {
                 format!("possibly: {text}")
             }
             true => text,
             false => format!("with probability {probability}: {text}"),
-        })
+        });
+        lines.chain(nothing)
     }
 }
 
-/// The version of the format of model files, which their first line states.
-pub const VERSION: &str = "1";
+/// The versions of the format of model files, which their first line states. The second has semirings and empty atoms.
+pub const VERSIONS: [&str; 2] = ["1", "2"];
 
 impl Tables {
     /// The text of a model file, which lists the elements of these atoms.
     pub fn write(&self, program: &Program, atoms: &[Name]) -> String {
-        let mut text = format!("model {VERSION}\n");
+        let over = (self.semiring != Semiring::Probabilities).then(|| format!("over {}\n", self.semiring));
+        // The earlier version is written where it is enough, so that earlier releases read it.
+        let version = VERSIONS[usize::from(over.is_some() || self.empty_atoms().next().is_some())];
+        let mut text = format!("model {version}\n{}", over.unwrap_or_default());
         for atom in atoms.iter().filter(|atom| program.qubit != Some(Type::atom(atom))) {
             let names: Vec<String> = (0..self.size(atom)).map(|at| self.name(Type::atom(atom), at)).collect();
             text += &format!("atom {atom} = {{ {} }}\n", names.join(", "));
@@ -173,7 +184,7 @@ impl Tables {
     /// The right-hand side of a row.
     pub fn answer(&self, program: &Program, op: &Op, answer: &Mixture) -> String {
         let term = |(value, weight): &(_, Weight)| match self.show(program, value, program.notation.ends(op)[1]) {
-            value if *weight == Weight::ONE => value,
+            value if *weight == Weight::ONE || self.semiring == Semiring::Relations => value,
             value => format!("{value} @ {weight}"),
         };
         if answer.is_empty() { "⊥".into() } else { answer.iter().map(term).collect::<Vec<_>>().join(" + ") }

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::values::{all, atom_name};
-use super::{Mixture, Model, Weight, quantum};
+use super::{Mixture, Model, Semiring, Weight, quantum};
 use crate::language::core::{Name, Op, Program, Room, Type, Value};
 
 /// The elements of an atom.
@@ -38,9 +38,10 @@ impl Table {
     }
 }
 
-/// A model with finite carriers. It is a model of pointed domains if every weight is 1, else of sub-probability.
+/// A model with finite carriers. Over probabilities, it is a model of pointed domains if every weight is 1.
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
+    pub semiring: Semiring,
     pub carriers: Carriers,
     /// The size of every atom that is not listed, if it is not 1.
     pub unlisted: Option<u32>,
@@ -57,6 +58,11 @@ impl Tables {
     /// The model in which no value can be written with an element of an atom.
     pub fn without_elements() -> Tables {
         Tables { unlisted: Some(0), ..Tables::default() }
+    }
+
+    /// The atoms that are listed with no element.
+    pub fn empty_atoms(&self) -> impl Iterator<Item = &Name> {
+        self.carriers.keys().filter(|atom| self.size(atom) == 0)
     }
 
     /// The name of an element.
@@ -103,7 +109,7 @@ impl Tables {
     /// Whether the op's weights add up to 1 on every input. Under `import quantum`, a table is only asked about
     /// measured qubits.
     pub fn is_total(&self, op: &Op, qubit: Option<Type>) -> bool {
-        let whole = |answer: &Mixture| answer.iter().map(|term| &term.1).sum::<Weight>() == Weight::ONE;
+        let whole = |answer: &Mixture| self.semiring.reduced(answer.iter().map(|term| &term.1).sum()) == Weight::ONE;
         let Some(table) = self.tables.get(&op.name) else { return false };
         if whole(&table.default) {
             return table.rows.values().all(whole);
@@ -124,5 +130,9 @@ impl Model for Tables {
 
     fn apply(&self, op: &str, input: &Value) -> Option<Mixture> {
         self.tables.get(op).map(|table| table.rows.get(input).unwrap_or(&table.default).clone())
+    }
+
+    fn semiring(&self) -> Semiring {
+        self.semiring
     }
 }

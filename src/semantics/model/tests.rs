@@ -145,9 +145,9 @@ fn a_bad_model_file_is_explained() {
     let (classical, quantum) = (program(DECLARATIONS), program("import quantum op U : qbit -> qbit"));
     for (program, text, cause) in [
         (&classical, "", "starts with `model 1`"),
-        (&classical, "model 2", "only version"),
+        (&classical, "model 3", "the version `1` or `2`"),
         (&classical, "model 1 atom T = { a }", "declares no atom `T`"),
-        (&classical, "model 1 atom S = { }", "at least one element"),
+        (&classical, "model 1 atom S = { }", "needs version 2"),
         (&classical, "model 1 atom S = { a, a }", "`a` is given twice"),
         (&classical, "model 1 atom S = { a } atom S = { b }", "`S` is given twice"),
         (&classical, "model 1 atom S = { bot }", "names no element"),

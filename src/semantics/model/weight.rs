@@ -112,6 +112,18 @@ impl Weight {
         Weight::from_big(lowest([&a * &d, -&b * d, &a * &a - 2 * &b * &b]))
     }
 
+    pub(crate) fn is_integer(&self) -> bool {
+        self.big().is_some_and(|[_, b, d]| b.is_zero() && d.is_one())
+    }
+
+    /// The remainder of an integer. Any other number stays as it is.
+    pub(super) fn modulo(&self, modulus: u32) -> Weight {
+        match self.big() {
+            Some([a, b, d]) if self.is_integer() => Weight::from_big([a.mod_floor(&modulus.into()), b, d]),
+            _ => self.clone(),
+        }
+    }
+
     /// The fuel that one operation on this number takes.
     pub(crate) fn cost(&self) -> u64 {
         match &self.0 {
@@ -171,6 +183,15 @@ fn lowest<N: Integer + Signed + Clone>(parts: [N; 3]) -> [N; 3] {
 /// Whether `a + b√2 < 0`. As `x|x|` is monotone, that is `a|a| + 2b|b| < 0`.
 fn is_negative<N: Signed + Clone>(a: &N, b: &N) -> bool {
     (a.clone() * a.abs() + b.clone() * b.abs() + b.clone() * b.abs()).is_negative()
+}
+
+impl From<i64> for Weight {
+    fn from(integer: i64) -> Weight {
+        match i32::try_from(integer) {
+            Ok(small) if integer.unsigned_abs() < SMALL => Weight(Parts::Small([small, 0, 1])),
+            _ => Weight::from_big([integer, 0, 1].map(BigInt::from)),
+        }
+    }
 }
 
 impl Add for &Weight {

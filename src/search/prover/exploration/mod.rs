@@ -15,6 +15,7 @@ use self::facts::Facts;
 pub use self::generalise::generalise;
 use self::slice::Slicing;
 pub use self::strengthen::closed_form;
+pub use self::term::FunctionSymbol;
 use super::fixpoint::{find_equal_procedures, in_lockstep};
 use super::proof::{Attempted, Outcome, Proof, Prospect, Tactic};
 use crate::checker::LemmaId;

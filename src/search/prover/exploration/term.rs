@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::language::core::Type;
-use crate::language::diagram::{DefId, DefKind, Diagram, Draft, Gen, Side, Theory, Wire};
+use crate::language::diagram::{DefId, DefKind, Diagram, Draft, Gen, Side, Theory, Wire, Wires};
 
 /// One result of a call, its others being discarded; or a constructor, such as `right ; fold`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +32,21 @@ impl FunctionSymbol {
 
     pub fn output(&self, theory: &Theory) -> Type {
         theory.outputs(self.chain[self.chain.len() - 1])[self.port]
+    }
+
+    /// Puts its generators after these wires, and gives all the results of the last.
+    pub fn push(&self, theory: &Theory, draft: &mut Draft, arguments: Vec<Wire>) -> Vec<Wire> {
+        self.push_with(theory, arguments, |generator, wires, outputs| draft.push(generator, wires, outputs))
+    }
+
+    fn push_with(
+        &self,
+        theory: &Theory,
+        arguments: Vec<Wire>,
+        mut push: impl FnMut(Gen, Vec<Wire>, usize) -> Wires,
+    ) -> Vec<Wire> {
+        let run = |wires, &generator: &Gen| push(generator, wires, theory.outputs(generator).len()).iter().collect();
+        self.chain.iter().fold(arguments, run)
     }
 
     /// How many recursive boxes it reaches, so that a caller is higher than its callees.
@@ -157,10 +172,9 @@ impl TermTree {
             TermTree::Variable(input) => Wire(*input),
             TermTree::Apply(symbol, arguments) => {
                 let arguments: Vec<Wire> = arguments.iter().map(|term| term.build(theory, draft)).collect();
-                let run = |wires: Vec<Wire>, &generator: &Gen| {
-                    draft.push_shared(generator, wires, theory.outputs(generator).len()).iter().collect()
-                };
-                symbol.chain.iter().fold(arguments, run)[symbol.port]
+                symbol.push_with(theory, arguments, |generator, wires, outputs| {
+                    draft.push_shared(generator, wires, outputs)
+                })[symbol.port]
             }
         }
     }

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::super::axioms::Axioms;
-use super::solver::{OutOfWork, Unknown, Unknowns};
+use super::super::solver::{OutOfWork, Unknown, Unknowns};
 use crate::budget::Budget;
 use crate::language::core::{Name, OpId, Program, Relation, Type, Value};
 use crate::language::diagram::{DefKind, Diagram, Equation, Gen, Side, Theory};

@@ -4,15 +4,14 @@
 //! tried smallest first, and one that the solver cannot decide in its share of the work is passed over.
 
 mod encoding;
-mod solver;
 
 use indexmap::IndexSet;
 
 use self::encoding::Encoding;
-use self::solver::OutOfWork;
 use super::Counterexample;
 use super::axioms::{Axioms, has_finite_models};
 use super::confirm::confirm_rows;
+use super::solver::OutOfWork;
 use super::trial::Trial;
 use crate::budget::Budget;
 use crate::language::core::{ClaimId, Name, Type, TypeKind};

@@ -104,11 +104,24 @@ impl Unknowns {
         let unknown = self.derived(values)?;
         if let Unknown::Open(literals) = &unknown {
             self.implies([], literals.iter().copied())?;
-            for (at, &literal) in literals.iter().enumerate() {
-                literals[..at].iter().try_for_each(|&other| self.implies([Some(literal), Some(other)], []))?;
-            }
+            self.at_most_one(literals)?;
         }
         Ok(unknown)
+    }
+
+    pub fn at_most_one(&mut self, literals: &[Lit]) -> Result<(), OutOfWork> {
+        let mut pairs = (0..literals.len()).flat_map(|at| (0..at).map(move |other| [at, other]));
+        pairs.try_for_each(|pair| self.implies(pair.map(|at| Some(literals[at])), []))
+    }
+
+    /// A literal with no constraint yet.
+    pub fn bit(&mut self) -> Result<Lit, OutOfWork> {
+        self.spend(4).map(|()| Lit::new(self.solver.new_var_default(), true))
+    }
+
+    /// Whether it is true in what was found.
+    pub fn is_set(&self, literal: Lit) -> bool {
+        self.solver.value_lit(literal) == lbool::TRUE
     }
 
     /// If `all` hold, so does one of `some`. A literal that is absent is true.
@@ -160,7 +173,7 @@ impl Unknowns {
 
     /// The value that was found for one that is chosen.
     pub fn value(&self, unknown: &Unknown) -> usize {
-        let holds = |literal| self.solver.value_lit(literal) == lbool::TRUE;
+        let holds = |literal| self.is_set(literal);
         unknown.options().find(|option| option.1.is_none_or(holds)).map_or(0, |option| option.0)
     }
 }
