@@ -140,6 +140,10 @@ pub struct Goal<L> {
 pub enum Within {
     /// The lemmas prove the goal with the second angle of each pair in the place of the first.
     Moves { mark: u32, angles: Vec<[Number; 2]> },
+    /// There are no lemmas: the checker computes both sides.
+    Matrices,
+    /// Nor are there here: it takes their gates in this order.
+    Windows(crate::checker::oracles::windows::Plan),
 }
 
 #[derive(Clone, Serialize, Deserialize)]

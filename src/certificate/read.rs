@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 use super::format::{self, Document, FORMAT, Header, VERSION, Within};
 use super::tables::{Invalid, Tables, number};
 use crate::budget::{Budget, Exhausted};
+use crate::checker::oracles::{matrices, windows};
 use crate::checker::{Certificate, Checker, Distance, Fault, Lemma, Reason, Rejection, SchemaUse, Step};
 use crate::language::core::{Claim, ClaimId, LawFile, Moves, Name, Program, Role};
 use crate::language::diagram::{Style, Theory};
@@ -100,6 +101,10 @@ impl<'a> Stored<'a> {
         }
     }
 
+    pub fn is_of_this_version(&self) -> bool {
+        self.document.version == VERSION
+    }
+
     /// The goals that it says it proves, in order.
     pub fn goals(&self) -> impl ExactSizeIterator<Item = &Name> {
         self.document.goals.iter().map(|goal| &goal.goal)
@@ -122,8 +127,8 @@ impl<'a> Stored<'a> {
         // A goal is moved once, so that a short file cannot have the program copied again and again.
         let mut moved = FxHashMap::default();
         for entry in &self.document.goals {
-            if let (Some(within), Some(&goal)) = (&entry.within, goals.get(&entry.goal)) {
-                moved.entry(goal).or_insert_with(|| moves(within).map(|moves| program.add_moved(goal, &moves)));
+            if let (Some(Within::Moves { mark, angles }), Some(&goal)) = (&entry.within, goals.get(&entry.goal)) {
+                moved.entry(goal).or_insert_with(|| moves(*mark, angles).map(|moves| program.add_moved(goal, &moves)));
             }
         }
         Completed { program: Arc::new(program), goals, moved }
@@ -161,13 +166,18 @@ impl<'a> Verifier<'a> {
     pub fn check(&mut self, position: usize, budget: &Budget) -> Result<Option<Distance>, Flaw> {
         let entry = self.stored.document.goals.get(position).ok_or(Flaw::NoSuchGoal)?;
         let goal = *self.completed.goals.get(&entry.goal).ok_or(Flaw::NoSuchGoal)?;
-        if entry.within.is_none() {
-            return self.exactly(goal, &entry.lemmas, budget).map(|()| None);
-        }
-        let moved = self.completed.moved[&goal].clone().map_err(Flaw::Moves)?;
-        self.exactly(moved, &entry.lemmas, budget)?;
-        let distance = self.checker.bound(&mut self.theory, goal, moved, budget).map_err(Flaw::Bound)?;
         let limit = Distance::limit(&self.completed.program);
+        let distance = match &entry.within {
+            None => return self.exactly(goal, &entry.lemmas, budget).map(|()| None),
+            Some(Within::Matrices) => matrices::distance(&mut self.theory, goal, limit, budget),
+            Some(Within::Windows(plan)) => windows::distance(&mut self.theory, goal, plan, budget),
+            Some(Within::Moves { .. }) => {
+                let moved = self.completed.moved[&goal].clone().map_err(Flaw::Moves)?;
+                self.exactly(moved, &entry.lemmas, budget)?;
+                self.checker.bound(&mut self.theory, goal, moved, budget)
+            }
+        };
+        let distance = distance.map_err(Flaw::Bound)?;
         if distance <= limit { Ok(Some(distance)) } else { Err(Flaw::OverLimit { distance, limit }) }
     }
 
@@ -225,9 +235,9 @@ impl<'a> Verifier<'a> {
     }
 }
 
-fn moves(Within::Moves { mark, angles }: &Within) -> Result<Moves, Invalid> {
+fn moves(mark: u32, angles: &[[format::Number; 2]]) -> Result<Moves, Invalid> {
     let angles = angles.iter().map(|[from, to]| Ok((number(from)?, number(to)?)));
-    Ok(Moves { mark: *mark, angles: angles.collect::<Result<_, Invalid>>()? })
+    Ok(Moves { mark, angles: angles.collect::<Result<_, Invalid>>()? })
 }
 
 fn step(text: &RawValue) -> Result<Step, String> {

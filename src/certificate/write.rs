@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::format::{self, FORMAT, GenRef, TypeRef, VERSION};
-use crate::checker::{Certificate, Lemma, Reason, Step};
+use crate::checker::{Bounding, Certificate, Lemma, Reason, Step};
 use crate::language::core::{ClaimId, Moves, Name, Number, Type, TypeKind, Unit};
 use crate::language::diagram::{Arguments, DefKind, Diagram, Equation, Gen, Instance, Side, Site, Theory};
 use crate::stack::deep;
@@ -14,13 +14,13 @@ pub struct Entry<'a> {
     pub theory: &'a Theory,
     pub goal: ClaimId,
     pub proof: &'a Certificate,
-    /// With these, it is the moved goal that is proved.
-    pub moves: Option<&'a Moves>,
+    /// With this, the proof is of the moved goal, or has no lemma.
+    pub bounding: Option<&'a Bounding>,
 }
 
 impl<'a> Entry<'a> {
     pub fn exact(theory: &'a Theory, goal: ClaimId, proof: &'a Certificate) -> Self {
-        Entry { theory, goal, proof, moves: None }
+        Entry { theory, goal, proof, bounding: None }
     }
 }
 
@@ -35,11 +35,16 @@ pub fn write<'a>(entries: impl IntoIterator<Item = Entry<'a>>) -> serde_json::Re
         goals: Vec::new(),
     };
     let mut numbering = Numbering::default();
-    for Entry { theory, goal, proof, moves } in entries {
+    for Entry { theory, goal, proof, bounding } in entries {
         let mut writer = Writer { theory, document: &mut document, numbering: &mut numbering };
         let lemmas = proof.lemmas.iter().enumerate().map(|(index, lemma)| writer.lemma(lemma, index == 0)).collect();
         let goal = theory.program()[goal].name.clone();
-        document.goals.push(format::Goal { goal, within: moves.map(within), lemmas });
+        let within = bounding.map(|bounding| match bounding {
+            Bounding::Moves(moves) => within(moves),
+            Bounding::Matrices => format::Within::Matrices,
+            Bounding::Windows(plan) => format::Within::Windows(plan.clone()),
+        });
+        document.goals.push(format::Goal { goal, within, lemmas });
     }
     let mut bytes = serde_json::to_vec(&document)?;
     bytes.push(b'\n');

@@ -47,6 +47,11 @@ impl Distance {
         Some(at(PI).max(at(PI + 1)))
     }
 
+    /// A float, rounded up. One that is no number bounds nothing.
+    pub(super) fn at_least(bound: f64) -> Distance {
+        Rational::from_float(bound).map_or(Distance::MOST, |bound| of(bound, Rational::ceil))
+    }
+
     /// The bound that the triangle inequality gives.
     pub(super) fn plus(self, other: Distance) -> Distance {
         Distance(self.0 + other.0).min(Distance::MOST)

@@ -57,6 +57,14 @@ pub enum Fault {
     WrongWay,
     #[error("it takes `bot` for the lower side, and the lemma does not state only that inequality")]
     NotBelow,
+    #[error(
+        "the sides are not two circuits on few qubits, with no loop, no bit as an input, and no parameter or function in an angle"
+    )]
+    NotNarrow,
+    #[error("the matrices of the sides are not within the limit")]
+    NotNear,
+    #[error("its windows do not pair the lines, or do not take each gate in turn on few enough lines")]
+    Plan,
     #[error("it uses `{0}` with no lemma that states one of its premises, at fresh parameters")]
     Undischarged(String),
     #[error("it assumes `{0}`, which is a premise of another claim")]

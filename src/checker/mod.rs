@@ -28,7 +28,7 @@ pub use certificate::{Alignment, Certificate, Lemma, LemmaId, NodeId, Place, Rea
 pub use descent::{Change, Dependency, Inequality, Measure, compose, unfounded};
 pub use distance::Distance;
 pub use fault::{Fault, Rejection};
-pub use nearness::displacement;
+pub use nearness::{Bounding, displacement};
 pub use order::{fits, needed};
 pub use replay::{Checker, Replay};
 pub use state::{Mark, Origin, State};

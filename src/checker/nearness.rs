@@ -16,11 +16,21 @@
 use rustc_hash::FxHashMap;
 
 use super::fault::require;
+use super::oracles::windows::Plan;
 use super::{Checker, Distance, Fault};
 use crate::budget::{Budget, Meter};
-use crate::language::core::{BuiltIn, ClaimId};
+use crate::language::core::{BuiltIn, ClaimId, Moves};
 use crate::language::diagram::{DefId, DefKind, Diagram, Gen, Side, Theory};
 use crate::stack::deep;
+
+/// How a distance is bounded.
+#[derive(Clone, Debug)]
+pub enum Bounding {
+    /// By an exact proof of the goal with other angles.
+    Moves(Moves),
+    Matrices,
+    Windows(Plan),
+}
 
 impl Checker {
     /// A bound on the distance between the sides of `goal`, if `moved` has been proved. It makes no lemma of `goal`.

@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use crate::certificate::Entry;
 use crate::checker::oracles::Oracle;
-use crate::checker::{Certificate, Distance};
+use crate::checker::{Bounding, Certificate, Distance};
 use crate::language::core::{ClaimId, Program, Relation};
 use crate::language::diagram::{Equation, Side, Theory};
 use crate::search::prover::{Account, EGraphSize, Limit, Prover, Unsound, Verdict};
@@ -108,8 +108,8 @@ impl Finding {
     /// What a certificate holds of the goal. `theory` is that of its prover.
     pub fn entry<'a>(&'a self, theory: &'a Theory) -> Option<Entry<'a>> {
         match self.within.as_deref() {
-            Some(Within { theory, proof, moves, .. }) => {
-                Some(Entry { theory, goal: self.goal, proof, moves: Some(moves) })
+            Some(Within { theory, proof, bounding, .. }) => {
+                Some(Entry { theory, goal: self.goal, proof, bounding: Some(bounding) })
             }
             None => Some(Entry::exact(theory, self.goal, self.proof()?)),
         }
@@ -117,18 +117,22 @@ impl Finding {
 
     /// The proof as a calculation. That of a bound begins with the moves.
     pub fn explanation(&self, theory: &Theory) -> Option<Vec<String>> {
-        let Some(Within { theory, moved, proof, moves, .. }) = self.within.as_deref() else {
+        let Some(Within { theory, moved, proof, bounding, .. }) = self.within.as_deref() else {
             let uses = self.uses(theory.program());
             let uses = (!uses.is_empty()).then(|| format!("uses: {}", uses.join(", ")));
             return Some(explanation(&walk(theory, self.goal, self.proof()?, false)).into_iter().chain(uses).collect());
         };
+        let Bounding::Moves(moves) = bounding else { return Some(Vec::new()) };
         let moves = moves.angles.iter().map(|(from, to)| format!("move {from} to {to}"));
         Some(moves.chain(explanation(&walk(theory, *moved, proof, false))).collect())
     }
 
     /// The lines that say why the goal is not proved.
     pub fn details(&self, theory: &Theory) -> Vec<String> {
-        if let Some(Within { distance, moves, .. }) = self.within.as_deref() {
+        if let Some(Within { distance, bounding, .. }) = self.within.as_deref() {
+            let Bounding::Moves(moves) = bounding else {
+                return vec![format!("by the matrices of the sides, their diamond distance is at most {distance}")];
+            };
             let angles = counted(moves.angles.len(), "angle");
             return vec![format!(
                 "the sides are equal after moving {angles}, so their diamond distance is at most {distance}"
@@ -269,6 +273,9 @@ impl Finding {
             explanation,
         };
         match &self.verdict {
+            _ if self.within.as_ref().is_some_and(|it| !matches!(it.bounding, Bounding::Moves(_))) => {
+                row.trusts = Some(&[Oracle::Matrices])
+            }
             _ if self.within.is_some() => {}
             Ok(Verdict::Proved(_)) => {
                 (row.tactics, row.trusts) = (Some(&self.account.tactics[..]), Some(&self.account.trusts[..]));

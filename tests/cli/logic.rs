@@ -63,9 +63,7 @@ fn what_is_left_to_prove_keeps_the_relation_and_the_premises() {
 fn an_endless_chain_of_premises_meets_its_limit() {
     let file = "atom S  op p : S -> S  op q : S -> S
         axiom mono[f: S -> S, g: S -> S] if same : S -> S { f ; p } = { g ; p } then : S -> S { f } = { g }
-        op z : I -> S  op t : S -> bit
-        axiom before : I -> bit { z ; t } = { left }  axiom after : I -> bit { z ; p ; t } = { right }
-        goal g : S -> S { q } = { id }";
+        goal g if unrefuted[f: I -> I] : I -> I { f } = { f } then : S -> S { q } = { id }";
     let ran = aff(&["prove", "-", "--timeout", "120"], file);
     assert!(ran.status == 3 && ran.stdout.contains("a chain of premises is past the limit of 32"), "{ran:?}");
 }

@@ -3,6 +3,8 @@
 //! Sums over paths and evaluation are those of [the model](crate::semantics::model), which is what the sides mean there.
 
 pub mod automata;
+pub mod matrices;
+pub mod windows;
 
 use self::automata::{Equivalence, Memory, Reordered, Subject};
 use super::fault::{Fault, require};
@@ -17,6 +19,7 @@ pub enum Oracle {
     Automata,
     Evaluation,
     Paths,
+    Matrices,
 }
 
 pub(super) fn bisimulation(

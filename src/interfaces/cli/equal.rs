@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::circuits::Circuits;
 use super::deciding::Options;
 use super::limits::Tolerance;
 use super::task::Task;
-use super::{Outcome, load_circuits, load_for, progress};
+use super::{Outcome, load_for, progress};
 use crate::language::source::Diagnostic;
 use crate::readers::typing::pose_pair;
 
@@ -24,22 +25,21 @@ pub(super) struct Arguments {
     /// Another of the same type
     #[arg(value_name = "NAME")]
     right: Option<String>,
-    /// Start the qubits of two OpenQASM files at 0, instead of comparing them on every input
-    #[arg(long, conflicts_with = "right")]
-    from_zero: bool,
+    #[command(flatten)]
+    circuits: Circuits,
     #[command(flatten)]
     tolerance: Tolerance,
     #[command(flatten)]
     options: Options,
 }
 
-pub(super) fn run(Arguments { file, left, right, from_zero, tolerance, options }: &Arguments) -> Outcome {
+pub(super) fn run(Arguments { file, left, right, circuits, tolerance, options }: &Arguments) -> Outcome {
     let partner = right.is_none().then(|| Path::new(left));
     options.spare(&Vec::from_iter([file.clone()].into_iter().chain(partner.map(PathBuf::from))))?;
     let (mut program, names) = match right {
-        Some(right) => (load_for(file, [left, right])?, [left.clone(), right.clone()]),
+        Some(right) => (circuits.refuse().and_then(|()| load_for(file, [left, right]))?, [left.clone(), right.clone()]),
         None if [file, Path::new(left)].into_iter().any(crate::readers::qasm::has_extension) => {
-            let program = load_circuits([file, Path::new(left)], *from_zero)?;
+            let program = circuits.load([file, Path::new(left)])?;
             let names = [0, 1].map(|at| program.procs[at].name.to_string());
             (program, names)
         }
@@ -55,6 +55,11 @@ pub(super) fn run(Arguments { file, left, right, from_zero, tolerance, options }
     // What the REPL holds is on its own thread.
     let threads = if super::input::held(task.path).is_some() { 1 } else { super::jobs::cores() };
     let decided = progress::during(|| options.decide(&task, threads, &mut |line| options.print(line)))?;
+    if let Some(partner) = partner.filter(|_| decided.tally.refuted > 0 && !options.json)
+        && let Some(advice) = circuits.advice([file, partner], &task.program, goal, &options.limits.budget())
+    {
+        options.print(format!("  {advice}"))?;
+    }
     options.write_page(&decided)?;
     Ok(decided.tally.into())
 }

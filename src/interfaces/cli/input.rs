@@ -6,8 +6,6 @@ use std::sync::Arc;
 
 use crate::language::core::Program;
 use crate::language::source::{Diagnostic, Source};
-use crate::readers::qasm::Start;
-use crate::text::counted;
 
 thread_local! {
     /// The REPL's workspace, which stands in for a file while the REPL runs a command.
@@ -39,23 +37,6 @@ pub fn load(path: &Path) -> Result<Program, Diagnostic> {
 pub fn load_for(path: &Path, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Program, Diagnostic> {
     let mut program = load(path)?;
     names.into_iter().try_for_each(|name| crate::readers::typing::pose_applied(&mut program, name.as_ref()))?;
-    Ok(program)
-}
-
-/// Reads two OpenQASM files, to be compared.
-pub fn load_circuits(paths: [&Path; 2], from_zero: bool) -> Result<Program, Diagnostic> {
-    let sources = [Source::read(paths[0])?, Source::read(paths[1])?];
-    let start = if from_zero { Start::Zero } else { Start::Inputs };
-    let program = crate::readers::typing::load_circuits(&[(&sources[0], paths[0]), (&sources[1], paths[1])], start)?;
-    let [first, second] = [0, 1].map(|at| {
-        let body = &program.procs[at].body;
-        let qubits = body.outputs.iter().filter(|&&var| Some(body[var].ty) == program.qubit).count();
-        format!("{} and {}", counted(qubits, "qubit"), counted(body.outputs.len() - qubits, "bit"))
-    });
-    if first != second {
-        return Err(Diagnostic::new(format!("{} has {first}, but {} has {second}", sources[0].name(), sources[1].name()))
-            .help("qubits and bits are matched in the order of their declarations; to prepare or discard some, `import` both files in a goal"));
-    }
     Ok(program)
 }
 

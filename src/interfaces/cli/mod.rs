@@ -4,6 +4,7 @@ mod assignment;
 mod axioms;
 mod build;
 mod check;
+mod circuits;
 mod completions;
 mod deciding;
 mod denote;
@@ -37,7 +38,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 pub use failure::{Failure, Outcome, Status};
-pub use input::{load, load_circuits, load_for, subject, take_subject};
+pub use input::{load, load_for, subject, take_subject};
 pub use output::{make_folder, print, print_beside_files, write_file, write_source};
 
 use crate::interfaces::front::find;

@@ -83,6 +83,11 @@ fn runs(program: &Program, goal: ClaimId, counterexample: &Counterexample) -> Ve
         [target].into_iter().chain(inputs.map(|(name, value)| format!("{name}={value}"))).collect()
     };
     let claim = &program[goal];
+    if program.is_qasm && !claim.params.is_empty() {
+        return Vec::from_iter(
+            program.procs.iter().take(2).map(|proc| run(proc.name.to_string(), Ports::of_body(&proc.body))),
+        );
+    }
     // A model names the parameters of only one procedure of a pair.
     let is_pair = claim.name.contains(PAIR_SEPARATOR);
     let (Sides::Programs(sides), true) = (&claim.sides, is_pair && claim.params.is_empty()) else {

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
+use super::circuits::Circuits;
 use super::limits::{Limits, Tolerance};
-use super::{Outcome, Status, load, load_circuits, print};
+use super::{Outcome, Status, load, print};
 use crate::certificate::{Flaw, Stored, Unreadable, Verifier, migrate};
 use crate::checker::Distance;
 use crate::language::core::Name;
@@ -24,9 +25,8 @@ pub(super) struct Arguments {
     /// What `--cert` wrote, after the second file if two were compared; `-` is standard input
     #[arg(value_name = "CERT", num_args = 1..=2, required = true)]
     rest: Vec<PathBuf>,
-    /// The two OpenQASM files were compared with `--from-zero`
-    #[arg(long)]
-    from_zero: bool,
+    #[command(flatten)]
+    circuits: Circuits,
     /// Exit with 1 unless every goal of the file is verified
     #[arg(long)]
     all: bool,
@@ -38,7 +38,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let (partner, cert) = match &arguments.rest[..] {
-        [cert] if !arguments.from_zero => (None, cert),
+        [cert] => arguments.circuits.refuse().map(|()| (None, cert))?,
         [partner, cert]
             if [&arguments.file, partner].into_iter().any(|path| crate::readers::qasm::has_extension(path)) =>
         {
@@ -50,7 +50,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         return Err(Diagnostic::new("FILE and CERT cannot both be standard input").into());
     }
     let mut program = match partner {
-        Some(partner) => load_circuits([&arguments.file, partner], arguments.from_zero)?,
+        Some(partner) => arguments.circuits.load([&arguments.file, partner])?,
         None => load(&arguments.file)?,
     };
     arguments.tolerance.apply(&mut program)?;
@@ -71,6 +71,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     };
     if let Some(goal) = compared.filter(|goal| !stored.goals().all(|listed| **listed == **goal)) {
         return reject(&format!("it is not about `{goal}`"));
+    }
+    if let Some(partner) =
+        partner.filter(|_| !stored.is_of_this_version() && program.ops.iter().any(|op| op.opaque_gate().is_some()))
+    {
+        let mut circuits = arguments.circuits.clone();
+        circuits.keeps_delays = true;
+        program = circuits.load([&arguments.file, partner])?;
+        arguments.tolerance.apply(&mut program)?;
     }
     let migrated = migrate(&stored, &program, &|| arguments.limits.budget());
     let stored = match migrated.as_deref().map_or(Ok(stored), Stored::parse) {

@@ -11,10 +11,14 @@ pub type Statement = Spanned<StatementKind>;
 pub enum ExprKind {
     Literal(Box<Value>),
     Name(Ident),
+    /// `$n`
+    Physical(usize),
     Unary(Unary, Box<Expr>),
     Binary(Binary, Box<[Expr; 2]>),
     Index(Box<(Expr, Selection)>),
     Cast(Box<(Sort, Expr)>),
+    /// `x in {a, b}`
+    Among(Box<Expr>, Vec<Expr>),
     /// Of a function such as `sin`, or of a subroutine.
     Call(Ident, Vec<Expr>),
     Measure(Box<Expr>),
@@ -84,6 +88,7 @@ pub enum Base {
 
 pub enum Modifier {
     Inverse,
+    Power(Expr),
     /// The value that the controls must have, and how many there are.
     Control(bool, Option<Expr>),
 }
@@ -109,6 +114,12 @@ pub struct Subroutine {
     pub body: Vec<Statement>,
 }
 
+pub struct Case {
+    /// None for `default`, which comes last.
+    pub labels: Option<Vec<Expr>>,
+    pub body: Vec<Statement>,
+}
+
 pub enum StatementKind {
     Include(String),
     Declare {
@@ -117,6 +128,9 @@ pub enum StatementKind {
         value: Option<Expr>,
         is_constant: bool,
     },
+    Input(Box<Sort>, Ident),
+    /// The declaration after `output`.
+    Output(Box<Statement>),
     Let(Ident, Expr),
     Gate(Ident, Rc<GateDefinition>),
     Def(Ident, Rc<Subroutine>),
@@ -128,6 +142,11 @@ pub enum StatementKind {
     Barrier(Vec<Expr>),
     /// The blocks for false and for true.
     If(Expr, [Vec<Statement>; 2]),
+    Switch(Expr, Vec<Case>),
+    /// `break` or `continue`
+    Exit {
+        is_break: bool,
+    },
     While(Expr, Vec<Statement>),
     For(Box<(Option<Sort>, Ident, Selection)>, Vec<Statement>),
     Block(Vec<Statement>),

@@ -17,6 +17,11 @@ pub struct Emitter<'r> {
     scratch: Vec<SlotId>,
     /// The scratch bits and the scratch qubits that are closed.
     free: [Vec<SlotId>; 2],
+    /// `$0`, `$1` and so on, up to the last that has been used.
+    physical: Vec<SlotId>,
+    /// The bits that are declared as `output`. If there are any, the others are discarded.
+    results: FxHashSet<SlotId>,
+    lasting: Vec<SlotId>,
     steps: usize,
 }
 
@@ -26,13 +31,24 @@ pub struct Mark(usize);
 
 impl<'r> Emitter<'r> {
     pub fn new(start: Start, rounding: &'r mut Rounding) -> Self {
-        let (listing, taken, scratch, free) = Default::default();
-        Emitter { rounding, listing, start, taken, scratch, free, steps: 0 }
+        let (listing, taken, scratch, free, physical, results, lasting) = Default::default();
+        Emitter { rounding, listing, start, taken, scratch, free, physical, results, lasting, steps: 0 }
     }
 
     /// The outputs are the qubits and then the bits.
     pub fn finish(self) -> Listing {
         let mut listing = self.listing;
+        listing.outputs.extend(&self.physical);
+        match self.start {
+            Start::Inputs => listing.inputs.extend(self.physical),
+            Start::Zero => drop(listing.instructions.splice(..0, self.physical.into_iter().map(Instruction::Open))),
+        }
+        let is_local = |slot: &mut SlotId| {
+            !self.results.is_empty() && !self.results.contains(slot) && !listing.slots[slot.0 as usize].is_qubit
+        };
+        listing
+            .instructions
+            .extend(listing.outputs.extract_if(.., is_local).chain(self.lasting).map(Instruction::Close));
         listing.outputs.sort_by_key(|slot| !listing.slots[slot.0 as usize].is_qubit);
         listing
     }
@@ -82,8 +98,10 @@ impl<'r> Emitter<'r> {
 
     /// The slots of a register that lasts to the end. `q[0]` is called `q0`.
     pub fn register(&mut self, name: &str, width: Option<usize>, is_qubit: bool, span: Span) -> Read<Vec<SlotId>> {
-        if self.listing.outputs.len() + width.unwrap_or(1) > limits::QASM_WIRES {
+        if self.listing.outputs.len() + self.physical.len() + width.unwrap_or(1) > limits::QASM_WIRES {
             return Err(too_wide(span));
+        } else if is_qubit && !self.physical.is_empty() {
+            return Err(mixed(span));
         }
         let joint = if name.ends_with(|letter: char| letter.is_ascii_digit()) { "_" } else { "" };
         let slots = match width {
@@ -96,6 +114,39 @@ impl<'r> Emitter<'r> {
             _ => slots.iter().for_each(|&slot| self.push(Instruction::Open(slot))),
         }
         Ok(slots)
+    }
+
+    pub fn physical(&mut self, number: usize, span: Span) -> Read<SlotId> {
+        if self.physical.is_empty() && self.listing.outputs.iter().any(|&slot| self.listing[slot].is_qubit) {
+            return Err(mixed(span));
+        } else if number.saturating_add(self.listing.outputs.len()) >= limits::QASM_WIRES {
+            return Err(too_wide(span));
+        }
+        for at in self.physical.len()..=number {
+            let slot = self.slot(format!("q{at}"), true);
+            self.physical.push(slot);
+        }
+        Ok(self.physical[number])
+    }
+
+    pub fn add_results(&mut self, bits: impl Iterator<Item = SlotId>) {
+        self.results.extend(bits);
+    }
+
+    pub fn begin_statement(&mut self, span: Span) {
+        self.listing.statements.push((self.listing.instructions.len(), span));
+    }
+
+    /// A bit at 0 that is discarded only at the end of the file.
+    pub fn lasting_bit(&mut self) -> SlotId {
+        let bit = self.slot(format!("kept{}", self.listing.slots.len()), false);
+        self.lasting.push(bit);
+        self.push(Instruction::Open(bit));
+        bit
+    }
+
+    pub fn add_angle(&mut self, name: Name) {
+        self.listing.angles.push(name);
     }
 
     /// A slot at 0, which stays open until it is [released](Emitter::release).
@@ -124,6 +175,10 @@ impl<'r> Emitter<'r> {
         self.listing.opaque.push(gate);
         self.listing.opaque.len() as u32 - 1
     }
+}
+
+fn mixed(span: Span) -> crate::language::source::Diagnostic {
+    super::unsupported("a file with both physical and declared qubits", span)
 }
 
 pub fn too_wide(span: Span) -> crate::language::source::Diagnostic {

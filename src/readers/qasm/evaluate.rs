@@ -45,12 +45,17 @@ pub trait Evaluator<'r>: Sized {
         let value = deep(|| match &expr.kind {
             ExprKind::Literal(value) => Ok((**value).clone()),
             ExprKind::Name(name) => self.named(*name),
+            ExprKind::Physical(_) if self.names().is_in_definition() => {
+                Err(unsupported("a physical qubit inside a `gate` or a `def`", span))
+            }
+            ExprKind::Physical(number) => self.out().physical(*number, span).map(Value::Qubit),
             ExprKind::Unary(operator, operand) => unary(*operator, self.value(operand)?, span, self.out()),
             ExprKind::Binary(Binary::And | Binary::Or, operands) if has_effect(&operands[1], self.names()) => {
                 Err(unsupported("a call of a subroutine after `&&` or `||`", operands[1].span))
             }
             ExprKind::Binary(operator, operands) => self.operation(*operator, operands, span),
             ExprKind::Index(parts) => self.indexed(&parts.0, &parts.1, span),
+            ExprKind::Among(value, set) => self.value(value).and_then(|value| self.among(&value, set, span)),
             ExprKind::Cast(parts) => self.cast(&parts.0, &parts.1),
             ExprKind::Call(name, arguments) => self.applied(*name, arguments, span),
             ExprKind::Measure(qubits) => {
@@ -87,6 +92,18 @@ pub trait Evaluator<'r>: Sized {
         };
         let values = [operand(0)?, operand(1)?];
         binary(operator, values, span, self.out())
+    }
+
+    /// Whether a value is one of some constant integers.
+    fn among(&mut self, value: &Value, set: &[Expr], span: Span) -> Read<Value> {
+        let equal = Binary::Compare { order: Ordering::Equal, is_negated: false };
+        set.iter().try_fold(Value::truth(false), |earlier, member| {
+            self.out().count(value.cost());
+            self.out().has_room(0, span)?;
+            let operands = [value.clone(), Value::numeral(self.int(member)?)];
+            let is_equal = binary(equal, operands, span, self.out())?;
+            binary(Binary::Or, [earlier, is_equal], span, self.out())
+        })
     }
 
     fn int(&mut self, expr: &Expr) -> Read<BigInt> {
@@ -145,6 +162,10 @@ pub trait Evaluator<'r>: Sized {
             (_, "pow" | "mod", [left, right]) => {
                 let operator = if spelling == "pow" { Binary::Power } else { Binary::Remainder };
                 let operands = [self.value(left)?, self.value(right)?];
+                if operator == Binary::Remainder && operands.iter().any(|it| matches!(it, Value::Real(_))) {
+                    let [left, right] = operands.map(|operand| operand.into_real(span));
+                    return placed(left?.modulo(&right?, self.out().rounding), span).map(Value::Real);
+                }
                 let has_two_overloads =
                     operator == Binary::Power && matches!(&operands[1], Value::Int(exponent) if exponent.ty.is_signed);
                 let mut value = binary(operator, operands, span, self.out())?;
@@ -170,7 +191,12 @@ pub trait Evaluator<'r>: Sized {
     }
 
     fn cast(&mut self, sort: &Sort, expr: &Expr) -> Read<Value> {
-        let value = self.value(expr)?;
+        let value = match (self.value(expr)?, sort.base) {
+            (Value::Real(real), Base::Int | Base::Uint) => {
+                Value::numeral(placed(real.truncated(self.out().rounding), expr.span)?.to_integer())
+            }
+            (value, _) => value,
+        };
         // A single `bit` is interchangeable with a `bool`.
         let is_register = matches!(&value, Value::Bits(bits) if bits.is_wide_register());
         if sort.base == Base::Bit && sort.width.is_none() && !is_register {
@@ -267,10 +293,11 @@ fn out_of_range(index: impl std::fmt::Display, length: usize, span: Span) -> cra
 fn has_effect(expr: &Expr, names: &Names) -> bool {
     let any = |parts: Vec<&Expr>| deep(|| parts.into_iter().any(|part| has_effect(part, names)));
     match &expr.kind {
-        ExprKind::Literal(_) | ExprKind::Name(_) => false,
+        ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::Physical(_) => false,
         ExprKind::Measure(_) => true,
         ExprKind::Call(name, arguments) => names.callable(*name).is_ok() || any(arguments.iter().collect()),
         ExprKind::Unary(_, operand) => any(vec![operand]),
+        ExprKind::Among(value, set) => any(set.iter().chain([&**value]).collect()),
         ExprKind::Binary(_, operands) => any(operands.iter().collect()),
         ExprKind::Cast(parts) => any(parts.0.width.iter().chain([&parts.1]).collect()),
         ExprKind::Index(parts) => {

@@ -1,5 +1,5 @@
 //! The gates of `stdgates.inc`, of `qelib1.inc` and of Qiskit's additions to it, as exact matrices: a control makes a
-//! global phase count.
+//! global phase count. Braket's and Quantinuum's names for them are here too.
 
 use smallvec::SmallVec;
 
@@ -68,7 +68,11 @@ pub struct Standard {
 }
 
 /// Each gate that is another with controls.
-const CONTROLLED: [(&str, usize, &str); 23] = [
+const CONTROLLED: [(&str, usize, &str); 27] = [
+    ("cnot", 1, "x"),
+    ("ccnot", 2, "x"),
+    ("cv", 1, "sx"),
+    ("cphaseshift", 1, "p"),
     ("CX", 1, "x"),
     ("cx", 1, "x"),
     ("ccx", 2, "x"),
@@ -97,8 +101,12 @@ const CONTROLLED: [(&str, usize, &str); 23] = [
 type Entry = (&'static [&'static str], usize, usize, fn(&[Angle], &[SlotId]) -> Vec<Factor>);
 
 /// The names of each gate, its angles, its qubits, and its matrix.
-const PLAIN: [Entry; 30] = [
-    (&["id"], 0, 1, |_, _| Vec::new()),
+const PLAIN: [Entry; 32] = [
+    (&["ZZ"], 0, 2, |_, q| vec![cx(q[0], q[1]), rotate(Axis::Z, &eighths(2), q[1]), cx(q[0], q[1])]),
+    (&["U1q"], 2, 1, |a, q| {
+        vec![rotate(Axis::Z, &a[1].scaled(-1, 1), q[0]), rotate(Axis::X, &a[0], q[0]), rotate(Axis::Z, &a[1], q[0])]
+    }),
+    (&["id", "i"], 0, 1, |_, _| Vec::new()),
     (&["u0"], 1, 1, |_, _| Vec::new()),
     (&["gphase"], 1, 0, |a, _| vec![Action::Phase(a[0].clone()).into()]),
     (&["x"], 0, 1, |_, q| vec![Action::X(q[0]).into()]),
@@ -106,15 +114,17 @@ const PLAIN: [Entry; 30] = [
     (&["z"], 0, 1, |_, q| vec![turn(4, q[0])]),
     (&["h"], 0, 1, |_, q| vec![h(q[0])]),
     (&["s"], 0, 1, |_, q| vec![turn(2, q[0])]),
-    (&["sdg"], 0, 1, |_, q| vec![turn(-2, q[0])]),
+    (&["sdg", "si"], 0, 1, |_, q| vec![turn(-2, q[0])]),
     (&["t"], 0, 1, |_, q| vec![turn(1, q[0])]),
-    (&["tdg"], 0, 1, |_, q| vec![turn(-1, q[0])]),
-    (&["sx"], 0, 1, |_, q| root_of_x(1, q[0])),
-    (&["sxdg"], 0, 1, |_, q| root_of_x(-1, q[0])),
-    (&["p", "phase", "u1"], 1, 1, |a, q| vec![Factor::from(Action::Phase(a[0].clone())).controlled(q[0])]),
+    (&["tdg", "ti"], 0, 1, |_, q| vec![turn(-1, q[0])]),
+    (&["sx", "v"], 0, 1, |_, q| root_of_x(1, q[0])),
+    (&["sxdg", "vi"], 0, 1, |_, q| root_of_x(-1, q[0])),
+    (&["p", "phase", "u1", "phaseshift"], 1, 1, |a, q| {
+        vec![Factor::from(Action::Phase(a[0].clone())).controlled(q[0])]
+    }),
     (&["rx"], 1, 1, |a, q| vec![rotate(Axis::X, &a[0], q[0])]),
     (&["ry"], 1, 1, |a, q| vec![rotate(Axis::Y, &a[0], q[0])]),
-    (&["rz"], 1, 1, |a, q| vec![rotate(Axis::Z, &a[0], q[0])]),
+    (&["rz", "Rz"], 1, 1, |a, q| vec![rotate(Axis::Z, &a[0], q[0])]),
     (&["u3"], 3, 1, |a, q| euler(a, Angle::default(), q[0])),
     (&["u2"], 2, 1, |a, q| euler(&[eighths(2), a[0].clone(), a[1].clone()], Angle::default(), q[0])),
     (&["u"], 3, 1, |a, q| euler(a, a[1].plus(&a[2]).scaled(1, 2), q[0])),
@@ -124,9 +134,9 @@ const PLAIN: [Entry; 30] = [
     (&["iswap"], 0, 2, |_, q| {
         vec![turn(2, q[0]), turn(2, q[1]), turn(4, q[1]).controlled(q[0]), Action::Swap(q[0], q[1]).into()]
     }),
-    (&["rzz"], 1, 2, |a, q| vec![cx(q[0], q[1]), rotate(Axis::Z, &a[0], q[1]), cx(q[0], q[1])]),
-    (&["rxx"], 1, 2, |a, q| vec![cx(q[0], q[1]), rotate(Axis::X, &a[0], q[0]), cx(q[0], q[1])]),
-    (&["ryy"], 1, 2, |a, q| {
+    (&["rzz", "zz", "RZZ"], 1, 2, |a, q| vec![cx(q[0], q[1]), rotate(Axis::Z, &a[0], q[1]), cx(q[0], q[1])]),
+    (&["rxx", "xx"], 1, 2, |a, q| vec![cx(q[0], q[1]), rotate(Axis::X, &a[0], q[0]), cx(q[0], q[1])]),
+    (&["ryy", "yy"], 1, 2, |a, q| {
         let about_x = [cx(q[0], q[1]), rotate(Axis::X, &a[0], q[0]), cx(q[0], q[1])];
         [&[turn(-2, q[0]), turn(-2, q[1])][..], &about_x, &[turn(2, q[0]), turn(2, q[1])]].concat()
     }),

@@ -73,6 +73,14 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Moves to the next line, and gives what is left of this one.
+    pub fn advance_line(&mut self) -> &'a str {
+        let start = self.span.start as usize;
+        let length = self.whole[start..].find(['\n', '\r']).unwrap_or(self.whole.len() - start);
+        self.span = Span::new(start, start + length);
+        self.advance()
+    }
+
     /// Moves on, and gives the text of the token that it leaves.
     pub fn advance(&mut self) -> &'a str {
         let left = self.text();
@@ -117,6 +125,7 @@ fn token(text: &str) -> (Kind, usize) {
         _ if is_letter(first) => (Kind::Word, word(0)),
         _ if first.width() == Some(0) => (Kind::Invisible, first.len_utf8()),
         _ if text.starts_with("/*") => (Kind::Unclosed, 2),
+        _ if text.starts_with("<<=") || text.starts_with(">>=") => (Kind::Sign, 3),
         _ if text.get(..2).is_some_and(|two| PAIRS.contains(&two)) => (Kind::Sign, 2),
         _ => (Kind::Sign, first.len_utf8()),
     }

@@ -13,9 +13,11 @@ mod gates;
 mod integer;
 mod lexer;
 mod logic;
+mod matching;
 mod names;
 mod operators;
 mod parser;
+mod places;
 mod real;
 mod synthesis;
 #[cfg(test)]
@@ -24,6 +26,8 @@ mod value;
 
 use std::path::Path;
 
+pub use self::matching::Matching;
+pub use self::places::stretch;
 use crate::language::core::Rounding;
 use crate::language::source::{Diagnostic, Source, Span};
 use crate::readers::syntax::listing::Listing;

@@ -64,6 +64,10 @@ impl Names {
         self.blocks.is_empty()
     }
 
+    pub fn is_in_definition(&self) -> bool {
+        self.horizon.is_some()
+    }
+
     pub fn open(&mut self) {
         self.blocks.push(FxHashMap::default());
     }
@@ -99,6 +103,15 @@ impl Names {
             None => self.globals.insert(name.symbol, (before, variable)).is_none(),
         };
         self.once(is_new, name)
+    }
+
+    pub fn is_local(&self, name: Ident) -> bool {
+        self.blocks.iter().any(|block| block.contains_key(&name.symbol))
+    }
+
+    /// Gives a global variable another value. It is no constant, so no definition sees it from then on.
+    pub fn reassign(&mut self, name: Ident, value: Value) {
+        self.globals.insert(name.symbol, (usize::MAX, Variable { value, is_writable: false }));
     }
 
     /// A file's own gate hides a standard one.

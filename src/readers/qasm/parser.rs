@@ -18,33 +18,24 @@ pub enum Version {
 }
 
 /// The words of version 3 that begin what aff does not read.
-const REFUSED: [&str; 27] = [
+const REFUSED: [&str; 18] = [
     "angle",
     "array",
-    "box",
-    "break",
     "cal",
     "case",
     "complex",
-    "continue",
     "default",
     "defcal",
     "defcalgrammar",
-    "delay",
     "duration",
     "durationof",
     "end",
     "extern",
-    "input",
     "mutable",
     "nop",
-    "output",
-    "pow",
-    "pragma",
     "readonly",
     "sizeof",
     "stretch",
-    "switch",
     "void",
 ];
 
@@ -98,9 +89,6 @@ impl<'p, 'a> Parser<'p, 'a> {
     fn refuse(&self) -> Read<()> {
         let span = self.tokens.span;
         match self.modern() {
-            "#" => Err(unsupported("`#pragma`", span)),
-            "@" => Err(unsupported("an annotation", span)),
-            "$" => Err(unsupported("a physical qubit such as `$0`", span)),
             word if word.len() > 2 && REFUSED.contains(&word) => Err(unsupported(&format!("`{word}`"), span)),
             _ => Ok(()),
         }
@@ -164,7 +152,9 @@ impl<'p, 'a> Parser<'p, 'a> {
 
     /// A statement that does not end with a semicolon of its own.
     fn compound(&mut self) -> Read<Option<StatementKind>> {
-        if self.tokens.eat("gate") {
+        if self.depth == 1 && self.tokens.eat(";") {
+            return Ok(Some(StatementKind::Block(Vec::new())));
+        } else if self.tokens.eat("gate") {
             return self.gate(true).map(Some);
         } else if self.tokens.eat("if") {
             let (test, then) = (self.between(["(", ")"])?, self.body()?);
@@ -175,6 +165,20 @@ impl<'p, 'a> Parser<'p, 'a> {
         }
         Ok(Some(if self.tokens.is("{") {
             StatementKind::Block(self.braced()?)
+        } else if self.tokens.eat("box") {
+            self.duration()?;
+            StatementKind::Block(self.braced()?)
+        } else if self.tokens.is("#") || self.tokens.is("pragma") {
+            self.pragma()?
+        } else if self.tokens.is("@") {
+            if !self.tokens.advance_line()[1..].starts_with(|first: char| first.is_alphabetic() || first == '_') {
+                return Err(error("an annotation needs a name directly after its `@`", self.tokens.previous));
+            }
+            self.statement()?.kind
+        } else if self.tokens.eat("output") {
+            StatementKind::Output(Box::new(self.statement()?))
+        } else if self.tokens.eat("switch") {
+            StatementKind::Switch(self.between(["(", ")"])?, self.cases()?)
         } else if self.tokens.eat("while") {
             StatementKind::While(self.between(["(", ")"])?, self.body()?)
         } else if self.tokens.eat("for") {
@@ -191,6 +195,49 @@ impl<'p, 'a> Parser<'p, 'a> {
         } else {
             return Ok(None);
         }))
+    }
+
+    fn cases(&mut self) -> Read<Vec<Case>> {
+        self.tokens.expect("{")?;
+        let mut cases = Vec::new();
+        while self.tokens.eat("case") {
+            cases.push(Case { labels: Some(self.list("{", Self::expr)?), body: self.braced()? });
+        }
+        if self.tokens.eat("default") {
+            cases.push(Case { labels: None, body: self.braced()? });
+        }
+        self.tokens.expect("}").map(|()| cases)
+    }
+
+    /// A pragma is advice to a compiler. Braket's are the exception: most of them are gates or noise.
+    fn pragma(&mut self) -> Read<StatementKind> {
+        let line = self.tokens.advance_line();
+        let words = Vec::from_iter(line.trim_start_matches('#').split_whitespace().take(3));
+        match words[..] {
+            _ if self.depth > 1 => Err(error("a pragma must stand outside every block", self.tokens.previous)),
+            ["pragma", "braket", kind] if !matches!(kind, "verbatim" | "result") => {
+                Err(unsupported("a pragma that changes the state", self.tokens.previous))
+            }
+            ["pragma", ..] => Ok(StatementKind::Block(Vec::new())),
+            _ => Err(error("expected `#pragma`", self.tokens.previous)),
+        }
+    }
+
+    /// Passes over a time in brackets, if there is one. No gate depends on it.
+    fn duration(&mut self) -> Read<()> {
+        if !self.tokens.eat("[") {
+            return Ok(());
+        }
+        let mut has_unit = false;
+        while !(has_unit && self.tokens.eat("]")) {
+            self.refuse()?;
+            if self.tokens.kind != Kind::Number && !matches!(self.tokens.text(), "+" | "-" | "*" | "/" | "(" | ")") {
+                return Err(self.tokens.expected("a duration, such as `100ns`"));
+            }
+            let text = self.tokens.advance();
+            has_unit |= text.ends_with('s') || text.ends_with("dt");
+        }
+        Ok(())
     }
 
     fn gate(&mut self, has_body: bool) -> Read<StatementKind> {
@@ -220,6 +267,16 @@ impl<'p, 'a> Parser<'p, 'a> {
             StatementKind::Reset(self.operand()?)
         } else if self.tokens.eat("barrier") {
             StatementKind::Barrier(self.list(";", Self::operand)?)
+        } else if self.modern() == "delay" && self.tokens.eat("delay") {
+            if !self.tokens.is("[") {
+                return Err(self.tokens.expected("`[`"));
+            }
+            self.duration()?;
+            StatementKind::Barrier(self.list(";", Self::operand)?)
+        } else if matches!(self.modern(), "break" | "continue") {
+            StatementKind::Exit { is_break: self.tokens.advance() == "break" }
+        } else if self.modern() == "input" && self.tokens.eat("input") {
+            StatementKind::Input(Box::new(self.classical_sort()?), self.name()?)
         } else if self.tokens.is("measure") {
             let measured = self.given()?;
             match self.tokens.eat("->") {
@@ -239,10 +296,16 @@ impl<'p, 'a> Parser<'p, 'a> {
 
     fn application_or_assignment(&mut self) -> Read<StatementKind> {
         let mut modifiers = Vec::new();
-        while let word @ ("inv" | "ctrl" | "negctrl") = self.modern() {
+        while let word @ ("inv" | "pow" | "ctrl" | "negctrl") = self.modern() {
             self.tokens.advance();
-            let count = (word != "inv" && self.tokens.is("(")).then(|| self.between(["(", ")"])).transpose()?;
-            modifiers.push(if word == "inv" { Modifier::Inverse } else { Modifier::Control(word == "ctrl", count) });
+            modifiers.push(match word {
+                "inv" => Modifier::Inverse,
+                "pow" => Modifier::Power(self.between(["(", ")"])?),
+                _ => Modifier::Control(
+                    word == "ctrl",
+                    self.tokens.is("(").then(|| self.between(["(", ")"])).transpose()?,
+                ),
+            });
             self.tokens.expect("@")?;
         }
         self.refuse()?;
@@ -298,7 +361,18 @@ impl<'p, 'a> Parser<'p, 'a> {
         Ok(Some((Sort { base, width: self.width()? }, name)))
     }
 
+    fn physical(&mut self) -> Read<ExprKind> {
+        self.tokens.expect("$")?;
+        let number = self.tokens.text().parse().ok().filter(|_| self.tokens.span.start == self.tokens.previous.end);
+        let number = number.ok_or_else(|| self.tokens.expected("the number of a physical qubit"))?;
+        self.tokens.advance();
+        Ok(ExprKind::Physical(number))
+    }
+
     fn operand(&mut self) -> Read<Expr> {
+        if self.modern() == "$" {
+            return self.nested(Self::physical);
+        }
         let name = self.name()?;
         self.indexed(Spanned { kind: ExprKind::Name(name), span: name.span })
     }
@@ -347,8 +421,18 @@ impl<'p, 'a> Parser<'p, 'a> {
         })
     }
 
+    /// The specification gives `in` no precedence, so its left side may have no operator.
     fn expr(&mut self) -> Read<Expr> {
-        self.binding(0)
+        let left = self.binding(0)?;
+        if self.modern() != "in" || matches!(left.kind, ExprKind::Binary(..) | ExprKind::Unary(..)) {
+            return Ok(left);
+        }
+        self.tokens.advance();
+        if !self.tokens.is("{") {
+            return Err(self.tokens.expected("a set"));
+        }
+        let set = self.nested(|this| this.enclosed(["{", "}"], Self::expr))?;
+        Ok(Spanned { span: left.span.to(set.span), kind: ExprKind::Among(Box::new(left), set.kind) })
     }
 
     /// The operator with this sign, and how tightly it binds.
@@ -410,12 +494,10 @@ impl<'p, 'a> Parser<'p, 'a> {
             _ if matches!(self.modern(), "true" | "false") => {
                 literal(Ok(Value::truth(self.tokens.advance() == "true")))
             }
+            _ if self.modern() == "$" => self.physical(),
             _ if self.modern() == "qubit" => Err(self.tokens.expected("a value")),
             Kind::Word => {
-                // `pow` is a function here, and no modifier.
-                if !self.tokens.is("pow")
-                    && let Some(sort) = self.sort()?
-                {
+                if let Some(sort) = self.sort()? {
                     return Ok(ExprKind::Cast(Box::new((sort, self.between(["(", ")"])?))));
                 }
                 match self.name()? {

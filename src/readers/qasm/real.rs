@@ -9,7 +9,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::angle::Angle;
 use super::decimal::{Decimal, is_on_grid};
-use crate::language::core::{Number, Rational, Rounding, Unit, ratio};
+use crate::language::core::{Name, Number, Rational, Rounding, Unit, ratio};
 use crate::language::source::limits;
 
 /// The longest name of a constant that is kept as a symbol.
@@ -17,6 +17,7 @@ const LONGEST_NAME: usize = 2_000;
 
 /// How far floats may drift from an angle, or from each radian of a large one.
 const DRIFT: f64 = 1e-9;
+const SAMPLE: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precision {
@@ -53,6 +54,10 @@ pub enum Fault {
     SingleFunction,
     #[error("in floating point this angle is {0:e}, which is not the number that it spells")]
     Drifted(f64),
+    #[error("an `input` can only be added, or be multiplied or divided where no number is an inexact decimal")]
+    NotLinear,
+    #[error("the specification does not say what `mod` gives for a negative float, or for a `float[32]`")]
+    Modulus,
 }
 
 impl From<Number> for Real {
@@ -66,6 +71,11 @@ impl From<Decimal> for Real {
     fn from(Decimal { number, float, doubt, excess }: Decimal) -> Real {
         Real { number, float, precision: Precision::Double, doubt, is_decimal: true, excess }
     }
+}
+
+/// The symbol of a constant spells the function or the operation that gives it.
+fn is_input(symbol: &str) -> bool {
+    !symbol.contains('(')
 }
 
 type Function = fn(f64) -> f64;
@@ -111,6 +121,15 @@ fn special_value(function: &str, argument: &Number) -> Option<Number> {
 }
 
 impl Real {
+    /// An angle parameter. Its float is only a sample, at which to look for drift.
+    pub fn input(name: &Name) -> Real {
+        Real { number: Number::symbol(name), float: SAMPLE, ..Real::default() }
+    }
+
+    fn has_input(&self) -> bool {
+        self.number.terms().iter().any(|term| matches!(&term.0, Unit::Symbol(name) if is_input(name)))
+    }
+
     pub fn negated(&self) -> Real {
         Real { number: -&self.number, float: -self.float, excess: -self.excess, ..*self }
     }
@@ -134,6 +153,9 @@ impl Real {
 
     /// The nearest float, as an exact number. What that loses is in doubt, as with a decimal.
     pub fn rounded(self, precision: Precision) -> Result<Real, Fault> {
+        if self.has_input() {
+            return Err(Fault::NotLinear);
+        }
         // An integer past 2⁵³ would be rounded twice on the way through a double.
         let whole = self.number.multiple_of(&Unit::One).filter(|it| it.is_integer() && !self.is_decimal);
         let whole = whole.filter(|it| it.to_f64() == Some(self.float)).and_then(|it| it.to_integer().to_f32());
@@ -165,8 +187,29 @@ impl Real {
         }
     }
 
+    /// The integer next to it towards 0, if that is the same for its float.
+    pub fn truncated(&self, rounding: &Rounding) -> Result<Rational, Fault> {
+        let whole = Rational::from_float(self.float.trunc()).ok_or(Fault::NotFinite)?;
+        let (inward, step) = if self.float < 0.0 { (Ordering::Greater, -1) } else { (Ordering::Less, 1) };
+        let is_inside = |bound: Rational| self.is_in_order(&Number::from(bound).into(), inward, rounding);
+        let is_right = !is_inside(whole.clone())? && is_inside(&whole + ratio(step, 1))?;
+        if is_right { Ok(whole) } else { Err(Fault::CloseComparison) }
+    }
+
+    pub fn modulo(&self, modulus: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
+        if [self, modulus].iter().any(|it| it.float < 0.0 || it.precision == Precision::Single) {
+            return Err(Fault::Modulus);
+        }
+        let times = Real::from(Number::from(self.over(modulus, rounding)?.truncated(rounding)?));
+        // A machine's remainder is exact, so the check for drift sees if it has gone round once more or less.
+        Ok(Real { float: self.float % modulus.float, ..self.plus(&times.times(modulus, rounding)?.negated())? })
+    }
+
     /// Its value, and how far from that the number that was meant may be.
     fn enclosure(&self, rounding: &Rounding) -> Result<(f64, f64), Fault> {
+        if self.has_input() {
+            return Err(Fault::NotLinear);
+        }
         let found = rounding.approximate(&self.number);
         found.map(|(value, error)| (value, error + self.doubt)).ok_or(Fault::NotFinite)
     }
@@ -218,6 +261,9 @@ impl Real {
     }
 
     pub fn over(&self, other: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
+        if other.has_input() {
+            return Err(Fault::NotLinear);
+        }
         let (unit, factor) = other.number.terms().first().ok_or(Fault::DivisionByZero)?;
         let quotient = self.number.coefficient(unit) / factor;
         let exact = match other.number.multiple_of(&Unit::One) {
@@ -260,7 +306,8 @@ impl Real {
 
     /// Fails if floats lose so much, as by cancellation, that a machine would turn by another angle.
     pub fn check_drift(&self, rounding: &Rounding) -> Result<(), Fault> {
-        let (value, error) = rounding.approximate(&self.number).ok_or(Fault::NotFinite)?;
+        let known = |name: &_| if is_input(name) { Some(SAMPLE) } else { rounding.constants.get(name).copied() };
+        let (value, error) = self.number.approximate(&known).ok_or(Fault::NotFinite)?;
         let is_near = (self.float - value).abs() <= error + DRIFT * value.abs().max(1.0);
         if is_near { Ok(()) } else { Err(Fault::Drifted(self.float)) }
     }

@@ -92,7 +92,7 @@ pub fn repeated(slots: impl IntoIterator<Item = SlotId>) -> Option<SlotId> {
 }
 
 impl Value {
-    fn numeral(value: impl Into<BigInt>) -> Value {
+    pub fn numeral(value: impl Into<BigInt>) -> Value {
         Value::Int(Integer::numeral(value))
     }
 

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::language::core::{BuiltIn, Name, Number};
+use crate::language::source::Span;
 
 /// A qubit or a bit, as an index into [`Listing::slots`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,7 +63,11 @@ pub struct Listing {
     /// The slots that are open at the end.
     pub outputs: Vec<SlotId>,
     pub opaque: Vec<Opaque>,
+    /// Its angle parameters.
+    pub angles: Vec<Name>,
     pub instructions: Vec<Instruction>,
+    /// Each outermost statement of the file, after the number of instructions before it, if the qubits are inputs.
+    pub statements: Vec<(usize, Span)>,
 }
 
 impl std::ops::Index<SlotId> for Listing {

@@ -8,12 +8,15 @@ use rustc_hash::FxHashMap;
 use super::copies::{self, Copied, ReplacedAtom};
 use super::names::Names;
 use super::placed::Placed;
+use crate::language::core::NumberSort;
 use crate::language::core::Rounding;
 use crate::language::source::{
     Checked, Diagnostic, FileId, NONDETERMINISM, PROBABILITY, QUANTUM, Source, Span, THEORIES, identity, limits,
 };
-use crate::readers::qasm::{self, Start};
+use crate::readers::qasm::{self, Matching, Start};
+use crate::readers::syntax::ast::Parameters;
 use crate::readers::syntax::ast::{Copy, Definition, Ident, Import, Item, Proc, Spanned};
+use crate::readers::syntax::listing::Listing;
 use crate::readers::syntax::{Parser, Symbols, qualifier};
 use crate::stack::deep;
 
@@ -51,14 +54,17 @@ pub(super) fn gather<'a>(parts: impl IntoIterator<Item = (&'a Source, &'a Path)>
 }
 
 /// Reads OpenQASM files as the procedures of the root file. One that has the stem of an earlier one is primed.
-pub(super) fn gather_circuits(files: &[(&Source, &Path)], start: Start) -> Checked<Gathered> {
+pub(super) fn gather_circuits(files: &[(&Source, &Path)], matching: &Matching) -> Checked<Gathered> {
     let (mut gathered, mut taken) = (Gathered::default(), Vec::new());
-    for (source, path) in files {
+    let listings = files.iter().map(|(source, path)| qasm::read(source, path, matching.start, &mut gathered.rounding));
+    let mut listings = listings.collect::<Checked<Vec<_>>>()?;
+    matching.apply(&mut listings)?;
+    for ((source, path), listing) in files.iter().zip(listings) {
         let mut name = circuit_name(path);
         while taken.contains(&name) {
             name.push('\'');
         }
-        gathered.circuit(FileId::ROOT, &name, source, path, start)?;
+        gathered.circuit(FileId::ROOT, &name, source, listing)?;
         taken.push(name);
     }
     gathered.declared()
@@ -109,7 +115,8 @@ impl Gathered {
 
     fn file(&mut self, file: FileId, source: &Source, path: &Path, identity: PathBuf) -> Checked<()> {
         if qasm::has_extension(path) {
-            return self.circuit(file, &circuit_name(path), source, path, Start::Inputs);
+            let listing = qasm::read(source, path, Start::Inputs, &mut self.rounding)?;
+            return self.circuit(file, &circuit_name(path), source, listing);
         }
         let items =
             Parser::new(source.text(), &mut self.symbols).skimming().items().map_err(|error| error.within(source))?;
@@ -140,12 +147,14 @@ impl Gathered {
     }
 
     /// An OpenQASM file imports `quantum`, and declares one procedure.
-    fn circuit(&mut self, file: FileId, name: &str, source: &Source, path: &Path, start: Start) -> Checked<()> {
+    fn circuit(&mut self, file: FileId, name: &str, source: &Source, listing: Listing) -> Checked<()> {
         let quantum = self.fixed_model("quantum", QUANTUM, |this| &mut this.quantum, file)?;
         self.names.import(file, quantum);
-        let definition = Definition::Circuit(Box::new(qasm::read(source, path, start, &mut self.rounding)?));
-        let name = Ident { symbol: self.symbols.intern(name), span: Span::default() };
-        let item = Item::Proc(Proc { name, params: Default::default(), definition, calls: Vec::new() });
+        let mut ident = |name: &str| Ident { symbol: self.symbols.intern(name), span: Span::default() };
+        let numbers = listing.angles.iter().zip(0..).map(|(angle, at)| (ident(angle), NumberSort::Angle, at)).collect();
+        let (params, definition) =
+            (Parameters { numbers, ..Parameters::default() }, Definition::Circuit(Box::new(listing)));
+        let item = Item::Proc(Proc { name: ident(name), params, definition, calls: Vec::new() });
         self.items.push(Placed::new(item, source, file));
         Ok(())
     }

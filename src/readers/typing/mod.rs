@@ -46,7 +46,7 @@ use rustc_hash::FxHashSet;
 
 use crate::language::core::{LawFile, OpKind, Primitive, Program, Role, Sides, Type};
 use crate::language::source::{Checked, FileId, Source};
-use crate::readers::qasm::Start;
+use crate::readers::qasm::Matching;
 use crate::readers::syntax::ast::{Item, Space};
 use crate::readers::syntax::{Parser, Symbols};
 pub use arguments::type_arguments;
@@ -78,8 +78,8 @@ pub fn load_source(source: &Source, path: &Path) -> Checked<Program> {
 }
 
 /// Reads OpenQASM files as one program, whose procedures they are, in this order.
-pub fn load_circuits(files: &[(&Source, &Path)], start: Start) -> Checked<Program> {
-    Ok(Program { is_qasm: true, ..items::check(imports::gather_circuits(files, start)?)? })
+pub fn load_circuits(files: &[(&Source, &Path)], matching: impl Into<Matching>) -> Checked<Program> {
+    Ok(Program { is_qasm: true, ..items::check(imports::gather_circuits(files, &matching.into())?)? })
 }
 
 /// Checks a file of laws. A law holds in every model, so it may speak only of its parameters, and is a goal

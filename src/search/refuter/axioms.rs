@@ -117,14 +117,15 @@ impl Axioms {
         budget: &Budget,
         spent: &mut u64,
     ) -> Result<(), Inadmissible> {
-        self.confirm_some(0..self.equations.len(), (model, is_bottom), fuel, budget, spent)
+        self.confirm_some(0..self.equations.len(), model, is_bottom, fuel, budget, spent)
     }
 
     /// The same for those at these positions.
     pub fn confirm_some(
         &self,
         positions: impl Iterator<Item = usize>,
-        (model, is_bottom): (&dyn Model, &dyn Fn(&str) -> bool),
+        model: &dyn Model,
+        is_bottom: &dyn Fn(&str) -> bool,
         fuel: u64,
         budget: &Budget,
         spent: &mut u64,

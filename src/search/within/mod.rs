@@ -1,16 +1,19 @@
-//! The verdict `within`: where the sides of a goal are not proved equal, moves their angles until they are.
+//! The verdict `within`: where the sides of a goal are not proved equal, moves their angles until they are, or has their
+//! matrices compared.
 //!
 //! The search is not trusted. The checker replays the proof of the moved goal, and bounds how far the moves took it.
 
 mod guess;
 #[cfg(test)]
 mod tests;
+pub mod windows;
 
 use std::sync::Arc;
 
 use self::guess::Angles;
 use crate::budget::Budget;
-use crate::checker::{Certificate, Checker, Distance, Fault, Lemma, Reason, Rejection, displacement};
+use crate::checker::oracles::{self, matrices};
+use crate::checker::{Bounding, Certificate, Checker, Distance, Fault, Lemma, Reason, Rejection, displacement};
 use crate::language::core::{ClaimId, Moves, Program};
 use crate::language::diagram::{Equation, Style, Theory};
 use crate::search::prover::{Limit, Prover, Unsound, Verdict};
@@ -24,13 +27,17 @@ const FUEL: u64 = 1_000_000;
 const BRIEF: u64 = 60_000;
 /// How many moved goals the whole prover is tried on, if a first look settles none.
 const SEARCHED: usize = 2;
+/// Up to this many nodes, every move is tried before the matrices, since it gives a better bound and an explanation.
+const SHORT: usize = 60;
+/// One window may use up this much less than the limit.
+pub const SHARES: f64 = 16.0;
 
 /// A bound that the checker has accepted, and what it rests on.
 #[derive(Debug)]
 pub struct Within {
     pub distance: Distance,
-    pub moves: Moves,
-    /// The moved goal, which only this theory has, and its exact proof.
+    pub bounding: Bounding,
+    /// The moved goal, which only this theory has, and its exact proof. With no moves, the goal itself and no lemma.
     pub theory: Theory,
     pub moved: ClaimId,
     pub proof: Certificate,
@@ -100,7 +107,8 @@ impl Search<'_> {
         let mut theory = Theory::new(self.program.clone(), Style::Compact);
         let equation = theory.claim_within(self.goal, self.budget).ok()?;
         let angles = Angles::of(&theory, &equation);
-        if angles.is_empty() {
+        // With no angle to move, only a tolerance that the user has set makes the matrices worth their time.
+        if angles.is_empty() && self.program.rounding.tolerance.is_none() {
             return None;
         }
         let exact = self.look(&theory, &equation, if angles.has_unshared_decimal() { BRIEF } else { FUEL });
@@ -111,8 +119,9 @@ impl Search<'_> {
         }
         let guesses = angles.guesses(self.limit.to_f64(), self.budget);
         let candidates = guesses.filter_map(|angles| self.candidate(Moves { mark: self.goal.0, angles }));
-        let mut hard = Vec::new();
-        for (at, mut candidate) in candidates.enumerate() {
+        let is_long = equation.0.iter().map(|side| theory.weight(side)).sum::<usize>() > SHORT;
+        let (mut hard, mut unguessed) = (Vec::new(), Some(&mut theory));
+        for mut candidate in candidates {
             let moved = candidate.theory.claim(candidate.moved);
             match self.look(&candidate.theory, &moved, FUEL) {
                 Look::Equal(proof) => return self.accept(candidate, proof),
@@ -121,12 +130,15 @@ impl Search<'_> {
             }
             hard.sort_by_cached_key(|candidate| angles.decimals_after(&candidate.moves.angles));
             hard.truncate(SEARCHED);
-            // The first guess is the likeliest. If it fails, a counterexample is likelier than the others.
-            if at == 0
-                && let Some(found) = refuter::brief(&theory, self.goal, &equation, self.budget)
+            // The first guess is the likeliest. On long circuits, the others take longer than this.
+            if let Some(decision) =
+                unguessed.take_if(|_| is_long).and_then(|theory| self.without_moves(theory, &equation))
             {
-                return Some(Ok(Verdict::Refuted(Box::new(found))).into());
+                return Some(decision);
             }
+        }
+        if let Some(decision) = unguessed.and_then(|theory| self.without_moves(theory, &equation)) {
+            return Some(decision);
         }
         let is_easier = angles.decimals_after(&hard.first()?.moves.angles) == 0;
         match exact {
@@ -134,6 +146,24 @@ impl Search<'_> {
             Look::Hard if is_easier => self.by_prover(hard),
             _ => self.exactly_first(prover, hard),
         }
+    }
+
+    /// A counterexample that is soon found, or else a bound by the matrices of the sides.
+    fn without_moves(&self, theory: &mut Theory, equation: &Equation) -> Option<Decision> {
+        if let Some(found) = refuter::brief(theory, self.goal, equation, self.budget) {
+            return Some(Ok(Verdict::Refuted(Box::new(found))).into());
+        }
+        let budget = &self.budget.half();
+        let plan = windows::plan(theory, self.goal, self.limit.to_f64() / SHARES, budget).and_then(Result::ok);
+        let by_windows = plan.and_then(|plan| {
+            let distance = oracles::windows::distance(theory, self.goal, &plan, budget).ok()?;
+            (distance <= self.limit).then_some((distance, Bounding::Windows(plan)))
+        });
+        let by_matrices =
+            || Some((matrices::distance(theory, self.goal, self.limit, budget).ok()?, Bounding::Matrices));
+        let (distance, bounding) = by_windows.or_else(by_matrices)?;
+        let proof = Certificate { lemmas: Vec::new() };
+        Some(Within { distance, bounding, theory: theory.clone(), moved: self.goal, proof }.into())
     }
 
     fn exactly_first(&self, prover: &mut Prover, candidates: Vec<Candidate>) -> Option<Decision> {
@@ -195,6 +225,7 @@ impl Search<'_> {
             }
         }
         let distance = checker.bound(&mut theory, self.goal, moved, self.budget).ok()?;
-        (distance <= self.limit).then(|| Within { distance, moves, theory, moved, proof }.into())
+        (distance <= self.limit)
+            .then(|| Within { distance, bounding: Bounding::Moves(moves), theory, moved, proof }.into())
     }
 }

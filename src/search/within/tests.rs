@@ -1,13 +1,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::decide;
+use super::{decide, windows};
 use crate::budget::Budget;
-use crate::checker::{Checker, Fault, displacement};
+use crate::checker::oracles::{self, matrices};
+use crate::checker::{Checker, Distance, Fault, displacement};
 use crate::language::core::{ClaimId, Moves, Number, Program, decimal};
 use crate::language::diagram::{Style, Theory};
 use crate::search::prover::{Prover, Verdict};
-use crate::semantics::model::Complex;
+use crate::semantics::model::values::element;
+use crate::semantics::model::{Complex, Evaluator, Limits, Tables, Weight};
 use crate::testing::{program, seeds};
 
 fn quantum(text: &str) -> (Program, ClaimId) {
@@ -155,4 +157,48 @@ fn verdicts_agree_with_the_distance_between_matrices() {
         }
     }
     assert!(within >= 8 && refuted >= 5, "{within} {refuted}");
+}
+
+/// The expectation of a Pauli string differs by at most the diamond distance. The evaluator has density matrices, and shares
+/// no arithmetic with the oracle.
+#[test]
+fn no_bound_by_matrices_is_below_what_an_experiment_shows() {
+    let (mut tight, mut planned) = (0, 0);
+    for seed in seeds(60) {
+        let (mut random, mut sides) = (fastrand::Rng::with_seed(seed), [String::new(), String::new()]);
+        for _ in 0..8 {
+            let ([x, y], angle) = ([["a", "b"], ["b", "a"]][random.usize(..2)], f64::from(random.i32(1..300)) / 1e2);
+            let (kind, axis) = (random.u8(..8), ["Rx", "Ry", "Rz"][random.usize(..3)]);
+            for side in &mut sides {
+                let turn = format!("{x} = {axis}[{:.3}]({x})", angle + f64::from(random.i32(-1..=1)) / 1e3);
+                *side += &match kind {
+                    _ if random.u8(..60) == 0 => format!("{x} = Z({x}); "),
+                    0 | 1 => format!("({x}, {y}) = CNOT({x}, {y}); "),
+                    2 => format!("({y}, w) = CNOT({y}, ket0()); if measure(w) then {{ {turn} }}; "),
+                    3 => format!("({y}, w) = CNOT({y}, ket0()); discard c; c = measure(w); "),
+                    4 => format!("discard {x}; {x} = ket0(); "),
+                    _ => turn + "; ",
+                };
+            }
+        }
+        let [left, right] = sides.map(|side| format!("{{ c = ff; {side} skip }}"));
+        let text = format!("goal g (a: qbit, b: qbit) -> (a: qbit, b: qbit, c: bit) {left} = {right}");
+        let ((mut program, goal), budget) = (quantum(&text), Budget::unlimited());
+        program.rounding.tolerance = Some(2.0);
+        let (limit, model) = (Distance::limit(&program), Tables::empty(program.qubit));
+        let mut theory = Theory::new(Arc::new(program), Style::Compact);
+        let bound = matrices::distance(&mut theory, goal, limit, &budget).unwrap().to_f64();
+        let plan = windows::plan(&mut theory, goal, 0.1, &budget).and_then(Result::ok);
+        let by_windows =
+            plan.map(|plan| oracles::windows::distance(&mut theory, goal, &plan, &budget).unwrap().to_f64());
+        planned += usize::from(by_windows.is_some());
+        let bound = bound.min(by_windows.unwrap_or(bound));
+        let (sides, limits) = (theory.claim(goal), Limits { fuel: 1 << 24, terms: 1 << 12, rounds: 0, states: 0 });
+        for input in (0..36).map(|code| [element(code / 6), element(code % 6)]) {
+            let run = |side: usize| Evaluator::new(&theory, &budget).evaluate(&sides.0[side], &input, &model, limits);
+            assert!(!run(0).unwrap().differs_by_more(&run(1).unwrap(), &Weight::near(bound, 0.0)), "{text}: {bound}");
+        }
+        tight += usize::from(bound < 0.05);
+    }
+    assert!(tight >= 20 && planned >= 10, "{tight} {planned}");
 }

@@ -48,6 +48,10 @@ impl Phase {
         }
     }
 
+    pub fn has_symbol(&self) -> bool {
+        matches!(self, Phase::General(angle) if angle.has_symbol())
+    }
+
     pub fn is_zero(&self) -> bool {
         *self == Phase::Binary(0)
     }

@@ -1,6 +1,9 @@
 //! Defining gates, and applying them with their modifiers.
 
+use num_traits::{Signed, ToPrimitive};
+
 use super::{Expander, Within};
+use crate::language::core::Unit;
 use crate::language::source::{Span, limits};
 use crate::readers::qasm::ast::{Application, Expr, GateDefinition, Ident, Modifier, StatementKind};
 use crate::readers::qasm::evaluate::Evaluator;
@@ -52,10 +55,20 @@ impl Expander<'_> {
             Callable::Standard(gate) => (gate.angles, gate.controls, gate.targets),
             Callable::Gate(gate, ..) | Callable::Opaque(gate, _) => (gate.angles.len(), 0, gate.qubits.len()),
         };
-        let (mut wanted, mut is_inverse) = (Vec::new(), false);
+        let (mut wanted, mut is_inverse, mut power) = (Vec::new(), false, 1_usize);
         for modifier in modifiers {
             match modifier {
                 Modifier::Inverse => is_inverse ^= true,
+                // A whole power commutes with the other modifiers. Any other would need the gate's eigenvalues.
+                Modifier::Power(exponent) => {
+                    // As a real, `1 / 2` is refused, and is not taken for 0.
+                    let given = self.angle(exponent)?.into_angle();
+                    let whole = given.number.multiple_of(&Unit::One).filter(|it| it.is_integer() && given.doubt == 0.0);
+                    let refusal = || unsupported("`pow @` of anything but a whole number", exponent.span);
+                    let whole = whole.ok_or_else(refusal)?.to_integer();
+                    is_inverse ^= whole.is_negative();
+                    power = power.saturating_mul(whole.magnitude().to_usize().unwrap_or(usize::MAX));
+                }
                 Modifier::Control(value, count) => match self.width(count.as_ref())?.unwrap_or(1) {
                     0 => return Err(error("a modifier needs at least one control", span)),
                     count => wanted.extend(vec![*value; count]),
@@ -86,7 +99,12 @@ impl Expander<'_> {
             let qubits = operands.iter().map(one).collect::<Read<smallvec::SmallVec<[_; 4]>>>()?;
             self.distinct(qubits.iter().copied(), span)?;
             let start = self.factors.len();
-            self.write_out(&callable, &angles, &qubits[controls..], span)?;
+            self.out.has_room(power, span)?;
+            for _ in 0..power {
+                self.write_out(&callable, &angles, &qubits[controls..], span)?;
+                self.out.count(usize::from(power > 1));
+                self.out.has_room(self.factors.len() - start, span)?;
+            }
             let factors = &mut self.factors[start..];
             if !modifiers.is_empty() && factors.iter().any(|factor| matches!(factor.action, Action::Opaque(..))) {
                 return Err(unsupported("a modifier on an opaque gate", span));

@@ -30,6 +30,9 @@ impl Expander<'_> {
         while tokens.kind != Kind::End {
             let version = self.version.unwrap_or(Version::Three);
             let statement = Parser::new(tokens, &mut self.names.symbols, version).statement()?;
+            if self.open.len() == 1 {
+                self.out.begin_statement(statement.span);
+            }
             match &statement.kind {
                 StatementKind::Include(name) => self.include(name, path, statement.span)?,
                 _ => drop(self.statement(&statement)?),
@@ -44,6 +47,11 @@ impl Expander<'_> {
             return Ok(());
         }
         let path = self.locate(name, includer, span)?;
+        // Quantinuum's header is on its machines, and seldom beside a file.
+        if name == "hqslib1.inc" && !path.exists() {
+            self.version.get_or_insert(Version::Two);
+            return Ok(());
+        }
         self.includes += 1;
         if self.open.contains(&identity(&path)) {
             return Err(error(format!("`{name}` includes itself"), span));

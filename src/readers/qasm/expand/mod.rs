@@ -1,22 +1,29 @@
 //! Runs the statements of a file as far as that needs no measurement, and lists what is left.
 
 mod application;
+mod control;
 mod files;
 mod variables;
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
+
+use self::control::{Exits, may_exit};
 use super::ast::*;
+use super::cast::Type;
 use super::emit::Emitter;
 use super::evaluate::Evaluator;
 use super::gates::Factor;
 use super::integer::{IntType, Integer, Provenance};
+use super::logic::Test;
 use super::names::{Callable, Names, Origin};
 use super::parser::Version;
 use super::value::{Value, repeated};
 use super::{Read, Start, error, unsupported};
 use crate::language::core::Rounding;
 use crate::language::source::{Source, Span, limits};
+use crate::readers::syntax::Symbol;
 use crate::readers::syntax::listing::{Instruction, Listing, SlotId};
 use crate::stack::deep;
 use crate::text::counted;
@@ -50,6 +57,10 @@ pub struct Expander<'r> {
     /// The product of the lengths of the `for` loops directly around this point.
     repeats: usize,
     depth: usize,
+    /// Those of the innermost loop of this body.
+    exits: Option<Exits>,
+    /// The global integers that were declared with no value, each with its type.
+    unset: FxHashMap<Symbol, Type>,
 }
 
 impl<'r> Evaluator<'r> for Expander<'r> {
@@ -101,6 +112,8 @@ impl<'r> Expander<'r> {
             factors: Vec::new(),
             repeats: 1,
             depth: 0,
+            exits: None,
+            unset: FxHashMap::default(),
         }
     }
 
@@ -110,8 +123,14 @@ impl<'r> Expander<'r> {
     }
 
     fn sequence(&mut self, statements: &[Statement]) -> Read<Returned> {
-        let mut outcomes = statements.iter().map(|statement| deep(|| self.statement(statement)));
-        outcomes.find(|outcome| !matches!(outcome, Ok(None))).unwrap_or(Ok(None))
+        for (at, statement) in statements.iter().enumerate() {
+            if let Some(returned) = deep(|| self.statement(statement))? {
+                return Ok(Some(returned));
+            } else if let Some(exits) = self.exits.filter(|_| at + 1 < statements.len() && may_exit(statement)) {
+                return self.unless(exits.is_skipping, |this| this.block(&statements[at + 1..], None)).map(|()| None);
+            }
+        }
+        Ok(None)
     }
 
     /// Runs statements in a scope of their own, in which a loop may have a variable.
@@ -150,7 +169,9 @@ impl<'r> Expander<'r> {
         let called = |error: crate::language::source::Diagnostic| {
             if is_same_file && outer.1 == Within::File { error.at(span, "in this call") } else { error }
         };
+        let exits = self.exits.take();
         let result = run(self).map_err(|error| called(error).within(&origin.source));
+        self.exits = exits;
         self.names.leave(frame);
         (self.source, self.within) = outer;
         result
@@ -163,25 +184,29 @@ impl<'r> Expander<'r> {
         self.out.has_room(self.factors.len(), span)?;
         self.depth += 1;
         if self.depth > limits::NESTING {
-            return Err(error(
-                format!("written out, this is nested past the limit of {} levels", limits::NESTING),
-                span,
-            ));
+            return Err(too_deep(span));
         }
         let mut returned = None;
         match &statement.kind {
             Apply(application) => self.application(application, span)?,
             Barrier(operands) => operands.iter().try_for_each(|it| self.value(it)?.qubits(it.span).map(drop))?,
-            For(heading, body) => returned = self.repeat(heading, body, span)?,
+            For(_, body) if self.within == Within::Gate && body.iter().any(may_exit) => {
+                return Err(error("the body of a gate can only apply gates", span));
+            }
+            For(heading, body) => returned = self.looping(body, |this| this.repeat(heading, body, span))?,
             Block(body) => returned = self.block(body, None)?,
             _ if self.within == Within::Gate => return Err(error("the body of a gate can only apply gates", span)),
-            Include(_) | Gate(..) | Def(..) if !self.names.is_global() => return Err(global_only(span)),
+            Include(_) | Gate(..) | Def(..) | Input(..) | Output(_) if !self.names.is_global() => {
+                return Err(global_only(span));
+            }
             Include(_) => {}
             Gate(name, definition) => self.define(*name, definition)?,
             Def(name, body) => {
                 self.names.define(*name, Callable::Subroutine(body.clone(), self.names.origin(&self.source)))?
             }
             Declare { sort, name, value, is_constant } => self.declare(sort, *name, value.as_ref(), *is_constant)?,
+            Input(sort, name) => self.input(sort, *name)?,
+            Output(declaration) => self.output(declaration)?,
             Let(name, expr) => self.alias(*name, expr)?,
             Assign(target, operator, value) => self.assign(target, *operator, value, span)?,
             Evaluate(expr) => drop(self.value(expr)?),
@@ -191,7 +216,9 @@ impl<'r> Expander<'r> {
                 }
             }
             If(test, blocks) => returned = self.choose(test, blocks)?,
-            While(test, body) => self.loop_while(test, body)?,
+            While(test, body) => self.looping(body, |this| this.loop_while(test, body))?,
+            Switch(value, cases) => returned = self.value(value).and_then(|value| self.switch(&value, cases, span))?,
+            Exit { is_break } => self.exit(*is_break, span)?,
             Return(value) => {
                 if self.within != Within::Subroutine {
                     return Err(unsupported("a `return` outside a `def`, or under a test of bits,", span));
@@ -208,12 +235,23 @@ impl<'r> Expander<'r> {
     }
 
     fn choose(&mut self, test: &Expr, blocks: &[Vec<Statement>; 2]) -> Read<Returned> {
-        let test = self.test(test)?.prepared(!blocks[0].is_empty(), &mut self.out);
+        let test = self.test(test)?;
+        self.by_test(test, !blocks[0].is_empty(), |this, holds| this.block(&blocks[usize::from(holds)], None))
+    }
+
+    /// `run` is told whether the test holds. Where it does not, that must do nothing unless `has_else`.
+    fn by_test(
+        &mut self,
+        test: Test,
+        has_else: bool,
+        run: impl Fn(&mut Self, bool) -> Read<Returned>,
+    ) -> Read<Returned> {
+        let test = test.prepared(has_else, &mut self.out);
         let repeats = std::mem::replace(&mut self.repeats, 1);
         let returned = match test.known() {
-            Some(value) => self.block(&blocks[usize::from(value)], None)?,
+            Some(value) => run(self, value)?,
             None => {
-                let [otherwise, then] = blocks.each_ref().map(|block| self.branch(|this| this.block(block, None)));
+                let [otherwise, then] = [false, true].map(|holds| self.branch(|this| run(this, holds)));
                 test.branch([otherwise?, then?], &mut self.out);
                 None
             }
@@ -231,7 +269,12 @@ impl<'r> Expander<'r> {
             Ok(None)
         };
         update(self)?;
-        let body = self.branch(|this| this.block(body, None).and_then(|_| update(this)))?;
+        let body = self.branch(|this| {
+            this.round(|this| this.block(body, None))?;
+            let Some(exits) = this.exits else { return update(this) };
+            this.out.push(Instruction::Set(guard, false));
+            this.unless(exits.is_broken, update).map(|()| None)
+        })?;
         self.out.push(Instruction::While(guard, body));
         Ok(())
     }
@@ -269,7 +312,7 @@ impl<'r> Expander<'r> {
             if !matches!(value, Value::Int(..) | Value::Real(_)) {
                 return Err(unsupported("a `for` over anything but constant numbers", span));
             }
-            returned = self.block(body, Some((*name, value)))?;
+            returned = self.round(|this| this.block(body, Some((*name, value))))?;
             if returned.is_some() {
                 break;
             }
@@ -291,4 +334,8 @@ impl<'r> Expander<'r> {
 
 fn global_only(span: Span) -> crate::language::source::Diagnostic {
     error("this must stand outside every block", span)
+}
+
+fn too_deep(span: Span) -> crate::language::source::Diagnostic {
+    error(format!("written out, this is nested past the limit of {} levels", limits::NESTING), span)
 }

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Expander;
+use super::{Expander, Within};
 use crate::language::source::Span;
-use crate::readers::qasm::ast::{Binary, Expr, ExprKind, Ident, Sort};
+use crate::readers::qasm::ast::{Base, Binary, Expr, ExprKind, Ident, Sort, Statement, StatementKind};
 use crate::readers::qasm::cast::Type;
 use crate::readers::qasm::evaluate::Evaluator;
 use crate::readers::qasm::logic::Test;
 use crate::readers::qasm::operators::binary;
+use crate::readers::qasm::real::Real;
 use crate::readers::qasm::value::{Bits, BitsType, Value, repeated};
 use crate::readers::qasm::{Read, error, unsupported};
 use crate::readers::syntax::listing::{Instruction, SlotId};
@@ -34,6 +35,10 @@ impl Expander<'_> {
             let value = if width.is_some() { Value::Register(qubits.into()) } else { Value::Qubit(qubits[0]) };
             return self.names.bind(name, value, false);
         }
+        if matches!(ty, Type::Integer(_)) && value.is_none() && !is_constant && self.names.is_global() {
+            self.unset.insert(name.symbol, ty);
+            return self.names.bind(name, Value::Nothing, false);
+        }
         let value = value.map(|expr| ty.convert(self.value(expr)?, expr.span, &mut self.out)).transpose()?;
         if is_constant || !matches!(ty, Type::Bit(_) | Type::Bool) {
             let is_known = |value: &Value| !matches!(value, Value::Bits(bits) if bits.known().is_none());
@@ -49,6 +54,32 @@ impl Expander<'_> {
             value.into_bits(name.span)?.tests.iter().zip(&bits).for_each(|(test, &bit)| test.store(bit, &mut self.out));
         }
         self.names.bind(name, Value::Bits(Bits { ty, ..bits.into_iter().map(Test::of).collect() }), true)
+    }
+
+    /// An `input` is an angle parameter. The type `angle` would wrap round, and `float[32]` would be rounded.
+    pub(super) fn input(&mut self, sort: &Sort, name: Ident) -> Read<()> {
+        if sort.base != Base::Float || !matches!(self.width(sort.width.as_ref())?, None | Some(64)) {
+            return Err(unsupported("an `input` that is no `float[64]`", name.span));
+        } else if matches!(self.names.spell(name), "pi" | "π" | "tau" | "τ" | "euler" | "ℇ") {
+            return Err(error("this name is that of a constant", name.span));
+        }
+        let spelling = self.names.symbols[name.symbol].clone();
+        self.names.bind(name, Value::Real(Real::input(&spelling)), false)?;
+        self.out.add_angle(spelling);
+        Ok(())
+    }
+
+    pub(super) fn output(&mut self, declaration: &Statement) -> Read<()> {
+        let refusal = || unsupported("an `output` that is no variable of bits", declaration.span);
+        let StatementKind::Declare { name, is_constant: false, .. } = declaration.kind else { return Err(refusal()) };
+        self.statement(declaration)?;
+        match self.names.variable(name).filter(|it| it.is_writable).map(|it| &it.value) {
+            Some(Value::Bits(bits)) if !bits.tests.is_empty() => {
+                self.out.add_results(bits.tests.iter().filter_map(Test::slot))
+            }
+            _ => return Err(refusal()),
+        }
+        Ok(())
     }
 
     /// Whether an expression only selects from variables that can be assigned to.
@@ -69,7 +100,27 @@ impl Expander<'_> {
         self.names.bind(name, value, is_place)
     }
 
+    /// Qiskit gives an `int` the value of some bits, to `switch` on it. Under no test, the name can simply mean a copy of them.
+    fn set_integer(&mut self, name: Ident, ty: Type, expr: &Expr) -> Read<()> {
+        let mut value = ty.convert(self.value(expr)?, expr.span, &mut self.out)?;
+        if let Value::Bits(bits) = &mut value {
+            let kept = |test: &Test| {
+                let bit = self.out.lasting_bit();
+                test.store(bit, &mut self.out);
+                Test::of(bit)
+            };
+            bits.tests = bits.tests.iter().map(kept).collect();
+        }
+        self.names.reassign(name, value);
+        Ok(())
+    }
+
     pub(super) fn assign(&mut self, target: &Expr, operator: Option<Binary>, expr: &Expr, span: Span) -> Read<()> {
+        if let (&ExprKind::Name(name), None, Within::File) = (&target.kind, operator, self.within)
+            && let Some(&ty) = self.unset.get(&name.symbol).filter(|_| !self.names.is_local(name))
+        {
+            return self.set_integer(name, ty, expr);
+        }
         let old = self.value(target)?;
         if !self.is_place(target) {
             return Err(unsupported("an assignment to anything but variable bits", target.span));

@@ -85,7 +85,7 @@ impl Survey {
         let (mut seen, mut frontier) = (FxHashSet::<Diagram>::default(), Vec::new());
         for (_, sketch) in level {
             budget.check()?;
-            let is_side = self.alphabet.is_side(&sketch);
+            let is_side = self.alphabet.is_side(sketch);
             let orders = if is_side { sketch.orders() } else { vec![sketch.clone()] };
             let is_unseen = |it: &&Sketch| seen.insert(self.alphabet.diagram(&self.theory, it, &all));
             for order in Vec::from_iter(orders.iter().filter(is_unseen)) {

@@ -121,9 +121,8 @@ impl Problem {
         let (next, before) = (tables.tables.len(), trial.evaluator.spent());
         let (last, mut spent) = (next.checked_sub(1), WORK / 100);
         let axioms = (0..due.axioms.len()).filter(|&at| due.axioms[at] == last);
-        let may_refute =
-            self.axioms.confirm_some(axioms, (tables, &|_| false), *work, trial.budget, &mut spent).is_ok()
-                && (due.goal != last || differ(trial, tables, *work).is_some());
+        let may_refute = self.axioms.confirm_some(axioms, tables, &|_| false, *work, trial.budget, &mut spent).is_ok()
+            && (due.goal != last || differ(trial, tables, *work).is_some());
         *work = work.saturating_sub(spent + trial.evaluator.spent() - before);
         if !may_refute {
             return None;

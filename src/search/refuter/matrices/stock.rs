@@ -110,7 +110,7 @@ fn of_groupoid(op: &Op, carriers: &Tables, size: u32, compose: Composition) -> V
 /// `xg = -gx`, and `x` comultiplies to `x ⊗ 1 + g ⊗ x`.
 fn sweedler(inputs: &[u32], outputs: &[u32]) -> i64 {
     match (inputs, outputs) {
-        (&[a, b], &[c]) if a & b & 2 == 0 && c == a ^ b => 1 - 2 * i64::from(a / 2 & b),
+        (&[a, b], &[c]) if a & b & 2 == 0 && c == a ^ b => 1 - 2 * i64::from((a / 2) & b),
         (&[a], &[b, c]) if a < 2 => i64::from([b, c] == [a, a]),
         (&[a], &[b, c]) => i64::from([b, c] == [a, a - 2] || [b, c] == [3 - a, a]),
         ([], [0]) | ([0 | 1], []) | ([0], [0]) | ([1], [1]) | ([3], [2]) => 1,
