@@ -304,3 +304,11 @@ fn a_counterexample_with_an_input_replays() {
     let runs = Vec::from_iter(commands.map(|command| folder.aff(&Vec::from_iter(command.split(' ')))));
     assert!(runs.iter().all(|run| run.status == 0) && runs[0].stdout != runs[1].stdout, "{ran:?} {runs:?}");
 }
+
+#[test]
+fn a_certificate_of_version_2_is_checked_with_its_delays_opaque() {
+    let [a, b] =
+        ["h q; h q;", ""].map(|gates| format!("OPENQASM 2.0; opaque delay(t) a; qreg q[1]; {gates} delay(3) q;"));
+    let folder = Folder::with(&[("a.qasm", &a), ("b.qasm", &b), ("c.json", include_str!("delays.json"))]);
+    assert_eq!(verdicts(&folder.aff(&["verify", "a.qasm", "b.qasm", "c.json"]))[0], "a = b: verified");
+}

@@ -26,7 +26,7 @@ pub type Morph = Spanned<MorphKind>;
 
 #[derive(Debug)]
 pub enum Item {
-    /// With a [`Copy`], it makes a fresh copy of a theory.
+    /// With a [`struct@Copy`], it makes a fresh copy of a theory.
     Import(Spanned<Import>, Option<Box<Copy>>),
     /// Each with its type parameters.
     Atoms(Vec<Ident>, Vec<Vec<Ident>>, Copying),
