@@ -421,10 +421,12 @@ impl<'p, 'a> Parser<'p, 'a> {
         })
     }
 
-    /// The specification gives `in` no precedence, so its left side may have no operator.
+    /// The specification gives `in` no precedence, so its left side may have no operator. Nor may it be a cast, which
+    /// `==` reads as a pattern of bits.
     fn expr(&mut self) -> Read<Expr> {
         let left = self.binding(0)?;
-        if self.modern() != "in" || matches!(left.kind, ExprKind::Binary(..) | ExprKind::Unary(..)) {
+        if self.modern() != "in" || matches!(left.kind, ExprKind::Binary(..) | ExprKind::Unary(..) | ExprKind::Cast(_))
+        {
             return Ok(left);
         }
         self.tokens.advance();

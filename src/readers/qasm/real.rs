@@ -4,8 +4,10 @@
 //! file is refused where the two would take different branches or give a gate clearly different angles.
 
 use std::cmp::Ordering;
+use std::hash::BuildHasher;
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
+use rustc_hash::FxBuildHasher;
 
 use super::angle::Angle;
 use super::decimal::{Decimal, is_on_grid};
@@ -17,7 +19,6 @@ const LONGEST_NAME: usize = 2_000;
 
 /// How far floats may drift from an angle, or from each radian of a large one.
 const DRIFT: f64 = 1e-9;
-const SAMPLE: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precision {
@@ -36,6 +37,8 @@ pub struct Real {
     doubt: f64,
     /// It was computed from a decimal.
     is_decimal: bool,
+    /// It was computed from an input, which may have cancelled, so its float is only a sample.
+    is_sample: bool,
     /// How much larger it would be if no decimal were read as a multiple of `pi`, to first order.
     excess: f64,
 }
@@ -58,6 +61,8 @@ pub enum Fault {
     NotLinear,
     #[error("the specification does not say what `mod` gives for a negative float, or for a `float[32]`")]
     Modulus,
+    #[error("this is no real number, or is too near a division by zero for floats to give it")]
+    NearPole,
 }
 
 impl From<Number> for Real {
@@ -69,13 +74,18 @@ impl From<Number> for Real {
 
 impl From<Decimal> for Real {
     fn from(Decimal { number, float, doubt, excess }: Decimal) -> Real {
-        Real { number, float, precision: Precision::Double, doubt, is_decimal: true, excess }
+        Real { number, float, precision: Precision::Double, doubt, is_decimal: true, is_sample: false, excess }
     }
 }
 
 /// The symbol of a constant spells the function or the operation that gives it.
 fn is_input(symbol: &str) -> bool {
     !symbol.contains('(')
+}
+
+/// A value for an input, at which to look for drift. It uses all the digits of a float, and differs from name to name.
+fn sample(name: &str) -> f64 {
+    1.0 + FxBuildHasher.hash_one(name) as f64 / u64::MAX as f64
 }
 
 type Function = fn(f64) -> f64;
@@ -123,11 +133,7 @@ fn special_value(function: &str, argument: &Number) -> Option<Number> {
 impl Real {
     /// An angle parameter. Its float is only a sample, at which to look for drift.
     pub fn input(name: &Name) -> Real {
-        Real { number: Number::symbol(name), float: SAMPLE, ..Real::default() }
-    }
-
-    fn has_input(&self) -> bool {
-        self.number.terms().iter().any(|term| matches!(&term.0, Unit::Symbol(name) if is_input(name)))
+        Real { number: Number::symbol(name), float: sample(name), is_sample: true, ..Real::default() }
     }
 
     pub fn negated(&self) -> Real {
@@ -141,6 +147,7 @@ impl Real {
             precision: Precision::Double,
             doubt: self.doubt + other.doubt,
             is_decimal: self.is_decimal || other.is_decimal,
+            is_sample: self.is_sample || other.is_sample,
             excess: self.excess + other.excess,
         };
         sum.within_size()
@@ -153,7 +160,7 @@ impl Real {
 
     /// The nearest float, as an exact number. What that loses is in doubt, as with a decimal.
     pub fn rounded(self, precision: Precision) -> Result<Real, Fault> {
-        if self.has_input() {
+        if self.is_sample {
             return Err(Fault::NotLinear);
         }
         // An integer past 2⁵³ would be rounded twice on the way through a double.
@@ -168,12 +175,15 @@ impl Real {
             return Ok(Real { float, precision, ..self });
         }
         let doubt = self.doubt + (float - self.float).abs() + float.abs() * f64::EPSILON;
-        Ok(Real { number, float, precision, doubt, is_decimal: true, excess: 0.0 })
+        Ok(Real { number, float, precision, doubt, is_decimal: true, is_sample: false, excess: 0.0 })
     }
 
     /// Whether two numbers are in this order, if their floats agree.
     pub fn is_in_order(&self, other: &Real, order: Ordering, rounding: &Rounding) -> Result<bool, Fault> {
         let difference = self.plus(&other.negated())?;
+        if difference.is_sample {
+            return Err(Fault::NotLinear);
+        }
         let exact = match difference.number.multiple_of(&Unit::One) {
             Some(rational) => rational.cmp(&Rational::zero()),
             None => match difference.enclosure(rounding)? {
@@ -207,11 +217,19 @@ impl Real {
 
     /// Its value, and how far from that the number that was meant may be.
     fn enclosure(&self, rounding: &Rounding) -> Result<(f64, f64), Fault> {
-        if self.has_input() {
+        if self.is_sample {
             return Err(Fault::NotLinear);
         }
         let found = rounding.approximate(&self.number);
         found.map(|(value, error)| (value, error + self.doubt)).ok_or(Fault::NotFinite)
+    }
+
+    /// Fails if floats cannot tell that it keeps away from a pole. `gap` is at most the distance to one, from a value.
+    fn avoid_pole(&self, gap: fn(f64) -> f64, rounding: &Rounding) -> Result<(), Fault> {
+        let (value, error) = self.enclosure(rounding)?;
+        // A decimal is the fraction that it spells, so its doubt counts only once it has gone through a function.
+        let error = rounding.approximate(&self.number).filter(|_| !self.number.has_symbol()).map_or(error, |it| it.1);
+        if gap(value) > 2.0 * error { Ok(()) } else { Err(Fault::NearPole) }
     }
 
     /// `f` of some operands. It is `exact` if that is given, and else a symbol whose name determines its value.
@@ -227,7 +245,8 @@ impl Real {
         if let Some(number) = &exact
             && operands.iter().all(|operand| operand.doubt == 0.0)
         {
-            return Real { number: number.clone(), float, is_decimal, ..Real::default() }.within_size();
+            let is_sample = operands.iter().any(|operand| operand.is_sample);
+            return Real { number: number.clone(), float, is_decimal, is_sample, ..Real::default() }.within_size();
         }
         let [(a, near_a), (b, near_b)] = [operands[0].enclosure(rounding)?, operands[1].enclosure(rounding)?];
         let value = Some(f(a, b)).filter(|value| value.is_finite()).ok_or(Fault::NotFinite)?;
@@ -235,7 +254,9 @@ impl Real {
         let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];
         let moved = corners.map(|[i, j]| (f(a + i * near_a, b + j * near_b) - value).abs());
         let least = if exact.is_some() { 0.0 } else { near_a.max(near_b) + 4.0 * f64::EPSILON * value.abs() };
-        let doubt = moved.into_iter().fold(least, f64::max);
+        // At such an edge a root is steepest, and the corner that is left shows only part of the change.
+        let doubt =
+            moved.into_iter().fold(least, f64::max) * if moved.iter().any(|it| it.is_nan()) { 4.0 } else { 1.0 };
         let number = match exact {
             Some(number) => number,
             None => {
@@ -261,7 +282,7 @@ impl Real {
     }
 
     pub fn over(&self, other: &Real, rounding: &mut Rounding) -> Result<Real, Fault> {
-        if other.has_input() {
+        if other.is_sample {
             return Err(Fault::NotLinear);
         }
         let (unit, factor) = other.number.terms().first().ok_or(Fault::DivisionByZero)?;
@@ -270,6 +291,9 @@ impl Real {
             Some(divisor) => Some(self.number.scaled(&divisor.recip())),
             None => (other.number.scaled(&quotient) == self.number).then(|| quotient.into()),
         };
+        if other.number.multiple_of(&Unit::One).is_none() {
+            other.avoid_pole(f64::abs, rounding)?;
+        }
         let name = || format!("(({})/({}))", self.number, other.number);
         let quotient = Real::combined([self, other], exact, name, |a, b| a / b, rounding)?;
         Ok(Real { excess: (self.excess - other.excess * quotient.float) / other.float, ..quotient })
@@ -287,6 +311,9 @@ impl Real {
             (None, Some(power)) => power.is_one().then(|| self.number.clone()),
             (_, None) => None,
         };
+        if exact.is_none() && exponent.enclosure(rounding).is_ok_and(|(value, error)| value <= error) {
+            self.avoid_pole(f64::abs, rounding)?;
+        }
         Real::combined(
             [self, exponent],
             exact,
@@ -301,12 +328,18 @@ impl Real {
             return Err(Fault::SingleFunction);
         }
         let exact = if self.is_decimal || self.doubt > 0.0 { None } else { special_value(name, &self.number) };
+        match name {
+            "tan" => self.avoid_pole(|angle| angle.cos().abs(), rounding)?,
+            "ln" => self.avoid_pole(|value| value, rounding)?,
+            _ => {}
+        }
         Real::combined([self, &Real::default()], exact, || format!("{name}({})", self.number), |a, _| f(a), rounding)
     }
 
     /// Fails if floats lose so much, as by cancellation, that a machine would turn by another angle.
     pub fn check_drift(&self, rounding: &Rounding) -> Result<(), Fault> {
-        let known = |name: &_| if is_input(name) { Some(SAMPLE) } else { rounding.constants.get(name).copied() };
+        let known =
+            |name: &str| if is_input(name) { Some(sample(name)) } else { rounding.constants.get(name).copied() };
         let (value, error) = self.number.approximate(&known).ok_or(Fault::NotFinite)?;
         let is_near = (self.float - value).abs() <= error + DRIFT * value.abs().max(1.0);
         if is_near { Ok(()) } else { Err(Fault::Drifted(self.float)) }
