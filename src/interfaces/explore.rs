@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::budget::{Budget, Exhausted};
-use crate::language::core::{Callee, ClaimId, OpKind, Parameters, Program, Provenance, Relation, Role, Target, Type};
+use crate::language::core::{Callee, ClaimId, OpKind, Parameters, Program, Relation, Role, Target, Type};
 use crate::language::diagram::{Arguments, Equation, Instance, Side, Style, Theory};
 use crate::language::source::Diagnostic;
 use crate::readers::typing;
@@ -65,7 +65,7 @@ pub fn explore(
         let is_plain = program[claim].is_equation() && program[claim].params.in_brackets() == 0;
         is_plain.then(|| theory.instance_within(&instance, budget).ok()?.ok())?
     };
-    let axioms = program.with_role(Role::Axiom).filter(|&axiom| program[axiom].provenance != Provenance::BuiltIn);
+    let axioms = program.assumptions();
     let (axioms, proved) = (axioms.filter_map(&mut stated).collect(), proved.into_iter().filter_map(stated).collect());
     let (mut survey, mut open) = (Survey::new(theory, &generators, axioms, proved), Vec::new());
     let ended = (0..=size).try_for_each(|nodes| {

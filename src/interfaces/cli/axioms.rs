@@ -10,7 +10,7 @@ use super::failure::warn_of_contradiction;
 use super::limits::Limits;
 use super::{Failure, Outcome, Status, jobs, load, print, progress};
 use crate::interfaces::finding::{Finding, Tally};
-use crate::language::core::{ClaimId, Program, Provenance, Role};
+use crate::language::core::{ClaimId, Program};
 use crate::language::source::Diagnostic;
 use crate::search::prover::{Prover, Verdict};
 use crate::text::counted;
@@ -29,8 +29,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let program = Arc::new(load(&arguments.file)?);
-    let axioms =
-        Vec::from_iter(program.with_role(Role::Axiom).filter(|&it| program[it].provenance != Provenance::BuiltIn));
+    let axioms = Vec::from_iter(program.assumptions());
     if axioms.is_empty() {
         return Err(Diagnostic::new(format!("{} has no axioms", arguments.file.display())).into());
     }

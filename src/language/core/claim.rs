@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Body, Callee, ClaimId, Morphism, Name, OpId, Parameters, Term};
+use super::{Body, ClaimId, Morphism, Name, OpId, Parameters};
 
 /// What is said of two sides. The order is that of the paper's enrichment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -72,21 +72,6 @@ pub enum Sides {
 impl Role {
     pub fn word(self) -> &'static str {
         ["axiom", "goal", "premise"][self as usize]
-    }
-}
-
-impl Sides {
-    /// The same with other callees.
-    pub fn renamed(mut self, callee: &impl Fn(Callee) -> Callee) -> Sides {
-        match &mut self {
-            Sides::Programs(bodies) => {
-                bodies
-                    .iter_mut()
-                    .for_each(|body| Term::rename_all(&mut body.terms, &mut |var| var, callee, &mut |ty| ty));
-            }
-            Sides::Morphisms(terms) => terms.iter_mut().for_each(|term| term.rename_all(callee, &mut |ty| ty)),
-        }
-        self
     }
 }
 

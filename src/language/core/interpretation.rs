@@ -77,19 +77,19 @@ impl Program {
 
     /// Written steps and written types are dropped.
     fn rename_all(&mut self, callee: &impl Fn(Callee) -> Callee, ty: &mut impl FnMut(Type) -> Type) {
-        fn rename(body: &mut Body, callee: &impl Fn(Callee) -> Callee, ty: &mut impl FnMut(Type) -> Type) {
-            Term::rename_all(&mut body.terms, &mut |var| var, callee, ty);
-            body.variables.iter_mut().for_each(|variable| variable.ty = ty(variable.ty));
-            body.written.clear();
-        }
-        self.procs.edit(|procs| procs.iter_mut().for_each(|proc| rename(&mut proc.body, callee, ty)));
+        self.procs.edit(|procs| {
+            for Proc { body, .. } in procs {
+                body.written.clear();
+                body.rename_all(callee, ty);
+            }
+        });
         self.claims.edit(|claims| {
             for claim in claims {
                 claim.steps.clear();
-                match &mut claim.sides {
-                    Sides::Programs(bodies) => bodies.iter_mut().for_each(|body| rename(body, callee, ty)),
-                    Sides::Morphisms(terms) => terms.iter_mut().for_each(|term| term.rename_all(callee, ty)),
+                if let Sides::Programs(bodies) = &mut claim.sides {
+                    bodies.iter_mut().for_each(|body| body.written.clear());
                 }
+                claim.sides.rename_all(callee, ty);
             }
         });
     }

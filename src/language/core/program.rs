@@ -389,6 +389,11 @@ impl Program {
         self.script.is_none() || axiom < claim
     }
 
+    /// The axioms that are no gate equations, in file order.
+    pub fn assumptions(&self) -> impl Iterator<Item = ClaimId> + '_ {
+        self.with_role(Role::Axiom).filter(|&axiom| self[axiom].provenance != Provenance::BuiltIn)
+    }
+
     /// The claims that are assumed for this one alone.
     pub fn premises(&self, claim: ClaimId) -> impl Iterator<Item = ClaimId> + '_ {
         self[claim].premises.iter().map(|premise| premise.claim)

@@ -1,6 +1,6 @@
 //! Building typed morphism terms.
 
-use super::{Morphism, MorphismKind, Primitive, Type, TypeKind};
+use super::{Morphism, MorphismKind, Primitive, Qualifier, Type, TypeKind};
 use crate::stack::deep;
 
 pub fn primitive(map: Primitive, source: Type, target: Type) -> Morphism {
@@ -39,6 +39,21 @@ pub fn tensor(f: Morphism, g: Morphism) -> Morphism {
 pub fn sum(f: Morphism, g: Morphism) -> Morphism {
     let (source, target) = (Type::sum(f.source, g.source), Type::sum(f.target, g.target));
     Morphism { source, target, kind: MorphismKind::Sum(Box::new([f, g])) }
+}
+
+/// The equations that a map has a qualifier: that for `discard` if it is total, and then that for `copy` if it is pure.
+pub fn obligations(map: &Morphism, qualifier: Qualifier) -> Vec<[Morphism; 2]> {
+    let (source, target, mut equations) = (map.source, map.target, Vec::new());
+    if qualifier >= Qualifier::Total {
+        let discard = |ty| primitive(Primitive::Discard, ty, Type::unit());
+        equations.push([compose(source, [map.clone(), discard(target)]), discard(source)]);
+    }
+    if qualifier == Qualifier::Pure {
+        let copy = |ty| primitive(Primitive::Copy, ty, Type::tensor(ty, ty));
+        let twice = tensor(map.clone(), map.clone());
+        equations.push([compose(source, [map.clone(), copy(target)]), compose(source, [copy(source), twice])]);
+    }
+    equations
 }
 
 pub fn copair(f: Morphism, g: Morphism) -> Morphism {
@@ -121,11 +136,7 @@ pub fn regrouping(source: Type, target: Type) -> Option<Morphism> {
             _ => return None,
         },
         (&TypeKind::Sum(a, b), &TypeKind::Sum(c, d)) => {
-            return Some(Morphism {
-                source,
-                target,
-                kind: MorphismKind::Sum(Box::new([between(a, c)?, between(b, d)?])),
-            });
+            return Some(sum(between(a, c)?, between(b, d)?));
         }
         _ => return None,
     };

@@ -223,8 +223,9 @@ fn check_body(
         Item::Replaced(op) => {
             let params = heading.owner.params;
             let call = replaced::call(globals, op, &params, heading.ends.unwrap_or([Type::unit(); 2]))?;
-            if let Some(goal) = op.goal {
-                let sides = replaced::qualified(call.clone(), op.op.qualifier);
+            if let Some(goal) = op.goal
+                && let Some(sides) = replaced::qualified(&call, op.op.qualifier)
+            {
                 checked.claims.push(Claim { provenance, ..Claim::posed(scope.symbols[goal].clone(), params, sides) });
             }
             checked.replacements.push(call);

@@ -4,9 +4,9 @@ use super::brackets::BracketJudge;
 use super::callables::Globals;
 use super::copies::ReplacedAtom;
 use super::types::TypeNames;
-use crate::language::core::structure::{compose, primitive, sum, tensor};
+use crate::language::core::structure::{obligations, sum};
 use crate::language::core::{
-    Callee, Copying, Morphism, MorphismKind, OpId, Parameters, Primitive, Program, Qualifier, Sides, Type,
+    Callee, Copying, Morphism, MorphismKind, OpId, Parameters, Program, Qualifier, Sides, Type,
 };
 use crate::language::source::{Checked, Diagnostic};
 use crate::readers::syntax::Symbols;
@@ -86,16 +86,8 @@ pub(super) fn check_qualifier(
         .within(source))
 }
 
-/// The equation that a map has a qualifier. For `pure` it is the sum of the one for `discard` and the one for `copy`.
-pub(super) fn qualified(map: Morphism, qualifier: Qualifier) -> Sides {
-    let (source, target) = (map.source, map.target);
-    let discard = |ty| primitive(Primitive::Discard, ty, Type::unit());
-    let copy = |ty| primitive(Primitive::Copy, ty, Type::tensor(ty, ty));
-    let total = [compose(source, vec![map.clone(), discard(target)]), discard(source)];
-    if qualifier < Qualifier::Pure {
-        return Sides::Morphisms(Box::new(total));
-    }
-    let before = compose(source, vec![copy(source), tensor(map.clone(), map.clone())]);
-    let [left, right] = total;
-    Sides::Morphisms(Box::new([sum(left, compose(source, vec![map, copy(target)])), sum(right, before)]))
+/// The one equation that a map has a qualifier, if that says anything. For `pure` it is the sum of two.
+pub(super) fn qualified(map: &Morphism, qualifier: Qualifier) -> Option<Sides> {
+    let summed = obligations(map, qualifier).into_iter().reduce(|[a, b], [c, d]| [sum(a, c), sum(b, d)]);
+    summed.map(|sides| Sides::Morphisms(Box::new(sides)))
 }

@@ -12,7 +12,7 @@ use super::premises::{assume, instance};
 use super::proof::{Ledger, Proof, TacticSet};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::LemmaId;
-use crate::language::core::{ClaimId, Name, Program, Provenance, Qualifier, Role, Type};
+use crate::language::core::{ClaimId, Name, Program, Qualifier, Type};
 use crate::language::diagram::{Arguments, Diagram, Draft, Equation, Gen, Instance, Side, Style, Theory, Wire};
 use crate::semantics::model::values::Least;
 
@@ -67,10 +67,7 @@ pub fn contradiction(
     let theory = &mut Theory::new(program.clone(), Style::Compact);
     let mut instances = Vec::new();
     let mut may_be_absurd = false;
-    for axiom in program
-        .with_role(Role::Axiom)
-        .filter(|&it| program[it].provenance != Provenance::BuiltIn && program[it].is_equation())
-    {
+    for axiom in program.assumptions().filter(|&it| program[it].is_equation()) {
         for instance in plain_instances(theory, axiom) {
             let Ok(equation) = theory.instance_within(&instance, budget).ok()? else { continue };
             if equation.0.iter().all(|side| theory.weight(side) <= NODES) {

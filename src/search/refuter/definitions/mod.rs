@@ -11,10 +11,9 @@ use indexmap::IndexSet;
 
 use super::{Counterexample, brief, quick};
 use crate::budget::Budget;
-use crate::language::core::structure::{compose, primitive, tensor};
+use crate::language::core::structure::obligations;
 use crate::language::core::{
-    Callee, Claim, ClaimId, Copying, Morphism, OpId, OpKind, Parameters, Primitive, ProcId, Program, Qualifier, Role,
-    Sides, Type, TypeKind,
+    Callee, Claim, ClaimId, Copying, Morphism, Op, OpId, OpKind, ProcId, Program, Role, Sides, Type, TypeKind,
 };
 use crate::language::diagram::{Style, Theory};
 use crate::stack::deep;
@@ -136,7 +135,9 @@ impl<'a> Search<'a> {
         let first = self.typed.procs.len() as u32;
         let qualified = chosen.iter().zip(first..).flat_map(|(&(op, _), proc)| {
             let callee = Callee::Proc(ProcId(proc));
-            obligations(program.generic_call(callee), &self.typed[op].params, self.typed[op].qualifier)
+            let Op { name, params, qualifier, .. } = &self.typed[op];
+            let posed = |sides| Claim::posed(name.clone(), params.clone(), Sides::Morphisms(Box::new(sides)));
+            obligations(&program.generic_call(callee), *qualifier).into_iter().map(posed)
         });
         let (qualified, stated) = (Vec::from_iter(qualified), program.claims.len() as u32);
         program.claims.extend(qualified);
@@ -167,16 +168,4 @@ impl<'a> Search<'a> {
         }
         None
     }
-}
-
-/// The goals that a map is total, and pure, as far as it is declared to be.
-fn obligations(map: Morphism, params: &Parameters, qualifier: Qualifier) -> Vec<Claim> {
-    let discard = |ty| primitive(Primitive::Discard, ty, Type::unit());
-    let copy = |ty| primitive(Primitive::Copy, ty, Type::tensor(ty, ty));
-    let (source, target) = (map.source, map.target);
-    let total = [compose(source, [map.clone(), discard(target)]), discard(source)];
-    let twice = compose(source, [copy(source), tensor(map.clone(), map.clone())]);
-    let pure = [compose(source, [map, copy(target)]), twice];
-    let stated = [(Qualifier::Total, total), (Qualifier::Pure, pure)].into_iter().filter(|it| it.0 <= qualifier);
-    stated.map(|(it, sides)| Claim::posed(it.prefix().into(), params.clone(), Sides::Morphisms(sides.into()))).collect()
 }
