@@ -15,7 +15,7 @@ pub enum Exhausted {
     /// The process grew past its memory budget.
     #[error("the memory budget was reached")]
     Memory,
-    /// The user pressed Ctrl-C in the REPL.
+    /// The user pressed Ctrl-C, or the work was cancelled.
     #[error("interrupted")]
     Interrupted,
 }
@@ -29,19 +29,36 @@ pub fn set_interrupted(interrupted: bool) {
 }
 
 pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed) || WATCHED.with_borrow(|all| all.iter().any(|it| it.load(Ordering::Relaxed)))
+    (INTERRUPTED.load(Ordering::Relaxed) || WATCHED.with_borrow(|all| all.iter().any(|it| it.load(Ordering::Relaxed))))
+        && !SHIELDED.get()
+}
+
+/// Runs short work whose result is kept for the life of the process, and so must not be cut off.
+pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
+    let outer = SHIELDED.replace(true);
+    let result = work();
+    SHIELDED.set(outer);
+    result
 }
 
 /// Lets one thread stop the work of others.
+///
+/// ```
+/// let stop = aff::Cancellation::default();
+/// let handle = stop.clone();
+/// std::thread::spawn(move || handle.cancel());
+/// stop.watched(|| { /* any calls of the library */ });
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Cancellation(Arc<AtomicBool>);
 
 impl Cancellation {
+    /// Stops all the work that this or a clone of it watches, now or later.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
 
-    /// Runs `work`, in which every budget runs out once this is cancelled.
+    /// Runs `work`, which ends as if its time had run out once this is cancelled.
     pub fn watched<T>(&self, work: impl FnOnce() -> T) -> T {
         struct Watching;
         impl Drop for Watching {
@@ -68,6 +85,7 @@ pub struct Budget {
 
 thread_local! {
     static WATCHED: RefCell<Vec<Arc<AtomicBool>>> = const { RefCell::new(Vec::new()) };
+    static SHIELDED: Cell<bool> = const { Cell::new(false) };
     /// When this thread last read the size of the process.
     static SAMPLED: Cell<Option<Instant>> = const { Cell::new(None) };
     /// The budget whose memory last ran out. It stays so, though giving up frees the memory.

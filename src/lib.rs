@@ -34,6 +34,7 @@
 //! # Ok::<(), aff::Error>(())
 //! ```
 //!
+//! A [`Theory`] is built in code, from [`Type`]s and [`Term`]s, and a [`Comparison`] decides whether two [`Circuit`]s are equal.
 //! To look for counterexamples in a semantics of your own, implement [`Model`] and call [`Program::refute`].
 
 #![warn(missing_docs, unnameable_types)]
@@ -68,8 +69,10 @@ mod interfaces;
 #[cfg(test)]
 mod testing;
 
+pub use budget::Cancellation;
 pub use interfaces::api::{
-    Counterexample, Error, ErrorKind, Limits, Model, Picture, Program, Prover, Unknown, Verdict,
+    Circuit, Comparison, Counterexample, Decision, Direction, Error, ErrorKind, Exploration, Law, Layer, Limits, Model,
+    Picture, Program, Prover, Qualifier, Relation, Term, Theory, Type, Unknown, Verdict,
 };
 // The binary's entry point. It is no part of the library's interface.
 #[cfg(feature = "cli")]

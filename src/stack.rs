@@ -61,3 +61,9 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, OutOfStack> {
 pub(crate) fn roomy<T>(work: impl FnOnce() -> T) -> T {
     if has_left(START) || !can_grow() { work() } else { stacker::grow(SEGMENT, work) }
 }
+
+/// [`deep`] for a drop, which must not unwind.
+#[inline]
+pub(crate) fn dropping(work: impl FnOnce()) {
+    if has_left(RED_ZONE) { work() } else { roomy(work) }
+}

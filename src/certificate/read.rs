@@ -11,7 +11,7 @@ use super::tables::{Invalid, Tables, number};
 use crate::budget::{Budget, Exhausted};
 use crate::checker::oracles::{matrices, windows};
 use crate::checker::{Certificate, Checker, Distance, Fault, Lemma, Reason, Rejection, SchemaUse, Step};
-use crate::language::core::{Claim, ClaimId, LawFile, Moves, Name, Program, Role};
+use crate::language::core::{ClaimId, LawFile, Moves, Name, Program, Role, split_unquoted};
 use crate::language::diagram::{Style, Theory};
 use crate::readers::typing::{PAIR_SEPARATOR, load_laws, pose_named_pair};
 use crate::text::shortened;
@@ -112,14 +112,16 @@ impl<'a> Stored<'a> {
 
     /// The program with the claims that the proofs may be about, but that the file itself does not state.
     pub fn complete(&self, mut program: Program) -> Completed {
-        for goal in self.goals().filter(|goal| goal.contains(PAIR_SEPARATOR)).take(PAIRS) {
+        for goal in self.goals().filter(|goal| split_unquoted(goal, PAIR_SEPARATOR).is_some()).take(PAIRS) {
             // A pair that cannot be posed is rejected later, as a goal that the file does not have.
             let _ = pose_named_pair(&mut program, goal);
         }
-        let is_goal = |&(claim, _): &(&Claim, _)| claim.role == Role::Goal;
-        let goals = program.claims.iter().zip((0..).map(ClaimId)).filter(is_goal);
-        let goals = FxHashMap::from_iter(goals.map(|(claim, id)| (claim.name.clone(), id)));
+        let goals = FxHashMap::from_iter(program.with_role(Role::Goal).map(|goal| (program[goal].name.clone(), goal)));
         for (name, text) in self.document.laws.iter().take(LAW_FILES).filter(|file| file.1.len() <= LAW_BYTES) {
+            // A theory that is built in code keeps the laws that its lemmas cite.
+            if program.laws.iter().any(|held| (&held.name, &held.text) == (name, text)) {
+                continue;
+            }
             // The laws become goals that a proof must prove before it cites them, so their text is not trusted.
             let file = LawFile { name: name.clone(), text: text.clone() };
             load_laws(&file).into_iter().for_each(|laws| program.add_laws(file.clone(), laws));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::front::find;
 use crate::budget::{Budget, Exhausted};
 use crate::language::core::{Callee, ClaimId, OpKind, Parameters, Program, Relation, Role, Target, Type};
 use crate::language::diagram::{Arguments, Equation, Instance, Side, Style, Theory};
@@ -16,18 +17,44 @@ use crate::views::readback::Signature;
 const FIRST: (Effort, Duration) = (Effort(2), Duration::from_secs(1));
 const LAST: (Effort, Duration) = (Effort(5), Duration::from_secs(2));
 
+/// The most nodes in a side of a law that can be asked for.
+pub const LARGEST: u8 = 8;
+
 /// What an exploration has to say.
 pub enum Event<'a> {
     /// It has come to the diagrams with so many nodes.
     Size(usize),
-    /// The text of a goal that is proved, if it stands after the file and the earlier ones.
-    Proved(&'a str),
-    /// The text of a goal that passed every test, and is not proved.
-    Tested(&'a str),
+    /// A goal that is proved, if it stands after the file and the earlier ones.
+    Proved(Found<'a>),
+    /// A goal that passed every test, and is not proved.
+    Tested(Found<'a>),
+}
+
+/// A law, as a goal and as diagrams.
+pub struct Found<'a> {
+    /// On one line.
+    pub text: String,
+    /// It has a type parameter.
+    pub is_generic: bool,
+    pub theory: &'a Theory,
+    pub sides: &'a Equation,
+}
+
+/// The ops and procedures of these names, or with no names, all that can be explored.
+pub fn chosen(program: &Program, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Vec<Callee>, Diagnostic> {
+    if program.script.is_some() || program.is_qasm {
+        return Err(Diagnostic::new("`aff explore` writes goals of Aff, so it takes an `.aff` file"));
+    }
+    let named = |name: &str| match find(program, name)? {
+        Target::Callee(callee) => Ok(callee),
+        Target::Claim(_) => Err(Diagnostic::new(format!("`{name}` is no op and no procedure"))),
+    };
+    let named = names.into_iter().map(|name| named(name.as_ref())).collect::<Result<Vec<_>, _>>()?;
+    Ok(if named.is_empty() { callees(program) } else { named })
 }
 
 /// The ops and procedures of a file that take nothing in brackets.
-pub fn callees(program: &Program) -> Vec<Callee> {
+fn callees(program: &Program) -> Vec<Callee> {
     let ops = program.ops.iter().filter(|op| op.kind == OpKind::Declared).map(|op| &op.name);
     let all = ops.chain(program.declared_procs().map(|proc| &proc.1.name)).filter_map(|name| program.callee(name));
     all.filter(|&callee| program.parameters(Target::Callee(callee)).in_brackets() == 0).collect()
@@ -79,7 +106,7 @@ pub fn explore(
     });
     open.retain(|conjecture| matches!(laws.judge(survey.theory(), conjecture, LAST, report), Judgement::Unknown));
     for conjecture in &open {
-        laws.text(survey.theory(), conjecture).inspect(|text| report(Event::Tested(text)));
+        laws.written(survey.theory(), conjecture).into_iter().for_each(|found| report(Event::Tested(found)));
         laws.count += 1;
     }
     Ok(ended.and_then(|()| budget.check()).err())
@@ -94,8 +121,8 @@ struct Laws<'a> {
 }
 
 impl Laws<'_> {
-    /// The next goal, on one line.
-    fn text(&self, theory: &Theory, law: &Equation) -> Option<String> {
+    /// A law as the next goal.
+    fn written<'a>(&self, theory: &'a Theory, law: &'a Equation) -> Option<Found<'a>> {
         let program = theory.program();
         let names = (1..).map(|number| format!("law{number}"));
         let name = names.filter(|name| program.claim(name).is_none()).nth(self.count)?;
@@ -107,7 +134,8 @@ impl Laws<'_> {
         let params = Parameters { types: Vec::from_iter(self.parameter.filter(mentions)), ..Parameters::default() };
         let head = name + &program.show_parameters(&params);
         let text = Signature::of_wires(theory, &law[Side::Left]).goal(theory, &head, law, Relation::Equal).ok()?;
-        Some(Vec::from_iter(text.lines().map(str::trim)).join(" "))
+        let text = Vec::from_iter(text.lines().map(str::trim)).join(" ");
+        Some(Found { text, is_generic: !params.is_empty(), theory, sides: law })
     }
 
     fn judge(
@@ -117,11 +145,11 @@ impl Laws<'_> {
         allowance: (Effort, Duration),
         report: &mut dyn FnMut(Event),
     ) -> Judgement {
-        let Some(text) = self.text(theory, conjecture) else { return Judgement::Unknown };
-        log::debug!("conjecture: {text}");
+        let Some(law) = self.written(theory, conjecture) else { return Judgement::Unknown };
+        log::debug!("conjecture: {}", law.text);
         let mut program = Program::clone(self.prover.theory().program());
         let goal = ClaimId(program.claims.len() as u32);
-        if typing::extend(&mut program, &text).is_err() {
+        if typing::extend(&mut program, &law.text).is_err() {
             return Judgement::Unknown;
         }
         let mut prover = self.prover.extended(Arc::new(program));
@@ -136,7 +164,7 @@ impl Laws<'_> {
         };
         if let Judgement::Proved = judgement {
             (self.prover, self.count) = (prover, self.count + 1);
-            report(Event::Proved(&text));
+            report(Event::Proved(law));
         }
         judgement
     }

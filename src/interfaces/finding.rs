@@ -1,17 +1,19 @@
 //! One goal's verdict, as text and as JSON.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde_json::Value as Json;
 
+use crate::budget::Budget;
 use crate::certificate::Entry;
 use crate::checker::oracles::Oracle;
 use crate::checker::{Bounding, Certificate, Distance};
 use crate::language::core::{ClaimId, Program, Relation};
 use crate::language::diagram::{Equation, Side, Theory};
-use crate::search::prover::{Account, EGraphSize, Limit, Prover, Unsound, Verdict};
+use crate::search::prover::{self, Account, EGraphSize, Limit, Prover, Unsound, Verdict};
 use crate::search::within::{Decision, Within};
 use crate::text::counted;
 use crate::views::readback::{Signature, sides_on_lines};
@@ -197,7 +199,7 @@ impl Finding {
 
     /// An item that can be added to the file. It has the goal's own signature, if that fits.
     fn as_goal(&self, theory: &Theory, equation: &Equation) -> Option<String> {
-        let is_stated = theory.states(self.goal, equation);
+        let is_stated = theory.states(self.goal, equation) && !theory.program()[self.goal].is_strict;
         if equation.0.iter().any(|side| if is_stated { side.nodes().len() } else { theory.weight(side) } > WRITTEN) {
             return None;
         }
@@ -293,6 +295,11 @@ impl Finding {
         }
         serde_json::to_string(&row)
     }
+}
+
+/// What is seen to be wrong with the axioms of a program.
+pub fn contradiction(program: &Arc<Program>, budget: &Budget) -> Option<String> {
+    prover::contradiction(program, budget, |theory, it| sides_on_lines(theory, it, 80)).map(|found| found.to_string())
 }
 
 fn seconds(time: Duration) -> f64 {

@@ -1,9 +1,9 @@
 //! The ways in: the library, the commands, the REPL and the language server, and what those share.
 
 pub mod api;
+pub mod circuits;
 #[cfg(feature = "cli")]
 pub mod cli;
-#[cfg(feature = "cli")]
 pub mod explore;
 pub mod finding;
 pub mod front;

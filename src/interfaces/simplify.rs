@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::front::find;
 use crate::budget::Budget;
-use crate::language::core::{Callee, Claim, ClaimId, ProcId, Program, Role, Sides, Target};
+use crate::language::core::{Callee, Claim, ClaimId, ProcId, Program, QUOTE, Role, Sides, Target, split_unquoted};
 use crate::language::diagram::{Diagram, Side, Style, Theory};
+use crate::language::source::Diagnostic;
 use crate::readers::typing::{extend, pose_pair};
 use crate::search::prover::{Costs, Prover, Unsound, Verdict, goals_about, smaller};
 use crate::views::readback::Signature;
@@ -18,9 +20,9 @@ enum Subject {
 
 /// One simplified body.
 #[derive(Debug)]
-pub struct Outcome {
+pub struct Outcome<Text = String> {
     /// In braces.
-    text: String,
+    text: Text,
     /// The nodes of the input, and of the text.
     pub sizes: [usize; 2],
     /// Something smaller was found, but not proved equal.
@@ -35,9 +37,56 @@ pub struct Simplified {
     pub bodies: Vec<Outcome>,
 }
 
+/// Fails for a program that is not written in Aff.
+pub fn require_aff(program: &Program) -> Result<(), Diagnostic> {
+    if program.script.is_none() {
+        return Ok(());
+    }
+    let error = Diagnostic::new("simplifying writes Aff, so it does not take a Chyp file");
+    Err(error.help("`= ? by simp(RULES)` in a rewrite makes `aff prove` print a normal form"))
+}
+
+/// The costs of the ops and procedures of these names.
+pub fn costs(program: &Program, given: impl IntoIterator<Item = (impl AsRef<str>, u16)>) -> Result<Costs, Diagnostic> {
+    let entry = |name: &str, cost: u16| match find(program, name)? {
+        Target::Callee(callee) => Ok((callee, cost.into())),
+        Target::Claim(_) => Err(Diagnostic::new(format!("`{name}` has no cost: it is not an op or a procedure"))),
+    };
+    given.into_iter().map(|(name, cost)| entry(name.as_ref(), cost)).collect::<Result<_, _>>().map(Costs)
+}
+
+/// The item of this name, simplified.
+pub fn item(
+    program: &Arc<Program>,
+    name: &str,
+    costs: &Costs,
+    budget: &dyn Fn() -> Budget,
+) -> Result<Simplified, Diagnostic> {
+    require_aff(program)?;
+    let simplified = match find(program, name)? {
+        Target::Callee(it) => callee(program, it, costs, budget),
+        Target::Claim(it) => claim(program, it, costs, budget),
+    };
+    simplified.map_err(|unsound| {
+        Diagnostic::new(unsound.to_string()).help("this is a defect in aff; please report it with the file")
+    })
+}
+
+/// The left side of a claim, simplified and in braces, if anything smaller is proved equal to it.
+pub fn left_side(
+    program: &Arc<Program>,
+    claim: ClaimId,
+    costs: &Costs,
+    budget: &dyn Fn() -> Budget,
+) -> Result<Option<String>, Unsound> {
+    let name = &fresh_name(program, &program[claim].name);
+    let found = Task { program, subject: Subject::Side(claim, Side::Left), name, costs, budget }.search()?;
+    Ok(found.text.filter(|_| found.sizes[1] < found.sizes[0]))
+}
+
 /// A goal between the simplified sides of a claim. An axiom is not used on itself. Each search and each proof gets a
 /// budget of its own.
-pub fn claim(
+fn claim(
     program: &Arc<Program>,
     claim: ClaimId,
     costs: &Costs,
@@ -50,7 +99,7 @@ pub fn claim(
 }
 
 /// A procedure under a new name, whose recursive calls go to the old one; or the goal that an op equals something.
-pub fn callee(
+fn callee(
     program: &Arc<Program>,
     callee: Callee,
     costs: &Costs,
@@ -72,7 +121,10 @@ pub fn callee(
 }
 
 fn fresh_name(program: &Program, name: &str) -> String {
-    let mut name = format!("{}_simplified", name.split(['[', '<']).next().unwrap_or(name).replace('.', "_"));
+    let stem =
+        ["[", "<"].iter().fold(name, |name, bracket| split_unquoted(name, bracket).map_or(name, |parts| parts.0));
+    let is_odd = |letter: char| letter == '.' || (stem.contains(QUOTE) && !letter.is_alphanumeric());
+    let mut name = format!("{}_simplified", stem.replace(is_odd, "_"));
     while program.callee(&name).is_some() || program.claim(&name).is_some() {
         name.push('\'');
     }
@@ -100,6 +152,12 @@ struct Task<'a> {
 
 impl Task<'_> {
     fn run(&self) -> Result<Outcome, Unsound> {
+        let Outcome { text, sizes, unproved } = self.search()?;
+        Ok(Outcome { text: text.unwrap_or_else(|| self.written()), sizes, unproved })
+    }
+
+    /// It has no text if none is proved equal to the input.
+    fn search(&self) -> Result<Outcome<Option<String>>, Unsound> {
         let (mut theory, signature, input) = diagram(self.program, self.subject);
         let axioms: Vec<ClaimId> =
             self.program.with_role(Role::Axiom).filter(|&axiom| Some(axiom) != self.claim()).collect();
@@ -122,11 +180,11 @@ impl Task<'_> {
                 prover.decide(lemma, &(self.budget)())?;
             }
             match prover.decide(goal, &(self.budget)())? {
-                Verdict::Proved(_) => return Ok(Outcome { text, sizes: [before, after], unproved }),
+                Verdict::Proved(_) => return Ok(Outcome { text: Some(text), sizes: [before, after], unproved }),
                 _ => unproved |= after < before && found.contains(candidate),
             }
         }
-        Ok(Outcome { text: self.written(), sizes: [before; 2], unproved })
+        Ok(Outcome { text: None, sizes: [before; 2], unproved })
     }
 
     /// The goals of the file that are about the input and can be proved. For a goal, those are earlier ones. They share

@@ -17,7 +17,7 @@ pub struct Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A file cannot be read or does not type-check, or it has no item of the given name.
+    /// A file cannot be read, a file or a term does not type-check, or there is no item of the given name.
     Input,
     /// A certificate does not prove what it says.
     Rejected,
@@ -38,9 +38,23 @@ impl Error {
         Error { kind: ErrorKind::Input, diagnostic }
     }
 
+    pub(super) fn invalid(message: impl fmt::Display) -> Error {
+        Error::new(ErrorKind::Input, message)
+    }
+
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// How to fix it, if aff can tell.
+    pub fn advice(&self) -> Option<&str> {
+        self.diagnostic.advice()
+    }
+
+    /// Whether it points into a text, which [`Error::report`] then shows.
+    pub fn has_place(&self) -> bool {
+        self.diagnostic.file().is_some() && !self.diagnostic.labels().is_empty()
     }
 
     /// The error as the command line prints it, without colour: the source is underlined and a fix is offered.

@@ -1,5 +1,7 @@
 //! The library's interface. Whatever is here must be kept, so it is small, and wraps the engine's types.
 
+mod circuit;
+mod decision;
 mod error;
 mod limits;
 mod model;
@@ -7,12 +9,18 @@ mod picture;
 mod program;
 mod prover;
 mod roomy;
+mod terms;
+mod theory;
 mod verdict;
 
+pub use circuit::{Circuit, Comparison};
+pub use decision::Decision;
 pub use error::{Error, ErrorKind};
 pub use limits::Limits;
 pub use model::Model;
-pub use picture::Picture;
+pub use picture::{Direction, Picture};
 pub use program::Program;
 pub use prover::Prover;
+pub use terms::{Layer, Term, Type};
+pub use theory::{Exploration, Law, Qualifier, Relation, Theory};
 pub use verdict::{Counterexample, Unknown, Verdict};

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::model::Vetted;
 use super::roomy::Roomy;
-use super::{Counterexample, Error, ErrorKind, Limits, Model, Picture};
+use super::{Counterexample, Direction, Error, ErrorKind, Limits, Model, Picture};
 use crate::certificate::{Stored, Unreadable, Verifier, migrate};
 use crate::checker::Distance;
 use crate::interfaces::front;
@@ -18,14 +18,13 @@ use crate::language::source::{Diagnostic, Source};
 use crate::readers::typing;
 use crate::search::refuter;
 use crate::stack::guarded;
-use crate::views::draw;
 
 /// A file that type-checks, with its imports. It is cheap to clone, and can be shared between threads.
 #[derive(Clone)]
 pub struct Program(pub(super) Roomy<Arc<core::Program>>);
 
 impl Program {
-    /// Reads a file. It is in Aff, unless its extension is `.chyp`. The path `-` is standard input.
+    /// Reads a file. It is in Aff, unless its extension is `.chyp` or `.qasm`. The path `-` is standard input.
     pub fn load(path: impl AsRef<Path>) -> Result<Program, Error> {
         Program::check(&Source::read(path.as_ref()).map_err(Error::input)?, path.as_ref())
     }
@@ -37,7 +36,11 @@ impl Program {
 
     fn check(source: &Source, path: &Path) -> Result<Program, Error> {
         let program = guarded(|| front::load(source, path))?.map_err(Error::input)?;
-        Ok(Program(Roomy::new(Arc::new(program))))
+        Ok(Program::of(program))
+    }
+
+    pub(super) fn of(program: core::Program) -> Program {
+        Program(Roomy::new(Arc::new(program)))
     }
 
     /// The names of the file's own goals, in order.
@@ -116,14 +119,16 @@ impl Program {
     /// The string diagram of a procedure or an op, or the two sides of a goal or an axiom. A name may have
     /// arguments, as in `map[succ]`.
     pub fn draw(&self, name: &str) -> Result<Picture, Error> {
+        self.picture(name, Direction::Right)
+    }
+
+    pub(super) fn picture(&self, name: &str, direction: Direction) -> Result<Picture, Error> {
         guarded(|| {
             let mut program = Arc::clone(&self.0);
             if typing::is_applied(&program, name) {
                 typing::pose_applied(Arc::make_mut(&mut program), name).map_err(Error::input)?;
             }
-            let target = front::find(&program, name).map_err(Error::input)?;
-            let picture = draw::Picture::of_target(&program, target, &draw::Options::default());
-            picture.map(Picture).map_err(|why| Error::new(ErrorKind::Limit, why))
+            Picture::of_item(&program, front::find(&program, name).map_err(Error::input)?, direction)
         })?
     }
 }

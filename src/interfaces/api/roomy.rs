@@ -1,6 +1,7 @@
-//! Keeps the caller's stack out of it, however small that is.
+//! How the library holds the engine's values: off the caller's stack, however small that is, and across threads.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::stack::roomy;
 
@@ -34,4 +35,9 @@ impl<T> Drop for Roomy<T> {
     fn drop(&mut self) {
         roomy(|| self.0 = None);
     }
+}
+
+/// No change under these locks is left half done, so a panic elsewhere does not spoil them.
+pub(super) fn locked<T>(lock: &Mutex<T>) -> MutexGuard<'_, T> {
+    lock.lock().unwrap_or_else(PoisonError::into_inner)
 }

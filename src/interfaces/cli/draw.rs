@@ -108,7 +108,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     drop(prover);
     let mut target = find(&program, name)?;
     if arguments.simplify {
-        let simplified = super::simplify::simplified(&program, name, &Costs::default(), &arguments.limits)?;
+        let simplified = crate::interfaces::simplify::item(&program, name, &Costs::default(), &|| limits.budget())?;
         crate::readers::typing::extend(Arc::make_mut(&mut program), &simplified.text)?;
         target = find(&program, &simplified.name)?;
     }

@@ -11,7 +11,7 @@ use super::steps::{decide, extension};
 use super::{Outcome, Status, make_folder, print_beside_files, write_file};
 use crate::language::core::{Role, Target};
 use crate::search::prover::{Extent, Prover};
-use crate::views::draw::{Format, egraph};
+use crate::views::draw::{Format, egraph, lay_out_egraph};
 use crate::views::report::rounds::Rounds;
 
 /// What `aff draw` can write.
@@ -58,7 +58,10 @@ pub(super) fn draw(
     };
     let rounds = Rounds::new(&theory, &growth, &roots);
     let write = |path: &Path, round| match format {
-        Written::Picture(format) => write_picture(path, egraph::picture(&rounds.classes(round), format, &budget)),
+        Written::Picture(format @ (Format::Tikz | Format::Tikzpicture)) => {
+            write_picture(path, lay_out_egraph(&rounds.classes(round)).and_then(|it| it.render(format, &budget)))
+        }
+        Written::Picture(format) => write_picture(path, egraph::by_graphviz(&rounds.classes(round), format, &budget)),
         Written::Json => {
             let text = egraph::json(&rounds.classes(round)).map_err(std::io::Error::from)? + "\n";
             write_file(path, text.as_bytes()).map(|()| Status::Success)

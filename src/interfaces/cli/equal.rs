@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::circuits::Circuits;
 use super::deciding::Options;
 use super::limits::Tolerance;
 use super::task::Task;
 use super::{Outcome, load_for, progress};
+use crate::interfaces::circuits::{Circuits, File, Wording};
 use crate::language::source::Diagnostic;
 use crate::readers::typing::pose_pair;
 
@@ -36,10 +36,12 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { file, left, right, circuits, tolerance, options }: &Arguments) -> Outcome {
     let partner = right.is_none().then(|| Path::new(left));
     options.spare(&Vec::from_iter([file.clone()].into_iter().chain(partner.map(PathBuf::from))))?;
+    let mut files = None;
     let (mut program, names) = match right {
         Some(right) => (circuits.refuse().and_then(|()| load_for(file, [left, right]))?, [left.clone(), right.clone()]),
         None if [file, Path::new(left)].into_iter().any(crate::readers::qasm::has_extension) => {
-            let program = circuits.load([file, Path::new(left)])?;
+            let program = circuits
+                .load(files.insert([File::read(file)?, File::read(Path::new(left))?]).each_ref(), Wording::Command)?;
             let names = [0, 1].map(|at| program.procs[at].name.to_string());
             (program, names)
         }
@@ -55,8 +57,9 @@ pub(super) fn run(Arguments { file, left, right, circuits, tolerance, options }:
     // What the REPL holds is on its own thread.
     let threads = if super::input::held(task.path).is_some() { 1 } else { super::jobs::cores() };
     let decided = progress::during(|| options.decide(&task, threads, &mut |line| options.print(line)))?;
-    if let Some(partner) = partner.filter(|_| decided.tally.refuted > 0 && !options.json)
-        && let Some(advice) = circuits.advice([file, partner], &task.program, goal, &options.limits.budget())
+    if let Some(files) = files.filter(|_| decided.tally.refuted > 0 && !options.json)
+        && let Some(advice) =
+            circuits.advice(files.each_ref(), &task.program, goal, Wording::Command, &options.limits.budget())
     {
         options.print(format!("  {advice}"))?;
     }

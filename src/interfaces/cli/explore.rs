@@ -7,9 +7,8 @@ use std::time::Duration;
 
 use super::failure::warn_of_contradiction;
 use super::limits::{Memory, seconds};
-use super::{Failure, Outcome, Status, find, load, print, progress};
-use crate::interfaces::explore::{Event, callees, explore};
-use crate::language::core::Target;
+use super::{Failure, Outcome, Status, load, print, progress};
+use crate::interfaces::explore::{Event, LARGEST, chosen, explore};
 use crate::language::source::Diagnostic;
 
 #[derive(clap::Args)]
@@ -23,7 +22,7 @@ pub(super) struct Arguments {
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     /// The most nodes in a side of a law
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..=8))]
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..=i64::from(LARGEST)))]
     size: u8,
     /// The time allowed in all
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
@@ -37,17 +36,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let program = Arc::new(load(&arguments.file)?);
-    if program.script.is_some() || program.is_qasm {
-        return Err(Diagnostic::new("`aff explore` writes goals of Aff, so it takes an `.aff` file").into());
-    }
-    let named = |name: &String| match find(&program, name)? {
-        Target::Callee(callee) => Ok(callee),
-        Target::Claim(_) => Err(Diagnostic::new(format!("`{name}` is no op and no procedure"))),
-    };
-    let mut chosen = arguments.names.iter().map(named).collect::<Result<Vec<_>, _>>()?;
-    if chosen.is_empty() {
-        chosen = callees(&program);
-    }
+    let chosen = chosen(&program, &arguments.names)?;
     if chosen.is_empty() {
         let error = Diagnostic::new(format!("{} has no op or procedure to explore", arguments.file.display()));
         return Err(error.help("name those of an import: `aff explore FILE H CNOT`").into());
@@ -64,8 +53,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 size = nodes;
                 None
             }
-            Event::Proved(goal) => Some(goal.to_owned()),
-            Event::Tested(goal) => Some(format!("// tested, and not proved: {goal}")),
+            Event::Proved(goal) => Some(goal.text),
+            Event::Tested(goal) => Some(format!("// tested, and not proved: {}", goal.text)),
         };
         laws += usize::from(line.is_some());
         progress::say(|| format!("diagrams of size {size} of {}; laws so far: {laws}", arguments.size));

@@ -6,9 +6,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::budget::Budget;
+use crate::interfaces::finding::contradiction;
 use crate::language::core::Program;
 use crate::language::source::Diagnostic;
-use crate::search::prover::contradiction;
 use crate::stack::OutOfStack;
 
 /// The exit status.
@@ -62,9 +62,7 @@ pub(super) fn exit_on_failed_allocation() {
 
 /// Says on standard error if the axioms of a file are seen to be contradictory.
 pub(super) fn warn_of_contradiction(path: &Path, program: &Arc<Program>, budget: &Budget) {
-    if let Some(contradiction) =
-        contradiction(program, budget, |theory, it| crate::views::readback::sides_on_lines(theory, it, 80))
-    {
+    if let Some(contradiction) = contradiction(program, budget) {
         let _ = super::progress::aside(|| writeln!(std::io::stderr(), "warning: {}: {contradiction}", path.display()));
     }
 }

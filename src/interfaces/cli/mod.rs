@@ -4,7 +4,6 @@ mod assignment;
 mod axioms;
 mod build;
 mod check;
-mod circuits;
 mod completions;
 mod deciding;
 mod denote;

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use super::task::Task;
 use super::{Failure, make_folder, write_source};
-use crate::language::core::{Callee, ClaimId, Program, Sides, Term};
+use crate::language::core::{Callee, ClaimId, Program, Sides, Term, split_unquoted};
 use crate::language::source::was_read;
 use crate::readers::typing::PAIR_SEPARATOR;
 use crate::search::refuter::Counterexample;
@@ -60,7 +60,8 @@ pub(super) fn commands(
 fn save_model(folder: &Path, file: &Path, goal: &str, model: &str) -> Result<PathBuf, Failure> {
     static CHOOSING: Mutex<()> = Mutex::new(());
     let stem = file.file_stem().filter(|stem| *stem != "-").unwrap_or("stdin".as_ref());
-    let name = format!("{}.{}", stem.display(), goal.replace(PAIR_SEPARATOR, "."));
+    let name =
+        format!("{}.{}", stem.display(), goal.replace(PAIR_SEPARATOR, ".").replace(std::path::is_separator, "_"));
     let heading = format!("// Refutes {goal:?} in {file:?}\n");
     let is_free = |path: &Path| {
         !path.exists() || (!was_read(path) && std::fs::read(path).is_ok_and(|old| old.starts_with(heading.as_bytes())))
@@ -89,7 +90,7 @@ fn runs(program: &Program, goal: ClaimId, counterexample: &Counterexample) -> Ve
         );
     }
     // A model names the parameters of only one procedure of a pair.
-    let is_pair = claim.name.contains(PAIR_SEPARATOR);
+    let is_pair = split_unquoted(&claim.name, PAIR_SEPARATOR).is_some();
     let (Sides::Programs(sides), true) = (&claim.sides, is_pair && claim.params.is_empty()) else {
         // A bare name could be taken for an option, or for an op or a procedure.
         let is_plain = !is_pair && !claim.name.starts_with('-') && program.callee(&claim.name).is_none();

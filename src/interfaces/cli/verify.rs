@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::circuits::Circuits;
 use super::limits::{Limits, Tolerance};
 use super::{Outcome, Status, load, print};
 use crate::certificate::{Flaw, Stored, Unreadable, Verifier, migrate};
 use crate::checker::Distance;
+use crate::interfaces::circuits::{Circuits, File, Wording};
 use crate::language::core::Name;
 use crate::language::source::{Diagnostic, Source, limits};
 use crate::readers::typing::PAIR_SEPARATOR;
@@ -49,8 +49,12 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if [&arguments.file, cert].iter().all(|path| path.as_os_str() == "-") {
         return Err(Diagnostic::new("FILE and CERT cannot both be standard input").into());
     }
-    let mut program = match partner {
-        Some(partner) => arguments.circuits.load([&arguments.file, partner])?,
+    let files = match partner {
+        Some(partner) => Some([File::read(&arguments.file)?, File::read(partner)?]),
+        None => None,
+    };
+    let mut program = match &files {
+        Some(files) => arguments.circuits.load(files.each_ref(), Wording::Command)?,
         None => load(&arguments.file)?,
     };
     arguments.tolerance.apply(&mut program)?;
@@ -72,12 +76,12 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if let Some(goal) = compared.filter(|goal| !stored.goals().all(|listed| **listed == **goal)) {
         return reject(&format!("it is not about `{goal}`"));
     }
-    if let Some(partner) =
-        partner.filter(|_| !stored.is_of_this_version() && program.ops.iter().any(|op| op.opaque_gate().is_some()))
+    if let Some(files) =
+        files.filter(|_| !stored.is_of_this_version() && program.ops.iter().any(|op| op.opaque_gate().is_some()))
     {
         let mut circuits = arguments.circuits.clone();
         circuits.keeps_delays = true;
-        program = circuits.load([&arguments.file, partner])?;
+        program = circuits.load(files.each_ref(), Wording::Command)?;
         arguments.tolerance.apply(&mut program)?;
     }
     let migrated = migrate(&stored, &program, &|| arguments.limits.budget());

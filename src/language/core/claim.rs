@@ -85,6 +85,8 @@ pub struct Claim {
     pub params: Parameters,
     pub premises: Vec<Premise>,
     pub sides: Sides,
+    /// Its terms were built in code, so the types in them agree only wire by wire. No text would read back as they are.
+    pub is_strict: bool,
     pub relation: Relation,
     /// The steps from the left side to the right, if any are written.
     pub steps: Vec<ProofStep>,
@@ -143,6 +145,7 @@ impl Claim {
             params,
             premises,
             sides,
+            is_strict: false,
             relation,
             steps,
             obligations,
@@ -155,9 +158,10 @@ impl Claim {
     }
 
     /// Its name without the file of a law, or the claim of a premise.
-    pub fn label(&self) -> &str {
+    pub fn label<'a>(&'a self) -> &'a str {
         if self.role == Role::Premise {
-            return self.name.rsplit('.').next().unwrap_or_default();
+            let after_dot = |name: &&'a str| super::split_unquoted(name, ".").map(|parts| parts.1);
+            return std::iter::successors(Some(&*self.name), after_dot).last().unwrap_or_default();
         }
         let in_file = if self.provenance == Provenance::Law { self.name.rsplit_once(' ') } else { None };
         in_file.map_or(&self.name, |parts| parts.1)

@@ -10,7 +10,7 @@ pub struct LawFile {
 }
 
 impl LawFile {
-    /// The name in the program of one of the file's items. No item of an Aff file has a space in its name.
+    /// The name in the program of one of the file's items. No item of an Aff file has a space outside backticks.
     pub fn qualified(&self, item: &str) -> Name {
         format!("{} {item}", self.name).into()
     }

@@ -38,7 +38,7 @@ pub use laws::LawFile;
 pub use look::{COLOURS, GLYPHS, Glyph, Labels, Look, Maths, command_for};
 pub use morphism::{Morphism, MorphismKind, Primitive, Spelling};
 pub use moves::Moves;
-pub use name::Name;
+pub use name::{Name, QUOTE, is_quotable, quoted, split_unquoted, unquoted};
 pub use number::{Number, Rational, Unit, Valuation, decimal, ratio};
 pub use operator::Operator;
 pub use program::{

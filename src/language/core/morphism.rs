@@ -1,10 +1,10 @@
 //! Typed terms of the morphism language.
 
 use super::{Callee, Number, Type};
-use crate::stack::deep;
+use crate::stack::{deep, dropping};
 
-/// A morphism term with its type.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A morphism term with its type. One that is built in code can be deeper than any stack, so nothing that walks it is derived.
+#[derive(Debug, Eq)]
 pub struct Morphism {
     /// The source object.
     pub source: Type,
@@ -12,6 +12,27 @@ pub struct Morphism {
     pub target: Type,
     /// How it is built.
     pub kind: MorphismKind,
+}
+
+impl Clone for Morphism {
+    fn clone(&self) -> Morphism {
+        Morphism { kind: deep(|| self.kind.clone()), ..*self }
+    }
+}
+
+impl PartialEq for Morphism {
+    fn eq(&self, other: &Morphism) -> bool {
+        (self.source, self.target) == (other.source, other.target) && deep(|| self.kind == other.kind)
+    }
+}
+
+impl Drop for Morphism {
+    fn drop(&mut self) {
+        if !self.parts().is_empty() {
+            let kind = std::mem::replace(&mut self.kind, MorphismKind::Bound(0));
+            dropping(|| drop(kind));
+        }
+    }
 }
 
 /// The outermost constructor of a morphism term.

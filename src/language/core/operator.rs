@@ -36,7 +36,7 @@ impl Operator {
 impl Proc {
     /// What people call it.
     pub fn label(&self) -> &str {
-        let own = self.name.rsplit_once(".aff ").map_or(&*self.name, |(_, own)| own);
+        let own = super::split_unquoted(&self.name, ".aff ").map_or(&*self.name, |(_, own)| own);
         Operator::named(&self.name).map_or(own, |operator| operator.sign())
     }
 }
@@ -44,6 +44,8 @@ impl Proc {
 impl Program {
     /// The procedures that its files declare.
     pub fn declared_procs(&self) -> impl Iterator<Item = (ProcId, &Proc)> {
-        (0..).map(ProcId).zip(&self.procs).filter(|(_, proc)| Operator::named(&proc.name).is_none())
+        let is_declared =
+            |name: &str| Operator::named(name).is_none() && !self.laws.iter().any(|file| file.declares(name));
+        (0..).map(ProcId).zip(&self.procs).filter(move |(_, proc)| is_declared(&proc.name))
     }
 }

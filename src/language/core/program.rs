@@ -161,7 +161,7 @@ pub enum OpKind {
 impl Op {
     /// The name of the opaque gate that an op, or its table, stands for.
     pub fn opaque_gate(&self) -> Option<&str> {
-        self.name.split_once('/').map(|parts| parts.0)
+        super::split_unquoted(&self.name, "/").map(|parts| parts.0)
     }
 
     pub fn is_total(&self) -> bool {
@@ -404,9 +404,11 @@ impl Program {
         self.claims.iter().filter(|claim| claim.role == Role::Goal && !claim.is_imported())
     }
 
-    /// The goals or the axioms, in file order.
+    /// The goals or the axioms, in file order. The laws that proofs have cited are not among the goals.
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = ClaimId> + '_ {
-        (0..self.claims.len() as u32).map(ClaimId).filter(move |&id| self[id].role == role)
+        let has_role =
+            move |claim: &Claim| claim.role == role && (role, claim.provenance) != (Role::Goal, Provenance::Law);
+        (0..self.claims.len() as u32).map(ClaimId).filter(move |&id| has_role(&self[id]))
     }
 }
 

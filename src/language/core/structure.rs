@@ -63,9 +63,9 @@ pub fn copair(f: Morphism, g: Morphism) -> Morphism {
 /// The steps one after another, flat, without identities, and without a regrouping or a symmetry that is undone at once.
 pub fn compose(source: Type, steps: impl IntoIterator<Item = Morphism>) -> Morphism {
     let mut flat = Vec::new();
-    for step in steps {
-        match step.kind {
-            MorphismKind::Compose(inner) => inner.into_iter().for_each(|step| append(&mut flat, step)),
+    for mut step in steps {
+        match &mut step.kind {
+            MorphismKind::Compose(inner) => inner.drain(..).for_each(|step| append(&mut flat, step)),
             _ => append(&mut flat, step),
         }
     }

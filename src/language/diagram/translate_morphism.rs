@@ -40,23 +40,43 @@ impl<'a, 't> Morphisms<'a, 't> {
     }
 
     pub fn term(&mut self, term: &Morphism, mut wires: Bundle) -> Built<Bundle> {
+        let mut done = Bundle::new();
+        wires.reverse();
+        self.thread(term, &mut wires, &mut done).map(|()| done)
+    }
+
+    /// Takes the inputs of a term from the end of `ahead`, first input last, and appends its outputs to `done`. So the wires
+    /// that pass a factor by are not moved, and a long product takes linear time however it is grouped.
+    fn thread(&mut self, term: &Morphism, ahead: &mut Bundle, done: &mut Bundle) -> Built<()> {
+        deep(|| match &term.kind {
+            MorphismKind::Tensor(parts) => parts.iter().try_for_each(|part| self.thread(part, ahead, done)),
+            MorphismKind::Compose(steps) if !steps.is_empty() => {
+                let start = done.len();
+                steps.iter().try_for_each(|step| {
+                    self.bindings.meter.spend(1 + done.len() - start)?;
+                    ahead.extend(done.drain(start..).rev());
+                    self.thread(step, ahead, done)
+                })
+            }
+            _ => {
+                let wires = ahead.drain(ahead.len() - self.ty(term.source).width()..).rev().collect();
+                self.single(term, wires).map(|outputs| done.extend_from_slice(&outputs))
+            }
+        })
+    }
+
+    /// A term that is not threaded part by part.
+    fn single(&mut self, term: &Morphism, wires: Bundle) -> Built<Bundle> {
         self.bindings.meter.spend(1 + wires.len())?;
         let (source, target) = (self.ty(term.source), self.ty(term.target));
-        deep(|| match &term.kind {
+        match &term.kind {
             MorphismKind::Primitive(primitive) => self.primitive(*primitive, source, target, wires),
             MorphismKind::Call(callee, types, brackets, numbers) => {
                 let maps = brackets.iter().map(|bracket| self.bracket(bracket)).collect::<Built<_>>()?;
                 self.bindings.call(self.builder, *callee, types, (maps, numbers), wires)
             }
-            MorphismKind::Compose(parts) => parts.iter().try_fold(wires, |wires, part| self.term(part, wires)),
-            MorphismKind::Tensor(parts) => {
-                let second = wires.drain(self.ty(parts[0].source).width()..).collect();
-                let mut wires = self.term(&parts[0], wires)?;
-                // Each level of a long product would otherwise hold room for all the wires after it.
-                wires.shrink_to_fit();
-                wires.extend_from_slice(&self.term(&parts[1], second)?);
-                Ok(wires)
-            }
+            MorphismKind::Compose(steps) if steps.is_empty() => Ok(wires),
+            MorphismKind::Compose(_) | MorphismKind::Tensor(_) => self.term(term, wires),
             MorphismKind::Sum(parts) => self.copair(wires[0], |this, side, summand| {
                 let result = this.term(&parts[side], summand)?;
                 Ok(this.builder.node(Gen::Inject(side, target), result))
@@ -77,7 +97,7 @@ impl<'a, 't> Morphisms<'a, 't> {
             MorphismKind::Bound(index) => {
                 Ok(self.builder.node(Gen::Box(self.bound[self.bound.len() - 1 - *index as usize]), wires))
             }
-        })
+        }
     }
 
     fn primitive(&mut self, primitive: Primitive, source: Type, target: Type, mut wires: Bundle) -> Built<Bundle> {

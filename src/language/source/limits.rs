@@ -46,3 +46,5 @@ pub const QASM_WIRES: usize = 10_000;
 pub const QASM_STEPS: usize = 8_000_000;
 /// Files that an OpenQASM file includes, counting each time.
 pub const QASM_INCLUDES: usize = 1_000;
+/// Parts of a term that is built in code, counting a shared part each time that it occurs.
+pub const TERM_PARTS: usize = 10_000_000;

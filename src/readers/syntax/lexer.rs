@@ -1,6 +1,6 @@
 //! Tokens.
 
-use crate::language::core::Operator;
+use crate::language::core::{Operator, QUOTE, is_quotable};
 use crate::language::source::{Span, is_space, line_length};
 
 macro_rules! tokens {
@@ -85,6 +85,12 @@ pub(super) fn is_name_letter(letter: char) -> bool {
     letter.is_alphanumeric() || matches!(letter, '_' | '\'' | '’' | '′') || unicode_ident::is_xid_continue(letter)
 }
 
+/// Whether a text is read as one name with no backticks, wherever a name can stand.
+pub fn is_plain_name(text: &str) -> bool {
+    let (token, span) = next_token(text, 0);
+    token == Token::Name && span.range() == (0..text.len()) && !text.starts_with(QUOTE)
+}
+
 /// The stem of a file's name, made into a name that can stand before the dot of `stem.item`.
 pub fn qualifier(stem: &str) -> String {
     let mut name = stem.replace(|letter| !is_name_letter(letter), "_");
@@ -157,6 +163,13 @@ fn any_token(text: &str, mut from: usize) -> (Token, Span) {
                 Some(length) if bytes[end + length] == b'"' => {
                     end += length + 1;
                     Token::Quoted
+                }
+                _ => Token::Invalid,
+            },
+            QUOTE => match text[end..].find(|next| !is_quotable(next)) {
+                Some(length) if text[end + length..].starts_with(QUOTE) => {
+                    end += length + QUOTE.len_utf8();
+                    Token::Name
                 }
                 _ => Token::Invalid,
             },

@@ -11,6 +11,6 @@ mod parser;
 mod statements;
 mod symbols;
 
-pub use lexer::{Token, qualifier};
+pub use lexer::{Token, is_plain_name, qualifier};
 pub use parser::{Parsed, Parser};
 pub use symbols::{Symbol, Symbols};

@@ -178,6 +178,9 @@ impl<'a> Parser<'a> {
         let (found, span) = match self.token {
             Token::End => (Token::End.describe().to_owned(), self.previous.1),
             Token::Invalid if spelling == "\"" => ("a quote that is never closed".to_owned(), self.span),
+            Token::Invalid if spelling == "`" => {
+                ("a backtick that is not closed, or that encloses an invisible character".to_owned(), self.span)
+            }
             Token::Invalid => (format!("the character `{}`", spelling.escape_debug()), self.span),
             _ => (format!("`{spelling}`"), self.span),
         };

@@ -184,9 +184,14 @@ fn callables_of(program: &Program, symbols: &Symbols) -> FxHashMap<Symbol, Calla
 }
 
 /// Checks a closed term against a program. A type that nothing fixes is `I`.
-pub(super) fn closed_term(program: &Program, morph: &ast::Morph, symbols: &Symbols) -> Checked<Morphism> {
+pub(super) fn closed_term(
+    program: &Program,
+    morph: &ast::Morph,
+    symbols: &Symbols,
+    ends: Option<[Type; 2]>,
+) -> Checked<Morphism> {
     let globals = Globals::new(TypeNames::of(program, symbols), program, callables_of(program, symbols));
-    let term = morphism::check(&globals, &Default::default(), morph, None)?;
+    let term = morphism::check(&globals, &Default::default(), morph, ends)?;
     let mut judge = BracketJudge::new(program);
     globals.brackets.take().iter().try_for_each(|bracket| judge.check(bracket))?;
     Ok(term)

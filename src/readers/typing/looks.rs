@@ -21,41 +21,58 @@ pub(super) fn apply(
         let ports = [&callable.inputs, &callable.outputs].map(|types| types.iter().map(|ty| ty.width()).sum::<usize>());
         let item = globals.names.scope.item(Space::Callee, name, false)?.unwrap_or(name.symbol);
         let look = looks.entry(globals.symbols[item].clone()).or_default();
-        for setting @ Setting { key, value } in settings {
-            let text = value.kind.as_str();
-            let fault = |message: String| Diagnostic::new(message).at(value.span, "here");
-            match &*globals.symbols[key.symbol] {
-                "shape" => {
-                    let glyph = named(&GLYPHS, "shape", text).map_err(|error| error.at(value.span, "here"))?;
-                    let (needed, wanted) = match glyph {
-                        Glyph::Cup => ([0, 2], "no input wire and two output wires"),
-                        Glyph::Cap => ([2, 0], "two input wires and no output wire"),
-                        _ => (ports, ""),
-                    };
-                    // A replaced atom may have several wires.
-                    if needed != ports && globals.names.scope.is_copied() {
-                        continue;
-                    } else if needed != ports {
-                        return Err(fault(format!("a {text} has {wanted}")).at(name.span, "this has others"));
-                    }
-                    look.glyph = Some(glyph);
-                }
-                "colour" | "color" => {
-                    let is_code = |code: &&str| code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_hexdigit());
-                    let code =
-                        text.strip_prefix('#').filter(is_code).and_then(|code| u32::from_str_radix(code, 16).ok());
-                    let by_name = || {
-                        named(&COLOURS, "colour", text)
-                            .map_err(|error| error.at(value.span, "not a name, nor \"#RRGGBB\""))
-                    };
-                    look.fill = Some(code.map_or_else(by_name, Ok)?);
-                }
-                "label" => look.label = Some(maths(setting)?),
-                other => {
-                    let error = Diagnostic::new(format!("there is no setting `{other}`")).at(key.span, "here");
-                    return Err(error.help("the settings are `shape`, `colour` and `label`"));
-                }
+        for Setting { key, value } in settings {
+            match set(look, &globals.symbols[key.symbol], &value.kind, ports) {
+                Ok(()) => {}
+                // A replaced atom may have several wires.
+                Err(Misfit::Ports(_)) if globals.names.scope.is_copied() => {}
+                Err(Misfit::Ports(error)) => return Err(error.at(value.span, "here").at(name.span, "this has others")),
+                Err(Misfit::Key(error)) => return Err(error.at(key.span, "here")),
+                Err(Misfit::Value(error, label)) => return Err(error.at(value.span, label)),
             }
+        }
+    }
+    Ok(())
+}
+
+/// What is wrong with a setting.
+enum Misfit {
+    Key(Diagnostic),
+    /// With what to say under the value.
+    Value(Diagnostic, &'static str),
+    Ports(Diagnostic),
+}
+
+/// Applies one setting to the look of a map that has so many input and output wires.
+pub fn set_look(look: &mut Look, key: &str, text: &str, ports: [usize; 2]) -> Checked<()> {
+    set(look, key, text, ports).map_err(|(Misfit::Key(error) | Misfit::Value(error, _) | Misfit::Ports(error))| error)
+}
+
+fn set(look: &mut Look, key: &str, text: &str, ports: [usize; 2]) -> Result<(), Misfit> {
+    match key {
+        "shape" => {
+            let glyph = named(&GLYPHS, "shape", text).map_err(|error| Misfit::Value(error, "here"))?;
+            let (needed, wanted) = match glyph {
+                Glyph::Cup => ([0, 2], "no input wire and two output wires"),
+                Glyph::Cap => ([2, 0], "two input wires and no output wire"),
+                _ => (ports, ""),
+            };
+            if needed != ports {
+                return Err(Misfit::Ports(Diagnostic::new(format!("a {text} has {wanted}"))));
+            }
+            look.glyph = Some(glyph);
+        }
+        "colour" | "color" => {
+            let is_code = |code: &&str| code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_hexdigit());
+            let code = text.strip_prefix('#').filter(is_code).and_then(|code| u32::from_str_radix(code, 16).ok());
+            let by_name =
+                || named(&COLOURS, "colour", text).map_err(|error| Misfit::Value(error, "not a name, nor \"#RRGGBB\""));
+            look.fill = Some(code.map_or_else(by_name, Ok)?);
+        }
+        "label" => look.label = Some(maths(text).map_err(|error| Misfit::Value(error, "here"))?),
+        _ => {
+            let error = Diagnostic::new(format!("there is no setting `{key}`"));
+            return Err(Misfit::Key(error.help("the settings are `shape`, `colour` and `label`")));
         }
     }
     Ok(())
@@ -89,16 +106,19 @@ pub(super) fn label(program: &mut Program, scope: Scope, Drawing { names, settin
                 let error = Diagnostic::new("an atom, an axiom or a goal takes only a `label`");
                 return Err(error.at(setting.key.span, "here").at(name.span, "this is no op or procedure"));
             }
-            labels.insert(item.clone(), maths(setting)?);
+            labels.insert(
+                item.clone(),
+                maths(&setting.value.kind).map_err(|error| error.at(setting.value.span, "here"))?,
+            );
         }
     }
     Ok(())
 }
 
-fn maths(Setting { value, .. }: &Setting) -> Checked<Maths> {
+fn maths(text: &str) -> Checked<Maths> {
     let help =
         "a label has letters, digits, `^`, `_`, Greek letters, common symbols, accents and `\\mathrm` and its kin";
-    Maths::parse(&value.kind).map_err(|why| Diagnostic::new(why.to_string()).at(value.span, "here").help(help))
+    Maths::parse(text).map_err(|why| Diagnostic::new(why.to_string()).help(help))
 }
 
 fn named<T: Copy>(table: &[(&str, T)], what: &str, name: &str) -> Checked<T> {

@@ -44,7 +44,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use crate::language::core::{LawFile, OpKind, Primitive, Program, Role, Sides, Type};
+use crate::language::core::{LawFile, Morphism, OpKind, Primitive, Program, Role, Sides, Type, split_unquoted};
 use crate::language::source::{Checked, FileId, Source};
 use crate::readers::qasm::Matching;
 use crate::readers::syntax::ast::{Item, Space};
@@ -53,13 +53,14 @@ pub use arguments::type_arguments;
 pub use cursor::{at_cursor, outline};
 pub use imports::files;
 pub use instances::Instances;
+pub use looks::set_look;
 pub use meanings::{Meanings, Origin};
 pub use number::parse_number;
-pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_pair, pose_term};
+pub use pair::{PAIR_SEPARATOR, pose_affinities, pose_claim, pose_pair, pose_term};
 use placed::Placed;
 pub use probe::{AtCursor, Declared, Local};
 use types::TypeNames;
-pub use types::hidden_types;
+pub use types::{hidden_types, predefined};
 pub use value::{WIRE, parse_value, value_of};
 
 /// Checks a text as if it were the file `name`, which is where its imports are looked for.
@@ -94,7 +95,7 @@ pub fn load_laws(file: &LawFile) -> Checked<Program> {
 
 /// Whether the name is a call with arguments, such as `map[succ]` or `append<Nat>`, that is not yet a procedure.
 pub fn is_applied(program: &Program, name: &str) -> bool {
-    name.contains(['[', '<']) && program.callee(name).is_none()
+    ["[", "<"].iter().any(|bracket| split_unquoted(name, bracket).is_some()) && program.callee(name).is_none()
 }
 
 /// Adds a procedure that has such a name and makes that call. Any other name needs none.
@@ -103,17 +104,22 @@ pub fn pose_applied(program: &mut Program, name: &str) -> Checked<()> {
         return Ok(());
     }
     let source = Source::new("<name>", name);
+    let term = parse_term(program, &source, None)?;
+    pose_term(program, name.into(), term).map(drop).map_err(|error| error.within(&source))
+}
+
+/// Reads a closed term, between these ends if they are given. The program gains the operators that it uses.
+pub fn parse_term(program: &mut Program, source: &Source, ends: Option<[Type; 2]>) -> Checked<Morphism> {
     let mut symbols = Symbols::default();
     Parser::whole(source.text(), &mut symbols, Parser::morph)
         .and_then(|morph| operators::declare(program, &symbols).map(|()| morph))
-        .and_then(|morph| items::closed_term(program, &morph, &symbols))
-        .and_then(|term| pose_term(program, name.into(), term).map(drop))
-        .map_err(|error| error.within(&source))
+        .and_then(|morph| items::closed_term(program, &morph, &symbols, ends))
+        .map_err(|error| error.within(source))
 }
 
 /// Adds the goal that [`pose_pair`] gives this name, if the name is of that form.
 pub fn pose_named_pair(program: &mut Program, name: &str) -> Checked<()> {
-    let Some((left, right)) = name.split_once(PAIR_SEPARATOR) else { return Ok(()) };
+    let Some((left, right)) = split_unquoted(name, PAIR_SEPARATOR) else { return Ok(()) };
     [left, right].into_iter().try_for_each(|name| pose_applied(program, name))?;
     pose_pair(program, [left, right]).map(drop)
 }

@@ -146,8 +146,15 @@ impl Names {
 
     /// The item that a name with qualifiers means in a file.
     fn qualified(&self, mut file: FileId, space: Space, name: &str, symbols: &Symbols) -> Option<Declared> {
-        let mut parts = Vec::from_iter(name.split('.'));
-        let (last, mut is_own) = (symbols.find(parts.pop()?)?, false);
+        let (mut parts, mut last) = (Vec::new(), name);
+        while let Some((part, rest)) = crate::language::core::split_unquoted(last, ".") {
+            parts.push(part);
+            last = rest;
+        }
+        if parts.is_empty() {
+            return None;
+        }
+        let (last, mut is_own) = (symbols.find(last)?, false);
         let find = |file: FileId, space, name, is_own| match is_own {
             true => self.scopes.own(file, &(self.root_of(file), space, name)).map(|found| found.0),
             false => self.plain(file, space, name, false).ok().flatten(),

@@ -10,7 +10,7 @@ use crate::language::core::{
 };
 use crate::language::source::{Checked, Diagnostic, Span};
 
-/// What stands between the two names in the name of such a goal. No goal of a file has it in its name.
+/// What stands between the two names in the name of such a goal. No goal of a file has it outside backticks.
 pub const PAIR_SEPARATOR: &str = " = ";
 
 type Ports = Vec<(Name, Type)>;
@@ -86,6 +86,16 @@ pub fn pose_term(program: &mut Program, name: Name, term: Morphism) -> Checked<P
     Ok(ProcId(program.procs.len() as u32 - 1))
 }
 
+/// Adds a goal or an axiom that is well typed, unless it is past a limit on size.
+pub fn pose_claim(program: &mut Program, claim: Claim) -> Checked<ClaimId> {
+    let mut instances = Instances::new(program);
+    instances.of_claim(&claim, Span::default())?;
+    let reached = instances.ops;
+    add_tables(program, reached);
+    program.claims.push(claim);
+    Ok(ClaimId(program.claims.len() as u32 - 1))
+}
+
 fn pose(program: &mut Program, claim: Claim) -> ClaimId {
     if program.ops.iter().any(|op| !op.params.is_empty()) {
         let mut instances = Instances::new(program);
@@ -121,8 +131,8 @@ fn call(
     let numbers = given.own_numbers()[..params.numbers.len()].into();
     let term = program.call(callee, types, &given.maps[..params.maps.len()], numbers);
     let is_plain = params.in_brackets() == 0;
-    move |to, from| match term.kind {
-        MorphismKind::Call(callee, types, ..) if is_plain => Term::Call { to, callee, types, from },
+    move |to, from| match &term.kind {
+        MorphismKind::Call(_, types, ..) if is_plain => Term::Call { to, callee, types: types.clone(), from },
         _ => Term::Apply { to, term: Box::new(term), from },
     }
 }

@@ -40,7 +40,7 @@ enum Meaning<'a> {
 }
 
 /// `Nat` and `List`.
-pub(super) fn predefined() -> [Alias; 2] {
+pub fn predefined() -> [Alias; 2] {
     let element = Type::new(TypeKind::Param("A".into(), Copying::Affine));
     [
         Alias { name: "Nat".into(), params: Vec::new(), ty: Type::nat() },

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::methods::Methods;
 use super::normalise::by_simplifying;
 use super::proof::{LawText, Laws, Proof, Solve, prove, prove_by};
-use crate::budget::Budget;
+use crate::budget::{Budget, uninterrupted};
 use crate::language::core::{ClaimId, LawFile, Name, Role};
 use crate::language::diagram::{Style, Theory};
 use crate::language::source::{Diagnostic, RULES};
@@ -62,7 +62,8 @@ pub fn loaded_laws() -> Laws {
 impl Library {
     /// That of `rules/`.
     pub fn built_in() -> &'static Arc<Library> {
-        static LOADED: LazyLock<Arc<Library>> = LazyLock::new(|| Arc::new(Library::of(RULES.iter().copied())));
+        static LOADED: LazyLock<Arc<Library>> =
+            LazyLock::new(|| Arc::new(uninterrupted(|| Library::of(RULES.iter().copied()))));
         &LOADED
     }
 

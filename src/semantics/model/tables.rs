@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::values::{all, atom_name};
 use super::{Mixture, Model, Semiring, Weight, quantum};
-use crate::language::core::{Name, Op, Program, Room, Type, Value};
+use crate::language::core::{Name, Op, Program, QUOTE, Room, Type, Value};
 
 /// The elements of an atom.
 #[derive(Clone, Debug)]
@@ -73,8 +73,10 @@ impl Tables {
             // What is left is a qubit of a joint state.
             Some(Carrier::Named(names)) => format!("#{}", element as usize - names.len() + 1),
             _ => {
-                // The name of a hidden atom has a dot in it, and that of a sized Chyp wire a caret.
-                let stem = atom.to_lowercase().replace(['.', '^'], "_");
+                // The name of a hidden atom has a dot in it, that of a sized Chyp wire a caret, and a quoted one anything.
+                let is_odd =
+                    |letter: char| ".^".contains(letter) || (atom.contains(QUOTE) && !letter.is_alphanumeric());
+                let stem = atom.to_lowercase().replace(is_odd, "_");
                 if atom.ends_with(char::is_numeric) { format!("{stem}_{element}") } else { format!("{stem}{element}") }
             }
         }

@@ -6,7 +6,7 @@ use super::options::{DrawError, Format};
 use super::scene::{Font, Label, Picture, Scene, Shape, at};
 use super::tikz::{PREAMBLE, Styles};
 use crate::budget::{Budget, Exhausted};
-use crate::language::core::{Labels, Relation};
+use crate::language::core::{Labels, Relation, unquoted};
 use crate::text::wrapped;
 
 /// The width of a figure that TeX does not break, in points.
@@ -26,24 +26,26 @@ pub struct Chain {
 
 /// A line of a reason, with the file's labels for the axioms in it: plain, and as LaTeX.
 fn worded(line: &str, labels: &Labels) -> [String; 2] {
-    relabelled(line, labels, prose, |tex| format!("${{{tex}}}$")).unwrap_or_else(|| [line.into(), prose(line)])
+    relabelled(line, labels, prose, |tex| format!("${{{tex}}}$"))
+        .unwrap_or_else(|| [unquoted(line).into(), prose(&unquoted(line))])
 }
 
 /// The contents of a file that shows these chains. `labels` are those of the file's axioms and goals.
 pub fn render(chains: &[Chain], labels: &Labels, format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
     match format {
         Format::Tikzpicture => Ok(latex(chains, labels, budget)?.into_bytes()),
-        Format::Tikz => Ok(format!(
-            "{PREAMBLE}\\pagestyle{{empty}}\n\\begin{{document}}\n{}\\end{{document}}\n",
-            latex(chains, labels, budget)?
-        )
-        .into_bytes()),
+        Format::Tikz => Ok(document(&latex(chains, labels, budget)?).into_bytes()),
         _ => picture(chains, labels, budget)?.render(format, budget),
     }
 }
 
+/// A whole document around what [`latex`] gives.
+pub fn document(latex: &str) -> String {
+    format!("{PREAMBLE}\\pagestyle{{empty}}\n\\begin{{document}}\n{latex}\\end{{document}}\n")
+}
+
 /// TeX breaks the lines, before an `=`.
-fn latex(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<String, Exhausted> {
+pub fn latex(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<String, Exhausted> {
     let (mut styles, mut body) = (Styles::default(), String::new());
     for Chain { heading, links, relation } in chains {
         body.extend(heading.iter().map(|heading| format!("{}\\par\\nopagebreak\\smallskip\n", prose(heading))));
@@ -67,7 +69,7 @@ fn latex(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<String, E
     ))
 }
 
-fn picture(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<Picture, Exhausted> {
+pub fn picture(chains: &[Chain], labels: &Labels, budget: &Budget) -> Result<Picture, Exhausted> {
     let (mut whole, mut top) = (Scene::default(), 0.0);
     let text = |text: &str, font, centre| {
         let label = Label::new(text, font);

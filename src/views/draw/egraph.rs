@@ -13,7 +13,7 @@ use crate::proofs::ClassNumber;
 /// The most characters in the label of an e-node.
 const LABEL: usize = 90;
 /// The most edges from one e-node.
-const CHILDREN: usize = 12;
+pub(super) const CHILDREN: usize = 12;
 
 pub struct Class {
     pub number: ClassNumber,
@@ -39,11 +39,14 @@ impl Class {
     }
 }
 
-/// The contents of a file that shows these classes.
-pub fn picture(classes: &[Class], format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
-    if classes.iter().map(|class| class.nodes.len()).sum::<usize>() > MAX_FIGURES / 10 {
-        return Err(DrawError::LargeEGraph);
-    }
+pub(super) fn require_room(classes: &[Class]) -> Result<(), DrawError> {
+    let nodes = classes.iter().map(|class| class.nodes.len()).sum::<usize>();
+    if nodes > MAX_FIGURES / 10 { Err(DrawError::LargeEGraph) } else { Ok(()) }
+}
+
+/// The contents of a file that shows these classes, as Graphviz lays them out.
+pub fn by_graphviz(classes: &[Class], format: Format, budget: &Budget) -> Result<Vec<u8>, DrawError> {
+    require_room(classes)?;
     laid_out_by_graphviz(dot(classes), format, budget)
 }
 
@@ -72,7 +75,8 @@ pub fn json(classes: &[Class]) -> serde_json::Result<String> {
     serde_json::to_string_pretty(&egraph)
 }
 
-fn dot(classes: &[Class]) -> String {
+/// Graphviz source with no coordinates.
+pub fn dot(classes: &[Class]) -> String {
     let id = |class: ClassNumber, node: &dyn std::fmt::Display| NodeId(Id::Plain(format!("n{}_{node}", class.0)), None);
     let edge_between = |from: &NodeId, to: &NodeId, attributes| {
         Stmt::Edge(Edge { ty: EdgeTy::Pair(Vertex::N(from.clone()), Vertex::N(to.clone())), attributes })

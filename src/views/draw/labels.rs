@@ -2,7 +2,7 @@
 
 use super::latex;
 use super::scene::{Font, Label};
-use crate::language::core::{Callee, Labels, Look};
+use crate::language::core::{Callee, Labels, Look, QUOTE, split_unquoted, unquoted};
 use crate::language::diagram::{DefKind, Gen, Theory};
 use crate::views::readback::box_name;
 
@@ -32,11 +32,11 @@ pub fn written(name: &str, look: Option<&Look>) -> Label {
     match look.and_then(|look| look.label.as_ref()) {
         Some(maths) => {
             // The numbers in its brackets stay.
-            let numbers = name.find('[').map_or("", |at| &name[at..]);
+            let numbers = split_unquoted(name, "[").map_or("", |parts| &name[parts.0.len()..]);
             let tex = maths.tex.clone() + &latex::maths(numbers, "mathit", false);
             Label::new(&format!("{}{numbers}", maths.plain), Font::Name).set_as(tex)
         }
-        None => Label::new(name, Font::Name),
+        None => Label::new(&unquoted(name), Font::Name),
     }
 }
 
@@ -49,11 +49,15 @@ pub fn relabelled(
     label: impl Fn(&str) -> String,
 ) -> Option<[String; 2]> {
     let is_word = |letter: &char| letter.is_alphanumeric() || "_'.".contains(*letter);
-    let (letters, [mut plain, mut tex]) = (Vec::from_iter(text.chars()), [String::new(), String::new()]);
-    let mut has_label = false;
-    for word in letters.chunk_by(|a, b| is_word(a) && is_word(b)).map(String::from_iter) {
-        let maths = labels.get(&*word);
-        plain += maths.map_or(&word, |maths| &maths.plain);
+    let mut is_quoted = false;
+    let letters = Vec::from_iter(text.chars().map(|letter| {
+        is_quoted ^= letter == QUOTE;
+        (letter, is_quoted || letter == QUOTE || is_word(&letter))
+    }));
+    let ([mut plain, mut tex], mut has_label) = ([String::new(), String::new()], false);
+    for word in letters.chunk_by(|a, b| a.1 && b.1).map(|word| String::from_iter(word.iter().map(|it| it.0))) {
+        let (maths, word) = (labels.get(&*word), unquoted(&word));
+        plain += maths.map_or(&*word, |maths| &maths.plain);
         tex += &maths.map_or_else(|| rest(&word), |maths| label(&maths.tex));
         has_label |= maths.is_some();
     }

@@ -8,6 +8,7 @@ pub mod chain;
 mod circuit;
 mod dot;
 pub mod egraph;
+mod egraph_layout;
 mod figures;
 mod gates;
 mod graph;
@@ -27,6 +28,7 @@ mod svg;
 mod tests;
 mod tikz;
 
+pub use egraph_layout::laid_out as lay_out_egraph;
 pub use options::{Direction, DrawError, Ends, Engine, Format, Options, Procedures};
 pub use render::render;
 pub use scene::Picture;

@@ -10,7 +10,7 @@ use super::labels::{look, relabelled, written};
 use super::options::{DrawError, MAX_DEPTH, MAX_FIGURES, Procedures};
 use super::rebinding::{Plain, plain, trimmed};
 use super::scene::{Colour, Font, Form, Label, Pen};
-use crate::language::core::{BuiltIn, DataConstructor, Glyph, Look, Type, TypeKind};
+use crate::language::core::{BuiltIn, DataConstructor, Glyph, Look, Type, TypeKind, split_unquoted, unquoted};
 use crate::language::diagram::{Def, DefId, DefKind, Diagram, Gen, Link, Node, Side, Theory, Vertex, Wire};
 use crate::stack::deep;
 use crate::views::readback::{Literal, alternatives, box_name, constructed, dissolve, lfp_name, literals};
@@ -37,7 +37,7 @@ impl Boxed {
 
     /// Whether it is drawn as a bent wire. One with numbers in its brackets has them to show.
     pub fn is_bend(&self) -> bool {
-        matches!(self.look.glyph, Some(Glyph::Cup | Glyph::Cap)) && !self.name.contains('[')
+        matches!(self.look.glyph, Some(Glyph::Cup | Glyph::Cap)) && split_unquoted(&self.name, "[").is_none()
     }
 
     /// A shape that the file chose is white, unless it chose a colour too.
@@ -58,7 +58,7 @@ impl Boxed {
         if self.look.label.is_some() {
             return Some(label).filter(|label| !label.text.is_empty());
         }
-        let numbers = self.name.split_once('[')?.1.trim_end_matches(']');
+        let numbers = split_unquoted(&self.name, "[")?.1.trim_end_matches(']');
         Some(Label { colour: label.colour, ..Label::new(&super::gates::compact(numbers), Font::Name) })
     }
 }
@@ -434,15 +434,16 @@ impl<'a> Weaver<'a> {
     fn label(&mut self, ty: Type) -> Label {
         let program = self.theory.program();
         let label = || {
-            let text = program.show_type(ty).replace('*', "⊗");
+            let text = program.show_type(ty);
             let binds = |word: &str| word.trim_start_matches('(').rsplit('(').next() == Some("mu");
             let word =
                 |word: &str| if binds(word) { format!("{}μ", &word[..word.len() - 2]) } else { format!("{word} ") };
-            let text = if matches!(ty.kind(), TypeKind::Atom(..)) { text } else { text.split(' ').map(word).collect() };
+            let is_atom = matches!(ty.kind(), TypeKind::Atom(..));
+            let text = if is_atom { text } else { text.replace(" * ", " ⊗ ").split(' ').map(word).collect() };
             let set = |rest: &str| super::latex::maths(rest, "mathit", false) + " ";
             match relabelled(text.trim_end(), &program.atom_labels, set, |tex| format!("{{{tex}}}")) {
                 Some([plain, tex]) => Label::new(&plain, Font::Type).set_as(tex),
-                None => Label::new(text.trim_end(), Font::Type),
+                None => Label::new(&unquoted(text.trim_end()), Font::Type),
             }
         };
         self.labels.entry(ty).or_insert_with(label).clone()

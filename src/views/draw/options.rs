@@ -120,7 +120,7 @@ pub enum DrawError {
     NoGraphviz(&'static str),
     #[error("the e-graph is too large to draw: a picture holds {} e-nodes", MAX_FIGURES / 10)]
     LargeEGraph,
-    #[error("an e-graph, or a graph that Graphviz lays out, cannot be written as TikZ; use dot, svg, png or pdf")]
+    #[error("a graph that Graphviz lays out cannot be written as TikZ; use dot, svg, png or pdf")]
     GraphAsTikz,
     #[error("Graphviz's `dot` {0}")]
     Graphviz(String),

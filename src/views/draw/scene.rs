@@ -93,9 +93,10 @@ impl Label {
         if relation.is_equal() { label } else { label.set_as(relation.tex().into()) }
     }
 
-    /// The text, without control characters and cut short if it is very long.
+    /// The text, without the characters that XML forbids, and cut short if it is very long.
     pub fn new(text: &str, font: Font) -> Label {
-        let mut letters = text.chars().filter(|letter| !letter.is_control());
+        let mut letters =
+            text.chars().filter(|letter| !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}'));
         let mut text: String = letters.by_ref().take(font.longest()).collect();
         text.extend(letters.next().map(|_| '…'));
         Label { text, tex: None, font, colour: font.colour() }
@@ -251,6 +252,13 @@ impl Stroke {
         let from = self.last();
         let middle = (from.x + to.x) / 2.0;
         self.points.extend([at(middle, from.y), at(middle, to.y), to]);
+        self
+    }
+
+    /// A half turn, which swings out so far along the flow.
+    pub fn reverse(mut self, to: Point, reach: f64) -> Stroke {
+        let from = self.last();
+        self.points.extend([at(from.x + reach, from.y), at(to.x + reach, to.y), to]);
         self
     }
 

@@ -8,10 +8,14 @@ impl Picture {
         self.svg_on("")
     }
 
-    /// The picture as a file, on white.
+    /// The same on white.
+    pub fn opaque_svg(&self) -> String {
+        self.svg_on("<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n")
+    }
+
+    /// The picture as a file.
     pub(super) fn svg(&self) -> String {
-        let svg = self.svg_on("<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n");
-        format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{svg}")
+        format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}", self.opaque_svg())
     }
 
     fn svg_on(&self, background: &str) -> String {

@@ -1,6 +1,6 @@
-//! The options that say how two OpenQASM files are compared.
+//! How two OpenQASM files are compared.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -21,22 +21,52 @@ const TRIAL: Duration = Duration::from_millis(500);
 /// Floats may make a window differ by this much.
 const NOISE: f64 = 1e-10;
 
-#[derive(clap::Args, Clone, Default, PartialEq)]
-pub(super) struct Circuits {
+/// A circuit's text, and where its includes are looked for.
+#[derive(Clone)]
+pub struct File {
+    pub source: Source,
+    pub path: PathBuf,
+}
+
+impl File {
+    pub fn read(path: &Path) -> Result<File, Diagnostic> {
+        Ok(File { source: Source::read(path)?, path: path.into() })
+    }
+}
+
+/// Who reads a message, which decides how it names an option.
+#[derive(Clone, Copy)]
+pub enum Wording {
+    Command,
+    Library,
+}
+
+impl Wording {
+    fn option(self, name: &str) -> String {
+        match self {
+            Wording::Command => format!("--{}", name.replace('_', "-")),
+            Wording::Library => name.into(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+pub struct Circuits {
     /// Start the qubits of two OpenQASM files at 0, instead of comparing them on every input
-    #[arg(long)]
-    from_zero: bool,
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub from_zero: bool,
     /// Where each qubit of the first circuit enters the second, such as 3,0,1; its other qubits start at 0
-    #[arg(long, value_name = "L", value_delimiter = ',', action = clap::ArgAction::Set)]
-    initial_layout: Option<Vec<usize>>,
+    #[cfg_attr(feature = "cli", arg(long, value_name = "L", value_delimiter = ',', action = clap::ArgAction::Set))]
+    pub initial_layout: Option<Vec<usize>>,
     /// Where each qubit of the first circuit leaves the second; its other qubits are discarded
-    #[arg(long, value_name = "L", value_delimiter = ',', action = clap::ArgAction::Set)]
-    final_layout: Option<Vec<usize>>,
+    #[cfg_attr(feature = "cli", arg(long, value_name = "L", value_delimiter = ',', action = clap::ArgAction::Set))]
+    pub final_layout: Option<Vec<usize>>,
     /// Discard the qubits at the end, and compare only the bits
-    #[arg(long)]
-    bits_only: bool,
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub bits_only: bool,
     /// Earlier releases took a delay for any unitary, and their certificates prove that stronger claim.
-    #[arg(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
     pub keeps_delays: bool,
 }
 
@@ -50,13 +80,11 @@ impl Circuits {
     }
 
     /// Reads two OpenQASM files, to be compared.
-    pub fn load(&self, paths: [&Path; 2]) -> Result<Program, Diagnostic> {
-        let sources = [Source::read(paths[0])?, Source::read(paths[1])?];
+    pub fn load(&self, files: [&File; 2], wording: Wording) -> Result<Program, Diagnostic> {
         let start = if self.from_zero { Start::Zero } else { Start::Inputs };
         let layouts = [self.initial_layout.clone(), self.final_layout.clone()];
-        let files = [(&sources[0], paths[0]), (&sources[1], paths[1])];
         let program = load_circuits(
-            &files,
+            &files.map(|file| (&file.source, &*file.path)),
             Matching { start, layouts, bits_only: self.bits_only, drops_delays: !self.keeps_delays },
         )?;
         let [first, second] = [0, 1].map(|at| {
@@ -64,38 +92,58 @@ impl Circuits {
             let returned = body.outputs.iter().filter(|&&var| Some(body[var].ty) == program.qubit).count();
             [counted(returned.max(body.inputs.len()), "qubit"), counted(body.outputs.len() - returned, "bit")]
         });
+        let [initial, last, bits_only, from_zero] =
+            ["initial_layout", "final_layout", "bits_only", "from_zero"].map(|name| wording.option(name));
         if first != second {
             let help = match first[1] == second[1] {
-                true => "give `--initial-layout` and `--final-layout`, or `--bits-only --from-zero`",
+                true => format!("give `{initial}` and `{last}`, or `{bits_only}` and `{from_zero}`"),
                 false => {
-                    "bits are matched in the order of their declarations; to discard some, `import` both files in a goal"
+                    "bits are matched in the order of their declarations; to discard some, `import` both files in a goal".into()
                 }
             };
             let ([first, second], names) =
-                ([first, second].map(|it| it.join(" and ")), sources.each_ref().map(Source::name));
+                ([first, second].map(|it| it.join(" and ")), files.map(|file| file.source.name()));
             return Err(Diagnostic::new(format!("{} has {first}, but {} has {second}", names[0], names[1])).help(help));
         }
         if self.bits_only && program.procs[0].body.outputs.is_empty() {
-            return Err(Diagnostic::new("`--bits-only` leaves nothing to compare, since the circuits have no bits"));
+            return Err(Diagnostic::new(format!(
+                "`{bits_only}` leaves nothing to compare, since the circuits have no bits"
+            )));
         }
         Ok(program)
     }
 
     /// For two circuits that differ: how to mend the comparison, or else where they part.
-    pub fn advice(&self, paths: [&Path; 2], program: &Arc<Program>, goal: ClaimId, budget: &Budget) -> Option<String> {
+    pub fn advice(
+        &self,
+        files: [&File; 2],
+        program: &Arc<Program>,
+        goal: ClaimId,
+        wording: Wording,
+        budget: &Budget,
+    ) -> Option<String> {
         if self.initial_layout.is_some() || self.final_layout.is_some() || self.bits_only {
             return None;
         }
-        self.mending(paths, program, goal, budget).or_else(|| parting(paths, program, goal, &budget.at_most(TRIAL)))
+        let Some(layout) = self.mending(files, program, goal, budget) else {
+            return parting(files, program, goal, &budget.at_most(TRIAL));
+        };
+        let option = match wording {
+            Wording::Command => {
+                format!("--final-layout {}", Vec::from_iter(layout.iter().map(usize::to_string)).join(","))
+            }
+            Wording::Library => format!("final_layout={layout:?}"),
+        };
+        Some(format!("the circuits differ only in where their qubits end: compare them with `{option}`"))
     }
 
     /// The final layout that follows their swaps, if they are equal or near with that.
-    fn mending(&self, paths: [&Path; 2], program: &Arc<Program>, goal: ClaimId, budget: &Budget) -> Option<String> {
+    fn mending(&self, files: [&File; 2], program: &Arc<Program>, goal: ClaimId, budget: &Budget) -> Option<Vec<usize>> {
         let (budget, mut theory) = (&budget.at_most(TRIAL), Theory::new(program.clone(), Style::Compact));
         let names = [0, 1].map(|at| program.procs[at].name.clone());
         // Only inputs have lines in the order of their declarations.
         if self.from_zero {
-            let mut traced = Circuits::default().load(paths).ok()?;
+            let mut traced = Circuits::default().load(files, Wording::Library).ok()?;
             pose_pair(&mut traced, [&names[0], &names[1]]).ok()?;
             theory = Theory::new(Arc::new(traced), Style::Compact);
         }
@@ -103,24 +151,21 @@ impl Circuits {
         let [first, second] = Circuit::of_sides(&equation, &theory, &[], budget)?.map(|circuit| circuit.outputs);
         let places = first.iter().filter(|end| end.is_qubit).map(|end| second.iter().position(|other| other == end));
         let layout = places.collect::<Option<Vec<_>>>().filter(|layout| !layout.is_sorted())?;
-        let mut mended = Circuits { final_layout: Some(layout.clone()), ..self.clone() }.load(paths).ok()?;
+        let mut mended =
+            Circuits { final_layout: Some(layout.clone()), ..self.clone() }.load(files, Wording::Library).ok()?;
         mended.rounding.tolerance = program.rounding.tolerance;
         let goal = pose_pair(&mut mended, [&names[0], &names[1]]).ok()?;
         let found = within::decide(&mut Prover::new(Arc::new(mended)), goal, &|moved| Some(Prover::new(moved)), budget);
-        let layout = Vec::from_iter(layout.iter().map(usize::to_string)).join(",");
-        (found.within.is_some() || matches!(found.verdict, Ok(Verdict::Proved(_)))).then(|| {
-            format!("the circuits differ only in where their qubits end: compare them with `--final-layout {layout}`")
-        })
+        (found.within.is_some() || matches!(found.verdict, Ok(Verdict::Proved(_)))).then_some(layout)
     }
 }
 
 /// The lines of the first window in which two circuits differ.
-fn parting(paths: [&Path; 2], program: &Arc<Program>, goal: ClaimId, budget: &Budget) -> Option<String> {
+fn parting(files: [&File; 2], program: &Arc<Program>, goal: ClaimId, budget: &Budget) -> Option<String> {
     let (theory, allowed) = (&mut Theory::new(program.clone(), Style::Compact), Distance::limit(program).to_f64());
     let window = within::windows::plan(theory, goal, (allowed / within::SHARES).max(NOISE), budget)?.err()?;
-    let places = paths.into_iter().zip(window).filter_map(|(path, outputs)| {
-        let source = Source::read(path).ok()?;
-        let listing = qasm::read(&source, path, Start::Inputs, &mut Rounding::default()).ok()?;
+    let places = files.into_iter().zip(window).filter_map(|(File { source, path }, outputs)| {
+        let listing = qasm::read(source, path, Start::Inputs, &mut Rounding::default()).ok()?;
         let [first, last] = qasm::stretch(&listing, &outputs)?.map(|span| source.line(span));
         let lines = if first == last { format!("line {first}") } else { format!("lines {first} to {last}") };
         Some(format!("{lines} of {}", source.name()))

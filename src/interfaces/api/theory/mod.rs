@@ -1,0 +1,116 @@
+//! A program that grows by calls, and not by text.
+
+mod declaring;
+mod exploring;
+mod naming;
+mod proving;
+
+use std::fmt;
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashSet;
+
+pub use declaring::{Qualifier, Relation};
+pub use exploring::{Exploration, Law};
+
+use super::roomy::{Roomy, locked};
+use super::{Error, Program, Prover};
+use crate::language::core::{self, Callee};
+use crate::stack::guarded;
+
+/// Atoms, ops and axioms that are declared in code, with the goals that have been proved from them.
+///
+/// It is a handle: a clone is the same theory, and threads can share it. Any text can be a name.
+///
+/// ```
+/// use aff::{Limits, Qualifier, Relation, Term, Theory, Verdict};
+///
+/// let theory = Theory::new();
+/// let a = theory.atom("A")?;
+/// let (m, id) = (theory.op("m", &a.power(2)?, &a, Qualifier::Any)?, Term::id(&a)?);
+/// theory.axiom("assoc", &m.tensor(&id)?.then(&m)?, Relation::Equal, &id.tensor(&m)?.then(&m)?)?;
+///
+/// let balanced = m.tensor(&m)?.then(&m)?;
+/// let leaning = id.tensor(&id.tensor(&m)?.then(&m)?)?.then(&m)?;
+/// let decision = theory.prove(&balanced, Relation::Equal, &leaning, Limits::default())?;
+/// assert!(matches!(decision.verdict(), Verdict::Proved));
+/// assert_eq!(decision.uses(), ["assoc"]);
+/// # Ok::<(), aff::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Theory(Arc<Roomy<Shared>>);
+
+struct Shared {
+    /// Whoever changes the program holds this first, and a proof that is to be kept holds it throughout.
+    prover: Arc<Mutex<Prover>>,
+    /// It is held only briefly. Items are only ever added, so the numbers in a term stay right.
+    program: Mutex<Arc<core::Program>>,
+    /// The ops of [`Theory::fresh_op`], which no name finds.
+    fresh: Mutex<FxHashSet<Callee>>,
+}
+
+impl Theory {
+    /// One with nothing in it.
+    pub fn new() -> Theory {
+        let aliases = crate::readers::typing::predefined().into_iter().collect();
+        Theory::from(&Program::of(core::Program { aliases, ..core::Program::default() }))
+    }
+
+    /// What has been declared so far. The goals of [`Theory::lemma`] are among its goals.
+    pub fn program(&self) -> Program {
+        Program(Roomy::new(self.snapshot()))
+    }
+
+    pub(super) fn snapshot(&self) -> Arc<core::Program> {
+        Arc::clone(&locked(&self.0.program))
+    }
+
+    /// `change` must not display a type or a term, since that reads the program.
+    fn edit<T>(&self, change: impl FnOnce(&mut Arc<core::Program>) -> Result<T, Error>) -> Result<T, Error> {
+        let _prover = locked(&self.0.prover);
+        guarded(|| change(&mut locked(&self.0.program)))?
+    }
+
+    /// Runs `work` on the prover, which first learns of the new items. The theory then has the program that it ends with.
+    fn with_prover<T>(&self, work: impl FnOnce(&mut Prover) -> Result<T, Error>) -> Result<T, Error> {
+        guarded(|| {
+            let mut prover = locked(&self.0.prover);
+            prover.extend(self.snapshot());
+            let result = work(&mut prover);
+            *locked(&self.0.program) = Arc::clone(prover.engine.theory().program());
+            result
+        })?
+    }
+}
+
+impl Default for Theory {
+    fn default() -> Theory {
+        Theory::new()
+    }
+}
+
+impl From<&Program> for Theory {
+    /// One that begins with the items of a file.
+    fn from(program: &Program) -> Theory {
+        Theory(Arc::new(Roomy::new(Shared {
+            prover: Arc::new(Mutex::new(Prover::new(program))),
+            program: Mutex::new(Arc::clone(&program.0)),
+            fresh: Mutex::default(),
+        })))
+    }
+}
+
+/// A theory is equal only to its clones.
+impl PartialEq for Theory {
+    fn eq(&self, other: &Theory) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Theory {}
+
+impl fmt::Debug for Theory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Theory").field("axioms", &self.axioms()).field("goals", &self.goals()).finish_non_exhaustive()
+    }
+}
