@@ -22,6 +22,8 @@ struct Matcher<'a> {
     found: Correspondence<'a>,
     /// For each side, the colours at each radius, and last those that see the whole net.
     colours: [Vec<Vec<u64>>; 2],
+    /// For each side, [`Net::ports`].
+    ports: [Vec<[u32; 2]>; 2],
     /// Pairs that are joined alike to a pair that corresponds, by how far they agree.
     candidates: Vec<Vec<[NodeIx; 2]>>,
 }
@@ -43,7 +45,8 @@ impl<'a> Correspondence<'a> {
             all
         });
         let found = Correspondence { nets, partners: nets.map(|net| vec![None; net.node_bound()]) };
-        let mut matcher = Matcher { found, colours, candidates: vec![Vec::new(); RADIUS + 2] };
+        let mut matcher =
+            Matcher { found, colours, ports: nets.map(Net::ports), candidates: vec![Vec::new(); RADIUS + 2] };
         matcher.pair([NodeIx::BOUNDARY; 2]);
         for radius in (0..=RADIUS + 1).rev() {
             matcher.spread(radius);
@@ -206,12 +209,16 @@ impl Matcher<'_> {
         for end in End::BOTH {
             for (port, &wire) in left[ours].legs[end].iter().enumerate() {
                 let (all, next) = (&right[theirs].legs[end][..], left.beyond(end, wire));
+                if !self.is_free(0, next) {
+                    continue;
+                }
                 let others = if left[ours].label.is_symmetric() { all } else { &all[port..=port] };
-                for &other in others.iter().filter(|_| self.found.partners[0][next.index()].is_none()) {
+                for &other in others {
                     let pair = [next, right.beyond(end, other)];
                     let [a, b] = [&left[pair[0]], &right[pair[1]]];
                     let is_alike = a.label == b.label && a.arity() == b.arity();
-                    if is_alike && (a.label.is_symmetric() || a.port(end.other(), wire) == b.port(end.other(), other)) {
+                    let ports = [self.ports[0][wire.index()], self.ports[1][other.index()]].map(|it| it[end.other()]);
+                    if is_alike && (a.label.is_symmetric() || ports[0] == ports[1]) {
                         let colours = self.colours[0].iter().zip(&self.colours[1]).skip(1);
                         let radius = colours.take_while(|(a, b)| a[pair[0].index()] == b[pair[1].index()]).count();
                         self.candidates[radius].push(pair);

@@ -259,6 +259,15 @@ impl Net {
         self[node].legs[end].iter().map(move |&wire| self.beyond(end, wire))
     }
 
+    /// For each wire, which leg it is of the node at each end.
+    pub fn ports(&self) -> Vec<[u32; 2]> {
+        let mut ports = vec![[0; 2]; self.wires.len()];
+        for (node, end) in self.nodes.iter().flat_map(|node| End::BOTH.map(|end| (node, end))) {
+            node.legs[end].iter().zip(0..).for_each(|(wire, port)| ports[wire.index()][end] = port);
+        }
+        ports
+    }
+
     pub fn is_internal(&self, wire: WireIx) -> bool {
         !self[wire].ends.contains(&NodeIx::BOUNDARY)
     }

@@ -1,5 +1,6 @@
 //! Fuses a connected tree or web of an algebra's ops into one node with many legs, and takes such a node apart again.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::graph::{Algebra, End, Label, Legs, Net, Node, NodeIx, Part, Placed, WireIx};
@@ -18,6 +19,9 @@ impl Observer for () {}
 /// For each leg of a spider, inputs first, the leg of a smaller one behind which it is to lie.
 pub type Sharing = SmallVec<[u8; 16]>;
 
+/// Fusing copies the legs. So a spider with more grows only once in a pass over the wires, and a long chain fuses by halves.
+const MANY_LEGS: usize = 64;
+
 impl Net {
     /// The algebra whose spiders a wire joins, if it does.
     pub fn joins_spiders(&self, wire: WireIx) -> Option<Algebra> {
@@ -34,11 +38,14 @@ impl Net {
     pub fn fuse(&mut self, mut wires: Vec<WireIx>, changed: &mut Vec<NodeIx>, observer: &mut impl Observer) {
         let mut is_thorough = false;
         while !wires.is_empty() {
-            let mut has_fused = false;
+            let (mut has_fused, mut grown) = (false, FxHashSet::default());
             for wire in std::mem::take(&mut wires) {
                 let Some(algebra) = self.joins_spiders(wire) else { continue };
                 let [below, above] = self[wire].ends;
-                if above == below || self[below].port(End::In, wire).is_none() {
+                if grown.contains(&above) || grown.contains(&below) {
+                    wires.push(wire);
+                    continue;
+                } else if above == below || self[below].port(End::In, wire).is_none() {
                     continue;
                 }
                 let is_convex = self.neighbours(below, End::In).all(|it| it == above)
@@ -47,6 +54,7 @@ impl Net {
                 if is_convex && self.fuse_pair(algebra, above, below, observer) {
                     has_fused = true;
                     changed.push(above);
+                    grown.extend((self[above].arity().iter().sum::<usize>() > MANY_LEGS).then_some(above));
                     wires.extend(self.remove_if_bare(above, changed, observer));
                 } else {
                     wires.push(wire);

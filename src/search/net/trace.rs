@@ -8,7 +8,7 @@ use super::graph::{End, Label, Legs, Net, NodeIx, Part, Placed, WireIx};
 use super::pattern::RuleIx;
 use super::spider::Observer;
 
-/// A net with each spider written out in its normal form.
+/// A net with each spider written out, with balanced trees.
 pub struct Expansion {
     /// Its first wires have the numbers that they have in the fused net.
     pub net: Net,
@@ -75,6 +75,7 @@ impl Net {
     /// Whether two connected nets are the same, leg for leg.
     fn is_same(&self, other: &Net) -> bool {
         let (mut pending, mut images) = (vec![[NodeIx::BOUNDARY; 2]], vec![None; self.node_bound()]);
+        let ports = [self, other].map(Net::ports);
         while let Some([ours, theirs]) = pending.pop() {
             match images[ours.index()].replace(theirs) {
                 Some(known) if known == theirs => continue,
@@ -84,7 +85,7 @@ impl Net {
             for end in End::BOTH {
                 for (&a, &b) in self[ours].legs[end].iter().zip(&other[theirs].legs[end]) {
                     let pair = [self.beyond(end, a), other.beyond(end, b)];
-                    if self[pair[0]].port(end.other(), a) != other[pair[1]].port(end.other(), b) {
+                    if ports[0][a.index()][end.other()] != ports[1][b.index()][end.other()] {
                         return false;
                     }
                     pending.push(pair);

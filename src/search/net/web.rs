@@ -1,6 +1,7 @@
 //! The spider theorem, step by step: rewrites a connected web of an algebra's ops to its normal form, by the algebra's laws.
 //!
-//! The normal form is a balanced tree of multiplications, then the loops, then a balanced tree of comultiplications.
+//! The normal form is a tree of multiplications, then the loops, then a tree of comultiplications. The trees are balanced
+//! where their leaves must be sorted, and otherwise lean to the right.
 //! Multiplications are raised one at a time, each once all above it are. Loops wait above the topmost until the end.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,9 +24,11 @@ pub fn normalise(net: &Net, algebra: Algebra, go_on: &dyn Fn() -> bool) -> Optio
     web.lower_loops()?;
     for end in End::BOTH {
         let leaves = web.net.legs(end).clone();
-        if let Some(&leaf) = leaves.first() {
-            let ranks = leaves.iter().copied().zip(0..).collect();
-            web.balance(end, web.path_to_stem(end, leaf).0, &ranks, 0..leaves.len())?;
+        let Some(stem) = leaves.first().map(|&leaf| web.path_to_stem(end, leaf).0) else { continue };
+        if algebra.is_commutative {
+            web.balance(end, stem, &leaves.iter().copied().zip(0..).collect(), 0..leaves.len())?;
+        } else {
+            web.comb(end, stem)?;
         }
     }
     Some(web.steps)
@@ -230,6 +233,17 @@ impl Web<'_> {
             Some(branches) => branches.into_iter().for_each(|branch| deep(|| self.leaves(end, branch, leaves))),
             None => leaves.push(stem),
         }
+    }
+
+    /// Leans a tree to the right, in at most one step for each leaf.
+    fn comb(&mut self, end: End, mut stem: WireIx) -> Option<()> {
+        while let Some(branches) = self.branches(end, stem) {
+            match self.branches(end, branches[0]) {
+                Some(_) => _ = self.apply(Law::Associative(end), 0, self.net.beyond(end, stem))?,
+                None => stem = branches[1],
+            }
+        }
+        Some(())
     }
 
     /// Halves the leaves again and again, so that sorting n of them takes n log n steps.
