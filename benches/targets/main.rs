@@ -46,6 +46,9 @@ struct Options {
     /// Time Chyp on the same files, with this Python, which has the package `chyp`
     #[arg(long, value_name = "PYTHON")]
     chyp: Option<PathBuf>,
+    /// Time the package `aff` of this Python [default: python3, if it has the package]
+    #[arg(long, value_name = "PYTHON")]
+    python: Option<PathBuf>,
     /// Time this build of aff, and not the one that Cargo has made
     #[arg(long, value_name = "AFF", default_value = env!("CARGO_BIN_EXE_aff"), hide_default_value = true)]
     aff: PathBuf,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use crate::families::{self, Goal};
 use crate::guarded::Tests;
@@ -14,6 +15,9 @@ use crate::{Options, chyp, circuit, growth, guarded, stress, walks};
 /// Checks the file that is its argument, as Chyp's editor does, and fails unless every step follows.
 const CHYP: &str = include_str!("check_with_chyp.py");
 
+/// Prints a verdict, and the time that it took without the interpreter's start.
+const PYTHON: &str = include_str!("from_python.py");
+
 /// A loop that reverses a list for ever, through a call for each element.
 const BUSY: &str = "proc onto(xs: List(Nat), ys: List(Nat)) -> (ys: List(Nat)) {
   case unfold xs of { left * -> skip | right (x, rest) -> ys = onto(rest, fold right (x, ys)) }
@@ -23,7 +27,7 @@ proc busy(xs: List(Nat)) { b = tt; while b do { xs = onto(xs, []) }; discard b }
 
 type Part = fn(&mut Suite) -> io::Result<()>;
 
-pub const PARTS: [(&str, Part); 21] = [
+pub const PARTS: [(&str, Part); 22] = [
     ("shuffle", |suite| suite.family("shuffle", families::shuffle, 100_000)),
     ("wide", |suite| suite.family("wide", families::wide, 100_000)),
     ("dead", |suite| suite.family("dead", families::dead, 100_000)),
@@ -45,6 +49,7 @@ pub const PARTS: [(&str, Part); 21] = [
     ("affine", |suite| suite.chains()),
     ("jobs", |suite| suite.jobs()),
     ("timeout", |suite| suite.timeout()),
+    ("python", |suite| suite.python()),
 ];
 
 pub struct Suite<'a> {
@@ -220,6 +225,31 @@ impl Suite<'_> {
         let run = self.aff("prove", &file, &["--timeout", &limit.to_string()])?;
         let score = Score::one(run.status == Some(3));
         self.print(Row::new(format!("A goal that is too hard, with `--timeout {limit}`"), score, run))
+    }
+
+    fn python(&mut self) -> io::Result<()> {
+        let python = self.options.python.as_deref().unwrap_or("python3".as_ref());
+        let has_package = Command::new(python).args(["-c", "import aff"]).output().is_ok_and(|it| it.status.success());
+        if !has_package && self.options.python.is_none() {
+            return writeln!(io::stdout(), "| Python | | | | not run: `pip install ./python`, or give `--python` |");
+        }
+        let row = |suite: &Suite, work: &str, size: usize, title: String| {
+            let size = size.to_string();
+            let command = [python.as_os_str(), "-c".as_ref(), PYTHON.as_ref(), work.as_ref(), size.as_ref()];
+            let run = measure(suite.folder, &command, None, suite.options.runs)?;
+            eprint!("{}", run.stderr);
+            let seconds = run.stdout.strip_prefix("proved ").and_then(|rest| rest.trim().parse::<f64>().ok());
+            let run = Run { seconds: seconds.unwrap_or(run.seconds), ..run };
+            io::Result::Ok(Row::new(title, Score::one(seconds.is_some()), run))
+        };
+        for work in ["layers", "wide", "product"] {
+            let [full, tenth] = [100_000, 10_000].map(|boxes| {
+                let boxes = self.size(boxes);
+                row(self, work, boxes, format!("Python, `{work}`: {} boxes built by a loop, and proved", number(boxes)))
+            });
+            self.print(full?.after(&tenth?))?;
+        }
+        self.print(row(self, "small", self.size(1000), "Python, a small goal, once its theory is built".into())?)
     }
 
     fn start(&mut self) -> io::Result<()> {

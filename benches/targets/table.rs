@@ -87,6 +87,7 @@ impl fmt::Display for Row {
 
 pub fn time(seconds: f64) -> String {
     match seconds * 1e3 {
+        millis @ ..0.995 => format!("{millis:.2} ms"),
         millis @ ..9.95 => format!("{millis:.1} ms"),
         millis @ ..999.5 => format!("{millis:.0} ms"),
         _ => format!("{seconds:.2} s"),

@@ -2,7 +2,10 @@
 
 use std::time::Duration;
 
-use ::aff::{Error, ErrorKind, Limits, Model, Program, Prover, Value, ValueKind, Verdict, Weight};
+use ::aff::{
+    Cancellation, Circuit, Comparison, Error, ErrorKind, Limits, Model, Program, Prover, Qualifier, Relation, Term,
+    Theory, Type, Value, ValueKind, Verdict, Weight,
+};
 
 use crate::aff;
 
@@ -156,4 +159,55 @@ fn a_bound_is_not_a_proof() {
     let certificate = prover.certificate().unwrap();
     assert_eq!(program.verify(&certificate, limits).unwrap(), ["exact"]);
     assert_eq!(program.distances(&certificate, limits).unwrap(), [("near".to_string(), bound)]);
+}
+
+#[test]
+fn a_theory_is_built_in_code() -> Result<(), Error> {
+    let (theory, limits) = (Theory::new(), Limits::default());
+    let a = theory.atom("an atom")?;
+    let f = theory.op("f ; f", &a, &a, Qualifier::Any)?;
+    let (twice, id) = (f.then(&f)?, Term::id(&a)?);
+    assert!(matches!(theory.prove(&twice, Relation::Equal, &id, limits)?.verdict(), Verdict::Refuted(_)));
+    theory.axiom("involution", &twice, Relation::Equal, &id)?;
+    let decision = theory.lemma("odd", &twice.then(&f)?, Relation::Equal, &f, limits)?;
+    assert_eq!((decision.word(), decision.uses()), ("proved", vec!["involution".to_owned()]));
+    assert_eq!(theory.program().verify(&decision.certificate()?.unwrap(), limits)?, ["odd"]);
+    assert_eq!(theory.simplify(&twice.then(&f)?, &[], limits)?, f);
+    assert_eq!(kind(f.then(&Term::id(&Type::bit())?)), ErrorKind::Input);
+    Ok(())
+}
+
+#[test]
+fn a_cancelled_search_is_unknown_and_spoils_nothing() -> Result<(), Error> {
+    let (theory, stop) = (Theory::from(&program(FILE)), Cancellation::default());
+    stop.cancel();
+    assert_eq!(stop.watched(|| theory.prove_goal("dead", Limits::default()))?.word(), "unknown");
+    assert_eq!(theory.prove_goal("dead", Limits::default())?.word(), "proved");
+    Ok(())
+}
+
+#[test]
+fn the_certificate_of_two_circuits_is_checked_against_them() -> Result<(), Error> {
+    let circuit = |name, gates| Circuit::from_text(name, &format!("include \"stdgates.inc\"; qubit q; {gates}"));
+    let [z, ss, x] = [circuit("a.qasm", "z q;"), circuit("b.qasm", "s q; s q;"), circuit("b.qasm", "x q;")];
+    let (comparison, limits) = (Comparison::default(), Limits::default());
+    let certificate = comparison.equal(&z, &ss, limits)?.certificate()?.unwrap();
+    assert_eq!(comparison.program(&z, &ss)?.verify(&certificate, limits)?, ["a = b"]);
+    assert_eq!(kind(comparison.program(&z, &x)?.verify(&certificate, limits)), ErrorKind::Rejected);
+    Ok(())
+}
+
+#[test]
+fn a_name_in_backticks_is_one_name() {
+    let text = "atom `an atom`  op `f/1 // }` : `an atom` -> `an atom`  op left' : I -> I
+        goal `a = b` : `an atom` -> `an atom` { `f/1 // }` ; id } = { `f/1 // }` }
+        goal `left` : `an atom` -> `an atom` { `f/1 // }` } = { id }";
+    let (program, limits) = (program(text), Limits::default());
+    let mut prover = Prover::new(&program);
+    assert!(matches!(prover.prove("`a = b`", limits), Ok(Verdict::Proved)));
+    assert!(matches!(prover.prove("`left`", limits), Ok(Verdict::Refuted(_))));
+    assert_eq!(program.verify(&prover.certificate().unwrap(), limits).unwrap(), ["`a = b`"]);
+    for broken in ["atom `A", "atom `A\nB`", "atom `A\u{200b}`"] {
+        assert!(Program::from_text("test.aff", broken).unwrap_err().to_string().contains("backtick"), "{broken}");
+    }
 }

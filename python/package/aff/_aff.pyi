@@ -42,7 +42,7 @@ _Direction: TypeAlias = Literal["right", "down", "up"]
 _Relation: TypeAlias = Literal["=", "==", "<=", "≤", ">=", "≥"]
 
 __version__: str
-I: Type  # noqa: E741
+I: Type
 bit: Type
 Nat: Type
 

@@ -47,9 +47,7 @@ def equal(
 
         ours, theirs = (layouts(it) if _is_qiskit(it) else None for it in (first, second))
         if ours and theirs and ours != theirs:
-            raise InputError(
-                "the circuits were transpiled to different layouts\nhelp: compare each with the circuit that it came from"
-            )
+            raise InputError("the circuits were transpiled to different layouts\nhelp: compare each with its original")
         if ours and not theirs:
             circuits.reverse()
         if ours != theirs:

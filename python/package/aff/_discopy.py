@@ -77,7 +77,7 @@ class _Reader:
         return reduce(lambda term, count: term >> _aff.copy(wire) @ wire**count, range(len(box.cod) - 1), _aff.id(wire))
 
     def op(self, box: Any) -> Term:
-        """Different boxes are different ops. The first with a name, and with no data or dagger, is the op of that name."""
+        """Different boxes are different ops. The first of a name with no data or dagger is the op of that name."""
         theory, source, target = self.theory, self.type(box.dom), self.type(box.cod)
         key = box.name, source, target, box.is_dagger, _digest(box.data)
         for other, term in theory._ops.setdefault(key, []):
@@ -106,7 +106,7 @@ def _is_same(first: Any, second: Any) -> bool:
     """For two boxes with the same name, types and dagger."""
     if first is second:
         return True
-    if type(first) is not _kind(first) or type(second) is not _kind(second):
+    if any(type(it) is not _kind(it) for it in (first, second)):
         return bool(first == second)
     # Arrays compare element by element, so that DisCoPy's own `==` raises.
     ours, theirs = (it.data.tolist() if hasattr(it.data, "tolist") else it.data for it in (first, second))

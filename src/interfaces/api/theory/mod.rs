@@ -16,7 +16,8 @@ pub use exploring::{Exploration, Law};
 use super::roomy::{Roomy, locked};
 use super::{Error, Program, Prover};
 use crate::language::core::{self, Callee};
-use crate::stack::guarded;
+use crate::search::prover::Library;
+use crate::stack::{guarded, roomy};
 
 /// Atoms, ops and axioms that are declared in code, with the goals that have been proved from them.
 ///
@@ -92,6 +93,8 @@ impl Default for Theory {
 impl From<&Program> for Theory {
     /// One that begins with the items of a file.
     fn from(program: &Program) -> Theory {
+        // The laws take a few milliseconds, once in a process, which the first goal need not wait for.
+        roomy(|| _ = Library::built_in());
         Theory(Arc::new(Roomy::new(Shared {
             prover: Arc::new(Mutex::new(Prover::new(program))),
             program: Mutex::new(Arc::clone(&program.0)),

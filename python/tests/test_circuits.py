@@ -1,0 +1,144 @@
+from math import pi
+
+import pytest
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
+from qiskit.circuit import Clbit, Gate, Parameter, ParameterVector
+from qiskit.circuit.random import random_circuit
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import CouplingMap
+
+import aff
+
+BASIS = ["rz", "sx", "x", "cx"]
+
+
+def qasm(gates):
+    return f'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; {gates}'
+
+
+def routed(circuit, places):
+    line = CouplingMap.from_line(places)
+    return transpile(circuit, basis_gates=BASIS, coupling_map=line, optimization_level=1, seed_transpiler=1)
+
+
+def triangle(angle=0.3):
+    circuit = QuantumCircuit(3)
+    circuit.h(0)
+    circuit.cx([0, 1, 2], [1, 2, 0])
+    circuit.ry(angle, 2)
+    return circuit
+
+
+def test_text_and_files(tmp_path):
+    (tmp_path / "z.qasm").write_text(qasm("z q[0];"))
+    verdict = aff.equal(qasm("h q[0]; x q[0]; h q[0];"), tmp_path / "z.qasm")
+    assert verdict.verdict == "proved" and verdict.explanation and verdict.certificate
+    assert aff.equal(qasm("x q[0];"), qasm("z q[0];")).counterexample is not None
+    assert aff.equal(qasm("z q[0];"), qasm(""), from_zero=True).verdict == "proved"
+    with pytest.raises(aff.InputError, match=r"second\.qasm:1:"):
+        aff.equal(qasm(""), qasm("nope q[0];"))
+    with pytest.raises(aff.InputError, match=r"pathlib\.Path"):
+        aff.equal("a.qasm", "b.qasm")
+    with pytest.raises(aff.InputError, match="give `initial_layout`"):
+        aff.equal(qasm(""), qasm("qreg r[1];"))
+    with pytest.raises(TypeError, match=r"Theory\.prove"):
+        aff.equal(aff.bit, aff.bit)
+
+
+def test_tolerance():
+    pair = qasm("t q[0];"), qasm("rz(0.785) q[0];")
+    near = aff.equal(*pair, tolerance=1e-3)
+    assert near and near.verdict == "within" and 0 < near.distance < 1e-3
+    assert aff.equal(*pair, tolerance=1e-6).verdict == "refuted"
+    with pytest.raises(aff.InputError, match="tolerance"):
+        aff.equal(*pair, tolerance=-1)
+
+
+def test_advice_names_the_layout():
+    pair = qasm("h q[0];"), qasm("h q[0]; swap q[0], q[1];")
+    assert "final_layout=[1, 0]" in aff.equal(*pair).advice
+    assert aff.equal(*pair, final_layout=[1, 0]).verdict == "proved"
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_random_circuits_agree_with_qiskit(seed):
+    circuit, other = random_circuit(3, 4, seed=seed), random_circuit(3, 4, seed=seed + 100)
+    transpiled = transpile(circuit, basis_gates=BASIS, optimization_level=1, seed_transpiler=0)
+    assert aff.equal(circuit, transpiled, tolerance=1e-6).verdict in ("proved", "within")
+    assert not Operator(circuit).equiv(Operator(other))
+    assert aff.equal(other, transpiled, tolerance=1e-6).verdict == "refuted"
+
+
+@pytest.mark.parametrize("places", [3, 5])
+def test_a_transpiled_circuit_brings_its_layouts(places):
+    transpiled = routed(triangle(), places)
+    assert transpiled.layout.initial_index_layout(filter_ancillas=True) != transpiled.layout.final_index_layout()
+    assert aff.equal(triangle(), transpiled, tolerance=1e-6)
+    assert aff.equal(transpiled, triangle(), tolerance=1e-6)
+    assert aff.equal(transpiled, transpiled)
+    assert aff.equal(triangle(0.4), transpiled, tolerance=1e-6).verdict == "refuted"
+
+
+def test_two_different_layouts_are_refused():
+    first, second = (transpile(triangle(), initial_layout=it, optimization_level=0) for it in ([1, 2, 0], [2, 0, 1]))
+    with pytest.raises(aff.InputError, match="different layouts"):
+        aff.equal(first, second)
+
+
+def test_angles_are_not_rounded():
+    exact, near = QuantumCircuit(1), QuantumCircuit(1)
+    exact.t(0)
+    near.rz(pi / 4 + 1e-13, 0)
+    assert aff.equal(exact, near).verdict == "within"
+
+
+def rotation(parameter):
+    circuit = QuantumCircuit(1)
+    circuit.rx(parameter, 0)
+    return circuit
+
+
+def test_parameters_are_matched_by_their_names():
+    names = ["t", "t_0", "a b", "a-b", "a_b", "θ", "input", "_t", "angle_θ", "é"]
+    for ours in names:
+        for theirs in names:
+            verdict = aff.equal(rotation(Parameter(ours)), rotation(Parameter(theirs)))
+            assert verdict.verdict == ("proved" if ours == theirs else "refuted"), (ours, theirs)
+    circuit = rotation(2 * ParameterVector("θ", 1)[0])
+    assert aff.equal(circuit, transpile(circuit, basis_gates=BASIS)).verdict == "proved"
+
+
+def test_bits_are_matched_by_their_indices():
+    def measuring(bits, target):
+        circuit = QuantumCircuit(QuantumRegister(1), *bits)
+        circuit.measure(0, target)
+        return circuit
+
+    mixed = [ClassicalRegister(1), [Clbit()]]
+    assert aff.equal(measuring(mixed, 0), measuring([ClassicalRegister(2)], 0)).verdict == "proved"
+    assert aff.equal(measuring(mixed, 1), measuring([ClassicalRegister(2)], 0)).verdict == "refuted"
+
+
+def test_a_test_of_a_register():
+    reset, feedback = QuantumCircuit(1, 1), QuantumCircuit(QuantumRegister(1), bits := ClassicalRegister(1, "out"))
+    reset.measure(0, 0)
+    reset.reset(0)
+    feedback.measure(0, 0)
+    with feedback.if_test((bits, 1)):
+        feedback.x(0)
+    assert aff.equal(reset, feedback).verdict == "proved"
+
+
+def test_a_gate_is_its_definition_and_not_its_name():
+    def called(name):
+        inner, outer = QuantumCircuit(1, name=name), QuantumCircuit(1)
+        inner.x(0)
+        outer.append(inner.to_gate(), [0])
+        return outer
+
+    for name in ["h", "sxdg", "U", "my gate"]:
+        assert aff.equal(called(name), 'include "stdgates.inc"; qubit q; x q;').verdict == "proved", name
+    opaque = QuantumCircuit(1)
+    opaque.append(Gate("mystery", 1, []), [0])
+    with pytest.raises(aff.InputError, match="mystery"):
+        aff.equal(opaque, opaque)
