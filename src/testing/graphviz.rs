@@ -88,7 +88,7 @@ fn e_graphs() {
             prover.growth(Target::Claim(goal), proof, Extent::PICTURE, &Budget::unlimited()).unwrap();
         assert_eq!(growth.has_met(), proof.is_some(), "{}", theory.program()[goal].name);
         let rounds = Rounds::new(&theory, &growth, &["left", "right"]);
-        vec![draw::egraph::picture(&rounds.classes(rounds.count() - 1), Format::Dot, &Budget::unlimited())]
+        vec![draw::egraph::by_graphviz(&rounds.classes(rounds.count() - 1), Format::Dot, &Budget::unlimited())]
     });
 }
 

@@ -169,3 +169,43 @@ impl Page<'_> {
         self.scene.shapes.push(Shape::new(Form::Triangle(2), tip, at(ARROW, ARROW), Pen::FRAME, Colour::MUTED));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::proofs::ClassNumber;
+    use crate::testing::seeds;
+    use crate::views::draw::egraph::Node;
+
+    #[test]
+    fn no_edge_crosses_a_frame_even_in_a_cycle() {
+        for mut dice in seeds(100).map(fastrand::Rng::with_seed) {
+            let count = dice.usize(1..8);
+            let mut node = |at| Node { term: "f".repeat(at), children: vec![ClassNumber(dice.usize(..count))] };
+            let classes = Vec::from_iter((0..count).map(|at| Class {
+                number: ClassNumber(at),
+                roots: Vec::new(),
+                ty: "A".into(),
+                affine: false,
+                has_changed: false,
+                nodes: (0..=at % 3).map(&mut node).collect(),
+            }));
+            let Scene { shapes, strokes } = laid_out(&classes).unwrap().scene;
+            assert_eq!(strokes.len(), classes.iter().map(|class| class.nodes.len()).sum::<usize>());
+            // The first curve of an edge leaves its own frame.
+            for curve in strokes.iter().flat_map(|stroke| stroke.points.windows(4).step_by(3).skip(1)) {
+                let middle = |axis: fn(&Point) -> f64| {
+                    curve
+                        .iter()
+                        .zip([1.0, 3.0, 3.0, 1.0])
+                        .map(|(point, weight)| axis(point) * weight / 8.0)
+                        .sum::<f64>()
+                };
+                let (x, y) = (middle(|point| point.x), middle(|point| point.y));
+                let covers =
+                    |it: &Shape| (it.centre.x - x).abs() < it.size.x / 2.0 && (it.centre.y - y).abs() < it.size.y / 2.0;
+                assert!(!shapes.iter().filter(|shape| shape.fill == Colour::CASE).any(covers));
+            }
+        }
+    }
+}
