@@ -12,39 +12,44 @@ use crate::verdicts::{Verdict, decided};
 
 /// A circuit in OpenQASM 2 or 3. `aff.circuit` makes one.
 #[pyclass(frozen, module = "aff")]
-pub struct Circuit(aff::Circuit);
+pub struct Circuit {
+    circuit: aff::Circuit,
+    /// What `aff._qiskit` knows of it, if it came from there.
+    #[pyo3(get, name = "_origin")]
+    origin: Option<Py<PyAny>>,
+}
 
 #[pymethods]
 impl Circuit {
     #[staticmethod]
-    fn _from_text(name: &str, text: &str) -> Circuit {
-        Circuit(aff::Circuit::from_text(name, text))
+    fn _from_text(name: &str, text: &str, origin: Option<Py<PyAny>>) -> Circuit {
+        Circuit { circuit: aff::Circuit::from_text(name, text), origin }
     }
 
     #[staticmethod]
     fn _load(path: PathBuf) -> Outcome<Circuit> {
-        Ok(Circuit(aff::Circuit::load(path)?))
+        Ok(Circuit { circuit: aff::Circuit::load(path)?, origin: None })
     }
 
     /// The OpenQASM that aff reads.
     #[getter]
     fn qasm(&self) -> &str {
-        self.0.text()
+        self.circuit.text()
     }
 
     /// Its gates, on a line for each qubit.
     #[pyo3(signature = (*, direction = "right"))]
     fn draw(&self, py: Python<'_>, direction: &str) -> Outcome<Picture> {
         let direction = options::direction(direction)?;
-        drawn(py, || self.0.draw(direction))
+        drawn(py, || self.circuit.draw(direction))
     }
 
     fn _repr_svg_(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        shown(py, || self.0.draw(Direction::Right))
+        shown(py, || self.circuit.draw(Direction::Right))
     }
 
     fn __repr__(&self) -> String {
-        format!("{:?}", self.0)
+        format!("{:?}", self.circuit)
     }
 }
 
@@ -61,10 +66,12 @@ pub fn compare(
     bits_only: bool,
     timeout: f64,
     memory: Option<usize>,
+    remark: Option<String>,
 ) -> Outcome<Verdict> {
     let (limits, comparison) = (options::limits(timeout, memory)?, Comparison::default());
     let comparison = tolerance.into_iter().fold(comparison, Comparison::tolerance);
     let comparison = initial_layout.into_iter().fold(comparison, Comparison::initial_layout);
     let comparison = final_layout.into_iter().fold(comparison, Comparison::final_layout);
-    decided(py, || comparison.from_zero(from_zero).bits_only(bits_only).equal(&first.0, &second.0, limits))
+    decided(py, || comparison.from_zero(from_zero).bits_only(bits_only).equal(&first.circuit, &second.circuit, limits))
+        .map(|verdict| Verdict { remark, ..verdict })
 }

@@ -10,10 +10,14 @@ use crate::running::{Outcome, interruptibly};
 
 /// What became of a claim. It is true only if it is `proved` or `within`, and it prints as the command line does.
 #[pyclass(frozen, module = "aff")]
-pub struct Verdict(Decision);
+pub struct Verdict {
+    pub decision: Decision,
+    /// What a refutation depends on, that the caller did not ask for.
+    pub remark: Option<String>,
+}
 
 pub fn decided(py: Python<'_>, decide: impl FnOnce() -> Result<Decision, aff::Error> + Send) -> Outcome<Verdict> {
-    interruptibly(py, decide).map(Verdict)
+    interruptibly(py, decide).map(|decision| Verdict { decision, remark: None })
 }
 
 #[pymethods]
@@ -21,86 +25,99 @@ impl Verdict {
     /// `"proved"`, `"within"`, `"refuted"` or `"unknown"`.
     #[getter]
     fn verdict(&self) -> &'static str {
-        self.0.word()
+        self.decision.word()
     }
 
     /// The proof as a calculation, a step to a line. `None` unless it is `proved` or `within`.
     #[getter]
     fn explanation(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        interruptibly(py, || self.0.explanation())
+        interruptibly(py, || self.decision.explanation())
     }
 
     /// The proof as JSON, for `Theory.verify` or `aff verify`. `None` unless it is `proved` or `within`.
     #[getter]
     fn certificate(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        interruptibly(py, || self.0.certificate())
+        interruptibly(py, || self.decision.certificate())
     }
 
     /// A model and an input on which the sides differ. `None` unless it is `refuted`.
     #[getter]
     fn counterexample(&self) -> Option<Counterexample> {
-        if let aff::Verdict::Refuted(found) = self.0.verdict() { Some(Counterexample(found.clone())) } else { None }
+        if let aff::Verdict::Refuted(found) = self.decision.verdict() {
+            Some(Counterexample(found.clone()))
+        } else {
+            None
+        }
     }
 
     /// The checked bound on the diamond distance. `None` unless it is `within`.
     #[getter]
     fn distance(&self) -> Option<f64> {
-        if let &aff::Verdict::Within(distance) = self.0.verdict() { Some(distance) } else { None }
+        if let &aff::Verdict::Within(distance) = self.decision.verdict() { Some(distance) } else { None }
     }
 
     /// Whether it is `unknown` because the time or the memory ran out.
     #[getter]
     fn hit_limit(&self) -> bool {
-        matches!(self.0.verdict(), aff::Verdict::Unknown(why) if why.hit_limit())
+        matches!(self.decision.verdict(), aff::Verdict::Unknown(why) if why.hit_limit())
+    }
+
+    /// What is left to prove, as a goal of Aff. `None` unless it is `unknown`, and that is small enough to write.
+    #[getter]
+    fn remaining(&self, py: Python<'_>) -> Outcome<Option<String>> {
+        interruptibly(py, || self.decision.remaining())
     }
 
     /// The names of the axioms that its proof rests on.
     #[getter]
     fn uses(&self) -> Vec<String> {
-        self.0.uses()
+        self.decision.uses()
     }
 
     /// For two circuits that differ: the layout that would make them equal, or else the lines at which they part.
     #[getter]
     fn advice(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        interruptibly(py, || self.0.advice())
+        match (&self.remark, self.decision.verdict()) {
+            (Some(remark), aff::Verdict::Refuted(_)) => Ok(Some(remark.clone())),
+            _ => interruptibly(py, || self.decision.advice()),
+        }
     }
 
     /// The two sides.
     #[pyo3(signature = (*, direction = "right"))]
     fn draw(&self, py: Python<'_>, direction: &str) -> Outcome<Picture> {
         let direction = options::direction(direction)?;
-        drawn(py, || self.0.draw(direction))
+        drawn(py, || self.decision.draw(direction))
     }
 
     /// The proof, as chains of diagrams with the reason over each step.
     #[pyo3(signature = (*, direction = "right", timeout = 10.0))]
     fn draw_proof(&self, py: Python<'_>, direction: &str, timeout: f64) -> Outcome<Picture> {
         let (direction, limits) = (options::direction(direction)?, options::limits(timeout, None)?);
-        drawn(py, || self.0.draw_proof(direction, limits))
+        drawn(py, || self.decision.draw_proof(direction, limits))
     }
 
     /// The e-graph that grows from the two sides, as saturation leaves it.
     #[pyo3(signature = (*, timeout = 10.0))]
     fn draw_egraph(&self, py: Python<'_>, timeout: f64) -> Outcome<Picture> {
         let limits = options::limits(timeout, None)?;
-        drawn(py, || self.0.draw_egraph(limits))
+        drawn(py, || self.decision.draw_egraph(limits))
     }
 
     fn _repr_svg_(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        match self.0.verdict() {
-            aff::Verdict::Proved => shown(py, || self.0.draw_proof(Direction::Right, Limits::default())),
+        match self.decision.verdict() {
+            aff::Verdict::Proved => shown(py, || self.decision.draw_proof(Direction::Right, Limits::default())),
             _ => Ok(None),
         }
     }
 
     fn __bool__(&self) -> bool {
-        matches!(self.0.verdict(), aff::Verdict::Proved | aff::Verdict::Within(_))
+        matches!(self.decision.verdict(), aff::Verdict::Proved | aff::Verdict::Within(_))
     }
 
     fn __repr__(&self, py: Python<'_>) -> Outcome<String> {
-        let advice = || Ok(self.0.advice()?.map(|advice| format!("\n  {advice}")).unwrap_or_default());
-        interruptibly(py, || advice().map(|advice| format!("{}{advice}", self.0)))
+        let advice = self.advice(py)?.map(|advice| format!("\n  {advice}")).unwrap_or_default();
+        interruptibly(py, || Ok(format!("{}{advice}", self.decision)))
     }
 }
 

@@ -1,10 +1,11 @@
 from math import pi
 
 import pytest
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3, transpile
 from qiskit.circuit import Clbit, Gate, Parameter, ParameterVector
+from qiskit.circuit.library import LinearFunction, PauliEvolutionGate, PermutationGate, get_standard_gate_name_mapping
 from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.transpiler import CouplingMap
 
 import aff
@@ -76,7 +77,10 @@ def test_a_transpiled_circuit_brings_its_layouts(places):
     assert aff.equal(triangle(), transpiled, tolerance=1e-6)
     assert aff.equal(transpiled, triangle(), tolerance=1e-6)
     assert aff.equal(transpiled, transpiled)
-    assert aff.equal(triangle(0.4), transpiled, tolerance=1e-6).verdict == "refuted"
+    assert aff.equal(aff.circuit(triangle()), aff.circuit(transpiled), tolerance=1e-6)
+    faulty = aff.equal(triangle(0.4), transpiled, tolerance=1e-6)
+    assert faulty.verdict == "refuted" and "its own layouts" in faulty.advice
+    assert aff.equal(transpiled, transpiled.decompose(), initial_layout=range(places), tolerance=1e-6)
 
 
 def test_two_different_layouts_are_refused():
@@ -99,7 +103,7 @@ def rotation(parameter):
 
 
 def test_parameters_are_matched_by_their_names():
-    names = ["t", "t_0", "a b", "a-b", "a_b", "θ", "input", "_t", "angle_θ", "é"]
+    names = ["t", "t_0", "a b", "a-b", "a_b", "θ", "input", "_t", "angle_t", "é", "pi", "q"]
     for ours in names:
         for theirs in names:
             verdict = aff.equal(rotation(Parameter(ours)), rotation(Parameter(theirs)))
@@ -120,7 +124,8 @@ def test_bits_are_matched_by_their_indices():
 
 
 def test_a_test_of_a_register():
-    reset, feedback = QuantumCircuit(1, 1), QuantumCircuit(QuantumRegister(1), bits := ClassicalRegister(1, "out"))
+    bits = ClassicalRegister(1, "out")
+    reset, feedback = QuantumCircuit(1, 2), QuantumCircuit(QuantumRegister(1), bits, ClassicalRegister(1, "spare"))
     reset.measure(0, 0)
     reset.reset(0)
     feedback.measure(0, 0)
@@ -142,3 +147,53 @@ def test_a_gate_is_its_definition_and_not_its_name():
     opaque.append(Gate("mystery", 1, []), [0])
     with pytest.raises(aff.InputError, match="mystery"):
         aff.equal(opaque, opaque)
+
+
+def alone(operation):
+    circuit = QuantumCircuit(operation.num_qubits)
+    circuit.append(operation, circuit.qubits)
+    return circuit
+
+
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+def test_what_aff_reads_is_what_qiskit_computes():
+    """The text is read back through Qiskit's standard gates, at some values of the parameters."""
+    t, vector = Parameter("a"), ParameterVector("v", 11)
+    many, phase = QuantumCircuit(1), QuantumCircuit(3)
+    for at, element in enumerate(vector):
+        (many.rx, many.rz)[at % 2](element, 0)
+    phase.mcp(-t, [0, 1], 2)
+    gates = [it for it in get_standard_gate_name_mapping().values() if isinstance(it, Gate) and it.num_qubits]
+    circuits = [alone(gate.base_class(*[2 * t, -t, t + 1, t][: len(gate.params)])) for gate in gates]
+    circuits += [phase, alone(many.to_gate()), alone(PauliEvolutionGate(SparsePauliOp("ZX"), -t))]
+    circuits += [alone(it) for it in (Clifford(triangle(pi)), PermutationGate([1, 2, 0]), triangle().to_instruction())]
+    circuits += [alone(LinearFunction([[1, 1], [0, 1]])), alone(gates[0].control(2, ctrl_state=1, annotated=True))]
+    for circuit in circuits:
+        text, values = aff.circuit(circuit).qasm, {it: 0.37 * (at + 1) for at, it in enumerate(circuit.parameters)}
+        read = qasm3.loads(text)
+        named = {it.name.replace("[", "_5b_").replace("]", "_5d_"): value for it, value in values.items()}
+        read = read.assign_parameters({it: named[it.name.removeprefix("angle_")] for it in read.parameters})
+        assert "gate " not in text and Operator(read).equiv(Operator(circuit.assign_parameters(values))), text
+    assert aff.equal(phase, phase.inverse()).verdict == "refuted"
+    assert aff.equal(alone(many.to_gate()), many).verdict == "proved"
+
+
+def test_the_counter_of_a_loop_is_a_real_number():
+    looping = QuantumCircuit(1)
+    with looping.for_loop(range(4)) as counter:
+        looping.rx(counter / 2, 0)
+    assert aff.equal(looping, rotation(3)).verdict == "proved"
+    assert aff.equal(looping, rotation(2)).verdict == "refuted"
+    with looping.for_loop(range(4)) as counter:
+        looping.rx(counter, 0)
+        looping.break_loop()
+    with pytest.raises(aff.InputError, match="break_loop"):
+        aff.circuit(looping)
+
+
+def test_a_parameter_is_the_input_of_its_name():
+    circuit = rotation(Parameter("theta"))
+    assert aff.equal(circuit, qasm3.dumps(circuit)).verdict == "proved"
+    circuit = rotation(ParameterVector("theta", 1)[0])
+    with pytest.raises(aff.InputError, match="cannot name the parameter"):
+        aff.equal(circuit, qasm3.dumps(circuit))

@@ -1,4 +1,5 @@
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy
 import pytest
@@ -118,3 +119,16 @@ def test_copies_and_discards():
 def test_structure_with_other_laws_is_refused(diagram):
     with pytest.raises(aff.InputError, match="does not read"):
         aff.Theory().from_discopy(diagram)
+
+
+def test_threads_make_one_op_of_one_box():
+    box = Box("f", x, x, data=1)
+    with ThreadPoolExecutor(4) as pool:
+        for _ in range(50):
+            assert len(set(pool.map(aff.Theory().from_discopy, [box] * 4))) == 1
+
+
+def test_a_namesake_of_another_type_is_pointed_out():
+    theory = aff.Theory("atom X  op m : X * X -> X")
+    with pytest.warns(UserWarning, match="another type"):
+        assert theory.from_discopy(m) != theory.find_op("m")

@@ -61,6 +61,7 @@ def test_running_out_of_time_is_a_verdict(monoid):
     A, m = monoid.A, monoid.m
     verdict = monoid.theory.prove(m @ A >> m, A @ m >> m, timeout=1e-9)
     assert not verdict and verdict.verdict == "unknown" and verdict.hit_limit
+    assert verdict.remaining.startswith("goal goal_remaining : A * A * A -> A")
 
 
 def test_inequalities():
@@ -216,3 +217,8 @@ def test_different_names_are_different_items():
     ops = [theory.op(name, bit, bit) for name in NAMES]
     assert len(set(atoms)) == len(set(ops)) == len(NAMES)
     assert theory.axioms == []
+
+
+def test_a_pair_does_not_pass_for_a_goal():
+    theory = aff.Theory("atom A  op f : A -> A  goal `f = f` : A -> A { f } = { id }")
+    assert theory.goals == ["f = f"] and theory.verify(theory.equal("f", "f").certificate) == []

@@ -197,6 +197,12 @@ impl Finding {
         written.filter(|goal| goal.len() <= SHOWN).collect()
     }
 
+    /// What is left to prove, if the verdict is `unknown`.
+    pub fn remaining_goal(&self, theory: &Theory) -> Option<String> {
+        let (Ok(Verdict::Unknown(_, Some(left))), None) = (&self.verdict, &self.within) else { return None };
+        self.as_goal(theory, left)
+    }
+
     /// An item that can be added to the file. It has the goal's own signature, if that fits.
     fn as_goal(&self, theory: &Theory, equation: &Equation) -> Option<String> {
         let is_stated = theory.states(self.goal, equation) && !theory.program()[self.goal].is_strict;
@@ -287,7 +293,7 @@ impl Finding {
             Ok(Verdict::Unknown(limit, remaining)) => {
                 row.time =
                     Some(self.account.spent.iter().map(|&(name, time)| (name.into(), seconds(time).into())).collect());
-                row.remaining_goal = remaining.as_ref().and_then(|left| self.as_goal(theory, left));
+                row.remaining_goal = self.remaining_goal(theory);
                 (row.limit, row.remaining) =
                     (Some(limit.to_string()), remaining.as_ref().map(|left| sides_on_lines(theory, left, LEFT_OVER)));
             }

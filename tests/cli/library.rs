@@ -207,7 +207,7 @@ fn a_name_in_backticks_is_one_name() {
     assert!(matches!(prover.prove("`a = b`", limits), Ok(Verdict::Proved)));
     assert!(matches!(prover.prove("`left`", limits), Ok(Verdict::Refuted(_))));
     assert_eq!(program.verify(&prover.certificate().unwrap(), limits).unwrap(), ["`a = b`"]);
-    for broken in ["atom `A", "atom `A\nB`", "atom `A\u{200b}`"] {
+    for broken in ["atom `A", "atom `A`", "atom `\\u{41} B`", "atom `A\nB`", "atom `A\u{200b}`"] {
         assert!(Program::from_text("test.aff", broken).unwrap_err().to_string().contains("backtick"), "{broken}");
     }
 }

@@ -4,6 +4,8 @@ from typing import Any, Literal, TypeAlias, final, overload
 
 from discopy import symmetric
 
+from aff._qiskit import Origin
+
 __all__ = [
     "Circuit",
     "Counterexample",
@@ -210,6 +212,8 @@ class Verdict:
     @property
     def uses(self) -> list[str]: ...
     @property
+    def remaining(self) -> str | None: ...
+    @property
     def advice(self) -> str | None: ...
     def draw(self, *, direction: _Direction = "right") -> Picture: ...
     def draw_proof(self, *, direction: _Direction = "right", timeout: float = 10.0) -> Picture: ...
@@ -242,7 +246,9 @@ class Circuit:
     """A circuit in OpenQASM 2 or 3. `aff.circuit` makes one."""
 
     @staticmethod
-    def _from_text(name: str, text: str) -> Circuit: ...
+    def _from_text(name: str, text: str, origin: Origin | None) -> Circuit: ...
+    @property
+    def _origin(self) -> Origin | None: ...
     @staticmethod
     def _load(path: _Path) -> Circuit: ...
     @property
@@ -260,4 +266,5 @@ def compare(
     bits_only: bool,
     timeout: float,
     memory: int | None,
+    remark: str | None,
 ) -> Verdict: ...

@@ -41,19 +41,26 @@ def equal(
     `from_zero` starts the qubits at 0, and `bits_only` discards them at the end. `timeout` is in seconds, and `memory`
     in MiB.
     """
-    circuits = [_circuit(first, "first.qasm"), _circuit(second, "second.qasm")]
-    if initial_layout is None and final_layout is None and (_is_qiskit(first) or _is_qiskit(second)):
-        from aff._qiskit import layouts
-
-        ours, theirs = (layouts(it) if _is_qiskit(it) else None for it in (first, second))
-        if ours and theirs and ours != theirs:
+    circuits, remark = [_circuit(first, "first.qasm"), _circuit(second, "second.qasm")], None
+    origins = [it._origin for it in circuits if it._origin is not None]
+    if len(origins) == 1 and origins[0].renamed:
+        raise InputError(
+            f"OpenQASM cannot name the parameter `{origins[0].renamed[0]}`, so no `input` of the text matches it\n"
+            "help: rename it, or give it a value"
+        )
+    ours, theirs = (it._origin.layouts if it._origin else None for it in circuits)
+    if initial_layout is None and final_layout is None and ours != theirs:
+        if ours and theirs:
             raise InputError("the circuits were transpiled to different layouts\nhelp: compare each with its original")
-        if ours and not theirs:
+        initial_layout, final_layout = ours or theirs or (None, None)
+        if ours:
             circuits.reverse()
-        if ours != theirs:
-            initial_layout, final_layout = ours or theirs or (None, None)
+        remark = (
+            f"the transpiled circuit stands on the right, with its own layouts {initial_layout} and {final_layout}; "
+            "to compare qubit by qubit, give `initial_layout=range(n)`"
+        )
     return compare(
-        circuits[0], circuits[1], tolerance, initial_layout, final_layout, from_zero, bits_only, timeout, memory
+        circuits[0], circuits[1], tolerance, initial_layout, final_layout, from_zero, bits_only, timeout, memory, remark
     )
 
 
@@ -69,13 +76,13 @@ def _circuit(source: CircuitLike, name: str) -> Circuit:
     if isinstance(source, str):
         if re.fullmatch(r"[^;\n]*\.qasm", source, re.IGNORECASE):
             raise InputError(f"a string is read as OpenQASM\nhelp: for the file, give `pathlib.Path({source!r})`")
-        return Circuit._from_text(name, source)
+        return Circuit._from_text(name, source, None)
     if isinstance(source, os.PathLike):
         return Circuit._load(source)
     if _is_qiskit(source):
-        from aff._qiskit import qasm
+        from aff._qiskit import export
 
-        return Circuit._from_text(name, qasm(source))
+        return Circuit._from_text(name, *export(source))
     raise TypeError(
         f"expected OpenQASM, a path or a circuit of Qiskit, found {type(source).__name__}; `Theory.prove` takes terms"
     )

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from functools import cache, reduce
 from operator import matmul, rshift
+from threading import RLock
 from typing import Any
 
 from aff import _aff
@@ -13,6 +15,9 @@ from aff._errors import InputError
 
 # The categories whose diagrams mean the same in aff. Any other has fewer laws, or more.
 _CATEGORIES = ("discopy.symmetric", "discopy.markov")
+
+# Two threads that meet a new box must not make two ops of it.
+_DECLARING = RLock()
 
 
 def from_discopy(theory: Theory, diagram: Any) -> Term | Type:
@@ -68,7 +73,8 @@ class _Reader:
         if kind.__module__ not in _CATEGORIES or kind.__name__ not in ("Box", "Swap", "Copy", "Discard"):
             raise _refusal(box)
         if kind.__name__ == "Box":
-            return self.op(box)
+            with _DECLARING:
+                return self.op(box)
         if kind.__name__ == "Swap":
             return _aff.swap(self.type(box.left), self.type(box.right))
         wire = self.type(box.dom)
@@ -90,12 +96,21 @@ class _Reader:
         else:
             name = box.name + ("" if box.data is None else f"({box.data})") + ("†" if box.is_dagger else "")
             term = (theory.op if is_plain and found is None else theory.fresh_op)(name, source, target)
+            if is_plain and found is not None:
+                warnings.warn(f"the box `{term!r}` is not the op `{found!r}`, which has another type", stacklevel=1)
         theory._ops[key].append((box, term))
         theory._boxes[term.name] = box
         return term
 
 
+def _listed(data: Any) -> Any:
+    """Arrays compare element by element, so that DisCoPy's own `==` raises."""
+    return data.tolist() if hasattr(data, "tolist") else data
+
+
 def _digest(data: object) -> int | None:
+    if isinstance(data := _listed(data), (list, tuple)):
+        return hash(tuple(map(_digest, data)))
     try:
         return hash(data)
     except TypeError:
@@ -108,9 +123,7 @@ def _is_same(first: Any, second: Any) -> bool:
         return True
     if any(type(it) is not _kind(it) for it in (first, second)):
         return bool(first == second)
-    # Arrays compare element by element, so that DisCoPy's own `==` raises.
-    ours, theirs = (it.data.tolist() if hasattr(it.data, "tolist") else it.data for it in (first, second))
-    return bool(ours == theirs)
+    return bool(_listed(first.data) == _listed(second.data))
 
 
 def to_discopy(theory: Theory, term: Term | Type) -> Any:

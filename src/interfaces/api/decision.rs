@@ -71,6 +71,11 @@ impl Decision {
         self.with(|prover, decided| decided.proofs.map(|count| prover.certificate_of_first(count)).transpose())?
     }
 
+    /// What is left to prove of an unknown claim, as a goal of Aff, unless that is too large to write.
+    pub fn remaining(&self) -> Result<Option<String>, Error> {
+        self.with(|prover, decided| decided.finding.remaining_goal(prover.engine.theory()))
+    }
+
     /// For two circuits that differ: the layout that would make them equal, or else the lines at which they part.
     /// It looks for up to a second.
     pub fn advice(&self) -> Result<Option<String>, Error> {

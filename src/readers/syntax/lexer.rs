@@ -1,6 +1,6 @@
 //! Tokens.
 
-use crate::language::core::{Operator, QUOTE, is_quotable};
+use crate::language::core::{Operator, QUOTE, is_quotable, quoted, unquoted};
 use crate::language::source::{Span, is_space, line_length};
 
 macro_rules! tokens {
@@ -91,6 +91,13 @@ pub fn is_plain_name(text: &str) -> bool {
     token == Token::Name && span.range() == (0..text.len()) && !text.starts_with(QUOTE)
 }
 
+/// Whether a name in backticks is the only way to spell its text. An atom that is declared in code needs them to differ
+/// from a built-in type.
+fn needs_quotes(name: &str) -> bool {
+    let text = unquoted(name);
+    quoted(&text) == name && (text.contains(QUOTE) || !is_plain_name(&text) || matches!(&*text, "Nat" | "List"))
+}
+
 /// The stem of a file's name, made into a name that can stand before the dot of `stem.item`.
 pub fn qualifier(stem: &str) -> String {
     let mut name = stem.replace(|letter| !is_name_letter(letter), "_");
@@ -167,7 +174,7 @@ fn any_token(text: &str, mut from: usize) -> (Token, Span) {
                 _ => Token::Invalid,
             },
             QUOTE => match text[end..].find(|next| !is_quotable(next)) {
-                Some(length) if text[end + length..].starts_with(QUOTE) => {
+                Some(length) if text[end + length..].starts_with(QUOTE) && needs_quotes(&text[from..=end + length]) => {
                     end += length + QUOTE.len_utf8();
                     Token::Name
                 }

@@ -179,7 +179,7 @@ impl<'a> Parser<'a> {
             Token::End => (Token::End.describe().to_owned(), self.previous.1),
             Token::Invalid if spelling == "\"" => ("a quote that is never closed".to_owned(), self.span),
             Token::Invalid if spelling == "`" => {
-                ("a backtick that is not closed, or that encloses an invisible character".to_owned(), self.span)
+                ("a backtick that is needless, is not closed, or encloses an invisible character".to_owned(), self.span)
             }
             Token::Invalid => (format!("the character `{}`", spelling.escape_debug()), self.span),
             _ => (format!("`{spelling}`"), self.span),

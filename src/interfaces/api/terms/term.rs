@@ -14,7 +14,7 @@ use crate::stack::{deep, guarded};
 
 /// A morphism. It never changes and shares its parts, so combining two terms does not copy either.
 ///
-/// Ops come from a [`Theory`](crate::Theory). Two terms are `==` if they have the same [layers](Term::layers).
+/// Ops come from a [`Theory`]. Two terms are `==` if they have the same [layers](Term::layers).
 /// Whether they are the same morphism is for [`Theory::prove`] to say.
 #[derive(Clone)]
 pub struct Term(Arc<Node>);

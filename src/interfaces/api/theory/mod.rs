@@ -6,7 +6,7 @@ mod naming;
 mod proving;
 
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustc_hash::FxHashSet;
 
@@ -74,12 +74,17 @@ impl Theory {
 
     /// Runs `work` on the prover, which first learns of the new items. The theory then has the program that it ends with.
     fn with_prover<T>(&self, work: impl FnOnce(&mut Prover) -> Result<T, Error>) -> Result<T, Error> {
+        /// The two must number their items alike, even if the work unwinds.
+        struct Sharing<'a>(MutexGuard<'a, Prover>, &'a Mutex<Arc<core::Program>>);
+        impl Drop for Sharing<'_> {
+            fn drop(&mut self) {
+                *locked(self.1) = Arc::clone(self.0.engine.theory().program());
+            }
+        }
         guarded(|| {
             let mut prover = locked(&self.0.prover);
             prover.extend(self.snapshot());
-            let result = work(&mut prover);
-            *locked(&self.0.program) = Arc::clone(prover.engine.theory().program());
-            result
+            work(&mut Sharing(prover, &self.0.program).0)
         })?
     }
 }

@@ -104,7 +104,12 @@ impl Theory {
 
     /// Checks a certificate as [`Program::verify`] does, and returns the names of the goals that it proves exactly.
     pub fn verify_goals(&self, certificate: &str, limits: Limits) -> Result<Vec<String>, Error> {
-        Ok(self.program().verify(certificate, limits)?.iter().map(|goal| unquoted(goal).into()).collect())
+        let program = self.program();
+        // The pair that `equal` compares has a name too, and must not pass for a goal that spells it in backticks.
+        let is_clear = |goal: &&String| {
+            program.0.claim(goal).is_some() || program.0.claim(&claim_spelling(&program.0, &unquoted(goal))).is_none()
+        };
+        Ok(program.verify(certificate, limits)?.iter().filter(is_clear).map(|goal| unquoted(goal).into()).collect())
     }
 
     /// What a brief search finds wrong with the axioms: that they contradict each other, or make all values of a type equal.

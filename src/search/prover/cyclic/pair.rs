@@ -4,6 +4,8 @@
 //! In `{ a = coin(); b = coin(); M } = { b = coin(); a = coin(); M }`, the first toss on the left goes with the second on the
 //! right, since the same code reads them. An axiom such as `coin ; neg = coin` gives one more way to pair two tosses.
 
+use rustc_hash::FxHashMap;
+
 use crate::budget::Exhausted;
 use crate::checker::{NodeId, Scope, State, Step};
 use crate::language::diagram::{Gen, Side, Wire};
@@ -41,17 +43,16 @@ pub fn by_pairing(
         tests.filter_map(|(test, _)| state.reads(test).next()).any(|wire| state.source(wire) == Some(node))
     };
     // The likeliest partner is one whose results go to the same places.
-    let readers = |node: NodeId| -> Vec<(Option<Gen>, usize)> {
-        let from = |(_, wire): &(usize, Wire)| state.source(*wire) == Some(node);
-        let read = state.nodes().flat_map(|(reader, _)| {
-            state.reads(reader).enumerate().filter(from).map(move |(port, _)| (Some(state.generator(reader)), port))
-        });
-        let returned = Side::BOTH
-            .into_iter()
-            .flat_map(|side| state.outputs(side).enumerate().filter(from))
-            .map(|(position, _)| (None, position));
-        read.chain(returned).collect()
-    };
+    let mut places = FxHashMap::<Option<NodeId>, Vec<(Option<Gen>, usize)>>::default();
+    for (reader, _) in state.nodes() {
+        for (port, wire) in state.reads(reader).enumerate() {
+            places.entry(state.source(wire)).or_default().push((Some(state.generator(reader)), port));
+        }
+    }
+    for (position, wire) in Side::BOTH.into_iter().flat_map(|side| state.outputs(side).enumerate()) {
+        places.entry(state.source(wire)).or_default().push((None, position));
+    }
+    let readers = |node: NodeId| places.get(&Some(node));
     let mut choices = Vec::new();
     for side in Side::BOTH {
         for &node in survey.heads[side].iter().filter(|&&node| linear_leaves(state, node).is_empty()).take(READERS) {
