@@ -3,13 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Error, ErrorKind, Limits, Term};
+use super::{Error, ErrorKind, Limits};
 use crate::checker::Certificate;
-use crate::language::core::{Callee, ClaimId, Program, Target};
+use crate::language::core::{ClaimId, Program, Target};
 use crate::language::diagram::Theory;
-use crate::readers::typing::pose_term;
 use crate::search::prover::{Extent, Prover};
-use crate::stack::guarded;
 use crate::views::draw::{self, DrawError, Options, chain, egraph};
 use crate::views::report::{chains, rounds::Rounds};
 
@@ -122,27 +120,5 @@ impl Picture {
 impl fmt::Debug for Picture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Picture").finish_non_exhaustive()
-    }
-}
-
-impl Term {
-    /// Its string diagram.
-    pub fn draw(&self, direction: Direction) -> Result<Picture, Error> {
-        guarded(|| self.as_item().and_then(|(program, target)| Picture::of_item(&program, target, direction)))?
-    }
-
-    /// The e-graph that grows from it by the laws and the axioms of its theory.
-    pub fn draw_egraph(&self, limits: Limits) -> Result<Picture, Error> {
-        guarded(|| {
-            let (program, target) = self.as_item()?;
-            Picture::of_egraph(&mut Prover::new(program), (target, None), &["term"], limits)
-        })?
-    }
-
-    /// Its theory, with a `def` for it.
-    fn as_item(&self) -> Result<(Arc<Program>, Target), Error> {
-        let mut program = Program::clone(&self.theory().cloned().unwrap_or_default().snapshot());
-        let proc = pose_term(&mut program, "the term".into(), self.closed()?).map_err(Error::input)?;
-        Ok((Arc::new(program), Target::Callee(Callee::Proc(proc))))
     }
 }

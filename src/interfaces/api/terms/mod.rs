@@ -1,5 +1,6 @@
 //! Types and terms that are built in code, as in a strict monoidal category.
 
+mod drawing;
 mod layers;
 mod notation;
 mod scope;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::naming::{atom_spelling, callee_spelling, claim_spelling};
-use super::{Theory, locked};
+use crate::interfaces::api::roomy::locked;
 use crate::interfaces::api::terms::Scope;
-use crate::interfaces::api::{Error, Term, Type};
+use crate::interfaces::api::{Error, Term, Theory, Type};
 use crate::language::core::{
     self, Callee, Claim, ClaimId, Copying, Name, Op, OpId, OpKind, Parameters, Program, Role, Sides, unquoted,
 };

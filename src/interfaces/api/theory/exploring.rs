@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::Relation;
 use super::naming::{callee_spelling, item_spelling};
-use super::{Relation, Theory};
 use crate::interfaces::api::terms::Scope;
-use crate::interfaces::api::{Direction, Error, ErrorKind, Limits, Picture, Term};
+use crate::interfaces::api::{Direction, Error, ErrorKind, Limits, Picture, Term, Theory};
 use crate::interfaces::explore::{self, Event, Found};
 use crate::interfaces::simplify;
 use crate::language::core::{self, Program};

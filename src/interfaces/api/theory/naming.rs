@@ -1,8 +1,8 @@
 //! From the names that a caller gives, which may be any text, to items and back.
 
-use super::Theory;
+use crate::interfaces::api::roomy::locked;
 use crate::interfaces::api::terms::Scope;
-use crate::interfaces::api::{Error, Term, Type};
+use crate::interfaces::api::{Error, Term, Theory, Type};
 use crate::language::core::{self, Callee, Name, Program, QUOTE, Target, quoted, unquoted};
 use crate::language::source::Source;
 use crate::readers::syntax::is_plain_name;
@@ -88,6 +88,6 @@ impl Theory {
     }
 
     pub(super) fn is_fresh(&self, callee: Callee) -> bool {
-        super::locked(&self.0.fresh).contains(&callee)
+        locked(&self.0.fresh).contains(&callee)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::Relation;
 use super::declaring::{UNNAMED, stated};
 use super::naming::{callee_spelling, claim_spelling};
-use super::{Relation, Theory};
-use crate::interfaces::api::{Decision, Error, ErrorKind, Limits, Program, Prover, Term, Verdict};
+use crate::interfaces::api::{Decision, Error, ErrorKind, Limits, Program, Prover, Term, Theory, Verdict};
 use crate::language::core::{self, Claim, ClaimId, unquoted};
 use crate::language::source::Checked;
 use crate::readers::typing::{pose_claim, pose_pair};
