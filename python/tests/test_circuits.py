@@ -3,6 +3,7 @@ from math import pi
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3, transpile
 from qiskit.circuit import Clbit, Gate, Parameter, ParameterVector
+from qiskit.circuit.classical import expr
 from qiskit.circuit.library import LinearFunction, PauliEvolutionGate, PermutationGate, get_standard_gate_name_mapping
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
@@ -170,7 +171,7 @@ def test_what_aff_reads_is_what_qiskit_computes():
     circuits += [alone(LinearFunction([[1, 1], [0, 1]])), alone(gates[0].control(2, ctrl_state=1, annotated=True))]
     for circuit in circuits:
         text, values = aff.circuit(circuit).qasm, {it: 0.37 * (at + 1) for at, it in enumerate(circuit.parameters)}
-        read = qasm3.loads(text)
+        read = qasm3.loads(text.replace("\nu(", "\nU("))
         named = {it.name.replace("[", "_5b_").replace("]", "_5d_"): value for it, value in values.items()}
         read = read.assign_parameters({it: named[it.name.removeprefix("angle_")] for it in read.parameters})
         assert "gate " not in text and Operator(read).equiv(Operator(circuit.assign_parameters(values))), text
@@ -184,11 +185,10 @@ def test_the_counter_of_a_loop_is_a_real_number():
         looping.rx(counter / 2, 0)
     assert aff.equal(looping, rotation(3)).verdict == "proved"
     assert aff.equal(looping, rotation(2)).verdict == "refuted"
-    with looping.for_loop(range(4)) as counter:
+    with looping.for_loop(range(5, 9)) as counter:
         looping.rx(counter, 0)
         looping.break_loop()
-    with pytest.raises(aff.InputError, match="break_loop"):
-        aff.circuit(looping)
+    assert aff.equal(looping, rotation(8)).verdict == "proved"
 
 
 def test_a_parameter_is_the_input_of_its_name():
@@ -197,3 +197,83 @@ def test_a_parameter_is_the_input_of_its_name():
     circuit = rotation(ParameterVector("theta", 1)[0])
     with pytest.raises(aff.InputError, match="cannot name the parameter"):
         aff.equal(circuit, qasm3.dumps(circuit))
+
+
+def test_simple_fractions_scale_a_parameter():
+    t, circuit = Parameter("theta"), QuantumCircuit(2)
+    circuit.crx(t / 3, 0, 1)
+    circuit.crx(0.3 * t + 0.1, 1, 0)
+    assert aff.equal(circuit, transpile(circuit, basis_gates=BASIS), tolerance=1e-6)
+    for angle in [t * t, t.sign(), t.abs(), 1 / t, t.sin(), pi * t]:
+        with pytest.raises(aff.InputError, match="value"):
+            aff.circuit(rotation(angle))
+
+
+def flipping_if(condition):
+    """Measures three qubits into a register, and flips the fourth on a condition."""
+    circuit = QuantumCircuit(4, 3)
+    circuit.measure([0, 1, 2], [0, 1, 2])
+    condition(circuit, circuit.cregs[0])
+    return circuit
+
+
+@pytest.mark.parametrize(
+    ("condition", "holds"),
+    [
+        (lambda c: (c, 6), {6}),
+        (lambda c: (c[1], False), {0, 1, 4, 5}),
+        (lambda c: expr.less(c, 3), {0, 1, 2}),
+        (lambda c: expr.logic_not(c), {0}),
+        (lambda c: expr.logic_or(expr.bit_xor(c[0], c[2]), expr.equal(c, 7)), {1, 3, 4, 6, 7}),
+        (lambda c: expr.logic_and(expr.index(c, 2), expr.not_equal(expr.bit_not(c), 0)), {4, 5, 6}),
+    ],
+)
+def test_conditions(condition, holds):
+    def tested(circuit, bits):
+        with circuit.if_test(condition(bits)):
+            circuit.x(3)
+
+    def switched(circuit, bits):
+        with circuit.switch(bits) as case:
+            with case(*holds):
+                circuit.x(3)
+            with case(case.DEFAULT):
+                circuit.id(3)
+
+    def controlled(circuit, _):
+        for value in holds:
+            circuit.mcx([0, 1, 2], 3, ctrl_state=value)
+
+    assert aff.equal(flipping_if(tested), flipping_if(switched)).verdict == "proved"
+    assert aff.equal(flipping_if(tested), flipping_if(controlled)).verdict == "proved"
+    assert aff.equal(flipping_if(tested).reverse_bits(), flipping_if(controlled).reverse_bits()).verdict == "proved"
+
+
+def test_a_block_tests_its_own_bits():
+    inner, outer = QuantumCircuit(2, 2), QuantumCircuit(2, 2)
+    inner.measure(0, 0)
+    with inner.if_test((inner.cregs[0], 1)):
+        inner.x(1)
+    outer.add_register(ClassicalRegister(2, "d"))
+    plain = outer.copy()
+    outer.box(inner, [0, 1], [2, 3])
+    plain.measure(0, 2)
+    assert aff.equal(outer, plain).verdict == "refuted"
+    plain.cx(0, 1)
+    assert aff.equal(outer, plain).verdict == "proved"
+
+
+@pytest.mark.filterwarnings("ignore:The Parameter provided as a loop_parameter")
+def test_a_counter_captures_no_name():
+    free, looping = Parameter("a"), QuantumCircuit(1)
+    with looping.for_loop(range(1, 3), Parameter("a")):
+        looping.rx(free, 0)
+    assert aff.equal(looping, rotation(3)).verdict == "refuted"
+    assert aff.equal(looping, rotation(2 * free)).verdict == "proved"
+
+
+def test_variables_are_refused():
+    circuit = QuantumCircuit(1)
+    circuit.add_var("flag", True)
+    with pytest.raises(aff.InputError, match="flag"):
+        aff.circuit(circuit)

@@ -132,3 +132,11 @@ def test_a_namesake_of_another_type_is_pointed_out():
     theory = aff.Theory("atom X  op m : X * X -> X")
     with pytest.warns(UserWarning, match="another type"):
         assert theory.from_discopy(m) != theory.find_op("m")
+
+
+def test_a_box_is_known_by_the_data_that_it_had():
+    theory, data = aff.Theory(), {"k": [numpy.eye(2)]}
+    theory.axiom("idle", Box("f", x, x, data=data), Id(x))
+    data["k"] = 2
+    assert theory.prove(Box("f", x, x, data={"k": [numpy.eye(2)]}), Id(x)).verdict == "proved"
+    assert theory.prove(Box("f", x, x, data=data), Id(x)).verdict == "refuted"

@@ -85,9 +85,10 @@ class _Reader:
     def op(self, box: Any) -> Term:
         """Different boxes are different ops. The first of a name with no data or dagger is the op of that name."""
         theory, source, target = self.theory, self.type(box.dom), self.type(box.cod)
-        key = box.name, source, target, box.is_dagger, _digest(box.data)
-        for other, term in theory._ops.setdefault(key, []):
-            if _is_same(other, box):
+        data = _plain(box.data)
+        key = box.name, source, target, box.is_dagger, _digest(data)
+        for other, their_data, term in theory._ops.setdefault(key, []):
+            if (data is their_data or data == their_data) and _is_same(other, box):
                 return term
         found = theory.find_op(box.name)
         is_plain = box.data is None and not box.is_dagger and box.name not in theory._boxes
@@ -98,18 +99,24 @@ class _Reader:
             term = (theory.op if is_plain and found is None else theory.fresh_op)(name, source, target)
             if is_plain and found is not None:
                 warnings.warn(f"the box `{term!r}` is not the op `{found!r}`, which has another type", stacklevel=1)
-        theory._ops[key].append((box, term))
+        theory._ops[key].append((box, data, term))
         theory._boxes[term.name] = box
         return term
 
 
-def _listed(data: Any) -> Any:
-    """Arrays compare element by element, so that DisCoPy's own `==` raises."""
-    return data.tolist() if hasattr(data, "tolist") else data
+def _plain(data: Any) -> Any:
+    """A copy that `==` can compare, as it cannot arrays, and that later changes to the data do not reach."""
+    if getattr(data, "shape", ()) and hasattr(data, "tolist"):
+        return {"shape": tuple(data.shape), "array": data.tolist()}
+    if isinstance(data, (list, tuple)):
+        return list(map(_plain, data)) if isinstance(data, list) else tuple(map(_plain, data))
+    return {key: _plain(it) for key, it in data.items()} if isinstance(data, dict) else data
 
 
 def _digest(data: object) -> int | None:
-    if isinstance(data := _listed(data), (list, tuple)):
+    if isinstance(data, dict):
+        return hash(frozenset(map(_digest, data.values())))
+    if isinstance(data, (list, tuple)):
         return hash(tuple(map(_digest, data)))
     try:
         return hash(data)
@@ -118,12 +125,8 @@ def _digest(data: object) -> int | None:
 
 
 def _is_same(first: Any, second: Any) -> bool:
-    """For two boxes with the same name, types and dagger."""
-    if first is second:
-        return True
-    if any(type(it) is not _kind(it) for it in (first, second)):
-        return bool(first == second)
-    return bool(_listed(first.data) == _listed(second.data))
+    """For two boxes with the same name, types, dagger and data. A user's subclass may tell them apart."""
+    return first is second or all(type(it) is _kind(it) for it in (first, second)) or bool(first == second)
 
 
 def to_discopy(theory: Theory, term: Term | Type) -> Any:

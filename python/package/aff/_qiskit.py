@@ -1,21 +1,34 @@
-"""What a circuit of Qiskit means, in the terms of OpenQASM.
+"""A circuit of Qiskit as OpenQASM.
 
-Qiskit's exporter is given only the gates of `stdgates.inc`. It writes any other as a definition, and where that has
-symbolic parameters, it can permute them or apply an expression twice.
+Qiskit's own exporter can change a circuit's meaning: it permutes the parameters of defined gates, lets a loop's counter
+capture a name, and does not map the registers of a block. This writes only standard gates, on bits by their indices.
 """
 
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
+from math import isclose
+from typing import Any
 
-from qiskit import QuantumCircuit, qasm3
-from qiskit.circuit import CircuitInstruction, ForLoopOp, Parameter
-from qiskit.transpiler.passes import HighLevelSynthesis
+from qiskit import QiskitError, QuantumCircuit, qasm3
+from qiskit.circuit import CASE_DEFAULT, CircuitInstruction, Clbit, Parameter, ParameterExpression
+from qiskit.circuit.classical import expr, types
+from qiskit.compiler import transpile
 
 from aff._errors import InputError
 
 _GATES = {"id", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "sx", "p", "rx", "ry", "rz", "u"}
 _GATES |= {"cx", "cy", "cz", "ch", "cp", "crx", "cry", "crz", "cu", "swap", "ccx", "cswap"}
-_STATEMENTS = frozenset(["Measure", "Reset", "Barrier", "Delay", "Store", "BreakLoopOp", "ContinueLoopOp"])
+_OPERATORS = {"BIT_AND": "&", "BIT_OR": "|", "BIT_XOR": "^", "LOGIC_AND": "&&"}
+_OPERATORS |= {"LOGIC_OR": "||", "EQUAL": "==", "NOT_EQUAL": "!=", "LESS": "<", "LESS_EQUAL": "<="}
+_OPERATORS |= {"GREATER": ">", "GREATER_EQUAL": ">="}
+_RESERVED = re.compile(r"q|c|pi|π|tau|τ|euler|(angle|bits|round)_.*")
+_DENOMINATORS = 1_000_000
+
+# The index in the whole circuit of each qubit and bit of a part.
+_Places = Mapping[Any, int]
 
 
 @dataclass(frozen=True)
@@ -29,91 +42,179 @@ class Origin:
 
 
 def export(circuit: QuantumCircuit) -> tuple[str, Origin]:
-    """The text of a circuit, with its qubits and bits in the order of their indices and its angles in full."""
-    # The exporter declares loose bits before registers, and leaves out the idle qubits of a circuit with a layout.
-    loose = [bit for bit in circuit.clbits if not circuit.find_bit(bit).registers]
-    is_ordered = circuit.clbits == loose + [bit for register in circuit.cregs for bit in register]
-    plain = QuantumCircuit(circuit.num_qubits, *([] if is_ordered else [circuit.num_clbits]))
-    if is_ordered:
-        plain.add_bits(loose)
-        plain.add_register(*circuit.cregs)
-    plain.compose(_expanded(circuit), inplace=True, copy=False)
-    renamed = [it for it in plain.parameters if not _is_spelt(it.name)]
-    plain = plain.assign_parameters({it: Parameter(_escaped(it.name)) for it in renamed})
+    """The text of a circuit, with its angles in full."""
+    writer = _Writer()
     try:
-        text = qasm3.dumps(plain, disable_constants=True, allow_aliasing=True)
-    except qasm3.QASM3ExporterError as error:
-        raise InputError(f"Qiskit cannot write the circuit as OpenQASM: {error}") from error
-    return text, Origin(_layouts(circuit), [it.name for it in renamed])
+        body = list(writer.block(circuit, [*range(circuit.num_qubits), *range(circuit.num_clbits)]))
+    except (QiskitError, TypeError) as error:
+        raise InputError(f"Qiskit cannot decompose the circuit: {error}") from error
+    names = [it.name for it in circuit.parameters]
+    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *(f"input float[64] {_spelling(it)};" for it in names)]
+    sizes = {"qubit": ("q", circuit.num_qubits), "bit": ("c", circuit.num_clbits)}
+    lines += [f"{kind}[{size}] {name};" for kind, (name, size) in sizes.items() if size]
+    lines += [f"let {name} = {' ++ '.join(f'c[{at}:{at}]' for at in bits)};" for bits, name in writer.aliases.items()]
+    return "\n".join([*lines, *body, ""]), Origin(_layouts(circuit), [it for it in names if _spelling(it) != it])
 
 
-def _expanded(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The same with each instruction that OpenQASM lacks replaced by its definition."""
-    flat = circuit.copy_empty_like()
-    # No gate is left that could control a phase.
-    flat.global_phase = 0
-    for instruction in circuit.data:
+class _Writer:
+    def __init__(self) -> None:
+        self.aliases: dict[tuple[int, ...], str] = {}
+        self.loops = 0
+
+    def block(self, circuit: QuantumCircuit, indices: list[int]) -> Iterator[str]:
+        """`indices` are those of its qubits and then of its bits. Its phase is dropped, since nothing controls it."""
+        places = dict(zip([*circuit.qubits, *circuit.clbits], indices, strict=True))
+        for instruction in circuit.data:
+            yield from self.instruction(instruction, places)
+
+    def instruction(self, instruction: CircuitInstruction, places: _Places) -> Iterator[str]:
+        indices = [places[it] for it in (*instruction.qubits, *instruction.clbits)]
+        if instruction.is_standard_gate() and instruction.name in _GATES:
+            angles = f"({', '.join(map(_angle, instruction.params))})" if instruction.params else ""
+            yield f"{instruction.name}{angles} {', '.join(f'q[{at}]' for at in indices)};"
+            return
         operation = instruction.operation
         kind = getattr(operation, "base_class", type(operation))
-        is_statement = kind.__module__.startswith("qiskit.") and kind.__name__ in _STATEMENTS
-        if is_statement or (instruction.is_standard_gate() and instruction.name in _GATES):
-            flat.append(instruction, copy=False)
-        elif instruction.is_control_flow() and not _counts(operation):
-            blocks = operation.replace_blocks(map(_expanded, operation.blocks))
-            flat.append(instruction.replace(operation=blocks), copy=False)
+        blocks = [self.block(it, indices) for it in getattr(operation, "blocks", ())]
+        match kind.__name__ if kind.__module__.startswith("qiskit.") else None:
+            case "Barrier" | "Delay":
+                pass
+            case "Measure":
+                yield f"c[{indices[1]}] = measure q[{indices[0]}];"
+            case "Reset":
+                yield f"reset q[{indices[0]}];"
+            case "Store":
+                yield f"{self.value(operation.lvalue, places)} = {self.value(operation.rvalue, places)};"
+            case "BreakLoopOp":
+                yield "break;"
+            case "ContinueLoopOp":
+                yield "continue;"
+            case "BoxOp":
+                yield from blocks[0]
+            case "IfElseOp":
+                yield from _choice([(self.test(operation.condition, places), blocks[0])], *blocks[1:])
+            case "SwitchCaseOp":
+                arms, default = [], []
+                for (labels, _), block in zip(operation.cases_specifier(), blocks, strict=True):
+                    if CASE_DEFAULT in labels:
+                        default.append(block)
+                    else:
+                        arms.append((" || ".join(self.test((operation.target, it), places) for it in labels), block))
+                yield from _choice(arms, *default)
+            case "WhileLoopOp":
+                yield from (f"while ({self.test(operation.condition, places)}) {{", *blocks[0], "}")
+            case "ForLoopOp":
+                yield from self.rounds(*operation.params, indices=indices)
+            case _:
+                yield from self.block(_definition(instruction), indices)
+
+    def rounds(self, values: Any, counter: Any, body: QuantumCircuit, *, indices: list[int]) -> Iterator[str]:
+        self.loops += 1
+        name = f"round_{self.loops}"
+        if isinstance(counter, Parameter) and counter in body.parameters:
+            # The counter is a real number in Qiskit, where dividing it in OpenQASM would truncate.
+            arms = [list(self.block(body.assign_parameters({counter: float(it)}), indices)) for it in values]
+            if not any("break;" in arm or "continue;" in arm for arm in arms):
+                yield from (line for arm in arms for line in arm)
+                return
+            lines = [line for at, arm in enumerate(arms, 1) for line in _choice([(f"{name} == {at}", iter(arm))])]
         else:
-            for part in _rounds(operation) if _counts(operation) else [_definition(instruction)]:
-                flat.compose(
-                    _expanded(part), instruction.qubits, instruction.clbits, inplace=True, inline_captures=True
-                )
-    return flat
+            lines = list(self.block(body, indices))
+        if len(values):
+            yield from (f"for int {name} in [1:{len(values)}] {{", *lines, "}")
+
+    def test(self, condition: Any, places: _Places) -> str:
+        if not isinstance(condition, tuple):
+            return self.value(condition, places)
+        target, wanted = expr.lift(condition[0]), condition[1]
+        if target.type.kind is types.Bool:
+            return ("" if wanted else "!") + self.value(target, places)
+        return f"({self.value(target, places)} == {int(wanted)})"
+
+    def value(self, node: Any, places: _Places) -> str:
+        def part(inner: Any) -> str:
+            return self.value(inner, places)
+
+        match node:
+            case expr.Var(standalone=False):
+                bits = [node.var] if isinstance(node.var, Clbit) else list(node.var)
+                if any(bit not in places for bit in bits):
+                    raise InputError(f"a block tests `{node.var}`, but is not given all its bits")
+                if isinstance(node.var, Clbit):
+                    return f"c[{places[node.var]}]"
+                return self.aliases.setdefault(tuple(places[bit] for bit in bits), f"bits_{len(self.aliases)}")
+            case expr.Value() if node.type.kind in (types.Bool, types.Uint):
+                return str(bool(node.value)).lower() if node.type.kind is types.Bool else str(node.value)
+            case expr.Unary() if node.op.name in ("BIT_NOT", "LOGIC_NOT") and node.type.kind is types.Bool:
+                return f"(!{part(node.operand)})"
+            # A numeral has no width to take the complement in.
+            case expr.Unary() if node.op.name == "BIT_NOT" and not node.const:
+                return f"(~{part(node.operand)})"
+            case expr.Binary() if node.op.name in _OPERATORS:
+                return f"({part(node.left)} {_OPERATORS[node.op.name]} {part(node.right)})"
+            case expr.Cast() if node.type.kind is types.Bool:
+                return f"bool({part(node.operand)})"
+            case expr.Index():
+                return f"{part(node.target)}[{part(node.index)}]"
+        raise InputError(f"aff reads logic and comparisons on bits and registers, and not `{node}`")
 
 
-def _counts(operation: object) -> bool:
-    """Whether it is a loop with its counter in an angle. In OpenQASM, dividing that counter would truncate."""
-    return isinstance(operation, ForLoopOp) and operation.params[1] in operation.blocks[0].parameters
-
-
-def _rounds(loop: ForLoopOp) -> list[QuantumCircuit]:
-    values, counter, body = loop.params
-    if _jumps(body):
-        raise InputError("a loop with its counter in an angle cannot have `break_loop` or `continue_loop`")
-    return [body.assign_parameters({counter: float(value)}) for value in values]
-
-
-def _jumps(block: QuantumCircuit) -> bool:
-    branches = (it.operation for it in block.data if it.is_control_flow() and it.name not in ("for_loop", "while_loop"))
-    has_own = any(it.name in ("break_loop", "continue_loop") for it in block.data)
-    return has_own or any(_jumps(inner) for branch in branches for inner in branch.blocks)
+def _choice(arms: list[tuple[str, Iterator[str]]], otherwise: Iterator[str] | None = None) -> Iterator[str]:
+    for test, block in arms:
+        yield from (f"if ({test}) {{", *block, "} else {")
+    yield from (*(otherwise or ()), "}" * len(arms))
 
 
 def _definition(instruction: CircuitInstruction) -> QuantumCircuit:
     definition = getattr(instruction.operation, "definition", None)
-    if definition is None:
-        # Such as a Clifford or a permutation.
-        alone = QuantumCircuit(list(instruction.qubits), list(instruction.clbits))
-        alone.append(instruction)
-        definition = HighLevelSynthesis(qubits_initially_zero=False)(alone)
-        if instruction.name in definition.count_ops():
-            raise InputError(f"the instruction `{instruction.name}` has no definition")
-    return definition
+    if definition is not None:
+        return definition
+    # The transpiler goes by names, and would take an opaque gate for a standard one.
+    kind = type(instruction.operation)
+    if kind.__name__ in ("Gate", "Instruction") or not kind.__module__.startswith("qiskit."):
+        raise InputError(f"the instruction `{instruction.name}` has no definition")
+    # Such as a Clifford or a permutation.
+    alone = QuantumCircuit(list(instruction.qubits), list(instruction.clbits))
+    alone.append(instruction)
+    return transpile(alone, basis_gates=sorted(_GATES), optimization_level=0, qubits_initially_zero=False)
+
+
+def _angle(angle: Any) -> str:
+    """A number, or a sum of parameters with fractions for coefficients."""
+    if not isinstance(angle, ParameterExpression) or not angle.parameters:
+        return repr(float(angle))
+    parameters = sorted(angle.parameters, key=lambda it: it.name)
+    try:
+        slopes = [float(angle.gradient(it)) for it in parameters]
+        constant = float(angle.bind(dict.fromkeys(parameters, 0)))
+        # A step function has a constant derivative too.
+        for sign in (1, -1):
+            values = {it: sign * (1.3 + at) for at, it in enumerate(parameters)}
+            expected = constant + sum(slope * values[it] for slope, it in zip(slopes, parameters, strict=True))
+            if not isclose(float(angle.bind(values)), expected, abs_tol=1e-9):
+                raise ValueError
+    except (TypeError, ValueError, ArithmeticError, RuntimeError):
+        raise InputError(f"the angle `{angle}` is not linear\nhelp: give its parameters values") from None
+    terms = [repr(constant)] if constant else []
+    for slope, parameter in zip(slopes, parameters, strict=True):
+        fraction = Fraction(slope).limit_denominator(_DENOMINATORS)
+        if float(fraction) != slope:
+            raise InputError(
+                f"in the angle `{angle}`, `{parameter}` is scaled by no simple fraction\nhelp: give it a value"
+            )
+        scaled = ("" if fraction == 1 else f"{fraction.numerator} * ") + _spelling(parameter.name)
+        terms.append(scaled if fraction.denominator == 1 else f"{scaled} / {fraction.denominator}")
+    return " + ".join(terms)
 
 
 @cache
-def _is_spelt(name: str) -> bool:
-    """Whether the exporter keeps a name. Its own replacements could match different parameters of two circuits."""
+def _spelling(name: str) -> str:
+    """The name itself if OpenQASM allows it, as Qiskit's exporter tells. No two names get the same spelling."""
     probe = QuantumCircuit(1)
     probe.rz(Parameter(name), 0)
-    is_free = not name.startswith("angle_") and name not in ("pi", "π", "tau", "τ", "euler", "ℇ")
-    return is_free and all(map(_is_letter, name.replace("_", ""))) and f"rz({name})" in qasm3.dumps(probe)
-
-
-def _is_letter(letter: str) -> bool:
-    return (letter.isascii() and letter.isalnum()) or "α" <= letter <= "ω"
-
-
-def _escaped(name: str) -> str:
-    return "angle_" + "".join(letter if _is_letter(letter) else f"_{ord(letter):x}_" for letter in name)
+    if re.fullmatch("[0-9A-Za-zα-ω_]+", name) and not _RESERVED.fullmatch(name) and f"rz({name})" in qasm3.dumps(probe):
+        return name
+    return "angle_" + re.sub("[^0-9A-Za-zα-ω]", lambda letter: f"_{ord(letter[0]):x}_", name)
 
 
 def _layouts(circuit: QuantumCircuit) -> tuple[list[int], list[int]] | None:
