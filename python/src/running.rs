@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use aff::{Cancellation, ErrorKind};
 use pyo3::prelude::*;
@@ -14,6 +14,8 @@ pyo3::import_exception!(aff._errors, InternalError);
 
 /// How often Python's signal handlers get to run during a search.
 const POLL: Duration = Duration::from_millis(20);
+/// How long the caller stays awake. Waking an idle core can take longer than a small goal.
+const SPIN: Duration = Duration::from_millis(1);
 /// With this much, the library need not map a stack of its own.
 const STACK: usize = 12 << 20;
 
@@ -64,6 +66,10 @@ pub fn interruptibly<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, a
             let builder = thread::Builder::new().stack_size(STACK);
             let worker =
                 builder.spawn_scoped(scope, move || _ = sender.send(stop.watched(work))).map_err(PyErr::from)?;
+            let start = Instant::now();
+            while !worker.is_finished() && start.elapsed() < SPIN {
+                thread::yield_now();
+            }
             loop {
                 match receiver.recv_timeout(POLL) {
                     Ok(result) => return Ok(result?),

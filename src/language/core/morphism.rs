@@ -3,7 +3,8 @@
 use super::{Callee, Number, Type};
 use crate::stack::{deep, dropping};
 
-/// A morphism term with its type. One that is built in code can be deeper than any stack, so nothing that walks it is derived.
+/// A morphism term with its type. One that is built in code can be deeper than any stack, so copying, comparing and dropping it are
+/// not derived.
 #[derive(Debug, Eq)]
 pub struct Morphism {
     /// The source object.
