@@ -2,9 +2,15 @@ from math import pi
 
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3, transpile
-from qiskit.circuit import Clbit, Gate, Parameter, ParameterVector
+from qiskit.circuit import AnnotatedOperation, Clbit, ControlModifier, Gate, Parameter, ParameterVector
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import LinearFunction, PauliEvolutionGate, PermutationGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import (
+    LinearFunction,
+    PauliEvolutionGate,
+    PermutationGate,
+    XGate,
+    get_standard_gate_name_mapping,
+)
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.transpiler import CouplingMap
@@ -277,3 +283,18 @@ def test_variables_are_refused():
     circuit.add_var("flag", True)
     with pytest.raises(aff.InputError, match="flag"):
         aff.circuit(circuit)
+
+
+def test_what_could_be_mistaken_is_refused():
+    namesake, hiding = alone(XGate()), Gate("g", 1, [])
+    namesake.name, hiding.definition = "h", rotation(Parameter("a"))
+    for circuit, message in [
+        (alone(namesake.to_gate().control(1, annotated=True)), "rename it"),
+        (alone(alone(namesake.to_gate()).to_gate().control(1, annotated=True)), "rename it"),
+        (alone(AnnotatedOperation(Gate("x", 1, []), ControlModifier(1))), "no definition"),
+        (alone(hiding).compose(rotation(-Parameter("a"))), "does not take"),
+        (rotation(float("nan")), "an angle is nan"),
+    ]:
+        with pytest.raises(aff.InputError, match=message):
+            aff.circuit(circuit)
+    assert aff.equal(alone(alone(XGate()).to_gate().control(1, annotated=True)), alone(XGate().control()))

@@ -16,6 +16,9 @@ from aff._errors import InputError
 # The categories whose diagrams mean the same in aff. Any other has fewer laws, or more.
 _CATEGORIES = ("discopy.symmetric", "discopy.markov")
 
+# It marks an array among plain data.
+_ARRAY = object()
+
 # Two threads that meet a new box must not make two ops of it.
 _DECLARING = RLock()
 
@@ -107,7 +110,9 @@ class _Reader:
 def _plain(data: Any) -> Any:
     """A copy that `==` can compare, as it cannot arrays, and that later changes to the data do not reach."""
     if getattr(data, "shape", ()) and hasattr(data, "tolist"):
-        return {"shape": tuple(data.shape), "array": data.tolist()}
+        return _ARRAY, tuple(data.shape), _plain(data.tolist())
+    if isinstance(data, set):
+        return frozenset(data)
     if isinstance(data, (list, tuple)):
         return list(map(_plain, data)) if isinstance(data, list) else tuple(map(_plain, data))
     return {key: _plain(it) for key, it in data.items()} if isinstance(data, dict) else data

@@ -9,12 +9,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from math import isclose
+from math import isclose, isfinite
 from typing import Any
 
 from qiskit import QiskitError, QuantumCircuit, qasm3
-from qiskit.circuit import CASE_DEFAULT, CircuitInstruction, Clbit, Parameter, ParameterExpression
+from qiskit.circuit import (
+    CASE_DEFAULT,
+    AnnotatedOperation,
+    CircuitInstruction,
+    Clbit,
+    ControlledGate,
+    Gate,
+    Instruction,
+    Parameter,
+    ParameterExpression,
+)
 from qiskit.circuit.classical import expr, types
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.compiler import transpile
 
 from aff._errors import InputError
@@ -46,8 +57,12 @@ def export(circuit: QuantumCircuit) -> tuple[str, Origin]:
     writer = _Writer()
     try:
         body = list(writer.block(circuit, [*range(circuit.num_qubits), *range(circuit.num_clbits)]))
-    except (QiskitError, TypeError) as error:
+    except InputError:
+        raise
+    except (QiskitError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"Qiskit cannot decompose the circuit: {error}") from error
+    for hidden in sorted(it.name for it in writer.parameters - set(circuit.parameters)):
+        raise InputError(f"a definition uses the parameter `{hidden}`, which its gate does not take")
     names = [it.name for it in circuit.parameters]
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *(f"input float[64] {_spelling(it)};" for it in names)]
     sizes = {"qubit": ("q", circuit.num_qubits), "bit": ("c", circuit.num_clbits)}
@@ -59,6 +74,7 @@ def export(circuit: QuantumCircuit) -> tuple[str, Origin]:
 class _Writer:
     def __init__(self) -> None:
         self.aliases: dict[tuple[int, ...], str] = {}
+        self.parameters: set[Parameter] = set()
         self.loops = 0
 
     def block(self, circuit: QuantumCircuit, indices: list[int]) -> Iterator[str]:
@@ -70,6 +86,7 @@ class _Writer:
     def instruction(self, instruction: CircuitInstruction, places: _Places) -> Iterator[str]:
         indices = [places[it] for it in (*instruction.qubits, *instruction.clbits)]
         if instruction.is_standard_gate() and instruction.name in _GATES:
+            self.parameters.update(it for angle in instruction.params for it in getattr(angle, "parameters", ()))
             angles = f"({', '.join(map(_angle, instruction.params))})" if instruction.params else ""
             yield f"{instruction.name}{angles} {', '.join(f'q[{at}]' for at in indices)};"
             return
@@ -128,6 +145,8 @@ class _Writer:
             return self.value(condition, places)
         target, wanted = expr.lift(condition[0]), condition[1]
         if target.type.kind is types.Bool:
+            if wanted not in (0, 1):
+                raise InputError(f"a bit is compared with {wanted}")
             return ("" if wanted else "!") + self.value(target, places)
         return f"({self.value(target, places)} == {int(wanted)})"
 
@@ -169,20 +188,39 @@ def _definition(instruction: CircuitInstruction) -> QuantumCircuit:
     definition = getattr(instruction.operation, "definition", None)
     if definition is not None:
         return definition
-    # The transpiler goes by names, and would take an opaque gate for a standard one.
-    kind = type(instruction.operation)
-    if kind.__name__ in ("Gate", "Instruction") or not kind.__module__.startswith("qiskit."):
-        raise InputError(f"the instruction `{instruction.name}` has no definition")
+    _require_known(instruction.operation)
     # Such as a Clifford or a permutation.
     alone = QuantumCircuit(list(instruction.qubits), list(instruction.clbits))
     alone.append(instruction)
     return transpile(alone, basis_gates=sorted(_GATES), optimization_level=0, qubits_initially_zero=False)
 
 
+def _require_known(operation: Any) -> None:
+    """The transpiler goes by names, and would take an opaque gate, or a namesake, for a standard one."""
+    if isinstance(operation, AnnotatedOperation):
+        return _require_known(operation.base_op)
+    kind, definition = getattr(operation, "base_class", type(operation)), getattr(operation, "definition", None)
+    if kind.__module__.startswith("qiskit.") and kind not in (Gate, Instruction, ControlledGate):
+        return None
+    if definition is None:
+        raise InputError(f"the instruction `{operation.name}` has no definition")
+    if operation.name in get_standard_gate_name_mapping():
+        raise InputError(f"an annotated gate is called `{operation.name}`, as a standard one is\nhelp: rename it")
+    for instruction in definition.data:
+        _require_known(instruction.operation)
+    return None
+
+
+def _number(value: Any) -> str:
+    if not isfinite(number := float(value)):
+        raise InputError(f"an angle is {number}")
+    return repr(number)
+
+
 def _angle(angle: Any) -> str:
     """A number, or a sum of parameters with fractions for coefficients."""
     if not isinstance(angle, ParameterExpression) or not angle.parameters:
-        return repr(float(angle))
+        return _number(angle)
     parameters = sorted(angle.parameters, key=lambda it: it.name)
     try:
         slopes = [float(angle.gradient(it)) for it in parameters]
@@ -195,7 +233,7 @@ def _angle(angle: Any) -> str:
                 raise ValueError
     except (TypeError, ValueError, ArithmeticError, RuntimeError):
         raise InputError(f"the angle `{angle}` is not linear\nhelp: give its parameters values") from None
-    terms = [repr(constant)] if constant else []
+    terms = [_number(constant)] if constant else []
     for slope, parameter in zip(slopes, parameters, strict=True):
         fraction = Fraction(slope).limit_denominator(_DENOMINATORS)
         if float(fraction) != slope:
