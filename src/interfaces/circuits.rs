@@ -140,11 +140,10 @@ impl Circuits {
     /// The final layout that follows their swaps, if they are equal or near with that.
     fn mending(&self, files: [&File; 2], program: &Arc<Program>, goal: ClaimId, budget: &Budget) -> Option<Vec<usize>> {
         let (budget, mut theory) = (&budget.at_most(TRIAL), Theory::new(program.clone(), Style::Compact));
-        let names = [0, 1].map(|at| program.procs[at].name.clone());
         // Only inputs have lines in the order of their declarations.
         if self.from_zero {
             let mut traced = Circuits::default().load(files, Wording::Library).ok()?;
-            pose_pair(&mut traced, [&names[0], &names[1]]).ok()?;
+            pose(&mut traced).ok()?;
             theory = Theory::new(Arc::new(traced), Style::Compact);
         }
         let equation = theory.claim_within(goal, budget).ok()?;
@@ -154,10 +153,16 @@ impl Circuits {
         let mut mended =
             Circuits { final_layout: Some(layout.clone()), ..self.clone() }.load(files, Wording::Library).ok()?;
         mended.rounding.tolerance = program.rounding.tolerance;
-        let goal = pose_pair(&mut mended, [&names[0], &names[1]]).ok()?;
+        let goal = pose(&mut mended).ok()?;
         let found = within::decide(&mut Prover::new(Arc::new(mended)), goal, &|moved| Some(Prover::new(moved)), budget);
         (found.within.is_some() || matches!(found.verdict, Ok(Verdict::Proved(_)))).then_some(layout)
     }
+}
+
+/// Adds the goal that the two circuits of a program from [`Circuits::load`] are equal.
+pub fn pose(program: &mut Program) -> Result<ClaimId, Diagnostic> {
+    let names = [0, 1].map(|at| program.procs[at].name.clone());
+    pose_pair(program, [&names[0], &names[1]])
 }
 
 /// The lines of the first window in which two circuits differ.

@@ -61,8 +61,8 @@ def export(circuit: QuantumCircuit) -> tuple[str, Origin]:
         raise
     except (QiskitError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"Qiskit cannot decompose the circuit: {error}") from error
-    for hidden in sorted(it.name for it in writer.parameters - set(circuit.parameters)):
-        raise InputError(f"a definition uses the parameter `{hidden}`, which its gate does not take")
+    if hidden := [it.name for it in writer.parameters - set(circuit.parameters)]:
+        raise InputError(f"a definition uses the parameter `{min(hidden)}`, which its gate does not take")
     names = [it.name for it in circuit.parameters]
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *(f"input float[64] {_spelling(it)};" for it in names)]
     sizes = {"qubit": ("q", circuit.num_qubits), "bit": ("c", circuit.num_clbits)}

@@ -5,11 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Decision, Direction, Error, Limits, Picture, Program, Prover};
-use crate::interfaces::circuits::{Circuits, File, Wording};
-use crate::language::core::{self, Callee, ClaimId, ProcId, Target};
+use crate::interfaces::circuits::{Circuits, File, Wording, pose};
+use crate::language::core::{self, Callee, ProcId, Target};
 use crate::language::source::Source;
 use crate::readers::qasm::Start;
-use crate::readers::typing::{load_circuits, pose_pair};
+use crate::readers::typing::load_circuits;
 use crate::stack::guarded;
 
 /// The text of a circuit in OpenQASM 2 or 3. It is read when it is used, which is when its errors are reported.
@@ -98,7 +98,8 @@ impl Comparison {
     /// Decides whether two circuits are the same channel.
     pub fn equal(&self, first: &Circuit, second: &Circuit, limits: Limits) -> Result<Decision, Error> {
         guarded(|| {
-            let (program, goal) = self.posed([&first.0, &second.0])?;
+            let mut program = self.read([&first.0, &second.0])?;
+            let goal = pose(&mut program).map_err(Error::input)?;
             let compared = (self.circuits.clone(), [first.0.clone(), second.0.clone()]);
             Decision::alone(Prover::new(&Program::of(program)), goal, Some(compared), limits)
         })?
@@ -116,12 +117,5 @@ impl Comparison {
         let mut program = self.circuits.load(files, Wording::Library).map_err(Error::input)?;
         program.rounding.tolerance = self.tolerance.map(f64::abs);
         Ok(program)
-    }
-
-    fn posed(&self, files: [&File; 2]) -> Result<(core::Program, ClaimId), Error> {
-        let mut program = self.read(files)?;
-        let names = [0, 1].map(|at| program.procs[at].name.clone());
-        let goal = pose_pair(&mut program, [&names[0], &names[1]]).map_err(Error::input)?;
-        Ok((program, goal))
     }
 }

@@ -137,7 +137,7 @@ impl Prover {
         Ok(Decided { verdict: self.verdict(&finding)?, finding, program, proofs: proofs.map(|at| at + 1) })
     }
 
-    pub(super) fn verdict(&self, finding: &Finding) -> Result<Verdict, Error> {
+    fn verdict(&self, finding: &Finding) -> Result<Verdict, Error> {
         if let Some(within) = &finding.within {
             return Ok(Verdict::Within(within.distance.to_f64()));
         }

@@ -78,34 +78,34 @@ pub fn pose_term(program: &mut Program, name: Name, term: Morphism) -> Checked<P
     };
     let body = calling(&signature, |to, from| Term::Apply { to, term: Box::new(term), from });
     let proc = Proc { name, params: Parameters::default(), body, is_def: true, source: None };
-    let mut instances = Instances::new(program);
-    instances.of_proc(&proc, Span::default())?;
-    let reached = instances.ops;
-    add_tables(program, reached);
+    admit(program, |instances| instances.of_proc(&proc, Span::default()))?;
     program.procs.push(proc);
     Ok(ProcId(program.procs.len() as u32 - 1))
 }
 
 /// Adds a goal or an axiom that is well typed, unless it is past a limit on size.
 pub fn pose_claim(program: &mut Program, claim: Claim) -> Checked<ClaimId> {
-    let mut instances = Instances::new(program);
-    instances.of_claim(&claim, Span::default())?;
-    let reached = instances.ops;
-    add_tables(program, reached);
+    admit(program, |instances| instances.of_claim(&claim, Span::default()))?;
     program.claims.push(claim);
     Ok(ClaimId(program.claims.len() as u32 - 1))
 }
 
 fn pose(program: &mut Program, claim: Claim) -> ClaimId {
     if program.ops.iter().any(|op| !op.params.is_empty()) {
-        let mut instances = Instances::new(program);
         // It calls at new atoms what has been admitted at its parameters, so it passes no limit.
-        let _ = instances.of_claim(&claim, Span::default());
-        let reached = instances.ops;
-        add_tables(program, reached);
+        let _ = admit(program, |instances| instances.of_claim(&claim, Span::default()).or(Ok(())));
     }
     program.claims.push(claim);
     ClaimId(program.claims.len() as u32 - 1)
+}
+
+/// Checks a new item against the limits on size, and adds the tables of the ops that it reaches.
+fn admit(program: &mut Program, check: impl FnOnce(&mut Instances) -> Checked<()>) -> Checked<()> {
+    let mut instances = Instances::new(program);
+    check(&mut instances)?;
+    let reached = instances.ops;
+    add_tables(program, reached);
+    Ok(())
 }
 
 /// The parameters of a goal about every instance of a callee, and the types at which the goal calls it. Those are new

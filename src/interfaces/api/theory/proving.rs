@@ -59,11 +59,11 @@ impl Theory {
             }
             let (mut trial, goal) = prover.with_goal(|program| pose_claim(program, claim), limits)?;
             let finding = trial.decide(goal, limits);
-            if let Verdict::Proved = trial.verdict(&finding)? {
-                *prover = trial;
-                return self.kept(prover, goal, limits);
-            }
             let decided = trial.decided(finding)?;
+            if let Verdict::Proved = decided.verdict {
+                *prover = trial;
+                return Ok(Decision::new(Arc::clone(&self.0.prover), decided));
+            }
             Ok(Decision::new(Arc::new(Mutex::new(trial)), decided))
         })
     }

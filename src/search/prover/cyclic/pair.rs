@@ -4,6 +4,8 @@
 //! In `{ a = coin(); b = coin(); M } = { b = coin(); a = coin(); M }`, the first toss on the left goes with the second on the
 //! right, since the same code reads them. An axiom such as `coin ; neg = coin` gives one more way to pair two tosses.
 
+use std::cell::LazyCell;
+
 use rustc_hash::FxHashMap;
 
 use crate::budget::Exhausted;
@@ -43,15 +45,18 @@ pub fn by_pairing(
         tests.filter_map(|(test, _)| state.reads(test).next()).any(|wire| state.source(wire) == Some(node))
     };
     // The likeliest partner is one whose results go to the same places.
-    let mut places = FxHashMap::<Option<NodeId>, Vec<(Option<Gen>, usize)>>::default();
-    for (reader, _) in state.nodes() {
-        for (port, wire) in state.reads(reader).enumerate() {
-            places.entry(state.source(wire)).or_default().push((Some(state.generator(reader)), port));
+    let places = LazyCell::new(|| {
+        let mut places = FxHashMap::<Option<NodeId>, Vec<(Option<Gen>, usize)>>::default();
+        for (reader, _) in state.nodes() {
+            for (port, wire) in state.reads(reader).enumerate() {
+                places.entry(state.source(wire)).or_default().push((Some(state.generator(reader)), port));
+            }
         }
-    }
-    for (position, wire) in Side::BOTH.into_iter().flat_map(|side| state.outputs(side).enumerate()) {
-        places.entry(state.source(wire)).or_default().push((None, position));
-    }
+        for (position, wire) in Side::BOTH.into_iter().flat_map(|side| state.outputs(side).enumerate()) {
+            places.entry(state.source(wire)).or_default().push((None, position));
+        }
+        places
+    });
     let readers = |node: NodeId| places.get(&Some(node));
     let mut choices = Vec::new();
     for side in Side::BOTH {
